@@ -1,0 +1,33 @@
+import js from "@eslint/js";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+export default [
+  { ignores: ["dist", "test/matrix/.work"] },
+  js.configs.recommended,
+  ...typescript.configs.recommended.map((config) => ({ ...config, files: ["**/*.{ts,cts,mts}"] })),
+  {
+    files: ["**/*.{js,cjs}"],
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
+  {
+    files: ["src/**"],
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "no-restricted-globals": [
+        "error",
+        "Atomics",
+        "SharedArrayBuffer",
+        "process",
+        "Buffer",
+        "setTimeout",
+      ],
+      "no-restricted-imports": ["error", { patterns: ["node:*"] }],
+    },
+  },
+  {
+    files: ["src/{concurrent,browser}/**"],
+    rules: { "no-restricted-globals": ["error", "process", "Buffer"] },
+  },
+  { files: ["src/node/**"], rules: { "no-restricted-imports": "off" } },
+];

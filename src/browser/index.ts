@@ -1,0 +1,2 @@
+export * from "../common/index.js";
+export { backend } from "./platform.js";

@@ -1,0 +1,26 @@
+import type { BuiltInBackend } from "../common/backend.js";
+import { host } from "../common/host.js";
+import { SharedBackend } from "../concurrent/shared-backend.js";
+import { SingleBackend } from "../single/single-backend.js";
+
+export { slotSharing } from "../concurrent/references/slot-sharing.js";
+
+function detectBackend(): BuiltInBackend {
+  // Worklets have no `crossOriginIsolated`, so only an explicit `false` counts against sharing.
+  return typeof SharedArrayBuffer === "function" &&
+    typeof Atomics === "object" &&
+    host.crossOriginIsolated !== false
+    ? new SharedBackend("browser")
+    : new SingleBackend(
+        "SharedArrayBuffer needs a cross-origin isolated page: serve it over HTTPS with " +
+          "Cross-Origin-Opener-Policy: same-origin (COOP) and Cross-Origin-Embedder-Policy: require-corp (COEP)",
+      );
+}
+
+/** The backend that this build uses, and what it can do in this thread. */
+export const backend: BuiltInBackend = /* @__PURE__ */ detectBackend();
+
+export function parallelism(): number {
+  // Worklets have no `navigator`; four cores is a common floor.
+  return host.navigator?.hardwareConcurrency || 4;
+}

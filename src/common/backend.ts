@@ -1,0 +1,68 @@
+/** What each kind of cell holds. */
+export interface CellValues {
+  int32: number;
+  int64: bigint;
+}
+
+export type CellKind = keyof CellValues;
+
+/** How a wait ended, in the words of `Atomics.wait`. */
+export type WaitResult = "ok" | "not-equal" | "timed-out";
+
+/** Where a run of cells lies in memory. */
+export interface Region<K extends CellKind = CellKind> {
+  readonly kind: K;
+  readonly buffer: ArrayBufferLike;
+  readonly byteOffset: number;
+  readonly size: number;
+}
+
+/**
+ * A run of integer cells. Indices and values arrive checked. Every operation is sequentially
+ * consistent, arithmetic wraps, and each read-modify-write returns the value it replaced.
+ */
+export interface Cells<T> {
+  /** Whether this thread may call `wait`. */
+  readonly canBlock: boolean;
+  load(index: number): T;
+  store(index: number, value: T): void;
+  exchange(index: number, value: T): T;
+  compareExchange(index: number, expected: T, value: T): T;
+  add(index: number, delta: T): T;
+  and(index: number, mask: T): T;
+  or(index: number, mask: T): T;
+  xor(index: number, mask: T): T;
+  /** Sleeps while the cell holds `expected`. Needed only where `canBlock` is true. */
+  wait?(index: number, expected: T, timeout: number): WaitResult;
+  /** `wait` without blocking. Returns `undefined` where it cannot be done; the caller then polls. */
+  waitAsync(
+    index: number,
+    expected: T,
+    timeout: number,
+  ): WaitResult | Promise<WaitResult> | undefined;
+  /** Wakes up to `count` sleepers, oldest first, and returns how many it woke. */
+  notify(index: number, count: number): number;
+  /** The memory that `share` hands to other threads. Absent on cells that stay in one thread. */
+  region?(): Region;
+}
+
+/** The source of the memory behind atomics. See `withBackend`. */
+export interface Backend {
+  /** `"node"`, `"browser"` or `"single"` for the built-in backends. */
+  readonly name: string;
+  /** Whether its atomics can be shared with other threads. */
+  readonly shared: boolean;
+  /** Whether this thread may use the blocking `wait` and `lock`. */
+  readonly canBlock: boolean;
+  /** Why the browser build fell back to single, and how to mend that. */
+  readonly reason?: string;
+  /** Makes `size` cells that hold zero. */
+  allocate<K extends CellKind>(kind: K, size: number): Cells<CellValues[K]>;
+  /** Lays cells over existing memory, for `view` and `attach`. Bounds and alignment arrive checked. */
+  view<K extends CellKind>(region: Region<K>): Cells<CellValues[K]>;
+}
+
+/** A backend that ships with the package. */
+export interface BuiltInBackend extends Backend {
+  readonly name: "node" | "browser" | "single";
+}

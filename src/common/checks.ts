@@ -1,0 +1,84 @@
+import { describe, tagOf } from "./describe.js";
+
+/** What a 64-bit operation takes: a bigint, or a number that is a safe integer. */
+export type LongInput = bigint | number;
+
+/** Throws a RangeError for a wrong value of the right type, otherwise a TypeError. */
+export function refuse(value: unknown, wanted: string, rightType?: boolean): never {
+  throw new (rightType ? RangeError : TypeError)(`Expected ${wanted}, got ${describe(value)}`);
+}
+
+/** `refuse` for places that take a number. */
+export function refuseNumber(value: unknown, wanted: string): never {
+  return refuse(value, wanted, typeof value === "number");
+}
+
+export function toInt(value: unknown): number {
+  return typeof value === "number" && (value | 0) === value
+    ? value | 0
+    : refuseNumber(value, "a 32-bit integer (convert with `| 0`, or use AtomicLong)");
+}
+
+export function toLong(value: unknown): bigint {
+  return typeof value === "bigint" && BigInt.asIntN(64, value) === value
+    ? value
+    : numberToLong(value);
+}
+
+function numberToLong(value: unknown): bigint {
+  return Number.isSafeInteger(value)
+    ? BigInt(value as number)
+    : refuse(
+        value,
+        "a 64-bit bigint or a safe integer (convert with BigInt() and BigInt.asIntN(64, x))",
+        typeof value === "number" || typeof value === "bigint",
+      );
+}
+
+export function toBoolean(value: unknown): boolean {
+  return typeof value === "boolean"
+    ? value
+    : refuse(value, "true or false (convert with Boolean())");
+}
+
+export function toDouble(value: unknown): number {
+  return typeof value === "number" ? value : refuse(value, "a number (convert with Number())");
+}
+
+/** An integer from 0 to `max`: a size, a count or an offset. */
+export function toCount(value: unknown, what: string, max: number): number {
+  return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= max
+    ? (value as number) + 0 // -0 becomes 0
+    : refuseNumber(value, `an integer ${what} from 0 to ${max}`);
+}
+
+export function toIndex(index: unknown, size: number): number {
+  return typeof index === "number" && (index | 0) === index && index >= 0 && index < size
+    ? index | 0
+    : refuseIndex(index, size);
+}
+
+function refuseIndex(index: unknown, size: number): never {
+  return refuseNumber(index, `an integer index from 0 to below the size ${size}`);
+}
+
+export function requireFunction(value: unknown): void {
+  if (typeof value !== "function") refuse(value, "a function");
+}
+
+export function requireOptions(options: unknown): void {
+  if (typeof options !== "object" || !options) refuse(options, "an options object");
+}
+
+/** Refuses, before it runs, a function that would outlive the scope it is called in. */
+export function requireSynchronous(action: unknown, remedy: string): void {
+  requireFunction(action);
+  if (tagOf(action) === "AsyncFunction") refuse(action, `a synchronous function (${remedy})`);
+}
+
+/** Catches what `requireSynchronous` cannot see: a plain function that returns a promise. */
+export function refusePromise<T>(result: T, remedy: string): T {
+  return typeof (result as Partial<PromiseLike<unknown>> | undefined)?.then === "function"
+    ? refuse(result, `a synchronous function's result (${remedy})`)
+    : result;
+}

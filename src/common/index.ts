@@ -1,0 +1,30 @@
+export { AtomicArray, atomicArrayOfNulls } from "./arrays/atomic-array.js";
+export { AtomicIntArray } from "./arrays/atomic-int-array.js";
+export { AtomicLongArray } from "./arrays/atomic-long-array.js";
+export type {
+  Backend,
+  BuiltInBackend,
+  CellKind,
+  Cells,
+  CellValues,
+  Region,
+  WaitResult,
+} from "./backend.js";
+export type { LongInput } from "./checks.js";
+export { currentBackend, withBackend } from "./current-backend.js";
+export { AtomicBoolean } from "./scalars/atomic-boolean.js";
+export { AtomicDouble } from "./scalars/atomic-double.js";
+export { AtomicInt } from "./scalars/atomic-int.js";
+export { AtomicLong } from "./scalars/atomic-long.js";
+export { AtomicReference } from "./scalars/atomic-reference.js";
+export { attach } from "./sharing/attach.js";
+export type { Shared } from "./sharing/handle.js";
+export { share, type ShareOptions } from "./sharing/share.js";
+export type { Operation, OperationName } from "./striped/accumulator.js";
+export { DoubleAccumulator } from "./striped/double-accumulator.js";
+export { DoubleAdder } from "./striped/double-adder.js";
+export { LongAccumulator } from "./striped/long-accumulator.js";
+export { LongAdder } from "./striped/long-adder.js";
+export { CountDownLatch } from "./waiting/count-down-latch.js";
+export { Mutex } from "./waiting/mutex.js";
+export type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "./waiting/options.js";

@@ -1,0 +1,57 @@
+import { Existing } from "../atomic.js";
+import { currentBackend } from "../current-backend.js";
+import { blankValues, Slots } from "../slots.js";
+import { Scalar } from "./scalar.js";
+
+interface Slot<T> {
+  readonly slots: Slots<T>;
+  readonly index: number;
+}
+
+function newSlot<T>(value: T): Slot<T> {
+  const values = blankValues<T>(1);
+  values[0] = value;
+  return { slots: new Slots(values, currentBackend().shared), index: 0 };
+}
+
+/**
+ * An atomic reference to any value, compared with `Object.is`. Once shared it holds only data, other
+ * threads get copies, and mutating a stored object publishes nothing.
+ */
+export class AtomicReference<T> extends Scalar<T> {
+  readonly #slots: Slots<T>;
+  readonly #index: number;
+
+  /** Starts at `value`. */
+  constructor(value: T);
+  constructor(value: T | Existing<Slot<T>>) {
+    const slot = value instanceof Existing ? value.parts : newSlot(value);
+    super("AtomicReference", slot);
+    this.#slots = slot.slots;
+    this.#index = slot.index;
+  }
+
+  load(): T {
+    return this.#slots.load(this.#index);
+  }
+
+  store(value: T): void {
+    this.#slots.store(this.#index, value);
+  }
+
+  exchange(value: T): T {
+    return this.#slots.exchange(this.#index, value);
+  }
+
+  compareAndSet(expected: T, value: T): boolean {
+    return Object.is(this.compareAndExchange(expected, value), expected);
+  }
+
+  compareAndExchange(expected: T, value: T): T {
+    return this.#slots.compareExchange(this.#index, expected, value);
+  }
+
+  protected accept(value: T): T {
+    return value;
+  }
+}

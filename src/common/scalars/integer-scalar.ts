@@ -1,0 +1,83 @@
+import type { Cells } from "../backend.js";
+import { WaitableScalar } from "./waitable-scalar.js";
+import type { Word } from "./word.js";
+
+/** The operations of `AtomicInt` and `AtomicLong`. Arithmetic wraps on overflow. */
+export abstract class IntegerScalar<
+  T extends Input,
+  Input extends number | bigint,
+> extends WaitableScalar<T, Input> {
+  readonly #cells: Cells<T>;
+  readonly #index: number;
+
+  protected constructor(kind: string, word: Word<T>) {
+    super(kind, word);
+    this.#cells = word.cells;
+    this.#index = word.index;
+  }
+
+  /** Atomically adds `delta` and returns the old value. */
+  abstract fetchAndAdd(delta: Input): T;
+
+  /** Atomically adds `delta` and returns the new value. */
+  abstract addAndFetch(delta: Input): T;
+
+  /** Atomically adds one and returns the old value. */
+  abstract fetchAndIncrement(): T;
+
+  /** Atomically adds one and returns the new value. */
+  abstract incrementAndFetch(): T;
+
+  /** Atomically subtracts one and returns the old value. */
+  abstract fetchAndDecrement(): T;
+
+  /** Atomically subtracts one and returns the new value. */
+  abstract decrementAndFetch(): T;
+
+  /** Atomically subtracts `delta`. */
+  abstract minusAssign(delta: Input): void;
+
+  /** Atomically adds `delta`. */
+  plusAssign(delta: Input): void {
+    this.fetchAndAdd(delta);
+  }
+
+  /** Atomically clears the bits that `mask` lacks and returns the old value. */
+  fetchAndAnd(mask: Input): T {
+    return this.#cells.and(this.#index, this.accept(mask));
+  }
+
+  /** Atomically sets the bits of `mask` and returns the old value. */
+  fetchAndOr(mask: Input): T {
+    return this.#cells.or(this.#index, this.accept(mask));
+  }
+
+  /** Atomically flips the bits of `mask` and returns the old value. */
+  fetchAndXor(mask: Input): T {
+    return this.#cells.xor(this.#index, this.accept(mask));
+  }
+
+  /** Atomically raises the value to at least `bound` and returns the old value. */
+  fetchAndMax(bound: Input): T {
+    return fetchAndClamp(this.#cells, this.#index, this.accept(bound), true);
+  }
+
+  /** Atomically lowers the value to at most `bound` and returns the old value. */
+  fetchAndMin(bound: Input): T {
+    return fetchAndClamp(this.#cells, this.#index, this.accept(bound), false);
+  }
+}
+
+/** Maximum or minimum. A cell that is already past `bound` is only read, so it stays uncontended. */
+export function fetchAndClamp<T extends number | bigint>(
+  cells: Cells<T>,
+  index: number,
+  bound: T,
+  raise: boolean,
+): T {
+  for (;;) {
+    const current = cells.load(index);
+    const past = raise ? current >= bound : current <= bound;
+    if (past || cells.compareExchange(index, current, bound) === current) return current;
+  }
+}

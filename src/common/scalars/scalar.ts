@@ -1,0 +1,57 @@
+import { Atomic } from "../atomic.js";
+import { backOff } from "../backoff.js";
+import { requireFunction } from "../checks.js";
+
+/**
+ * One atomic value that is read as `T` and written as `Input`.
+ *
+ * Each type writes out its own primitives: a call site shared by all of them would go megamorphic
+ * and miss the scalar rows of the benchmark.
+ */
+export abstract class Scalar<T extends Input, Input = T> extends Atomic {
+  /** Atomically reads the value. */
+  abstract load(): T;
+
+  /** Atomically writes `value`. */
+  abstract store(value: Input): void;
+
+  /** Atomically writes `value` and returns the value it replaced. */
+  abstract exchange(value: Input): T;
+
+  /** Atomically writes `value` if the current one is `expected`, and says whether it did. Never fails spuriously. */
+  abstract compareAndSet(expected: Input, value: Input): boolean;
+
+  /** Atomically writes `value` if the current one is `expected`. Returns the value it found. */
+  abstract compareAndExchange(expected: Input, value: Input): T;
+
+  /** Checks an argument and converts it to what `load` would return. */
+  protected abstract accept(value: Input): T;
+
+  /** Atomically replaces the value with `transform(value)`. `transform` may run more than once. */
+  update(transform: (current: T) => Input): void {
+    this.#update(transform, false);
+  }
+
+  /** Like `update`, and returns the old value. */
+  fetchAndUpdate(transform: (current: T) => Input): T {
+    return this.#update(transform, false);
+  }
+
+  /** Like `update`, and returns the new value. */
+  updateAndFetch(transform: (current: T) => Input): T {
+    return this.#update(transform, true);
+  }
+
+  protected peek(): unknown {
+    return this.load();
+  }
+
+  #update(transform: (current: T) => Input, returnNew: boolean): T {
+    requireFunction(transform);
+    for (let attempt = 0; ; backOff(attempt++)) {
+      const current = this.load();
+      const next = transform(current);
+      if (this.compareAndSet(current, next)) return returnNew ? this.accept(next) : current;
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import { Atomic, Existing } from "../atomic.js";
+import { toDouble } from "../checks.js";
+import { bitsToDouble, doubleToBits } from "../double-bits.js";
+import { newStripeParts, type StripeParts, Stripes } from "./stripes.js";
+
+function total(stripes: bigint[]): number {
+  return stripes.reduce((sum, bits) => sum + bitsToDouble(bits), 0);
+}
+
+/** A floating-point sum for many threads. The order of additions, and so the rounding, can vary. */
+export class DoubleAdder extends Atomic {
+  readonly #stripes: Stripes;
+
+  /** Starts at zero. */
+  constructor();
+  constructor(existing?: Existing<StripeParts>) {
+    const parts = existing instanceof Existing ? existing.parts : newStripeParts(0n);
+    super("DoubleAdder", parts);
+    this.#stripes = new Stripes(parts);
+  }
+
+  /** Atomically adds `delta`. */
+  add(delta: number): void {
+    toDouble(delta);
+    this.#stripes.update((bits) => doubleToBits(bitsToDouble(bits) + delta));
+  }
+
+  /** The sum so far. It is no snapshot: adds that run meanwhile may or may not be in it. */
+  sum(): number {
+    return total(this.#stripes.read());
+  }
+
+  /** Goes back to zero. An add that runs meanwhile is either dropped whole or kept whole. */
+  reset(): void {
+    this.#stripes.drain();
+  }
+
+  /** Returns the sum and resets. An add that runs meanwhile is in this result or stays for the next. */
+  sumThenReset(): number {
+    return total(this.#stripes.drain());
+  }
+
+  protected peek(): unknown {
+    return this.sum();
+  }
+}

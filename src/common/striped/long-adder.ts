@@ -1,0 +1,57 @@
+import { Atomic, Existing } from "../atomic.js";
+import { type LongInput, toLong } from "../checks.js";
+import { newStripeParts, type StripeParts, Stripes } from "./stripes.js";
+
+function total(stripes: bigint[]): bigint {
+  return BigInt.asIntN(
+    64,
+    stripes.reduce((sum, value) => sum + value),
+  );
+}
+
+/** A 64-bit sum that many threads can add to without slowing each other. It wraps on overflow. */
+export class LongAdder extends Atomic {
+  readonly #stripes: Stripes;
+
+  /** Starts at zero. */
+  constructor();
+  constructor(existing?: Existing<StripeParts>) {
+    const parts = existing instanceof Existing ? existing.parts : newStripeParts(0n);
+    super("LongAdder", parts);
+    this.#stripes = new Stripes(parts);
+  }
+
+  /** Atomically adds `delta`. */
+  add(delta: LongInput): void {
+    this.#stripes.add(toLong(delta));
+  }
+
+  /** Atomically adds one. */
+  increment(): void {
+    this.#stripes.add(1n);
+  }
+
+  /** Atomically subtracts one. */
+  decrement(): void {
+    this.#stripes.add(-1n);
+  }
+
+  /** The sum so far. It is no snapshot: adds that run meanwhile may or may not be in it. */
+  sum(): bigint {
+    return total(this.#stripes.read());
+  }
+
+  /** Goes back to zero. An add that runs meanwhile is either dropped whole or kept whole. */
+  reset(): void {
+    this.#stripes.drain();
+  }
+
+  /** Returns the sum and resets. An add that runs meanwhile is in this result or stays for the next. */
+  sumThenReset(): bigint {
+    return total(this.#stripes.drain());
+  }
+
+  protected peek(): unknown {
+    return this.sum();
+  }
+}

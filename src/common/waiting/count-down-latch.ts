@@ -1,0 +1,64 @@
+import { Atomic, Existing } from "../atomic.js";
+import type { Cells } from "../backend.js";
+import { toCount } from "../checks.js";
+import { newWord, type Word } from "../scalars/word.js";
+import {
+  type AsyncWaitOptions,
+  readAsyncOptions,
+  readTimeout,
+  type WaitOptions,
+} from "./options.js";
+import { blockUntil, requireBlockingAllowed, sleepUntil } from "./sleep.js";
+
+const MAX_COUNT = 0x7fffffff;
+
+/** A gate that opens for good once it has been counted down to zero. */
+export class CountDownLatch extends Atomic {
+  readonly #cells: Cells<number>;
+
+  /** Opens after `count` calls of `countDown`. */
+  constructor(count: number);
+  constructor(count: number | Existing<Word<number>>) {
+    const word =
+      count instanceof Existing
+        ? count.parts
+        : newWord("int32", toCount(count, "count", MAX_COUNT));
+    super("CountDownLatch", word);
+    this.#cells = word.cells;
+  }
+
+  /** How many calls of `countDown` are still to come. */
+  get count(): number {
+    return this.#cells.load(0);
+  }
+
+  /** Atomically lowers the count, never below zero, and at zero wakes all waiters. Never blocks. */
+  countDown(): void {
+    let count: number;
+    do count = this.count;
+    while (count > 0 && this.#cells.compareExchange(0, count, count - 1) !== count);
+    // Also when it was open already: the thread that opened it may have died before notifying.
+    if (count <= 1) this.#cells.notify(0, Infinity);
+  }
+
+  /** Blocks until the latch is open (`true`) or the time is up (`false`). Throws where a thread may not block. */
+  wait(options?: WaitOptions): boolean {
+    const timeout = readTimeout(options);
+    requireBlockingAllowed(this.#cells, timeout, "wait");
+    return (
+      blockUntil(this.#cells, 0, () => this.count || undefined, timeout, "wait") || this.count === 0
+    );
+  }
+
+  /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
+  async waitAsync(options?: AsyncWaitOptions): Promise<boolean> {
+    const limits = readAsyncOptions(options);
+    return (
+      (await sleepUntil(this.#cells, 0, () => this.count || undefined, limits)) || this.count === 0
+    );
+  }
+
+  protected peek(): unknown {
+    return this.count;
+  }
+}

@@ -1,0 +1,21 @@
+/** Two counters on one line of this size slow each other about fivefold. */
+const CACHE_LINE = 64;
+/** A SharedArrayBuffer is slow to make and collected late, so 256 scalars share one. */
+const SLAB_BYTES = 16_384;
+/** Anything larger gets a buffer of its own, so that at most this much of a slab is left unused. */
+const MAX_CUT_BYTES = 1024;
+
+let slab: SharedArrayBuffer;
+let used = SLAB_BYTES;
+
+/** Zeroed shared memory on cache lines of its own. It is never reused: a slab goes when all its users have. */
+export function reserve(bytes: number): { buffer: SharedArrayBuffer; byteOffset: number } {
+  if (bytes > MAX_CUT_BYTES) return { buffer: new SharedArrayBuffer(bytes), byteOffset: 0 };
+  if (used + bytes >= SLAB_BYTES) {
+    slab = new SharedArrayBuffer(SLAB_BYTES);
+    used = 0;
+  }
+  const byteOffset = used;
+  used += (bytes + CACHE_LINE - 1) & -CACHE_LINE;
+  return { buffer: slab, byteOffset };
+}

@@ -1,0 +1,12 @@
+import type { BuiltInBackend } from "../common/backend.js";
+import type { SlotSharing } from "../common/slots.js";
+import { SingleBackend } from "./single-backend.js";
+
+/** The backend that this build uses, and what it can do in this thread. */
+export const backend: BuiltInBackend = /* @__PURE__ */ new SingleBackend();
+
+export const slotSharing: SlotSharing | undefined = undefined;
+
+export function parallelism(): number {
+  return 1;
+}

@@ -1,0 +1,63 @@
+import { copyFile } from "node:fs/promises";
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "tsup";
+
+const PLATFORMS = ["node", "browser", "single"];
+
+const common = {
+  format: ["esm", "cjs"],
+  target: "es2022",
+  platform: "neutral",
+  removeNodeProtocol: false,
+  silent: true,
+};
+
+function platformBuild(platform) {
+  const devalue = platform === "single" ? {} : { devalue: "src/concurrent/references/devalue.ts" };
+  const build = {
+    ...common,
+    outDir: `dist/${platform}`,
+    external: ["node:os"],
+    // The bundled copy of devalue must carry its licence.
+    onSuccess: () => copyFile("node_modules/devalue/LICENSE", "dist/devalue.LICENSE"),
+    esbuildPlugins: [
+      {
+        name: "platform",
+        setup(esbuild) {
+          const path = fileURLToPath(new URL(`src/${platform}/platform.ts`, import.meta.url));
+          esbuild.onResolve({ filter: /^#platform$/ }, () => ({ path }));
+        },
+      },
+    ],
+  };
+  const index = `src/${platform}/index.ts`;
+  return [
+    { ...build, format: "esm", entry: { index, ...devalue } },
+    { ...build, format: "cjs", entry: { index } },
+  ];
+}
+
+const entries = [...PLATFORMS, "java"].map((name) => [`${name}/index`, `src/${name}/index.ts`]);
+
+export default defineConfig([
+  ...PLATFORMS.flatMap(platformBuild),
+  {
+    ...common,
+    entry: ["src/java/index.ts"],
+    outDir: "dist/java",
+    // Left as an import of the package itself, so that the export conditions pick its backend.
+    esbuildPlugins: [
+      {
+        name: "main-entry",
+        setup(esbuild) {
+          esbuild.onResolve({ filter: /^multiplatform-atomics$/ }, ({ path }) => ({
+            path,
+            external: true,
+          }));
+        },
+      },
+    ],
+  },
+  // One run for all declarations, so that every entry has the same classes.
+  { ...common, entry: Object.fromEntries(entries), outDir: "dist", dts: { only: true } },
+]);
