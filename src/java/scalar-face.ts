@@ -1,0 +1,115 @@
+import type { Scalar } from "../common/scalars/scalar.js";
+import { Face } from "./face.js";
+
+/** What Java's four scalars have in common. Every memory mode is sequentially consistent here. */
+export abstract class ScalarFace<
+  T extends Input,
+  Input,
+  A extends Scalar<T, Input>,
+> extends Face<A> {
+  readonly #atomic: A;
+
+  protected constructor(name: string, atomic: A) {
+    super(name, atomic);
+    this.#atomic = atomic;
+  }
+
+  /** Atomically reads the value. */
+  get(): T {
+    return this.#atomic.load();
+  }
+
+  /** Atomically writes the value. */
+  set(value: Input): void {
+    this.#atomic.store(value);
+  }
+
+  /** Atomically writes the value and returns what it replaced. */
+  getAndSet(value: Input): T {
+    return this.#atomic.exchange(value);
+  }
+
+  /** Atomically writes the value if it is `expected`, and says whether it did. */
+  compareAndSet(expected: Input, value: Input): boolean {
+    return this.#atomic.compareAndSet(expected, value);
+  }
+
+  /** Atomically writes the value if it is `expected`. Returns what it found. */
+  compareAndExchange(expected: Input, value: Input): T {
+    return this.#atomic.compareAndExchange(expected, value);
+  }
+
+  /** The same as `get`. */
+  getPlain(): T {
+    return this.get();
+  }
+
+  /** The same as `get`. */
+  getOpaque(): T {
+    return this.get();
+  }
+
+  /** The same as `get`. */
+  getAcquire(): T {
+    return this.get();
+  }
+
+  /** The same as `set`. */
+  lazySet(value: Input): void {
+    this.set(value);
+  }
+
+  /** The same as `set`. */
+  setPlain(value: Input): void {
+    this.set(value);
+  }
+
+  /** The same as `set`. */
+  setOpaque(value: Input): void {
+    this.set(value);
+  }
+
+  /** The same as `set`. */
+  setRelease(value: Input): void {
+    this.set(value);
+  }
+
+  /** The same as `compareAndSet`. */
+  weakCompareAndSet(expected: Input, value: Input): boolean {
+    return this.compareAndSet(expected, value);
+  }
+
+  /** The same as `compareAndSet`. */
+  weakCompareAndSetPlain(expected: Input, value: Input): boolean {
+    return this.compareAndSet(expected, value);
+  }
+
+  /** The same as `compareAndSet`. */
+  weakCompareAndSetVolatile(expected: Input, value: Input): boolean {
+    return this.compareAndSet(expected, value);
+  }
+
+  /** The same as `compareAndSet`. */
+  weakCompareAndSetAcquire(expected: Input, value: Input): boolean {
+    return this.compareAndSet(expected, value);
+  }
+
+  /** The same as `compareAndSet`. */
+  weakCompareAndSetRelease(expected: Input, value: Input): boolean {
+    return this.compareAndSet(expected, value);
+  }
+
+  /** The same as `compareAndExchange`. */
+  compareAndExchangeAcquire(expected: Input, value: Input): T {
+    return this.compareAndExchange(expected, value);
+  }
+
+  /** The same as `compareAndExchange`. */
+  compareAndExchangeRelease(expected: Input, value: Input): T {
+    return this.compareAndExchange(expected, value);
+  }
+
+  protected peek(): unknown {
+    return this.get();
+  }
+}
