@@ -10,6 +10,8 @@ const common = {
   platform: "neutral",
   removeNodeProtocol: false,
   silent: true,
+  // Inlines constants, which a user's bundler no longer can once they are `var`s.
+  minifySyntax: true,
 };
 
 function platformBuild(platform) {

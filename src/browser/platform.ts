@@ -12,8 +12,8 @@ function detectBackend(): BuiltInBackend {
     host.crossOriginIsolated !== false
     ? new SharedBackend("browser")
     : new SingleBackend(
-        "SharedArrayBuffer needs a cross-origin isolated page: serve it over HTTPS with " +
-          "Cross-Origin-Opener-Policy: same-origin (COOP) and Cross-Origin-Embedder-Policy: require-corp (COEP)",
+        "SharedArrayBuffer needs HTTPS, COOP and COEP: " +
+          "Cross-Origin-Opener-Policy: same-origin, Cross-Origin-Embedder-Policy: require-corp",
       );
 }
 

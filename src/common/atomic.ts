@@ -32,16 +32,21 @@ export function isAtomic(value: unknown): value is Atomic {
 /**
  * What all shareable types have in common. Members with computed names belong here: a subclass
  * that declares one can no longer be dropped from a user's bundle.
+ *
+ * The bases of the scalars and arrays have no field initialisers and no #private members. Their constructors see many
+ * subclasses, and V8 then defines each such member through a runtime call (the `new AtomicInt` row).
+ * Concrete classes copy their hot parts into initialised fields, whose class V8 then need not check.
  */
-export abstract class Atomic {
+export abstract class Atomic<Parts extends object = object> {
   /** Own and enumerable, so that structured clone throws instead of delivering `{}`. */
-  protected readonly unshared: symbol = UNSHARED;
-  readonly #kind: string;
-  readonly #parts: object;
+  declare protected readonly unshared: symbol;
+  declare protected readonly kind: string;
+  declare protected readonly parts: Parts;
 
-  protected constructor(kind: string, parts: object) {
-    this.#kind = kind;
-    this.#parts = parts;
+  protected constructor(kind: string, parts: Parts) {
+    this.unshared = UNSHARED;
+    this.kind = kind;
+    this.parts = parts;
   }
 
   /** The value to print. */
@@ -54,15 +59,16 @@ export abstract class Atomic {
 
   /** The current value, with longs as decimal strings. */
   toJSON(): unknown {
-    return jsonOf(this.peek());
+    const value = this.peek();
+    return typeof value === "bigint" ? String(value) : value;
   }
 
   get [Symbol.toStringTag](): string {
-    return this.#kind;
+    return this.kind;
   }
 
   [BRAND](): Description {
-    return { kind: this.#kind, parts: this.#parts };
+    return this as unknown as Description;
   }
 
   /** @internal */
@@ -72,7 +78,7 @@ export abstract class Atomic {
     inspect: (value: unknown, options: object) => string,
   ): string {
     // `depth` is what is left to print, which ends a value that holds its own reference.
-    return `${this.#kind}(${depth < 0 ? "…" : inspect(this.peek(), { ...options, depth })})`;
+    return `${this.kind}(${inspect(this.peek(), { ...options, depth })})`;
   }
 }
 

@@ -23,7 +23,7 @@ export interface Region<K extends CellKind = CellKind> {
  */
 export interface Cells<T> {
   /** Whether this thread may call `wait`. */
-  readonly canBlock: boolean;
+  readonly canBlock?: boolean;
   load(index: number): T;
   store(index: number, value: T): void;
   exchange(index: number, value: T): T;

@@ -35,3 +35,7 @@ export function defineValue(
 ): void {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
+
+export function isEnumerable(owner: object, key: PropertyKey): boolean {
+  return {}.propertyIsEnumerable.call(owner, key);
+}

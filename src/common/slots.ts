@@ -37,9 +37,9 @@ export interface SlotSharing {
  * Fields are public because the `share` of another copy of the package may be the one to do so.
  */
 export class Slots<T> {
-  values: T[];
+  declare values: T[];
   shared: SharedSlots<T> | undefined = undefined;
-  readonly shareable: boolean;
+  declare readonly shareable: boolean;
 
   constructor(values: T[], shareable: boolean) {
     this.values = values;
@@ -62,10 +62,19 @@ export class Slots<T> {
     return current;
   }
 
+  /** Beside `compareExchange` so that an unshared reference pays for one comparison, not two. */
+  compareAndSet(index: number, expected: T, value: T): boolean {
+    if (this.shared !== undefined)
+      return Object.is(this.shared.compareExchange(index, expected, value), expected);
+    const matches = sameValue(this.values[index], expected);
+    if (matches) this.values[index] = value;
+    return matches;
+  }
+
   compareExchange(index: number, expected: T, value: T): T {
     if (this.shared !== undefined) return this.shared.compareExchange(index, expected, value);
     const current = this.values[index];
-    if (Object.is(current, expected)) this.values[index] = value;
+    if (sameValue(current, expected)) this.values[index] = value;
     return current;
   }
 }
@@ -73,4 +82,10 @@ export class Slots<T> {
 /** An array of `undefined`. All slots start from one, so that engines see a single element kind. */
 export function blankValues<T>(size: number): T[] {
   return new Array(size).fill(undefined);
+}
+
+/** `Object.is`, which V8 does not inline: it would double the `unshared compareAndSet` row. */
+function sameValue(a: unknown, b: unknown): boolean {
+  if (typeof a !== "number" || typeof b !== "number") return a === b;
+  return a === b ? a !== 0 || 1 / a === 1 / b : a !== a && b !== b;
 }

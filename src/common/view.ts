@@ -10,14 +10,11 @@ export function viewCells<K extends CellKind>(
   byteOffset: number,
   size: number,
 ): Cells<CellValues[K]> {
-  if (!tagOf(buffer).endsWith("ArrayBuffer")) refuse(buffer, "a SharedArrayBuffer or ArrayBuffer");
+  if (!tagOf(buffer).endsWith("ArrayBuffer")) refuse(buffer, "a buffer");
   const width = kind === "int32" ? 4 : 8;
   const { byteLength } = buffer;
   if (toCount(byteOffset, "offset", byteLength) % width || byteOffset + size * width > byteLength) {
-    refuseNumber(
-      byteOffset,
-      `an offset aligned to ${width} with ${size * width} of ${byteLength} bytes left`,
-    );
+    refuseNumber(byteOffset, `an offset aligned to ${width} with ${size * width} bytes left`);
   }
   return currentBackend().view({ kind, buffer, byteOffset, size });
 }

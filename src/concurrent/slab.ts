@@ -16,6 +16,6 @@ export function reserve(bytes: number): { buffer: SharedArrayBuffer; byteOffset:
     used = 0;
   }
   const byteOffset = used;
-  used += (bytes + CACHE_LINE - 1) & -CACHE_LINE;
+  used += -(-bytes & -CACHE_LINE); // rounded up to whole lines
   return { buffer: slab, byteOffset };
 }

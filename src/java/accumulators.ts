@@ -1,6 +1,6 @@
 import * as kotlin from "multiplatform-atomics";
 import type { Accumulator } from "../common/striped/accumulator.js";
-import { atomicFrom, unwrap } from "./face.js";
+import { atomicFrom } from "./face.js";
 import { NumberFace } from "./number-face.js";
 
 abstract class AccumulatorFace<
@@ -8,32 +8,30 @@ abstract class AccumulatorFace<
   Input extends number | bigint,
   A extends Accumulator<T, Input>,
 > extends NumberFace<A> {
-  readonly #accumulator = unwrap(this);
-
   /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
   withOperation(operation: kotlin.Operation<T, Input>): this {
-    this.#accumulator.withOperation(operation);
+    this.atomic.withOperation(operation);
     return this;
   }
 
   /** Atomically folds `value` in. */
   accumulate(value: Input): void {
-    this.#accumulator.accumulate(value);
+    this.atomic.accumulate(value);
   }
 
   /** The result so far, which is no snapshot while others accumulate. */
   get(): T {
-    return this.#accumulator.get();
+    return this.atomic.get();
   }
 
   /** Goes back to the identity. */
   reset(): void {
-    this.#accumulator.reset();
+    this.atomic.reset();
   }
 
   /** Returns the result and resets, losing no concurrent value. */
   getThenReset(): T {
-    return this.#accumulator.getThenReset();
+    return this.atomic.getThenReset();
   }
 
   protected peek(): T {

@@ -9,51 +9,44 @@ export abstract class ArrayFace<
   Input,
   A extends Indexed<T, Input>,
 > extends Face<A> {
-  readonly #atomic: A;
-
-  protected constructor(name: string, atomic: A) {
-    super(name, atomic);
-    this.#atomic = atomic;
-  }
-
   /** The number of elements. */
   length(): number {
-    return this.#atomic.size;
+    return this.atomic.size;
   }
 
   /** Atomically reads an element. */
   get(index: number): T {
-    return this.#atomic.loadAt(index);
+    return this.atomic.loadAt(index);
   }
 
   /** Atomically writes an element. */
   set(index: number, value: Input): void {
-    this.#atomic.storeAt(index, value);
+    this.atomic.storeAt(index, value);
   }
 
   /** Atomically writes an element and returns what it replaced. */
   getAndSet(index: number, value: Input): T {
-    return this.#atomic.exchangeAt(index, value);
+    return this.atomic.exchangeAt(index, value);
   }
 
   /** Atomically writes an element if it is `expected`, and says whether it did. */
   compareAndSet(index: number, expected: Input, value: Input): boolean {
-    return this.#atomic.compareAndSetAt(index, expected, value);
+    return this.atomic.compareAndSetAt(index, expected, value);
   }
 
   /** Atomically writes an element if it is `expected`. Returns what it found. */
   compareAndExchange(index: number, expected: Input, value: Input): T {
-    return this.#atomic.compareAndExchangeAt(index, expected, value);
+    return this.atomic.compareAndExchangeAt(index, expected, value);
   }
 
   /** Atomically applies `transform`, which may run more than once, and returns the old value. */
   getAndUpdate(index: number, transform: (current: T) => Input): T {
-    return this.#atomic.fetchAndUpdateAt(index, transform);
+    return this.atomic.fetchAndUpdateAt(index, transform);
   }
 
   /** Like `getAndUpdate`, and returns the new value. */
   updateAndGet(index: number, transform: (current: T) => Input): T {
-    return this.#atomic.updateAndFetchAt(index, transform);
+    return this.atomic.updateAndFetchAt(index, transform);
   }
 
   /** `getAndUpdate` with `operation(current, operand)`. */
@@ -140,6 +133,6 @@ export abstract class ArrayFace<
   }
 
   protected peek(): unknown {
-    return this.#atomic.toArray();
+    return this.atomic.toArray();
   }
 }

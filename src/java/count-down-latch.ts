@@ -1,6 +1,6 @@
 import * as kotlin from "multiplatform-atomics";
 import { refuse, toLong } from "../common/checks.js";
-import { atomicFrom, Face, unwrap } from "./face.js";
+import { atomicFrom, Face } from "./face.js";
 
 const MILLISECONDS_IN = {
   NANOSECONDS: 1e-6,
@@ -35,8 +35,6 @@ function toMilliseconds(timeout: kotlin.LongInput | undefined, unit: TimeUnit | 
 
 /** The main entry's `CountDownLatch` under Java's names. */
 export class CountDownLatch extends Face<kotlin.CountDownLatch> {
-  readonly #latch = unwrap(this);
-
   constructor(count: number) {
     super(
       "CountDownLatch",
@@ -46,12 +44,12 @@ export class CountDownLatch extends Face<kotlin.CountDownLatch> {
 
   /** Atomically lowers the count, and at zero wakes all waiters. */
   countDown(): void {
-    this.#latch.countDown();
+    this.atomic.countDown();
   }
 
   /** How many calls of `countDown` are still to come. */
   getCount(): bigint {
-    return BigInt(this.#latch.count);
+    return BigInt(this.atomic.count);
   }
 
   /** Blocks until the latch is open. Throws where a thread may not block. */
@@ -61,7 +59,7 @@ export class CountDownLatch extends Face<kotlin.CountDownLatch> {
   await(timeout?: kotlin.LongInput, unit?: TimeUnit): boolean | void {
     const options = { timeout: toMilliseconds(timeout, unit) };
     try {
-      const open = this.#latch.wait(options);
+      const open = this.atomic.wait(options);
       if (unit) return open;
     } catch (cause) {
       // With checked options, the only failure left is a thread that may not block.
@@ -76,14 +74,14 @@ export class CountDownLatch extends Face<kotlin.CountDownLatch> {
   awaitAsync(): Promise<boolean>;
   awaitAsync(timeout: kotlin.LongInput, unit: TimeUnit): Promise<boolean>;
   async awaitAsync(timeout?: kotlin.LongInput, unit?: TimeUnit): Promise<boolean> {
-    return this.#latch.waitAsync({ timeout: toMilliseconds(timeout, unit) });
+    return this.atomic.waitAsync({ timeout: toMilliseconds(timeout, unit) });
   }
 
   override toString(): string {
-    return `CountDownLatch[Count = ${this.#latch.count}]`;
+    return `CountDownLatch[Count = ${this.atomic.count}]`;
   }
 
   protected peek(): unknown {
-    return this.#latch.count;
+    return this.atomic.count;
   }
 }

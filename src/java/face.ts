@@ -1,4 +1,4 @@
-import { Atomic, BRAND, Existing } from "../common/atomic.js";
+import { Atomic, Existing } from "../common/atomic.js";
 
 /** The parts of a Java-named type: the main entry's atomic that does the work. */
 export interface Wrapped<A> {
@@ -11,23 +11,20 @@ export function atomicFrom<A, Argument>(argument: Argument, create: (argument: A
 }
 
 /** Java's names over an atomic of the main entry. */
-export abstract class Face<A extends Atomic> extends Atomic {
-  /** Lets `asKotlinAtomic` infer its result; never present at run time. */
-  declare protected readonly kotlinType?: A;
+export abstract class Face<A extends Atomic> extends Atomic<Wrapped<A>> {
+  /** `parts.atomic`, one load nearer. */
+  declare protected readonly atomic: A;
 
   protected constructor(name: string, atomic: A) {
     super(`java.${name}`, { atomic });
+    this.atomic = atomic;
   }
 
   override toString(): string {
-    return unwrap(this).toString();
+    return this.atomic.toString();
   }
 
   override toJSON(): unknown {
-    return unwrap(this).toJSON();
+    return this.atomic.toJSON();
   }
-}
-
-export function unwrap<A extends Atomic>(face: Face<A>): A {
-  return (face[BRAND]().parts as Wrapped<A>).atomic;
 }

@@ -5,7 +5,7 @@ import { DoubleAccumulator, LongAccumulator } from "./accumulators.js";
 import { DoubleAdder, LongAdder } from "./adders.js";
 import { AtomicIntegerArray, AtomicLongArray, AtomicReferenceArray } from "./arrays.js";
 import { CountDownLatch } from "./count-down-latch.js";
-import { type Face, unwrap } from "./face.js";
+import type { Face, Wrapped } from "./face.js";
 import { AtomicBoolean, AtomicInteger, AtomicLong, AtomicReference } from "./scalars.js";
 
 type FaceType = new (existing: never, ...others: never[]) => object;
@@ -53,5 +53,7 @@ export function asJavaAtomic(atomic: Atomic): object {
 /** The main entry's atomic on the same cell as a Java-named one. */
 export function asKotlinAtomic<A extends Atomic>(atomic: Face<A>): A {
   const known = FACES.some(([, javaKind]) => javaKind === kindOf(atomic));
-  return known ? unwrap(atomic) : refuse(atomic, "a Java-named atomic that the main entry has too");
+  return known
+    ? (atomic[BRAND]().parts as Wrapped<A>).atomic
+    : refuse(atomic, "a Java-named atomic that the main entry has too");
 }

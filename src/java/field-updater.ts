@@ -9,16 +9,16 @@ import type { RecordShape } from "./record-shape.js";
 
 /** Atomic access to one field on all records of a shape. */
 export abstract class FieldUpdater<F extends Fields, T extends Input, Input> {
-  readonly #layout: Layout;
-  readonly #stride: number;
-  readonly #offset: number;
+  declare private readonly layout: Layout;
+  declare private readonly stride: number;
+  declare private readonly offset: number;
 
   protected constructor(shape: RecordShape<F>, name: string, kind: FieldKind) {
     if (!shape?.layout) refuse(shape, "a shape made by defineRecord()");
     const { stride, offset } = placeOf(shape.layout, name, kind);
-    this.#layout = shape.layout;
-    this.#stride = stride;
-    this.#offset = offset;
+    this.layout = shape.layout;
+    this.stride = stride;
+    this.offset = offset;
   }
 
   /** Atomically reads the field. */
@@ -78,17 +78,17 @@ export abstract class FieldUpdater<F extends Fields, T extends Input, Input> {
   protected abstract columnOf(record: AtomicRecord<F>): Indexed<T, Input>;
 
   protected indexIn(record: AtomicRecord<F>): number {
-    return record.row.number * this.#stride + this.#offset;
+    return record.row.number * this.stride + this.offset;
   }
 
   /** @internal */
   protected rowOf(record: AtomicRecord<F>): Row {
-    return record?.layout === this.#layout ? record.row : this.#foreignRowOf(record);
+    return record?.layout === this.layout ? record.row : this.foreignRowOf(record);
   }
 
   /** Another copy of the package has layouts of its own. */
-  #foreignRowOf(record: AtomicRecord<F>): Row {
-    const { signature } = this.#layout;
+  private foreignRowOf(record: AtomicRecord<F>): Row {
+    const { signature } = this.layout;
     return record?.layout?.signature === signature
       ? record.row
       : refuse(record, `a record of the shape ${signature}`);

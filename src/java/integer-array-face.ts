@@ -7,40 +7,33 @@ export abstract class IntegerArrayFace<
   Input extends number | bigint,
   A extends IntegerArray<T, Input>,
 > extends ArrayFace<T, Input, A> {
-  readonly #atomic: A;
-
-  protected constructor(name: string, atomic: A) {
-    super(name, atomic);
-    this.#atomic = atomic;
-  }
-
   /** Atomically adds `delta` and returns the old value. */
   getAndAdd(index: number, delta: Input): T {
-    return this.#atomic.fetchAndAddAt(index, delta);
+    return this.atomic.fetchAndAddAt(index, delta);
   }
 
   /** Atomically adds `delta` and returns the new value. */
   addAndGet(index: number, delta: Input): T {
-    return this.#atomic.addAndFetchAt(index, delta);
+    return this.atomic.addAndFetchAt(index, delta);
   }
 
   /** Atomically adds one and returns the old value. */
   getAndIncrement(index: number): T {
-    return this.#atomic.fetchAndIncrementAt(index);
+    return this.atomic.fetchAndIncrementAt(index);
   }
 
   /** Atomically adds one and returns the new value. */
   incrementAndGet(index: number): T {
-    return this.#atomic.incrementAndFetchAt(index);
+    return this.atomic.incrementAndFetchAt(index);
   }
 
   /** Atomically subtracts one and returns the old value. */
   getAndDecrement(index: number): T {
-    return this.#atomic.fetchAndDecrementAt(index);
+    return this.atomic.fetchAndDecrementAt(index);
   }
 
   /** Atomically subtracts one and returns the new value. */
   decrementAndGet(index: number): T {
-    return this.#atomic.decrementAndFetchAt(index);
+    return this.atomic.decrementAndFetchAt(index);
   }
 }

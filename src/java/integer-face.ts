@@ -8,41 +8,34 @@ export abstract class IntegerFace<
   Input extends number | bigint,
   A extends IntegerScalar<T, Input>,
 > extends UpdatableFace<T, Input, A> {
-  readonly #atomic: A;
-
-  protected constructor(name: string, atomic: A) {
-    super(name, atomic);
-    this.#atomic = atomic;
-  }
-
   /** Atomically adds `delta` and returns the old value. */
   getAndAdd(delta: Input): T {
-    return this.#atomic.fetchAndAdd(delta);
+    return this.atomic.fetchAndAdd(delta);
   }
 
   /** Atomically adds `delta` and returns the new value. */
   addAndGet(delta: Input): T {
-    return this.#atomic.addAndFetch(delta);
+    return this.atomic.addAndFetch(delta);
   }
 
   /** Atomically adds one and returns the old value. */
   getAndIncrement(): T {
-    return this.#atomic.fetchAndIncrement();
+    return this.atomic.fetchAndIncrement();
   }
 
   /** Atomically adds one and returns the new value. */
   incrementAndGet(): T {
-    return this.#atomic.incrementAndFetch();
+    return this.atomic.incrementAndFetch();
   }
 
   /** Atomically subtracts one and returns the old value. */
   getAndDecrement(): T {
-    return this.#atomic.fetchAndDecrement();
+    return this.atomic.fetchAndDecrement();
   }
 
   /** Atomically subtracts one and returns the new value. */
   decrementAndGet(): T {
-    return this.#atomic.decrementAndFetch();
+    return this.atomic.decrementAndFetch();
   }
 
   /** The value as Java's `(int)` cast gives it. */

@@ -20,9 +20,9 @@ export class AtomicRecord<F extends Fields> extends Atomic {
   /** Ties the record to its fields for the compiler; never present at run time. */
   declare protected readonly fields?: (fields: F) => F;
   /** @internal */
-  readonly layout: Layout;
+  declare readonly layout: Layout;
   /** @internal */
-  readonly row: Row;
+  declare readonly row: Row;
 
   /** @internal */
   constructor(row: Row) {

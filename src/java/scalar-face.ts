@@ -7,36 +7,29 @@ export abstract class ScalarFace<
   Input,
   A extends Scalar<T, Input>,
 > extends Face<A> {
-  readonly #atomic: A;
-
-  protected constructor(name: string, atomic: A) {
-    super(name, atomic);
-    this.#atomic = atomic;
-  }
-
   /** Atomically reads the value. */
   get(): T {
-    return this.#atomic.load();
+    return this.atomic.load();
   }
 
   /** Atomically writes the value. */
   set(value: Input): void {
-    this.#atomic.store(value);
+    this.atomic.store(value);
   }
 
   /** Atomically writes the value and returns what it replaced. */
   getAndSet(value: Input): T {
-    return this.#atomic.exchange(value);
+    return this.atomic.exchange(value);
   }
 
   /** Atomically writes the value if it is `expected`, and says whether it did. */
   compareAndSet(expected: Input, value: Input): boolean {
-    return this.#atomic.compareAndSet(expected, value);
+    return this.atomic.compareAndSet(expected, value);
   }
 
   /** Atomically writes the value if it is `expected`. Returns what it found. */
   compareAndExchange(expected: Input, value: Input): T {
-    return this.#atomic.compareAndExchange(expected, value);
+    return this.atomic.compareAndExchange(expected, value);
   }
 
   /** The same as `get`. */

@@ -9,21 +9,14 @@ export abstract class UpdatableFace<
   Input,
   A extends Scalar<T, Input>,
 > extends ScalarFace<T, Input, A> {
-  readonly #atomic: A;
-
-  protected constructor(name: string, atomic: A) {
-    super(name, atomic);
-    this.#atomic = atomic;
-  }
-
   /** Atomically applies `transform`, which may run more than once, and returns the old value. */
   getAndUpdate(transform: (current: T) => Input): T {
-    return this.#atomic.fetchAndUpdate(transform);
+    return this.atomic.fetchAndUpdate(transform);
   }
 
   /** Like `getAndUpdate`, and returns the new value. */
   updateAndGet(transform: (current: T) => Input): T {
-    return this.#atomic.updateAndFetch(transform);
+    return this.atomic.updateAndFetch(transform);
   }
 
   /** `getAndUpdate` with `operation(current, operand)`. */

@@ -1,23 +1,23 @@
 import type { Cells, WaitResult } from "../common/backend.js";
-import { sleep, wakeSleepers } from "./wait-list.js";
+import { refuse } from "../common/checks.js";
+import { sleepersOn, sleepIn } from "./wait-list.js";
 
 export type Words<T> = (Int32Array | BigInt64Array) & Record<number, T>;
 
-function refuseDetached(): never {
-  throw new TypeError("The viewed buffer was detached or shrunk");
+function refuseDetached({ buffer }: { buffer: unknown }): never {
+  return refuse(buffer, "an undetached buffer");
 }
 
 /** Cells for one thread: plain reads and writes of a typed array, which wraps the arithmetic. */
 export class PlainCells<T extends number | bigint> implements Cells<T> {
-  readonly canBlock = false;
-  readonly #words: Words<T>;
+  declare protected readonly words: Words<T>;
 
   constructor(words: Words<T>) {
-    this.#words = words;
+    this.words = words;
   }
 
   load(index: number): T {
-    return (this.#words[index] as T | undefined) ?? refuseDetached();
+    return (this.words[index] as T | undefined) ?? refuseDetached(this.words);
   }
 
   store(index: number, value: T): void {
@@ -26,7 +26,7 @@ export class PlainCells<T extends number | bigint> implements Cells<T> {
 
   exchange(index: number, value: T): T {
     const current = this.load(index);
-    (this.#words as Record<number, T>)[index] = value;
+    (this.words as Record<number, T>)[index] = value;
     return current;
   }
 
@@ -52,25 +52,27 @@ export class PlainCells<T extends number | bigint> implements Cells<T> {
   }
 
   waitAsync(index: number, expected: T, timeout: number): WaitResult | Promise<WaitResult> {
-    return this.load(index) === expected ? sleep(this.#words, index, timeout) : "not-equal";
+    return this.load(index) === expected
+      ? sleepIn(sleepersOn(this.words, index), timeout)
+      : "not-equal";
   }
 
   notify(index: number, count: number): number {
-    return wakeSleepers(this.#words, index, count);
+    let woken = 0;
+    for (const wake of sleepersOn(this.words, index)) {
+      if (woken++ === count) return count;
+      wake("ok");
+    }
+    return woken;
   }
 }
 
 /** Writes the hot methods out again: sharing them with bigints misses the benchmark's single rows. */
 export class PlainIntCells extends PlainCells<number> {
-  readonly #words: Int32Array;
-
-  constructor(words: Int32Array) {
-    super(words);
-    this.#words = words;
-  }
+  declare protected readonly words: Int32Array;
 
   override load(index: number): number {
-    return this.#words[index] ?? refuseDetached();
+    return this.words[index] ?? refuseDetached(this.words);
   }
 
   override store(index: number, value: number): void {
@@ -79,7 +81,7 @@ export class PlainIntCells extends PlainCells<number> {
 
   override exchange(index: number, value: number): number {
     const current = this.load(index);
-    this.#words[index] = value;
+    this.words[index] = value;
     return current;
   }
 

@@ -3,28 +3,14 @@ import { refuse } from "../common/checks.js";
 import { tagOf } from "../common/describe.js";
 import { PlainCells, PlainIntCells } from "./plain-cells.js";
 
-function plainCells<K extends CellKind>(
-  kind: K,
-  ...source: [number] | [ArrayBufferLike, number, number]
-): Cells<CellValues[K]> {
-  const args = source as [number];
-  const cells =
-    kind === "int32"
-      ? new PlainIntCells(new Int32Array(...args))
-      : new PlainCells<bigint>(new BigInt64Array(...args));
-  return cells as Cells<unknown> as Cells<CellValues[K]>;
-}
-
 /** Cells on a buffer that no other thread can see. */
-export function viewPlainCells<K extends CellKind>({
-  kind,
-  buffer,
-  byteOffset,
-  size,
-}: Region<K>): Cells<CellValues[K]> {
-  // Plain writes to memory that other threads use would lose updates in silence.
-  if (tagOf(buffer) !== "ArrayBuffer") refuse(buffer, "unshared memory on the single backend");
-  return plainCells(kind, buffer, byteOffset, size);
+export function plainCells<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {
+  const { kind, buffer, byteOffset, size } = region;
+  const cells: Cells<unknown> =
+    kind === "int32"
+      ? new PlainIntCells(new Int32Array(buffer, byteOffset, size))
+      : new PlainCells<bigint>(new BigInt64Array(buffer, byteOffset, size));
+  return cells as Cells<CellValues[K]>;
 }
 
 /** The backend for places without threads. */
@@ -35,14 +21,18 @@ export class SingleBackend implements BuiltInBackend {
   declare readonly reason?: string;
 
   constructor(reason?: string) {
-    if (reason) this.reason = reason;
+    this.reason = reason;
   }
 
   allocate<K extends CellKind>(kind: K, size: number): Cells<CellValues[K]> {
-    return plainCells(kind, size);
+    // Given a length in place of a buffer, a small typed array needs no buffer at all.
+    return plainCells({ kind, buffer: size } as unknown as Region<K>);
   }
 
   view<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {
-    return viewPlainCells(region);
+    // Plain writes to memory that other threads use would lose updates in silence.
+    return tagOf(region.buffer) === "ArrayBuffer"
+      ? plainCells(region)
+      : refuse(region.buffer, "an ArrayBuffer on the single backend");
   }
 }

@@ -23,19 +23,16 @@ function newSlotRun<T>(
 }
 
 /** A fixed number of elements, each of which behaves like an `AtomicReference`. */
-export class AtomicArray<T> extends Indexed<T> {
-  readonly #slots: Slots<T>;
-  readonly #size: number;
+export class AtomicArray<T> extends Indexed<T, T, SlotRun<T>> {
+  readonly #slots: Slots<T> = this.parts.slots;
+  readonly #size: number = this.parts.size;
 
   /** `size` elements, each `init(index)`. */
   constructor(size: number, init: (index: number) => T);
   /** A shallow copy of `values`. */
   constructor(values: Iterable<T>);
   constructor(source: number | Iterable<T> | Existing<SlotRun<T>>, init?: (index: number) => T) {
-    const run = source instanceof Existing ? source.parts : newSlotRun(source, init);
-    super("AtomicArray", run);
-    this.#slots = run.slots;
-    this.#size = run.size;
+    super("AtomicArray", source instanceof Existing ? source.parts : newSlotRun(source, init));
   }
 
   atomicAt(index: number): AtomicReference<T> {
@@ -55,7 +52,7 @@ export class AtomicArray<T> extends Indexed<T> {
   }
 
   compareAndSetAt(index: number, expected: T, value: T): boolean {
-    return Object.is(this.compareAndExchangeAt(index, expected, value), expected);
+    return this.#slots.compareAndSet(toIndex(index, this.#size), expected, value);
   }
 
   compareAndExchangeAt(index: number, expected: T, value: T): T {

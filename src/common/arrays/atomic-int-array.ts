@@ -8,8 +8,8 @@ import { newRun, type Run, viewRun } from "./run.js";
 
 /** A fixed number of 32-bit integers, each one atomic. */
 export class AtomicIntArray extends IntegerArray<number, number> {
-  readonly #cells: Cells<number>;
-  readonly #size: number;
+  readonly #cells: Cells<number> = this.parts.cells;
+  readonly #size: number = this.parts.size;
 
   /** `size` elements: zeros, or `init(index)`. */
   constructor(size: number, init?: (index: number) => number);
@@ -19,10 +19,10 @@ export class AtomicIntArray extends IntegerArray<number, number> {
     source: number | Iterable<number> | Existing<Run<number>>,
     init?: (index: number) => number,
   ) {
-    const run = source instanceof Existing ? source.parts : newRun("int32", source, init, toInt);
-    super("AtomicIntArray", run);
-    this.#cells = run.cells;
-    this.#size = run.size;
+    super(
+      "AtomicIntArray",
+      source instanceof Existing ? source.parts : newRun("int32", source, init, toInt),
+    );
   }
 
   /** An array on `size` × 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
@@ -31,41 +31,45 @@ export class AtomicIntArray extends IntegerArray<number, number> {
   }
 
   atomicAt(index: number): AtomicInt {
-    return fromParts(AtomicInt, wordAt(this.#cells, toIndex(index, this.#size)));
+    return fromParts(AtomicInt, wordAt(this.#cells, this.checked(index)));
   }
 
   loadAt(index: number): number {
-    return this.#cells.load(toIndex(index, this.#size));
+    return this.#cells.load(this.checked(index));
   }
 
   storeAt(index: number, value: number): void {
-    this.#cells.store(toIndex(index, this.#size), toInt(value));
+    this.#cells.store(this.checked(index), this.accept(value));
   }
 
   exchangeAt(index: number, value: number): number {
-    return this.#cells.exchange(toIndex(index, this.#size), toInt(value));
+    return this.#cells.exchange(this.checked(index), this.accept(value));
   }
 
   compareAndSetAt(index: number, expected: number, value: number): boolean {
-    const at = toIndex(index, this.#size);
-    const wanted = toInt(expected);
-    return this.#cells.compareExchange(at, wanted, toInt(value)) === wanted;
+    const at = this.checked(index);
+    const wanted = this.accept(expected);
+    return this.#cells.compareExchange(at, wanted, this.accept(value)) === wanted;
   }
 
   compareAndExchangeAt(index: number, expected: number, value: number): number {
-    return this.#cells.compareExchange(toIndex(index, this.#size), toInt(expected), toInt(value));
+    return this.#cells.compareExchange(
+      this.checked(index),
+      this.accept(expected),
+      this.accept(value),
+    );
   }
 
   fetchAndAddAt(index: number, delta: number): number {
-    return this.#cells.add(toIndex(index, this.#size), toInt(delta));
+    return this.#cells.add(this.checked(index), this.accept(delta));
   }
 
   addAndFetchAt(index: number, delta: number): number {
-    return (this.fetchAndAddAt(index, delta) + toInt(delta)) | 0;
+    return (this.fetchAndAddAt(index, delta) + this.accept(delta)) | 0;
   }
 
   fetchAndIncrementAt(index: number): number {
-    return this.#cells.add(toIndex(index, this.#size), 1);
+    return this.#cells.add(this.checked(index), 1);
   }
 
   incrementAndFetchAt(index: number): number {
@@ -73,7 +77,7 @@ export class AtomicIntArray extends IntegerArray<number, number> {
   }
 
   fetchAndDecrementAt(index: number): number {
-    return this.#cells.add(toIndex(index, this.#size), -1);
+    return this.#cells.add(this.checked(index), -1);
   }
 
   decrementAndFetchAt(index: number): number {
@@ -81,10 +85,18 @@ export class AtomicIntArray extends IntegerArray<number, number> {
   }
 
   minusAssignAt(index: number, delta: number): void {
-    this.#cells.add(toIndex(index, this.#size), -toInt(delta) | 0);
+    this.#cells.add(this.checked(index), -this.accept(delta) | 0);
   }
 
+  // V8 rechecks a module's function at each call but not a method, so the passing case stands here.
   protected accept(value: number): number {
-    return toInt(value);
+    return typeof value === "number" && (value | 0) === value ? value | 0 : toInt(value);
+  }
+
+  /** `toIndex` with the passing case in a method, which the `loadAt` rows need. */
+  private checked(index: number): number {
+    return typeof index === "number" && index >>> 0 === index && index < this.#size
+      ? index >>> 0
+      : toIndex(index, this.#size);
   }
 }

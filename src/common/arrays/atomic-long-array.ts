@@ -8,8 +8,8 @@ import { newRun, type Run, viewRun } from "./run.js";
 
 /** A fixed number of 64-bit integers, each one atomic. */
 export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
-  readonly #cells: Cells<bigint>;
-  readonly #size: number;
+  readonly #cells: Cells<bigint> = this.parts.cells;
+  readonly #size: number = this.parts.size;
 
   /** `size` elements: zeros, or `init(index)`. */
   constructor(size: number, init?: (index: number) => LongInput);
@@ -19,10 +19,10 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
     source: number | Iterable<LongInput> | Existing<Run<bigint>>,
     init?: (index: number) => LongInput,
   ) {
-    const run = source instanceof Existing ? source.parts : newRun("int64", source, init, toLong);
-    super("AtomicLongArray", run);
-    this.#cells = run.cells;
-    this.#size = run.size;
+    super(
+      "AtomicLongArray",
+      source instanceof Existing ? source.parts : newRun("int64", source, init, toLong),
+    );
   }
 
   /** An array on `size` × 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
@@ -31,33 +31,33 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   }
 
   atomicAt(index: number): AtomicLong {
-    return fromParts(AtomicLong, wordAt(this.#cells, toIndex(index, this.#size)));
+    return fromParts(AtomicLong, wordAt(this.#cells, this.checked(index)));
   }
 
   loadAt(index: number): bigint {
-    return this.#cells.load(toIndex(index, this.#size));
+    return this.#cells.load(this.checked(index));
   }
 
   storeAt(index: number, value: LongInput): void {
-    this.#cells.store(toIndex(index, this.#size), toLong(value));
+    this.#cells.store(this.checked(index), toLong(value));
   }
 
   exchangeAt(index: number, value: LongInput): bigint {
-    return this.#cells.exchange(toIndex(index, this.#size), toLong(value));
+    return this.#cells.exchange(this.checked(index), toLong(value));
   }
 
   compareAndSetAt(index: number, expected: LongInput, value: LongInput): boolean {
-    const at = toIndex(index, this.#size);
+    const at = this.checked(index);
     const wanted = toLong(expected);
     return this.#cells.compareExchange(at, wanted, toLong(value)) === wanted;
   }
 
   compareAndExchangeAt(index: number, expected: LongInput, value: LongInput): bigint {
-    return this.#cells.compareExchange(toIndex(index, this.#size), toLong(expected), toLong(value));
+    return this.#cells.compareExchange(this.checked(index), toLong(expected), toLong(value));
   }
 
   fetchAndAddAt(index: number, delta: LongInput): bigint {
-    return this.#cells.add(toIndex(index, this.#size), toLong(delta));
+    return this.#cells.add(this.checked(index), toLong(delta));
   }
 
   addAndFetchAt(index: number, delta: LongInput): bigint {
@@ -65,7 +65,7 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   }
 
   fetchAndIncrementAt(index: number): bigint {
-    return this.#cells.add(toIndex(index, this.#size), 1n);
+    return this.#cells.add(this.checked(index), 1n);
   }
 
   incrementAndFetchAt(index: number): bigint {
@@ -73,7 +73,7 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   }
 
   fetchAndDecrementAt(index: number): bigint {
-    return this.#cells.add(toIndex(index, this.#size), -1n);
+    return this.#cells.add(this.checked(index), -1n);
   }
 
   decrementAndFetchAt(index: number): bigint {
@@ -81,10 +81,17 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   }
 
   minusAssignAt(index: number, delta: LongInput): void {
-    this.#cells.add(toIndex(index, this.#size), BigInt.asIntN(64, -toLong(delta)));
+    this.#cells.add(this.checked(index), BigInt.asIntN(64, -toLong(delta)));
   }
 
   protected accept(value: LongInput): bigint {
     return toLong(value);
+  }
+
+  /** `toIndex` with the passing case in a method, which the `loadAt` rows need. */
+  private checked(index: number): number {
+    return typeof index === "number" && index >>> 0 === index && index < this.#size
+      ? index >>> 0
+      : toIndex(index, this.#size);
   }
 }

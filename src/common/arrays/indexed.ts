@@ -3,21 +3,22 @@ import { backOff } from "../backoff.js";
 import { requireFunction } from "../checks.js";
 import type { Scalar } from "../scalars/scalar.js";
 
+interface Sized {
+  readonly size: number;
+}
+
 /**
  * A fixed number of atomic elements that are read as `T` and written as `Input`. As with scalars,
  * each type writes out its own primitives for the sake of the `At` rows of the benchmark.
  */
-export abstract class Indexed<T extends Input, Input = T> extends Atomic {
-  readonly #size: number;
-
-  protected constructor(kind: string, parts: { readonly size: number }) {
-    super(kind, parts);
-    this.#size = parts.size;
-  }
-
+export abstract class Indexed<
+  T extends Input,
+  Input = T,
+  Parts extends Sized = Sized,
+> extends Atomic<Parts> {
   /** The number of elements. */
   get size(): number {
-    return this.#size;
+    return this.parts.size;
   }
 
   /** A scalar atomic on the element itself, not on a copy. */
@@ -43,27 +44,27 @@ export abstract class Indexed<T extends Input, Input = T> extends Atomic {
 
   /** Atomically replaces an element with `transform(element)`. `transform` may run more than once. */
   updateAt(index: number, transform: (current: T) => Input): void {
-    this.#update(index, transform, false);
+    this.applyUpdate(index, transform, false);
   }
 
   /** Like `updateAt`, and returns the old value. */
   fetchAndUpdateAt(index: number, transform: (current: T) => Input): T {
-    return this.#update(index, transform, false);
+    return this.applyUpdate(index, transform, false);
   }
 
   /** Like `updateAt`, and returns the new value. */
   updateAndFetchAt(index: number, transform: (current: T) => Input): T {
-    return this.#update(index, transform, true);
+    return this.applyUpdate(index, transform, true);
   }
 
   /** Reads the elements one by one, so it is no snapshot while other threads write. */
   toArray(): T[] {
-    return Array.from({ length: this.#size }, (_, index) => this.loadAt(index));
+    return Array.from({ length: this.parts.size }, (_, index) => this.loadAt(index));
   }
 
   /** Reads each element when the iteration reaches it. */
   *[Symbol.iterator](): IterableIterator<T> {
-    for (let index = 0; index < this.#size; index++) yield this.loadAt(index);
+    for (let index = 0; index < this.parts.size; index++) yield this.loadAt(index);
   }
 
   override toString(): string {
@@ -78,7 +79,7 @@ export abstract class Indexed<T extends Input, Input = T> extends Atomic {
     return this.toArray();
   }
 
-  #update(index: number, transform: (current: T) => Input, returnNew: boolean): T {
+  private applyUpdate(index: number, transform: (current: T) => Input, returnNew: boolean): T {
     requireFunction(transform);
     for (let attempt = 0; ; backOff(attempt++)) {
       const current = this.loadAt(index);

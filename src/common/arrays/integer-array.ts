@@ -1,4 +1,3 @@
-import type { Cells } from "../backend.js";
 import { toIndex } from "../checks.js";
 import { fetchAndClamp } from "../scalars/integer-scalar.js";
 import { Indexed } from "./indexed.js";
@@ -7,15 +6,9 @@ import type { Run } from "./run.js";
 /** The operations of `AtomicIntArray` and `AtomicLongArray`. Arithmetic wraps on overflow. */
 export abstract class IntegerArray<T extends Input, Input extends number | bigint> extends Indexed<
   T,
-  Input
+  Input,
+  Run<T>
 > {
-  readonly #cells: Cells<T>;
-
-  protected constructor(kind: string, run: Run<T>) {
-    super(kind, run);
-    this.#cells = run.cells;
-  }
-
   /** Atomically adds `delta` to an element and returns its old value. */
   abstract fetchAndAddAt(index: number, delta: Input): T;
 
@@ -44,26 +37,26 @@ export abstract class IntegerArray<T extends Input, Input extends number | bigin
 
   /** Atomically clears the bits of an element that `mask` lacks and returns its old value. */
   fetchAndAndAt(index: number, mask: Input): T {
-    return this.#cells.and(toIndex(index, this.size), this.accept(mask));
+    return this.parts.cells.and(toIndex(index, this.size), this.accept(mask));
   }
 
   /** Atomically sets the bits of `mask` in an element and returns its old value. */
   fetchAndOrAt(index: number, mask: Input): T {
-    return this.#cells.or(toIndex(index, this.size), this.accept(mask));
+    return this.parts.cells.or(toIndex(index, this.size), this.accept(mask));
   }
 
   /** Atomically flips the bits of `mask` in an element and returns its old value. */
   fetchAndXorAt(index: number, mask: Input): T {
-    return this.#cells.xor(toIndex(index, this.size), this.accept(mask));
+    return this.parts.cells.xor(toIndex(index, this.size), this.accept(mask));
   }
 
   /** Atomically raises an element to at least `bound` and returns its old value. */
   fetchAndMaxAt(index: number, bound: Input): T {
-    return fetchAndClamp(this.#cells, toIndex(index, this.size), this.accept(bound), true);
+    return fetchAndClamp(this.parts.cells, toIndex(index, this.size), this.accept(bound), true);
   }
 
   /** Atomically lowers an element to at most `bound` and returns its old value. */
   fetchAndMinAt(index: number, bound: Input): T {
-    return fetchAndClamp(this.#cells, toIndex(index, this.size), this.accept(bound), false);
+    return fetchAndClamp(this.parts.cells, toIndex(index, this.size), this.accept(bound), false);
   }
 }

@@ -9,15 +9,16 @@ function toBit(value: boolean): number {
 }
 
 /** An atomic flag. */
-export class AtomicBoolean extends WaitableScalar<boolean> {
-  readonly #cells: Cells<number>;
+export class AtomicBoolean extends WaitableScalar<boolean, boolean, number> {
+  readonly #cells: Cells<number> = this.parts.cells;
 
   /** Starts at `value`, or at `false`. */
   constructor(value?: boolean);
   constructor(value: boolean | Existing<Word<number>> = false) {
-    const word = value instanceof Existing ? value.parts : newWord("int32", toBit(value));
-    super("AtomicBoolean", word);
-    this.#cells = word.cells;
+    super(
+      "AtomicBoolean",
+      value instanceof Existing ? value.parts : newWord("int32", toBit(value)),
+    );
   }
 
   load(): boolean {

@@ -6,15 +6,16 @@ import { Scalar } from "./scalar.js";
 import { newWord, type Word } from "./word.js";
 
 /** An atomic 64-bit float. It compares bit patterns: `NaN` matches `NaN`, and `0` does not match `-0`. */
-export class AtomicDouble extends Scalar<number> {
-  readonly #cells: Cells<bigint>;
+export class AtomicDouble extends Scalar<number, number, Word<bigint>> {
+  readonly #cells: Cells<bigint> = this.parts.cells;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
   constructor(value: number | Existing<Word<bigint>> = 0) {
-    const word = value instanceof Existing ? value.parts : newWord("int64", doubleToBits(value));
-    super("AtomicDouble", word);
-    this.#cells = word.cells;
+    super(
+      "AtomicDouble",
+      value instanceof Existing ? value.parts : newWord("int64", doubleToBits(value)),
+    );
   }
 
   load(): number {

@@ -1,26 +1,24 @@
 import { Existing, fromParts } from "../atomic.js";
 import type { Cells } from "../backend.js";
 import { toInt } from "../checks.js";
+import { viewCells } from "../view.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { newWord, viewWord, type Word } from "./word.js";
+import { newWord, type Word, wordAt } from "./word.js";
 
 /** An atomic 32-bit signed integer. */
 export class AtomicInt extends IntegerScalar<number, number> {
-  readonly #cells: Cells<number>;
-  readonly #index: number;
+  readonly #cells: Cells<number> = this.parts.cells;
+  readonly #index: number = this.parts.index;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
   constructor(value: number | Existing<Word<number>> = 0) {
-    const word = value instanceof Existing ? value.parts : newWord("int32", toInt(value));
-    super("AtomicInt", word);
-    this.#cells = word.cells;
-    this.#index = word.index;
+    super("AtomicInt", value instanceof Existing ? value.parts : newWord("int32", toInt(value)));
   }
 
   /** An atomic on 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
   static view(buffer: ArrayBufferLike, byteOffset = 0): AtomicInt {
-    return fromParts(AtomicInt, viewWord("int32", buffer, byteOffset));
+    return fromParts(AtomicInt, wordAt(viewCells("int32", buffer, byteOffset, 1), 0));
   }
 
   load(): number {
@@ -28,28 +26,28 @@ export class AtomicInt extends IntegerScalar<number, number> {
   }
 
   store(value: number): void {
-    this.#cells.store(this.#index, toInt(value));
+    this.#cells.store(this.#index, this.accept(value));
   }
 
   exchange(value: number): number {
-    return this.#cells.exchange(this.#index, toInt(value));
+    return this.#cells.exchange(this.#index, this.accept(value));
   }
 
   compareAndSet(expected: number, value: number): boolean {
-    const wanted = toInt(expected);
-    return this.#cells.compareExchange(this.#index, wanted, toInt(value)) === wanted;
+    const wanted = this.accept(expected);
+    return this.#cells.compareExchange(this.#index, wanted, this.accept(value)) === wanted;
   }
 
   compareAndExchange(expected: number, value: number): number {
-    return this.#cells.compareExchange(this.#index, toInt(expected), toInt(value));
+    return this.#cells.compareExchange(this.#index, this.accept(expected), this.accept(value));
   }
 
   fetchAndAdd(delta: number): number {
-    return this.#cells.add(this.#index, toInt(delta));
+    return this.#cells.add(this.#index, this.accept(delta));
   }
 
   addAndFetch(delta: number): number {
-    const step = toInt(delta);
+    const step = this.accept(delta);
     return (this.#cells.add(this.#index, step) + step) | 0;
   }
 
@@ -70,10 +68,11 @@ export class AtomicInt extends IntegerScalar<number, number> {
   }
 
   minusAssign(delta: number): void {
-    this.#cells.add(this.#index, -toInt(delta) | 0);
+    this.#cells.add(this.#index, -this.accept(delta) | 0);
   }
 
+  // V8 rechecks a module's function at each call but not a method, so the passing case stands here.
   protected accept(value: number): number {
-    return toInt(value);
+    return typeof value === "number" && (value | 0) === value ? value | 0 : toInt(value);
   }
 }

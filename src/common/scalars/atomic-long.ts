@@ -1,26 +1,24 @@
 import { Existing, fromParts } from "../atomic.js";
 import type { Cells } from "../backend.js";
 import { type LongInput, toLong } from "../checks.js";
+import { viewCells } from "../view.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { newWord, viewWord, type Word } from "./word.js";
+import { newWord, type Word, wordAt } from "./word.js";
 
 /** An atomic 64-bit signed integer. It takes a bigint or a safe integer and returns a bigint. */
 export class AtomicLong extends IntegerScalar<bigint, LongInput> {
-  readonly #cells: Cells<bigint>;
-  readonly #index: number;
+  readonly #cells: Cells<bigint> = this.parts.cells;
+  readonly #index: number = this.parts.index;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: LongInput);
   constructor(value: LongInput | Existing<Word<bigint>> = 0n) {
-    const word = value instanceof Existing ? value.parts : newWord("int64", toLong(value));
-    super("AtomicLong", word);
-    this.#cells = word.cells;
-    this.#index = word.index;
+    super("AtomicLong", value instanceof Existing ? value.parts : newWord("int64", toLong(value)));
   }
 
   /** An atomic on 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
   static view(buffer: ArrayBufferLike, byteOffset = 0): AtomicLong {
-    return fromParts(AtomicLong, viewWord("int64", buffer, byteOffset));
+    return fromParts(AtomicLong, wordAt(viewCells("int64", buffer, byteOffset, 1), 0));
   }
 
   load(): bigint {

@@ -1,4 +1,4 @@
-import { Existing } from "../atomic.js";
+import { Existing, jsonOf } from "../atomic.js";
 import { currentBackend } from "../current-backend.js";
 import { blankValues, Slots } from "../slots.js";
 import { Scalar } from "./scalar.js";
@@ -18,17 +18,14 @@ function newSlot<T>(value: T): Slot<T> {
  * An atomic reference to any value, compared with `Object.is`. Once shared it holds only data, other
  * threads get copies, and mutating a stored object publishes nothing.
  */
-export class AtomicReference<T> extends Scalar<T> {
-  readonly #slots: Slots<T>;
-  readonly #index: number;
+export class AtomicReference<T> extends Scalar<T, T, Slot<T>> {
+  readonly #slots: Slots<T> = this.parts.slots;
+  readonly #index: number = this.parts.index;
 
   /** Starts at `value`. */
   constructor(value: T);
   constructor(value: T | Existing<Slot<T>>) {
-    const slot = value instanceof Existing ? value.parts : newSlot(value);
-    super("AtomicReference", slot);
-    this.#slots = slot.slots;
-    this.#index = slot.index;
+    super("AtomicReference", value instanceof Existing ? value.parts : newSlot(value));
   }
 
   load(): T {
@@ -44,11 +41,15 @@ export class AtomicReference<T> extends Scalar<T> {
   }
 
   compareAndSet(expected: T, value: T): boolean {
-    return Object.is(this.compareAndExchange(expected, value), expected);
+    return this.#slots.compareAndSet(this.#index, expected, value);
   }
 
   compareAndExchange(expected: T, value: T): T {
     return this.#slots.compareExchange(this.#index, expected, value);
+  }
+
+  override toJSON(): unknown {
+    return jsonOf(this.load());
   }
 
   protected accept(value: T): T {

@@ -1,21 +1,11 @@
 import type { Cells } from "../backend.js";
 import { WaitableScalar } from "./waitable-scalar.js";
-import type { Word } from "./word.js";
 
 /** The operations of `AtomicInt` and `AtomicLong`. Arithmetic wraps on overflow. */
 export abstract class IntegerScalar<
   T extends Input,
   Input extends number | bigint,
-> extends WaitableScalar<T, Input> {
-  readonly #cells: Cells<T>;
-  readonly #index: number;
-
-  protected constructor(kind: string, word: Word<T>) {
-    super(kind, word);
-    this.#cells = word.cells;
-    this.#index = word.index;
-  }
-
+> extends WaitableScalar<T, Input, T> {
   /** Atomically adds `delta` and returns the old value. */
   abstract fetchAndAdd(delta: Input): T;
 
@@ -44,27 +34,27 @@ export abstract class IntegerScalar<
 
   /** Atomically clears the bits that `mask` lacks and returns the old value. */
   fetchAndAnd(mask: Input): T {
-    return this.#cells.and(this.#index, this.accept(mask));
+    return this.parts.cells.and(this.parts.index, this.accept(mask));
   }
 
   /** Atomically sets the bits of `mask` and returns the old value. */
   fetchAndOr(mask: Input): T {
-    return this.#cells.or(this.#index, this.accept(mask));
+    return this.parts.cells.or(this.parts.index, this.accept(mask));
   }
 
   /** Atomically flips the bits of `mask` and returns the old value. */
   fetchAndXor(mask: Input): T {
-    return this.#cells.xor(this.#index, this.accept(mask));
+    return this.parts.cells.xor(this.parts.index, this.accept(mask));
   }
 
   /** Atomically raises the value to at least `bound` and returns the old value. */
   fetchAndMax(bound: Input): T {
-    return fetchAndClamp(this.#cells, this.#index, this.accept(bound), true);
+    return fetchAndClamp(this.parts.cells, this.parts.index, this.accept(bound), true);
   }
 
   /** Atomically lowers the value to at most `bound` and returns the old value. */
   fetchAndMin(bound: Input): T {
-    return fetchAndClamp(this.#cells, this.#index, this.accept(bound), false);
+    return fetchAndClamp(this.parts.cells, this.parts.index, this.accept(bound), false);
   }
 }
 

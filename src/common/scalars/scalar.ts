@@ -8,7 +8,11 @@ import { requireFunction } from "../checks.js";
  * Each type writes out its own primitives: a call site shared by all of them would go megamorphic
  * and miss the scalar rows of the benchmark.
  */
-export abstract class Scalar<T extends Input, Input = T> extends Atomic {
+export abstract class Scalar<
+  T extends Input,
+  Input = T,
+  Parts extends object = object,
+> extends Atomic<Parts> {
   /** Atomically reads the value. */
   abstract load(): T;
 
@@ -29,24 +33,24 @@ export abstract class Scalar<T extends Input, Input = T> extends Atomic {
 
   /** Atomically replaces the value with `transform(value)`. `transform` may run more than once. */
   update(transform: (current: T) => Input): void {
-    this.#update(transform, false);
+    this.applyUpdate(transform, false);
   }
 
   /** Like `update`, and returns the old value. */
   fetchAndUpdate(transform: (current: T) => Input): T {
-    return this.#update(transform, false);
+    return this.applyUpdate(transform, false);
   }
 
   /** Like `update`, and returns the new value. */
   updateAndFetch(transform: (current: T) => Input): T {
-    return this.#update(transform, true);
+    return this.applyUpdate(transform, true);
   }
 
   protected peek(): unknown {
     return this.load();
   }
 
-  #update(transform: (current: T) => Input, returnNew: boolean): T {
+  private applyUpdate(transform: (current: T) => Input, returnNew: boolean): T {
     requireFunction(transform);
     for (let attempt = 0; ; backOff(attempt++)) {
       const current = this.load();

@@ -1,6 +1,5 @@
 import type { CellKind, Cells, CellValues } from "../backend.js";
 import { currentBackend } from "../current-backend.js";
-import { viewCells } from "../view.js";
 
 /** The memory of a scalar atomic. */
 export interface Word<T> {
@@ -21,12 +20,4 @@ export function newWord<K extends CellKind>(kind: K, value: CellValues[K]): Word
 
 export function wordAt<T>(cells: Cells<T>, index: number): Word<T> {
   return { cells, index, bell: index };
-}
-
-export function viewWord<K extends CellKind>(
-  kind: K,
-  buffer: ArrayBufferLike,
-  byteOffset: number,
-): Word<CellValues[K]> {
-  return wordAt(viewCells(kind, buffer, byteOffset, 1), 0);
 }

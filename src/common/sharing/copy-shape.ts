@@ -1,6 +1,13 @@
 import { isAtomic } from "../atomic.js";
 import { describe } from "../describe.js";
-import { builtInNameOf, classNameOf, defineValue, isObject, stepTo } from "../object-kinds.js";
+import {
+  builtInNameOf,
+  classNameOf,
+  defineValue,
+  isEnumerable,
+  isObject,
+  stepTo,
+} from "../object-kinds.js";
 
 /** Copies a value that lies at `path`. */
 export type Copy = (value: unknown, path: string) => unknown;
@@ -62,8 +69,7 @@ export function shapeCopier(replace: (value: object, path: string) => object | u
           : Object.create(null),
     );
     for (const key of Reflect.ownKeys(value)) {
-      if (typeof key === "symbol" || !{}.propertyIsEnumerable.call(value, key))
-        refuseHidden(value, key, path);
+      if (typeof key === "symbol" || !isEnumerable(value, key)) refuseHidden(value, key, path);
       else if (key in result) defineValue(result, key, copy(value[key], path + stepTo(key)), true);
       else result[key] = copy(value[key], path + stepTo(key));
     }

@@ -38,7 +38,7 @@ export function share<T>(value: T, options: ShareOptions = {}): Shared<T> {
       entry.local = { cells, slots, holder };
       return entry;
     }
-    if (cells) entry.cells = cells.region?.();
+    if (cells?.region) entry.cells = { ...cells.region() };
     if (holder) entry.holder = holder.id ??= registerHolder(holder, parts);
     if (slots) {
       slotPaths.set(slots, slotPaths.get(slots) ?? path);

@@ -8,15 +8,13 @@ function total(stripes: bigint[]): number {
 }
 
 /** A floating-point sum for many threads. The order of additions, and so the rounding, can vary. */
-export class DoubleAdder extends Atomic {
-  readonly #stripes: Stripes;
+export class DoubleAdder extends Atomic<StripeParts> {
+  readonly #stripes = new Stripes(this.parts);
 
   /** Starts at zero. */
   constructor();
   constructor(existing?: Existing<StripeParts>) {
-    const parts = existing instanceof Existing ? existing.parts : newStripeParts(0n);
-    super("DoubleAdder", parts);
-    this.#stripes = new Stripes(parts);
+    super("DoubleAdder", existing instanceof Existing ? existing.parts : newStripeParts(0n));
   }
 
   /** Atomically adds `delta`. */

@@ -10,15 +10,13 @@ function total(stripes: bigint[]): bigint {
 }
 
 /** A 64-bit sum that many threads can add to without slowing each other. It wraps on overflow. */
-export class LongAdder extends Atomic {
-  readonly #stripes: Stripes;
+export class LongAdder extends Atomic<StripeParts> {
+  readonly #stripes = new Stripes(this.parts);
 
   /** Starts at zero. */
   constructor();
   constructor(existing?: Existing<StripeParts>) {
-    const parts = existing instanceof Existing ? existing.parts : newStripeParts(0n);
-    super("LongAdder", parts);
-    this.#stripes = new Stripes(parts);
+    super("LongAdder", existing instanceof Existing ? existing.parts : newStripeParts(0n));
   }
 
   /** Atomically adds `delta`. */

@@ -43,7 +43,7 @@ export function newStripeParts(empty: bigint): StripeParts {
 }
 
 export class Stripes {
-  readonly #cells: Cells<bigint>;
+  declare private readonly cells: Cells<bigint>;
   readonly #count: number;
   readonly #empty: bigint;
   #index = 0;
@@ -51,32 +51,32 @@ export class Stripes {
   #writesToCheck = 0;
 
   constructor({ cells, count, empty }: StripeParts) {
-    this.#cells = cells;
+    this.cells = cells;
     this.#count = count;
     this.#empty = empty;
   }
 
   add(delta: bigint): void {
-    this.#cells.add(this.#mine(), delta);
+    this.cells.add(this.#mine(), delta);
   }
 
   update(transform: (bits: bigint) => bigint): void {
     const index = this.#mine();
     for (let attempt = 0; ; backOff(attempt++)) {
-      const bits = this.#cells.load(index);
+      const bits = this.cells.load(index);
       const next = transform(bits);
-      if (next === bits || this.#cells.compareExchange(index, bits, next) === bits) return;
+      if (next === bits || this.cells.compareExchange(index, bits, next) === bits) return;
     }
   }
 
   /** The stripes that are not empty, or one empty stripe: an identity is never folded in twice. */
   read(): bigint[] {
-    return this.#collect((index) => this.#cells.load(index));
+    return this.#collect((index) => this.cells.load(index));
   }
 
   /** Like `read`, and leaves the stripes empty. */
   drain(): bigint[] {
-    return this.#collect((index) => this.#cells.exchange(index, this.#empty));
+    return this.#collect((index) => this.cells.exchange(index, this.#empty));
   }
 
   #collect(take: (index: number) => bigint): bigint[] {
@@ -95,10 +95,10 @@ export class Stripes {
 
   #checkClaim(): void {
     this.#writesToCheck = CHECK_EVERY;
-    if (this.#cells.load(this.#index + CLAIM) === this.#ticket) return;
-    this.#ticket = this.#cells.add(TICKETS, 1n) + 1n;
+    if (this.cells.load(this.#index + CLAIM) === this.#ticket) return;
+    this.#ticket = this.cells.add(TICKETS, 1n) + 1n;
     // `| 0` keeps the index a small integer, which Atomics takes without converting.
     this.#index = ((Number(this.#ticket) % this.#count) * STRIDE) | 0;
-    this.#cells.store(this.#index + CLAIM, this.#ticket);
+    this.cells.store(this.#index + CLAIM, this.#ticket);
   }
 }

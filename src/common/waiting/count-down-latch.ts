@@ -13,18 +13,18 @@ import { blockUntil, requireBlockingAllowed, sleepUntil } from "./sleep.js";
 const MAX_COUNT = 0x7fffffff;
 
 /** A gate that opens for good once it has been counted down to zero. */
-export class CountDownLatch extends Atomic {
-  readonly #cells: Cells<number>;
+export class CountDownLatch extends Atomic<Word<number>> {
+  readonly #cells: Cells<number> = this.parts.cells;
 
   /** Opens after `count` calls of `countDown`. */
   constructor(count: number);
   constructor(count: number | Existing<Word<number>>) {
-    const word =
+    super(
+      "CountDownLatch",
       count instanceof Existing
         ? count.parts
-        : newWord("int32", toCount(count, "count", MAX_COUNT));
-    super("CountDownLatch", word);
-    this.#cells = word.cells;
+        : newWord("int32", toCount(count, "count", MAX_COUNT)),
+    );
   }
 
   /** How many calls of `countDown` are still to come. */

@@ -39,22 +39,20 @@ function timeoutError(timeout: number): Error {
 }
 
 /** A lock that is held by one thread at a time. It is not reentrant and not fair between threads. */
-export class Mutex extends Atomic {
-  readonly #cells: Cells<number>;
-  readonly #holder: Holder;
-  readonly #canBlock: boolean;
+export class Mutex extends Atomic<Lock> {
+  readonly #cells: Cells<number> = this.parts.cells;
+  readonly #holder: Holder = this.parts.holder;
+  readonly #canBlock: boolean = !!this.#cells.canBlock;
 
   /** Starts unlocked. */
   constructor();
   constructor(existing?: Existing<Lock>) {
-    const lock =
+    super(
+      "Mutex",
       existing instanceof Existing
         ? existing.parts
-        : { cells: currentBackend().allocate("int32", 1), holder: newHolder() };
-    super("Mutex", lock);
-    this.#cells = lock.cells;
-    this.#holder = lock.holder;
-    this.#canBlock = lock.cells.canBlock;
+        : { cells: currentBackend().allocate("int32", 1), holder: newHolder() },
+    );
   }
 
   /** Takes the lock if it is free, and says whether it did. Never blocks. */

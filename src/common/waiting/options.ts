@@ -28,8 +28,7 @@ export interface Limits {
 export function readTimeout(options: WaitOptions = {}): number {
   requireOptions(options);
   const { timeout = Infinity } = options;
-  if (!(typeof timeout === "number" && timeout >= 0))
-    refuseNumber(timeout, "a timeout of 0 ms or more");
+  if (!(typeof timeout === "number" && timeout >= 0)) refuseNumber(timeout, "a timeout >= 0");
   return timeout > MAX_DELAY ? Infinity : timeout;
 }
 

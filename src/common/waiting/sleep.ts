@@ -1,9 +1,6 @@
 import type { Cells, WaitResult } from "../backend.js";
 import type { Limits } from "./options.js";
-import { now, startTimer } from "./timers.js";
-
-/** Browsers round shorter repeated timers up to this. */
-const POLL_MS = 4;
+import { now, POLL_MS, startTimer } from "./timers.js";
 
 /**
  * Asked before each sleep: returns the value to sleep on, or `undefined` once the wait is over.
@@ -43,7 +40,7 @@ export function blockUntil<T>(
     const value = pending(result === "ok");
     if (value === undefined) return true;
     if (left <= 0) break;
-    result = cells.canBlock && cells.wait ? cells.wait(index, value, left) : refuseToBlock(method);
+    result = cells.canBlock ? cells.wait!(index, value, left) : refuseToBlock(method);
   }
   return false;
 }
@@ -91,7 +88,7 @@ export async function sleepUntil<T>(
   // Engines keep the timer of a woken sleeper until it is due, so an abortable wait brings its own.
   const stop = watchLimits({ timeout: signal ? timeout : Infinity, signal }, interrupt);
   try {
-    for (let result: WaitResult | void = undefined; result !== "timed-out" && !interrupted;) {
+    for (let result: WaitResult | void | undefined; result !== "timed-out" && !interrupted;) {
       const value = pending(result === "ok");
       if (value === undefined) return true;
       const left = deadline - now();

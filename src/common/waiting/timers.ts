@@ -3,6 +3,9 @@ import { host } from "../host.js";
 /** Timers fire at once when given more than this many milliseconds (24.8 days). */
 export const MAX_DELAY = 0x7fffffff;
 
+/** Browsers round shorter repeated timers up to this. */
+export const POLL_MS = 4;
+
 export function now(): number {
   return (host.performance ?? Date).now();
 }
@@ -12,9 +15,8 @@ export function now(): number {
  * function that stops it, which must be called even after it rang.
  */
 export function startTimer(delay: number, ring: () => void): () => void {
-  const finite = delay < Infinity;
-  if (finite && !host.setInterval)
-    throw new Error("This wait needs timers, which this runtime lacks");
-  const timer = host.setInterval?.(() => finite && ring(), finite ? Math.ceil(delay) : MAX_DELAY);
+  // Without timers there is no process to keep alive, but a delay has to fail.
+  const timer =
+    delay < Infinity ? host.setInterval!(ring, delay) : host.setInterval?.(now, MAX_DELAY);
   return () => host.clearInterval?.(timer);
 }

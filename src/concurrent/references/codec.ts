@@ -1,6 +1,6 @@
 import { parse, stringify } from "./devalue.js";
 import { flattenError, isError, reviveError } from "./errors.js";
-import { MAX_VALUE_BYTES, refuseSize, requireStorable } from "./storable.js";
+import { MAX_VALUE_BYTES, type Path, refuseSize, requireStorable } from "./storable.js";
 
 /** A value as text. */
 export interface Encoded {
@@ -20,7 +20,7 @@ const REDUCERS = { Error: (value: unknown) => isError(value) && flattenError(val
 const REVIVERS = { Error: reviveError };
 
 /** `root` names the value in errors. */
-export function encode(value: unknown, root: () => string): Encoded {
+export function encode(value: unknown, root: Path): Encoded {
   if (typeof value === "string") return measured(STRING, value, root);
   if (typeof value === "number")
     return measured(NUMBER, Object.is(value, -0) ? "-0" : String(value), root);
@@ -30,9 +30,9 @@ export function encode(value: unknown, root: () => string): Encoded {
   return measured(DEVALUE, stringify(value, REDUCERS), root);
 }
 
-function measured(type: number, text: string, root: () => string): Encoded {
+function measured(type: number, text: string, root: Path): Encoded {
   const wide = text.length > MAX_VALUE_BYTES || /[\u0100-\uffff]/.test(text);
-  if (text.length * (wide ? 2 : 1) > MAX_VALUE_BYTES) refuseSize(root());
+  if (text.length * (wide ? 2 : 1) > MAX_VALUE_BYTES) refuseSize(root);
   return { type, text, wide };
 }
 
