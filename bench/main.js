@@ -1,0 +1,30 @@
+// Usage: node bench/main.js [--json] [regular expression that picks rows]
+import { parseArgs } from "node:util";
+import { formatNumber, isMiss } from "./report.js";
+import { nodeOnlyRows } from "./rows/node-only.js";
+import { runSuite } from "./suite.js";
+
+const { values, positionals } = parseArgs({
+  options: { json: { type: "boolean" } },
+  allowPositionals: true,
+});
+const results = await runSuite({
+  filter: new RegExp(positionals[0] ?? "."),
+  extraRows: process.versions.bun ? {} : nodeOnlyRows,
+});
+
+if (values.json) console.log(JSON.stringify(results));
+else {
+  const line = (name, numbers, rest) =>
+    console.log(name.padEnd(46) + numbers.map((text) => text.padStart(9)).join("") + `  ${rest}`);
+  line("", ["ns", "base ns", "ratio", "at most"], "     baseline");
+  for (const result of results) {
+    const { name, ours, baseline, ratio, max, against } = result;
+    line(
+      name,
+      [ours, baseline, ratio, max].map(formatNumber),
+      `${isMiss(result) ? "MISS" : "    "} ${against}`,
+    );
+  }
+  console.log(`\n${results.filter(isMiss).length} of ${results.length} rows miss their target.`);
+}

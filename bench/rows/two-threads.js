@@ -1,0 +1,108 @@
+import * as lib from "multiplatform-atomics";
+import { compare, timed } from "../measure.js";
+
+/** Long enough that the threads overlap for nearly all of it. */
+const ROUND_MS = 15;
+
+const ints = () => new Int32Array(new SharedArrayBuffer(256));
+const both = (subject) => [subject, subject];
+let nextId = 0;
+
+/** Times `code` on two threads at once; the result is per operation of one thread. */
+function onTwoThreads(workers, subjects, code) {
+  const id = nextId++;
+  const handles = subjects.map((subject) => lib.share(subject));
+  return async (n) => {
+    const gate = new Int32Array(new SharedArrayBuffer(4));
+    const times = workers.map((worker, side) =>
+      worker.ask({ id, handle: handles[side], code, gate, n }),
+    );
+    return Math.max(...(await Promise.all(times)));
+  };
+}
+
+function row(name, max, against, subjects, code, rawSubjects, rawCode) {
+  const run = (workers) =>
+    compare(
+      onTwoThreads(workers, subjects(), code),
+      onTwoThreads(workers, rawSubjects(), rawCode),
+      ROUND_MS,
+    );
+  return { name, max, against, run };
+}
+
+function apart() {
+  const words = ints();
+  return [words.subarray(0), words.subarray(32)];
+}
+
+const CAS_LOOP =
+  "do r = Atomics.load(a, 0); while (Atomics.compareExchange(a, 0, r, (r + 1) | 0) !== r)";
+const FUTEX_LOCK = `if (Atomics.compareExchange(a, 0, 0, 1)) while (Atomics.exchange(a, 0, 2)) Atomics.wait(a, 0, 2);
+  if (Atomics.exchange(a, 0, 0) === 2) Atomics.notify(a, 0, 1)`;
+
+function updateAgainstMessages([owner]) {
+  const state = new lib.AtomicReference({ n: 0, name: "jobs", done: false });
+  lib.share(state);
+  return compare(timed(state, "a.update((s) => ({ ...s, n: s.n + 1 }))"), async (n) => {
+    const start = performance.now();
+    for (let trip = 0; trip < n; trip++) await owner.ask({});
+    return performance.now() - start;
+  });
+}
+
+export const twoThreadRows = {
+  "Two threads": [
+    row(
+      "one AtomicInt, fetchAndAdd",
+      1.1,
+      "Atomics.add",
+      () => both(new lib.AtomicInt()),
+      "r = a.fetchAndAdd(1)",
+      () => both(ints()),
+      "r = Atomics.add(a, 0, 1)",
+    ),
+    row(
+      "an AtomicInt each, fetchAndAdd",
+      1.1,
+      "Atomics.add, padded",
+      () => [new lib.AtomicInt(), new lib.AtomicInt()],
+      "r = a.fetchAndAdd(1)",
+      apart,
+      "r = Atomics.add(a, 0, 1)",
+    ),
+    row(
+      "LongAdder.increment",
+      1 / 4,
+      "one 64-bit word",
+      () => both(new lib.LongAdder()),
+      "a.increment()",
+      () => both(new BigInt64Array(new SharedArrayBuffer(128))),
+      "Atomics.add(a, 0, 1n)",
+    ),
+    row(
+      "AtomicInt.update",
+      1 / 1.3,
+      "load/CAS loop",
+      () => both(new lib.AtomicInt()),
+      "a.update((n) => (n + 1) | 0)",
+      () => both(ints()),
+      CAS_LOOP,
+    ),
+    row(
+      "contended lock + unlock",
+      undefined,
+      "futex lock on Atomics",
+      () => both(new lib.Mutex()),
+      "a.lock(); a.unlock()",
+      () => both(ints()),
+      FUTEX_LOCK,
+    ),
+    {
+      name: "shared update, three fields",
+      max: 1 / 5,
+      against: "postMessage round trip",
+      run: updateAgainstMessages,
+    },
+  ],
+};

@@ -1,0 +1,34 @@
+// One way to talk to a worker in Node, Bun and browsers.
+const threads = globalThis.process?.versions?.node && (await import("node:worker_threads"));
+
+/** Starts a worker whose `ask(message)` resolves to its answer. */
+export function spawn(url) {
+  const worker = threads ? new threads.Worker(url) : new Worker(url, { type: "module" });
+  let pending;
+  if (threads)
+    worker
+      .on("message", (data) => pending.resolve(data))
+      .on("error", (error) => pending.reject(error));
+  else
+    Object.assign(worker, {
+      onmessage: ({ data }) => pending.resolve(data),
+      onerror: (event) => pending.reject(new Error(event.message)),
+    });
+  const ask = (message) =>
+    new Promise((resolve, reject) => {
+      pending = { resolve, reject };
+      worker.postMessage(message);
+    });
+  // A browser drops messages that arrive while the worker's module is still loading.
+  const ready = new Promise((resolve, reject) => (pending = { resolve, reject }));
+  return ready.then(() => ({ ask, stop: () => worker.terminate() }));
+}
+
+/** In a worker: answers each message with `handle(message)`. */
+export function answer(handle) {
+  const port = threads ? threads.parentPort : self;
+  const reply = async (message) => port.postMessage(await handle(message));
+  if (threads) port.on("message", reply);
+  else port.onmessage = ({ data }) => reply(data);
+  port.postMessage("ready");
+}
