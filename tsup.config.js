@@ -10,6 +10,7 @@ const common = {
   platform: "neutral",
   removeNodeProtocol: false,
   silent: true,
+  tsconfig: "src/tsconfig.json",
   // Inlines constants, which a user's bundler no longer can once they are `var`s.
   minifySyntax: true,
 };
@@ -61,5 +62,10 @@ export default defineConfig([
     ],
   },
   // One run for all declarations, so that every entry has the same classes.
-  { ...common, entry: Object.fromEntries(entries), outDir: "dist", dts: { only: true } },
+  {
+    ...common,
+    entry: Object.fromEntries(entries),
+    outDir: "dist",
+    dts: { only: true, compilerOptions: { baseUrl: "src" } },
+  },
 ]);

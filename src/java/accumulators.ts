@@ -1,4 +1,10 @@
-import * as kotlin from "multiplatform-atomics";
+import {
+  DoubleAccumulator as KotlinDoubleAccumulator,
+  LongAccumulator as KotlinLongAccumulator,
+  type LongInput,
+  type Operation,
+  type OperationName,
+} from "multiplatform-atomics";
 import type { Accumulator } from "../common/striped/accumulator.js";
 import { atomicFrom } from "./face.js";
 import { NumberFace } from "./number-face.js";
@@ -9,7 +15,7 @@ abstract class AccumulatorFace<
   A extends Accumulator<T, Input>,
 > extends NumberFace<A> {
   /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
-  withOperation(operation: kotlin.Operation<T, Input>): this {
+  withOperation(operation: Operation<T, Input>): this {
     this.atomic.withOperation(operation);
     return this;
   }
@@ -40,28 +46,21 @@ abstract class AccumulatorFace<
 }
 
 /** The main entry's `LongAccumulator`, with the conversions of `java.lang.Number`. */
-export class LongAccumulator extends AccumulatorFace<
-  bigint,
-  kotlin.LongInput,
-  kotlin.LongAccumulator
-> {
-  constructor(
-    operation: kotlin.OperationName | kotlin.Operation<bigint, kotlin.LongInput>,
-    identity: kotlin.LongInput,
-  ) {
+export class LongAccumulator extends AccumulatorFace<bigint, LongInput, KotlinLongAccumulator> {
+  constructor(operation: OperationName | Operation<bigint, LongInput>, identity: LongInput) {
     super(
       "LongAccumulator",
-      atomicFrom(operation, () => new kotlin.LongAccumulator(operation, identity)),
+      atomicFrom(operation, () => new KotlinLongAccumulator(operation, identity)),
     );
   }
 }
 
 /** The main entry's `DoubleAccumulator`, with the conversions of `java.lang.Number`. */
-export class DoubleAccumulator extends AccumulatorFace<number, number, kotlin.DoubleAccumulator> {
-  constructor(operation: kotlin.OperationName | kotlin.Operation<number>, identity: number) {
+export class DoubleAccumulator extends AccumulatorFace<number, number, KotlinDoubleAccumulator> {
+  constructor(operation: OperationName | Operation<number>, identity: number) {
     super(
       "DoubleAccumulator",
-      atomicFrom(operation, () => new kotlin.DoubleAccumulator(operation, identity)),
+      atomicFrom(operation, () => new KotlinDoubleAccumulator(operation, identity)),
     );
   }
 }

@@ -1,19 +1,23 @@
-import * as kotlin from "multiplatform-atomics";
+import {
+  DoubleAdder as KotlinDoubleAdder,
+  LongAdder as KotlinLongAdder,
+  type LongInput,
+} from "multiplatform-atomics";
 import { atomicFrom } from "./face.js";
 import { NumberFace } from "./number-face.js";
 
 /** The main entry's `LongAdder`, with the conversions of `java.lang.Number`. */
-export class LongAdder extends NumberFace<kotlin.LongAdder> {
+export class LongAdder extends NumberFace<KotlinLongAdder> {
   constructor();
   constructor(existing?: unknown) {
     super(
       "LongAdder",
-      atomicFrom(existing, () => new kotlin.LongAdder()),
+      atomicFrom(existing, () => new KotlinLongAdder()),
     );
   }
 
   /** Atomically adds `delta`. */
-  add(delta: kotlin.LongInput): void {
+  add(delta: LongInput): void {
     this.atomic.add(delta);
   }
 
@@ -48,12 +52,12 @@ export class LongAdder extends NumberFace<kotlin.LongAdder> {
 }
 
 /** The main entry's `DoubleAdder`, with the conversions of `java.lang.Number`. */
-export class DoubleAdder extends NumberFace<kotlin.DoubleAdder> {
+export class DoubleAdder extends NumberFace<KotlinDoubleAdder> {
   constructor();
   constructor(existing?: unknown) {
     super(
       "DoubleAdder",
-      atomicFrom(existing, () => new kotlin.DoubleAdder()),
+      atomicFrom(existing, () => new KotlinDoubleAdder()),
     );
   }
 

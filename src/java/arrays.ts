@@ -1,15 +1,20 @@
-import * as kotlin from "multiplatform-atomics";
+import {
+  AtomicArray,
+  AtomicIntArray,
+  AtomicLongArray as KotlinAtomicLongArray,
+  atomicArrayOfNulls,
+} from "multiplatform-atomics";
 import { type LongInput, toInt, toLong } from "../common/checks.js";
 import { ArrayFace } from "./array-face.js";
 import { atomicFrom } from "./face.js";
 import { IntegerArrayFace } from "./integer-array-face.js";
 
 /** Atomic 32-bit integers under Java's names: a length's worth of zeros, or a copy of an array. */
-export class AtomicIntegerArray extends IntegerArrayFace<number, number, kotlin.AtomicIntArray> {
+export class AtomicIntegerArray extends IntegerArrayFace<number, number, AtomicIntArray> {
   constructor(lengthOrValues: number | Iterable<number>) {
     super(
       "AtomicIntegerArray",
-      atomicFrom(lengthOrValues, (source) => new kotlin.AtomicIntArray(source as number)),
+      atomicFrom(lengthOrValues, (source) => new AtomicIntArray(source as number)),
     );
   }
 
@@ -19,11 +24,11 @@ export class AtomicIntegerArray extends IntegerArrayFace<number, number, kotlin.
 }
 
 /** Atomic 64-bit integers under Java's names: a length's worth of zeros, or a copy of an array. */
-export class AtomicLongArray extends IntegerArrayFace<bigint, LongInput, kotlin.AtomicLongArray> {
+export class AtomicLongArray extends IntegerArrayFace<bigint, LongInput, KotlinAtomicLongArray> {
   constructor(lengthOrValues: number | Iterable<LongInput>) {
     super(
       "AtomicLongArray",
-      atomicFrom(lengthOrValues, (source) => new kotlin.AtomicLongArray(source as number)),
+      atomicFrom(lengthOrValues, (source) => new KotlinAtomicLongArray(source as number)),
     );
   }
 
@@ -33,7 +38,7 @@ export class AtomicLongArray extends IntegerArrayFace<bigint, LongInput, kotlin.
 }
 
 /** Atomic references under Java's names. */
-export class AtomicReferenceArray<E = unknown> extends ArrayFace<E, E, kotlin.AtomicArray<E>> {
+export class AtomicReferenceArray<E = unknown> extends ArrayFace<E, E, AtomicArray<E>> {
   /** A shallow copy of `values`. */
   constructor(values: Iterable<E>);
   /** `length` nulls, which `E` must allow. */
@@ -43,8 +48,8 @@ export class AtomicReferenceArray<E = unknown> extends ArrayFace<E, E, kotlin.At
       "AtomicReferenceArray",
       atomicFrom(lengthOrValues, (source) =>
         typeof source === "number"
-          ? (kotlin.atomicArrayOfNulls(source) as kotlin.AtomicArray<E>)
-          : new kotlin.AtomicArray(source),
+          ? (atomicArrayOfNulls(source) as AtomicArray<E>)
+          : new AtomicArray(source),
       ),
     );
   }

@@ -1,4 +1,4 @@
-import * as kotlin from "multiplatform-atomics";
+import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "multiplatform-atomics";
 import { refuse, toLong } from "../common/checks.js";
 import { atomicFrom, Face } from "./face.js";
 
@@ -26,7 +26,7 @@ export const TimeUnit: { readonly [Unit in TimeUnit]: Unit } = {
 };
 
 /** As in Java, a negative time means no waiting. */
-function toMilliseconds(timeout: kotlin.LongInput | undefined, unit: TimeUnit | undefined): number {
+function toMilliseconds(timeout: LongInput | undefined, unit: TimeUnit | undefined): number {
   if (timeout === undefined && unit === undefined) return Infinity;
   const amount = Number(toLong(timeout));
   if (!unit || !Object.hasOwn(MILLISECONDS_IN, unit)) refuse(unit, "a TimeUnit");
@@ -34,11 +34,11 @@ function toMilliseconds(timeout: kotlin.LongInput | undefined, unit: TimeUnit | 
 }
 
 /** The main entry's `CountDownLatch` under Java's names. */
-export class CountDownLatch extends Face<kotlin.CountDownLatch> {
+export class CountDownLatch extends Face<KotlinCountDownLatch> {
   constructor(count: number) {
     super(
       "CountDownLatch",
-      atomicFrom(count, () => new kotlin.CountDownLatch(count)),
+      atomicFrom(count, () => new KotlinCountDownLatch(count)),
     );
   }
 
@@ -55,8 +55,8 @@ export class CountDownLatch extends Face<kotlin.CountDownLatch> {
   /** Blocks until the latch is open. Throws where a thread may not block. */
   await(): void;
   /** Blocks until the latch is open (`true`) or the time is up (`false`). */
-  await(timeout: kotlin.LongInput, unit: TimeUnit): boolean;
-  await(timeout?: kotlin.LongInput, unit?: TimeUnit): boolean | void {
+  await(timeout: LongInput, unit: TimeUnit): boolean;
+  await(timeout?: LongInput, unit?: TimeUnit): boolean | void {
     const options = { timeout: toMilliseconds(timeout, unit) };
     try {
       const open = this.atomic.wait(options);
@@ -72,8 +72,8 @@ export class CountDownLatch extends Face<kotlin.CountDownLatch> {
 
   /** `await` without blocking, for every thread. */
   awaitAsync(): Promise<boolean>;
-  awaitAsync(timeout: kotlin.LongInput, unit: TimeUnit): Promise<boolean>;
-  async awaitAsync(timeout?: kotlin.LongInput, unit?: TimeUnit): Promise<boolean> {
+  awaitAsync(timeout: LongInput, unit: TimeUnit): Promise<boolean>;
+  async awaitAsync(timeout?: LongInput, unit?: TimeUnit): Promise<boolean> {
     return this.atomic.waitAsync({ timeout: toMilliseconds(timeout, unit) });
   }
 

@@ -17,7 +17,7 @@ export class AtomicIntegerFieldUpdater<F extends Fields> extends IntegerFieldUpd
     shape: RecordShape<F>,
     name: FieldName<F, "int">,
   ): AtomicIntegerFieldUpdater<F> {
-    return new AtomicIntegerFieldUpdater(shape, name, "int");
+    return new this(shape, name, "int");
   }
 
   protected columnOf(record: AtomicRecord<F>): AtomicIntArray {
@@ -40,7 +40,7 @@ export class AtomicLongFieldUpdater<F extends Fields> extends IntegerFieldUpdate
     shape: RecordShape<F>,
     name: FieldName<F, "long">,
   ): AtomicLongFieldUpdater<F> {
-    return new AtomicLongFieldUpdater(shape, name, "long");
+    return new this(shape, name, "long");
   }
 
   protected columnOf(record: AtomicRecord<F>): AtomicLongArray {
@@ -59,7 +59,7 @@ export class AtomicReferenceFieldUpdater<F extends Fields, V> extends FieldUpdat
     shape: RecordShape<F>,
     name: Name,
   ): AtomicReferenceFieldUpdater<F, F[Name]["initial"]> {
-    return new AtomicReferenceFieldUpdater(shape, name, "reference");
+    return new this(shape, name, "reference");
   }
 
   protected columnOf(record: AtomicRecord<F>): AtomicArray<V> {

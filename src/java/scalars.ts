@@ -1,4 +1,9 @@
-import * as kotlin from "multiplatform-atomics";
+import {
+  AtomicBoolean as KotlinAtomicBoolean,
+  AtomicInt,
+  AtomicLong as KotlinAtomicLong,
+  AtomicReference as KotlinAtomicReference,
+} from "multiplatform-atomics";
 import { type LongInput, toInt, toLong } from "../common/checks.js";
 import { atomicFrom } from "./face.js";
 import { IntegerFace } from "./integer-face.js";
@@ -6,11 +11,11 @@ import { ScalarFace } from "./scalar-face.js";
 import { UpdatableFace } from "./updatable-face.js";
 
 /** An atomic 32-bit integer under Java's names. */
-export class AtomicInteger extends IntegerFace<number, number, kotlin.AtomicInt> {
+export class AtomicInteger extends IntegerFace<number, number, AtomicInt> {
   constructor(initialValue?: number) {
     super(
       "AtomicInteger",
-      atomicFrom(initialValue, (value) => new kotlin.AtomicInt(value)),
+      atomicFrom(initialValue, (value) => new AtomicInt(value)),
     );
   }
 
@@ -20,11 +25,11 @@ export class AtomicInteger extends IntegerFace<number, number, kotlin.AtomicInt>
 }
 
 /** An atomic 64-bit integer under Java's names. A `long` is a bigint. */
-export class AtomicLong extends IntegerFace<bigint, LongInput, kotlin.AtomicLong> {
+export class AtomicLong extends IntegerFace<bigint, LongInput, KotlinAtomicLong> {
   constructor(initialValue?: LongInput) {
     super(
       "AtomicLong",
-      atomicFrom(initialValue, (value) => new kotlin.AtomicLong(value)),
+      atomicFrom(initialValue, (value) => new KotlinAtomicLong(value)),
     );
   }
 
@@ -34,22 +39,22 @@ export class AtomicLong extends IntegerFace<bigint, LongInput, kotlin.AtomicLong
 }
 
 /** An atomic flag under Java's names. */
-export class AtomicBoolean extends ScalarFace<boolean, boolean, kotlin.AtomicBoolean> {
+export class AtomicBoolean extends ScalarFace<boolean, boolean, KotlinAtomicBoolean> {
   constructor(initialValue?: boolean) {
     super(
       "AtomicBoolean",
-      atomicFrom(initialValue, (value) => new kotlin.AtomicBoolean(value)),
+      atomicFrom(initialValue, (value) => new KotlinAtomicBoolean(value)),
     );
   }
 }
 
 /** An atomic reference under Java's names. Without an argument it holds `null`, which `V` must then allow. */
-export class AtomicReference<V = unknown> extends UpdatableFace<V, V, kotlin.AtomicReference<V>> {
+export class AtomicReference<V = unknown> extends UpdatableFace<V, V, KotlinAtomicReference<V>> {
   constructor(...initial: null extends V ? [initialValue?: V] : [initialValue: V]) {
     const value = (initial.length > 0 ? initial[0] : null) as V;
     super(
       "AtomicReference",
-      atomicFrom(value, () => new kotlin.AtomicReference(value)),
+      atomicFrom(value, () => new KotlinAtomicReference(value)),
     );
   }
 

@@ -27,7 +27,7 @@ export class AtomicIntArray extends IntegerArray<number, number> {
 
   /** An array on `size` × 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
   static view(buffer: ArrayBufferLike, byteOffset: number, size: number): AtomicIntArray {
-    return fromParts(AtomicIntArray, viewRun("int32", buffer, byteOffset, size));
+    return fromParts(this, viewRun("int32", buffer, byteOffset, size));
   }
 
   atomicAt(index: number): AtomicInt {

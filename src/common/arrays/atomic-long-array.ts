@@ -27,7 +27,7 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
 
   /** An array on `size` × 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
   static view(buffer: ArrayBufferLike, byteOffset: number, size: number): AtomicLongArray {
-    return fromParts(AtomicLongArray, viewRun("int64", buffer, byteOffset, size));
+    return fromParts(this, viewRun("int64", buffer, byteOffset, size));
   }
 
   atomicAt(index: number): AtomicLong {

@@ -18,7 +18,7 @@ export class AtomicInt extends IntegerScalar<number, number> {
 
   /** An atomic on 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
   static view(buffer: ArrayBufferLike, byteOffset = 0): AtomicInt {
-    return fromParts(AtomicInt, wordAt(viewCells("int32", buffer, byteOffset, 1), 0));
+    return fromParts(this, wordAt(viewCells("int32", buffer, byteOffset, 1), 0));
   }
 
   load(): number {

@@ -18,7 +18,7 @@ export class AtomicLong extends IntegerScalar<bigint, LongInput> {
 
   /** An atomic on 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
   static view(buffer: ArrayBufferLike, byteOffset = 0): AtomicLong {
-    return fromParts(AtomicLong, wordAt(viewCells("int64", buffer, byteOffset, 1), 0));
+    return fromParts(this, wordAt(viewCells("int64", buffer, byteOffset, 1), 0));
   }
 
   load(): bigint {
