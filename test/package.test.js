@@ -1,0 +1,85 @@
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, describe, expect, test } from "vitest";
+import { BUDGETS, bundleOf } from "./support/bundle-size.js";
+import { root, run } from "./support/child.js";
+
+const folder = mkdtempSync(join(tmpdir(), "atomics-package-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+/** A copy of the checkout, so that packing cannot rebuild `dist` under the other tests. */
+function copyOfProject(name, extra = []) {
+  const copy = join(folder, name);
+  for (const path of [
+    "package.json",
+    "package-lock.json",
+    ".npmrc",
+    "tsup.config.js",
+    "LICENSE",
+    "README.md",
+    "src",
+    ...extra,
+  ])
+    cpSync(join(root, path), join(copy, path), { recursive: true });
+  return copy;
+}
+
+async function installAndUse(name, specifier) {
+  const cwd = join(folder, name);
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
+  cpSync(join(root, "examples/byte-count"), cwd, { recursive: true });
+  await run("npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", specifier], { cwd });
+  expect(readdirSync(join(cwd, "node_modules")).filter((entry) => entry[0] !== ".")).toEqual([
+    "multiplatform-atomics",
+  ]);
+  expect(
+    (await run(process.execPath, ["main.js", join(cwd, "main.js")], { cwd })).stdout,
+  ).toContain("All 256 counts match");
+  const required = 'String(new (require("multiplatform-atomics/java").AtomicLong)(7))';
+  expect((await run(process.execPath, ["--print", required], { cwd })).stdout).toBe("7\n");
+}
+
+test("the tarball works outside the checkout, with no dependencies", async () => {
+  const { stdout } = await run("npm", ["pack", "--json", "--ignore-scripts"], {
+    cwd: copyOfProject("packed", ["dist"]),
+  });
+  const [{ filename, files }] = JSON.parse(stdout);
+  expect(files.map(({ path }) => path)).toEqual(
+    expect.arrayContaining(["LICENSE", "dist/devalue.LICENSE"]),
+  );
+  await installAndUse("from-tarball", join(folder, "packed", filename));
+});
+
+test("a git URL builds and installs", async () => {
+  const cwd = copyOfProject("repository");
+  const identity = [
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.invalid",
+    "-c",
+    "commit.gpgsign=false",
+  ];
+  for (const args of [["init"], ["add", "."], [...identity, "commit", "--message=test"]])
+    await run("git", args, { cwd });
+  await installAndUse("from-git", `git+${pathToFileURL(cwd)}`);
+});
+
+describe.each(["browser", "node"])("bundled for %s", (platform) => {
+  test.each(Object.entries(BUDGETS))("%s takes at most %i bytes", (names, budget) => {
+    expect(bundleOf(names, platform, root).bytes).toBeLessThanOrEqual(budget);
+  });
+
+  test("AtomicInt alone brings neither heap nor codec, and the main entry nothing of Java", () => {
+    const [alone, whole] = Object.keys(BUDGETS).map(
+      (names) => bundleOf(names, platform, root).text,
+    );
+    for (const marker of ["shared heap", "maxByteLength", "DevalueError", "Cannot share"]) {
+      expect([whole.includes(marker), alone.includes(marker)], marker).toEqual([true, false]);
+    }
+    expect(whole).not.toMatch(/getAndSet|newUpdater/);
+  });
+});

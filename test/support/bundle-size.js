@@ -1,0 +1,19 @@
+import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
+
+/** Bytes, minified and gzipped, by what a program takes from the main entry. */
+export const BUDGETS = { "{ AtomicInt }": 3 * 1024, "*": 16 * 1024 };
+
+/** What esbuild makes of a program in `folder` that re-exports `names`. */
+export function bundleOf(names, platform, folder) {
+  const stdin = { contents: `export ${names} from "multiplatform-atomics"`, resolveDir: folder };
+  const [{ text }] = buildSync({
+    stdin,
+    platform,
+    bundle: true,
+    minify: true,
+    format: "esm",
+    write: false,
+  }).outputFiles;
+  return { text, bytes: gzipSync(text, { level: 9 }).length };
+}

@@ -1,0 +1,18 @@
+import { expect, test } from "vitest";
+import { inWorkers } from "./workers.js";
+
+/**
+ * Declares a concurrency test twice: as it is, and as a control on racy atomics, where it must fail.
+ * `body` gets an `inWorkers` to run its threads with.
+ */
+export function contended(name, body) {
+  test(name, () => body(inWorkers));
+  test(`control, fails on racy atomics: ${name}`, async () => {
+    const racy = (count, state, job) =>
+      inWorkers(Math.min(count, 4), state, job, { mode: "racy", timeout: 8000 });
+    // A race that corrupts the reference heap can end in a hang before any assertion is reached.
+    await expect(body(racy)).rejects.toMatchObject({
+      name: expect.stringMatching(/^(Assertion|Abort)Error$/),
+    });
+  });
+}

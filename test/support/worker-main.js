@@ -1,0 +1,22 @@
+import { parentPort, workerData } from "node:worker_threads";
+import * as main from "multiplatform-atomics";
+import * as java from "multiplatform-atomics/java";
+import { addJitter, makeRacy, realAtomics } from "./disturb.js";
+import { seededRandom } from "./random.js";
+import { loadShippedCode } from "./shipped-code.js";
+
+const { job, handle, id, count, gate, meeting, mode, bug, seed } = workerData;
+const lib = bug ? loadShippedCode({ bug }) : main;
+const state = (bug ? lib : java).attach(handle);
+const run = job.url ? (await import(job.url))[job.name] : (0, eval)(`(${job.source})`);
+
+// All start together, or short jobs would never overlap.
+Atomics.add(gate, 0, 1);
+Atomics.notify(gate, 0);
+for (let arrived; (arrived = Atomics.load(gate, 0)) < count;) Atomics.wait(gate, 0, arrived);
+
+if (mode === "racy") makeRacy(meeting);
+if (mode === "jitter") addJitter(seed * 100 + id);
+parentPort.postMessage(
+  await run(state, { id, count, lib, java, realAtomics, random: seededRandom(seed * 100 + id) }),
+);

@@ -1,0 +1,38 @@
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { share } from "multiplatform-atomics";
+
+const word = () => new Int32Array(new SharedArrayBuffer(4));
+
+/**
+ * Starts `count` real threads on `job(attachedState, context)`. A job is a function, which travels
+ * as text and so can use nothing around it, or `{ url, name }` of a module's export.
+ */
+export function startWorkers(count, state, job, { mode, bug, seed = 1 } = {}) {
+  const common = { handle: share(state), count, gate: word(), meeting: word(), mode, bug, seed };
+  common.job = typeof job === "function" ? { source: String(job) } : job;
+  return Array.from(
+    { length: count },
+    (_, id) =>
+      new Worker(new URL("./worker-main.js", import.meta.url), {
+        workerData: { ...common, id },
+        execArgv: [],
+      }),
+  );
+}
+
+/** Runs `job` on `count` threads and returns their results. */
+export async function inWorkers(count, state, job, options = {}) {
+  const workers = startWorkers(count, state, job, options);
+  const timeout = options.timeout ?? 150_000;
+  try {
+    return await Promise.all(
+      workers.map(
+        async (worker) =>
+          (await once(worker, "message", { signal: AbortSignal.timeout(timeout) }))[0],
+      ),
+    );
+  } finally {
+    await Promise.all(workers.map((worker) => worker.on("error", () => {}).terminate()));
+  }
+}

@@ -1,0 +1,111 @@
+// Compiled against the built declarations by types.test.js. It is never run.
+import {
+  AtomicArray,
+  atomicArrayOfNulls,
+  AtomicBoolean,
+  AtomicInt,
+  AtomicIntArray,
+  AtomicLong,
+  AtomicReference,
+  attach,
+  type Backend,
+  backend,
+  LongAccumulator,
+  Mutex,
+  share,
+  type Shared,
+  type WaitResult,
+  withBackend,
+} from "multiplatform-atomics";
+import * as java from "multiplatform-atomics/java";
+import * as single from "multiplatform-atomics/single";
+
+type Same<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+/** `is<T>()(value, true)` compiles only if `value` has exactly the type `T`. */
+declare function is<Expected>(): <Actual>(value: Actual, same: Same<Actual, Expected>) => void;
+
+const state = {
+  hits: new AtomicInt(),
+  nested: [{ total: new AtomicLong(1) }],
+  byName: new Map([["stop", new AtomicBoolean()]]),
+  status: new AtomicReference<"IDLE" | "BUSY">("IDLE"),
+};
+const handle = share(state);
+is<Shared<typeof state>>()(handle, true);
+is<typeof state>()(attach(handle), true);
+is<bigint>()(attach<typeof state>(JSON.parse("")).nested[0].total.addAndFetch(1), true);
+is<AtomicInt>()(new AtomicIntArray(3).atomicAt(0), true);
+is<AtomicInt>()(new single.AtomicInt(), true);
+is<number[]>()([...new AtomicIntArray([1])], true);
+is<string | null>()(atomicArrayOfNulls<string>(1).loadAt(0), true);
+is<bigint>()(new AtomicArray(2, BigInt).addAndFetchAt(0, 1n), true);
+is<Promise<WaitResult>>()(state.hits.waitAsync(0, { timeout: 1 }), true);
+is<Promise<number>>()(
+  new Mutex().withLockAsync(async () => 1),
+  true,
+);
+is<"node" | "browser" | "single">()(backend.name, true);
+
+const logging: Backend = {
+  name: "logging",
+  shared: backend.shared,
+  canBlock: backend.canBlock,
+  allocate: (kind, size) => backend.allocate(kind, size),
+  view: (region) => backend.view(region),
+};
+is<AtomicInt>()(
+  withBackend(logging, () => new AtomicInt()),
+  true,
+);
+
+// @ts-expect-error there is no `.value`
+void state.hits.value;
+// @ts-expect-error there is no `[i]`
+void new AtomicIntArray(1)[0];
+// @ts-expect-error an int takes no bigint
+state.hits.store(1n);
+// @ts-expect-error a transform is synchronous
+state.hits.update(async (value) => value);
+// @ts-expect-error not one of the states
+state.status.store("DONE");
+// @ts-expect-error only numbers and bigints add
+new AtomicArray(["a"]).fetchAndAddAt(0, 1);
+// @ts-expect-error the handle is of another shape
+attach<AtomicInt>(handle);
+// @ts-expect-error not a handle
+attach(state);
+// @ts-expect-error a custom operation needs its identity
+new LongAccumulator((a: bigint, b: bigint) => a | b);
+
+const Account = java.defineRecord({
+  visits: java.intField(),
+  balance: java.longField(),
+  owner: java.referenceField<string>(),
+});
+const account = java.attach(java.share(Account.create({ balance: 5 })));
+const visits = java.AtomicIntegerFieldUpdater.newUpdater(Account, "visits");
+is<number>()(visits.incrementAndGet(account), true);
+is<bigint>()(java.AtomicLongFieldUpdater.newUpdater(Account, "balance").get(account), true);
+is<string | null>()(
+  java.AtomicReferenceFieldUpdater.newUpdater(Account, "owner").get(account),
+  true,
+);
+is<java.AtomicInteger>()(java.asJavaAtomic(state.hits), true);
+is<java.AtomicLong>()(java.asJavaAtomic(new AtomicLong()), true);
+is<java.DoubleAdder>()(java.asJavaAtomic(new single.DoubleAdder()), true);
+is<AtomicReference<string>>()(java.asKotlinAtomic(new java.AtomicReference("a")), true);
+is<string | null>()(new java.AtomicReference<string | null>().get(), true);
+is<string | null>()(new java.AtomicReferenceArray<string | null>(3).get(0), true);
+is<string>()(new java.AtomicStampedReference("a", 0).get([0]), true);
+
+// @ts-expect-error no such field
+java.AtomicIntegerFieldUpdater.newUpdater(Account, "vists");
+// @ts-expect-error a field of another kind
+java.AtomicLongFieldUpdater.newUpdater(Account, "visits");
+// @ts-expect-error a record of another shape
+visits.get(java.defineRecord({ visits: java.intField() }).create());
+// @ts-expect-error it would hold null
+new java.AtomicReference<string>();
+// @ts-expect-error they would be null
+new java.AtomicReferenceArray<string>(3);
