@@ -1,0 +1,41 @@
+import { expect, test } from "vitest";
+import { run } from "../support/child.js";
+import { describeFailure, explore } from "./explore.js";
+import { SCENARIOS } from "./scenarios.js";
+
+test.each(Object.keys(SCENARIOS))("every schedule holds: %s", (name) => {
+  const result = explore(SCENARIOS[name]);
+  if (result.failure) expect.fail(describeFailure(name, result));
+  expect(result.kills).toBeGreaterThan(0);
+});
+
+test("the explorer visits each interleaving once", () => {
+  const orders = [];
+  const loading = ({ atomic }, execution, notes) =>
+    [0, 1, 2].forEach(() => (atomic.load(), execution.once((time) => notes.push(time))));
+  const scenario = {
+    setUp: (lib) => lib.share({ atomic: new lib.AtomicInt() }),
+    threads: [loading, loading],
+    check: ({ notes }) => orders.push(String(notes[0])),
+  };
+  explore(scenario, { preemptions: Infinity, preemptionsWithKill: -1 });
+  // Six steps, three of them each thread's.
+  expect([orders.length, new Set(orders).size]).toEqual([20, 20]);
+});
+
+test.each([
+  ["load-then-store for add", "counter: add against add"],
+  ["dropped validation", "heap: read against free and reuse"],
+  ["missing version bump of a slot", "heap: compare-and-set against ABA"],
+  ["missing version bump of the free list", "heap: allocate against allocate and free"],
+  ["missing herald", "heap: three threads publish immediates"],
+  ["lost notify", "mutex: three lockers"],
+  ["lost notify", "latch: two count down and one waits"],
+  ["lost notify", "wait against store and notify"],
+  ["load-then-store for exchange", "LongAdder: sumThenReset against adds"],
+])("the explorer catches %s in %s, with a schedule that replays", async (bug, name) => {
+  const { failure, schedule } = explore(SCENARIOS[name], { bug });
+  expect(failure).toBeDefined();
+  const replay = run(process.execPath, ["test/evidence/replay.js", name, schedule, bug]);
+  await expect(replay).rejects.toMatchObject({ code: 1, stdout: expect.stringContaining(failure) });
+});

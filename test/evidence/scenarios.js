@@ -1,0 +1,225 @@
+// Small concurrent programs for the scheduler, each with what must hold at its end.
+import assert from "node:assert/strict";
+import { auditHeap, heapOf } from "../support/heap-audit.js";
+import { isLinearizable } from "./linearizability.js";
+import { perform, specificationOf, SUBJECTS } from "./subjects.js";
+
+/** A thread that makes `calls` and notes them as a history. */
+function calling(...calls) {
+  return ({ atomic }, execution, history) => {
+    for (const call of calls) {
+      execution.atNextStep((start) => history.push({ call, start }));
+      const result = perform(atomic, call);
+      execution.once((end) => Object.assign(history.at(-1), { end, result }));
+    }
+  };
+}
+
+function assertAllEnded(statuses) {
+  assert(!statuses.includes("asleep"), "a thread sleeps for ever");
+}
+
+function assertLinearizable(subject, initial, notes, finalCalls, atomic) {
+  const last = finalCalls.map((call, index) => ({
+    call,
+    start: 1e9 + 2 * index,
+    end: 1e9 + 2 * index + 1,
+    result: perform(atomic, call),
+  }));
+  const linearizable = isLinearizable(
+    [...notes, last],
+    initial,
+    specificationOf(SUBJECTS[subject]),
+  );
+  assert(
+    linearizable,
+    linearizable ||
+      `no sequential order explains ${JSON.stringify([...notes, last].map((calls) => calls.map(({ call, result }) => [...call, result])))}`,
+  );
+}
+
+/** Threads on an AtomicArray with a heap of its own, which `prepare` can put in some state first. */
+function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, after } = {}) {
+  return {
+    setUp(lib) {
+      const atomic = new lib.AtomicArray(initial);
+      const ballast = new lib.AtomicArray([0, 0, 0]);
+      const handle = lib.share({ atomic, ballast }, { maxHeapBytes });
+      prepare?.(ballast);
+      return handle;
+    },
+    threads,
+    check({ state, handle, notes, statuses, killed }) {
+      assertAllEnded(statuses);
+      const { leaked } = auditHeap(handle);
+      assert(leaked <= (killed ? 2 : 0), `${leaked} chunks leaked`);
+      assertLinearizable(
+        "AtomicArray",
+        initial,
+        notes,
+        initial.map((_, index) => ["loadAt", index]),
+        state.atomic,
+      );
+      if (!killed) after?.(handle);
+    },
+  };
+}
+
+/** Puts `count` single chunks on the free list. */
+const freeChunks = (count) => (ballast) => {
+  for (const value of ["x", 0])
+    for (let index = 0; index < count; index++) ballast.storeAt(index, value);
+};
+
+const TWO_CHUNKS = "t".repeat(57);
+
+/** A thread that holds the mutex around a load and a store, noting if anyone else was inside. */
+function locking(acquire) {
+  return ({ mutex, count }, execution, notes) => {
+    if (!acquire(mutex)) return;
+    const seen = count.load();
+    count.store(seen + 1);
+    execution.once(() => notes.push(seen));
+    mutex.unlock();
+  };
+}
+
+const lock = (mutex) => (mutex.lock(), true);
+function lockOrGiveUp(mutex) {
+  try {
+    return (mutex.lock({ timeout: 1 }), true);
+  } catch (error) {
+    if (error.name !== "TimeoutError") throw error;
+    return false;
+  }
+}
+
+function onMutex(acquirers) {
+  return {
+    setUp: (lib) => lib.share({ mutex: new lib.Mutex(), count: new lib.AtomicInt() }),
+    threads: acquirers.map(locking),
+    check({ state, notes, statuses, killed }) {
+      const seen = notes.flat();
+      assert.equal(new Set(seen).size, seen.length, "two threads were inside at once");
+      // A dead holder blocks those who wait without a time-out, and nobody else.
+      assertAllEnded(statuses.filter((_, id) => !killed || acquirers[id] !== lock));
+      if (!killed)
+        assert.deepEqual([state.count.load(), String(state.mutex)], [seen.length, "unlocked"]);
+    },
+  };
+}
+
+/** Each add is a bit of its own, so the totals show exactly which adds they hold. */
+function onAdder(Type) {
+  const adding =
+    (...bits) =>
+    ({ adder }, execution, notes) => {
+      for (const bit of bits) {
+        adder.add(bit);
+        execution.once(() => notes.push(bit));
+      }
+    };
+  const draining = ({ adder }, execution, notes) => {
+    const total = Number(adder.sumThenReset());
+    execution.once(() => notes.push(total));
+  };
+  return {
+    setUp: (lib) => lib.share({ adder: new lib[Type]() }),
+    threads: [adding(1, 4), adding(16), draining],
+    check({ state, notes: [first, second, [drained]], statuses }) {
+      assertAllEnded(statuses);
+      const total = (drained ?? 0) + Number(state.adder.sum());
+      const finished = [...first, ...second].reduce((sum, bit) => sum + bit, 0);
+      assert.equal(total & ~21, 0, "an add was counted twice");
+      if (drained !== undefined) assert.equal(total & finished, finished, "an add was lost");
+    },
+  };
+}
+
+export const SCENARIOS = {
+  "counter: add against add": {
+    setUp: (lib) => lib.share({ atomic: new lib.AtomicInt() }),
+    threads: [
+      calling(["fetchAndAdd", 1], ["load"]),
+      calling(["incrementAndFetch"], ["fetchAndMax", 5]),
+      calling(["fetchAndUpdate", { rotate: [0, 1, 2, 3] }]),
+    ],
+    check: ({ state, notes }) =>
+      assertLinearizable("AtomicInt", 0, notes, [["load"]], state.atomic),
+  },
+  "heap: read against free and reuse": onHeap(
+    ["aaaaaa"],
+    [
+      calling(["loadAt", 0], ["loadAt", 0]),
+      calling(["storeAt", 0, "bbbbbb"], ["storeAt", 0, "cccccc"]),
+    ],
+  ),
+  "heap: compare-and-set against ABA": onHeap(
+    ["a"],
+    [
+      calling(["compareAndSetAt", 0, "a", "d"]),
+      calling(["storeAt", 0, "b"], ["storeAt", 0, "c"], ["loadAt", 0]),
+    ],
+  ),
+  "heap: compare-and-set against an equal rewrite": onHeap(
+    ["a"],
+    [calling(["compareAndSetAt", 0, "a", 1]), calling(["storeAt", 0, "a"], ["exchangeAt", 0, "a"])],
+  ),
+  "heap: three threads publish immediates": onHeap(
+    [0],
+    [
+      calling(["storeAt", 0, 1], ["loadAt", 0]),
+      calling(["exchangeAt", 0, 2]),
+      calling(["loadAt", 0], ["loadAt", 0]),
+    ],
+  ),
+  "heap: allocate against allocate and free": onHeap(
+    [0, 0, 0],
+    [
+      calling(["storeAt", 0, "a"]),
+      calling(["storeAt", 1, "b"], ["storeAt", 2, "c"], ["storeAt", 1, 0]),
+    ],
+    { prepare: freeChunks(3) },
+  ),
+  "heap: a chain of a free and a fresh chunk": onHeap(
+    ["a"],
+    [calling(["storeAt", 0, TWO_CHUNKS]), calling(["exchangeAt", 0, "b"])],
+    { prepare: freeChunks(1) },
+  ),
+  // The ballast fills the first 4 KiB, so each store has to grow the buffer.
+  "heap: grow against grow and read": onHeap(
+    [0],
+    [calling(["storeAt", 0, "a"]), calling(["loadAt", 0], ["storeAt", 0, "b"], ["loadAt", 0])],
+    {
+      prepare: (ballast) => ballast.storeAt(0, "x".repeat(63 * 60 - 4)),
+      after: (handle) =>
+        assert.equal(heapOf(handle).byteLength > 4096, true, "the heap did not grow"),
+    },
+  ),
+  "mutex: three lockers": onMutex([lock, lock, lock]),
+  "mutex: lock, tryLock and a time-out": onMutex([lock, (mutex) => mutex.tryLock(), lockOrGiveUp]),
+  "latch: two count down and one waits": {
+    setUp: (lib) => lib.share({ atomic: new lib.CountDownLatch(2) }),
+    threads: [
+      calling(["countDown"]),
+      calling(["countDown"], ["count"]),
+      calling(["wait"], ["count"]),
+    ],
+    check({ state, notes, statuses, killed }) {
+      assertAllEnded(killed ? statuses.slice(0, 2) : statuses);
+      assert.notEqual(notes[2][1]?.result > 0, true, "the waiter passed a closed latch");
+      assertLinearizable("CountDownLatch", 2, notes.slice(0, 2), [["count"]], state.atomic);
+    },
+  },
+  "wait against store and notify": {
+    setUp: (lib) => lib.share({ atomic: new lib.AtomicInt() }),
+    threads: [
+      calling(["wait", 0]),
+      calling(["wait", 0]),
+      calling(["store", 1], ["notify", 1], ["notify", 1]),
+    ],
+    check: ({ statuses }) => assertAllEnded(statuses[2] === "killed" ? [] : statuses),
+  },
+  "LongAdder: sumThenReset against adds": onAdder("LongAdder"),
+  "DoubleAdder: sumThenReset against adds": onAdder("DoubleAdder"),
+};

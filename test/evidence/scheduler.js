@@ -1,0 +1,196 @@
+/*
+ * Steps simulated threads through the shipped code one shared-memory access at a time.
+ *
+ * Each thread is its own copy of the built package, loaded with an `Atomics` that asks the scheduler
+ * before every access. JavaScript cannot suspend a function, so a thread is pre-empted by throwing
+ * out of it, and resumed by running it again from the start, with the accesses that it has already
+ * made answered from its log.
+ */
+import { realAtomics } from "../support/disturb.js";
+import { loadShippedCode } from "../support/shipped-code.js";
+
+const SUSPEND = Symbol("suspend");
+/** Far beyond any scenario, so reaching it means that a thread spins without progress. */
+const MAX_STEPS = 3000;
+
+/** The execution whose threads are running. */
+let active;
+
+const access = (perform) => (active ? active.access(perform) : perform());
+
+function simulatedAtomics() {
+  const atomics = {};
+  for (const name of ["load", "store", "add", "and", "or", "xor", "exchange", "compareExchange"]) {
+    atomics[name] = (words, index, a, b) => access(() => realAtomics[name](words, index, a, b));
+  }
+  // Each copy of a buffer is a different object, so cells are told apart by offset alone. A scenario
+  // keeps the cells that it waits on in one slab.
+  const addressOf = (words, index) => words.byteOffset + index * words.BYTES_PER_ELEMENT;
+  atomics.wait = (words, index, expected, timeout) =>
+    active
+      ? active.wait(
+          addressOf(words, index),
+          () => realAtomics.load(words, index) === expected,
+          timeout,
+        )
+      : "not-equal";
+  atomics.notify = (words, index, count) =>
+    access(() => active?.notify(addressOf(words, index), count) ?? 0);
+  return atomics;
+}
+
+/** The length of a growable buffer is shared state too. */
+function watchGrowth(buffer) {
+  const byteLength = () => Reflect.get(SharedArrayBuffer.prototype, "byteLength", buffer);
+  Object.defineProperties(buffer, {
+    byteLength: { get: () => access(byteLength) },
+    grow: {
+      value: (length) =>
+        access(() => {
+          try {
+            SharedArrayBuffer.prototype.grow.call(buffer, length);
+          } catch {
+            // The package ignores this error too; one that is thrown could not be logged.
+          }
+        }),
+    },
+  });
+}
+
+/** A copy of the package whose thread-local state `attachAfresh` discards. */
+export function simulatedThread(bug) {
+  const globals = { Object, Array, Error, performance: { now: () => 0 } };
+  const FinalizationRegistry = class {
+    register() {}
+  };
+  const lib = loadShippedCode({
+    bug,
+    globals: { Atomics: simulatedAtomics(), globalThis: globals, FinalizationRegistry },
+  });
+  function attachAfresh(handle) {
+    for (const key of Object.getOwnPropertySymbols(globals)) delete globals[key];
+    const copy = structuredClone(handle);
+    for (const heap of new Set(copy.entries.map(({ slots }) => slots?.heap)))
+      if (heap) watchGrowth(heap);
+    return lib.attach(copy);
+  }
+  return { lib, attachAfresh };
+}
+
+/**
+ * One run under a schedule, which maps step numbers to the thread that takes over there or to
+ * "kill", which stops the running thread for good. Elsewhere a thread runs until it ends or sleeps.
+ */
+export class Execution {
+  /** For each step: who took it, who could have, and whether choosing another is a pre-emption. */
+  trace = [];
+  #schedule;
+  #current;
+  #clock = 0;
+  /** Whether the step that comes next has been given to the current thread. */
+  #granted = false;
+
+  constructor(bodies, schedule) {
+    this.threads = bodies.map((body, id) => ({ id, body, log: [], status: "ready" }));
+    this.#schedule = schedule;
+  }
+
+  run() {
+    active = this;
+    try {
+      while (this.#granted || this.#choose()) this.#resume(this.#current);
+    } finally {
+      active = undefined;
+    }
+  }
+
+  /** Runs `effect(time)` once, however often its thread is run again. It is not a step. */
+  once(effect) {
+    return this.#logged(() => effect(this.#clock++));
+  }
+
+  /** Like `once`, but when the thread next takes a step: the latest time at which a call can begin. */
+  atNextStep(effect) {
+    this.#logged((thread) => (thread.atNextStep = effect));
+  }
+
+  access(perform) {
+    return this.#logged((thread) => {
+      if (!this.#granted) this.#choose();
+      if (this.#current !== thread) this.#suspend(thread);
+      this.#granted = false;
+      thread.atNextStep?.(this.#clock++);
+      thread.atNextStep = undefined;
+      return perform();
+    });
+  }
+
+  wait(address, stillEqual, timeout) {
+    const thread = this.#current;
+    if (!this.access(stillEqual)) return "not-equal";
+    this.#logged(() =>
+      Object.assign(thread, {
+        status: "asleep",
+        address,
+        timeout,
+        since: this.#clock++,
+        woken: undefined,
+      }),
+    );
+    return this.#logged(() => thread.woken ?? this.#suspend(thread));
+  }
+
+  notify(address, count) {
+    const sleepers = this.threads.filter(
+      (thread) => thread.status === "asleep" && thread.address === address,
+    );
+    const woken = sleepers.sort((a, b) => a.since - b.since).slice(0, count);
+    for (const thread of woken) Object.assign(thread, { status: "ready", woken: "ok" });
+    return woken.length;
+  }
+
+  #logged(perform) {
+    const thread = this.running;
+    // `finally` blocks run while a thread unwinds, and must do nothing.
+    if (thread.unwinding) throw SUSPEND;
+    if (thread.position === thread.log.length) thread.log.push(perform(thread));
+    return thread.log[thread.position++];
+  }
+
+  #suspend(thread) {
+    thread.unwinding = true;
+    throw SUSPEND;
+  }
+
+  #resume(thread) {
+    this.running = Object.assign(thread, { position: 0, unwinding: false });
+    try {
+      thread.body(this);
+    } catch (error) {
+      if (!thread.unwinding) throw error;
+    }
+    if (!thread.unwinding) thread.status = "done";
+    if (this.#current === thread && thread.status !== "ready") this.#granted = false;
+  }
+
+  /** Gives the next step to a thread, if any can run. */
+  #choose() {
+    if (this.trace.length > MAX_STEPS) throw new Error("a thread spins without making progress");
+    const previous = this.#current;
+    const planned = this.#schedule.get(this.trace.length);
+    const preempts = previous?.status === "ready";
+    if (planned === "kill" && preempts) previous.status = "killed";
+    let ready = this.threads.filter(({ status }) => status === "ready");
+    if (ready.length === 0) {
+      // Time passes only when nothing else can happen.
+      const timed = this.threads.find(
+        ({ status, timeout }) => status === "asleep" && timeout < Infinity,
+      );
+      if (timed) ready = [Object.assign(timed, { status: "ready", woken: "timed-out" })];
+    }
+    this.#current = this.threads[planned] ?? (ready.includes(previous) ? previous : ready[0]);
+    if (this.#current)
+      this.trace.push({ chosen: this.#current.id, ready: ready.map(({ id }) => id), preempts });
+    return (this.#granted = this.#current !== undefined);
+  }
+}

@@ -1,0 +1,125 @@
+// The types under test: how to make one in a state, how to read its state, and what to call on it.
+import * as java from "multiplatform-atomics/java";
+import * as single from "multiplatform-atomics/single";
+
+const BASIC = [
+  "load",
+  "load",
+  "store",
+  "exchange",
+  "compareAndSet",
+  "compareAndExchange",
+  "fetchAndUpdate",
+];
+const INTEGER = [
+  ...BASIC,
+  "fetchAndAdd",
+  "addAndFetch",
+  "incrementAndFetch",
+  "fetchAndDecrement",
+  "fetchAndAnd",
+  "fetchAndOr",
+  "fetchAndXor",
+  "fetchAndMax",
+  "fetchAndMin",
+];
+const PRIMITIVES = [0, 1, null, 0.5, "IDLE", "a".repeat(70), "b".repeat(130), "€".repeat(40)];
+
+function scalar(name, values, methods, extras = []) {
+  return {
+    initial: values[0],
+    create: (lib, state) => new lib[name](state),
+    read: (atomic) => atomic.load(),
+    randomCall: (random) => randomScalarCall(random, values, methods, extras),
+  };
+}
+
+/** `extras` are only ever written: an object would compare by an identity that each thread has its own of. */
+function randomScalarCall(random, values, methods, extras) {
+  const method = random.pick(methods);
+  const written = random.pick([...values, ...extras]);
+  if (method.startsWith("compare")) return [method, random.pick(values), written];
+  return [method, method === "fetchAndUpdate" ? { rotate: values } : written];
+}
+
+function array(name, values, methods, extras = []) {
+  return {
+    initial: [values[0], values[0]],
+    create: (lib, state) => new lib[name](state),
+    read: (atomic) => atomic.toArray(),
+    randomCall(random) {
+      const [method, ...args] = randomScalarCall(random, values, methods, extras);
+      return [`${method}At`, random.below(2), ...args];
+    },
+  };
+}
+
+const OBJECTS = [{ n: 1 }, { list: [1, 2, 3], text: "c".repeat(90) }];
+
+export const SUBJECTS = {
+  AtomicInt: scalar("AtomicInt", [0, 1, 2, -1, 2 ** 31 - 1], INTEGER),
+  AtomicLong: scalar("AtomicLong", [0n, 1n, -1n, 2n ** 32n, 2n ** 63n - 1n], INTEGER),
+  AtomicBoolean: scalar("AtomicBoolean", [false, true], BASIC),
+  AtomicDouble: scalar("AtomicDouble", [0, -0, 1.5, NaN], [...BASIC, "fetchAndAdd"]),
+  AtomicReference: scalar("AtomicReference", PRIMITIVES, BASIC, OBJECTS),
+  // Every chunk is then the head of a value, so even a read without validation finds a sane length.
+  "AtomicReference of short strings": scalar(
+    "AtomicReference",
+    ["a", "b", "c"].map((letter) => letter.repeat(50)),
+    BASIC,
+  ),
+  AtomicIntArray: array("AtomicIntArray", [0, 1, 2, -1], INTEGER),
+  AtomicLongArray: array("AtomicLongArray", [0n, 1n, -1n, 2n ** 32n], INTEGER),
+  AtomicArray: array("AtomicArray", PRIMITIVES, BASIC, OBJECTS),
+  CountDownLatch: {
+    initial: 250,
+    create: (lib, state) => new lib.CountDownLatch(state),
+    read: (latch) => latch.count,
+    randomCall: (random) => [random.pick(["countDown", "count"])],
+  },
+  Mutex: {
+    initial: false,
+    create(lib, locked) {
+      const mutex = new lib.Mutex();
+      if (locked) mutex.lock();
+      return mutex;
+    },
+    read: (mutex) => String(mutex) === "locked",
+    randomCall: (_, last) => [last?.result === true ? "unlock" : "tryLock"],
+  },
+  AtomicStampedReference: {
+    initial: ["a", 0],
+    create: (lib, state) =>
+      java.withBackend(lib.backend, () => new java.AtomicStampedReference(...state)),
+    read: (stamped) => stamped.toJSON(),
+    randomCall(random) {
+      const [text, stamp] = [() => random.pick(["a", "b"]), () => random.below(2)];
+      return random.pick([
+        ["toJSON"],
+        ["getStamp"],
+        ["set", text(), stamp()],
+        ["attemptStamp", text(), stamp()],
+        ["compareAndSet", text(), text(), stamp(), stamp()],
+      ]);
+    },
+  },
+};
+
+/** Makes a call. `{ rotate }` stands for a transform that moves on to the next of those values. */
+export function perform(atomic, [method, ...args]) {
+  if (typeof atomic[method] !== "function") return atomic[method];
+  const transformOf =
+    ({ rotate }) =>
+    (current) =>
+      rotate[(rotate.findIndex((value) => Object.is(value, current)) + 1) % rotate.length];
+  return atomic[method](...args.map((arg) => (arg?.rotate ? transformOf(arg) : arg)));
+}
+
+/** The single backend as a sequential specification. */
+export function specificationOf({ create, read }) {
+  return (state, call) => {
+    const atomic = create(single, state);
+    const result = perform(atomic, call);
+    return [read(atomic), result];
+  };
+}
