@@ -1,0 +1,125 @@
+// The suite that every consumer runs. It needs no timers and no modules, only the package.
+const TURNS = 2000;
+const THREADS = 2;
+
+export function check(actual, expected, what) {
+  if (String(actual) !== String(expected))
+    throw new Error(`${what}: expected ${expected}, got ${actual}`);
+}
+
+export function checkThrows(action, pattern, what) {
+  let outcome = "no error";
+  try {
+    action();
+  } catch (error) {
+    outcome = `${error.name}: ${error.message}`;
+  }
+  check(pattern.test(outcome) || outcome, true, what);
+}
+
+/** One thread's share of the work. */
+export async function contend(lib, handle) {
+  const { hits, bins, total, state, status, winners, mutex, guarded, deep, done } =
+    lib.attach(handle);
+  const addUnguarded = () => guarded.store(guarded.load() + 1);
+  if (status.compareAndSet("IDLE", "BUSY")) winners.incrementAndFetch();
+  for (let turn = 0; turn < TURNS; turn++) {
+    hits.incrementAndFetch();
+    bins.fetchAndAddAt(turn % 2, 2n ** 32n);
+    total.increment();
+    state.update((old) => ({ ...old, n: old.n + 1, text: "\ud800é".repeat(turn % 90) }));
+    if (lib.backend.canBlock) mutex.withLock(addUnguarded);
+    else await mutex.withLockAsync(addUnguarded);
+  }
+  deep.update((old) => ({ ...old, bytes: old.bytes.map((byte) => byte + 1) }));
+  done.countDown();
+}
+
+function newState(lib, threads) {
+  return {
+    hits: new lib.AtomicInt(),
+    bins: new lib.AtomicLongArray(2),
+    total: new lib.LongAdder(),
+    state: new lib.AtomicReference({ n: 0, failure: new RangeError("kept") }),
+    status: new lib.AtomicReference("IDLE"),
+    winners: new lib.AtomicInt(),
+    mutex: new lib.Mutex(),
+    guarded: new lib.AtomicInt(),
+    // As deep as a value may be.
+    deep: new lib.AtomicReference({
+      bytes: new Uint8Array(1),
+      nest: Array.from({ length: 499 }).reduce((inner) => [inner], 0),
+    }),
+    done: new lib.CountDownLatch(threads),
+  };
+}
+
+async function checkWaiting(lib) {
+  const flag = new lib.AtomicBoolean();
+  const waiting = flag.waitAsync(false);
+  flag.notify();
+  check(await waiting, "ok", "an async wait");
+  if (lib.backend.canBlock) check(flag.wait(false, { timeout: 1 }), "timed-out", "a blocking wait");
+  else checkThrows(() => flag.wait(false), /waitAsync/, "blocking where it is not allowed");
+}
+
+function checkPosting(lib, post) {
+  // Only V8 quotes the symbol's text; elsewhere the error's name is all there is.
+  checkThrows(() => post(new lib.AtomicInt()), /share\(\)|DataClone/, "posting an atomic");
+  if (!lib.backend.shared)
+    checkThrows(
+      () => post(lib.share(new lib.AtomicInt())),
+      /cannot leave|DataClone/,
+      "posting a single handle",
+    );
+}
+
+/**
+ * `spawn(handle)` runs `contend` on another thread; without it, or without shared memory, all runs
+ * inline. Returns what the matrix prints.
+ */
+export async function smoke({
+  lib,
+  java,
+  spawn,
+  workers = THREADS,
+  post = globalThis.structuredClone,
+}) {
+  const threads = lib.backend.shared && spawn ? workers : 0;
+  const state = newState(lib, workers + 1);
+  const handle = lib.share(state);
+  const others = Array.from({ length: workers }, () =>
+    threads ? spawn(handle) : contend(lib, handle),
+  );
+  await Promise.all([state.done.waitAsync(), ...others, contend(lib, handle)]);
+
+  const expected = (workers + 1) * TURNS;
+  check(
+    [state.hits, state.total, state.guarded, state.state.load().n],
+    Array(4).fill(expected),
+    "the counters",
+  );
+  check(state.bins.toArray(), Array(2).fill(BigInt(expected / 2) << 32n), "the array");
+  check(
+    [state.winners, state.state.load().failure, state.deep.load().bytes],
+    [1, "RangeError: kept", workers + 1],
+    "the references",
+  );
+  checkThrows(() => state.hits.store(1.5), /^RangeError/, "a bad value");
+  await checkWaiting(lib);
+  if (post) checkPosting(lib, post);
+  if (java) {
+    const twin = java.attach(java.share(java.asJavaAtomic(state.hits)));
+    check(
+      [java.backend.name, twin.incrementAndGet(), state.hits],
+      [lib.backend.name, expected + 1, expected + 1],
+      "the Java face",
+    );
+  }
+  return {
+    backend: lib.backend.name,
+    reason: lib.backend.reason,
+    canBlock: lib.backend.canBlock,
+    threads,
+  };
+}

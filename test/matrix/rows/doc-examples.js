@@ -1,0 +1,120 @@
+// The docs' examples that need more than the package.
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { get } from "node:http";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
+import * as vite from "vite";
+import { run } from "../../support/child.js";
+import { extractExamples, MATRIX_PAGES } from "../../support/doc-examples.js";
+import { ISOLATION } from "../page-server.js";
+import { findProgram, versionOf } from "../tools.js";
+
+const [INTEGRATIONS, HEADERS] = MATRIX_PAGES;
+
+async function assertIsolates(target) {
+  const [response] = await once(get({ ...target, agent: false }), "response");
+  response.resume();
+  for (const [name, value] of Object.entries(ISOLATION))
+    assert.equal(response.headers[name.toLowerCase()], value);
+}
+
+const onLoopback = (server) => ({ host: "127.0.0.1", port: server.address().port });
+
+function headersRow(name, version, check) {
+  async function runRow({ folder }) {
+    const site = join(folder, "site");
+    extractExamples(HEADERS, site);
+    writeFileSync(join(site, "index.html"), "<!doctype html>");
+    await check(site, (file) => import(pathToFileURL(join(site, file))));
+  }
+  return { consumer: `Docs: headers in ${name}`, version, expected: {}, run: runRow };
+}
+
+async function checkVite(site) {
+  const listen = { host: "127.0.0.1", port: 0 };
+  const config = {
+    root: site,
+    logLevel: "error",
+    server: listen,
+    preview: listen,
+    build: { outDir: "." },
+  };
+  for (const start of [
+    async () => (await vite.createServer(config)).listen(),
+    () => vite.preview(config),
+  ]) {
+    const server = await start();
+    await assertIsolates(onLoopback(server.httpServer)).finally(() => server.close());
+  }
+}
+
+async function checkExpress(_, load) {
+  const server = (await load("app.js")).app.listen(0, "127.0.0.1");
+  await once(server, "listening");
+  await assertIsolates(onLoopback(server)).finally(() => server.close());
+}
+
+async function checkNextConfig(_, load) {
+  const [{ headers }] = await (await load("next.config.mjs")).default.headers();
+  assert.deepEqual(Object.fromEntries(headers.map(({ key, value }) => [key, value])), ISOLATION);
+}
+
+const findNginx = () => findProgram("NGINX", ["nginx"]);
+
+async function checkNginx(site) {
+  const socketPath = join(site, "nginx.sock");
+  const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+    .map((kind) => `${kind}_temp_path ${site}/temp;`)
+    .join(" ");
+  const server = `server { listen unix:${socketPath}; ${readFileSync(join(site, "isolation.conf"))}\n return 204; }`;
+  writeFileSync(
+    join(site, "nginx.conf"),
+    `daemon off; master_process off; pid nginx.pid; events {} http { access_log off; ${paths} ${server} }`,
+  );
+  const nginx = spawn(findNginx(), ["-p", site, "-c", "nginx.conf", "-e", "stderr"], {
+    stdio: "inherit",
+  });
+  try {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await assertIsolates({ socketPath });
+      } catch (error) {
+        if (!["ENOENT", "ECONNREFUSED"].includes(error.code) || attempt > 300) throw error;
+        await sleep(100);
+      }
+    }
+  } finally {
+    nginx.kill();
+  }
+}
+
+async function runIntegrations({ folder }) {
+  const programs = extractExamples(INTEGRATIONS, join(folder, "integrations"));
+  assert.equal(programs.length, 3);
+  for (const { path, expected } of programs)
+    assert.equal(
+      (await run(process.execPath, [path], { env: { ...process.env, FORCE_COLOR: "0" } })).stdout,
+      expected,
+    );
+}
+
+export const docExampleRows = [
+  {
+    consumer: "Docs: Piscina, Comlink, MessageChannel",
+    version: () => "-",
+    expected: {},
+    run: runIntegrations,
+  },
+  headersRow("Vite", () => versionOf("vite"), checkVite),
+  headersRow("Express", () => versionOf("express"), checkExpress),
+  headersRow(
+    "nginx",
+    async () => (await run(findNginx(), ["-v"])).stderr.match(/[\d.]+/)[0],
+    checkNginx,
+  ),
+  headersRow("Next.js (config evaluated only)", () => "-", checkNextConfig),
+];
