@@ -19,18 +19,23 @@ export function toInt(value: unknown): number {
     : refuseNumber(value, "a 32-bit integer (use `| 0` or AtomicLong)");
 }
 
-// The two tests agree. V8 compiles `asIntN` to nothing, while JavaScriptCore (whose errors have a
-// `line`) allocates a bigint for it and compares cheaply: each is 40% slower on the other's AtomicLong rows.
-const comparingIsCheaper = /* @__PURE__ */ Reflect.has(/* @__PURE__ */ new Error(), "line");
-
-export function toLong(value: unknown): bigint {
-  return typeof value === "bigint" &&
-    (comparingIsCheaper
-      ? value >= -0x8000000000000000n && value <= 0x7fffffffffffffffn
-      : BigInt.asIntN(64, value) === value)
+function toLongByTruncating(value: unknown): bigint {
+  return typeof value === "bigint" && BigInt.asIntN(64, value) === value
     ? value
     : numberToLong(value);
 }
+
+function toLongByComparing(value: unknown): bigint {
+  return typeof value === "bigint" && value >= -0x8000000000000000n && value <= 0x7fffffffffffffffn
+    ? value
+    : numberToLong(value);
+}
+
+// The two agree. V8 compiles `asIntN` to nothing, while JavaScriptCore (whose errors have a `line`)
+// allocates a bigint for it and compares cheaply: each is 40% slower on the other's AtomicLong rows.
+export const toLong = /* @__PURE__ */ Reflect.has(/* @__PURE__ */ new Error(), "line")
+  ? toLongByComparing
+  : toLongByTruncating;
 
 function numberToLong(value: unknown): bigint {
   return Number.isSafeInteger(value)

@@ -9,14 +9,17 @@ export function classNameOf(value: object): string {
 }
 
 /**
- * "Object" for a plain object, the class's name for an instance of a global class, and `undefined`
+ * "Object" for a plain object, the class's name for an instance of a global or WebAssembly class, and `undefined`
  * for the user's own classes. It goes by names, since test runners and frames have several realms.
  */
 export function builtInNameOf(value: object): string | undefined {
   const prototype = Object.getPrototypeOf(value);
   if (prototype === null || Object.getPrototypeOf(prototype) === null) return "Object";
   const name = classNameOf(value);
-  return tagOf(value) !== "Object" && name in globalThis ? name : undefined;
+  const tag = tagOf(value);
+  return (tag !== "Object" && name in globalThis) || tag === `WebAssembly.${name}`
+    ? name
+    : undefined;
 }
 
 /** A property access as it would be written in code. */

@@ -2,7 +2,6 @@ import type { BuiltInBackend, CellKind, Cells, CellValues, Region } from "../com
 import { tagOf } from "../common/describe.js";
 import { plainCells } from "../single/single-backend.js";
 import { canBlock, SharedCells, SharedIntCells } from "./shared-cells.js";
-import { reserve } from "./slab.js";
 
 function sharedCells<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {
   // The size is always given: a view that tracks a growable buffer is five times slower.
@@ -25,8 +24,8 @@ export class SharedBackend implements BuiltInBackend {
   }
 
   allocate<K extends CellKind>(kind: K, size: number): Cells<CellValues[K]> {
-    const { buffer, byteOffset } = reserve(size * (kind === "int32" ? 4 : 8));
-    return sharedCells({ kind, buffer, byteOffset, size });
+    const buffer = new SharedArrayBuffer(size * (kind === "int32" ? 4 : 8));
+    return sharedCells({ kind, buffer, byteOffset: 0, size });
   }
 
   view<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {

@@ -9,6 +9,8 @@ import { ArrayFace } from "./array-face.js";
 import { atomicFrom } from "./face.js";
 import { IntegerArrayFace } from "./integer-array-face.js";
 
+// The integer types repeat the hottest methods: inherited, they miss the benchmark's Java rows.
+
 /** Atomic 32-bit integers under Java's names: a length's worth of zeros, or a copy of an array. */
 export class AtomicIntegerArray extends IntegerArrayFace<number, number, AtomicIntArray> {
   constructor(lengthOrValues: number | Iterable<number>) {
@@ -16,6 +18,22 @@ export class AtomicIntegerArray extends IntegerArrayFace<number, number, AtomicI
       "AtomicIntegerArray",
       atomicFrom(lengthOrValues, (source) => new AtomicIntArray(source as number)),
     );
+  }
+
+  override get(index: number): number {
+    return this.atomic.loadAt(index);
+  }
+
+  override set(index: number, value: number): void {
+    this.atomic.storeAt(index, value);
+  }
+
+  override compareAndSet(index: number, expected: number, value: number): boolean {
+    return this.atomic.compareAndSetAt(index, expected, value);
+  }
+
+  override compareAndExchange(index: number, expected: number, value: number): number {
+    return this.atomic.compareAndExchangeAt(index, expected, value);
   }
 
   protected accept(operand: number): number {
@@ -30,6 +48,22 @@ export class AtomicLongArray extends IntegerArrayFace<bigint, LongInput, KotlinA
       "AtomicLongArray",
       atomicFrom(lengthOrValues, (source) => new KotlinAtomicLongArray(source as number)),
     );
+  }
+
+  override get(index: number): bigint {
+    return this.atomic.loadAt(index);
+  }
+
+  override set(index: number, value: LongInput): void {
+    this.atomic.storeAt(index, value);
+  }
+
+  override compareAndSet(index: number, expected: LongInput, value: LongInput): boolean {
+    return this.atomic.compareAndSetAt(index, expected, value);
+  }
+
+  override compareAndExchange(index: number, expected: LongInput, value: LongInput): bigint {
+    return this.atomic.compareAndExchangeAt(index, expected, value);
   }
 
   protected accept(operand: LongInput): bigint {

@@ -10,6 +10,8 @@ import { IntegerFace } from "./integer-face.js";
 import { ScalarFace } from "./scalar-face.js";
 import { UpdatableFace } from "./updatable-face.js";
 
+// The integer types repeat the hottest methods: inherited, they miss the benchmark's Java rows.
+
 /** An atomic 32-bit integer under Java's names. */
 export class AtomicInteger extends IntegerFace<number, number, AtomicInt> {
   constructor(initialValue?: number) {
@@ -17,6 +19,22 @@ export class AtomicInteger extends IntegerFace<number, number, AtomicInt> {
       "AtomicInteger",
       atomicFrom(initialValue, (value) => new AtomicInt(value)),
     );
+  }
+
+  override get(): number {
+    return this.atomic.load();
+  }
+
+  override set(value: number): void {
+    this.atomic.store(value);
+  }
+
+  override compareAndSet(expected: number, value: number): boolean {
+    return this.atomic.compareAndSet(expected, value);
+  }
+
+  override compareAndExchange(expected: number, value: number): number {
+    return this.atomic.compareAndExchange(expected, value);
   }
 
   protected accept(operand: number): number {
@@ -31,6 +49,22 @@ export class AtomicLong extends IntegerFace<bigint, LongInput, KotlinAtomicLong>
       "AtomicLong",
       atomicFrom(initialValue, (value) => new KotlinAtomicLong(value)),
     );
+  }
+
+  override get(): bigint {
+    return this.atomic.load();
+  }
+
+  override set(value: LongInput): void {
+    this.atomic.store(value);
+  }
+
+  override compareAndSet(expected: LongInput, value: LongInput): boolean {
+    return this.atomic.compareAndSet(expected, value);
+  }
+
+  override compareAndExchange(expected: LongInput, value: LongInput): bigint {
+    return this.atomic.compareAndExchange(expected, value);
   }
 
   protected accept(operand: LongInput): bigint {

@@ -82,6 +82,8 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
     for (;;) {
       const pair = this.#pair.load();
       if (!matches(pair)) return false;
+      // Writing an equal pair would only hand other threads a new copy of the reference.
+      if (Object.is(pair[0], reference) && pair[1] === tag) return true;
       if (this.#pair.compareAndSet(pair, [reference, tag])) return true;
     }
   }

@@ -51,11 +51,13 @@ test("scalars lie on cache lines of their own", () => {
     ),
   );
   const buffers = [...new Set(entries.map(({ cells }) => cells.buffer))];
+  const byteOf = ({ cells, data }) =>
+    cells.byteOffset + data.index * (cells.kind === "int32" ? 4 : 8);
   const lines = entries.map(
-    ({ cells }) => `${buffers.indexOf(cells.buffer)}:${Math.floor(cells.byteOffset / 64)}`,
+    (entry) => `${buffers.indexOf(entry.cells.buffer)}:${Math.floor(byteOf(entry) / 64)}`,
   );
   expect(new Set(lines).size).toBe(600);
-  expect(buffers.length).toBeLessThanOrEqual(4);
+  expect(buffers.length).toBeLessThanOrEqual(6);
 });
 
 test("withBackend holds for atomics made inside it, nests, and ends on a throw", () => {

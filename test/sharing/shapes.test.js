@@ -136,6 +136,15 @@ test("a MessagePort travels beside atomics", () => {
   twin.port1.close();
 });
 
+test("a WebAssembly.Memory travels beside a view of it", () => {
+  const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
+  const twin = node.attach(
+    structuredClone(node.share({ memory, word: node.AtomicInt.view(memory.buffer, 4) })),
+  );
+  twin.word.store(6);
+  expect([memory, twin.memory].map(({ buffer }) => new Int32Array(buffer)[1])).toEqual([6, 6]);
+});
+
 test("the ESM and CJS copies work together", () => {
   const cjs = createRequire(import.meta.url)("multiplatform-atomics");
   const value = { a: 1 };

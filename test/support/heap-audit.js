@@ -1,4 +1,4 @@
-// Reads a reference heap from outside, by the layout in docs/references.md.
+// Reads a reference heap from outside, by the layout in docs/reference-heap.md.
 import assert from "node:assert/strict";
 
 function regionsOf(handle) {

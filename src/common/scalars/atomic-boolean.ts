@@ -1,6 +1,7 @@
 import { Existing } from "../atomic.js";
 import type { Cells } from "../backend.js";
 import { toBoolean } from "../checks.js";
+import { retryUpdate } from "./scalar.js";
 import { WaitableScalar } from "./waitable-scalar.js";
 import { newWord, type Word } from "./word.js";
 
@@ -11,6 +12,7 @@ function toBit(value: boolean): number {
 /** An atomic flag. */
 export class AtomicBoolean extends WaitableScalar<boolean, boolean, number> {
   readonly #cells: Cells<number> = this.parts.cells;
+  readonly #index: number = this.parts.index;
 
   /** Starts at `value`, or at `false`. */
   constructor(value?: boolean);
@@ -22,15 +24,15 @@ export class AtomicBoolean extends WaitableScalar<boolean, boolean, number> {
   }
 
   load(): boolean {
-    return this.#cells.load(0) !== 0;
+    return this.#cells.load(this.#index) !== 0;
   }
 
   store(value: boolean): void {
-    this.#cells.store(0, toBit(value));
+    this.#cells.store(this.#index, toBit(value));
   }
 
   exchange(value: boolean): boolean {
-    return this.#cells.exchange(0, toBit(value)) !== 0;
+    return this.#cells.exchange(this.#index, toBit(value)) !== 0;
   }
 
   compareAndSet(expected: boolean, value: boolean): boolean {
@@ -38,7 +40,11 @@ export class AtomicBoolean extends WaitableScalar<boolean, boolean, number> {
   }
 
   compareAndExchange(expected: boolean, value: boolean): boolean {
-    return this.#cells.compareExchange(0, toBit(expected), toBit(value)) !== 0;
+    return this.#cells.compareExchange(this.#index, toBit(expected), toBit(value)) !== 0;
+  }
+
+  protected applyUpdate(transform: (current: boolean) => boolean, returnNew: boolean): boolean {
+    return retryUpdate(this, transform, returnNew);
   }
 
   protected accept(value: boolean): boolean {

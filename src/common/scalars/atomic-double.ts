@@ -2,12 +2,13 @@ import { Existing } from "../atomic.js";
 import type { Cells } from "../backend.js";
 import { toDouble } from "../checks.js";
 import { bitsToDouble, doubleToBits } from "../double-bits.js";
-import { Scalar } from "./scalar.js";
+import { retryUpdate, Scalar } from "./scalar.js";
 import { newWord, type Word } from "./word.js";
 
 /** An atomic 64-bit float. It compares bit patterns: `NaN` matches `NaN`, and `0` does not match `-0`. */
 export class AtomicDouble extends Scalar<number, number, Word<bigint>> {
   readonly #cells: Cells<bigint> = this.parts.cells;
+  readonly #index: number = this.parts.index;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
@@ -19,15 +20,15 @@ export class AtomicDouble extends Scalar<number, number, Word<bigint>> {
   }
 
   load(): number {
-    return bitsToDouble(this.#cells.load(0));
+    return bitsToDouble(this.#cells.load(this.#index));
   }
 
   store(value: number): void {
-    this.#cells.store(0, doubleToBits(value));
+    this.#cells.store(this.#index, doubleToBits(value));
   }
 
   exchange(value: number): number {
-    return bitsToDouble(this.#cells.exchange(0, doubleToBits(value)));
+    return bitsToDouble(this.#cells.exchange(this.#index, doubleToBits(value)));
   }
 
   compareAndSet(expected: number, value: number): boolean {
@@ -36,7 +37,7 @@ export class AtomicDouble extends Scalar<number, number, Word<bigint>> {
 
   compareAndExchange(expected: number, value: number): number {
     return bitsToDouble(
-      this.#cells.compareExchange(0, doubleToBits(expected), doubleToBits(value)),
+      this.#cells.compareExchange(this.#index, doubleToBits(expected), doubleToBits(value)),
     );
   }
 
@@ -61,7 +62,7 @@ export class AtomicDouble extends Scalar<number, number, Word<bigint>> {
     this.fetchAndAdd(-toDouble(delta));
   }
 
-  protected accept(value: number): number {
-    return toDouble(value);
+  protected applyUpdate(transform: (current: number) => number, returnNew: boolean): number {
+    return retryUpdate(this, transform, returnNew);
   }
 }

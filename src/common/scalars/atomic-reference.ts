@@ -1,7 +1,7 @@
 import { Existing, jsonOf } from "../atomic.js";
 import { currentBackend } from "../current-backend.js";
 import { blankValues, Slots } from "../slots.js";
-import { Scalar } from "./scalar.js";
+import { retryUpdate, Scalar } from "./scalar.js";
 
 interface Slot<T> {
   readonly slots: Slots<T>;
@@ -52,7 +52,7 @@ export class AtomicReference<T> extends Scalar<T, T, Slot<T>> {
     return jsonOf(this.load());
   }
 
-  protected accept(value: T): T {
-    return value;
+  protected applyUpdate(transform: (current: T) => T, returnNew: boolean): T {
+    return retryUpdate(this, transform, returnNew);
   }
 }

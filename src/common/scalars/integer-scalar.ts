@@ -1,4 +1,6 @@
 import type { Cells } from "../backend.js";
+import { backOff } from "../backoff.js";
+import { requireFunction } from "../checks.js";
 import { WaitableScalar } from "./waitable-scalar.js";
 
 /** The operations of `AtomicInt` and `AtomicLong`. Arithmetic wraps on overflow. */
@@ -55,6 +57,18 @@ export abstract class IntegerScalar<
   /** Atomically lowers the value to at most `bound` and returns the old value. */
   fetchAndMin(bound: Input): T {
     return fetchAndClamp(this.parts.cells, this.parts.index, this.accept(bound), false);
+  }
+
+  // Not `retryUpdate`: its calls serve every other type, which doubles the `AtomicInt.update` row.
+  protected applyUpdate(transform: (current: T) => Input, returnNew: boolean): T {
+    requireFunction(transform);
+    const { cells, index } = this.parts;
+    for (let attempt = 0; ; backOff(attempt++)) {
+      const current = cells.load(index);
+      const next = this.accept(transform(current));
+      if (cells.compareExchange(index, current, next) === current)
+        return returnNew ? next : current;
+    }
   }
 }
 

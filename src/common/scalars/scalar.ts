@@ -28,9 +28,6 @@ export abstract class Scalar<
   /** Atomically writes `value` if the current one is `expected`. Returns the value it found. */
   abstract compareAndExchange(expected: Input, value: Input): T;
 
-  /** Checks an argument and converts it to what `load` would return. */
-  protected abstract accept(value: Input): T;
-
   /** Atomically replaces the value with `transform(value)`. `transform` may run more than once. */
   update(transform: (current: T) => Input): void {
     this.applyUpdate(transform, false);
@@ -50,12 +47,20 @@ export abstract class Scalar<
     return this.load();
   }
 
-  private applyUpdate(transform: (current: T) => Input, returnNew: boolean): T {
-    requireFunction(transform);
-    for (let attempt = 0; ; backOff(attempt++)) {
-      const current = this.load();
-      const next = transform(current);
-      if (this.compareAndSet(current, next)) return returnNew ? this.accept(next) : current;
-    }
+  /** The loop behind the three updates. */
+  protected abstract applyUpdate(transform: (current: T) => Input, returnNew: boolean): T;
+}
+
+/** `applyUpdate` for a type whose values need no converting. */
+export function retryUpdate<T>(
+  scalar: Scalar<T>,
+  transform: (current: T) => T,
+  returnNew: boolean,
+): T {
+  requireFunction(transform);
+  for (let attempt = 0; ; backOff(attempt++)) {
+    const current = scalar.load();
+    const next = transform(current);
+    if (scalar.compareAndSet(current, next)) return returnNew ? next : current;
   }
 }

@@ -52,6 +52,9 @@ export abstract class WaitableScalar<T extends Input, Input, Stored extends Bits
     return cells.notify(bell, count);
   }
 
+  /** Checks an argument and converts it to what `load` would return. */
+  protected abstract accept(value: Input): T;
+
   private listen(expected: Input): Pending<Stored> | undefined {
     const { cells, index, bell } = this.parts;
     const wanted = this.accept(expected);

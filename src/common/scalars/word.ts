@@ -1,5 +1,10 @@
-import type { CellKind, Cells, CellValues } from "../backend.js";
+import type { Backend, CellKind, Cells, CellValues } from "../backend.js";
 import { currentBackend } from "../current-backend.js";
+
+/** 64 bytes of ints, or 128 of longs: two counters on one cache line slow each other about fivefold. */
+const LINE_CELLS = 16;
+/** A SharedArrayBuffer is slow to make and collected late, so 256 scalars share one. */
+const SLAB_CELLS = 4096;
 
 /** The memory of a scalar atomic. */
 export interface Word<T> {
@@ -12,10 +17,27 @@ export interface Word<T> {
   readonly bell: number;
 }
 
+/** Cells are never reused: the engine collects a slab once all its scalars are gone from all threads. */
+interface Slab {
+  readonly backend: Backend;
+  readonly cells: Cells<unknown>;
+  next: number;
+}
+
+const slabs: Partial<Record<CellKind, Slab>> = {};
+
 export function newWord<K extends CellKind>(kind: K, value: CellValues[K]): Word<CellValues[K]> {
-  const cells = currentBackend().allocate(kind, 2);
-  if (value) cells.store(0, value);
-  return { cells, index: 0, bell: 1 };
+  const backend = currentBackend();
+  let slab: Slab | undefined = slabs[kind];
+  if (slab?.backend !== backend || slab.next === SLAB_CELLS) {
+    // Within one thread there is nothing to pad against, and each scalar can be collected alone.
+    slab = { backend, cells: backend.allocate(kind, backend.shared ? SLAB_CELLS : 2), next: 0 };
+    if (backend.shared) slabs[kind] = slab;
+  }
+  const { cells, next: index } = slab;
+  slab.next += LINE_CELLS;
+  if (value) cells.store(index, value);
+  return { cells: cells as Cells<CellValues[K]>, index, bell: index + 1 };
 }
 
 export function wordAt<T>(cells: Cells<T>, index: number): Word<T> {

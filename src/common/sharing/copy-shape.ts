@@ -39,7 +39,7 @@ export function shapeCopier(replace: (value: object, path: string) => object | u
     if (!name) {
       refuseAt(
         path,
-        `an instance of ${classNameOf(value)} would lose its class; put its fields in a plain object`,
+        `an instance of ${classNameOf(value)} would lose its class; use a plain object`,
       );
     }
     if (name === "Object" || name === "Array") return copyProperties(value, path);
@@ -88,10 +88,7 @@ function refuseHidden(owner: object, key: PropertyKey, path: string): void {
   const reached = new Set<unknown>([Object.getOwnPropertyDescriptor(owner, key)?.value]);
   for (const value of reached) {
     if (isAtomic(value))
-      refuseAt(
-        path + stepTo(key),
-        "the atomic in it would be dropped; use an ordinary property of a plain object",
-      );
+      refuseAt(path + stepTo(key), "its atomic would be dropped; use a plain property");
     if (!isObject(value) || value === owner || ArrayBuffer.isView(value)) continue;
     const name = builtInNameOf(value);
     const children =

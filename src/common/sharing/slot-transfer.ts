@@ -39,7 +39,7 @@ export function exportSlots(
 export function importSlots(region: SlotsRegion): Slots<unknown> {
   const sharing = slotSharing;
   if (!sharing || !currentBackend().shared) {
-    throw new TypeError("The single backend cannot attach a reference that other threads share");
+    throw new TypeError("The single backend cannot attach a shared reference");
   }
   let slots = slotsOfRegion.get(region);
   if (!slots) {

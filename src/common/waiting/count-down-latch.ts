@@ -15,6 +15,7 @@ const MAX_COUNT = 0x7fffffff;
 /** A gate that opens for good once it has been counted down to zero. */
 export class CountDownLatch extends Atomic<Word<number>> {
   readonly #cells: Cells<number> = this.parts.cells;
+  readonly #index: number = this.parts.index;
 
   /** Opens after `count` calls of `countDown`. */
   constructor(count: number);
@@ -29,16 +30,16 @@ export class CountDownLatch extends Atomic<Word<number>> {
 
   /** How many calls of `countDown` are still to come. */
   get count(): number {
-    return this.#cells.load(0);
+    return this.#cells.load(this.#index);
   }
 
   /** Atomically lowers the count, never below zero, and at zero wakes all waiters. Never blocks. */
   countDown(): void {
     let count: number;
     do count = this.count;
-    while (count > 0 && this.#cells.compareExchange(0, count, count - 1) !== count);
+    while (count > 0 && this.#cells.compareExchange(this.#index, count, count - 1) !== count);
     // Also when it was open already: the thread that opened it may have died before notifying.
-    if (count <= 1) this.#cells.notify(0, Infinity);
+    if (count <= 1) this.#cells.notify(this.#index, Infinity);
   }
 
   /** Blocks until the latch is open (`true`) or the time is up (`false`). Throws where a thread may not block. */
@@ -46,7 +47,8 @@ export class CountDownLatch extends Atomic<Word<number>> {
     const timeout = readTimeout(options);
     requireBlockingAllowed(this.#cells, timeout, "wait");
     return (
-      blockUntil(this.#cells, 0, () => this.count || undefined, timeout, "wait") || this.count === 0
+      blockUntil(this.#cells, this.#index, () => this.count || undefined, timeout, "wait") ||
+      this.count === 0
     );
   }
 
@@ -54,7 +56,8 @@ export class CountDownLatch extends Atomic<Word<number>> {
   async waitAsync(options?: AsyncWaitOptions): Promise<boolean> {
     const limits = readAsyncOptions(options);
     return (
-      (await sleepUntil(this.#cells, 0, () => this.count || undefined, limits)) || this.count === 0
+      (await sleepUntil(this.#cells, this.#index, () => this.count || undefined, limits)) ||
+      this.count === 0
     );
   }
 

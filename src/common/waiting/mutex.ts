@@ -2,7 +2,7 @@ import { Atomic, Existing } from "../atomic.js";
 import type { Cells } from "../backend.js";
 import { backOff } from "../backoff.js";
 import { refusePromise, requireFunction, requireSynchronous } from "../checks.js";
-import { currentBackend } from "../current-backend.js";
+import { newWord, type Word } from "../scalars/word.js";
 import { type Holder, newHolder } from "./holder.js";
 import {
   type AsyncWaitOptions,
@@ -25,10 +25,9 @@ const LOCKED = 1;
 const CONTENDED = 2;
 
 /** A few µs of spinning in all, about the cost of going to sleep. */
-const SPIN_ATTEMPTS = 4;
+const SPIN_ATTEMPTS = 2;
 
-interface Lock {
-  readonly cells: Cells<number>;
+interface Lock extends Word<number> {
   readonly holder: Holder;
 }
 
@@ -41,6 +40,7 @@ function timeoutError(timeout: number): Error {
 /** A lock that is held by one thread at a time. It is not reentrant and not fair between threads. */
 export class Mutex extends Atomic<Lock> {
   readonly #cells: Cells<number> = this.parts.cells;
+  readonly #index: number = this.parts.index;
   readonly #holder: Holder = this.parts.holder;
   readonly #canBlock: boolean = !!this.#cells.canBlock;
 
@@ -51,13 +51,13 @@ export class Mutex extends Atomic<Lock> {
       "Mutex",
       existing instanceof Existing
         ? existing.parts
-        : { cells: currentBackend().allocate("int32", 1), holder: newHolder() },
+        : { ...newWord("int32", FREE), holder: newHolder() },
     );
   }
 
   /** Takes the lock if it is free, and says whether it did. Never blocks. */
   tryLock(): boolean {
-    if (this.#cells.compareExchange(0, FREE, LOCKED) !== FREE) return false;
+    if (this.#cells.compareExchange(this.#index, FREE, LOCKED) !== FREE) return false;
     this.#holder.held = true;
     return true;
   }
@@ -87,7 +87,7 @@ export class Mutex extends Atomic<Lock> {
         leave();
         reject(limits.signal?.aborted ? limits.signal.reason : timeoutError(limits.timeout));
         // Ends the sleep of a queue that has nobody left to serve.
-        if (queue.size === 0) this.#cells.notify(0, Infinity);
+        if (queue.size === 0) this.#cells.notify(this.#index, Infinity);
       });
       queue.add(grant);
       this.#serveQueue().catch((error: unknown) => (leave(), reject(error)));
@@ -99,7 +99,8 @@ export class Mutex extends Atomic<Lock> {
     const holder = this.#holder;
     if (!holder.held) throw new Error("Cannot unlock a mutex that this thread does not hold");
     holder.held = false;
-    if (this.#cells.exchange(0, FREE) === CONTENDED) this.#cells.notify(0, Infinity);
+    if (this.#cells.exchange(this.#index, FREE) === CONTENDED)
+      this.#cells.notify(this.#index, Infinity);
   }
 
   /** Runs the synchronous `action` under the lock, which is released even if it throws. */
@@ -127,21 +128,19 @@ export class Mutex extends Atomic<Lock> {
   }
 
   protected peek(): unknown {
-    return this.#cells.load(0) === FREE ? "unlocked" : "locked";
+    return this.#cells.load(this.#index) === FREE ? "unlocked" : "locked";
   }
 
   #lockSlowly(options: WaitOptions | undefined, method: string): void {
     const timeout = readTimeout(options);
     requireBlockingAllowed(this.#cells, timeout, method);
     if (this.#holder.held) {
-      throw new Error(
-        `This thread already holds the mutex, which is not reentrant; tasks take turns with ${method}Async()`,
-      );
+      throw new Error("This thread already holds the mutex, which is not reentrant");
     }
     for (let attempt = 0; attempt < SPIN_ATTEMPTS; backOff(attempt++)) if (this.tryLock()) return;
     const locked = blockUntil(
       this.#cells,
-      0,
+      this.#index,
       () => (this.#lockOrContend() ? undefined : CONTENDED),
       timeout,
       method,
@@ -152,7 +151,7 @@ export class Mutex extends Atomic<Lock> {
   /** Takes the lock, or marks it so that its holder will wake the sleepers. */
   #lockOrContend(): boolean {
     while (!this.tryLock()) {
-      if (this.#cells.compareExchange(0, LOCKED, CONTENDED) !== FREE) return false;
+      if (this.#cells.compareExchange(this.#index, LOCKED, CONTENDED) !== FREE) return false;
     }
     return true;
   }
@@ -165,7 +164,7 @@ export class Mutex extends Atomic<Lock> {
       for (const grant of holder.queue) {
         while (holder.queue.has(grant)) {
           if (this.#lockOrContend()) grant();
-          else await sleepOnce(this.#cells, 0, CONTENDED, Infinity);
+          else await sleepOnce(this.#cells, this.#index, CONTENDED, Infinity);
         }
       }
     } finally {

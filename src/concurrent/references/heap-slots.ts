@@ -25,7 +25,7 @@ import { nextVersion, packWord, payloadOf, versionOf } from "./versioned-word.js
  * cached, the word has not changed.
  *
  * A killed writer leaks one block at most, and may leave the herald one ahead, which sends loads
- * down the slow path until the next write. docs/references.md has the argument in full.
+ * down the slow path until the next write. docs/reference-heap.md has the argument in full.
  */
 export const SLOT_BYTES = 16;
 
@@ -48,6 +48,10 @@ export class HeapSlots implements SharedSlots<unknown> {
   /** This thread's cache: for each slot a value, and the payload and version it was seen under. */
   readonly #values: unknown[];
   readonly #seen: Int32Array;
+  /** The word that this thread published last, which saves its next write making that bigint again. */
+  #lastPayload = 0;
+  #lastVersion = 0;
+  #lastWord = 0n;
 
   constructor(region: SlotsRegion, heap: Heap, values: unknown[]) {
     const { buffer, byteOffset, size } = region;
@@ -147,12 +151,15 @@ export class HeapSlots implements SharedSlots<unknown> {
   #publish(index: number, old: number, version: number, payload: number, value: unknown): boolean {
     const next = nextVersion(version);
     Atomics.compareExchange(this.#heralds, index * 4 + 2, version, next);
-    const expected = packWord(old, version);
-    if (
-      Atomics.compareExchange(this.#words, index * 2, expected, packWord(payload, next)) !==
-      expected
-    )
-      return false;
+    const expected =
+      old === this.#lastPayload && version === this.#lastVersion
+        ? this.#lastWord
+        : packWord(old, version);
+    const word = packWord(payload, next);
+    if (Atomics.compareExchange(this.#words, index * 2, expected, word) !== expected) return false;
+    this.#lastPayload = payload;
+    this.#lastVersion = next;
+    this.#lastWord = word;
     this.#remember(index, payload, next, value);
     return true;
   }

@@ -5,7 +5,7 @@ import {
   type SlotSharing,
   type SlotsRegion,
 } from "../../common/slots.js";
-import { reserve } from "../slab.js";
+import { reserve } from "./slab.js";
 import { chunksOf } from "./blocks.js";
 import { CHUNK_BYTES, Heap } from "./heap.js";
 import { heapFor } from "./heap-pool.js";

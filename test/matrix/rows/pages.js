@@ -1,3 +1,6 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { root } from "../../support/child.js";
 import { BROWSERS, browserVersion } from "../browsers.js";
 import { bundlePage } from "../bundlers.js";
 import { ISOLATION, pageWith, runPage } from "../page-server.js";
@@ -7,12 +10,9 @@ const STRICT_POLICY = {
     "default-src 'none'; script-src 'self'; worker-src 'self'; connect-src 'self'",
 };
 
-const installed = "/node_modules/multiplatform-atomics/dist";
-const imports = {
-  "multiplatform-atomics": `${installed}/browser/index.js`,
-  "multiplatform-atomics/java": `${installed}/java/index.js`,
-};
-const IMPORT_MAP = `<script type="importmap">${JSON.stringify({ imports })}</script>`;
+const [IMPORT_MAP] = readFileSync(join(root, "docs/backends.md"), "utf8").match(
+  /<script type="importmap">.*?<\/script>/s,
+);
 
 export function bundledPage(bundler, headers, flag = "") {
   return async (browser, folder) => {

@@ -1,6 +1,6 @@
-/** Two counters on one line of this size slow each other about fivefold. */
+/** Slots of different references stay this far apart, as scalars do. */
 const CACHE_LINE = 64;
-/** A SharedArrayBuffer is slow to make and collected late, so 256 scalars share one. */
+/** A SharedArrayBuffer is slow to make and collected late, so 256 references share one. */
 const SLAB_BYTES = 16_384;
 /** Anything larger gets a buffer of its own, so that at most this much of a slab is left unused. */
 const MAX_CUT_BYTES = 1024;

@@ -1,0 +1,57 @@
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import * as main from "multiplatform-atomics";
+import * as java from "multiplatform-atomics/java";
+import { afterAll, expect, test } from "vitest";
+import { root, run } from "./support/child.js";
+import { extractExamples, MATRIX_PAGES } from "./support/doc-examples.js";
+
+const pages = [
+  "README.md",
+  ...readdirSync(join(root, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const read = (page) => readFileSync(join(root, page), "utf8");
+
+const folder = mkdtempSync(join(tmpdir(), "atomics-docs-"));
+mkdirSync(join(folder, "node_modules"));
+symlinkSync(root, join(folder, "node_modules/multiplatform-atomics"), "junction");
+writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const examples = pages
+  .filter((page) => !MATRIX_PAGES.includes(page))
+  .flatMap((page) =>
+    extractExamples(page, join(folder, page)).map((example) => ({ page, ...example })),
+  );
+
+test.each(examples)("$page: $name prints what it says", async ({ path, expected }) => {
+  expect(expected).not.toBe("");
+  expect(
+    (await run(process.execPath, [path], { env: { ...process.env, FORCE_COLOR: "0" } })).stdout,
+  ).toBe(expected);
+});
+
+test("links lead to files, and the README lists every page", () => {
+  for (const page of pages) {
+    for (const [, target] of read(page).matchAll(/\]\(([^)#:]+)[)#]/g))
+      expect(existsSync(join(root, dirname(page), target)), `${page}: ${target}`).toBe(true);
+    if (page !== "README.md") expect(read("README.md")).toContain(`(${page})`);
+  }
+});
+
+test("every export is documented", () => {
+  const manual = pages.map(read).join("\n");
+  for (const name of [main, java].flatMap(Object.keys)) expect(manual).toContain(name);
+});
