@@ -15,12 +15,23 @@ const common = {
   minifySyntax: true,
 };
 
+// devalue's hooks for custom runtimes, which only devalue itself calls here. Short names for them
+// are what keeps the main entry within its size budget.
+const DEVALUE_HOOKS = new RegExp(
+  `^(${[
+    "(type|tag|values|entries|length|indices|shape)Of|isThenable|(regExp|view)Info|add(Value|Entry)",
+    "to(Promise|StringValue|ArrayBuffer)|from(Primitive|ISOString|StringValue|ArrayBuffer|RegExpInfo|ViewInfo)",
+    "create(Array|SparseArray|Object|NullPrototypeObject|Set|Map)",
+  ].join("|")})$`,
+);
+
 function platformBuild(platform) {
   const devalue = platform === "single" ? {} : { devalue: "src/concurrent/references/devalue.ts" };
   const build = {
     ...common,
     outDir: `dist/${platform}`,
     external: ["node:os"],
+    esbuildOptions: (options) => void (options.mangleProps = DEVALUE_HOOKS),
     // The bundled copy of devalue must carry its licence.
     onSuccess: () => copyFile("node_modules/devalue/LICENSE", "dist/devalue.LICENSE"),
     esbuildPlugins: [

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
-import { BUDGETS, bundleOf } from "./support/bundle-size.js";
+import { BUDGETS, bundleOf, HEAP_AND_CODEC } from "./support/bundle-size.js";
 import { root, run } from "./support/child.js";
 
 const folder = mkdtempSync(join(tmpdir(), "atomics-package-"));
@@ -77,7 +77,7 @@ describe.each(["browser", "node"])("bundled for %s", (platform) => {
     const [alone, whole] = Object.keys(BUDGETS).map(
       (names) => bundleOf(names, platform, root).text,
     );
-    for (const marker of ["shared heap", "maxByteLength", "DevalueError", "Cannot share"]) {
+    for (const marker of HEAP_AND_CODEC) {
       expect([whole.includes(marker), alone.includes(marker)], marker).toEqual([true, false]);
     }
     expect(whole).not.toMatch(/getAndSet|newUpdater/);

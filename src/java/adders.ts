@@ -12,7 +12,7 @@ export class LongAdder extends NumberFace<KotlinLongAdder> {
   constructor(existing?: unknown) {
     super(
       "LongAdder",
-      atomicFrom(existing, () => new KotlinLongAdder()),
+      atomicFrom(existing, (...stray) => new KotlinLongAdder(...(stray as unknown as []))),
     );
   }
 
@@ -57,7 +57,7 @@ export class DoubleAdder extends NumberFace<KotlinDoubleAdder> {
   constructor(existing?: unknown) {
     super(
       "DoubleAdder",
-      atomicFrom(existing, () => new KotlinDoubleAdder()),
+      atomicFrom(existing, (...stray) => new KotlinDoubleAdder(...(stray as unknown as []))),
     );
   }
 

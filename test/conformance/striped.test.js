@@ -63,6 +63,7 @@ describe.each(everyBackend)("%s backend", (_, lib) => {
     const [longAdder, doubleAdder] = [new lib.LongAdder(), new lib.DoubleAdder()];
     expect(() => halves.accumulate(1)).toThrow(RangeError);
     expect(() => longAdder.add(0.5)).toThrow(RangeError);
+    expect(() => new lib.LongAdder(5)).toThrow(/no argument/);
     expect(() => doubleAdder.add("1")).toThrow(TypeError);
     expect(() => new lib.DoubleAccumulator("toString")).toThrow(/"max", "min", "sum"/);
     expect(() => new lib.DoubleAccumulator(Math.max)).toThrow(/identity/);

@@ -30,6 +30,7 @@ export function parseSchedule(text) {
 /** Runs one schedule and returns its trace, with `failure` if the scenario's check did not hold. */
 export function runSchedule(scenario, schedule, bug) {
   const [director, inspector, ...threads] = copiesFor(bug);
+  director.forget();
   const handle = scenario.setUp(director.lib);
   const notes = scenario.threads.map(() => []);
   const bodies = scenario.threads.map(

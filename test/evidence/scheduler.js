@@ -57,7 +57,7 @@ function watchGrowth(buffer) {
   });
 }
 
-/** A copy of the package whose thread-local state `attachAfresh` discards. */
+/** A copy of the package whose thread-local state can be discarded. */
 export function simulatedThread(bug) {
   const globals = { Object, Array, Error, performance: { now: () => 0 } };
   const FinalizationRegistry = class {
@@ -67,14 +67,17 @@ export function simulatedThread(bug) {
     bug,
     globals: { Atomics: simulatedAtomics(), globalThis: globals, FinalizationRegistry },
   });
-  function attachAfresh(handle) {
+  function forget() {
     for (const key of Object.getOwnPropertySymbols(globals)) delete globals[key];
+  }
+  function attachAfresh(handle) {
+    forget();
     const copy = structuredClone(handle);
     for (const heap of new Set(copy.entries.map(({ slots }) => slots?.heap)))
       if (heap) watchGrowth(heap);
     return lib.attach(copy);
   }
-  return { lib, attachAfresh };
+  return { lib, forget, attachAfresh };
 }
 
 /**

@@ -62,6 +62,7 @@ test("the wrong face or entry is refused", () => {
 test("bad arguments are refused as in the main entry", () => {
   const int = new java.AtomicInteger(1);
   const stamped = new java.AtomicStampedReference("a", 1);
+  expect(() => new java.DoubleAdder(5)).toThrow(/no argument/);
   expect(() => int.set(1.5)).toThrow(RangeError);
   expect(() => int.getAndAccumulate("2", Math.max)).toThrow(TypeError);
   expect(() => int.accumulateAndGet(2)).toThrow(/function/);

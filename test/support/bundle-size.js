@@ -4,6 +4,9 @@ import { buildSync } from "esbuild";
 /** Bytes, minified and gzipped, by what a program takes from the main entry. */
 export const BUDGETS = { "{ AtomicInt }": 3 * 1024, "*": 16 * 1024 };
 
+/** Text that is in a bundle if the reference heap or the codec is. */
+export const HEAP_AND_CODEC = ["shared heap", "maxByteLength", "DevalueError", "Cannot share"];
+
 /** What esbuild makes of a program in `folder` that re-exports `names`. */
 export function bundleOf(names, platform, folder) {
   const stdin = { contents: `export ${names} from "multiplatform-atomics"`, resolveDir: folder };

@@ -16,3 +16,13 @@ export function contended(name, body) {
     });
   });
 }
+
+/** The same for a test of waking up, whose control has a `notify` that does nothing and must hang. */
+export function waking(name, body) {
+  test(name, () => body(inWorkers));
+  test(`control, hangs on a lost notify: ${name}`, async () => {
+    const deaf = (count, state, job, options) =>
+      inWorkers(count, state, job, { ...options, bug: "lost notify", timeout: 2000 });
+    await expect(body(deaf)).rejects.toMatchObject({ name: "AbortError" });
+  });
+}

@@ -13,6 +13,10 @@ export const PLANTED_BUGS = {
   "missing version bump of a slot": [/let next = nextVersion\(version\);/, "let next = version;"],
   "missing version bump of the free list": [/nextVersion\(versionOf\(head\)\)/, "versionOf(head)"],
   "missing herald": [/Atomics\.compareExchange\(this\.#heralds, [^;]*;/, ""],
+  "overwrite in place": [
+    /(let payload = this\.#write\(prepared\);\s+do [^]*?)this\.#release\(old\)/,
+    "this.#release(this.#seen[index * 2]); $1 0",
+  ],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
     /return Atomics\.exchange\(this\.words, index, value\);/g,

@@ -54,7 +54,7 @@ test("rewriting an equal primitive never makes compareAndSet fail", async () => 
   expect(failures).toEqual([0, 0, 0]);
 });
 
-test("the first failure wins, with its class, fields and cause", async () => {
+contended("the first failure wins, with its class, fields and cause", async (inWorkers) => {
   const failure = new AtomicReference(null);
   const won = await inWorkers(4, failure, (failure, { id }) =>
     failure.compareAndSet(
@@ -72,21 +72,38 @@ test("the first failure wins, with its class, fields and cause", async () => {
   });
 });
 
-test("writers terminated at random moments stop nobody and corrupt nothing", async () => {
+/** Starts writers and terminates them at random moments, `rounds` times, checking the value after each. */
+async function terminateWriters(reference, handle, { rounds, count, bug }) {
   const random = seededRandom(3);
-  const reference = new AtomicReference(sealed(0, ""));
-  const handle = share(reference, OWN_HEAP);
-  const rounds = 12;
   for (let seed = 0; seed < rounds; seed++) {
-    const started = new CountDownLatch(2);
-    const writers = startWorkers(2, { reference, turns: 1e6, started }, countUpJob, { seed });
-    expect(await started.waitAsync({ timeout: 60_000 })).toBe(true);
+    const started = new CountDownLatch(count);
+    const writers = startWorkers(count, { reference, turns: 1e6, started }, countUpJob, {
+      seed,
+      bug,
+    });
+    if (!(await started.waitAsync({ timeout: 60_000 })))
+      throw new Error("the writers did not start");
     for (const writer of writers) {
       await sleep(random.below(4));
       await writer.terminate();
-      expect(isWhole(reference.load())).toBe(true);
     }
+    auditHeap(handle);
+    expect(isWhole(reference.load())).toBe(true);
   }
+}
+
+test("control: a terminated writer that overwrites in place does corrupt the value", async () => {
+  const reference = new AtomicReference(sealed(0, ""));
+  const handle = share(reference, OWN_HEAP);
+  const options = { rounds: 200, count: 1, bug: "overwrite in place" };
+  await expect(terminateWriters(reference, handle, options)).rejects.not.toThrow(/did not start/);
+});
+
+test("writers terminated at random moments stop nobody and corrupt nothing", async () => {
+  const reference = new AtomicReference(sealed(0, ""));
+  const handle = share(reference, OWN_HEAP);
+  const rounds = 12;
+  await terminateWriters(reference, handle, { rounds, count: 2 });
   const before = reference.load().count;
   expect(await inWorkers(2, { reference, turns: 1000 }, countUpJob)).toEqual([0, 0]);
   expect(reference.load().count).toBe(before + 2000);

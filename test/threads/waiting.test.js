@@ -2,27 +2,29 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { AtomicBoolean, AtomicInt, AtomicLong, CountDownLatch, Mutex } from "multiplatform-atomics";
 import { expect, test } from "vitest";
-import { contended } from "../support/contended.js";
+import { contended, waking } from "../support/contended.js";
 import { inWorkers, startWorkers } from "../support/workers.js";
 
-test.each([
+for (const [Type, ...values] of [
   [AtomicInt, 0, 1],
   [AtomicLong, 0n, 2n ** 40n],
   [AtomicBoolean, false, true],
-])("blocking and async waiters take turns on %o", async (Type, ...values) => {
-  const turn = new Type();
-  const rounds = await inWorkers(2, { turn, values }, async ({ turn, values }, { id }) => {
-    const [mine, theirs] = id ? values : values.toReversed();
-    let round = 0;
-    for (; round < 500; round++) {
-      while (turn.load() !== mine) await turn[id ? "wait" : "waitAsync"](theirs);
-      turn.store(theirs);
-      turn.notify(1);
-    }
-    return round;
+]) {
+  waking(`blocking and async waiters take turns on ${Type.name}`, async (inWorkers) => {
+    const turn = new Type();
+    const rounds = await inWorkers(2, { turn, values }, async ({ turn, values }, { id }) => {
+      const [mine, theirs] = id ? values : values.toReversed();
+      let round = 0;
+      for (; round < 500; round++) {
+        while (turn.load() !== mine) await turn[id ? "wait" : "waitAsync"](theirs);
+        turn.store(theirs);
+        turn.notify(1);
+      }
+      return round;
+    });
+    expect(rounds).toEqual([500, 500]);
   });
-  expect(rounds).toEqual([500, 500]);
-});
+}
 
 contended("a mutex excludes blocking and async callers alike", async (inWorkers) => {
   const state = { mutex: new Mutex(), plain: new Int32Array(new SharedArrayBuffer(8)) };
@@ -44,7 +46,7 @@ contended("a mutex excludes blocking and async callers alike", async (inWorkers)
   expect(state.plain[0]).toBe(8000);
 });
 
-test("a mutex without time-outs wakes every kind of waiter", async () => {
+waking("a mutex without time-outs wakes every kind of waiter", async (inWorkers) => {
   const state = { mutex: new Mutex(), plain: new Int32Array(new SharedArrayBuffer(4)) };
   await inWorkers(
     4,

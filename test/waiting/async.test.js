@@ -142,7 +142,7 @@ describe.each([
     mutex.lock();
     const twin = lib.attach(lib.share(mutex));
     for (const same of [mutex, twin]) {
-      expect(() => same.lock()).toThrow(/already holds/);
+      expect(() => same.lock()).toThrow(/already holds.*lockAsync/);
       expect(() => same.withLock(() => 1)).toThrow(/already holds/);
       expect(same.tryLock()).toBe(false);
     }

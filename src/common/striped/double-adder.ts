@@ -1,7 +1,7 @@
-import { Atomic, Existing } from "../atomic.js";
+import { Atomic, type Existing } from "../atomic.js";
 import { toDouble } from "../checks.js";
 import { bitsToDouble, doubleToBits } from "../double-bits.js";
-import { newStripeParts, type StripeParts, Stripes } from "./stripes.js";
+import { adderParts, type StripeParts, Stripes } from "./stripes.js";
 
 function total(stripes: bigint[]): number {
   return stripes.reduce((sum, bits) => sum + bitsToDouble(bits), 0);
@@ -14,7 +14,7 @@ export class DoubleAdder extends Atomic<StripeParts> {
   /** Starts at zero. */
   constructor();
   constructor(existing?: Existing<StripeParts>) {
-    super("DoubleAdder", existing instanceof Existing ? existing.parts : newStripeParts(0n));
+    super("DoubleAdder", adderParts(existing));
   }
 
   /** Atomically adds `delta`. */

@@ -1,6 +1,6 @@
-import { Atomic, Existing } from "../atomic.js";
+import { Atomic, type Existing } from "../atomic.js";
 import { type LongInput, toLong } from "../checks.js";
-import { newStripeParts, type StripeParts, Stripes } from "./stripes.js";
+import { adderParts, type StripeParts, Stripes } from "./stripes.js";
 
 function total(stripes: bigint[]): bigint {
   return BigInt.asIntN(
@@ -16,7 +16,7 @@ export class LongAdder extends Atomic<StripeParts> {
   /** Starts at zero. */
   constructor();
   constructor(existing?: Existing<StripeParts>) {
-    super("LongAdder", existing instanceof Existing ? existing.parts : newStripeParts(0n));
+    super("LongAdder", adderParts(existing));
   }
 
   /** Atomically adds `delta`. */

@@ -1,6 +1,8 @@
 import { parallelism } from "#platform";
+import { Existing } from "../atomic.js";
 import type { Cells } from "../backend.js";
 import { backOff } from "../backoff.js";
+import { refuse } from "../checks.js";
 import { currentBackend } from "../current-backend.js";
 
 /*
@@ -40,6 +42,12 @@ export function newStripeParts(empty: bigint): StripeParts {
   const cells = backend.allocate("int64", count * STRIDE);
   if (empty) for (let stripe = 0; stripe < count; stripe++) cells.store(stripe * STRIDE, empty);
   return { cells, count, empty };
+}
+
+/** The parts of an adder, whose constructor takes no starting value. */
+export function adderParts(argument: Existing<StripeParts> | undefined): StripeParts {
+  if (argument instanceof Existing) return argument.parts;
+  return argument === undefined ? newStripeParts(0n) : refuse(argument, "no argument (use add())");
 }
 
 export class Stripes {

@@ -135,7 +135,7 @@ export class Mutex extends Atomic<Lock> {
     const timeout = readTimeout(options);
     requireBlockingAllowed(this.#cells, timeout, method);
     if (this.#holder.held) {
-      throw new Error("This thread already holds the mutex, which is not reentrant");
+      throw new Error(`This thread already holds the mutex; to queue for it, use ${method}Async()`);
     }
     for (let attempt = 0; attempt < SPIN_ATTEMPTS; backOff(attempt++)) if (this.tryLock()) return;
     const locked = blockUntil(

@@ -56,9 +56,11 @@ function newState(lib, threads) {
 
 async function checkWaiting(lib) {
   const flag = new lib.AtomicBoolean();
-  const waiting = flag.waitAsync(false);
-  flag.notify();
-  check(await waiting, "ok", "an async wait");
+  for (const cell of [flag, new lib.AtomicLong()]) {
+    const waiting = cell.waitAsync(cell.load());
+    cell.notify();
+    check(await waiting, "ok", "an async wait");
+  }
   if (lib.backend.canBlock) check(flag.wait(false, { timeout: 1 }), "timed-out", "a blocking wait");
   else checkThrows(() => flag.wait(false), /waitAsync/, "blocking where it is not allowed");
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { BUDGETS, bundleOf } from "../../support/bundle-size.js";
+import { BUDGETS, bundleOf, HEAP_AND_CODEC } from "../../support/bundle-size.js";
 import { root, run } from "../../support/child.js";
 import { bundle, BUNDLERS } from "../bundlers.js";
 import { ISOLATION } from "../page-server.js";
@@ -20,6 +20,16 @@ const bundlerRows = Object.keys(BUNDLERS).flatMap((bundler) => [
     { backend: "browser", threads: 2 },
     ({ folder }) => bundledPage(bundler, ISOLATION)("Chromium", folder),
   ),
+  row(`${bundler}, AtomicInt without heap or codec`, bundler, {}, async ({ folder }) => {
+    const text = readFileSync(
+      await bundle(bundler, folder, "int-only.js", `${bundler}-int`),
+      "utf8",
+    );
+    assert.deepEqual(
+      HEAP_AND_CODEC.filter((marker) => text.includes(marker)),
+      [],
+    );
+  }),
   ...["workerd", "edge-light", "react-native"].map((condition) =>
     // Run by Node, where a browser build would find shared memory and so give itself away.
     row(

@@ -1,0 +1,3 @@
+import { AtomicInt } from "multiplatform-atomics";
+
+globalThis.counter = new AtomicInt();
