@@ -4,7 +4,7 @@ import { refuse } from "../common/checks.js";
 import { accumulating } from "./accumulating.js";
 import type { FieldKind, Fields } from "./fields.js";
 import { type Layout, placeOf } from "./layout.js";
-import type { AtomicRecord, Row } from "./record.js";
+import type { AtomicRecord } from "./record.js";
 import type { RecordShape } from "./record-shape.js";
 
 /** Atomic access to one field on all records of a shape. */
@@ -78,19 +78,18 @@ export abstract class FieldUpdater<F extends Fields, T extends Input, Input> {
   protected abstract columnOf(record: AtomicRecord<F>): Indexed<T, Input>;
 
   protected indexIn(record: AtomicRecord<F>): number {
-    return record.row.number * this.stride + this.offset;
+    return record.number * this.stride + this.offset;
   }
 
-  /** @internal */
-  protected rowOf(record: AtomicRecord<F>): Row {
-    return record?.layout === this.layout ? record.row : this.foreignRowOf(record);
+  protected checked(record: AtomicRecord<F>): AtomicRecord<F> {
+    return record?.layout === this.layout ? record : this.checkedBySignature(record);
   }
 
   /** Another copy of the package has layouts of its own. */
-  private foreignRowOf(record: AtomicRecord<F>): Row {
+  private checkedBySignature(record: AtomicRecord<F>): AtomicRecord<F> {
     const { signature } = this.layout;
     return record?.layout?.signature === signature
-      ? record.row
+      ? record
       : refuse(record, `a record of the shape ${signature}`);
   }
 }

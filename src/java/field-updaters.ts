@@ -21,7 +21,7 @@ export class AtomicIntegerFieldUpdater<F extends Fields> extends IntegerFieldUpd
   }
 
   protected columnOf(record: AtomicRecord<F>): AtomicIntArray {
-    return this.rowOf(record).int!;
+    return this.checked(record).int!;
   }
 
   protected accept(operand: number): number {
@@ -44,7 +44,7 @@ export class AtomicLongFieldUpdater<F extends Fields> extends IntegerFieldUpdate
   }
 
   protected columnOf(record: AtomicRecord<F>): AtomicLongArray {
-    return this.rowOf(record).long!;
+    return this.checked(record).long!;
   }
 
   protected accept(operand: LongInput): bigint {
@@ -63,7 +63,7 @@ export class AtomicReferenceFieldUpdater<F extends Fields, V> extends FieldUpdat
   }
 
   protected columnOf(record: AtomicRecord<F>): AtomicArray<V> {
-    return this.rowOf(record).reference as AtomicArray<V>;
+    return this.checked(record).reference as AtomicArray<V>;
   }
 
   protected accept(operand: V): V {

@@ -21,14 +21,24 @@ export class AtomicRecord<F extends Fields> extends Atomic {
   declare protected readonly fields?: (fields: F) => F;
   /** @internal */
   declare readonly layout: Layout;
+  // The row's fields again, one load nearer for the benchmark's updater rows.
   /** @internal */
-  declare readonly row: Row;
+  declare readonly number: number;
+  /** @internal */
+  declare readonly int: Row["int"];
+  /** @internal */
+  declare readonly long: Row["long"];
+  /** @internal */
+  declare readonly reference: Row["reference"];
 
   /** @internal */
   constructor(row: Row) {
     super("java.AtomicRecord", row);
     this.layout = layoutOf(row.signature);
-    this.row = row;
+    this.number = row.number;
+    this.int = row.int;
+    this.long = row.long;
+    this.reference = row.reference;
   }
 
   override toString(): string {
@@ -46,11 +56,11 @@ export class AtomicRecord<F extends Fields> extends Atomic {
   }
 
   #entries(): [string, unknown][] {
-    const { layout, row } = this;
+    const { layout } = this;
     return (Object.keys(layout.names) as FieldKind[]).flatMap((kind) =>
       layout.names[kind].map((name): [string, unknown] => {
         const { stride, offset } = placeOf(layout, name, kind);
-        return [name, row[kind]?.loadAt(row.number * stride + offset)];
+        return [name, this[kind]?.loadAt(this.number * stride + offset)];
       }),
     );
   }
