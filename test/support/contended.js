@@ -10,10 +10,8 @@ export function contended(name, body) {
   test(`control, fails on racy atomics: ${name}`, async () => {
     const racy = (count, state, job) =>
       inWorkers(Math.min(count, 4), state, job, { mode: "racy", timeout: 8000 });
-    // A race that corrupts the reference heap can end in a hang before any assertion is reached.
-    await expect(body(racy)).rejects.toMatchObject({
-      name: expect.stringMatching(/^(Assertion|Abort)Error$/),
-    });
+    // A corrupted reference heap can end in a hang or any error before an assertion is reached.
+    await expect(body(racy)).rejects.toThrow();
   });
 }
 

@@ -9,7 +9,9 @@ const word = () => new Int32Array(new SharedArrayBuffer(4));
  * as text and so can use nothing around it, or `{ url, name }` of a module's export.
  */
 export function startWorkers(count, state, job, { mode, bug, seed = 1 } = {}) {
-  const common = { handle: share(state), count, gate: word(), meeting: word(), mode, bug, seed };
+  // A defective run may corrupt its heap, so it stays out of the one that later tests use.
+  const handle = share(state, mode === "racy" || bug ? { maxHeapBytes: 2 ** 24 } : {});
+  const common = { handle, count, gate: word(), meeting: word(), mode, bug, seed };
   common.job = typeof job === "function" ? { source: String(job) } : job;
   return Array.from(
     { length: count },
