@@ -13,7 +13,7 @@ function copiesFor(bug) {
 }
 
 /** "3>1 9>kill": thread 1 takes over at step 3, and whoever is running dies before step 9. */
-export function formatSchedule(schedule) {
+function formatSchedule(schedule) {
   return [...schedule].map(([step, choice]) => `${step}>${choice}`).join(" ");
 }
 

@@ -3,7 +3,7 @@ import { AtomicArray, AtomicIntArray, AtomicLongArray } from "multiplatform-atom
 import { inWorkers } from "../support/workers.js";
 
 /** `allowed` lists what sequential consistency permits, as "first thread's result, second's". */
-export const LITMUS_TESTS = {
+const LITMUS_TESTS = {
   "store buffering": {
     allowed: ["0,1", "1,0", "1,1"],
     threads: [
@@ -33,7 +33,7 @@ export const LITMUS_TESTS = {
   },
 };
 
-export const LITMUS_TYPES = { AtomicIntArray, AtomicLongArray, AtomicArray };
+const LITMUS_TYPES = { AtomicIntArray, AtomicLongArray, AtomicArray };
 
 /** Short, so that the threads stay in step; they meet again before each batch. */
 const BATCH = 16;

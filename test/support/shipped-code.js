@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 const require = createRequire(import.meta.url);
 
 /** Deliberate defects, each as an edit of the built code. */
-export const PLANTED_BUGS = {
+const PLANTED_BUGS = {
   "load-then-store for add": [
     /return Atomics\.add\(this\.words, index, delta\);/g,
     "{ let old = this.load(index); this.store(index, old + delta); return old; }",
