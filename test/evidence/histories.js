@@ -1,5 +1,6 @@
 // Records histories of random calls on real threads and checks them.
 import * as node from "multiplatform-atomics";
+import { barrier, sharedWord } from "../support/barrier.js";
 import { inWorkers } from "../support/workers.js";
 import { isLinearizable } from "./linearizability.js";
 import { perform, specificationOf, SUBJECTS } from "./subjects.js";
@@ -8,11 +9,9 @@ const THREADS = 3;
 
 /** The job of one worker: for each atomic in turn, `calls` timestamped calls. */
 export function record({ runs, calls, clock, arrivals }, { random, count, realAtomics }) {
-  return runs.map(({ name, atomic }, round) => {
-    realAtomics.add(arrivals, 0, 1);
-    realAtomics.notify(arrivals, 0);
-    for (let arrived; (arrived = realAtomics.load(arrivals, 0)) < (round + 1) * count;)
-      realAtomics.wait(arrivals, 0, arrived);
+  const meet = barrier(arrivals, count);
+  return runs.map(({ name, atomic }) => {
+    meet();
     const history = [];
     while (history.length < calls) {
       const entry = {
@@ -36,7 +35,7 @@ export async function checkHistories(names, { calls = 300, ...options } = {}) {
     name,
     atomic: SUBJECTS[name].create(node, SUBJECTS[name].initial),
   }));
-  const [clock, arrivals] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));
+  const [clock, arrivals] = [sharedWord(), sharedWord()];
   const byThread = await inWorkers(
     THREADS,
     { runs, calls, clock, arrivals },

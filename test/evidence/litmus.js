@@ -1,5 +1,6 @@
 // Litmus tests: two threads run a tiny program on fresh cells many times, and outcomes are counted.
 import { AtomicArray, AtomicIntArray, AtomicLongArray } from "multiplatform-atomics";
+import { barrier, sharedWord } from "../support/barrier.js";
 import { inWorkers } from "../support/workers.js";
 
 /** `allowed` lists what sequential consistency permits, as "first thread's result, second's". */
@@ -46,16 +47,9 @@ function bufferStores(cells, pending) {
   };
 }
 
-export function sweep({ runs, size, arrivals, buffered }, { id, realAtomics }) {
-  let meetings = 0;
-  function meet() {
-    const goal = 2 * ++meetings;
-    realAtomics.add(arrivals, 0, 1);
-    realAtomics.notify(arrivals, 0);
-    // Spinning keeps the threads close; sleeping lets them finish on one core.
-    for (let spins = 0, arrived; (arrived = realAtomics.load(arrivals, 0)) < goal;)
-      if (++spins > 3000) realAtomics.wait(arrivals, 0, arrived);
-  }
+export function sweep({ runs, size, arrivals, buffered }, { id }) {
+  // Spinning keeps the threads close; sleeping lets them finish on one core.
+  const meet = barrier(arrivals, 2, 3000);
   return runs.map(({ test, cells }) => {
     const pending = [];
     const [x, y] = cells.map((array, position) =>
@@ -93,7 +87,7 @@ export async function runLitmus({
       cells: [0, 1].map(() => new LITMUS_TYPES[type](size, () => 0)),
     })),
   );
-  const arrivals = new Int32Array(new SharedArrayBuffer(4));
+  const arrivals = sharedWord();
   const [first, second] = await inWorkers(
     2,
     { runs, size, arrivals, buffered },

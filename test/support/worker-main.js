@@ -1,6 +1,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import * as main from "multiplatform-atomics";
 import * as java from "multiplatform-atomics/java";
+import { barrier } from "./barrier.js";
 import { addJitter, makeRacy, realAtomics } from "./disturb.js";
 import { seededRandom } from "./random.js";
 import { loadShippedCode } from "./shipped-code.js";
@@ -11,9 +12,7 @@ const state = (bug ? lib : java).attach(handle);
 const run = job.url ? (await import(job.url))[job.name] : (0, eval)(`(${job.source})`);
 
 // All start together, or short jobs would never overlap.
-Atomics.add(gate, 0, 1);
-Atomics.notify(gate, 0);
-for (let arrived; (arrived = Atomics.load(gate, 0)) < count;) Atomics.wait(gate, 0, arrived);
+barrier(gate, count)();
 
 if (mode === "racy") makeRacy(meeting);
 if (mode === "jitter") addJitter(seed * 100 + id);

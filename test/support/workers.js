@@ -1,8 +1,7 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { share } from "multiplatform-atomics";
-
-const word = () => new Int32Array(new SharedArrayBuffer(4));
+import { sharedWord } from "./barrier.js";
 
 /**
  * Starts `count` real threads on `job(attachedState, context)`. A job is a function, which travels
@@ -11,7 +10,7 @@ const word = () => new Int32Array(new SharedArrayBuffer(4));
 export function startWorkers(count, state, job, { mode, bug, seed = 1 } = {}) {
   // A defective run may corrupt its heap, so it stays out of the one that later tests use.
   const handle = share(state, mode === "racy" || bug ? { maxHeapBytes: 2 ** 24 } : {});
-  const common = { handle, count, gate: word(), meeting: word(), mode, bug, seed };
+  const common = { handle, count, gate: sharedWord(), meeting: sharedWord(), mode, bug, seed };
   common.job = typeof job === "function" ? { source: String(job) } : job;
   return Array.from(
     { length: count },
