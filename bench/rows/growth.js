@@ -1,7 +1,7 @@
 import * as lib from "multiplatform-atomics";
 import { median } from "../measure.js";
 
-/** The cost of an element at ten times the size: 1 is linear and 10 quadratic. Caches explain up to 2. */
+/** The cost of an element at ten times the size: 1 is linear and 10 quadratic. Up to 2 is left for the collector. */
 const MAX_GROWTH = 2;
 const ROUNDS = 9;
 

@@ -24,7 +24,7 @@ const FREE = 0;
 const LOCKED = 1;
 const CONTENDED = 2;
 
-/** A few µs of spinning in all, about the cost of going to sleep. */
+/** Up to about 12 µs of spinning in all, in case the holder is about to unlock. */
 const SPIN_ATTEMPTS = 2;
 
 interface Lock extends Word<number> {
