@@ -1,6 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import { layers } from "./scripts/eslint-layers.js";
 
 export default [
   { ignores: ["dist"] },
@@ -12,7 +13,9 @@ export default [
   },
   {
     files: ["src/**"],
+    plugins: { layers },
     rules: {
+      "layers/import-downward": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "no-restricted-globals": [
         "error",

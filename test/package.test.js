@@ -17,6 +17,8 @@ function copyOfProject(name, extra = []) {
     "package-lock.json",
     ".npmrc",
     "tsup.config.js",
+    "tsconfig.json",
+    "scripts",
     "LICENSE",
     "README.md",
     "src",

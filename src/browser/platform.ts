@@ -1,5 +1,5 @@
-import type { BuiltInBackend } from "../common/backend.js";
-import { host } from "../common/host.js";
+import type { BuiltInBackend } from "../common/memory/backend.js";
+import { host } from "../common/support/host.js";
 import { SharedBackend } from "../concurrent/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";
 

@@ -9,9 +9,9 @@ export type {
   CellValues,
   Region,
   WaitResult,
-} from "./backend.js";
-export type { LongInput } from "./checks.js";
-export { currentBackend, withBackend } from "./current-backend.js";
+} from "./memory/backend.js";
+export type { LongInput } from "./support/checks.js";
+export { currentBackend, withBackend } from "./memory/current-backend.js";
 export { AtomicBoolean } from "./scalars/atomic-boolean.js";
 export { AtomicDouble } from "./scalars/atomic-double.js";
 export { AtomicInt } from "./scalars/atomic-int.js";
@@ -25,6 +25,6 @@ export { DoubleAccumulator } from "./striped/double-accumulator.js";
 export { DoubleAdder } from "./striped/double-adder.js";
 export { LongAccumulator } from "./striped/long-accumulator.js";
 export { LongAdder } from "./striped/long-adder.js";
-export { CountDownLatch } from "./waiting/count-down-latch.js";
-export { Mutex } from "./waiting/mutex.js";
+export { CountDownLatch } from "./sync/count-down-latch.js";
+export { Mutex } from "./sync/mutex.js";
 export type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "./waiting/options.js";

@@ -1,5 +1,11 @@
-import type { BuiltInBackend, CellKind, Cells, CellValues, Region } from "../common/backend.js";
-import { tagOf } from "../common/describe.js";
+import type {
+  BuiltInBackend,
+  CellKind,
+  Cells,
+  CellValues,
+  Region,
+} from "../common/memory/backend.js";
+import { tagOf } from "../common/support/describe.js";
 import { plainCells } from "../single/single-backend.js";
 import { canBlock, SharedCells, SharedIntCells } from "./shared-cells.js";
 

@@ -1,4 +1,4 @@
-import type { Cells, Region, WaitResult } from "../common/backend.js";
+import type { Cells, Region, WaitResult } from "../common/memory/backend.js";
 
 function threadCanBlock(): boolean {
   try {

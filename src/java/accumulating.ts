@@ -1,5 +1,5 @@
-import type { Operation } from "multiplatform-atomics";
-import { requireFunction } from "../common/checks.js";
+import type { Operation } from "#main";
+import { requireFunction } from "../common/support/checks.js";
 
 /** The transform behind `getAndAccumulate` and `accumulateAndGet`. */
 export function accumulating<T, Input>(

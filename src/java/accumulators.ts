@@ -4,7 +4,7 @@ import {
   type LongInput,
   type Operation,
   type OperationName,
-} from "multiplatform-atomics";
+} from "#main";
 import type { Accumulator } from "../common/striped/accumulator.js";
 import { atomicFrom } from "./face.js";
 import { NumberFace } from "./number-face.js";

@@ -2,7 +2,7 @@ import {
   DoubleAdder as KotlinDoubleAdder,
   LongAdder as KotlinLongAdder,
   type LongInput,
-} from "multiplatform-atomics";
+} from "#main";
 import { atomicFrom } from "./face.js";
 import { NumberFace } from "./number-face.js";
 

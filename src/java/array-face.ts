@@ -1,4 +1,4 @@
-import type { Operation } from "multiplatform-atomics";
+import type { Operation } from "#main";
 import type { Indexed } from "../common/arrays/indexed.js";
 import { accumulating } from "./accumulating.js";
 import { Face } from "./face.js";

@@ -3,8 +3,8 @@ import {
   AtomicIntArray,
   AtomicLongArray as KotlinAtomicLongArray,
   atomicArrayOfNulls,
-} from "multiplatform-atomics";
-import { type LongInput, toInt, toLong } from "../common/checks.js";
+} from "#main";
+import { type LongInput, toInt, toLong } from "../common/support/checks.js";
 import { ArrayFace } from "./array-face.js";
 import { atomicFrom } from "./face.js";
 import { IntegerArrayFace } from "./integer-array-face.js";

@@ -1,4 +1,4 @@
-import { attach as attachMain, type Shared } from "multiplatform-atomics";
+import { attach as attachMain, type Shared } from "#main";
 import { fromParts } from "../common/atomic.js";
 import { FACES } from "./faces.js";
 import { AtomicRecord, type Row } from "./record.js";

@@ -1,5 +1,5 @@
-import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "multiplatform-atomics";
-import { refuse, toLong } from "../common/checks.js";
+import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "#main";
+import { refuse, toLong } from "../common/support/checks.js";
 import { atomicFrom, Face } from "./face.js";
 
 const MILLISECONDS_IN = {

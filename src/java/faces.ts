@@ -1,6 +1,6 @@
-import type * as kotlin from "multiplatform-atomics";
+import type * as kotlin from "#main";
 import { type Atomic, BRAND, fromParts, isAtomic } from "../common/atomic.js";
-import { refuse } from "../common/checks.js";
+import { refuse } from "../common/support/checks.js";
 import { DoubleAccumulator, LongAccumulator } from "./accumulators.js";
 import { DoubleAdder, LongAdder } from "./adders.js";
 import { AtomicIntegerArray, AtomicLongArray, AtomicReferenceArray } from "./arrays.js";

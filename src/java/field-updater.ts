@@ -1,6 +1,6 @@
-import type { Operation } from "multiplatform-atomics";
+import type { Operation } from "#main";
 import type { Indexed } from "../common/arrays/indexed.js";
-import { refuse } from "../common/checks.js";
+import { refuse } from "../common/support/checks.js";
 import { accumulating } from "./accumulating.js";
 import type { FieldKind, Fields } from "./fields.js";
 import { type Layout, placeOf } from "./layout.js";

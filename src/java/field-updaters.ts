@@ -1,5 +1,5 @@
-import type { AtomicArray, AtomicIntArray, AtomicLongArray } from "multiplatform-atomics";
-import { type LongInput, toInt, toLong } from "../common/checks.js";
+import type { AtomicArray, AtomicIntArray, AtomicLongArray } from "#main";
+import { type LongInput, toInt, toLong } from "../common/support/checks.js";
 import { FieldUpdater } from "./field-updater.js";
 import type { FieldName, Fields } from "./fields.js";
 import { IntegerFieldUpdater } from "./integer-field-updater.js";

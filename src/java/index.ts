@@ -1,4 +1,4 @@
-export { backend, share, type Shared, type ShareOptions, withBackend } from "multiplatform-atomics";
+export { backend, share, type Shared, type ShareOptions, withBackend } from "#main";
 export { DoubleAccumulator, LongAccumulator } from "./accumulators.js";
 export { DoubleAdder, LongAdder } from "./adders.js";
 export { AtomicIntegerArray, AtomicLongArray, AtomicReferenceArray } from "./arrays.js";

@@ -1,12 +1,6 @@
-import {
-  AtomicArray,
-  AtomicIntArray,
-  AtomicLongArray,
-  type Backend,
-  currentBackend,
-} from "multiplatform-atomics";
-import { refuse, toInt, toLong } from "../common/checks.js";
-import { isObject } from "../common/object-kinds.js";
+import { AtomicArray, AtomicIntArray, AtomicLongArray, type Backend, currentBackend } from "#main";
+import { refuse, toInt, toLong } from "../common/support/checks.js";
+import { isObject } from "../common/support/object-kinds.js";
 import type { FieldKind, Fields, InitialValues } from "./fields.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { AtomicRecord } from "./record.js";

@@ -1,4 +1,4 @@
-import type { AtomicArray, AtomicIntArray, AtomicLongArray } from "multiplatform-atomics";
+import type { AtomicArray, AtomicIntArray, AtomicLongArray } from "#main";
 import { Atomic, jsonOf } from "../common/atomic.js";
 import type { FieldKind, Fields } from "./fields.js";
 import { type Layout, layoutOf, placeOf } from "./layout.js";

@@ -3,8 +3,8 @@ import {
   AtomicInt,
   AtomicLong as KotlinAtomicLong,
   AtomicReference as KotlinAtomicReference,
-} from "multiplatform-atomics";
-import { type LongInput, toInt, toLong } from "../common/checks.js";
+} from "#main";
+import { type LongInput, toInt, toLong } from "../common/support/checks.js";
 import { atomicFrom } from "./face.js";
 import { IntegerFace } from "./integer-face.js";
 import { ScalarFace } from "./scalar-face.js";

@@ -1,6 +1,6 @@
-import { AtomicReference } from "multiplatform-atomics";
+import { AtomicReference } from "#main";
 import { Atomic, jsonOf } from "../common/atomic.js";
-import { refuse } from "../common/checks.js";
+import { refuse } from "../common/support/checks.js";
 import { atomicFrom } from "./face.js";
 
 type Pair<V, Tag> = readonly [reference: V, tag: Tag];

@@ -1,4 +1,4 @@
-import { toBoolean, toInt } from "../common/checks.js";
+import { toBoolean, toInt } from "../common/support/checks.js";
 import { TaggedReference } from "./tagged-reference.js";
 
 /** A reference with an int stamp. Raising the stamp on every write exposes a change from A to B and back. */

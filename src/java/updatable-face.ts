@@ -1,4 +1,4 @@
-import type { Operation } from "multiplatform-atomics";
+import type { Operation } from "#main";
 import type { Scalar } from "../common/scalars/scalar.js";
 import { accumulating } from "./accumulating.js";
 import { ScalarFace } from "./scalar-face.js";

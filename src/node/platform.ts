@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import type { BuiltInBackend } from "../common/backend.js";
+import type { BuiltInBackend } from "../common/memory/backend.js";
 import { SharedBackend } from "../concurrent/shared-backend.js";
 
 export { slotSharing } from "../concurrent/references/slot-sharing.js";

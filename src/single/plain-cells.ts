@@ -1,5 +1,5 @@
-import type { Cells, WaitResult } from "../common/backend.js";
-import { refuse } from "../common/checks.js";
+import type { Cells, WaitResult } from "../common/memory/backend.js";
+import { refuse } from "../common/support/checks.js";
 import { sleepersOn, sleepIn } from "./wait-list.js";
 
 export type Words<T> = (Int32Array | BigInt64Array) & Record<number, T>;

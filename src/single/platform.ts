@@ -1,5 +1,5 @@
-import type { BuiltInBackend } from "../common/backend.js";
-import type { SlotSharing } from "../common/slots.js";
+import type { BuiltInBackend } from "../common/memory/backend.js";
+import type { SlotSharing } from "../common/memory/slots.js";
 import { SingleBackend } from "./single-backend.js";
 
 /** The backend that this build uses, and what it can do in this thread. */

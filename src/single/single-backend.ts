@@ -1,6 +1,12 @@
-import type { BuiltInBackend, CellKind, Cells, CellValues, Region } from "../common/backend.js";
-import { refuse } from "../common/checks.js";
-import { tagOf } from "../common/describe.js";
+import type {
+  BuiltInBackend,
+  CellKind,
+  Cells,
+  CellValues,
+  Region,
+} from "../common/memory/backend.js";
+import { refuse } from "../common/support/checks.js";
+import { tagOf } from "../common/support/describe.js";
 import { PlainCells, PlainIntCells } from "./plain-cells.js";
 
 /** Cells on a buffer that no other thread can see. */

@@ -1,4 +1,4 @@
-import type { WaitResult } from "../common/backend.js";
+import type { WaitResult } from "../common/memory/backend.js";
 import { startTimer } from "../common/waiting/timers.js";
 
 type Words = Int32Array | BigInt64Array;

@@ -9,12 +9,15 @@ const PLANTED_BUGS = {
     /return Atomics\.add\(this\.words, index, delta\);/g,
     "{ let old = this.load(index); this.store(index, old + delta); return old; }",
   ],
-  "dropped validation": [/if \(!stillPublished\(\)\) return;/, ""],
-  "missing version bump of a slot": [/let next = nextVersion\(version\);/, "let next = version;"],
+  "dropped validation": [/if \(!stillPublished\(\)\) return void 0;/, ""],
+  "missing version bump of a slot": [
+    /const next = nextVersion\(version\);/,
+    "const next = version;",
+  ],
   "missing version bump of the free list": [/nextVersion\(versionOf\(head\)\)/, "versionOf(head)"],
   "missing herald": [/Atomics\.compareExchange\(this\.#heralds, [^;]*;/, ""],
   "overwrite in place": [
-    /(let payload = this\.#write\(prepared\);\s+do [^]*?)this\.#release\(old\)/,
+    /(const payload = this\.#write\(prepared\);\s+do [^]*?)this\.#release\(old\)/,
     "this.#release(this.#seen[index * 2]); $1 0",
   ],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],

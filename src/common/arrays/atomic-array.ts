@@ -1,8 +1,8 @@
 import { Existing, fromParts } from "../atomic.js";
-import { refuse, toCount, toIndex } from "../checks.js";
-import { currentBackend } from "../current-backend.js";
+import { refuse, toCount, toIndex } from "../support/checks.js";
+import { currentBackend } from "../memory/current-backend.js";
 import { AtomicReference } from "../scalars/atomic-reference.js";
-import { blankValues, Slots } from "../slots.js";
+import { blankValues, Slots } from "../memory/slots.js";
 import { MAX_LIST_SIZE, readElements } from "./elements.js";
 import { Indexed } from "./indexed.js";
 

@@ -1,8 +1,8 @@
 import { Existing, fromParts } from "../atomic.js";
-import type { Cells } from "../backend.js";
-import { type LongInput, toLong, toIndex } from "../checks.js";
+import type { Cells } from "../memory/backend.js";
+import { type LongInput, toLong, toIndex } from "../support/checks.js";
 import { AtomicLong } from "../scalars/atomic-long.js";
-import { wordAt } from "../scalars/word.js";
+import { wordAt } from "../memory/word.js";
 import { IntegerArray } from "./integer-array.js";
 import { newRun, type Run, viewRun } from "./run.js";
 

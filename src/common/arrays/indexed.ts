@@ -1,6 +1,6 @@
 import { Atomic, jsonOf } from "../atomic.js";
-import { backOff } from "../backoff.js";
-import { requireFunction } from "../checks.js";
+import { backOff } from "../support/backoff.js";
+import { requireFunction } from "../support/checks.js";
 import type { Scalar } from "../scalars/scalar.js";
 
 interface Sized {

@@ -1,4 +1,4 @@
-import { toIndex } from "../checks.js";
+import { toIndex } from "../support/checks.js";
 import { fetchAndClamp } from "../scalars/integer-scalar.js";
 import { Indexed } from "./indexed.js";
 import type { Run } from "./run.js";

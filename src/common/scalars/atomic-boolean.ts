@@ -1,9 +1,9 @@
 import { Existing } from "../atomic.js";
-import type { Cells } from "../backend.js";
-import { toBoolean } from "../checks.js";
+import type { Cells } from "../memory/backend.js";
+import { toBoolean } from "../support/checks.js";
 import { retryUpdate } from "./scalar.js";
 import { WaitableScalar } from "./waitable-scalar.js";
-import { newWord, type Word } from "./word.js";
+import { newWord, type Word } from "../memory/word.js";
 
 function toBit(value: boolean): number {
   return toBoolean(value) ? 1 : 0;

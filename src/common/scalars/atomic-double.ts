@@ -1,9 +1,9 @@
 import { Existing } from "../atomic.js";
-import type { Cells } from "../backend.js";
-import { toDouble } from "../checks.js";
-import { bitsToDouble, doubleToBits } from "../double-bits.js";
+import type { Cells } from "../memory/backend.js";
+import { toDouble } from "../support/checks.js";
+import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
 import { retryUpdate, Scalar } from "./scalar.js";
-import { newWord, type Word } from "./word.js";
+import { newWord, type Word } from "../memory/word.js";
 
 /** An atomic 64-bit float. It compares bit patterns: `NaN` matches `NaN`, and `0` does not match `-0`. */
 export class AtomicDouble extends Scalar<number, number, Word<bigint>> {

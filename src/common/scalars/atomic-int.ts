@@ -1,9 +1,9 @@
 import { Existing, fromParts } from "../atomic.js";
-import type { Cells } from "../backend.js";
-import { toInt } from "../checks.js";
-import { viewCells } from "../view.js";
+import type { Cells } from "../memory/backend.js";
+import { toInt } from "../support/checks.js";
+import { viewCells } from "../memory/view.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { newWord, type Word, wordAt } from "./word.js";
+import { newWord, type Word, wordAt } from "../memory/word.js";
 
 /** An atomic 32-bit signed integer. */
 export class AtomicInt extends IntegerScalar<number, number> {

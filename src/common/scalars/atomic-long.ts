@@ -1,9 +1,9 @@
 import { Existing, fromParts } from "../atomic.js";
-import type { Cells } from "../backend.js";
-import { type LongInput, toLong } from "../checks.js";
-import { viewCells } from "../view.js";
+import type { Cells } from "../memory/backend.js";
+import { type LongInput, toLong } from "../support/checks.js";
+import { viewCells } from "../memory/view.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { newWord, type Word, wordAt } from "./word.js";
+import { newWord, type Word, wordAt } from "../memory/word.js";
 
 /** An atomic 64-bit signed integer. It takes a bigint or a safe integer and returns a bigint. */
 export class AtomicLong extends IntegerScalar<bigint, LongInput> {

@@ -1,6 +1,6 @@
 import { Existing, jsonOf } from "../atomic.js";
-import { currentBackend } from "../current-backend.js";
-import { blankValues, Slots } from "../slots.js";
+import { currentBackend } from "../memory/current-backend.js";
+import { blankValues, Slots } from "../memory/slots.js";
 import { retryUpdate, Scalar } from "./scalar.js";
 
 interface Slot<T> {

@@ -1,6 +1,6 @@
-import type { Cells } from "../backend.js";
-import { backOff } from "../backoff.js";
-import { requireFunction } from "../checks.js";
+import type { Cells } from "../memory/backend.js";
+import { backOff } from "../support/backoff.js";
+import { requireFunction } from "../support/checks.js";
 import { WaitableScalar } from "./waitable-scalar.js";
 
 /** The operations of `AtomicInt` and `AtomicLong`. Arithmetic wraps on overflow. */

@@ -1,6 +1,6 @@
 import { Atomic } from "../atomic.js";
-import { backOff } from "../backoff.js";
-import { requireFunction } from "../checks.js";
+import { backOff } from "../support/backoff.js";
+import { requireFunction } from "../support/checks.js";
 
 /**
  * One atomic value that is read as `T` and written as `Input`.

@@ -1,5 +1,5 @@
-import type { WaitResult } from "../backend.js";
-import { toCount } from "../checks.js";
+import type { WaitResult } from "../memory/backend.js";
+import { toCount } from "../support/checks.js";
 import {
   type AsyncWaitOptions,
   readAsyncOptions,
@@ -8,7 +8,7 @@ import {
 } from "../waiting/options.js";
 import { blockUntil, type Pending, requireBlockingAllowed, sleepUntil } from "../waiting/sleep.js";
 import { Scalar } from "./scalar.js";
-import type { Word } from "./word.js";
+import type { Word } from "../memory/word.js";
 
 type Bits = number | bigint;
 

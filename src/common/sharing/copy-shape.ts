@@ -1,5 +1,5 @@
 import { isAtomic } from "../atomic.js";
-import { describe } from "../describe.js";
+import { describe } from "../support/describe.js";
 import {
   builtInNameOf,
   classNameOf,
@@ -7,7 +7,7 @@ import {
   isEnumerable,
   isObject,
   stepTo,
-} from "../object-kinds.js";
+} from "../support/object-kinds.js";
 
 /** Copies a value that lies at `path`. */
 export type Copy = (value: unknown, path: string) => unknown;

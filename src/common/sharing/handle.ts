@@ -1,6 +1,6 @@
-import type { Cells, Region } from "../backend.js";
-import type { Slots, SlotsRegion } from "../slots.js";
-import type { Holder } from "../waiting/holder.js";
+import type { Cells, Region } from "../memory/backend.js";
+import type { Slots, SlotsRegion } from "../memory/slots.js";
+import type { Holder } from "../sync/holder.js";
 
 /** Raise it when a handle or the memory behind it changes shape; `attach` refuses other numbers. */
 export const FORMAT = 1;

@@ -1,7 +1,7 @@
 import { BRAND, type Description, isAtomic } from "../atomic.js";
-import { refuseNumber, requireOptions } from "../checks.js";
-import { currentBackend } from "../current-backend.js";
-import type { Slots } from "../slots.js";
+import { refuseNumber, requireOptions } from "../support/checks.js";
+import { currentBackend } from "../memory/current-backend.js";
+import type { Slots } from "../memory/slots.js";
 import { shapeCopier } from "./copy-shape.js";
 import { type Entry, FORMAT, type Handle, type Memory, type Shared } from "./handle.js";
 import { canTravel, exportSlots } from "./slot-transfer.js";

@@ -1,6 +1,6 @@
 import { slotSharing } from "#platform";
-import { currentBackend } from "../current-backend.js";
-import { Slots, type SlotsRegion } from "../slots.js";
+import { currentBackend } from "../memory/current-backend.js";
+import { Slots, type SlotsRegion } from "../memory/slots.js";
 import { newId, threadLocal } from "./thread-locals.js";
 
 /** Keeps slots, and so the identity of their values, alive as long as a handle to them is. */

@@ -1,4 +1,4 @@
-import { host } from "../host.js";
+import { host } from "../support/host.js";
 import { FORMAT } from "./handle.js";
 
 /*

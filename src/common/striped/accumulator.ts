@@ -1,5 +1,5 @@
 import { Atomic, Existing } from "../atomic.js";
-import { refuse, requireFunction } from "../checks.js";
+import { refuse, requireFunction } from "../support/checks.js";
 import { newStripeParts, type StripeParts, Stripes } from "./stripes.js";
 
 /** The operations that cross threads by name. */

@@ -1,4 +1,4 @@
-import { bitsToDouble, doubleToBits } from "../double-bits.js";
+import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
 import { Accumulator, type Arithmetic, type Operation, type OperationName } from "./accumulator.js";
 
 const DOUBLES: Arithmetic<number, number> = {

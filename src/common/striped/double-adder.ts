@@ -1,6 +1,6 @@
 import { Atomic, type Existing } from "../atomic.js";
-import { toDouble } from "../checks.js";
-import { bitsToDouble, doubleToBits } from "../double-bits.js";
+import { toDouble } from "../support/checks.js";
+import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
 import { adderParts, type StripeParts, Stripes } from "./stripes.js";
 
 function total(stripes: bigint[]): number {

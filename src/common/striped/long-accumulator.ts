@@ -1,4 +1,4 @@
-import { type LongInput, toLong } from "../checks.js";
+import { type LongInput, toLong } from "../support/checks.js";
 import { Accumulator, type Arithmetic, type Operation, type OperationName } from "./accumulator.js";
 
 const LONGS: Arithmetic<bigint, LongInput> = {

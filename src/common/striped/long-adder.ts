@@ -1,5 +1,5 @@
 import { Atomic, type Existing } from "../atomic.js";
-import { type LongInput, toLong } from "../checks.js";
+import { type LongInput, toLong } from "../support/checks.js";
 import { adderParts, type StripeParts, Stripes } from "./stripes.js";
 
 function total(stripes: bigint[]): bigint {

@@ -1,9 +1,9 @@
 import { parallelism } from "#platform";
 import { Existing } from "../atomic.js";
-import type { Cells } from "../backend.js";
-import { backOff } from "../backoff.js";
-import { refuse } from "../checks.js";
-import { currentBackend } from "../current-backend.js";
+import type { Cells } from "../memory/backend.js";
+import { backOff } from "../support/backoff.js";
+import { refuse } from "../support/checks.js";
+import { currentBackend } from "../memory/current-backend.js";
 
 /*
  * One logical 64-bit value spread over several cells, each on cache lines of its own.

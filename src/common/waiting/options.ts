@@ -1,4 +1,4 @@
-import { refuse, refuseNumber, requireOptions } from "../checks.js";
+import { refuse, refuseNumber, requireOptions } from "../support/checks.js";
 import { MAX_DELAY } from "./timers.js";
 
 export interface WaitOptions {

@@ -1,4 +1,4 @@
-import type { Cells, WaitResult } from "../backend.js";
+import type { Cells, WaitResult } from "../memory/backend.js";
 import type { Limits } from "./options.js";
 import { now, POLL_MS, startTimer } from "./timers.js";
 

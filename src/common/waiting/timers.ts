@@ -1,4 +1,4 @@
-import { host } from "../host.js";
+import { host } from "../support/host.js";
 
 /** Timers fire at once when given more than this many milliseconds (24.8 days). */
 export const MAX_DELAY = 0x7fffffff;

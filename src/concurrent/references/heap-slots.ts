@@ -1,9 +1,9 @@
-import type { SharedSlots, SlotsRegion } from "../../common/slots.js";
-import { freeBlock, readBlock, writeBlock } from "./blocks.js";
-import { decode, encode, type Encoded } from "./codec.js";
-import type { Heap } from "./heap.js";
+import type { SharedSlots, SlotsRegion } from "../../common/memory/slots.js";
+import { freeBlock, readBlock, writeBlock } from "../heap/blocks.js";
+import { decode, encode, type Encoded } from "../../values/codec.js";
+import type { Heap } from "../heap/heap.js";
 import { blockOf, blockPayload, immediatePayload, immediateValue } from "./payload.js";
-import { nextVersion, packWord, payloadOf, versionOf } from "./versioned-word.js";
+import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
 
 /*
  * Lock-free references between threads.

@@ -4,11 +4,11 @@ import {
   type SharedSlots,
   type SlotSharing,
   type SlotsRegion,
-} from "../../common/slots.js";
-import { reserve } from "./slab.js";
-import { chunksOf } from "./blocks.js";
-import { CHUNK_BYTES, Heap } from "./heap.js";
-import { heapFor } from "./heap-pool.js";
+} from "../../common/memory/slots.js";
+import { reserve } from "../heap/slab.js";
+import { chunksOf } from "../heap/blocks.js";
+import { CHUNK_BYTES, Heap } from "../heap/heap.js";
+import { heapFor } from "../heap/heap-pool.js";
 import { HeapSlots, prepare, SLOT_BYTES } from "./heap-slots.js";
 
 function create(departures: Departure[], maxHeapBytes: number | undefined): SharedSlots<unknown>[] {

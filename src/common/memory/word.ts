@@ -1,5 +1,5 @@
-import type { Backend, CellKind, Cells, CellValues } from "../backend.js";
-import { currentBackend } from "../current-backend.js";
+import type { Backend, CellKind, Cells, CellValues } from "./backend.js";
+import { currentBackend } from "./current-backend.js";
 
 /** 64 bytes of ints, or 128 of longs: two counters on one cache line slow each other about fivefold. */
 const LINE_CELLS = 16;

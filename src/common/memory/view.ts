@@ -1,7 +1,7 @@
 import type { CellKind, Cells, CellValues } from "./backend.js";
-import { refuse, refuseNumber, toCount } from "./checks.js";
+import { refuse, refuseNumber, toCount } from "../support/checks.js";
 import { currentBackend } from "./current-backend.js";
-import { tagOf } from "./describe.js";
+import { tagOf } from "../support/describe.js";
 
 /** Checks a range of a buffer and lays the current backend's cells over it. */
 export function viewCells<K extends CellKind>(

@@ -1,5 +1,5 @@
-import { tagOf } from "../../common/describe.js";
-import { defineValue } from "../../common/object-kinds.js";
+import { tagOf } from "../common/support/describe.js";
+import { defineValue } from "../common/support/object-kinds.js";
 
 type Fields = Record<string, unknown>;
 

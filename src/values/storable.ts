@@ -1,12 +1,12 @@
-import { isAtomic } from "../../common/atomic.js";
-import { describe, tagOf } from "../../common/describe.js";
+import { isAtomic } from "../common/atomic.js";
+import { describe, tagOf } from "../common/support/describe.js";
 import {
   builtInNameOf,
   classNameOf,
   isEnumerable,
   isObject,
   stepTo,
-} from "../../common/object-kinds.js";
+} from "../common/support/object-kinds.js";
 import { flattenError, isError } from "./errors.js";
 
 /** Room for 16 MiB of anything: binary data grows by a third, and text may take two bytes a character. */

@@ -1,16 +1,16 @@
 import { Atomic, Existing } from "../atomic.js";
-import type { Cells } from "../backend.js";
-import { backOff } from "../backoff.js";
-import { refusePromise, requireFunction, requireSynchronous } from "../checks.js";
-import { newWord, type Word } from "../scalars/word.js";
+import type { Cells } from "../memory/backend.js";
+import { backOff } from "../support/backoff.js";
+import { refusePromise, requireFunction, requireSynchronous } from "../support/checks.js";
+import { newWord, type Word } from "../memory/word.js";
 import { type Holder, newHolder } from "./holder.js";
 import {
   type AsyncWaitOptions,
   readAsyncOptions,
   readTimeout,
   type WaitOptions,
-} from "./options.js";
-import { blockUntil, requireBlockingAllowed, sleepOnce, watchLimits } from "./sleep.js";
+} from "../waiting/options.js";
+import { blockUntil, requireBlockingAllowed, sleepOnce, watchLimits } from "../waiting/sleep.js";
 
 /*
  * One cell is FREE, LOCKED or CONTENDED. A thread sleeps only on CONTENDED, and the unlock that

@@ -1,14 +1,14 @@
 import { Atomic, Existing } from "../atomic.js";
-import type { Cells } from "../backend.js";
-import { toCount } from "../checks.js";
-import { newWord, type Word } from "../scalars/word.js";
+import type { Cells } from "../memory/backend.js";
+import { toCount } from "../support/checks.js";
+import { newWord, type Word } from "../memory/word.js";
 import {
   type AsyncWaitOptions,
   readAsyncOptions,
   readTimeout,
   type WaitOptions,
-} from "./options.js";
-import { blockUntil, requireBlockingAllowed, sleepUntil } from "./sleep.js";
+} from "../waiting/options.js";
+import { blockUntil, requireBlockingAllowed, sleepUntil } from "../waiting/sleep.js";
 
 const MAX_COUNT = 0x7fffffff;
 

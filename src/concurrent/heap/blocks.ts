@@ -1,4 +1,4 @@
-import type { Encoded } from "./codec.js";
+import type { Encoded } from "../../values/codec.js";
 import { CHUNK_WORDS, type Heap } from "./heap.js";
 
 /*
