@@ -35,6 +35,7 @@ const JAVA = [
   "getAndAdd",
   "addAndGet",
 ].concat(["getAndIncrement", "incrementAndGet", "getAndDecrement", "decrementAndGet"]);
+const UPDATES = ["update", "fetchAndUpdate", "updateAndFetch"];
 const STRIPED = ["add", "increment", "accumulate", "sum", "get"];
 
 function drive(subject, methods, ...args) {
@@ -64,7 +65,7 @@ export function heatMain(lib) {
   ];
   for (const [scalar, value] of scalars) {
     drive(scalar, SCALAR, value, value);
-    drive(scalar, ["updateAndFetch"], () => value);
+    drive(scalar, UPDATES, () => value);
   }
   for (const [array, value] of arrays) {
     drive(

@@ -29,6 +29,9 @@ function row(
   };
 }
 
+export const CAS_LOOP =
+  "do r = Atomics.load(a, 0); while (Atomics.compareExchange(a, 0, r, (r + 1) | 0) !== r)";
+
 const KOTLIN = ["load", "store", "compareAndExchange", "fetchAndAdd"];
 const KOTLIN_AT = KOTLIN.map((name) => `${name}At`);
 const JAVA = ["get", "set", "compareAndExchange", "getAndAdd"];
@@ -69,6 +72,15 @@ export const oneThreadRows = {
       "r = a.incrementAndFetch()",
       ints,
       "r = Atomics.add(a, 0, 1) + 1",
+    ),
+    row(
+      "uncontended AtomicInt.update",
+      1.1,
+      () => new lib.AtomicInt(),
+      "a.update((n) => (n + 1) | 0)",
+      ints,
+      CAS_LOOP,
+      "load/CAS loop",
     ),
     row(
       "AtomicBoolean.load",

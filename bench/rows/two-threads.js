@@ -1,5 +1,6 @@
 import * as lib from "multiplatform-atomics";
 import { compare, timed } from "../measure.js";
+import { CAS_LOOP } from "./one-thread.js";
 
 /** Long enough that the threads overlap for nearly all of it. */
 const ROUND_MS = 15;
@@ -36,8 +37,6 @@ function apart() {
   return [words.subarray(0), words.subarray(32)];
 }
 
-const CAS_LOOP =
-  "do r = Atomics.load(a, 0); while (Atomics.compareExchange(a, 0, r, (r + 1) | 0) !== r)";
 const FUTEX_LOCK = `if (Atomics.compareExchange(a, 0, 0, 1)) while (Atomics.exchange(a, 0, 2)) Atomics.wait(a, 0, 2);
   if (Atomics.exchange(a, 0, 0) === 2) Atomics.notify(a, 0, 1)`;
 

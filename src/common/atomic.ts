@@ -1,17 +1,59 @@
-/** Registered globally, so that two copies of the package know each other's atomics. */
-export const BRAND: unique symbol = /* @__PURE__ */ Symbol.for("multiplatform-atomics");
+import { isPrimitive } from "./support/describe.js";
+import type { Constructor } from "./support/object-kinds.js";
+import { linkToOriginal } from "./support/original.js";
+import {
+  AS_VALUE,
+  type Inspect,
+  type InspectOptions,
+  inspectorFor,
+  printSafely,
+  type Style,
+} from "./support/printing.js";
 
-const UNSHARED = /* @__PURE__ */ Symbol("call share() before posting an atomic");
+/**
+ * Raise it when a handle, an atomic's parts or the memory behind them change shape. Copies of the
+ * package accept each other's atomics and handles only if they agree on it.
+ */
+export const FORMAT = 3;
 
-/** An atomic as `share` sees it: its type's name and all that is needed to build it again. */
-export interface Description {
+const BRAND: unique symbol = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.${FORMAT}`);
+
+/** Structured clone throws on a symbol, and V8 quotes its text. */
+export const UNSHARED = /* @__PURE__ */ Symbol("call share() before posting an atomic");
+
+/** The own properties of every atomic, which are no fields of a subclass. */
+export const OWN_KEYS: readonly PropertyKey[] = ["(unshared)", "(original)"];
+
+/** Keeps apart, for the compiler, types whose methods would fit each other. Absent at run time. */
+export declare const KIND: unique symbol;
+
+/**
+ * What the code that serves all types needs to know of one. Each class has its own as the static
+ * member "(type)". Neither that nor anything on `Atomic` is an identifier, which leaves all names to
+ * subclasses.
+ */
+export interface AtomicType<A = Atomic, Parts extends object = object> {
   readonly kind: string;
-  readonly parts: object;
+  /** All that is needed to build the atomic again: memory, plain data and other atomics. */
+  partsOf(atomic: A): Parts;
+  /** What it holds, for printing and arithmetic. */
+  read(atomic: A): unknown;
+  /** `AS_VALUE` if absent. */
+  readonly style?: Style<never>;
+  /** How a user would reach the reference slot `index`, for errors. */
+  stepToSlot?(index: number, parts: Parts): string;
+}
+
+/** A built-in type, or a user's subclass of one. */
+export interface AtomicClass {
+  readonly "(type)": Pick<AtomicType, "kind">;
+  /** That of the copy of the package which the class comes from. */
+  readonly "(existing)": typeof Existing;
 }
 
 /** Passed to a constructor in place of a value, to build an atomic on memory that exists. */
 export class Existing<Parts> {
-  declare readonly parts: Parts;
+  readonly parts: Parts;
 
   constructor(parts: Parts) {
     this.parts = parts;
@@ -25,66 +67,137 @@ export function fromParts<A>(
   return new Type(new Existing(parts) as never);
 }
 
+let partsInTransit: object | undefined;
+
+/**
+ * What the running constructor has just passed to `super`, for a field's initialiser. V8 knows the
+ * class of a field only if it never held `undefined`; assigned in the constructor, such fields add
+ * a check to every operation and double the `unshared store` row.
+ */
+export function takeParts<Parts>(): Parts {
+  const parts = partsInTransit;
+  partsInTransit = undefined;
+  return parts as Parts;
+}
+
 export function isAtomic(value: unknown): value is Atomic {
-  return typeof (value as Atomic | undefined)?.[BRAND] === "function";
+  return (value as Atomic | undefined)?.[BRAND] === true;
+}
+
+export function typeOf(atomic: Atomic): AtomicType {
+  return Object.getPrototypeOf(atomic).constructor["(type)"];
+}
+
+export function peek(atomic: Atomic): unknown {
+  return typeOf(atomic).read(atomic);
+}
+
+function styleOf(atomic: Atomic): Style {
+  return (typeOf(atomic).style as Style | undefined) ?? AS_VALUE;
+}
+
+/** What `<`, `*` and `Number()` get. */
+function toNumeric(atomic: Atomic): unknown {
+  const value = peek(atomic);
+  if (isPrimitive(value)) return toOperand(value);
+  const number = printSafely(atomic, () => Number(value));
+  return Number.isNaN(number) ? atomic.toString() : number;
+}
+
+/** What `+` and `==` get. It may be joined to a string, so it has to print as the atomic does. */
+function toSummand(atomic: Atomic): unknown {
+  if (atomic.toString !== Atomic.prototype.toString || styleOf(atomic) !== AS_VALUE) {
+    return atomic.toString();
+  }
+  const value = printSafely(atomic, () => peek(atomic));
+  return isPrimitive(value) ? toOperand(value) : atomic.toString();
+}
+
+/** A long is a number for as long as that is exact, since `+x` and `x * 2` refuse a bigint. */
+function toOperand(value: unknown): unknown {
+  if (typeof value === "symbol") return String(value);
+  return typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 /**
- * What all shareable types have in common. Members with computed names belong here: a subclass
- * that declares one can no longer be dropped from a user's bundle.
+ * What every type of this package is: it can be shared, printed and compared.
  *
- * The bases of the scalars and arrays have no field initialisers and no #private members. Their constructors see many
- * subclasses, and V8 then defines each such member through a runtime call (the `new AtomicInt` row).
- * Concrete classes copy their hot parts into initialised fields, whose class V8 then need not check.
+ * @example
+ * function report(name: string, atomic: Atomic): string {
+ *   return `${name}: ${atomic}`;
+ * }
  */
-export abstract class Atomic<Parts extends object = object> {
-  /** Own and enumerable, so that structured clone throws instead of delivering `{}`. */
-  declare protected readonly unshared: symbol;
-  declare protected readonly kind: string;
-  declare protected readonly parts: Parts;
+export abstract class Atomic {
+  /** @internal */
+  static readonly "(existing)" = Existing;
 
-  protected constructor(kind: string, parts: Parts) {
-    this.unshared = UNSHARED;
-    this.kind = kind;
-    this.parts = parts;
+  // Members with computed names belong here: bundlers keep a class that has one even if it is unused.
+  // Fields do not: this constructor sees every class, so V8 would define each through a runtime call.
+  /** @internal */
+  protected constructor(parts?: object, declaresOwnKeys = false) {
+    partsInTransit = parts;
+    if (declaresOwnKeys) return;
+    (this as Record<string, unknown>)["(unshared)"] = UNSHARED;
+    linkToOriginal(this);
   }
-
-  /** The value to print. */
-  protected abstract peek(): unknown;
 
   /** The current value as text. */
   toString(): string {
-    return String(this.peek());
+    return printSafely(this, () => styleOf(this).text(peek(this)));
   }
 
   /** The current value, with longs as decimal strings. */
   toJSON(): unknown {
-    const value = this.peek();
-    return typeof value === "bigint" ? String(value) : value;
+    return printSafely(this, () => styleOf(this).json(peek(this)));
+  }
+
+  /**
+   * Without it, libraries such as fast-deep-equal would take two atomics that print alike for equal.
+   * @internal
+   */
+  valueOf(): unknown {
+    return this;
+  }
+
+  /** Comparison and arithmetic use the current value. */
+  [Symbol.toPrimitive](hint: string): unknown {
+    if (hint === "string") return this.toString();
+    const overridden = this.valueOf();
+    if (isPrimitive(overridden)) return overridden;
+    return hint === "number" ? toNumeric(this) : toSummand(this);
   }
 
   get [Symbol.toStringTag](): string {
-    return this.kind;
+    // A prototype has no type, and is printed too.
+    return (typeOf(this) as AtomicType | undefined)?.kind ?? "Atomic";
   }
 
-  [BRAND](): Description {
-    return this as unknown as Description;
+  /** @internal */
+  get [BRAND](): boolean {
+    return true;
   }
 
   /** @internal */
   [Symbol.for("nodejs.util.inspect.custom")](
-    depth: number,
-    options: object,
-    inspect: (value: unknown, options: object) => string,
+    depth?: number | null,
+    options?: InspectOptions,
+    inspect?: Inspect,
   ): string {
-    // `depth` is what is left to print, which ends a value that holds its own reference.
-    return `${this.kind}(${inspect(this.peek(), { ...options, depth })})`;
+    const shown = printSafely(this, () =>
+      styleOf(this).inspect(peek(this), inspectorFor(depth, options, inspect)),
+    );
+    return `${this[Symbol.toStringTag]}(${shown})`;
   }
 }
 
-/** `JSON.stringify` calls one `toJSON` for each value, so that of a held Date is called here. */
-export function jsonOf(value: unknown): unknown {
-  if (typeof value === "bigint") return String(value);
-  const { toJSON } = Object(value) as { toJSON?: unknown };
-  return typeof toJSON === "function" ? toJSON.call(value) : value;
+/** An instance of `Class` on `parts`. Of a user's subclass only the built-in constructor runs. */
+export function rebuild(Class: AtomicClass, parts: object): object {
+  const existing = new Class["(existing)"](parts);
+  return Reflect.construct(builtInClassOf(Class), [existing], Class as unknown as Constructor);
+}
+
+function builtInClassOf(Class: object): Constructor {
+  return Object.hasOwn(Class, "(type)")
+    ? (Class as Constructor)
+    : builtInClassOf(Object.getPrototypeOf(Class));
 }

@@ -1,6 +1,7 @@
 export { AtomicArray, atomicArrayOfNulls } from "./arrays/atomic-array.js";
 export { AtomicIntArray } from "./arrays/atomic-int-array.js";
 export { AtomicLongArray } from "./arrays/atomic-long-array.js";
+export type { Atomic } from "./atomic.js";
 export type {
   Backend,
   BuiltInBackend,
@@ -17,10 +18,13 @@ export { AtomicDouble } from "./scalars/atomic-double.js";
 export { AtomicInt } from "./scalars/atomic-int.js";
 export { AtomicLong } from "./scalars/atomic-long.js";
 export { AtomicReference } from "./scalars/atomic-reference.js";
+export type { AtomicValue } from "./scalars/operations.js";
 export { attach } from "./sharing/attach.js";
 export type { Shared } from "./sharing/handle.js";
+export type { Packing } from "./sharing/registry.js";
+export { shareable } from "./sharing/shareable.js";
 export { share, type ShareOptions } from "./sharing/share.js";
-export type { Operation, OperationName } from "./striped/accumulator.js";
+export type { Operation, OperationName } from "./striped/accumulation.js";
 export { DoubleAccumulator } from "./striped/double-accumulator.js";
 export { DoubleAdder } from "./striped/double-adder.js";
 export { LongAccumulator } from "./striped/long-accumulator.js";

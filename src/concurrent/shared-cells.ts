@@ -1,9 +1,12 @@
-import type { Cells, Region, WaitResult } from "../common/memory/backend.js";
+import type { Cells, IntCells, Region, WaitResult, Wanted } from "../common/memory/backend.js";
+import { backOff } from "../common/support/backoff.js";
+import { requireFunction, toInt } from "../common/support/checks.js";
 
 function threadCanBlock(): boolean {
   try {
     // The cell does not hold 1, so this returns at once where it is allowed at all.
-    return !!Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 1);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 1);
+    return true;
   } catch {
     return false;
   }
@@ -80,7 +83,7 @@ export class SharedCells implements Cells<number> {
 }
 
 /** Writes the hot methods out again: shared with longs, they double the AtomicInt rows on Bun. */
-export class SharedIntCells extends SharedCells {
+export class SharedIntCells extends SharedCells implements IntCells {
   override load(index: number): number {
     return Atomics.load(this.words, index);
   }
@@ -99,5 +102,21 @@ export class SharedIntCells extends SharedCells {
 
   override add(index: number, delta: number): number {
     return Atomics.add(this.words, index, delta);
+  }
+
+  /** Looks up `words` once and checks the passing cases in place, which the `uncontended AtomicInt.update` row needs. */
+  update(index: number, transform: (current: number) => number, wanted: Wanted): number {
+    if (typeof transform !== "function") requireFunction(transform);
+    const { words } = this;
+    for (let attempt = 0; ; attempt++) {
+      const current = Atomics.load(words, index);
+      const result = transform(current);
+      const next =
+        typeof result === "number" && (result | 0) === result ? result | 0 : toInt(result);
+      if (Atomics.compareExchange(words, index, current, next) === current) {
+        return wanted === "new" ? next : current;
+      }
+      backOff(attempt);
+    }
   }
 }

@@ -1,55 +1,47 @@
 import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "#main";
-import { refuse, toLong } from "../common/support/checks.js";
-import { atomicFrom, Face } from "./face.js";
+import { Atomic } from "../common/atomic.js";
+import { original } from "../common/support/original.js";
+import { AS_VALUE, type Style } from "../common/support/printing.js";
+import { atomicFrom, wrapperType } from "./support/wrapping.js";
+import { type TimeUnit, toMilliseconds } from "./time-unit.js";
 
-const MILLISECONDS_IN = {
-  NANOSECONDS: 1e-6,
-  MICROSECONDS: 1e-3,
-  MILLISECONDS: 1,
-  SECONDS: 1000,
-  MINUTES: 60_000,
-  HOURS: 3_600_000,
-  DAYS: 86_400_000,
-};
+const AS_LATCH: Style = { ...AS_VALUE, text: (count) => `CountDownLatch[Count = ${count}]` };
 
-export type TimeUnit = keyof typeof MILLISECONDS_IN;
+/**
+ * The main entry's `CountDownLatch` under Java's names.
+ *
+ * @example
+ * const done = new CountDownLatch(1);
+ * done.countDown();
+ * await done.awaitAsync(); // true
+ */
+export class CountDownLatch extends Atomic {
+  /** @internal */
+  static readonly "(type)" = /* @__PURE__ */ wrapperType<CountDownLatch>(
+    "CountDownLatch",
+    (wrapper) => (#atomic in wrapper ? wrapper : original(wrapper)).#atomic,
+    { style: AS_LATCH },
+  );
 
-/** The units of a timed `await`. */
-export const TimeUnit: { readonly [Unit in TimeUnit]: Unit } = {
-  NANOSECONDS: "NANOSECONDS",
-  MICROSECONDS: "MICROSECONDS",
-  MILLISECONDS: "MILLISECONDS",
-  SECONDS: "SECONDS",
-  MINUTES: "MINUTES",
-  HOURS: "HOURS",
-  DAYS: "DAYS",
-};
+  readonly #atomic: KotlinCountDownLatch;
 
-/** As in Java, a negative time means no waiting. */
-function toMilliseconds(timeout: LongInput | undefined, unit: TimeUnit | undefined): number {
-  if (timeout === undefined && unit === undefined) return Infinity;
-  const amount = Number(toLong(timeout));
-  if (!unit || !Object.hasOwn(MILLISECONDS_IN, unit)) refuse(unit, "a TimeUnit");
-  return Math.max(amount * MILLISECONDS_IN[unit], 0);
-}
-
-/** The main entry's `CountDownLatch` under Java's names. */
-export class CountDownLatch extends Face<KotlinCountDownLatch> {
-  constructor(count: number) {
-    super(
-      "CountDownLatch",
-      atomicFrom(count, () => new KotlinCountDownLatch(count)),
+  /** Opens after `count` calls of `countDown`. It may be a bigint, as `getCount` returns. */
+  constructor(count: LongInput) {
+    super();
+    this.#atomic = atomicFrom(
+      count,
+      () => new KotlinCountDownLatch(typeof count === "bigint" ? Number(count) : count),
     );
   }
 
   /** Atomically lowers the count, and at zero wakes all waiters. */
   countDown(): void {
-    this.atomic.countDown();
+    (#atomic in this ? this : original(this)).#atomic.countDown();
   }
 
   /** How many calls of `countDown` are still to come. */
   getCount(): bigint {
-    return BigInt(this.atomic.count);
+    return BigInt((#atomic in this ? this : original(this)).#atomic.count);
   }
 
   /** Blocks until the latch is open. Throws where a thread may not block. */
@@ -58,8 +50,9 @@ export class CountDownLatch extends Face<KotlinCountDownLatch> {
   await(timeout: LongInput, unit: TimeUnit): boolean;
   await(timeout?: LongInput, unit?: TimeUnit): boolean | void {
     const options = { timeout: toMilliseconds(timeout, unit) };
+    const atomic = (#atomic in this ? this : original(this)).#atomic;
     try {
-      const open = this.atomic.wait(options);
+      const open = atomic.wait(options);
       if (unit) return open;
     } catch (cause) {
       // With checked options, the only failure left is a thread that may not block.
@@ -74,14 +67,8 @@ export class CountDownLatch extends Face<KotlinCountDownLatch> {
   awaitAsync(): Promise<boolean>;
   awaitAsync(timeout: LongInput, unit: TimeUnit): Promise<boolean>;
   async awaitAsync(timeout?: LongInput, unit?: TimeUnit): Promise<boolean> {
-    return this.atomic.waitAsync({ timeout: toMilliseconds(timeout, unit) });
-  }
-
-  override toString(): string {
-    return `CountDownLatch[Count = ${this.atomic.count}]`;
-  }
-
-  protected peek(): unknown {
-    return this.atomic.count;
+    return (#atomic in this ? this : original(this)).#atomic.waitAsync({
+      timeout: toMilliseconds(timeout, unit),
+    });
   }
 }

@@ -1,17 +1,36 @@
-export { backend, share, type Shared, type ShareOptions, withBackend } from "#main";
-export { DoubleAccumulator, LongAccumulator } from "./accumulators.js";
-export { DoubleAdder, LongAdder } from "./adders.js";
-export { AtomicIntegerArray, AtomicLongArray, AtomicReferenceArray } from "./arrays.js";
-export { attach } from "./attach.js";
-export { CountDownLatch, TimeUnit } from "./count-down-latch.js";
-export { asJavaAtomic, asKotlinAtomic } from "./faces.js";
 export {
-  AtomicIntegerFieldUpdater,
-  AtomicLongFieldUpdater,
-  AtomicReferenceFieldUpdater,
-} from "./field-updaters.js";
-export { type Field, type Fields, intField, longField, referenceField } from "./fields.js";
-export type { AtomicRecord } from "./record.js";
-export { defineRecord, type RecordShape } from "./record-shape.js";
-export { AtomicBoolean, AtomicInteger, AtomicLong, AtomicReference } from "./scalars.js";
-export { AtomicMarkableReference, AtomicStampedReference } from "./tagged-references.js";
+  backend,
+  share,
+  shareable,
+  type Shared,
+  type ShareOptions,
+  toStorableError,
+  withBackend,
+} from "#main";
+export { DoubleAccumulator } from "./adders/double-accumulator.js";
+export { DoubleAdder } from "./adders/double-adder.js";
+export { LongAccumulator } from "./adders/long-accumulator.js";
+export { LongAdder } from "./adders/long-adder.js";
+export type { ArrayMemoryModes } from "./arrays/array-memory-modes.js";
+export { AtomicIntegerArray } from "./arrays/atomic-integer-array.js";
+export { AtomicLongArray } from "./arrays/atomic-long-array.js";
+export { AtomicReferenceArray } from "./arrays/atomic-reference-array.js";
+export { attach } from "./attach.js";
+export { asJavaAtomic, asKotlinAtomic } from "./conversions.js";
+export { CountDownLatch } from "./count-down-latch.js";
+export { AtomicIntegerFieldUpdater } from "./records/atomic-integer-field-updater.js";
+export { AtomicLongFieldUpdater } from "./records/atomic-long-field-updater.js";
+export type { AtomicRecord } from "./records/atomic-record.js";
+export { AtomicReferenceFieldUpdater } from "./records/atomic-reference-field-updater.js";
+export type { FieldUpdater } from "./records/field-updater.js";
+export { type Field, type Fields, intField, longField, referenceField } from "./records/fields.js";
+export { defineRecord, type RecordShape } from "./records/record-shape.js";
+export { AtomicBoolean } from "./scalars/atomic-boolean.js";
+export { AtomicInteger } from "./scalars/atomic-integer.js";
+export { AtomicLong } from "./scalars/atomic-long.js";
+export { AtomicMarkableReference } from "./scalars/atomic-markable-reference.js";
+export { AtomicReference } from "./scalars/atomic-reference.js";
+export { AtomicStampedReference } from "./scalars/atomic-stamped-reference.js";
+export type { MemoryModes } from "./scalars/memory-modes.js";
+export type { JavaNumber } from "./support/java-number.js";
+export { TimeUnit } from "./time-unit.js";

@@ -1,11 +1,12 @@
-import type { Cells, WaitResult } from "../common/memory/backend.js";
+import type { Cells, IntCells, WaitResult, Wanted } from "../common/memory/backend.js";
+import { updateInt } from "../common/memory/update-int.js";
 import { refuse } from "../common/support/checks.js";
 import { sleepersOn, sleepIn } from "./wait-list.js";
 
 export type Words<T> = (Int32Array | BigInt64Array) & Record<number, T>;
 
 function refuseDetached({ buffer }: { buffer: unknown }): never {
-  return refuse(buffer, "an undetached buffer");
+  return refuse(buffer, "a buffer that has not been detached or shrunk");
 }
 
 /** Cells for one thread: plain reads and writes of a typed array, which wraps the arithmetic. */
@@ -60,15 +61,16 @@ export class PlainCells<T extends number | bigint> implements Cells<T> {
   notify(index: number, count: number): number {
     let woken = 0;
     for (const wake of sleepersOn(this.words, index)) {
-      if (woken++ === count) return count;
+      if (woken === count) break;
       wake("ok");
+      woken++;
     }
     return woken;
   }
 }
 
 /** Writes the hot methods out again: sharing them with bigints misses the benchmark's single rows. */
-export class PlainIntCells extends PlainCells<number> {
+export class PlainIntCells extends PlainCells<number> implements IntCells {
   declare protected readonly words: Int32Array;
 
   override load(index: number): number {
@@ -92,5 +94,9 @@ export class PlainIntCells extends PlainCells<number> {
 
   override add(index: number, delta: number): number {
     return this.exchange(index, this.load(index) + delta);
+  }
+
+  update(index: number, transform: (current: number) => number, wanted: Wanted): number {
+    return updateInt(this, index, transform, wanted);
   }
 }

@@ -9,14 +9,20 @@ import { refuse } from "../common/support/checks.js";
 import { tagOf } from "../common/support/describe.js";
 import { PlainCells, PlainIntCells } from "./plain-cells.js";
 
+function cellsOn<T>(words: Int32Array | BigInt64Array): Cells<T> {
+  const cells: Cells<unknown> =
+    words instanceof Int32Array ? new PlainIntCells(words) : new PlainCells<bigint>(words);
+  return cells as Cells<T>;
+}
+
 /** Cells on a buffer that no other thread can see. */
 export function plainCells<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {
   const { kind, buffer, byteOffset, size } = region;
-  const cells: Cells<unknown> =
+  return cellsOn(
     kind === "int32"
-      ? new PlainIntCells(new Int32Array(buffer, byteOffset, size))
-      : new PlainCells<bigint>(new BigInt64Array(buffer, byteOffset, size));
-  return cells as Cells<CellValues[K]>;
+      ? new Int32Array(buffer, byteOffset, size)
+      : new BigInt64Array(buffer, byteOffset, size),
+  );
 }
 
 /** The backend for places without threads. */
@@ -31,8 +37,7 @@ export class SingleBackend implements BuiltInBackend {
   }
 
   allocate<K extends CellKind>(kind: K, size: number): Cells<CellValues[K]> {
-    // Given a length in place of a buffer, a small typed array needs no buffer at all.
-    return plainCells({ kind, buffer: size } as unknown as Region<K>);
+    return cellsOn(kind === "int32" ? new Int32Array(size) : new BigInt64Array(size));
   }
 
   view<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {

@@ -132,7 +132,7 @@ public class Recorder {
   }
 
   static void conversions(Object number) throws Exception {
-    for (String name : List.of("intValue", "longValue", "floatValue", "doubleValue", "toString")) {
+    for (String name : List.of("byteValue", "shortValue", "intValue", "longValue", "floatValue", "doubleValue", "toString")) {
       call(number.getClass(), number, number.getClass().getMethod(name));
     }
   }

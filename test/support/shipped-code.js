@@ -17,8 +17,8 @@ const PLANTED_BUGS = {
   "missing version bump of the free list": [/nextVersion\(versionOf\(head\)\)/, "versionOf(head)"],
   "missing herald": [/Atomics\.compareExchange\(this\.#heralds, [^;]*;/, ""],
   "overwrite in place": [
-    /(const payload = this\.#write\(prepared\);\s+do [^]*?)this\.#release\(old\)/,
-    "this.#release(this.#seen[index * 2]); $1 0",
+    /(const payload = this\.#write\(prepared\);\s+let unused[^]*?)unused = old/,
+    "this.#release(this.#seen[index * 2]); $1 unused = 0",
   ],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [

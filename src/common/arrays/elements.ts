@@ -1,4 +1,7 @@
+import { type Atomic, typeOf } from "../atomic.js";
 import { refuse, requireFunction, toCount } from "../support/checks.js";
+import type { Listing } from "../support/listing.js";
+import type { Indexed } from "./operations.js";
 
 /** The most elements kept in a JavaScript array; V8 turns much larger ones into hash tables. */
 export const MAX_LIST_SIZE = 16_777_216;
@@ -32,6 +35,17 @@ export function readElements<T>(
 /** Like `Array.from`, but an endless iterable ends in an error. */
 function collect<T>(source: Iterable<T>): T[] {
   const list: T[] = [];
-  for (const value of source) toCount(list.push(value), "size of an iterable", MAX_LIST_SIZE);
+  for (const value of source) {
+    if (list.length === MAX_LIST_SIZE) {
+      throw new RangeError(`An iterable may yield ${MAX_LIST_SIZE} elements at most`);
+    }
+    list.push(value);
+  }
   return list;
+}
+
+export function listingOf<T>(array: Atomic & Indexed<T>): Listing<T> {
+  // Not `array.size`, which a field of a subclass may hide.
+  const { size } = typeOf(array).partsOf(array) as Listing;
+  return { size, at: (index) => array.loadAt(index) };
 }

@@ -9,6 +9,9 @@ export type CellKind = keyof CellValues;
 /** How a wait ended, in the words of `Atomics.wait`. */
 export type WaitResult = "ok" | "not-equal" | "timed-out";
 
+/** Which of its two values an update returns. */
+export type Wanted = "old" | "new";
+
 /** Where a run of cells lies in memory. */
 export interface Region<K extends CellKind = CellKind> {
   readonly kind: K;
@@ -44,6 +47,12 @@ export interface Cells<T> {
   notify(index: number, count: number): number;
   /** The memory that `share` hands to other threads. Absent on cells that stay in one thread. */
   region?(): Region;
+}
+
+/** The 32-bit cells that atomics hold: a built-in backend's, or a custom one's inside `CustomIntCells`. */
+export interface IntCells extends Cells<number> {
+  /** The loop behind `AtomicInt`'s updates. It checks `transform` and its results. */
+  update(index: number, transform: (current: number) => number, wanted: Wanted): number;
 }
 
 /** The source of the memory behind atomics. See `withBackend`. */

@@ -1,12 +1,18 @@
 import { backend } from "#platform";
 import type { Backend } from "./backend.js";
 import { refuse, refusePromise, requireSynchronous } from "../support/checks.js";
+import { type Allocator, allocatorFor } from "./custom-cells.js";
 
-let override: Backend | undefined;
+let override: { backend: Backend; allocator: Allocator } | undefined;
 
 /** The backend that an atomic constructed now would use: `backend`, except inside `withBackend`. */
 export function currentBackend(): Backend {
-  return override ?? backend;
+  return override?.backend ?? backend;
+}
+
+/** Where the cells of an atomic constructed now come from. */
+export function currentAllocator(): Allocator {
+  return override?.allocator ?? backend;
 }
 
 /** Runs the synchronous `action`. Atomics that it constructs or attaches use `custom` for life. */
@@ -17,7 +23,7 @@ export function withBackend<T>(custom: Backend, action: () => T): T {
   const remedy = "withBackend ends at the first await";
   requireSynchronous(action, remedy);
   const outer = override;
-  override = custom;
+  override = { backend: custom, allocator: custom === backend ? backend : allocatorFor(custom) };
   try {
     return refusePromise(action(), remedy);
   } finally {

@@ -1,3 +1,5 @@
+import type { Path } from "../support/paths.js";
+
 /** Where shared slots lie: plain data that survives structured clone. */
 export interface SlotsRegion {
   /** Names these slots in every thread, since a buffer loses its identity when posted. */
@@ -22,7 +24,7 @@ export interface Departure {
   readonly id: string;
   readonly values: unknown[];
   /** The path to one of the values, for errors. */
-  pathOf(index: number): string;
+  pathOf(index: number): Path;
 }
 
 /** What a platform with threads provides to take references across them. */

@@ -1,5 +1,6 @@
-import type { Backend, CellKind, Cells, CellValues } from "./backend.js";
-import { currentBackend } from "./current-backend.js";
+import type { CellKind, Cells, CellValues } from "./backend.js";
+import { currentAllocator } from "./current-backend.js";
+import type { Allocator } from "./custom-cells.js";
 
 /** 64 bytes of ints, or 128 of longs: two counters on one cache line slow each other about fivefold. */
 const LINE_CELLS = 16;
@@ -19,7 +20,7 @@ export interface Word<T> {
 
 /** Cells are never reused: the engine collects a slab once all its scalars are gone from all threads. */
 interface Slab {
-  readonly backend: Backend;
+  readonly allocator: Allocator;
   readonly cells: Cells<unknown>;
   next: number;
 }
@@ -27,12 +28,16 @@ interface Slab {
 const slabs: Partial<Record<CellKind, Slab>> = {};
 
 export function newWord<K extends CellKind>(kind: K, value: CellValues[K]): Word<CellValues[K]> {
-  const backend = currentBackend();
+  const allocator = currentAllocator();
   let slab: Slab | undefined = slabs[kind];
-  if (slab?.backend !== backend || slab.next === SLAB_CELLS) {
+  if (slab?.allocator !== allocator || slab.next === SLAB_CELLS) {
     // Within one thread there is nothing to pad against, and each scalar can be collected alone.
-    slab = { backend, cells: backend.allocate(kind, backend.shared ? SLAB_CELLS : 2), next: 0 };
-    if (backend.shared) slabs[kind] = slab;
+    slab = {
+      allocator,
+      cells: allocator.allocate(kind, allocator.shared ? SLAB_CELLS : 2),
+      next: 0,
+    };
+    if (allocator.shared) slabs[kind] = slab;
   }
   const { cells, next: index } = slab;
   slab.next += LINE_CELLS;
@@ -42,4 +47,8 @@ export function newWord<K extends CellKind>(kind: K, value: CellValues[K]): Word
 
 export function wordAt<T>(cells: Cells<T>, index: number): Word<T> {
   return { cells, index, bell: index };
+}
+
+export function loadWord<T>({ cells, index }: Word<T>): T {
+  return cells.load(index);
 }

@@ -1,58 +1,118 @@
-import { Existing, fromParts } from "../atomic.js";
-import type { Cells } from "../memory/backend.js";
-import { toInt } from "../support/checks.js";
-import { viewCells } from "../memory/view.js";
-import { IntegerScalar } from "./integer-scalar.js";
+import { Atomic, type AtomicType, Existing, takeParts, UNSHARED } from "../atomic.js";
+import type { IntCells, WaitResult } from "../memory/backend.js";
+import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
+import { toInt } from "../support/checks.js";
+import { original } from "../support/original.js";
+import { ring, waitOn, waitOnAsync } from "../waiting/bell.js";
+import type { AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
+import type { AtomicValue, Integral, Waitable } from "./operations.js";
+import { fetchAndClamp } from "./retry.js";
 
-/** An atomic 32-bit signed integer. */
-export class AtomicInt extends IntegerScalar<number, number> {
-  readonly #cells: Cells<number> = this.parts.cells;
-  readonly #index: number = this.parts.index;
+/**
+ * An atomic 32-bit signed integer. Its arithmetic wraps on overflow.
+ *
+ * @example
+ * const hits = new AtomicInt();
+ * hits.incrementAndFetch(); // 1
+ * hits.compareAndSet(1, 10); // true
+ */
+export class AtomicInt
+  extends Atomic
+  implements AtomicValue<number>, Integral<number>, Waitable<number>
+{
+  /** @internal */
+  static readonly "(type)": AtomicType<AtomicInt, Word<number>> = {
+    kind: "AtomicInt",
+    partsOf: (atomic) => (#word in atomic ? atomic : original(atomic)).#word,
+    read: (atomic) => atomic.load(),
+  };
+
+  // What `Atomic` gives the other types. Left to its constructor, they miss the `new AtomicInt` row.
+  /** @internal */
+  readonly "(unshared)" = UNSHARED;
+  /** @internal */
+  readonly "(original)" = (): this => this;
+
+  readonly #word = takeParts<Word<number>>();
+  readonly #cells = this.#word.cells as IntCells;
+  readonly #index = this.#word.index;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
   constructor(value: number | Existing<Word<number>> = 0) {
-    super("AtomicInt", value instanceof Existing ? value.parts : newWord("int32", toInt(value)));
+    super(value instanceof Existing ? value.parts : newWord("int32", toInt(value)), true);
   }
 
   /** An atomic on 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
   static view(buffer: ArrayBufferLike, byteOffset = 0): AtomicInt {
-    return fromParts(this, wordAt(viewCells("int32", buffer, byteOffset, 1), 0));
+    return viewAs(this, wordAt(viewCells("int32", buffer, byteOffset, 1), 0));
   }
 
   load(): number {
-    return this.#cells.load(this.#index);
+    const self = #cells in this ? this : original(this);
+    return self.#cells.load(self.#index);
   }
 
   store(value: number): void {
-    this.#cells.store(this.#index, this.accept(value));
+    const self = #cells in this ? this : original(this);
+    self.#cells.store(self.#index, self.#int(value));
   }
 
   exchange(value: number): number {
-    return this.#cells.exchange(this.#index, this.accept(value));
+    const self = #cells in this ? this : original(this);
+    return self.#cells.exchange(self.#index, self.#int(value));
   }
 
   compareAndSet(expected: number, value: number): boolean {
-    const wanted = this.accept(expected);
-    return this.#cells.compareExchange(this.#index, wanted, this.accept(value)) === wanted;
+    const self = #cells in this ? this : original(this);
+    const wanted = self.#int(expected);
+    return self.#cells.compareExchange(self.#index, wanted, self.#int(value)) === wanted;
   }
 
   compareAndExchange(expected: number, value: number): number {
-    return this.#cells.compareExchange(this.#index, this.accept(expected), this.accept(value));
+    const self = #cells in this ? this : original(this);
+    return self.#cells.compareExchange(self.#index, self.#int(expected), self.#int(value));
+  }
+
+  update(transform: (current: number) => number): void {
+    const self = #cells in this ? this : original(this);
+    self.#cells.update(self.#index, transform, "old");
+  }
+
+  fetchAndUpdate(transform: (current: number) => number): number {
+    const self = #cells in this ? this : original(this);
+    return self.#cells.update(self.#index, transform, "old");
+  }
+
+  updateAndFetch(transform: (current: number) => number): number {
+    const self = #cells in this ? this : original(this);
+    return self.#cells.update(self.#index, transform, "new");
   }
 
   fetchAndAdd(delta: number): number {
-    return this.#cells.add(this.#index, this.accept(delta));
+    const self = #cells in this ? this : original(this);
+    return self.#cells.add(self.#index, self.#int(delta));
   }
 
   addAndFetch(delta: number): number {
-    const step = this.accept(delta);
-    return (this.#cells.add(this.#index, step) + step) | 0;
+    const self = #cells in this ? this : original(this);
+    const step = self.#int(delta);
+    return (self.#cells.add(self.#index, step) + step) | 0;
+  }
+
+  plusAssign(delta: number): void {
+    this.fetchAndAdd(delta);
+  }
+
+  minusAssign(delta: number): void {
+    const self = #cells in this ? this : original(this);
+    self.#cells.add(self.#index, -self.#int(delta) | 0);
   }
 
   fetchAndIncrement(): number {
-    return this.#cells.add(this.#index, 1);
+    const self = #cells in this ? this : original(this);
+    return self.#cells.add(self.#index, 1);
   }
 
   incrementAndFetch(): number {
@@ -60,19 +120,53 @@ export class AtomicInt extends IntegerScalar<number, number> {
   }
 
   fetchAndDecrement(): number {
-    return this.#cells.add(this.#index, -1);
+    const self = #cells in this ? this : original(this);
+    return self.#cells.add(self.#index, -1);
   }
 
   decrementAndFetch(): number {
     return (this.fetchAndDecrement() - 1) | 0;
   }
 
-  minusAssign(delta: number): void {
-    this.#cells.add(this.#index, -this.accept(delta) | 0);
+  fetchAndAnd(mask: number): number {
+    const self = #cells in this ? this : original(this);
+    return self.#cells.and(self.#index, self.#int(mask));
+  }
+
+  fetchAndOr(mask: number): number {
+    const self = #cells in this ? this : original(this);
+    return self.#cells.or(self.#index, self.#int(mask));
+  }
+
+  fetchAndXor(mask: number): number {
+    const self = #cells in this ? this : original(this);
+    return self.#cells.xor(self.#index, self.#int(mask));
+  }
+
+  fetchAndMax(bound: number): number {
+    const self = #cells in this ? this : original(this);
+    return fetchAndClamp(self.#cells, self.#index, self.#int(bound), "max");
+  }
+
+  fetchAndMin(bound: number): number {
+    const self = #cells in this ? this : original(this);
+    return fetchAndClamp(self.#cells, self.#index, self.#int(bound), "min");
+  }
+
+  wait(expected: number, options?: WaitOptions): WaitResult {
+    return waitOn((#word in this ? this : original(this)).#word, toInt(expected), options);
+  }
+
+  async waitAsync(expected: number, options?: AsyncWaitOptions): Promise<WaitResult> {
+    return waitOnAsync((#word in this ? this : original(this)).#word, toInt(expected), options);
+  }
+
+  notify(count = Infinity): number {
+    return ring((#word in this ? this : original(this)).#word, 1, count);
   }
 
   // V8 rechecks a module's function at each call but not a method, so the passing case stands here.
-  protected accept(value: number): number {
+  #int(value: number): number {
     return typeof value === "number" && (value | 0) === value ? value | 0 : toInt(value);
   }
 }

@@ -1,7 +1,10 @@
-import { Existing, jsonOf } from "../atomic.js";
+import { Atomic, type AtomicType, Existing, type KIND, takeParts } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
-import { retryUpdate, Scalar } from "./scalar.js";
+import { original } from "../support/original.js";
+import { stepFromReference } from "../support/paths.js";
+import type { AtomicValue } from "./operations.js";
+import { retryUpdate } from "./retry.js";
 
 interface Slot<T> {
   readonly slots: Slots<T>;
@@ -15,44 +18,67 @@ function newSlot<T>(value: T): Slot<T> {
 }
 
 /**
- * An atomic reference to any value, compared with `Object.is`. Once shared it holds only data, other
- * threads get copies, and mutating a stored object publishes nothing.
+ * An atomic reference to any value, compared with `Object.is`. Once shared it holds only data, each
+ * write copies the whole value, and mutating a stored object publishes nothing.
+ *
+ * @example
+ * const stats = new AtomicReference({ jobs: 0, failed: 0 });
+ * stats.updateAndFetch((old) => ({ ...old, jobs: old.jobs + 1 })).jobs; // 1
  */
-export class AtomicReference<T> extends Scalar<T, T, Slot<T>> {
-  readonly #slots: Slots<T> = this.parts.slots;
-  readonly #index: number = this.parts.index;
+export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
+  /** @internal */
+  static readonly "(type)": AtomicType<AtomicReference<unknown>, Slot<unknown>> = {
+    kind: "AtomicReference",
+    partsOf: (atomic) => (#parts in atomic ? atomic : original(atomic)).#parts,
+    read: (atomic) => atomic.load(),
+    stepToSlot: (index, parts) => stepFromReference("load", index, parts.index),
+  };
+
+  declare readonly [KIND]: "AtomicReference";
+  readonly #parts = takeParts<Slot<T>>();
+  readonly #slots = this.#parts.slots;
+  readonly #index = this.#parts.index;
 
   /** Starts at `value`. */
   constructor(value: T);
   constructor(value: T | Existing<Slot<T>>) {
-    super("AtomicReference", value instanceof Existing ? value.parts : newSlot(value));
+    super(value instanceof Existing ? value.parts : newSlot(value));
   }
 
   load(): T {
-    return this.#slots.load(this.#index);
+    const self = #slots in this ? this : original(this);
+    return self.#slots.load(self.#index);
   }
 
   store(value: T): void {
-    this.#slots.store(this.#index, value);
+    const self = #slots in this ? this : original(this);
+    self.#slots.store(self.#index, value);
   }
 
   exchange(value: T): T {
-    return this.#slots.exchange(this.#index, value);
+    const self = #slots in this ? this : original(this);
+    return self.#slots.exchange(self.#index, value);
   }
 
   compareAndSet(expected: T, value: T): boolean {
-    return this.#slots.compareAndSet(this.#index, expected, value);
+    const self = #slots in this ? this : original(this);
+    return self.#slots.compareAndSet(self.#index, expected, value);
   }
 
   compareAndExchange(expected: T, value: T): T {
-    return this.#slots.compareExchange(this.#index, expected, value);
+    const self = #slots in this ? this : original(this);
+    return self.#slots.compareExchange(self.#index, expected, value);
   }
 
-  override toJSON(): unknown {
-    return jsonOf(this.load());
+  update(transform: (current: T) => T): void {
+    retryUpdate(this, transform, "old");
   }
 
-  protected applyUpdate(transform: (current: T) => T, returnNew: boolean): T {
-    return retryUpdate(this, transform, returnNew);
+  fetchAndUpdate(transform: (current: T) => T): T {
+    return retryUpdate(this, transform, "old");
+  }
+
+  updateAndFetch(transform: (current: T) => T): T {
+    return retryUpdate(this, transform, "new");
   }
 }

@@ -1,10 +1,11 @@
 import { AtomicArray } from "../arrays/atomic-array.js";
 import { AtomicIntArray } from "../arrays/atomic-int-array.js";
 import { AtomicLongArray } from "../arrays/atomic-long-array.js";
-import { fromParts, isAtomic } from "../atomic.js";
+import { type AtomicClass, FORMAT, isAtomic, rebuild } from "../atomic.js";
 import { refuse } from "../support/checks.js";
-import { describe, tagOf } from "../support/describe.js";
-import { isObject } from "../support/object-kinds.js";
+import { describe } from "../support/describe.js";
+import { type Fields, isObject, restoreFields } from "../support/object-kinds.js";
+import { packedStep, type Path, spell } from "../support/paths.js";
 import { AtomicBoolean } from "../scalars/atomic-boolean.js";
 import { AtomicDouble } from "../scalars/atomic-double.js";
 import { AtomicInt } from "../scalars/atomic-int.js";
@@ -14,19 +15,17 @@ import { DoubleAccumulator } from "../striped/double-accumulator.js";
 import { DoubleAdder } from "../striped/double-adder.js";
 import { LongAccumulator } from "../striped/long-accumulator.js";
 import { LongAdder } from "../striped/long-adder.js";
-import { viewCells } from "../memory/view.js";
+import { isSharedBuffer, viewCells } from "../memory/view.js";
 import { CountDownLatch } from "../sync/count-down-latch.js";
 import { newHolder } from "../sync/holder.js";
 import { Mutex } from "../sync/mutex.js";
-import { shapeCopier } from "./copy-shape.js";
-import { type Entry, FORMAT, type Handle, type Memory, type Shared } from "./handle.js";
+import type { Entry, Handle, Memory, Shared } from "./handle.js";
+import { blankInstance, registrationFor } from "./registry.js";
+import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
 import { importSlots } from "./slot-transfer.js";
 import { threadLocal } from "./thread-locals.js";
 
-/** Builds the types of another entry point from their attached parts; `undefined` for a kind it does not know. */
-export type Reviver = (kind: string, parts: object) => object | undefined;
-
-const TYPES: Record<string, new (existing: never) => object> = {
+const TYPES: readonly AtomicClass[] = [
   AtomicArray,
   AtomicBoolean,
   AtomicDouble,
@@ -41,37 +40,83 @@ const TYPES: Record<string, new (existing: never) => object> = {
   LongAccumulator,
   LongAdder,
   Mutex,
-};
+];
 
-/** Turns a handle from `share` into the value that was shared, with live atomics on the same memory. */
+/**
+ * Turns a handle from `share` into the value that was shared, with live atomics on the same memory.
+ *
+ * @example
+ * const handle = share({ hits: new AtomicInt(41) }); // what a worker finds in workerData
+ * attach(handle).hits.incrementAndFetch(); // 42
+ */
 export function attach<T>(handle: Shared<T>): T;
 /** @internal */
-export function attach<T>(handle: Shared<T>, revive: Reviver): T;
-export function attach<T>(handle: Shared<T>, revive?: Reviver): T {
+export function attach<T>(handle: Shared<T>, moreTypes: readonly AtomicClass[]): T;
+export function attach<T>(handle: Shared<T>, moreTypes?: readonly AtomicClass[]): T {
   const { entries, shape } = readHandle(handle);
-  const unreached = new Set<object>(entries);
+  // `handles.map(attach)` passes an index here.
+  const types = Array.isArray(moreTypes) ? [...TYPES, ...moreTypes] : TYPES;
+  return new HandleReader(entries, types).read(shape) as T;
+}
 
-  function atomicFor(entry: Entry, path: string): object {
-    const { kind } = entry;
-    const parts = openMemory(entry, { ...(copy(entry.data, path) as object) });
-    if (Object.hasOwn(TYPES, kind)) {
-      if (!parts.cells?.load && !parts.slots?.load) refuseDamaged();
-      return fromParts(TYPES[kind], parts);
+class HandleReader {
+  readonly #unreached: Set<object>;
+  readonly #types: readonly AtomicClass[];
+  readonly #copier = new ShapeCopier((object, path) => {
+    if (!this.#unreached.delete(object)) return undefined;
+    const entry: Entry = object;
+    return entry.kind ? this.#readAtomic(entry, path) : this.#readInstance(entry, path);
+  });
+
+  constructor(entries: Entry[], types: readonly AtomicClass[]) {
+    this.#unreached = new Set(entries);
+    this.#types = types;
+  }
+
+  read(shape: unknown): unknown {
+    const value = this.#copier.copyWhole(shape);
+    if (this.#unreached.size > 0) refuseDamaged();
+    return value;
+  }
+
+  *#readAtomic(entry: Entry, path: Path): Copying {
+    const Class = this.#classOf(entry, path);
+    if (!isObject(entry.data)) refuseDamaged();
+    const parts = openMemory(entry, yield* this.#copier.copyFields(entry.data, {}, path));
+    if (!parts.cells && !parts.slots && TYPES.includes(Class)) refuseDamaged();
+    const atomic = this.#copier.remember(entry, rebuild(Class, parts));
+    return entry.fields ? yield* this.#copier.copyFields(entry.fields, atomic, path) : atomic;
+  }
+
+  #classOf({ kind, className }: Entry, path: Path): AtomicClass {
+    if (className !== undefined) {
+      const Class = registrationFor(className, false).Class as Partial<AtomicClass>;
+      if (Class["(type)"]?.kind === kind) return Class as AtomicClass;
+      throw new TypeError(
+        `Cannot attach ${spell(path)}: in this thread ${describe(className)} does not extend ${kind}`,
+      );
     }
-    // `handles.map(attach)` passes an index here.
-    const revived = typeof revive === "function" ? revive(kind, parts) : undefined;
-    if (revived) return revived;
+    const Class = this.#types.find((type) => type["(type)"].kind === kind);
+    if (Class) return Class;
     throw new TypeError(
-      `Cannot attach the ${describe(kind)} at ${path}; for Java's types use attach() from the /java entry`,
+      `Cannot attach the ${describe(kind)} at ${spell(path)}; for Java's types use attach() from the /java entry`,
     );
   }
 
-  const copy = shapeCopier((object, path) =>
-    unreached.delete(object) ? atomicFor(object as Entry, path) : undefined,
-  );
-  const value = copy(shape, "value");
-  if (unreached.size > 0) refuseDamaged();
-  return value as T;
+  *#readInstance(entry: Entry, path: Path): Copying {
+    if (typeof entry.className !== "string") refuseDamaged();
+    const registration = registrationFor(entry.className, entry.fields === undefined);
+    if (registration.packing) {
+      this.#copier.remember(entry, UNFINISHED);
+      const packed = yield this.#copier.copy(entry.packed, { parent: path, step: packedStep });
+      return this.#copier.remember(entry, registration.packing.unpack(packed));
+    }
+    const instance = this.#copier.remember(entry, blankInstance(registration));
+    if (entry.hidden) {
+      restoreFields(instance, {}, yield* this.#copier.copyFields<Fields>(entry.hidden, {}, path));
+    }
+    return yield* this.#copier.copyFields(entry.fields!, instance, path);
+  }
 }
 
 function readHandle(handle: unknown): Handle {
@@ -81,13 +126,13 @@ function readHandle(handle: unknown): Handle {
       : "in a message event it is event.data";
     return refuse(handle, `a handle made by share() (${hint})`);
   }
+  if (!Array.isArray(handle.entries) || !("shape" in handle)) refuseDamaged();
   const format = handle.multiplatformAtomics;
   if (format !== FORMAT) {
     throw new TypeError(
       `This handle has format ${describe(format)}, not ${FORMAT}: use one version of the package in all threads`,
     );
   }
-  if (!Array.isArray(handle.entries) || !("shape" in handle)) refuseDamaged();
   return handle as unknown as Handle;
 }
 
@@ -102,15 +147,15 @@ function openMemory({ cells, slots, holder, local }: Entry, parts: Memory): Memo
     parts.slots = importSlots(slots);
   }
   if (holder) parts.holder = threadLocal(holder, parts, () => newHolder(holder));
-  return Object.assign(parts, local);
+  return Object.assign(parts, local?.());
 }
 
 function requireShared(buffer: unknown): void {
-  if (tagOf(buffer) !== "SharedArrayBuffer") refuseDamaged();
+  if (!isSharedBuffer(buffer)) refuseDamaged();
 }
 
 function refuseDamaged(): never {
   throw new TypeError(
-    "This handle is damaged: it survives postMessage and workerData, but not JSON or another process",
+    "This handle is damaged: it survives postMessage and workerData, but not JSON, another process or a store that wraps it in proxies",
   );
 }

@@ -1,9 +1,7 @@
 import type { Cells, Region } from "../memory/backend.js";
 import type { Slots, SlotsRegion } from "../memory/slots.js";
+import type { Fields } from "../support/object-kinds.js";
 import type { Holder } from "../sync/holder.js";
-
-/** Raise it when a handle or the memory behind it changes shape; `attach` refuses other numbers. */
-export const FORMAT = 1;
 
 /** What `share` returns: plain data for `postMessage` or `workerData`, which `attach` turns back into a `T`. */
 export interface Shared<T> {
@@ -20,14 +18,22 @@ export interface Memory {
   holder?: Holder;
 }
 
-/** Stands in for one atomic. It has either `local` or the regions that apply. */
+/** Stands in for an atomic, an instance of a registered class, or an object that is both. */
 export interface Entry {
-  readonly kind: string;
+  /** An atomic has a kind, its data, and either `local` or the regions that apply. */
+  kind?: string;
   data?: object;
   cells?: Region;
   slots?: SlotsRegion;
   holder?: string;
-  local?: Memory;
+  /** A function, so that what walks or wraps the handle does not reach live memory. */
+  local?: () => Memory;
+
+  /** An instance has its registered name, and either `packed` or `fields`. An error also has `hidden`. */
+  className?: string;
+  packed?: unknown;
+  fields?: Fields;
+  hidden?: Fields;
 }
 
 export interface Handle {

@@ -1,10 +1,13 @@
-import { BRAND, type Description, isAtomic } from "../atomic.js";
-import { refuseNumber, requireOptions } from "../support/checks.js";
+import { type Atomic, FORMAT, isAtomic, OWN_KEYS, typeOf } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import type { Slots } from "../memory/slots.js";
-import { shapeCopier } from "./copy-shape.js";
-import { type Entry, FORMAT, type Handle, type Memory, type Shared } from "./handle.js";
-import { canTravel, exportSlots } from "./slot-transfer.js";
+import { refuseNumber, requireOptions } from "../support/checks.js";
+import { hiddenFieldsOf } from "../support/object-kinds.js";
+import { packedStep, type Path } from "../support/paths.js";
+import type { Entry, Handle, Memory, Shared } from "./handle.js";
+import { type Registration, registrationOf } from "./registry.js";
+import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
+import { canTravel, exportSlots, type SlotPath } from "./slot-transfer.js";
 import { newId, threadLocal } from "./thread-locals.js";
 
 export interface ShareOptions {
@@ -21,42 +24,96 @@ const MAX_HEAP_BYTES = 1_073_741_824;
 
 /**
  * Makes a handle that can be posted to other threads, from an atomic or from plain objects, arrays,
- * Maps and Sets that hold atomics beside ordinary data. If it throws, it has changed nothing.
+ * Maps, Sets and `shareable` classes that hold atomics beside ordinary data. If it throws, it has
+ * changed nothing.
+ *
+ * @example
+ * const hits = new AtomicInt();
+ * const handle = share({ hits, step: 5 }); // for postMessage or workerData
+ * attach(handle).hits.incrementAndFetch(); // 1
  */
 export function share<T>(value: T, options: ShareOptions = {}): Shared<T> {
   const maxHeapBytes = readMaxHeapBytes(options);
-  const entries: Entry[] = [];
-  const slotPaths = new Map<Slots<unknown>, string>();
-  const slotsOfEntry = new Map<Entry, Slots<unknown>>();
+  return new HandleWriter().write(value, maxHeapBytes);
+}
 
-  function entryFor({ kind, parts }: Description, path: string): Entry {
+class HandleWriter {
+  readonly #entries: Entry[] = [];
+  readonly #slotsOfEntry = new Map<Entry, Slots<unknown>>();
+  readonly #slotPaths = new Map<Slots<unknown>, SlotPath>();
+  readonly #copier = new ShapeCopier((object, path) => {
+    if (isAtomic(object)) return this.#writeAtomic(object, path);
+    const registration = registrationOf(object);
+    return registration && this.#writeInstance(object, registration, path);
+  });
+
+  write(value: unknown, maxHeapBytes: number | undefined): Handle {
+    const shape = this.#copier.copyWhole(value);
+    const regions = exportSlots(this.#slotPaths, maxHeapBytes);
+    for (const [entry, slots] of this.#slotsOfEntry) entry.slots = regions.get(slots);
+    const entries = this.#entries;
+    const threadBound = entries.some((entry) => entry.local) ? threadBoundMark() : undefined;
+    return { multiplatformAtomics: FORMAT, threadBound, entries, shape };
+  }
+
+  *#writeAtomic(atomic: Atomic, path: Path): Copying {
+    const type = typeOf(atomic);
+    const parts = type.partsOf(atomic);
     const { cells, slots, holder, ...data } = parts as Memory;
-    const entry: Entry = { kind };
-    entries.push(entry);
-    entry.data = copy(data, path) as object;
+    const entry: Entry = this.#copier.remember(atomic, { kind: type.kind });
+    this.#entries.push(entry);
+    this.#nameSlots(atomic, (index) => ({
+      parent: path,
+      step: () => type.stepToSlot!(index, parts),
+    }));
+    entry.data = yield* this.#copier.copyFields(data, {}, path);
+
     if ((cells && !cells.region) || (slots && !canTravel(slots))) {
-      entry.local = { cells, slots, holder };
-      return entry;
+      entry.local = localMemory({ cells, slots, holder });
+    } else {
+      if (cells?.region) entry.cells = { ...cells.region() };
+      if (holder) entry.holder = holder.id ??= registerHolder(holder, parts);
+      if (slots) this.#slotsOfEntry.set(entry, slots);
     }
-    if (cells?.region) entry.cells = { ...cells.region() };
-    if (holder) entry.holder = holder.id ??= registerHolder(holder, parts);
-    if (slots) {
-      slotPaths.set(slots, slotPaths.get(slots) ?? path);
-      slotsOfEntry.set(entry, slots);
+
+    const registration = registrationOf(atomic);
+    if (registration) {
+      entry.className = registration.name;
+      entry.fields = yield* this.#copier.copyFields(atomic, {}, path, OWN_KEYS);
     }
     return entry;
   }
 
-  const copy = shapeCopier((object, path) =>
-    isAtomic(object) ? entryFor(object[BRAND](), path) : undefined,
-  );
-  const shape = copy(value, "value");
-  const regions = exportSlots(slotPaths, maxHeapBytes);
-  for (const [entry, slots] of slotsOfEntry) entry.slots = regions.get(slots);
+  /** Slots are named after the first atomic that leads to them, which is the one that the user holds. */
+  #nameSlots(atomic: Atomic, slotPath: SlotPath): void {
+    const type = typeOf(atomic);
+    if (!type.stepToSlot) return;
+    const parts: Memory = type.partsOf(atomic);
+    const { slots } = parts;
+    if (!slots) {
+      for (const part of Object.values(parts)) if (isAtomic(part)) this.#nameSlots(part, slotPath);
+    } else if (canTravel(slots) && !this.#slotPaths.has(slots)) {
+      this.#slotPaths.set(slots, slotPath);
+    }
+  }
 
-  const threadBound = entries.some((entry) => entry.local) ? threadBoundMark() : undefined;
-  const handle: Handle = { multiplatformAtomics: FORMAT, threadBound, entries, shape };
-  return handle;
+  *#writeInstance(instance: object, registration: Registration, path: Path): Copying {
+    const entry: Entry = { className: registration.name };
+    this.#entries.push(entry);
+    if (registration.packing) {
+      this.#copier.remember(instance, UNFINISHED);
+      const packed = registration.packing.pack(instance);
+      entry.packed = yield this.#copier.copy(packed, { parent: path, step: packedStep });
+      return this.#copier.remember(instance, entry);
+    }
+    this.#copier.remember(instance, entry);
+    if (registration.extendsError) {
+      entry.hidden = yield* this.#copier.copyFields(hiddenFieldsOf(instance as Error), {}, path);
+    }
+    const hiddenKeys = Object.keys(entry.hidden ?? {});
+    entry.fields = yield* this.#copier.copyFields(instance, {}, path, hiddenKeys);
+    return entry;
+  }
 }
 
 function readMaxHeapBytes(options: ShareOptions): number | undefined {
@@ -69,6 +126,10 @@ function readMaxHeapBytes(options: ShareOptions): number | undefined {
     refuseNumber(bytes, `an integer maxHeapBytes from ${MIN_HEAP_BYTES} to ${MAX_HEAP_BYTES}`);
   }
   return bytes;
+}
+
+function localMemory(memory: Memory): () => Memory {
+  return () => memory;
 }
 
 function registerHolder(holder: object, user: object): string {

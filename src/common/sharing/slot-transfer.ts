@@ -1,7 +1,11 @@
 import { slotSharing } from "#platform";
 import { currentBackend } from "../memory/current-backend.js";
 import { Slots, type SlotsRegion } from "../memory/slots.js";
+import type { Path } from "../support/paths.js";
 import { newId, threadLocal } from "./thread-locals.js";
+
+/** The path to the value in a slot. */
+export type SlotPath = (index: number) => Path;
 
 /** Keeps slots, and so the identity of their values, alive as long as a handle to them is. */
 const slotsOfRegion = /* @__PURE__ */ new WeakMap<SlotsRegion, Slots<unknown>>();
@@ -12,15 +16,11 @@ export function canTravel(slots: Slots<unknown>): boolean {
 
 /** Moves to shared memory those slots that are not there yet, all or none, and locates them all. */
 export function exportSlots(
-  paths: Map<Slots<unknown>, string>,
+  paths: Map<Slots<unknown>, SlotPath>,
   maxHeapBytes: number | undefined,
 ): Map<Slots<unknown>, SlotsRegion> {
   const moving = [...paths].filter(([slots]) => !slots.shared);
-  const departures = moving.map(([{ values }, path]) => ({
-    id: newId(),
-    values,
-    pathOf: (index: number) => (values.length > 1 ? `${path}.loadAt(${index})` : `${path}.load()`),
-  }));
+  const departures = moving.map(([{ values }, pathOf]) => ({ id: newId(), values, pathOf }));
   slotSharing?.create(departures, maxHeapBytes).forEach((shared, position) => {
     const [slots] = moving[position];
     slots.shared = threadLocal(shared.region.id, slots, () => shared);

@@ -1,5 +1,5 @@
+import { FORMAT } from "../atomic.js";
 import { host } from "../support/host.js";
-import { FORMAT } from "./handle.js";
 
 /*
  * A thread must have one reference cache for given slots and one Holder for a mutex, however many

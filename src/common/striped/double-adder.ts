@@ -1,44 +1,62 @@
-import { Atomic, type Existing } from "../atomic.js";
+import { Atomic, type AtomicType, type Existing, takeParts } from "../atomic.js";
+import { backOff } from "../support/backoff.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
-import { adderParts, type StripeParts, Stripes } from "./stripes.js";
+import { original } from "../support/original.js";
+import { adderParts, type Adding, drainStripes, readStripes } from "./adding.js";
+import { Claim, type StripeParts } from "./stripes.js";
 
 function total(stripes: bigint[]): number {
   return stripes.reduce((sum, bits) => sum + bitsToDouble(bits), 0);
 }
 
-/** A floating-point sum for many threads. The order of additions, and so the rounding, can vary. */
-export class DoubleAdder extends Atomic<StripeParts> {
-  readonly #stripes = new Stripes(this.parts);
+/**
+ * A floating-point sum for many threads. The order of additions, and so the rounding, can vary.
+ *
+ * @example
+ * const seconds = new DoubleAdder();
+ * seconds.add(0.5);
+ * seconds.sum(); // 0.5
+ */
+export class DoubleAdder extends Atomic implements Adding<number> {
+  /** @internal */
+  static readonly "(type)": AtomicType<DoubleAdder, StripeParts> = {
+    kind: "DoubleAdder",
+    partsOf: (atomic) => (#parts in atomic ? atomic : original(atomic)).#parts,
+    read: (atomic) => total(readStripes((#parts in atomic ? atomic : original(atomic)).#parts)),
+  };
+
+  readonly #parts = takeParts<StripeParts>();
+  readonly #cells = this.#parts.cells;
+  readonly #claim = new Claim(this.#parts);
 
   /** Starts at zero. */
   constructor();
   constructor(existing?: Existing<StripeParts>) {
-    super("DoubleAdder", adderParts(existing));
+    super(adderParts(existing));
   }
 
-  /** Atomically adds `delta`. */
   add(delta: number): void {
+    const self = #cells in this ? this : original(this);
     toDouble(delta);
-    this.#stripes.update((bits) => doubleToBits(bitsToDouble(bits) + delta));
+    const index = self.#claim.next();
+    for (let attempt = 0; ; attempt++) {
+      const bits = self.#cells.load(index);
+      const next = doubleToBits(bitsToDouble(bits) + delta);
+      if (self.#cells.compareExchange(index, bits, next) === bits) return;
+      backOff(attempt);
+    }
   }
 
-  /** The sum so far. It is no snapshot: adds that run meanwhile may or may not be in it. */
   sum(): number {
-    return total(this.#stripes.read());
+    return total(readStripes((#parts in this ? this : original(this)).#parts));
   }
 
-  /** Goes back to zero. An add that runs meanwhile is either dropped whole or kept whole. */
   reset(): void {
-    this.#stripes.drain();
+    drainStripes((#parts in this ? this : original(this)).#parts);
   }
 
-  /** Returns the sum and resets. An add that runs meanwhile is in this result or stays for the next. */
   sumThenReset(): number {
-    return total(this.#stripes.drain());
-  }
-
-  protected peek(): unknown {
-    return this.sum();
+    return total(drainStripes((#parts in this ? this : original(this)).#parts));
   }
 }

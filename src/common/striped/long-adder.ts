@@ -1,55 +1,66 @@
-import { Atomic, type Existing } from "../atomic.js";
+import { Atomic, type AtomicType, type Existing, takeParts } from "../atomic.js";
 import { type LongInput, toLong } from "../support/checks.js";
-import { adderParts, type StripeParts, Stripes } from "./stripes.js";
+import { original } from "../support/original.js";
+import { adderParts, type Adding, drainStripes, readStripes } from "./adding.js";
+import { Claim, type StripeParts } from "./stripes.js";
 
 function total(stripes: bigint[]): bigint {
-  return BigInt.asIntN(
-    64,
-    stripes.reduce((sum, value) => sum + value),
-  );
+  const sum = stripes.reduce((sum, value) => sum + value);
+  return BigInt.asIntN(64, sum);
 }
 
-/** A 64-bit sum that many threads can add to without slowing each other. It wraps on overflow. */
-export class LongAdder extends Atomic<StripeParts> {
-  readonly #stripes = new Stripes(this.parts);
+/**
+ * A 64-bit sum that many threads can add to without slowing each other. It wraps on overflow.
+ *
+ * @example
+ * const requests = new LongAdder();
+ * requests.increment();
+ * requests.sumThenReset(); // 1n
+ */
+export class LongAdder extends Atomic implements Adding<bigint> {
+  /** @internal */
+  static readonly "(type)": AtomicType<LongAdder, StripeParts> = {
+    kind: "LongAdder",
+    partsOf: (atomic) => (#parts in atomic ? atomic : original(atomic)).#parts,
+    read: (atomic) => total(readStripes((#parts in atomic ? atomic : original(atomic)).#parts)),
+  };
+
+  readonly #parts = takeParts<StripeParts>();
+  readonly #cells = this.#parts.cells;
+  readonly #claim = new Claim(this.#parts);
 
   /** Starts at zero. */
   constructor();
   constructor(existing?: Existing<StripeParts>) {
-    super("LongAdder", adderParts(existing));
+    super(adderParts(existing));
   }
 
-  /** Atomically adds `delta`. */
   add(delta: LongInput): void {
-    this.#stripes.add(toLong(delta));
+    const self = #cells in this ? this : original(this);
+    self.#cells.add(self.#claim.next(), toLong(delta));
   }
 
   /** Atomically adds one. */
   increment(): void {
-    this.#stripes.add(1n);
+    const self = #cells in this ? this : original(this);
+    self.#cells.add(self.#claim.next(), 1n);
   }
 
   /** Atomically subtracts one. */
   decrement(): void {
-    this.#stripes.add(-1n);
+    const self = #cells in this ? this : original(this);
+    self.#cells.add(self.#claim.next(), -1n);
   }
 
-  /** The sum so far. It is no snapshot: adds that run meanwhile may or may not be in it. */
   sum(): bigint {
-    return total(this.#stripes.read());
+    return total(readStripes((#parts in this ? this : original(this)).#parts));
   }
 
-  /** Goes back to zero. An add that runs meanwhile is either dropped whole or kept whole. */
   reset(): void {
-    this.#stripes.drain();
+    drainStripes((#parts in this ? this : original(this)).#parts);
   }
 
-  /** Returns the sum and resets. An add that runs meanwhile is in this result or stays for the next. */
   sumThenReset(): bigint {
-    return total(this.#stripes.drain());
-  }
-
-  protected peek(): unknown {
-    return this.sum();
+    return total(drainStripes((#parts in this ? this : original(this)).#parts));
   }
 }

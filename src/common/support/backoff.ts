@@ -4,9 +4,10 @@ const FIRST_SPINS = 4096;
 const MAX_DOUBLINGS = 2;
 
 /** Module state, because engines remove a loop that has no effect. */
-let spins: number;
+let spinsLeft: number;
 
 /** Spins after a lost compare-and-set, longer with each `attempt`. */
 export function backOff(attempt: number): void {
-  for (spins = FIRST_SPINS << Math.min(attempt, MAX_DOUBLINGS); spins--;);
+  spinsLeft = FIRST_SPINS << Math.min(attempt, MAX_DOUBLINGS);
+  while (spinsLeft > 0) spinsLeft--;
 }

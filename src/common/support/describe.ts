@@ -1,11 +1,19 @@
+const MAX_DESCRIPTION = 60;
+
 /** The built-in tag of a value, which unlike `instanceof` holds across realms. */
 export function tagOf(value: unknown): string {
-  return {}.toString.call(value).slice(8, -1);
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 
-/** A short rendering of any value for an error message. Runs none of the value's own code. */
+export function isPrimitive(value: unknown): boolean {
+  return value === null || (typeof value !== "object" && typeof value !== "function");
+}
+
+/** A short rendering of any value for an error message. Calls none of the value's methods. */
 export function describe(value: unknown): string {
-  if (Object(value) === value) return `[${tagOf(value)}]`;
-  const text = String(value).slice(0, 60);
-  return typeof value === "string" ? `"${text}"` : typeof value === "bigint" ? `${text}n` : text;
+  if (!isPrimitive(value)) return `[${tagOf(value)}]`;
+  const whole = String(value);
+  const text = whole.length > MAX_DESCRIPTION ? `${whole.slice(0, MAX_DESCRIPTION)}...` : whole;
+  if (typeof value === "string") return `"${text}"`;
+  return typeof value === "bigint" ? `${text}n` : text;
 }

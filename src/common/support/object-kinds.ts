@@ -1,6 +1,10 @@
-import { describe, tagOf } from "./describe.js";
+import { tagOf } from "./describe.js";
 
-export function isObject(value: unknown): value is Record<PropertyKey, unknown> {
+export type Fields = Record<PropertyKey, unknown>;
+
+export type Constructor = abstract new (...args: never[]) => object;
+
+export function isObject(value: unknown): value is Fields {
   return typeof value === "object" && value !== null;
 }
 
@@ -22,13 +26,6 @@ export function builtInNameOf(value: object): string | undefined {
     : undefined;
 }
 
-/** A property access as it would be written in code. */
-export function stepTo(key: PropertyKey): string {
-  const name = String(key);
-  if (typeof key === "symbol" || /^\d+$/.test(name)) return `[${name}]`;
-  return /^[\w$]+$/.test(name) ? `.${name}` : `[${describe(name)}]`;
-}
-
 /** Sets an own property, even one called `__proto__` or one that the prototype guards. */
 export function defineValue(
   target: object,
@@ -40,5 +37,32 @@ export function defineValue(
 }
 
 export function isEnumerable(owner: object, key: PropertyKey): boolean {
-  return {}.propertyIsEnumerable.call(owner, key);
+  return Object.prototype.propertyIsEnumerable.call(owner, key);
+}
+
+export function isError(value: unknown): value is Error {
+  return typeof value === "object" && (value instanceof Error || tagOf(value) === "Error");
+}
+
+/** The keys of what belongs to an error although it is not enumerable. */
+export function hiddenKeysOf(error: object): string[] {
+  const parts = ["cause", "errors"].filter((key) => Object.hasOwn(error, key));
+  return ["name", "message", "stack", ...parts].filter((key) => !isEnumerable(error, key));
+}
+
+export function hiddenFieldsOf(error: Error): Fields {
+  return Object.fromEntries(hiddenKeysOf(error).map((key) => [key, Reflect.get(error, key)]));
+}
+
+/** A real Error with the prototype of `Class`, whose constructor does not run. */
+export function blankError(Class: Constructor): Error {
+  return Reflect.construct(Error, [], Class);
+}
+
+/** Gives `target` what `hiddenFieldsOf` and the enumerable fields of its original held. */
+export function restoreFields(target: object, fields: Fields = {}, hidden: Fields = {}): void {
+  for (const [key, value] of Object.entries(hidden)) {
+    if (key !== "name" || value !== (target as Error).name) defineValue(target, key, value, false);
+  }
+  for (const [key, value] of Object.entries(fields)) defineValue(target, key, value, true);
 }

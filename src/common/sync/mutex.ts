@@ -1,8 +1,8 @@
-import { Atomic, Existing } from "../atomic.js";
-import type { Cells } from "../memory/backend.js";
+import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
 import { backOff } from "../support/backoff.js";
 import { refusePromise, requireFunction, requireSynchronous } from "../support/checks.js";
-import { newWord, type Word } from "../memory/word.js";
+import { original } from "../support/original.js";
+import { loadWord, newWord, type Word } from "../memory/word.js";
 import { type Holder, newHolder } from "./holder.js";
 import {
   type AsyncWaitOptions,
@@ -37,18 +37,32 @@ function timeoutError(timeout: number): Error {
   });
 }
 
-/** A lock that is held by one thread at a time. It is not reentrant and not fair between threads. */
-export class Mutex extends Atomic<Lock> {
-  readonly #cells: Cells<number> = this.parts.cells;
-  readonly #index: number = this.parts.index;
-  readonly #holder: Holder = this.parts.holder;
-  readonly #canBlock: boolean = !!this.#cells.canBlock;
+/**
+ * A lock that is held by one thread at a time. It is not reentrant and not fair between threads.
+ *
+ * @example
+ * const mutex = new Mutex();
+ * await mutex.withLockAsync(async () => "only one at a time"); // "only one at a time"
+ */
+export class Mutex extends Atomic {
+  /** @internal */
+  static readonly "(type)": AtomicType<Mutex, Lock> = {
+    kind: "Mutex",
+    partsOf: (mutex) => (#lock in mutex ? mutex : original(mutex)).#lock,
+    read: (mutex) =>
+      loadWord((#lock in mutex ? mutex : original(mutex)).#lock) === FREE ? "unlocked" : "locked",
+  };
+
+  readonly #lock = takeParts<Lock>();
+  readonly #cells = this.#lock.cells;
+  readonly #index = this.#lock.index;
+  readonly #holder = this.#lock.holder;
+  readonly #canBlock = this.#lock.cells.canBlock === true;
 
   /** Starts unlocked. */
   constructor();
   constructor(existing?: Existing<Lock>) {
     super(
-      "Mutex",
       existing instanceof Existing
         ? existing.parts
         : { ...newWord("int32", FREE), holder: newHolder() },
@@ -57,8 +71,9 @@ export class Mutex extends Atomic<Lock> {
 
   /** Takes the lock if it is free, and says whether it did. Never blocks. */
   tryLock(): boolean {
-    if (this.#cells.compareExchange(this.#index, FREE, LOCKED) !== FREE) return false;
-    this.#holder.held = true;
+    const self = #cells in this ? this : original(this);
+    if (self.#cells.compareExchange(self.#index, FREE, LOCKED) !== FREE) return false;
+    self.#holder.held = true;
     return true;
   }
 
@@ -67,48 +82,59 @@ export class Mutex extends Atomic<Lock> {
    * thread holds the lock already or may not block.
    */
   lock(options?: WaitOptions): void {
-    if (options !== undefined || !this.#canBlock || !this.tryLock())
-      this.#lockSlowly(options, "lock");
+    const self = #cells in this ? this : original(this);
+    if (options === undefined && self.#canBlock && self.tryLock()) return;
+    self.#lockSlowly(options, "lock");
   }
 
   /** `lock` for every thread. Callers within one thread get the lock in the order they asked. */
   async lockAsync(options?: AsyncWaitOptions): Promise<void> {
+    const self = #cells in this ? this : original(this);
     const limits = readAsyncOptions(options);
-    const { queue } = this.#holder;
-    if (queue.size === 0 && this.tryLock()) return;
+    const { queue } = self.#holder;
+    if (queue.size === 0 && self.tryLock()) return;
     if (limits.timeout === 0) throw timeoutError(0);
     await new Promise<void>((resolve, reject) => {
-      const leave = (): void => {
+      function leave(): void {
         queue.delete(grant);
         stop();
-      };
-      const grant = (): void => resolve(leave());
-      const stop = watchLimits(limits, () => {
+      }
+      function grant(): void {
         leave();
-        reject(limits.signal?.aborted ? limits.signal.reason : timeoutError(limits.timeout));
+        resolve();
+      }
+      function fail(error: unknown): void {
+        leave();
+        reject(error);
+      }
+      const stop = watchLimits(limits, () => {
+        fail(limits.signal?.aborted ? limits.signal.reason : timeoutError(limits.timeout));
         // Ends the sleep of a queue that has nobody left to serve.
-        if (queue.size === 0) this.#cells.notify(this.#index, Infinity);
+        if (queue.size === 0) self.#cells.notify(self.#index, Infinity);
       });
       queue.add(grant);
-      this.#serveQueue().catch((error: unknown) => (leave(), reject(error)));
+      self.#serveQueue().catch(fail);
     });
   }
 
   /** Releases the lock. Never blocks. Throws if this thread does not hold it. */
   unlock(): void {
-    const holder = this.#holder;
+    const self = #cells in this ? this : original(this);
+    const holder = self.#holder;
     if (!holder.held) throw new Error("Cannot unlock a mutex that this thread does not hold");
     holder.held = false;
-    if (this.#cells.exchange(this.#index, FREE) === CONTENDED)
-      this.#cells.notify(this.#index, Infinity);
+    if (self.#cells.exchange(self.#index, FREE) === CONTENDED) {
+      self.#cells.notify(self.#index, Infinity);
+    }
   }
 
   /** Runs the synchronous `action` under the lock, which is released even if it throws. */
   withLock<T>(action: () => T, options?: WaitOptions): T {
     const remedy = "use withLockAsync()";
     requireSynchronous(action, remedy);
-    if (options !== undefined || !this.#canBlock || !this.tryLock())
-      this.#lockSlowly(options, "withLock");
+    const self = #cells in this ? this : original(this);
+    const locked = options === undefined && self.#canBlock && self.tryLock();
+    if (!locked) self.#lockSlowly(options, "withLock");
     try {
       return refusePromise(action(), remedy);
     } finally {
@@ -127,17 +153,16 @@ export class Mutex extends Atomic<Lock> {
     }
   }
 
-  protected peek(): unknown {
-    return this.#cells.load(this.#index) === FREE ? "unlocked" : "locked";
-  }
-
   #lockSlowly(options: WaitOptions | undefined, method: string): void {
     const timeout = readTimeout(options);
     requireBlockingAllowed(this.#cells, timeout, method);
     if (this.#holder.held) {
       throw new Error(`This thread already holds the mutex; to queue for it, use ${method}Async()`);
     }
-    for (let attempt = 0; attempt < SPIN_ATTEMPTS; backOff(attempt++)) if (this.tryLock()) return;
+    for (let attempt = 0; attempt < SPIN_ATTEMPTS; attempt++) {
+      if (this.tryLock()) return;
+      backOff(attempt);
+    }
     const locked = blockUntil(
       this.#cells,
       this.#index,

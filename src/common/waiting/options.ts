@@ -28,7 +28,8 @@ export interface Limits {
 export function readTimeout(options: WaitOptions = {}): number {
   requireOptions(options);
   const { timeout = Infinity } = options;
-  if (!(typeof timeout === "number" && timeout >= 0)) refuseNumber(timeout, "a timeout >= 0");
+  if (!(typeof timeout === "number" && timeout >= 0))
+    refuseNumber(timeout, "a timeout of 0 or more milliseconds");
   return timeout > MAX_DELAY ? Infinity : timeout;
 }
 

@@ -32,15 +32,14 @@ export function blockUntil<T>(
   method: string,
 ): boolean {
   const deadline = now() + timeout;
-  for (
-    let left = timeout, result: WaitResult | undefined;
-    result !== "timed-out";
-    left = deadline - now()
-  ) {
+  let left = timeout;
+  let result: WaitResult | undefined;
+  while (result !== "timed-out") {
     const value = pending(result === "ok");
     if (value === undefined) return true;
     if (left <= 0) break;
     result = cells.canBlock ? cells.wait!(index, value, left) : refuseToBlock(method);
+    left = deadline - now();
   }
   return false;
 }
@@ -55,7 +54,10 @@ export function sleepOnce<T>(
   return (
     cells.waitAsync(index, value, timeout) ??
     new Promise<void>((resolve) => {
-      const stop = startTimer(POLL_MS, () => resolve(stop()));
+      const stop = startTimer(POLL_MS, () => {
+        stop();
+        resolve();
+      });
     })
   );
 }
@@ -88,7 +90,8 @@ export async function sleepUntil<T>(
   // Engines keep the timer of a woken sleeper until it is due, so an abortable wait brings its own.
   const stop = watchLimits({ timeout: signal ? timeout : Infinity, signal }, interrupt);
   try {
-    for (let result: WaitResult | void | undefined; result !== "timed-out" && !interrupted;) {
+    let result: WaitResult | void | undefined;
+    while (result !== "timed-out" && !interrupted) {
       const value = pending(result === "ok");
       if (value === undefined) return true;
       const left = deadline - now();

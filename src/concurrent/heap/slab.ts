@@ -16,6 +16,6 @@ export function reserve(bytes: number): { buffer: SharedArrayBuffer; byteOffset:
     used = 0;
   }
   const byteOffset = used;
-  used += -(-bytes & -CACHE_LINE); // rounded up to whole lines
+  used += Math.ceil(bytes / CACHE_LINE) * CACHE_LINE;
   return { buffer: slab, byteOffset };
 }

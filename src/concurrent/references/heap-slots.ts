@@ -1,4 +1,5 @@
 import type { SharedSlots, SlotsRegion } from "../../common/memory/slots.js";
+import { type Path, ROOT } from "../../common/support/paths.js";
 import { freeBlock, readBlock, writeBlock } from "../heap/blocks.js";
 import { decode, encode, type Encoded } from "../../values/codec.js";
 import type { Heap } from "../heap/heap.js";
@@ -29,14 +30,10 @@ import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-w
  */
 export const SLOT_BYTES = 16;
 
-function storedValue(): string {
-  return "value";
-}
-
 /** A value ready to be written: its payload if it is immediate, otherwise its text. */
 export type Prepared = number | Encoded;
 
-export function prepare(value: unknown, root: () => string): Prepared {
+export function prepare(value: unknown, root: Path): Prepared {
   return immediatePayload(value) ?? encode(value, root);
 }
 
@@ -78,43 +75,39 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   store(index: number, value: unknown): void {
-    this.#release(this.#swap(index, this.#write(prepare(value, storedValue)), value));
+    this.#release(this.#swap(index, this.#write(prepare(value, ROOT)), value));
   }
 
   exchange(index: number, value: unknown): unknown {
-    const payload = this.#write(prepare(value, storedValue));
-    const cached = this.#values[index];
-    const cachedVersion = this.#seen[index * 2 + 1];
-    const old = this.#swap(index, payload, value);
-    try {
-      const wasCached =
-        cachedVersion !== 0 && nextVersion(cachedVersion) === this.#seen[index * 2 + 1];
-      if (wasCached) return cached;
-      return blockOf(old)
-        ? decode(readBlock(this.#heap, blockOf(old), () => true)!)
-        : immediateValue(old);
-    } finally {
-      this.#release(old);
-    }
+    return this.#replaceIf(index, value, () => true);
   }
 
   compareExchange(index: number, expected: unknown, value: unknown): unknown {
-    // First, so that a value that cannot be shared is refused whether or not the comparison holds.
-    const prepared = prepare(value, storedValue);
-    let current = this.load(index);
-    if (!Object.is(current, expected)) return current;
-    const payload = this.#write(prepared);
     // An equal primitive that was written meanwhile still matches, so only a real mismatch ends this.
-    do {
-      const old = this.#seen[index * 2];
-      if (this.#publish(index, old, this.#seen[index * 2 + 1], payload, value)) {
-        this.#release(old);
-        return current;
-      }
-      current = this.#refresh(index);
-    } while (Object.is(current, expected));
-    this.#release(payload);
-    return current;
+    return this.#replaceIf(index, value, (current) => Object.is(current, expected));
+  }
+
+  /** Returns the value that it found. That is decoded before the write, since decoding can throw. */
+  #replaceIf(index: number, value: unknown, matches: (current: unknown) => boolean): unknown {
+    // First, so that a value that cannot be shared is refused whether or not the comparison holds.
+    const prepared = prepare(value, ROOT);
+    let current = this.load(index);
+    if (!matches(current)) return current;
+    const payload = this.#write(prepared);
+    let unused = payload;
+    try {
+      do {
+        const old = this.#seen[index * 2];
+        if (this.#publish(index, old, this.#seen[index * 2 + 1], payload, value)) {
+          unused = old;
+          break;
+        }
+        current = this.#refresh(index);
+      } while (matches(current));
+      return current;
+    } finally {
+      this.#release(unused);
+    }
   }
 
   #refresh(index: number): unknown {

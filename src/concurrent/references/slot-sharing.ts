@@ -15,7 +15,7 @@ function create(departures: Departure[], maxHeapBytes: number | undefined): Shar
   if (departures.length === 0) return [];
   // Everything is encoded before any memory is taken, so that a refused value leaves no trace.
   const prepared = departures.map(({ values, pathOf }) =>
-    values.map((value, index) => prepare(value, () => pathOf(index))),
+    values.map((value, index) => prepare(value, pathOf(index))),
   );
   const all = prepared.flat();
   let chunks = 0;

@@ -1,0 +1,69 @@
+import { describe } from "../support/describe.js";
+import { blankError, type Constructor } from "../support/object-kinds.js";
+
+/** How an instance becomes data and back, for a class whose state is not in its public fields. */
+export interface Packing<T, Packed> {
+  /** Returns data that can cross threads. It must not change the instance. */
+  pack(instance: T): Packed;
+  /** Makes an instance from a copy of what `pack` returned. */
+  unpack(packed: Packed): T;
+}
+
+export interface Registration {
+  readonly name: string;
+  readonly Class: Constructor;
+  readonly extendsError: boolean;
+  readonly packing?: Packing<object, unknown>;
+}
+
+interface Registry {
+  readonly byName: Map<string, Registration>;
+  /** Keeps a class that was registered over, so that its instances still travel after a hot reload. */
+  readonly byPrototype: WeakMap<object, Registration>;
+}
+
+/** On the global object, so that all entries and copies of the package in a thread have one. */
+const KEY = /* @__PURE__ */ Symbol.for("multiplatform-atomics.classes");
+
+function registry(): Registry | undefined {
+  return (globalThis as Record<symbol, Registry | undefined>)[KEY];
+}
+
+export function register(registration: Registration): void {
+  const current = registry() ?? { byName: new Map(), byPrototype: new WeakMap() };
+  (globalThis as Record<symbol, Registry | undefined>)[KEY] = current;
+  current.byName.set(registration.name, registration);
+  current.byPrototype.set(registration.Class.prototype, registration);
+}
+
+/** That of the instance's own class. A subclass does not inherit one. */
+export function registrationOf(instance: object): Registration | undefined {
+  return registry()?.byPrototype.get(Object.getPrototypeOf(instance));
+}
+
+/** The class for an instance that has arrived, in packed form or as fields. */
+export function registrationFor(name: string, packed: boolean): Registration {
+  const registration = registry()?.byName.get(name);
+  if (!registration) {
+    throw new TypeError(
+      `The class ${describe(name)} is not registered in this thread. Import the module that calls ` +
+        "shareable() for it; `import type`, or an import that is used only as a type, runs nothing",
+    );
+  }
+  if (packed !== (registration.packing !== undefined)) {
+    throw new TypeError(
+      `The class ${describe(name)} is registered with pack and unpack in one thread and without in another`,
+    );
+  }
+  return registration;
+}
+
+/** An instance with no fields yet, for which no constructor of the user's runs. */
+export function blankInstance({ Class, extendsError }: Registration): object {
+  return extendsError ? blankError(Class) : Object.create(Class.prototype);
+}
+
+/** The end of a message about an instance whose class is not registered. */
+export function adviceToRegister(className: string): string {
+  return `register the class with shareable(${className}, "${className}"), or use a plain object`;
+}

@@ -1,0 +1,164 @@
+import { isAtomic } from "../atomic.js";
+import { isPrimitive } from "../support/describe.js";
+import {
+  builtInNameOf,
+  classNameOf,
+  defineValue,
+  type Fields,
+  isEnumerable,
+  isObject,
+} from "../support/object-kinds.js";
+import {
+  mapKeyStep,
+  mapValueStep,
+  type Path,
+  refuseToShare,
+  ROOT,
+  setItemStep,
+} from "../support/paths.js";
+import { adviceToRegister } from "./registry.js";
+
+/** A copy in progress. It yields the copy that it needs next and is resumed with the result. */
+export type Copying<T = unknown> = Generator<Copying, T, unknown>;
+
+/** Copies an object in a way of its own, or leaves it to the copier by returning `undefined`. */
+export type Replace = (object: object, path: Path) => Copying | undefined;
+
+/** Stands for a copy that cannot be handed out before its contents are there. */
+export const UNFINISHED = /* @__PURE__ */ Symbol("unfinished");
+
+function crossesAsItIs(value: unknown): boolean {
+  return isPrimitive(value) && typeof value !== "symbol";
+}
+
+/**
+ * Copies plain objects, arrays, Maps and Sets, keeping cycles and repeats. Other built-ins (dates,
+ * buffers, ports) are left to structured clone. Whatever could hide an atomic from it is refused.
+ */
+export class ShapeCopier {
+  readonly #copies = new Map<object, unknown>();
+  readonly #replace: Replace;
+
+  constructor(replace: Replace) {
+    this.#replace = replace;
+  }
+
+  /** Runs the copies on a stack of its own, so that values may nest to any depth. */
+  copyWhole(value: unknown): unknown {
+    const stack = [this.copy(value, ROOT)];
+    let result: unknown;
+    while (stack.length > 0) {
+      const step = stack[stack.length - 1].next(result);
+      if (step.done) {
+        stack.pop();
+        result = step.value;
+      } else stack.push(step.value);
+    }
+    return result;
+  }
+
+  /** To be called before the contents of `original` are copied, since they may lead back to it. */
+  remember<T>(original: object, copy: T): T {
+    this.#copies.set(original, copy);
+    return copy;
+  }
+
+  copy(value: unknown, path: Path): Copying {
+    if (typeof value === "function" || typeof value === "symbol") {
+      refuseToShare(path, `a ${typeof value} cannot cross threads`);
+    }
+    if (!isObject(value)) return finished(value);
+    const known = this.#copies.get(value);
+    if (known === UNFINISHED) refuseToShare(path, "what pack() returns leads back to its instance");
+    if (known !== undefined) return finished(known);
+    return this.#replace(value, path) ?? this.#copyBuiltIn(value, path);
+  }
+
+  /** Copies the own enumerable properties of `source`, but for those in `skipped`. */
+  *copyFields<T extends object>(
+    source: object,
+    target: T,
+    path: Path,
+    skipped?: readonly PropertyKey[],
+  ): Copying<T> {
+    for (const key of Reflect.ownKeys(source)) {
+      if (skipped?.includes(key)) continue;
+      if (typeof key === "symbol" || !isEnumerable(source, key)) {
+        refuseHidden(source, key, path);
+        continue;
+      }
+      const value = (source as Fields)[key];
+      const copy = crossesAsItIs(value)
+        ? value
+        : yield this.copy(value, { parent: path, step: key });
+      if (key in target) defineValue(target, key, copy, true);
+      else (target as Fields)[key] = copy;
+    }
+    return target;
+  }
+
+  #copyBuiltIn(value: object, path: Path): Copying {
+    const name = builtInNameOf(value);
+    if (!name) {
+      const className = classNameOf(value);
+      refuseToShare(
+        path,
+        `an instance of ${className} would lose its class; ${adviceToRegister(className)}`,
+      );
+    }
+    if (name === "Object" || name === "Array") {
+      return this.copyFields(value, this.remember(value, emptyLike(value)), path);
+    }
+    // Listing a typed array's keys would take as long as the array is.
+    if (!ArrayBuffer.isView(value)) {
+      for (const key of Reflect.ownKeys(value)) refuseHidden(value, key, path);
+    }
+    if (name === "Map") return this.#copyMap(value as Map<unknown, unknown>, path);
+    if (name === "Set") return this.#copySet(value as Set<unknown>, path);
+    return finished(value);
+  }
+
+  *#copyMap(source: Map<unknown, unknown>, parent: Path): Copying {
+    const map = this.remember(source, new Map<unknown, unknown>());
+    for (const [key, value] of source) {
+      map.set(
+        crossesAsItIs(key) ? key : yield this.copy(key, { parent, step: mapKeyStep }),
+        crossesAsItIs(value) ? value : yield this.copy(value, { parent, step: mapValueStep(key) }),
+      );
+    }
+    return map;
+  }
+
+  *#copySet(source: Set<unknown>, parent: Path): Copying {
+    const set = this.remember(source, new Set<unknown>());
+    for (const item of source) {
+      set.add(crossesAsItIs(item) ? item : yield this.copy(item, { parent, step: setItemStep }));
+    }
+    return set;
+  }
+}
+
+// eslint-disable-next-line require-yield -- it needs no other copy
+function* finished(result: unknown): Copying {
+  return result;
+}
+
+function emptyLike(value: object): object {
+  if (Array.isArray(value)) return new Array(value.length);
+  return Object.getPrototypeOf(value) === null ? Object.create(null) : {};
+}
+
+/** Refuses an atomic under a property that structured clone would skip. */
+function refuseHidden(owner: object, key: PropertyKey, parent: Path): void {
+  const reached = new Set<unknown>([Object.getOwnPropertyDescriptor(owner, key)?.value]);
+  for (const value of reached) {
+    if (isAtomic(value)) {
+      refuseToShare({ parent, step: key }, "its atomic would be dropped; use a plain property");
+    }
+    if (!isObject(value) || value === owner || ArrayBuffer.isView(value)) continue;
+    const name = builtInNameOf(value);
+    const children =
+      name === "Map" || name === "Set" ? (value as unknown as Set<unknown>) : Object.values(value);
+    for (const child of children) reached.add(child);
+  }
+}

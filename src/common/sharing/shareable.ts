@@ -1,0 +1,70 @@
+import { isAtomic } from "../atomic.js";
+import { refuse, requireOptions } from "../support/checks.js";
+import { type Constructor, isEnumerable, isObject } from "../support/object-kinds.js";
+import { type Packing, register } from "./registry.js";
+
+/**
+ * Lets instances of a class cross threads, through `share` and as values of a shared reference. Call
+ * it in a module that every thread imports. An instance arrives with its class's prototype and its
+ * own enumerable fields, and no constructor runs. For `#private` state, give `pack` and `unpack`.
+ *
+ * @example
+ * class Job {
+ *   readonly done = new AtomicInt();
+ *   step() {
+ *     return this.done.incrementAndFetch();
+ *   }
+ * }
+ * shareable(Job, "Job");
+ * attach(share(new Job())).step(); // 1
+ */
+export function shareable<T extends object, Packed>(
+  Class: { readonly prototype: T; readonly name: string },
+  name: string,
+  packing?: Packing<T, Packed>,
+): void {
+  if (!isClass(Class)) refuse(Class, "a class");
+  if (typeof name !== "string" || name === "") {
+    refuse(name, "a name for the class that is the same in every thread");
+  }
+  const { prototype } = Class;
+  if (prototype === Object.prototype || prototype === Array.prototype) {
+    throw new TypeError("Plain objects and arrays cross threads without shareable()");
+  }
+  const base = builtInBaseOf(prototype);
+  const extendsError = base?.endsWith("Error") === true;
+  if (packing !== undefined) requirePacking(packing, prototype, name);
+  else if (base !== undefined && !extendsError) {
+    throw new TypeError(
+      `${name} needs pack and unpack: what ${base} holds does not lie in an instance's fields`,
+    );
+  }
+  register({ name, Class, extendsError, packing });
+}
+
+function isClass(value: unknown): value is Constructor {
+  return typeof value === "function" && isObject(value.prototype);
+}
+
+function requirePacking(packing: Packing<object, unknown>, prototype: object, name: string): void {
+  requireOptions(packing);
+  if (typeof packing.pack !== "function") refuse(packing.pack, "a pack function");
+  if (typeof packing.unpack !== "function") refuse(packing.unpack, "an unpack function");
+  if (isAtomic(prototype)) {
+    throw new TypeError(
+      `${name} extends an atomic, so unpack would make one on new memory. ` +
+        "Register it without pack, or pack a class that has the atomic as a field",
+    );
+  }
+}
+
+/** The name of the nearest global class that `prototype` is or extends, unless that is Object. */
+function builtInBaseOf(prototype: object): string | undefined {
+  const parent = Object.getPrototypeOf(prototype);
+  if (parent === null) return undefined;
+  const { name } = prototype.constructor;
+  // Built-in classes are not enumerable, unlike those that a script has put on the global object.
+  const isBuiltIn =
+    Reflect.get(globalThis, name)?.prototype === prototype && !isEnumerable(globalThis, name);
+  return isBuiltIn ? name : builtInBaseOf(parent);
+}

@@ -1,0 +1,178 @@
+import { Existing } from "../atomic.js";
+import { backOff } from "../support/backoff.js";
+import { refuse, requireFunction } from "../support/checks.js";
+import { Claim, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
+
+/*
+ * The first stripe is the base, which begins at the starting value. The others begin VACANT and take
+ * their first value as it is. So the starting value counts once, and the operation needs no neutral
+ * element. A writer begins on the base, and claims another stripe each time it loses a race.
+ */
+const BASE = 0;
+/** A NaN that no stored double has. A long that is this by chance goes to the base. */
+const VACANT = 0x7ff85eed5eed5eedn;
+
+/** The operations that cross threads by name. */
+export type OperationName = "max" | "min" | "sum";
+
+/** Folds a value in. It must be associative and commutative, and may run more than once. */
+export type Operation<T, Input = T> = (current: T, value: T) => Input;
+
+/** The accumulators' methods, documented once. Editors show these comments on the classes. */
+export interface Accumulating<T> {
+  /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
+  withOperation(operation: Operation<T>): this;
+
+  /** Atomically folds `value` in. */
+  accumulate(value: T): void;
+
+  /** The result so far. It is no snapshot: values that arrive meanwhile may or may not be in it. */
+  get(): T;
+
+  /** Goes back to the starting value. */
+  reset(): void;
+
+  /** Returns the result and resets. A value that arrives meanwhile is in this result or stays for the next. */
+  getThenReset(): T;
+}
+
+/** What an accumulator needs to know of its type of number. */
+export interface Arithmetic<T, Input> {
+  /** Checks the value too. */
+  toBits(value: Input): bigint;
+  fromBits(bits: bigint): T;
+  readonly named: Record<OperationName, { operation: Operation<T, Input>; identity: T }>;
+}
+
+export interface AccumulatorParts extends StripeParts {
+  /** The bits of the starting value. */
+  readonly start: bigint;
+  /** Absent for a custom function, which cannot travel. */
+  readonly name?: OperationName;
+}
+
+type Combine = (left: bigint, right: bigint) => bigint;
+
+function clear(parts: AccumulatorParts): void {
+  eachStripe(parts, (index) => parts.cells.store(index, index === BASE ? parts.start : VACANT));
+}
+
+function newParts<T extends Input, Input>(
+  { named, toBits }: Arithmetic<T, Input>,
+  operation: OperationName | Operation<T, Input>,
+  identity: Input | undefined,
+): AccumulatorParts {
+  const name = typeof operation === "function" ? undefined : operation;
+  if (typeof operation === "function") {
+    if (identity === undefined) refuse(identity, "an identity beside a custom operation");
+  } else if (!Object.keys(named).includes(operation)) {
+    refuse(operation, '"max", "min", "sum" or a function', typeof operation === "string");
+  }
+  const start = toBits(identity === undefined ? named[name!].identity : identity);
+  const parts = { ...newStripeParts(), start, name };
+  clear(parts);
+  return parts;
+}
+
+/** The work of both accumulators. */
+export class Accumulation<T extends Input, Input> {
+  readonly parts: AccumulatorParts;
+  readonly #arithmetic: Arithmetic<T, Input>;
+  #combine: Combine | undefined;
+  /** Absent while this writer has met no other. */
+  #claim: Claim | undefined;
+
+  constructor(
+    arithmetic: Arithmetic<T, Input>,
+    operation: OperationName | Operation<T, Input> | Existing<AccumulatorParts>,
+    identity: Input | undefined,
+  ) {
+    this.parts =
+      operation instanceof Existing ? operation.parts : newParts(arithmetic, operation, identity);
+    this.#arithmetic = arithmetic;
+    if (typeof operation === "function") this.#use(operation);
+    else if (this.parts.name) this.#use(arithmetic.named[this.parts.name].operation);
+  }
+
+  setOperation(operation: Operation<T, Input>): void {
+    requireFunction(operation);
+    const { name } = this.parts;
+    if (name) throw new TypeError(`This accumulator already has the operation "${name}"`);
+    this.#use(operation);
+  }
+
+  accumulate(value: Input): void {
+    const bits = this.#arithmetic.toBits(value);
+    const combine = this.#combiner();
+    for (let attempt = 0; ; attempt++) {
+      if (this.#foldInto(this.#claim?.next() ?? BASE, bits, combine)) return;
+      this.#claim = new Claim(this.parts);
+      backOff(attempt);
+    }
+  }
+
+  get(): T {
+    const combine = this.#combiner();
+    const { cells } = this.parts;
+    const [base, ...others] = eachStripe(this.parts, (index) => cells.load(index));
+    const filled = others.filter((bits) => bits !== VACANT);
+    return this.#arithmetic.fromBits(filled.reduce((total, bits) => combine(total, bits), base));
+  }
+
+  reset(): void {
+    clear(this.parts);
+  }
+
+  getThenReset(): T {
+    // An operation that throws on these values does so here, before anything is taken.
+    this.get();
+    let total = this.parts.cells.exchange(BASE, this.parts.start);
+    eachStripe(this.parts, (index) => {
+      if (index !== BASE) total = this.#take(index, total);
+    });
+    return this.#arithmetic.fromBits(total);
+  }
+
+  /** What to print. */
+  peek(): unknown {
+    return this.#combine ? this.get() : "awaits withOperation()";
+  }
+
+  /** One attempt, which fails if another writer came between. */
+  #foldInto(index: number, bits: bigint, combine: Combine): boolean {
+    const { cells } = this.parts;
+    const current = cells.load(index);
+    const next = index !== BASE && current === VACANT ? bits : combine(current, bits);
+    if (index !== BASE && next === VACANT) return this.#foldInto(BASE, bits, combine);
+    return next === current || cells.compareExchange(index, current, next) === current;
+  }
+
+  /** Moves a stripe's value into `total`. It is taken only once it has been folded in. */
+  #take(index: number, total: bigint): bigint {
+    const { cells } = this.parts;
+    for (;;) {
+      const bits = cells.load(index);
+      if (bits === VACANT) return total;
+      let folded: bigint;
+      try {
+        folded = this.#combiner()(total, bits);
+      } catch {
+        // Throwing would lose `total`. The value arrived during this call, and stays for the next.
+        return total;
+      }
+      if (cells.compareExchange(index, bits, VACANT) === bits) return folded;
+    }
+  }
+
+  #use(operation: Operation<T, Input>): void {
+    const { toBits, fromBits } = this.#arithmetic;
+    this.#combine = (left, right) => toBits(operation(fromBits(left), fromBits(right)));
+  }
+
+  #combiner(): Combine {
+    if (this.#combine) return this.#combine;
+    throw new TypeError(
+      "A custom function does not cross threads: call withOperation(fn) after attach()",
+    );
+  }
+}

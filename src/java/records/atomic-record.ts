@@ -1,0 +1,86 @@
+import type { AtomicArray, AtomicIntArray, AtomicLongArray } from "#main";
+import {
+  Atomic,
+  type AtomicType,
+  type Existing,
+  isAtomic,
+  type KIND,
+  takeParts,
+  typeOf,
+} from "../../common/atomic.js";
+import { refuse } from "../../common/support/checks.js";
+import { original } from "../../common/support/original.js";
+import { spellStep } from "../../common/support/paths.js";
+import { jsonOf, type Style, textOf } from "../../common/support/printing.js";
+import type { FieldKind, Fields } from "./fields.js";
+import { layoutOf, placeOf } from "./layout.js";
+
+/**
+ * Where a record's fields lie. Ints and longs are a row in arrays that many records use. References
+ * have an array for each record, since sharing one record must not move its neighbours' values.
+ */
+export interface Row {
+  readonly signature: string;
+  readonly number: number;
+  readonly int?: AtomicIntArray;
+  readonly long?: AtomicLongArray;
+  readonly reference?: AtomicArray<unknown>;
+}
+
+type Entries = [name: string, value: unknown][];
+
+const RECORD_KIND = "java.AtomicRecord";
+
+const AS_RECORD: Style<Entries> = {
+  text: (entries) => `{${entries.map(([name, value]) => `${name}=${textOf(value)}`).join(", ")}}`,
+  json: (entries) => Object.fromEntries(entries.map(([name, value]) => [name, jsonOf(value)])),
+  inspect: (entries, { show }) => show(Object.fromEntries(entries)),
+};
+
+function entriesOf(row: Row): Entries {
+  const layout = layoutOf(row.signature);
+  return (Object.keys(layout.names) as FieldKind[]).flatMap((kind) =>
+    layout.names[kind].map((name): Entries[number] => {
+      const { stride, offset } = placeOf(layout, name, kind);
+      return [name, row[kind]?.loadAt(row.number * stride + offset)];
+    }),
+  );
+}
+
+/** An instance of a record shape. Its fields are read and written through field updaters. */
+export class AtomicRecord<F extends Fields> extends Atomic {
+  /** @internal */
+  static readonly "(type)": AtomicType<AtomicRecord<Fields>, Row> = {
+    kind: RECORD_KIND,
+    partsOf: (record) => (#row in record ? record : original(record)).#row,
+    read: (record) => entriesOf((#row in record ? record : original(record)).#row),
+    style: AS_RECORD,
+    stepToSlot: (index, row) => spellStep(layoutOf(row.signature).names.reference[index]),
+  };
+
+  /** Ties the record to its fields for the compiler. */
+  declare readonly [KIND]: (fields: F) => F;
+  readonly #row = takeParts<Row>();
+  readonly #layoutId = layoutOf(this.#row.signature).id;
+
+  /** @internal */
+  constructor({ parts: { signature, number, int, long, reference } }: Existing<Row>) {
+    // Built anew, so that all rows have one shape for the engine.
+    super({ signature, number, int, long, reference });
+  }
+
+  /**
+   * The row, if this is a record of the layout `id` and no wrapper. A method, for the updater rows.
+   * @internal
+   */
+  "(row)"(id: symbol): Row | undefined {
+    return #row in this && this.#layoutId === id ? this.#row : undefined;
+  }
+}
+
+/** For a proxy of a record, or one from another copy of the package. Refuses anything else. */
+export function checkedRowOf(record: unknown, signature: string): Row {
+  const isRecord = isAtomic(record) && typeOf(record).kind === RECORD_KIND;
+  const row = isRecord ? (typeOf(record).partsOf(record) as Row) : undefined;
+  return row?.signature === signature ? row : refuse(record, `a record of the shape ${signature}`);
+}

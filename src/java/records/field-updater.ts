@@ -1,0 +1,113 @@
+import type { AtomicArray, Operation } from "#main";
+import { refuse } from "../../common/support/checks.js";
+import { accumulating } from "../support/accumulating.js";
+import { type AtomicRecord, checkedRowOf, type Row } from "./atomic-record.js";
+import type { FieldKind, Fields } from "./fields.js";
+import { layoutOf, placeOf } from "./layout.js";
+import type { RecordShape } from "./record-shape.js";
+
+/** An array of any of the three kinds. */
+type Column<T, Input> = Pick<AtomicArray<Input>, "storeAt" | "compareAndSetAt"> & {
+  loadAt(index: number): T;
+  exchangeAt(index: number, value: Input): T;
+  fetchAndUpdateAt(index: number, transform: (current: T) => Input): T;
+  updateAndFetchAt(index: number, transform: (current: T) => Input): T;
+};
+
+/** What the three field updaters have in common: atomic access to one field on all records of a shape. */
+export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T> {
+  // Primitives only, so a proxy or a clone of an updater is as good as the original.
+  /** @internal */
+  declare private readonly signature: string;
+  /** @internal */
+  declare private readonly layoutId: symbol;
+  /** @internal */
+  declare private readonly stride: number;
+  /** @internal */
+  declare private readonly offset: number;
+
+  protected constructor(shape: RecordShape<F>, name: string, kind: FieldKind) {
+    if (typeof shape?.signature !== "string") refuse(shape, "a shape made by defineRecord()");
+    const layout = layoutOf(shape.signature);
+    const { stride, offset } = placeOf(layout, name, kind);
+    this.signature = layout.signature;
+    this.layoutId = layout.id;
+    this.stride = stride;
+    this.offset = offset;
+  }
+
+  /** Atomically reads the field. */
+  get(record: AtomicRecord<F>): T {
+    const row = this.rowOf(record);
+    return this.columnOf(row).loadAt(this.indexIn(row));
+  }
+
+  /** Atomically writes the field. */
+  set(record: AtomicRecord<F>, value: Input): void {
+    const row = this.rowOf(record);
+    this.columnOf(row).storeAt(this.indexIn(row), value);
+  }
+
+  /** Atomically writes the field and returns what it replaced. */
+  getAndSet(record: AtomicRecord<F>, value: Input): T {
+    const row = this.rowOf(record);
+    return this.columnOf(row).exchangeAt(this.indexIn(row), value);
+  }
+
+  /** Atomically writes the field if it is `expected`, and says whether it did. */
+  compareAndSet(record: AtomicRecord<F>, expected: Input, value: Input): boolean {
+    const row = this.rowOf(record);
+    return this.columnOf(row).compareAndSetAt(this.indexIn(row), expected, value);
+  }
+
+  /** Atomically applies `transform`, which may run more than once, and returns the old value. */
+  getAndUpdate(record: AtomicRecord<F>, transform: (current: T) => Input): T {
+    const row = this.rowOf(record);
+    return this.columnOf(row).fetchAndUpdateAt(this.indexIn(row), transform);
+  }
+
+  /** Like `getAndUpdate`, and returns the new value. */
+  updateAndGet(record: AtomicRecord<F>, transform: (current: T) => Input): T {
+    const row = this.rowOf(record);
+    return this.columnOf(row).updateAndFetchAt(this.indexIn(row), transform);
+  }
+
+  /** `getAndUpdate` with `operation(current, operand)`. */
+  getAndAccumulate(record: AtomicRecord<F>, operand: Input, operation: Operation<T, Input>): T {
+    return this.getAndUpdate(record, accumulating(this.accept(operand), operation));
+  }
+
+  /** `updateAndGet` with `operation(current, operand)`. */
+  accumulateAndGet(record: AtomicRecord<F>, operand: Input, operation: Operation<T, Input>): T {
+    return this.updateAndGet(record, accumulating(this.accept(operand), operation));
+  }
+
+  /** The same as `set`. */
+  lazySet(record: AtomicRecord<F>, value: Input): void {
+    this.set(record, value);
+  }
+
+  /** The same as `compareAndSet`. */
+  weakCompareAndSet(record: AtomicRecord<F>, expected: Input, value: Input): boolean {
+    return this.compareAndSet(record, expected, value);
+  }
+
+  /** @internal */
+  protected rowOf(record: AtomicRecord<F>): Row {
+    return record?.["(row)"]?.(this.layoutId) ?? checkedRowOf(record, this.signature);
+  }
+
+  /** @internal */
+  protected indexIn(row: Row): number {
+    return row.number * this.stride + this.offset;
+  }
+
+  /** @internal */
+  protected abstract columnOf(row: Row): Column<T, Input>;
+
+  /**
+   * Checks an operand and converts it to what `get` would return.
+   * @internal
+   */
+  protected abstract accept(operand: Input): T;
+}
