@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
 import { BUDGETS, bundleOf, HEAP_AND_CODEC } from "./support/bundle-size.js";
-import { root, run } from "./support/child.js";
+import { root, run, runModule } from "./support/child.js";
 
 const folder = mkdtempSync(join(tmpdir(), "atomics-package-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -84,4 +84,12 @@ describe.each(["browser", "node"])("bundled for %s", (platform) => {
     }
     expect(whole).not.toMatch(/getAndSet|newUpdater/);
   });
+});
+
+test("a stack trace leads through the source maps to the TypeScript", async () => {
+  const program = `import { AtomicInt } from "multiplatform-atomics";
+    try { new AtomicInt().store(0.5); } catch (error) { console.log(error.stack); }`;
+  expect(await runModule(program, ["--enable-source-maps"])).toMatch(
+    /AtomicInt\.store .*src.common.scalars.atomic-int\.ts:\d+/,
+  );
 });

@@ -33,6 +33,7 @@ test.each([
   ["lost notify", "latch: two count down and one waits"],
   ["lost notify", "wait against store and notify"],
   ["load-then-store for exchange", "LongAdder: sumThenReset against adds"],
+  ["load-then-store for exchange", "LongAccumulator: getThenReset against adds"],
 ])("the explorer catches %s in %s, with a schedule that replays", async (bug, name) => {
   const { failure, schedule } = explore(SCENARIOS[name], { bug });
   expect(failure).toBeDefined();

@@ -110,25 +110,25 @@ function onMutex(acquirers) {
 }
 
 /** Each add is a bit of its own, so the totals show exactly which adds they hold. */
-function onAdder(Type) {
+function onAdder(create, [write, read, drain] = ["add", "sum", "sumThenReset"], start = 0) {
   const adding =
     (...bits) =>
     ({ adder }, execution, notes) => {
       for (const bit of bits) {
-        adder.add(bit);
+        adder[write](bit);
         execution.once(() => notes.push(bit));
       }
     };
   const draining = ({ adder }, execution, notes) => {
-    const total = Number(adder.sumThenReset());
+    const total = Number(adder[drain]()) - start;
     execution.once(() => notes.push(total));
   };
   return {
-    setUp: (lib) => lib.share({ adder: new lib[Type]() }),
+    setUp: (lib) => lib.share({ adder: create(lib) }),
     threads: [adding(1, 4), adding(16), draining],
     check({ state, notes: [first, second, [drained]], statuses }) {
       assertAllEnded(statuses);
-      const total = (drained ?? 0) + Number(state.adder.sum());
+      const total = (drained ?? 0) + Number(state.adder[read]()) - start;
       const finished = [...first, ...second].reduce((sum, bit) => sum + bit, 0);
       assert.equal(total & ~21, 0, "an add was counted twice");
       if (drained !== undefined) assert.equal(total & finished, finished, "an add was lost");
@@ -220,6 +220,11 @@ export const SCENARIOS = {
     ],
     check: ({ statuses }) => assertAllEnded(statuses[2] === "killed" ? [] : statuses),
   },
-  "LongAdder: sumThenReset against adds": onAdder("LongAdder"),
-  "DoubleAdder: sumThenReset against adds": onAdder("DoubleAdder"),
+  "LongAdder: sumThenReset against adds": onAdder((lib) => new lib.LongAdder()),
+  "DoubleAdder: sumThenReset against adds": onAdder((lib) => new lib.DoubleAdder()),
+  "LongAccumulator: getThenReset against adds": onAdder(
+    (lib) => new lib.LongAccumulator("sum", 1024),
+    ["accumulate", "get", "getThenReset"],
+    1024,
+  ),
 };

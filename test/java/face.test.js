@@ -138,3 +138,21 @@ test("a wrong field, kind, value or record is refused", () => {
   for (const record of [null, { visits: 0 }, defineRecord({ visits: intField() }).create()])
     expect(() => visits.get(record)).toThrow(/a record of the shape/);
 });
+
+test("arrays are iterable", () => {
+  for (const [Type, values] of [
+    [java.AtomicIntegerArray, [1, 2]],
+    [java.AtomicLongArray, [1n, 2n]],
+    [java.AtomicReferenceArray, ["a", null]],
+  ])
+    expect([Array.from(new Type(values)), [...new Type(new Type(values))]]).toEqual([
+      values,
+      values,
+    ]);
+});
+
+test("a latch takes the bigint that getCount returns", () => {
+  expect(new java.CountDownLatch(new java.CountDownLatch(3).getCount()).getCount()).toBe(3n);
+  for (const count of [-1n, 2n ** 31n])
+    expect(() => new java.CountDownLatch(count)).toThrow(RangeError);
+});

@@ -1,8 +1,8 @@
 import { loadShippedCode } from "./shipped-code.js";
 
 /** A copy of the package with a thread-local table of its own, so that it decodes what it reads. */
-export function otherThread() {
-  const lib = loadShippedCode({
+export function otherThreadsPackage() {
+  return loadShippedCode({
     globals: {
       globalThis: Object.create(
         null,
@@ -15,5 +15,10 @@ export function otherThread() {
       ),
     },
   });
+}
+
+/** The `attach` of such a copy. */
+export function otherThread() {
+  const lib = otherThreadsPackage();
   return (handle) => lib.attach(structuredClone(handle));
 }

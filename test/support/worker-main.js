@@ -8,8 +8,9 @@ import { loadShippedCode } from "./shipped-code.js";
 
 const { job, handle, id, count, gate, meeting, mode, bug, seed } = workerData;
 const lib = bug ? loadShippedCode({ bug }) : main;
-const state = (bug ? lib : java).attach(handle);
+// First, since its module may register classes.
 const run = job.url ? (await import(job.url))[job.name] : (0, eval)(`(${job.source})`);
+const state = (bug ? lib : java).attach(handle);
 
 // All start together, or short jobs would never overlap.
 barrier(gate, count)();

@@ -7,13 +7,16 @@ import {
   AtomicIntArray,
   AtomicLong,
   AtomicReference,
+  type AtomicValue,
   attach,
   type Backend,
   backend,
   LongAccumulator,
   Mutex,
   share,
+  shareable,
   type Shared,
+  toStorableError,
   type WaitResult,
   withBackend,
 } from "multiplatform-atomics";
@@ -77,6 +80,41 @@ attach<AtomicInt>(handle);
 attach(state);
 // @ts-expect-error a custom operation needs its identity
 new LongAccumulator((a: bigint, b: bigint) => a | b);
+
+function swap<T>(atomic: AtomicValue<T>, value: T): T {
+  return atomic.exchange(value);
+}
+is<number>()(swap(state.hits, 1), true);
+is<bigint>()(swap(new AtomicLong(), 1n), true);
+is<boolean>()(swap(new AtomicBoolean(), true), true);
+is<"IDLE" | "BUSY">()(swap(state.status, "BUSY"), true);
+// @ts-expect-error an array is no scalar
+swap(new AtomicIntArray(1), 1);
+// @ts-expect-error an int is no reference, although it has all the methods of one
+export const reference: AtomicReference<number> = state.hits;
+
+class Counter extends AtomicInt {
+  kind = 1;
+  parts = "any";
+  accept = true;
+}
+class Money {
+  private constructor(readonly cents: bigint) {}
+  static of(cents: bigint): Money {
+    return new Money(cents);
+  }
+}
+shareable(Counter, "Counter");
+shareable(Money, "Money", { pack: (money) => money.cents, unpack: (cents) => Money.of(cents) });
+is<Counter>()(attach(share(new Counter())), true);
+is<Error>()(toStorableError(0), true);
+// @ts-expect-error unpack does not take what pack returns
+shareable(Money, "Money", { pack: (money) => String(money.cents), unpack: Money.of });
+// @ts-expect-error the name is needed, since minifiers change a class's own
+shareable(Counter);
+
+is<bigint[]>()([...new java.AtomicLongArray(1)], true);
+new java.CountDownLatch(new java.CountDownLatch(1).getCount());
 
 const Account = java.defineRecord({
   visits: java.intField(),

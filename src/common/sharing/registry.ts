@@ -1,3 +1,4 @@
+import { isAtomic } from "../atomic.js";
 import { describe } from "../support/describe.js";
 import { blankError, type Constructor } from "../support/object-kinds.js";
 
@@ -59,7 +60,10 @@ export function registrationFor(name: string, packed: boolean): Registration {
 }
 
 /** An instance with no fields yet, for which no constructor of the user's runs. */
-export function blankInstance({ Class, extendsError }: Registration): object {
+export function blankInstance({ name, Class, extendsError }: Registration): object {
+  if (isAtomic(Class.prototype)) {
+    throw new TypeError(`The class ${describe(name)} extends an atomic only in this thread`);
+  }
   return extendsError ? blankError(Class) : Object.create(Class.prototype);
 }
 

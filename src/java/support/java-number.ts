@@ -1,11 +1,12 @@
 import { Atomic, peek } from "../../common/atomic.js";
-import { refuse } from "../../common/support/checks.js";
 import { toJavaByte, toJavaFloat, toJavaInt, toJavaLong, toJavaShort } from "./numbers.js";
 
 function numberOf(atomic: Atomic): number | bigint {
   const value = peek(atomic);
   if (typeof value === "number" || typeof value === "bigint") return value;
-  return refuse(value, "an accumulator that has been given its function");
+  throw new TypeError(
+    "This accumulator has no function yet: call withOperation(fn) after attach()",
+  );
 }
 
 /** The conversions of `java.lang.Number`. */

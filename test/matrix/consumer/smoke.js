@@ -76,6 +76,18 @@ function checkPosting(lib, post) {
     );
 }
 
+function checkClasses(lib) {
+  class Counter extends lib.AtomicInt {
+    step = 2;
+  }
+  lib.shareable(Counter, "Counter");
+  const counter = new Counter(7);
+  const twin = new Proxy(lib.attach(lib.share(counter)), {});
+  check([twin.addAndFetch(twin.step), counter < new lib.AtomicInt(10)], [9, true], "a subclass");
+  const failure = lib.toStorableError(Object.assign(new RangeError("kept"), { retry() {} }));
+  check([failure, "retry" in failure], ["RangeError: kept", false], "a storable error");
+}
+
 /**
  * `spawn(handle)` runs `contend` on another thread; without it, or without shared memory, all runs
  * inline. Returns what the matrix prints.
@@ -110,6 +122,7 @@ export async function smoke({
   checkThrows(() => state.hits.store(1.5), /^RangeError/, "a bad value");
   await checkWaiting(lib);
   if (post) checkPosting(lib, post);
+  checkClasses(lib);
   if (java) {
     const twin = java.attach(java.share(java.asJavaAtomic(state.hits)));
     check(
