@@ -26,7 +26,7 @@ function platformBuild(platform) {
   const build = {
     ...common,
     outDir: `dist/${platform}`,
-    external: ["node:os"],
+    external: [/^node:/],
     esbuildPlugins: [resolving("#platform", { path })],
     // The bundled copy of devalue must carry its licence.
     onSuccess: () => copyFile("node_modules/devalue/LICENSE", "dist/devalue.LICENSE"),

@@ -25,7 +25,7 @@ const CHARTED = [
   "lock + unlock",
   "AtomicInt.update",
   "LongAdder.increment",
-  "shared update, three fields",
+  "move three fields",
 ];
 
 const inProcess = (program) => async () =>

@@ -14,10 +14,10 @@ export function spawn(url) {
       onmessage: ({ data }) => pending.resolve(data),
       onerror: (event) => pending.reject(new Error(event.message)),
     });
-  const ask = (message) =>
+  const ask = (message, transfer) =>
     new Promise((resolve, reject) => {
       pending = { resolve, reject };
-      worker.postMessage(message);
+      worker.postMessage(message, transfer);
     });
   // A browser drops messages that arrive while the worker's module is still loading.
   const ready = new Promise((resolve, reject) => (pending = { resolve, reject }));
@@ -31,4 +31,19 @@ export function answer(handle) {
   if (threads) port.on("message", reply);
   else port.onmessage = ({ data }) => reply(data);
   port.postMessage("ready");
+}
+
+/** Takes `count` messages that are waiting on `port`, in the quickest way that the runtime has. */
+export async function receiveEach(port, count, use) {
+  if (threads) {
+    for (let taken = 0; taken < count; taken++) use(threads.receiveMessageOnPort(port).message);
+    return;
+  }
+  await new Promise((resolve) => {
+    let taken = 0;
+    port.onmessage = ({ data }) => {
+      use(data);
+      if (++taken === count) resolve();
+    };
+  });
 }

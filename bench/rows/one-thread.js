@@ -111,7 +111,7 @@ export const oneThreadRows = {
   References: [
     row(
       "shared load, small value",
-      2.5,
+      1.5,
       () => shared({ n: 1 }),
       "r = a.load()",
       ints,
@@ -119,7 +119,7 @@ export const oneThreadRows = {
     ),
     row(
       "shared load, 1 MiB value",
-      2.5,
+      1.5,
       () => shared(["x".repeat(2 ** 20)]),
       "r = a.load()",
       ints,

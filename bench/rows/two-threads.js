@@ -1,5 +1,5 @@
 import * as lib from "multiplatform-atomics";
-import { compare, timed } from "../measure.js";
+import { compare } from "../measure.js";
 import { CAS_LOOP } from "./one-thread.js";
 
 /** Long enough that the threads overlap for nearly all of it. */
@@ -16,7 +16,7 @@ function onTwoThreads(workers, subjects, code) {
   return async (n) => {
     const gate = new Int32Array(new SharedArrayBuffer(4));
     const times = workers.map((worker, side) =>
-      worker.ask({ id, handle: handles[side], code, gate, n }),
+      worker.ask({ job: "loop", id, handle: handles[side], code, gate, n }),
     );
     return Math.max(...(await Promise.all(times)));
   };
@@ -39,16 +39,6 @@ function apart() {
 
 const FUTEX_LOCK = `if (Atomics.compareExchange(a, 0, 0, 1)) while (Atomics.exchange(a, 0, 2)) Atomics.wait(a, 0, 2);
   if (Atomics.exchange(a, 0, 0) === 2) Atomics.notify(a, 0, 1)`;
-
-function updateAgainstMessages([owner]) {
-  const state = new lib.AtomicReference({ n: 0, name: "jobs", done: false });
-  lib.share(state);
-  return compare(timed(state, "a.update((s) => ({ ...s, n: s.n + 1 }))"), async (n) => {
-    const start = performance.now();
-    for (let trip = 0; trip < n; trip++) await owner.ask({});
-    return performance.now() - start;
-  });
-}
 
 export const twoThreadRows = {
   "Two threads": [
@@ -97,11 +87,5 @@ export const twoThreadRows = {
       () => both(ints()),
       FUTEX_LOCK,
     ),
-    {
-      name: "shared update, three fields",
-      max: 1 / 5,
-      against: "postMessage round trip",
-      run: updateAgainstMessages,
-    },
   ],
 };

@@ -1,8 +1,18 @@
 import { availableParallelism } from "node:os";
 import type { BuiltInBackend } from "../common/memory/backend.js";
+import type { SlotSharing } from "../common/memory/slots.js";
+import { HeapSharing } from "../concurrent/references/slot-sharing.js";
 import { SharedBackend } from "../concurrent/shared-backend.js";
+import { addressSpaceLeft } from "./linux.js";
+import { BufferBytes, isBare } from "./natives.js";
 
-export { slotSharing } from "../concurrent/references/slot-sharing.js";
+export { isBare };
+
+export const slotSharing: SlotSharing | undefined = /* @__PURE__ */ new HeapSharing({
+  Bytes: BufferBytes,
+  isBare,
+  addressSpaceLeft,
+});
 
 /** The backend that this build uses, and what it can do in this thread. */
 export const backend: BuiltInBackend = /* @__PURE__ */ new SharedBackend("node");

@@ -1,4 +1,9 @@
-import { blankInstance, registrationFor, registrationOf } from "../common/sharing/registry.js";
+import {
+  blankInstance,
+  registrationFor,
+  registrationOf,
+  unpack,
+} from "../common/sharing/registry.js";
 import {
   blankError,
   type Fields,
@@ -21,13 +26,22 @@ export interface FlatInstance {
 
 const ERROR_CLASSES = [
   "AggregateError",
+  "DOMException",
   "EvalError",
   "RangeError",
   "ReferenceError",
+  "SuppressedError",
   "SyntaxError",
   "TypeError",
   "URIError",
 ];
+
+/** An error of a built-in class with nothing of its own yet, or an Error where that class is missing. */
+export function blankBuiltInError(className: string): Error {
+  const Class = Reflect.get(globalThis, className) ?? Error;
+  // Its getters accept only an object that its constructor has made.
+  return className === "DOMException" ? new Class() : blankError(Class);
+}
 
 export function errorClassOf(error: object): string {
   const prototype = Object.getPrototypeOf(error);
@@ -59,7 +73,7 @@ const revived = /* @__PURE__ */ new WeakMap<FlatInstance, unknown>();
 /** For an instance in a cycle devalue calls this twice, at first with the fields still missing. */
 export function revive(flat: FlatInstance): unknown {
   const { className, form } = flat;
-  if (form === "packed") return registrationFor(className, true).packing!.unpack(flat.packed);
+  if (form === "packed") return unpack(registrationFor(className, true), flat.packed);
   const instance = (revived.get(flat) as object | undefined) ?? blank(flat);
   if (flat.whole) restoreFields(instance, flat.fields, flat.hidden);
   else revived.set(flat, instance);
@@ -68,6 +82,6 @@ export function revive(flat: FlatInstance): unknown {
 
 function blank({ className, form }: FlatInstance): object {
   return form === "error"
-    ? blankError(Reflect.get(globalThis, className))
+    ? blankBuiltInError(className)
     : blankInstance(registrationFor(className, false));
 }

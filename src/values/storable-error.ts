@@ -10,8 +10,8 @@ import {
 import { ROOT } from "../common/support/paths.js";
 import { textOf } from "../common/support/printing.js";
 import { encode, sizeOf } from "./codec.js";
-import { errorClassOf } from "./instances.js";
-import { INSTANCE_DEPTH, MAX_VALUE_BYTES } from "./storable.js";
+import { blankBuiltInError, errorClassOf } from "./instances.js";
+import { INSTANCE_DEPTH, MAX_VALUE_BYTES } from "./limits.js";
 
 /** A name, message or stack is cut to this many characters. */
 const MAX_TEXT_LENGTH = 1_048_576;
@@ -78,7 +78,7 @@ class ErrorCopier {
     const known = this.#copies.get(thrown);
     if (known) return known;
     const error = withTexts(attempt(() => blankLike(thrown)) ?? new Error(), thrown);
-    if (isPrimitive(thrown)) {
+    if (isPrimitive(thrown) || Array.isArray(thrown) || ArrayBuffer.isView(thrown)) {
       this.#keep(error, "cause", thrown, false, depth);
       return error;
     }
@@ -104,7 +104,7 @@ class ErrorCopier {
       const items = value.flatMap((item) => this.#storable(item, depth + 1) ?? []);
       return { value: items.map((item) => item.value) };
     }
-    const bytes = attempt(() => sizeOf(encode(value, ROOT, depth))) ?? Infinity;
+    const bytes = attempt(() => sizeOf(encode(value, ROOT, undefined, depth))) ?? Infinity;
     if (bytes > this.#bytesLeft) return undefined;
     this.#bytesLeft -= bytes;
     return { value };
@@ -115,9 +115,7 @@ function blankLike(thrown: unknown): Error | undefined {
   if (!isError(thrown)) return undefined;
   const registration = registrationOf(thrown);
   const keepsClass = registration !== undefined && registration.packing === undefined;
-  return blankError(
-    keepsClass ? registration.Class : Reflect.get(globalThis, errorClassOf(thrown)),
-  );
+  return keepsClass ? blankError(registration.Class) : blankBuiltInError(errorClassOf(thrown));
 }
 
 function keysOf(thrown: object): string[] {

@@ -46,6 +46,15 @@ describe.each(builtIn)("%s backend, after a lost race", (_, lib) => {
     expect([total.getThenReset(), total.get()]).toEqual([102n, 100n]);
   });
 
+  test("a value that the operation refuses gets into no stripe", () => {
+    const positive = (a, b) => (b < 0n ? expect.fail("negative") : a + b);
+    const total = new lib.LongAccumulator(positive, 0n);
+    const writer = writerOnAStripe(lib, total, positive);
+    total.reset();
+    expect(() => writer.accumulate(-1n)).toThrow("negative");
+    expect(total.get()).toBe(0n);
+  });
+
   test("a call that throws has changed nothing", () => {
     let broken = false;
     const fragile = (a, b) => (broken ? expect.fail("broken") : a + b);

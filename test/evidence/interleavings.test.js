@@ -26,6 +26,11 @@ test("the explorer visits each interleaving once", () => {
 test.each([
   ["load-then-store for add", "counter: add against add"],
   ["dropped validation", "heap: read against free and reuse"],
+  ["validation by a load", "heap: read against free and reuse"],
+  ["validation of the first 8 KiB only", "heap: read of a large value against reuse"],
+  ["heap full without a second look", "heap: the last chunks against a free"],
+  ["a table that is made twice", "heap: two threads make it large"],
+  ["missing version bump of the free list", "heap: lists by size, against ABA"],
   ["missing version bump of a slot", "heap: compare-and-set against ABA"],
   ["missing version bump of the free list", "heap: allocate against allocate and free"],
   ["missing herald", "heap: three threads publish immediates"],

@@ -34,12 +34,12 @@ function assertLinearizable(subject, initial, notes, finalCalls, atomic) {
   assert(
     linearizable,
     linearizable ||
-      `no sequential order explains ${JSON.stringify([...notes, last].map((calls) => calls.map(({ call, result }) => [...call, result])))}`,
+      `no sequential order explains ${JSON.stringify([...notes, last].map((calls) => calls.map(({ call, result }) => [...call, result]))).replace(/(.)\1{99,}/g, "$1...")}`,
   );
 }
 
 /** Threads on an AtomicArray with a heap of its own, which `prepare` can put in some state first. */
-function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, after } = {}) {
+function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked = 2, after } = {}) {
   return {
     setUp(lib) {
       const atomic = new lib.AtomicArray(initial);
@@ -52,7 +52,7 @@ function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, after } = {}
     check({ state, handle, notes, statuses, killed }) {
       assertAllEnded(statuses);
       const { leaked } = auditHeap(handle);
-      assert(leaked <= (killed ? 2 : 0), `${leaked} chunks leaked`);
+      assert(leaked <= (killed ? mostLeaked : 0), `${leaked} chunks leaked`);
       assertLinearizable(
         "AtomicArray",
         initial,
@@ -67,11 +67,52 @@ function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, after } = {}
 
 /** Puts `count` single chunks on the free list. */
 const freeChunks = (count) => (ballast) => {
-  for (const value of ["x", 0])
-    for (let index = 0; index < count; index++) ballast.storeAt(index, value);
+  for (let index = 0; index < count; index++) ballast.storeAt(index, "x");
+  // From the last, or they would be joined into one run.
+  for (let index = count - 1; index >= 0; index--) ballast.storeAt(index, 0);
 };
 
 const TWO_CHUNKS = "t".repeat(57);
+const LARGE = ["l", "m"].map((letter) => letter.repeat(20_000));
+
+/** Two threads need a chunk each, one new chunk is left, and a third thread frees one. */
+function onLastChunks() {
+  let words;
+  const storing =
+    (index) =>
+    ({ atomic }, execution, notes) => {
+      try {
+        atomic.storeAt(index, "b");
+      } catch (error) {
+        if (!(error instanceof RangeError)) throw error;
+        execution.once(() => notes.push("refused"));
+      }
+    };
+  const freeing = ({ atomic }, execution, notes) => {
+    atomic.storeAt(0, 0);
+    execution.once(() => notes.push(words[4] < 15));
+  };
+  return {
+    setUp(lib) {
+      const ballast = new lib.AtomicReference("x".repeat(13 * 60 - 4));
+      const handle = lib.share(
+        { atomic: new lib.AtomicArray(["a", 0, 0]), ballast },
+        { maxHeapBytes: 1024 },
+      );
+      words = new Int32Array(heapOf(handle));
+      return handle;
+    },
+    threads: [storing(1), storing(2), freeing],
+    check({ notes: [first, second, [freedWhileOneWasLeft]], handle, killed }) {
+      const refusals = first.length + second.length;
+      assert(
+        !freedWhileOneWasLeft || refusals === 0,
+        "a heap that always had room was reported full",
+      );
+      assert(auditHeap(handle).leaked <= (killed ? 1 : 0), "chunks leaked");
+    },
+  };
+}
 
 /** A thread that holds the mutex around a load and a store, noting if anyone else was inside. */
 function locking(acquire) {
@@ -194,6 +235,41 @@ export const SCENARIOS = {
       prepare: (ballast) => ballast.storeAt(0, "x".repeat(63 * 60 - 4)),
       after: (handle) =>
         assert.equal(heapOf(handle).byteLength > 4096, true, "the heap did not grow"),
+    },
+  ),
+  // Three runs each, and the second store reuses the first value's.
+  "heap: read of a large value against reuse": onHeap(
+    [LARGE[0]],
+    [calling(["loadAt", 0]), calling(["storeAt", 0, 0], ["storeAt", 0, LARGE[1]])],
+    { maxHeapBytes: 65_536, mostLeaked: 334 },
+  ),
+  "heap: the last chunks against a free": onLastChunks(),
+  // The ballast brings the heap to the edge, so both stores try to make it large.
+  "heap: two threads make it large": onHeap(
+    [0, 0],
+    [
+      calling(["storeAt", 0, TWO_CHUNKS], ["storeAt", 0, 0]),
+      calling(["storeAt", 1, TWO_CHUNKS], ["storeAt", 1, 0]),
+    ],
+    {
+      prepare: (ballast) => ballast.storeAt(0, "x".repeat(63 * 60 - 4)),
+      maxHeapBytes: 65_536,
+      mostLeaked: 8,
+    },
+  ),
+  "heap: lists by size, against ABA": onHeap(
+    [0, 0],
+    [
+      calling(["storeAt", 0, TWO_CHUNKS]),
+      calling(["storeAt", 1, TWO_CHUNKS], ["storeAt", 1, "u".repeat(57)], ["loadAt", 0]),
+    ],
+    {
+      prepare(ballast) {
+        ballast.storeAt(2, "x".repeat(64 * 60));
+        for (const value of [TWO_CHUNKS, 0])
+          for (const index of [0, 1]) ballast.storeAt(index, value);
+      },
+      maxHeapBytes: 65_536,
     },
   ),
   "mutex: three lockers": onMutex([lock, lock, lock]),

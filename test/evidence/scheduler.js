@@ -20,8 +20,15 @@ const access = (perform) => (active ? active.access(perform) : perform());
 
 function simulatedAtomics() {
   const atomics = {};
-  for (const name of ["load", "store", "add", "and", "or", "xor", "exchange", "compareExchange"]) {
-    atomics[name] = (words, index, a, b) => access(() => realAtomics[name](words, index, a, b));
+  for (const name of ["load", "store"]) {
+    atomics[name] = (words, index, a) => access(() => realAtomics[name](words, index, a));
+  }
+  for (const name of ["add", "and", "or", "xor", "exchange", "compareExchange"]) {
+    atomics[name] = (words, index, a, b) =>
+      access((thread) => {
+        if (thread) thread.hasUnorderedReads = false;
+        return realAtomics[name](words, index, a, b);
+      });
   }
   // Each copy of a buffer is a different object, so cells are told apart by offset alone. A scenario
   // keeps the cells that it waits on in one slab.
@@ -37,6 +44,40 @@ function simulatedAtomics() {
   atomics.notify = (words, index, count) =>
     access(() => active?.notify(addressOf(words, index), count) ?? 0);
   return atomics;
+}
+
+/**
+ * Makes steps of the heap's plain accesses, which all go through this class. Each copy is two, so that
+ * it can be torn. Nothing orders a plain read before a later load, so such reads count as unordered
+ * until their thread's next read-modify-write, and no call may return with any.
+ */
+function watchPlainAccesses({ prototype }) {
+  const halves = (start, end) => [
+    [start, (start + end) >>> 1],
+    [(start + end) >>> 1, end],
+  ];
+  prototype.write = function (source, start, end, at) {
+    for (const [from, to] of halves(start, end))
+      access(() => this.array.set(source.subarray(from, to), at + from - start));
+  };
+  prototype.read = function (start, end, target, at) {
+    for (const [from, to] of halves(start, end)) {
+      const bytes = access((thread) => {
+        if (thread) thread.hasUnorderedReads = true;
+        return new Uint8Array(this.array.subarray(from, to));
+      });
+      target.set(bytes, at + from - start);
+    }
+  };
+  prototype.writeText = function (text, start, end, wide, at) {
+    const bytes = Buffer.from(text.slice(start, end), wide ? "utf16le" : "latin1");
+    this.write(bytes, 0, bytes.length, at);
+  };
+  prototype.readText = function (start, end, wide) {
+    const bytes = Buffer.alloc(end - start);
+    this.read(start, end, bytes, 0);
+    return bytes.toString(wide ? "utf16le" : "latin1");
+  };
 }
 
 /** The length of a growable buffer is shared state too. */
@@ -65,7 +106,14 @@ export function simulatedThread(bug) {
   };
   const lib = loadShippedCode({
     bug,
-    globals: { Atomics: simulatedAtomics(), globalThis: globals, FinalizationRegistry },
+    globals: {
+      Atomics: simulatedAtomics(),
+      globalThis: globals,
+      FinalizationRegistry,
+      watchPlainAccesses,
+    },
+    // A heap counts as large from 64 chunks on, so that small scenarios reach its lists by size.
+    epilogue: "watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64;",
   });
   function forget() {
     for (const key of Object.getOwnPropertySymbols(globals)) delete globals[key];
@@ -109,7 +157,10 @@ export class Execution {
 
   /** Runs `effect(time)` once, however often its thread is run again. It is not a step. */
   once(effect) {
-    return this.#logged(() => effect(this.#clock++));
+    return this.#logged(({ hasUnorderedReads }) => {
+      if (hasUnorderedReads) throw new Error("a call relies on plain reads that nothing orders");
+      return effect(this.#clock++);
+    });
   }
 
   /** Like `once`, but when the thread next takes a step: the latest time at which a call can begin. */
@@ -124,7 +175,7 @@ export class Execution {
       this.#granted = false;
       thread.atNextStep?.(this.#clock++);
       thread.atNextStep = undefined;
-      return perform();
+      return perform(thread);
     });
   }
 

@@ -52,6 +52,7 @@ test("what is no error becomes one", () => {
     "undefined",
     404,
   ]);
+  expect(Object.keys(stored(Buffer.alloc(1000)))).toEqual([]);
   expect(stored(Symbol("s")).message).toBe("Symbol(s)");
   expect(stored({ name: "Rpc", message: "no", code: 7, retry() {} })).toMatchObject({
     name: "Rpc",

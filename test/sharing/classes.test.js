@@ -178,3 +178,16 @@ test("shareable refuses what could not work, and registers nothing then", () => 
     expect(() => shareable(...args)).toThrow(message);
   expect(() => share(new Bad())).toThrow(/shareable\(Bad/);
 });
+
+test("an unpack that returns no instance is refused", () => {
+  class Forgetful {}
+  shareable(Forgetful, "Forgetful", { pack: () => 1, unpack() {} });
+  expect(() => node.attach(share(new Forgetful()))).toThrow(/unpack of Forgetful, got undefined/);
+});
+
+test("a linked list of 20,000 instances can be posted", () => {
+  const head = Array.from({ length: 20_000 }).reduce((next) => new Link(next), null);
+  let length = 0;
+  for (let link = node.attach(structuredClone(share(head))); link; link = link.next) length++;
+  expect(length).toBe(20_000);
+});

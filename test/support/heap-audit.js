@@ -19,23 +19,27 @@ export function auditHeap(handle) {
   const top = words[4];
   const seen = new Uint8Array(top + 1);
   let found = 0;
-  const visit = (chunk) => {
-    assert(chunk >= 1 && chunk <= top, `chunk ${chunk} is outside the heap`);
-    assert(!seen[chunk]++, `chunk ${chunk} is in two places`);
-    found++;
-    return words[chunk * 16];
+  let runs = 0;
+  const visitChain = (first) => {
+    for (let run = first; run !== 0; run = words[(run & 0xffffff) * 16]) {
+      const start = run & 0xffffff;
+      for (let chunk = start; chunk <= start + (run >>> 24); chunk++) {
+        assert(chunk >= 1 && chunk <= top, `chunk ${chunk} is outside the heap`);
+        assert(!seen[chunk]++, `chunk ${chunk} is in two places`);
+        found++;
+      }
+      runs++;
+    }
   };
-  for (let chunk = words[2]; chunk !== 0;) chunk = visit(chunk);
-  const free = found;
+  visitChain(words[2]);
+  const table = words[5];
+  for (let size = 1; table !== 0 && size < 48; size++) visitChain(words[table * 16 + size * 2]);
+  if (table !== 0) found += 6;
+  const [free, freeRuns] = [found, runs];
   for (const { buffer, byteOffset, size } of regionsOf(handle)) {
     const slots = new Int32Array(buffer, byteOffset, size * 4);
-    for (let index = 0; index < size; index++) {
-      if ((slots[index * 4] & 3) !== 2) continue;
-      let chunk = slots[index * 4] >>> 2;
-      const header = words[chunk * 16 + 1];
-      const bytes = (header >>> 3) * (header & 4 ? 2 : 1);
-      for (let left = Math.ceil((bytes + 4) / 60); left > 0; left--) chunk = visit(chunk);
-    }
+    for (let index = 0; index < size; index++)
+      if ((slots[index * 4] & 3) === 2) visitChain(slots[index * 4] >>> 2);
   }
-  return { top, live: found - free, leaked: top - found };
+  return { top, live: found - free, liveRuns: runs - freeRuns, leaked: top - found };
 }

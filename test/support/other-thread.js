@@ -1,9 +1,11 @@
 import { loadShippedCode } from "./shipped-code.js";
 
 /** A copy of the package with a thread-local table of its own, so that it decodes what it reads. */
-export function otherThreadsPackage() {
+export function otherThreadsPackage({ build, globals } = {}) {
   return loadShippedCode({
+    build,
     globals: {
+      ...globals,
       globalThis: Object.create(
         null,
         Object.fromEntries(

@@ -3,22 +3,45 @@ import { createRequire } from "node:module";
 
 const require = createRequire(import.meta.url);
 
+const VALIDATION = /const isWhole = .*;/;
+
 /** Deliberate defects, each as an edit of the built code. */
 const PLANTED_BUGS = {
   "load-then-store for add": [
     /return Atomics\.add\(this\.words, index, delta\);/g,
     "{ let old = this.load(index); this.store(index, old + delta); return old; }",
   ],
-  "dropped validation": [/if \(!stillPublished\(\)\) return void 0;/, ""],
+  "dropped validation": [VALIDATION, "const isWhole = copy !== undefined; if (!isWhole) continue;"],
+  "validation by a load": [VALIDATION, "const isWhole = seemsCurrent();"],
+  "validation of the first 8 KiB only": [
+    new RegExp(`(const seemsCurrent = .*;)([^]*?)${VALIDATION.source}`),
+    `$1 const { bytes } = this.#heap.mapping;
+    const validate = () => Atomics.compareExchange(this.#words, index * 2, word, word) === word;
+    let early;
+    bytes.read = (start, end, ...rest) => {
+      Object.getPrototypeOf(bytes).read.call(bytes, start, end, ...rest);
+      if (rest[1] + end - start >= 8192) early ??= validate();
+    };
+    $2 delete bytes.read;
+    const isWhole = copy !== undefined && (early ?? validate());`,
+  ],
+  "heap full without a second look": [
+    /if \(this\.#lists\.every\(.*\)\) return false;/,
+    "return false;",
+  ],
+  "a table that is made twice": [
+    /Atomics\.compareExchange\(this\.mapping\.words, TABLE, 0, table\)/,
+    "(Atomics.store(this.mapping.words, TABLE, table), 0)",
+  ],
   "missing version bump of a slot": [
     /const next = nextVersion\(version\);/,
     "const next = version;",
   ],
   "missing version bump of the free list": [/nextVersion\(versionOf\(head\)\)/, "versionOf(head)"],
-  "missing herald": [/Atomics\.compareExchange\(this\.#heralds, [^;]*;/, ""],
+  "missing herald": [/Atomics\.compareExchange\(this\.heralds, [^;]*;/, ""],
   "overwrite in place": [
-    /(const payload = this\.#write\(prepared\);\s+let unused[^]*?)unused = old/,
-    "this.#release(this.#seen[index * 2]); $1 unused = 0",
+    /(const payload = this\.#write\(prepared, origin\);\s+let unused[^]*?)unused = old/,
+    "this.#release(this.seen[index * 2]); $1 unused = 0",
   ],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
@@ -27,16 +50,19 @@ const PLANTED_BUGS = {
   ],
 };
 
-/** A fresh copy of the shipped Node build, with an optional planted bug and some globals replaced. */
-export function loadShippedCode({ bug, globals = {} } = {}) {
-  let source = readFileSync(require.resolve("multiplatform-atomics/node"), "utf8");
+/**
+ * A fresh copy of a shipped build, with an optional planted bug and some globals replaced.
+ * `epilogue` is code that runs in its scope.
+ */
+export function loadShippedCode({ bug, build = "node", globals = {}, epilogue = "" } = {}) {
+  let source = readFileSync(require.resolve(`multiplatform-atomics/${build}`), "utf8");
   if (bug) {
     const planted = source.replace(...PLANTED_BUGS[bug]);
     if (planted === source) throw new Error(`The planted bug "${bug}" no longer matches the build`);
     source = planted;
   }
   const module = { exports: {} };
-  new Function("module", "exports", "require", ...Object.keys(globals), source)(
+  new Function("module", "exports", "require", ...Object.keys(globals), `${source}\n${epilogue}`)(
     module,
     module.exports,
     require,

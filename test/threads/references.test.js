@@ -110,3 +110,41 @@ test("writers terminated at random moments stop nobody and corrupt nothing", asy
   // The largest value is 24,000 bytes, which is 402 chunks, and a dead writer leaks one value at most.
   expect(auditHeap(handle).leaked).toBeLessThanOrEqual(rounds * 2 * 402);
 });
+
+/** How many of a pure reader's loads mix two values, while another thread rewrites 256 KB. */
+async function tornReads(options) {
+  const state = { text: new AtomicReference("a".repeat(2 ** 18)), done: new CountDownLatch(1) };
+  const [torn] = await inWorkers(
+    2,
+    state,
+    ({ text, done }, { id }) => {
+      const values = [..."abcde"].map((letter) => letter.repeat(2 ** 18));
+      if (id === 1) {
+        for (let turn = 0; done.count > 0; turn++) text.store(values[turn % 5]);
+        return;
+      }
+      let torn = 0;
+      for (let changes = 0, last; changes < 200 && torn === 0;) {
+        const seen = text.load();
+        if (seen !== last) changes++;
+        if (!values.includes(seen)) torn++;
+        last = seen;
+      }
+      done.countDown();
+      return torn;
+    },
+    { mode: "jitter", ...options },
+  );
+  return torn;
+}
+
+test("a pure reader of large values sees none torn", async () => {
+  expect(await tornReads()).toBe(0);
+});
+
+test("control: it does if only the first 8 KiB are validated", async () => {
+  let torn = 0;
+  for (let seed = 1; seed <= 40 && torn === 0; seed++)
+    torn = await tornReads({ bug: "validation of the first 8 KiB only", seed });
+  expect(torn).toBe(1);
+});

@@ -93,6 +93,9 @@ swap(new AtomicIntArray(1), 1);
 // @ts-expect-error an int is no reference, although it has all the methods of one
 export const reference: AtomicReference<number> = state.hits;
 
+// @ts-expect-error nor is one entry's adder the other's
+export const adder: single.LongAdder = new java.LongAdder();
+
 class Counter extends AtomicInt {
   kind = 1;
   parts = "any";

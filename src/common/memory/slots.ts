@@ -8,6 +8,7 @@ export interface SlotsRegion {
   readonly byteOffset: number;
   readonly size: number;
   readonly heap: ArrayBufferLike;
+  readonly heapId: string;
 }
 
 /** Slots whose values live in shared memory. */
@@ -21,7 +22,6 @@ export interface SharedSlots<T> {
 
 /** Values on their way into shared memory. */
 export interface Departure {
-  readonly id: string;
   readonly values: unknown[];
   /** The path to one of the values, for errors. */
   pathOf(index: number): Path;
@@ -32,6 +32,8 @@ export interface SlotSharing {
   /** Copies all the values to shared memory, or throws and changes nothing. */
   create(departures: Departure[], maxHeapBytes: number | undefined): SharedSlots<unknown>[];
   open(region: SlotsRegion): SharedSlots<unknown>;
+  /** To be called when an `attach` has opened all its slots. */
+  endOpening(): void;
 }
 
 /**

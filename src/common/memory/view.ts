@@ -1,21 +1,8 @@
 import { type Atomic, fromParts, typeOf } from "../atomic.js";
 import { refuse, refuseNumber, toCount } from "../support/checks.js";
-import { tagOf } from "../support/describe.js";
+import { isBuffer } from "../support/object-kinds.js";
 import type { CellKind, Cells, CellValues } from "./backend.js";
 import { currentAllocator } from "./current-backend.js";
-
-/** The tag alone would let a Proxy of a buffer pass, which a typed array takes for an empty list. */
-export function isBuffer(value: unknown): value is ArrayBufferLike {
-  try {
-    return new DataView(value as ArrayBuffer).buffer === value;
-  } catch {
-    return false;
-  }
-}
-
-export function isSharedBuffer(value: unknown): boolean {
-  return isBuffer(value) && tagOf(value) === "SharedArrayBuffer";
-}
 
 /** Checks a range of a buffer and lays the current backend's cells over it. */
 export function viewCells<K extends CellKind>(
@@ -36,12 +23,9 @@ export function viewCells<K extends CellKind>(
 }
 
 /** A `Type` on the memory of `parts`. A subclass's constructor runs, and has to pass that on. */
-export function viewAs<A extends Atomic>(
-  Type: new (existing: never) => A,
-  parts: { readonly cells: unknown },
-): A {
+export function viewAs<A extends Atomic>(Type: new (existing: never) => A, parts: object): A {
   const view = fromParts(Type, parts);
-  if ((typeOf(view).partsOf(view) as typeof parts).cells !== parts.cells) {
+  if (typeOf(view).partsOf(view) !== parts) {
     throw new TypeError(
       `${Type.name}.view() needs a constructor that passes its argument to super()`,
     );

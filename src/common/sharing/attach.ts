@@ -1,10 +1,11 @@
+import { slotSharing } from "#platform";
 import { AtomicArray } from "../arrays/atomic-array.js";
 import { AtomicIntArray } from "../arrays/atomic-int-array.js";
 import { AtomicLongArray } from "../arrays/atomic-long-array.js";
 import { type AtomicClass, FORMAT, isAtomic, rebuild } from "../atomic.js";
 import { refuse } from "../support/checks.js";
 import { describe } from "../support/describe.js";
-import { type Fields, isObject, restoreFields } from "../support/object-kinds.js";
+import { type Fields, isObject, isSharedBuffer, restoreFields } from "../support/object-kinds.js";
 import { packedStep, type Path, spell } from "../support/paths.js";
 import { AtomicBoolean } from "../scalars/atomic-boolean.js";
 import { AtomicDouble } from "../scalars/atomic-double.js";
@@ -15,15 +16,14 @@ import { DoubleAccumulator } from "../striped/double-accumulator.js";
 import { DoubleAdder } from "../striped/double-adder.js";
 import { LongAccumulator } from "../striped/long-accumulator.js";
 import { LongAdder } from "../striped/long-adder.js";
-import { isSharedBuffer, viewCells } from "../memory/view.js";
+import { viewCells } from "../memory/view.js";
 import { CountDownLatch } from "../sync/count-down-latch.js";
-import { newHolder } from "../sync/holder.js";
+import { holderFor } from "../sync/holder.js";
 import { Mutex } from "../sync/mutex.js";
 import type { Entry, Handle, Memory, Shared } from "./handle.js";
-import { blankInstance, registrationFor } from "./registry.js";
+import { blankInstance, registrationFor, unpack } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
 import { importSlots } from "./slot-transfer.js";
-import { threadLocal } from "./thread-locals.js";
 
 const TYPES: readonly AtomicClass[] = [
   AtomicArray,
@@ -56,7 +56,11 @@ export function attach<T>(handle: Shared<T>, moreTypes?: readonly AtomicClass[])
   const { entries, shape } = readHandle(handle);
   // `handles.map(attach)` passes an index here.
   const types = Array.isArray(moreTypes) ? [...TYPES, ...moreTypes] : TYPES;
-  return new HandleReader(entries, types).read(shape) as T;
+  try {
+    return new HandleReader(entries, types).read(shape) as T;
+  } finally {
+    if (entries.some((entry) => entry?.slots)) slotSharing?.endOpening();
+  }
 }
 
 class HandleReader {
@@ -109,7 +113,7 @@ class HandleReader {
     if (registration.packing) {
       this.#copier.remember(entry, UNFINISHED);
       const packed = yield this.#copier.copy(entry.packed, { parent: path, step: packedStep });
-      return this.#copier.remember(entry, registration.packing.unpack(packed));
+      return this.#copier.remember(entry, unpack(registration, packed));
     }
     const instance = this.#copier.remember(entry, blankInstance(registration));
     if (entry.hidden) {
@@ -146,7 +150,7 @@ function openMemory({ cells, slots, holder, local }: Entry, parts: Memory): Memo
     requireShared(slots.heap);
     parts.slots = importSlots(slots);
   }
-  if (holder) parts.holder = threadLocal(holder, parts, () => newHolder(holder));
+  if (holder) parts.holder = holderFor(holder);
   return Object.assign(parts, local?.());
 }
 

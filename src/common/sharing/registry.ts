@@ -1,6 +1,7 @@
 import { isAtomic } from "../atomic.js";
+import { refuse } from "../support/checks.js";
 import { describe } from "../support/describe.js";
-import { blankError, type Constructor } from "../support/object-kinds.js";
+import { blankError, type Constructor, isObject } from "../support/object-kinds.js";
 
 /** How an instance becomes data and back, for a class whose state is not in its public fields. */
 export interface Packing<T, Packed> {
@@ -65,6 +66,11 @@ export function blankInstance({ name, Class, extendsError }: Registration): obje
     throw new TypeError(`The class ${describe(name)} extends an atomic only in this thread`);
   }
   return extendsError ? blankError(Class) : Object.create(Class.prototype);
+}
+
+export function unpack({ name, packing }: Registration, packed: unknown): object {
+  const instance = packing!.unpack(packed);
+  return isObject(instance) ? instance : refuse(instance, `an instance from the unpack of ${name}`);
 }
 
 /** The end of a message about an instance whose class is not registered. */

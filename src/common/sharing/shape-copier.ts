@@ -1,3 +1,4 @@
+import { isBare } from "#platform";
 import { isAtomic } from "../atomic.js";
 import { isPrimitive } from "../support/describe.js";
 import {
@@ -5,6 +6,8 @@ import {
   classNameOf,
   defineValue,
   type Fields,
+  hasOnlyElements,
+  isCloneableByRuntime,
   isEnumerable,
   isObject,
 } from "../support/object-kinds.js";
@@ -26,6 +29,9 @@ export type Replace = (object: object, path: Path) => Copying | undefined;
 
 /** Stands for a copy that cannot be handed out before its contents are there. */
 export const UNFINISHED = /* @__PURE__ */ Symbol("unfinished");
+
+/** Only listing all keys shows one that is not enumerable, and beyond this that costs more than the copy. */
+const MAX_LISTED_KEYS = 16;
 
 function crossesAsItIs(value: unknown): boolean {
   return isPrimitive(value) && typeof value !== "symbol";
@@ -100,11 +106,15 @@ export class ShapeCopier {
   #copyBuiltIn(value: object, path: Path): Copying {
     const name = builtInNameOf(value);
     if (!name) {
+      if (isCloneableByRuntime(value)) return finished(value);
       const className = classNameOf(value);
       refuseToShare(
         path,
         `an instance of ${className} would lose its class; ${adviceToRegister(className)}`,
       );
+    }
+    if (name === "Array" && isPlainList(value as unknown[])) {
+      return this.#copyList(value as unknown[], path);
     }
     if (name === "Object" || name === "Array") {
       return this.copyFields(value, this.remember(value, emptyLike(value)), path);
@@ -116,6 +126,18 @@ export class ShapeCopier {
     if (name === "Map") return this.#copyMap(value as Map<unknown, unknown>, path);
     if (name === "Set") return this.#copySet(value as Set<unknown>, path);
     return finished(value);
+  }
+
+  *#copyList(source: unknown[], parent: Path): Copying {
+    const list = this.remember(source, source.slice());
+    for (
+      let index = nextToCopy(list, 0);
+      index < list.length;
+      index = nextToCopy(list, index + 1)
+    ) {
+      list[index] = yield this.copy(list[index], { parent, step: index });
+    }
+    return list;
   }
 
   *#copyMap(source: Map<unknown, unknown>, parent: Path): Copying {
@@ -141,6 +163,27 @@ export class ShapeCopier {
 // eslint-disable-next-line require-yield -- it needs no other copy
 function* finished(result: unknown): Copying {
   return result;
+}
+
+/** Whether an array is its elements and nothing else. */
+function isPlainList(array: unknown[]): boolean {
+  if (hasHoles(array)) return false;
+  if (array.length <= MAX_LISTED_KEYS) return Reflect.ownKeys(array).length === array.length + 1;
+  return hasOnlyElements(array, isBare) && Object.getOwnPropertySymbols(array).length === 0;
+}
+
+function hasHoles(array: unknown[]): boolean {
+  for (let index = 0; index < array.length; index++) {
+    if (array[index] === undefined && !(index in array)) return true;
+  }
+  return false;
+}
+
+/** The first index from `start` on whose element needs copying, or the length. */
+function nextToCopy(list: unknown[], start: number): number {
+  let index = start;
+  while (index < list.length && crossesAsItIs(list[index])) index++;
+  return index;
 }
 
 function emptyLike(value: object): object {

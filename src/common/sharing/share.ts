@@ -4,11 +4,11 @@ import type { Slots } from "../memory/slots.js";
 import { refuseNumber, requireOptions } from "../support/checks.js";
 import { hiddenFieldsOf } from "../support/object-kinds.js";
 import { packedStep, type Path } from "../support/paths.js";
+import { idOf } from "../sync/holder.js";
 import type { Entry, Handle, Memory, Shared } from "./handle.js";
 import { type Registration, registrationOf } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
 import { canTravel, exportSlots, type SlotPath } from "./slot-transfer.js";
-import { newId, threadLocal } from "./thread-locals.js";
 
 export interface ShareOptions {
   /**
@@ -49,8 +49,8 @@ class HandleWriter {
 
   write(value: unknown, maxHeapBytes: number | undefined): Handle {
     const shape = this.#copier.copyWhole(value);
-    const regions = exportSlots(this.#slotPaths, maxHeapBytes);
-    for (const [entry, slots] of this.#slotsOfEntry) entry.slots = regions.get(slots);
+    exportSlots(this.#slotPaths, maxHeapBytes);
+    for (const [entry, slots] of this.#slotsOfEntry) entry.slots = { ...slots.shared!.region };
     const entries = this.#entries;
     const threadBound = entries.some((entry) => entry.local) ? threadBoundMark() : undefined;
     return { multiplatformAtomics: FORMAT, threadBound, entries, shape };
@@ -72,7 +72,7 @@ class HandleWriter {
       entry.local = localMemory({ cells, slots, holder });
     } else {
       if (cells?.region) entry.cells = { ...cells.region() };
-      if (holder) entry.holder = holder.id ??= registerHolder(holder, parts);
+      if (holder) entry.holder = idOf(holder);
       if (slots) this.#slotsOfEntry.set(entry, slots);
     }
 
@@ -99,19 +99,21 @@ class HandleWriter {
 
   *#writeInstance(instance: object, registration: Registration, path: Path): Copying {
     const entry: Entry = { className: registration.name };
-    this.#entries.push(entry);
     if (registration.packing) {
       this.#copier.remember(instance, UNFINISHED);
       const packed = registration.packing.pack(instance);
       entry.packed = yield this.#copier.copy(packed, { parent: path, step: packedStep });
-      return this.#copier.remember(instance, entry);
+      this.#copier.remember(instance, entry);
+    } else {
+      this.#copier.remember(instance, entry);
+      if (registration.extendsError) {
+        entry.hidden = yield* this.#copier.copyFields(hiddenFieldsOf(instance as Error), {}, path);
+      }
+      const hiddenKeys = Object.keys(entry.hidden ?? {});
+      entry.fields = yield* this.#copier.copyFields(instance, {}, path, hiddenKeys);
     }
-    this.#copier.remember(instance, entry);
-    if (registration.extendsError) {
-      entry.hidden = yield* this.#copier.copyFields(hiddenFieldsOf(instance as Error), {}, path);
-    }
-    const hiddenKeys = Object.keys(entry.hidden ?? {});
-    entry.fields = yield* this.#copier.copyFields(instance, {}, path, hiddenKeys);
+    // After those that it holds, so that structured clone meets a linked list from its end and stays shallow.
+    this.#entries.push(entry);
     return entry;
   }
 }
@@ -130,12 +132,6 @@ function readMaxHeapBytes(options: ShareOptions): number | undefined {
 
 function localMemory(memory: Memory): () => Memory {
   return () => memory;
-}
-
-function registerHolder(holder: object, user: object): string {
-  const id = newId();
-  threadLocal(id, user, () => holder);
-  return id;
 }
 
 function threadBoundMark(): symbol {

@@ -142,7 +142,10 @@ export class Accumulation<T extends Input, Input> {
   #foldInto(index: number, bits: bigint, combine: Combine): boolean {
     const { cells } = this.parts;
     const current = cells.load(index);
-    const next = index !== BASE && current === VACANT ? bits : combine(current, bits);
+    const isVacant = index !== BASE && current === VACANT;
+    // Even a value that is stored as it is has to pass the operation, which may refuse it.
+    const folded = combine(isVacant ? this.parts.start : current, bits);
+    const next = isVacant ? bits : folded;
     if (index !== BASE && next === VACANT) return this.#foldInto(BASE, bits, combine);
     return next === current || cells.compareExchange(index, current, next) === current;
   }

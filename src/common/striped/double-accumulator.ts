@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType } from "../atomic.js";
+import { Atomic, type AtomicType, type KIND } from "../atomic.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
 import { original } from "../support/original.js";
 import {
@@ -35,6 +35,7 @@ export class DoubleAccumulator extends Atomic implements Accumulating<number> {
     read: (atomic) => (#work in atomic ? atomic : original(atomic)).#work.peek(),
   };
 
+  declare readonly [KIND]: "DoubleAccumulator";
   readonly #work: Accumulation<number, number>;
 
   /** Starts at `identity`, or else at `-Infinity` for "max", `Infinity` for "min" and zero for "sum". */

@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType, type Existing, takeParts } from "../atomic.js";
+import { Atomic, type AtomicType, type Existing, type KIND, takeParts } from "../atomic.js";
 import { backOff } from "../support/backoff.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
@@ -26,6 +26,7 @@ export class DoubleAdder extends Atomic implements Adding<number> {
     read: (atomic) => total(readStripes((#parts in atomic ? atomic : original(atomic)).#parts)),
   };
 
+  declare readonly [KIND]: "DoubleAdder";
   readonly #parts = takeParts<StripeParts>();
   readonly #cells = this.#parts.cells;
   readonly #claim = new Claim(this.#parts);

@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType } from "../atomic.js";
+import { Atomic, type AtomicType, type KIND } from "../atomic.js";
 import { type LongInput, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
 import {
@@ -35,6 +35,7 @@ export class LongAccumulator extends Atomic implements Accumulating<bigint> {
     read: (atomic) => (#work in atomic ? atomic : original(atomic)).#work.peek(),
   };
 
+  declare readonly [KIND]: "LongAccumulator";
   readonly #work: Accumulation<bigint, LongInput>;
 
   /** Starts at `identity`, or else at the smallest long for "max", the largest for "min" and zero for "sum". */

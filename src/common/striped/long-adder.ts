@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType, type Existing, takeParts } from "../atomic.js";
+import { Atomic, type AtomicType, type Existing, type KIND, takeParts } from "../atomic.js";
 import { type LongInput, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { adderParts, type Adding, drainStripes, readStripes } from "./adding.js";
@@ -25,6 +25,7 @@ export class LongAdder extends Atomic implements Adding<bigint> {
     read: (atomic) => total(readStripes((#parts in atomic ? atomic : original(atomic)).#parts)),
   };
 
+  declare readonly [KIND]: "LongAdder";
   readonly #parts = takeParts<StripeParts>();
   readonly #cells = this.#parts.cells;
   readonly #claim = new Claim(this.#parts);

@@ -46,7 +46,11 @@ export function isError(value: unknown): value is Error {
 
 /** The keys of what belongs to an error although it is not enumerable. */
 export function hiddenKeysOf(error: object): string[] {
-  const parts = ["cause", "errors"].filter((key) => Object.hasOwn(error, key));
+  const parts = ["cause", "errors", "error", "suppressed"].filter((key) =>
+    Object.hasOwn(error, key),
+  );
+  // A DOMException's is a getter of its prototype.
+  if ("code" in error) parts.push("code");
   return ["name", "message", "stack", ...parts].filter((key) => !isEnumerable(error, key));
 }
 
@@ -65,4 +69,42 @@ export function restoreFields(target: object, fields: Fields = {}, hidden: Field
     if (key !== "name" || value !== (target as Error).name) defineValue(target, key, value, false);
   }
   for (const [key, value] of Object.entries(fields)) defineValue(target, key, value, true);
+}
+
+/** The tag alone would let a Proxy of a buffer pass, which a typed array takes for an empty list. */
+export function isBuffer(value: unknown): value is ArrayBufferLike {
+  try {
+    return new DataView(value as ArrayBuffer).buffer === value;
+  } catch {
+    return false;
+  }
+}
+
+export function isSharedBuffer(value: unknown): boolean {
+  return isBuffer(value) && tagOf(value) === "SharedArrayBuffer";
+}
+
+/** An array, or any typed array. */
+export type List = unknown[] | Uint8Array;
+
+/** Says quickly that a list has no named properties. `false` means only that it cannot tell. */
+export type BareCheck = (list: List) => boolean;
+
+/**
+ * Whether a list without holes has no enumerable string keys beside its indices. Counting the values
+ * is several times quicker than listing the keys, each of which would be made a string.
+ */
+export function hasOnlyElements(list: List, isBare: BareCheck | undefined): boolean {
+  return isBare?.(list) || Object.values(list).length === list.length;
+}
+
+/** Node marks the classes that it can post, such as FileHandle, with symbols of its own. */
+export function isCloneableByRuntime(value: object): boolean {
+  if (tagOf(value) === "KeyObject") return true;
+  for (let owner = value; owner !== null; owner = Object.getPrototypeOf(owner)) {
+    const symbols = Object.getOwnPropertySymbols(owner);
+    if (symbols.some(({ description }) => description === "messaging_deserialize_symbol"))
+      return true;
+  }
+  return false;
 }

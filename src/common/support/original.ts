@@ -13,7 +13,7 @@ import { refuse } from "./checks.js";
 
 interface Linked {
   /** No identifier, so that no field of a subclass is called this. */
-  "(original)": unknown;
+  "(original)"?: () => unknown;
 }
 
 export function linkToOriginal(object: object): void {
@@ -22,8 +22,7 @@ export function linkToOriginal(object: object): void {
 
 /** The object that `wrapper` is a proxy or a clone of. */
 export function original<T>(wrapper: T): T {
-  const link = (wrapper as Linked)["(original)"];
-  const found: unknown = typeof link === "function" ? link() : wrapper;
+  const found = (wrapper as Linked)["(original)"]?.() ?? wrapper;
   if (found === wrapper) refuse(wrapper, "`this` to be the atomic itself, not a copy or a wrapper");
   return found as T;
 }

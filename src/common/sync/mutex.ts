@@ -3,7 +3,7 @@ import { backOff } from "../support/backoff.js";
 import { refusePromise, requireFunction, requireSynchronous } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { loadWord, newWord, type Word } from "../memory/word.js";
-import { type Holder, newHolder } from "./holder.js";
+import { type Holder, holderFor, newHolder } from "./holder.js";
 import {
   type AsyncWaitOptions,
   readAsyncOptions,
@@ -56,7 +56,7 @@ export class Mutex extends Atomic {
   readonly #lock = takeParts<Lock>();
   readonly #cells = this.#lock.cells;
   readonly #index = this.#lock.index;
-  readonly #holder = this.#lock.holder;
+  #knownHolder = this.#lock.holder;
   readonly #canBlock = this.#lock.cells.canBlock === true;
 
   /** Starts unlocked. */
@@ -73,7 +73,7 @@ export class Mutex extends Atomic {
   tryLock(): boolean {
     const self = #cells in this ? this : original(this);
     if (self.#cells.compareExchange(self.#index, FREE, LOCKED) !== FREE) return false;
-    self.#holder.held = true;
+    self.#holder().held = true;
     return true;
   }
 
@@ -91,7 +91,7 @@ export class Mutex extends Atomic {
   async lockAsync(options?: AsyncWaitOptions): Promise<void> {
     const self = #cells in this ? this : original(this);
     const limits = readAsyncOptions(options);
-    const { queue } = self.#holder;
+    const { queue } = self.#holder();
     if (queue.size === 0 && self.tryLock()) return;
     if (limits.timeout === 0) throw timeoutError(0);
     await new Promise<void>((resolve, reject) => {
@@ -120,7 +120,7 @@ export class Mutex extends Atomic {
   /** Releases the lock. Never blocks. Throws if this thread does not hold it. */
   unlock(): void {
     const self = #cells in this ? this : original(this);
-    const holder = self.#holder;
+    const holder = self.#holder();
     if (!holder.held) throw new Error("Cannot unlock a mutex that this thread does not hold");
     holder.held = false;
     if (self.#cells.exchange(self.#index, FREE) === CONTENDED) {
@@ -153,10 +153,15 @@ export class Mutex extends Atomic {
     }
   }
 
+  #holder(): Holder {
+    if (this.#knownHolder.retired) this.#knownHolder = holderFor(this.#knownHolder.id!);
+    return this.#knownHolder;
+  }
+
   #lockSlowly(options: WaitOptions | undefined, method: string): void {
     const timeout = readTimeout(options);
     requireBlockingAllowed(this.#cells, timeout, method);
-    if (this.#holder.held) {
+    if (this.#holder().held) {
       throw new Error(`This thread already holds the mutex; to queue for it, use ${method}Async()`);
     }
     for (let attempt = 0; attempt < SPIN_ATTEMPTS; attempt++) {
@@ -182,7 +187,7 @@ export class Mutex extends Atomic {
   }
 
   async #serveQueue(): Promise<void> {
-    const holder = this.#holder;
+    const holder = this.#holder();
     if (holder.serving) return;
     holder.serving = true;
     try {

@@ -1,104 +1,96 @@
-import type { Encoded } from "../../values/codec.js";
-import { CHUNK_WORDS, type Heap } from "./heap.js";
+import { BINARY, type Encoded, NO_BUFFERS, NUMBER } from "../../values/codec.js";
+import { MAX_VALUE_BYTES } from "../../values/limits.js";
+import { CONTENT_BYTES, Cursor } from "./cursor.js";
+import type { Heap } from "./heap.js";
 
 /*
- * A block is an encoded value in a chain of chunks. The content is a header word,
- * `length << 3 | wide << 2 | type`, then the text: a byte a character, or when wide two. UTF-16 code
- * units keep lone surrogates and need no TextEncoder, which worklets lack.
+ * A block is an encoded value in a chain:
+ *
+ *     a word     length << 4 | wide << 3 | type
+ *     a double   a number itself, or the origin of an object: see identity.ts
+ *     the text   a byte for each UTF-16 code unit, or two if it is wide, which keeps lone surrogates
+ *     buffers    if the type is BINARY: their number, then for each its length and its bytes. Each of
+ *                these words lies at a multiple of eight.
  */
-const CONTENT_WORDS = 15;
-const WIDE = 4;
-const TYPE_MASK = 3;
+const TYPE_MASK = 7;
+const WIDE = 8;
+const LENGTH_SHIFT = 4;
 
-/** Text moves in pieces of this size, which is a safe number of arguments for `fromCharCode`. */
-const PIECE_BYTES = 8192;
-const piece = /* @__PURE__ */ new ArrayBuffer(PIECE_BYTES);
-const pieceWords = /* @__PURE__ */ new Int32Array(piece);
-const narrowUnits = /* @__PURE__ */ new Uint8Array(piece);
-const wideUnits = /* @__PURE__ */ new Uint16Array(piece);
+/** A garbage length of up to this costs less to follow than every load would pay to rule it out. */
+const MAX_UNCHECKED_LENGTH = 4096;
 
-function wordsOf(length: number, wide: boolean): number {
-  return wide ? (length + 1) >>> 1 : (length + 3) >>> 2;
+export interface Block extends Encoded {
+  readonly origin: number;
 }
 
-export function chunksOf(length: number, wide: boolean): number {
-  return Math.ceil((wordsOf(length, wide) + 1) / CONTENT_WORDS);
+function aligned(bytes: number): number {
+  return Math.ceil(bytes / 8) * 8;
 }
 
-/** Steps through the content words of a chain, starting at its header. */
-class Cursor {
-  readonly #heap: Heap;
-  #chunk: number;
-  #offset = 0;
-
-  constructor(heap: Heap, block: number) {
-    this.#heap = heap;
-    this.#chunk = block;
-  }
-
-  read(): number {
-    const index = this.#advance();
-    return Atomics.load(this.#heap.wordsFor(this.#chunk), index);
-  }
-
-  write(word: number): void {
-    const index = this.#advance();
-    Atomics.store(this.#heap.wordsFor(this.#chunk), index, word);
-  }
-
-  #advance(): number {
-    if (this.#offset === CONTENT_WORDS) {
-      this.#chunk = this.#heap.next(this.#chunk);
-      this.#offset = 0;
-    }
-    return this.#chunk * CHUNK_WORDS + ++this.#offset;
-  }
+export function chunksOf({ type, text, wide, buffers }: Encoded): number {
+  let bytes = (type >= NUMBER ? 12 : 4) + text.length * (wide ? 2 : 1);
+  if (type === BINARY) bytes = aligned(bytes) + 4;
+  for (const buffer of buffers) bytes = aligned(bytes) + 4 + buffer.length;
+  return Math.ceil(bytes / CONTENT_BYTES);
 }
 
 /** Returns a new block, which the caller owns. */
-export function writeBlock(heap: Heap, { type, text, wide }: Encoded): number {
-  const block = heap.allocate(chunksOf(text.length, wide));
-  const cursor = new Cursor(heap, block);
-  const units = wide ? wideUnits : narrowUnits;
-  cursor.write((text.length << 3) | (wide ? WIDE : 0) | type);
-  for (let start = 0; start < text.length; start += units.length) {
-    const length = Math.min(units.length, text.length - start);
-    const words = wordsOf(length, wide);
-    // The last word must not carry the end of some other heap's value.
-    pieceWords[words - 1] = 0;
-    for (let unit = 0; unit < length; unit++) units[unit] = text.charCodeAt(start + unit);
-    for (let word = 0; word < words; word++) cursor.write(pieceWords[word]);
+export function writeBlock(heap: Heap, encoded: Encoded, origin: number): number {
+  const { type, text, wide, buffers } = encoded;
+  const block = heap.allocate(chunksOf(encoded));
+  const cursor = new Cursor(heap.mapping, block);
+  cursor.writeWord((text.length << LENGTH_SHIFT) | (wide ? WIDE : 0) | type);
+  if (type >= NUMBER) cursor.writeDouble(type === NUMBER ? encoded.number : origin);
+  cursor.writeText(text, wide);
+  if (type !== BINARY) return block;
+  cursor.align();
+  cursor.writeWord(buffers.length);
+  for (const buffer of buffers) {
+    cursor.align();
+    cursor.writeWord(buffer.length);
+    cursor.writeBytes(buffer);
   }
   return block;
 }
 
 /**
- * Copies a block that may be freed and reused meanwhile. Each piece counts only if `stillPublished`
- * holds after it was copied, which also ends a walk that began with a garbage length.
+ * Copies a block that may be freed and reused meanwhile, so the caller has to validate the copy
+ * before it uses any of it. Gives up when that is plainly in vain: `seemsCurrent` is asked before a
+ * large length is believed.
  */
-export function readBlock(
+export function copyBlock(
   heap: Heap,
   block: number,
-  stillPublished: () => boolean,
-): Encoded | undefined {
-  const cursor = new Cursor(heap, block);
-  const header = cursor.read();
-  const total = header >>> 3;
+  seemsCurrent: () => boolean,
+): Block | undefined {
+  const cursor = new Cursor(heap.mapping, block);
+  const header = cursor.readWord();
+  const type = header & TYPE_MASK;
   const wide = (header & WIDE) !== 0;
-  const units = wide ? wideUnits : narrowUnits;
-  let text = "";
-  do {
-    const length = Math.min(units.length, total - text.length);
-    const words = wordsOf(length, wide);
-    for (let word = 0; word < words; word++) pieceWords[word] = cursor.read();
-    if (!stillPublished()) return undefined;
-    text += Reflect.apply(String.fromCharCode, undefined, units.subarray(0, length));
-  } while (text.length < total);
-  return { type: header & TYPE_MASK, text, wide };
+  const length = header >>> LENGTH_SHIFT;
+  if (!isCredible(length, seemsCurrent)) return undefined;
+  const number = type >= NUMBER ? cursor.readDouble() : 0;
+  const text = cursor.readText(length, wide);
+  const buffers = type === BINARY ? copyBuffers(cursor, seemsCurrent) : NO_BUFFERS;
+  return buffers && !cursor.lost
+    ? { type, text, wide, buffers, number, origin: type > NUMBER ? number : 0 }
+    : undefined;
 }
 
-/** Frees a block that the caller owns. */
-export function freeBlock(heap: Heap, block: number): void {
-  const header = new Cursor(heap, block).read();
-  heap.free(block, chunksOf(header >>> 3, (header & WIDE) !== 0));
+function copyBuffers(cursor: Cursor, seemsCurrent: () => boolean): Uint8Array[] | undefined {
+  cursor.align();
+  const count = cursor.readWord() >>> 0;
+  if (!isCredible(count, seemsCurrent)) return undefined;
+  const buffers: Uint8Array[] = [];
+  while (buffers.length < count && !cursor.lost) {
+    cursor.align();
+    const length = cursor.readWord() >>> 0;
+    if (!isCredible(length, seemsCurrent)) return undefined;
+    buffers.push(cursor.readBytes(length));
+  }
+  return buffers;
+}
+
+function isCredible(length: number, seemsCurrent: () => boolean): boolean {
+  return length <= MAX_UNCHECKED_LENGTH || (length <= MAX_VALUE_BYTES && seemsCurrent());
 }

@@ -1,151 +1,228 @@
-import { nextVersion, packWord, payloadOf, versionOf } from "./versioned-word.js";
+import { FreeList } from "./free-list.js";
+import type { Mapping } from "./mapping.js";
+import {
+  CHUNK_BYTES,
+  cover,
+  joined,
+  lengthOf,
+  MAX_FIRST_RUN,
+  MAX_RUN,
+  merged,
+  runOf,
+  startOf,
+} from "./runs.js";
+import { lengthOfSize, SIZE_COUNT, sizeFor, sizeWithin } from "./sizes.js";
+import { payloadOf } from "./versioned-word.js";
 
 /*
- * A lock-free allocator of chains of equal chunks. Any free chunk serves any value, so nothing
- * fragments, and the heap is never larger than the most it held at once.
+ * A lock-free allocator of chains of runs of chunks. Long runs let values be copied in bulk, and yet
+ * any free chunk can serve any value, so a heap is full only when its values fill it.
  *
- * Layout: a chunk is 16 words, a link and 15 of content. Chunk 0 is no chunk: its link stays 0, and
- * it holds the head of the free list (a versioned word) and `top`, the first chunk never handed out.
+ * A small heap has one free list, and grows only when that is empty. That wastes nothing, but in time
+ * cuts all runs short. A large heap therefore has a list for each size of run, and would rather grow
+ * than use runs of another size, as long as less than half of it is free and it is far from its limit.
  *
- * Invariant: a chunk below `top` is on the free list, in one published value, or owned by one
- * thread, and only an owner writes to it. A link always names a chunk below `top`, and the buffer
- * grows before `top` does, so following stale links is wasted work but never out of bounds.
+ * Layout: the first word of a run names the next run of its chain. Chunk 0 holds the words below.
  *
- * Taking from the free list and giving back are one compare-and-set each. Both advance the head's
- * version, so a taker whose compare-and-set succeeds knows that the links it walked did not change.
- * A killed thread leaks the chunks it owned and holds nothing else.
+ * Invariant: a chunk up to TOP is on a free list, in one published value, or owned by one thread, and
+ * only an owner writes to it. The buffer grows before TOP does. A killed thread leaks the chunks that
+ * it owned, which are those of one value, and holds nothing else.
  */
-export const CHUNK_WORDS = 16;
-export const CHUNK_BYTES = 64;
 
-/** In 64-bit words. */
-const FREE_HEAD = 1;
-/** In 32-bit words. */
+/** In 64-bit words: the head of the first list. */
+const FIRST_HEAD = 1;
+/** In 32-bit words: the last chunk ever handed out. */
 const TOP = 4;
-/** Bounds the walk before each compare-and-set, so that small writers cannot starve a large one. */
-const MAX_TAKE = 64;
+/** Where the heads of the other lists lie, once the heap is large. */
+const TABLE = 5;
+/** About how many chunks those other lists hold. It only steers. */
+const FREE_CHUNKS = 6;
+
+const TABLE_CHUNKS = 6;
+/** 512 KiB. */
+const LARGE_CHUNKS = 8192;
 
 export class Heap {
-  readonly buffer: SharedArrayBuffer;
-  readonly #header: BigInt64Array;
-  readonly #capacity: number;
-  /** Of fixed length, for speed; replaced when a chunk lies beyond it. */
-  #words: Int32Array;
-  #mapped = 1;
+  readonly id: string;
+  readonly mapping: Mapping;
+  /** By size; only the first until this thread has seen the table. */
+  #lists: FreeList[];
 
-  /** Zeroed memory is an empty heap: the stored top counts from chunk 1. */
-  constructor(buffer: SharedArrayBuffer) {
-    this.buffer = buffer;
-    this.#header = new BigInt64Array(buffer, 0, 2);
-    this.#words = new Int32Array(buffer, 0, CHUNK_WORDS);
-    this.#capacity = Math.floor(
-      (buffer.growable ? buffer.maxByteLength : buffer.byteLength) / CHUNK_BYTES,
-    );
+  /** Zeroed memory is an empty heap. */
+  constructor(id: string, mapping: Mapping) {
+    this.id = id;
+    this.mapping = mapping;
+    this.#lists = [new FreeList(mapping, new BigInt64Array(mapping.buffer, 0, 2), FIRST_HEAD)];
   }
 
-  /** The most that the heap has held at once. */
+  /** What has ever been handed out. */
   get usedBytes(): number {
-    return Atomics.load(this.#words, TOP) * CHUNK_BYTES;
+    return Atomics.load(this.mapping.words, TOP) * CHUNK_BYTES;
   }
 
-  /** A view of the heap that reaches `chunk`. */
-  wordsFor(chunk: number): Int32Array {
-    if (chunk >= this.#mapped) {
-      this.#mapped = Math.floor(this.buffer.byteLength / CHUNK_BYTES);
-      this.#words = new Int32Array(this.buffer, 0, this.#mapped * CHUNK_WORDS);
-    }
-    return this.#words;
-  }
-
-  next(chunk: number): number {
-    return Atomics.load(this.wordsFor(chunk), chunk * CHUNK_WORDS);
-  }
-
-  /** Returns the first of `count` linked chunks, or throws a RangeError and keeps none. */
+  /** Returns the first run of a chain of at least `count` chunks, or throws a RangeError and keeps none. */
   allocate(count: number): number {
-    let chain = 0;
-    let owned = 0;
-    // Each piece goes in front of the chain so far.
-    while (owned < count) {
-      const head = Atomics.load(this.#header, FREE_HEAD);
-      const first = payloadOf(head);
-      if (first === 0) {
-        const fresh = this.#takeFresh(count - owned, chain);
-        if (fresh !== 0) return fresh;
-        if (Atomics.load(this.#header, FREE_HEAD) !== head) continue;
-        if (owned > 0) this.free(chain, owned);
-        throw this.#fullError(count);
+    // Most values take one chunk, and the `move a double` row needs them not to pay for the rest.
+    const chunk = count === 1 ? this.#lists[0].pop(1) : 0;
+    if (chunk === 0) return this.#allocateRuns(count);
+    this.mapping.link(chunk, 0);
+    return chunk;
+  }
+
+  #allocateRuns(count: number): number {
+    const pieces: number[] = [];
+    const missing = this.#isLarge() ? this.#takeBySize(count, pieces) : count;
+    if (missing <= 0) return this.#chain(pieces);
+    if (this.#takeAnywhere(missing, pieces))
+      return this.#chain(pieces.length > 1 ? merged(pieces) : pieces);
+    for (const piece of pieces) this.#giveBack(piece);
+    throw this.#fullError(count);
+  }
+
+  /** Gives back a chain that the caller owns. */
+  free(first: number): void {
+    let run = first;
+    while (this.mapping.holds(run)) {
+      let next = this.mapping.next(run);
+      // Undoes the cut that `#chain` made.
+      if (run === first && next !== 0 && joined(run, next) !== 0 && this.mapping.holds(next)) {
+        run = joined(run, next);
+        next = this.mapping.next(next);
       }
-      const wanted = Math.min(count - owned, MAX_TAKE);
-      let last = first;
-      let rest = this.next(first);
-      let taken = 1;
-      for (; taken < wanted && rest !== 0; taken++) {
-        last = rest;
-        rest = this.next(last);
+      this.#giveBack(run);
+      run = next;
+    }
+  }
+
+  #isLarge(): boolean {
+    if (this.#lists.length > 1) return true;
+    const table = Atomics.load(this.mapping.words, TABLE);
+    if (table === 0 || !this.mapping.reaches(table + TABLE_CHUNKS)) return false;
+    const heads = new BigInt64Array(this.mapping.buffer, table * CHUNK_BYTES, SIZE_COUNT);
+    this.#lists = Array.from({ length: SIZE_COUNT }, (_, size) =>
+      size === 0 ? this.#lists[0] : new FreeList(this.mapping, heads, size),
+    );
+    return true;
+  }
+
+  /** Takes whole runs of the right sizes, or new ones if it may. Returns how many chunks it did not get. */
+  #takeBySize(count: number, pieces: number[]): number {
+    let missing = count;
+    while (missing > 0) {
+      const size = sizeFor(Math.min(missing, MAX_RUN));
+      const length = lengthOfSize(size);
+      const run = this.#lists[size].pop(size === 0 ? 1 : MAX_RUN);
+      if (run === 0) {
+        if (!this.#mayGrow() || !this.#takeFresh(length, pieces)) break;
+        missing -= length;
+        continue;
       }
-      if (!this.#replaceHead(head, rest)) continue;
-      if (owned > 0) this.#link(last, chain);
-      chain = first;
-      owned += taken;
+      this.#countFree(size, -lengthOf(run));
+      // Shorter if another size has taken its end.
+      if (sizeWithin(lengthOf(run)) !== size) this.#giveBack(run);
+      else {
+        pieces.push(run);
+        missing -= lengthOf(run);
+      }
     }
-    return chain;
+    return missing;
   }
 
-  /** Gives back a chain of `count` chunks that the caller owns. */
-  free(first: number, count: number): void {
-    let last = first;
-    for (let step = 1; step < count; step++) last = this.next(last);
-    let head: bigint;
-    do {
-      head = Atomics.load(this.#header, FREE_HEAD);
-      this.#link(last, payloadOf(head));
-    } while (!this.#replaceHead(head, first));
+  #mayGrow(): boolean {
+    const { words, capacity } = this.mapping;
+    const top = Atomics.load(words, TOP);
+    return top * 4 < capacity && Atomics.load(words, FREE_CHUNKS) * 2 < top;
   }
 
-  #link(chunk: number, next: number): void {
-    Atomics.store(this.wordsFor(chunk), chunk * CHUNK_WORDS, next);
-  }
-
-  #replaceHead(head: bigint, first: number): boolean {
-    const replacement = packWord(first, nextVersion(versionOf(head)));
-    return Atomics.compareExchange(this.#header, FREE_HEAD, head, replacement) === head;
-  }
-
-  /** Links `count` never-used chunks in front of `chain`. Returns 0 if there is no room. */
-  #takeFresh(count: number, chain: number): number {
-    let top: number;
-    do {
-      top = Atomics.load(this.#words, TOP);
-      if (!this.#growTo(top + count + 1)) return 0;
-    } while (Atomics.compareExchange(this.#words, TOP, top, top + count) !== top);
-    const last = top + count;
-    for (let chunk = top + 1; chunk <= last; chunk++)
-      this.#link(chunk, chunk < last ? chunk + 1 : chain);
-    return top + 1;
-  }
-
-  #growTo(chunks: number): boolean {
-    if (chunks <= this.#mapped) return true;
-    if (chunks > this.#capacity) return false;
-    const needed = chunks * CHUNK_BYTES;
-    const length = this.buffer.byteLength;
-    if (length >= needed) return true;
-    try {
-      this.buffer.grow(Math.min(Math.max(needed, length * 2), this.buffer.maxByteLength));
-    } catch {
-      // Another thread grew it further, or the system is out of memory; the length tells which.
+  /** Takes exactly `count` chunks, from the longest free runs down and only then new ones. */
+  #takeAnywhere(count: number, pieces: number[]): boolean {
+    let missing = count;
+    for (;;) {
+      const lists = this.#lists;
+      const emptyHeads: bigint[] = [];
+      for (let size = lists.length - 1; size >= 0; size--) {
+        let head = lists[size].head();
+        while (payloadOf(head) !== 0) {
+          const taken = lists[size].take(head, missing, pieces);
+          this.#countFree(size, -taken);
+          missing -= taken;
+          if (missing === 0) return true;
+          head = lists[size].head();
+        }
+        emptyHeads[size] = head;
+      }
+      if (this.#takeFresh(missing, pieces)) return true;
+      // Full only if nothing was freed, to any list, while this thread looked and tried to grow.
+      this.#isLarge();
+      if (this.#lists.every((list, size) => list.head() === emptyHeads[size])) return false;
     }
-    return this.buffer.byteLength >= needed;
+  }
+
+  /** Adds `count` never-used chunks to `pieces`, if there is room. */
+  #takeFresh(count: number, pieces: number[]): boolean {
+    const start = this.#raiseTop(count);
+    if (start === 0) return false;
+    cover(pieces, start, start + count);
+    if (start + count > LARGE_CHUNKS && !this.#isLarge() && this.#mayGrow()) this.#makeLarge();
+    return true;
+  }
+
+  /** Returns the first of `count` new chunks, or 0. */
+  #raiseTop(count: number): number {
+    for (;;) {
+      const top = Atomics.load(this.mapping.words, TOP);
+      if (!this.mapping.growTo(top + 1 + count)) return 0;
+      if (Atomics.compareExchange(this.mapping.words, TOP, top, top + count) === top)
+        return top + 1;
+    }
+  }
+
+  #makeLarge(): void {
+    // New chunks are zero, and so already a table of empty lists.
+    const table = this.#raiseTop(TABLE_CHUNKS);
+    if (table !== 0 && Atomics.compareExchange(this.mapping.words, TABLE, 0, table) !== 0) {
+      this.#giveBack(runOf(table, TABLE_CHUNKS));
+    }
+  }
+
+  #giveBack(run: number): void {
+    const length = lengthOf(run);
+    const size = length > 1 && this.#isLarge() ? sizeWithin(length) : 0;
+    this.#lists[size].push(run, this.#lists.length === 1);
+    this.#countFree(size, length);
+  }
+
+  #countFree(size: number, chunks: number): void {
+    if (size > 0) Atomics.add(this.mapping.words, FREE_CHUNKS, chunks);
+  }
+
+  #chain(runs: number[]): number {
+    const start = startOf(runs[0]);
+    const excess = lengthOf(runs[0]) - MAX_FIRST_RUN;
+    if (excess > 0) {
+      runs.splice(0, 1, runOf(start, MAX_FIRST_RUN), runOf(start + MAX_FIRST_RUN, excess));
+    }
+    for (let position = 1; position < runs.length; position++) {
+      this.mapping.link(runs[position - 1], runs[position]);
+    }
+    this.mapping.link(runs[runs.length - 1], 0);
+    return runs[0];
   }
 
   #fullError(count: number): RangeError {
-    const limit = this.buffer.growable
+    const { buffer, capacity } = this.mapping;
+    const limit = capacity * CHUNK_BYTES;
+    const start = `The shared heap has no room for ${count * CHUNK_BYTES} more bytes`;
+    if (this.usedBytes + count * CHUNK_BYTES < limit) {
+      return new RangeError(
+        `${start}: the system refused the memory. Share smaller values, or raise the process's memory limit`,
+      );
+    }
+    const why = buffer.growable
       ? "its limit is"
       : "buffers cannot grow here, so its size is fixed at";
     return new RangeError(
-      `The shared heap has no room for ${count * CHUNK_BYTES} more bytes: ${limit} ` +
-        `${this.#capacity * CHUNK_BYTES} bytes. Raise maxHeapBytes in the options of share()`,
+      `${start}: ${why} ${limit} bytes. Raise maxHeapBytes in the options of share()`,
     );
   }
 }

@@ -1,10 +1,13 @@
 import type { SharedSlots, SlotsRegion } from "../../common/memory/slots.js";
+import { isPrimitive } from "../../common/support/describe.js";
 import { type Path, ROOT } from "../../common/support/paths.js";
-import { freeBlock, readBlock, writeBlock } from "../heap/blocks.js";
-import { decode, encode, type Encoded } from "../../values/codec.js";
+import { decode, encode, type Encoded, PLAIN, sizeOf } from "../../values/codec.js";
+import { type Block, copyBlock, writeBlock } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
-import { blockOf, blockPayload, immediatePayload, immediateValue } from "./payload.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
+import type { Context } from "./context.js";
+import type { Cache } from "./identity.js";
+import { blockOf, blockPayload, immediatePayload, immediateValue } from "./payload.js";
 
 /*
  * Lock-free references between threads.
@@ -15,11 +18,11 @@ import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-w
  * A writer fills a block of its own and publishes it with one compare-and-set, its linearization
  * point. That makes it the sole owner of the old block, which it frees at once.
  *
- * A reader copies the block and then loads the word again; if that is unchanged, the block was
- * named all along and the copy is whole. Every write advances the version, so a reused block gives
- * a different word (no ABA) unless a thread sleeps through an exact multiple of 2^32 - 1 writes.
- * Content is read and written with Atomics too, so all these accesses fall in one total order, on
- * ARM as on x86: a copy that saw a reuse is followed by a load that sees the write before it.
+ * A reader copies the block with plain reads and then exchanges the word for itself; if that
+ * succeeds, the block was named all along and the copy is whole. A load would not do, since nothing
+ * orders plain reads before one. The next writer reads from this exchange, and that does put the copy
+ * before any reuse. Every write advances the version, so a reused block gives a different word (no
+ * ABA) unless a thread sleeps through an exact multiple of 2^32 - 1 writes.
  *
  * The herald spares an unchanged load the 64-bit read, which makes a bigint. A writer moves it to
  * the next version before its compare-and-set, so while it equals the version that a thread has
@@ -30,84 +33,126 @@ import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-w
  */
 export const SLOT_BYTES = 16;
 
+/** As an expected value, it matches all. */
+const ANY = /* @__PURE__ */ Symbol("any value");
+
 /** A value ready to be written: its payload if it is immediate, otherwise its text. */
 export type Prepared = number | Encoded;
 
-export function prepare(value: unknown, root: Path): Prepared {
-  return immediatePayload(value) ?? encode(value, root);
+export function prepare(value: unknown, root: Path, { isBare }: Context): Prepared {
+  return immediatePayload(value) ?? encode(value, root, isBare);
 }
 
 export class HeapSlots implements SharedSlots<unknown> {
   readonly region: SlotsRegion;
   readonly #heap: Heap;
+  readonly #context: Context;
   readonly #words: BigInt64Array;
-  readonly #heralds: Int32Array;
-  /** This thread's cache: for each slot a value, and the payload and version it was seen under. */
-  readonly #values: unknown[];
-  readonly #seen: Int32Array;
+  readonly #cache: Cache;
+  // Declared and assigned, so that V8 knows their classes in the `shared load` rows.
+  declare private readonly heralds: Int32Array;
+  declare private readonly values: unknown[];
+  declare private readonly seen: Int32Array;
   /** The word that this thread published last, which saves its next write making that bigint again. */
   #lastPayload = 0;
   #lastVersion = 0;
   #lastWord = 0n;
 
-  constructor(region: SlotsRegion, heap: Heap, values: unknown[]) {
+  constructor(region: SlotsRegion, heap: Heap, cache: Cache, context: Context) {
     const { buffer, byteOffset, size } = region;
     this.region = region;
     this.#heap = heap;
+    this.#context = context;
     this.#words = new BigInt64Array(buffer, byteOffset, size * 2);
-    this.#heralds = new Int32Array(buffer, byteOffset, size * 4);
-    this.#values = values;
-    this.#seen = new Int32Array(size * 2);
+    this.#cache = cache;
+    this.heralds = new Int32Array(buffer, byteOffset, size * 4);
+    this.values = cache.values;
+    this.seen = cache.seen;
   }
 
   /** Fills a slot that no other thread knows yet with the value that is in the cache. */
   initialize(index: number, prepared: Prepared): void {
-    const payload = this.#write(prepared);
+    const value = this.values[index];
+    const origin = this.#originOf(value, prepared);
+    const payload = this.#write(prepared, origin);
     Atomics.store(this.#words, index * 2, packWord(payload, 1));
-    Atomics.store(this.#heralds, index * 4 + 2, 1);
-    this.#remember(index, payload, 1, this.#values[index]);
+    Atomics.store(this.heralds, index * 4 + 2, 1);
+    this.#remember(index, payload, 1, value, origin);
   }
 
   load(index: number): unknown {
-    return Atomics.load(this.#heralds, index * 4 + 2) === this.#seen[index * 2 + 1]
-      ? this.#values[index]
+    return Atomics.load(this.heralds, index * 4 + 2) === this.seen[index * 2 + 1]
+      ? this.values[index]
       : this.#refresh(index);
   }
 
   store(index: number, value: unknown): void {
-    this.#release(this.#swap(index, this.#write(prepare(value, ROOT)), value));
+    const prepared = prepare(value, ROOT, this.#context);
+    const origin = this.#originOf(value, prepared);
+    const payload = this.#write(prepared, origin);
+    // The cached word is a guess that saves a load when this thread was the last to write.
+    let old = this.seen[index * 2];
+    let version = this.seen[index * 2 + 1];
+    while (!this.#publish(index, old, version, payload)) {
+      const word = Atomics.load(this.#words, index * 2);
+      old = payloadOf(word);
+      version = versionOf(word);
+    }
+    this.#remember(index, payload, nextVersion(version), value, origin);
+    this.#release(old);
+    if (origin !== 0) this.#context.table.endCall();
   }
 
   exchange(index: number, value: unknown): unknown {
-    return this.#replaceIf(index, value, () => true);
+    return this.#replace(index, ANY, value);
   }
 
   compareExchange(index: number, expected: unknown, value: unknown): unknown {
-    // An equal primitive that was written meanwhile still matches, so only a real mismatch ends this.
-    return this.#replaceIf(index, value, (current) => Object.is(current, expected));
+    return this.#replace(index, expected, value);
   }
 
   /** Returns the value that it found. That is decoded before the write, since decoding can throw. */
-  #replaceIf(index: number, value: unknown, matches: (current: unknown) => boolean): unknown {
+  #replace(index: number, expected: unknown, value: unknown): unknown {
     // First, so that a value that cannot be shared is refused whether or not the comparison holds.
-    const prepared = prepare(value, ROOT);
-    let current = this.load(index);
-    if (!matches(current)) return current;
-    const payload = this.#write(prepared);
+    const prepared = prepare(value, ROOT, this.#context);
+    this.load(index);
+    if (!this.#holds(index, expected)) return this.values[index];
+    const origin = this.#originOf(value, prepared);
+    const payload = this.#write(prepared, origin);
     let unused = payload;
     try {
+      // An equal primitive that was written meanwhile still matches, so only a real mismatch ends this.
       do {
-        const old = this.#seen[index * 2];
-        if (this.#publish(index, old, this.#seen[index * 2 + 1], payload, value)) {
+        const found = this.values[index];
+        const old = this.seen[index * 2];
+        const version = this.seen[index * 2 + 1];
+        if (this.#publish(index, old, version, payload)) {
+          this.#remember(index, payload, nextVersion(version), value, origin);
           unused = old;
-          break;
+          return found;
         }
-        current = this.#refresh(index);
-      } while (matches(current));
-      return current;
+        this.#refresh(index);
+      } while (this.#holds(index, expected));
+      return this.values[index];
     } finally {
       this.#release(unused);
+      if (origin !== 0) this.#context.table.endCall();
     }
+  }
+
+  /** Whether the cached value is `expected`. An earlier copy of the same write counts, and takes its place. */
+  #holds(index: number, expected: unknown): boolean {
+    if (expected === ANY || Object.is(this.values[index], expected)) return true;
+    if (isPrimitive(expected)) return false;
+    const { id, origins } = this.#cache;
+    const version = this.seen[index * 2 + 1];
+    if (
+      !this.#context.identities.standsFor(expected as object, id, index, version, origins[index])
+    ) {
+      return false;
+    }
+    this.values[index] = expected;
+    return true;
   }
 
   #refresh(index: number): unknown {
@@ -115,35 +160,35 @@ export class HeapSlots implements SharedSlots<unknown> {
       const word = Atomics.load(this.#words, index * 2);
       const payload = payloadOf(word);
       const version = versionOf(word);
-      if (payload === this.#seen[index * 2] && version === this.#seen[index * 2 + 1])
-        return this.#values[index];
-      if (!blockOf(payload))
-        return this.#remember(index, payload, version, immediateValue(payload));
-      const copy = readBlock(
-        this.#heap,
-        blockOf(payload),
-        () => Atomics.load(this.#words, index * 2) === word,
-      );
-      if (copy) return this.#remember(index, payload, version, decode(copy));
+      if (payload === this.seen[index * 2] && version === this.seen[index * 2 + 1]) {
+        return this.values[index];
+      }
+      if (blockOf(payload) === 0) {
+        return this.#remember(index, payload, version, immediateValue(payload), 0);
+      }
+      const seemsCurrent = (): boolean => Atomics.load(this.#words, index * 2) === word;
+      const copy = copyBlock(this.#heap, blockOf(payload), seemsCurrent);
+      const isWhole = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
+      if (isWhole) {
+        const value = this.#valueOf(copy ?? refuseDamaged(), index, version);
+        return this.#remember(index, payload, version, value, copy!.origin);
+      }
     }
   }
 
-  /** Publishes over whatever is there and returns the payload that it replaced. */
-  #swap(index: number, payload: number, value: unknown): number {
-    // The cached word is a guess that saves a load when this thread was the last to write.
-    let old = this.#seen[index * 2];
-    let version = this.#seen[index * 2 + 1];
-    while (!this.#publish(index, old, version, payload, value)) {
-      const word = Atomics.load(this.#words, index * 2);
-      old = payloadOf(word);
-      version = versionOf(word);
-    }
-    return old;
+  #valueOf(copy: Block, index: number, version: number): unknown {
+    if (copy.type < PLAIN) return decode(copy);
+    const { identities } = this.#context;
+    const own = identities.find(copy.origin);
+    if (own) return own;
+    const value = decode(copy);
+    identities.noteDecoded(value as object, this.#cache, index, version);
+    return value;
   }
 
-  #publish(index: number, old: number, version: number, payload: number, value: unknown): boolean {
+  #publish(index: number, old: number, version: number, payload: number): boolean {
     const next = nextVersion(version);
-    Atomics.compareExchange(this.#heralds, index * 4 + 2, version, next);
+    Atomics.compareExchange(this.heralds, index * 4 + 2, version, next);
     const expected =
       old === this.#lastPayload && version === this.#lastVersion
         ? this.#lastWord
@@ -153,21 +198,38 @@ export class HeapSlots implements SharedSlots<unknown> {
     this.#lastPayload = payload;
     this.#lastVersion = next;
     this.#lastWord = word;
-    this.#remember(index, payload, next, value);
     return true;
   }
 
-  #remember(index: number, payload: number, version: number, value: unknown): unknown {
-    this.#seen[index * 2] = payload;
-    this.#seen[index * 2 + 1] = version;
-    return (this.#values[index] = value);
+  #remember(
+    index: number,
+    payload: number,
+    version: number,
+    value: unknown,
+    origin: number,
+  ): unknown {
+    this.seen[index * 2] = payload;
+    this.seen[index * 2 + 1] = version;
+    this.#cache.origins[index] = origin;
+    this.values[index] = value;
+    return value;
   }
 
-  #write(prepared: Prepared): number {
-    return typeof prepared === "number" ? prepared : blockPayload(writeBlock(this.#heap, prepared));
+  #originOf(value: unknown, prepared: Prepared): number {
+    if (typeof prepared === "number" || prepared.type < PLAIN) return 0;
+    return this.#context.identities.noteStored(value as object, this.#cache, sizeOf(prepared));
+  }
+
+  #write(prepared: Prepared, origin: number): number {
+    if (typeof prepared === "number") return prepared;
+    return blockPayload(writeBlock(this.#heap, prepared, origin));
   }
 
   #release(payload: number): void {
-    if (blockOf(payload)) freeBlock(this.#heap, blockOf(payload));
+    if (blockOf(payload) !== 0) this.#heap.free(blockOf(payload));
   }
+}
+
+function refuseDamaged(): never {
+  throw new Error("The shared heap is damaged: something else has written to its buffer");
 }

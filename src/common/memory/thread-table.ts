@@ -1,0 +1,116 @@
+/*
+ * Finds this thread's one object for an id, such as the cache of a shared reference, however many
+ * handles and copies of the package it arrives through. Posted buffers lose their identity, so there
+ * is no other way to tell.
+ *
+ * An entry should last as long as its object, which is what a WeakRef does. But a WeakRef keeps its
+ * target until the thread returns to its event loop, and a pool's worker may never do so. A new entry
+ * is therefore held strongly, and becomes weak once the loop has turned. Until then only the most
+ * recently used are kept. Nothing may depend on an entry for its correctness.
+ */
+
+/** Between two turns of the loop, an entry is forgotten once others of this weight were used after it. */
+const MAX_BYTES = 33_554_432;
+/** What one call weighs: at least a 16,384th of that, and at most a quarter, however large it is. */
+const MIN_CALL_BYTES = 2048;
+const MAX_CALL_BYTES = MAX_BYTES / 4;
+/** About what an entry takes itself. */
+const ENTRY_BYTES = 512;
+/** It is also forgotten after this many tasks, which is to say runs of the microtask queue. */
+const MAX_TASKS = 1024;
+/** Not after each call, since a sweep steps over the gaps that earlier ones left in the Map. */
+const SWEEP_BYTES = 16 * MIN_CALL_BYTES;
+
+export type Id = string | number;
+
+/** Calls back once the event loop has turned, if it ever does, and keeps no process alive. */
+export type AfterTurn = (callback: () => void) => void;
+
+interface Recent {
+  readonly value: object;
+  /** The table's counters when it was last used. */
+  readonly bytes: number;
+  readonly task: number;
+}
+
+export class ThreadTable {
+  readonly #afterTurn: AfterTurn;
+  /** Least recently used first. */
+  readonly #recent = new Map<Id, Recent>();
+  readonly #weak = new Map<Id, WeakRef<object>>();
+  readonly #collected = new FinalizationRegistry((id: Id) => {
+    if (!this.#weak.get(id)?.deref()) this.#weak.delete(id);
+  });
+  #bytes = 0;
+  #bytesOfCall = 0;
+  #nextSweep = 0;
+  #task = 0;
+  #awaitsTurn = false;
+  #awaitsTask = false;
+
+  constructor(afterTurn: AfterTurn) {
+    this.#afterTurn = afterTurn;
+  }
+
+  find<T extends object>(id: Id): T | undefined {
+    const recent = this.#recent.get(id);
+    if (!recent) return this.#weak.get(id)?.deref() as T | undefined;
+    if (recent.bytes !== this.#bytes) this.#use(id, recent.value);
+    return recent.value as T;
+  }
+
+  add<T extends object>(id: Id, value: T): T {
+    this.weigh(ENTRY_BYTES);
+    this.#use(id, value);
+    if (!this.#awaitsTurn) {
+      this.#awaitsTurn = true;
+      this.#afterTurn(() => this.#weaken());
+    }
+    return value;
+  }
+
+  /** Counts memory that an entry has come to hold. */
+  weigh(bytes: number): void {
+    this.#bytesOfCall += bytes;
+  }
+
+  /** Ends a call that may have added entries, and forgets those that have now been unused too long. */
+  endCall(): void {
+    if (this.#bytesOfCall === 0) return;
+    this.#bytes += Math.min(Math.max(this.#bytesOfCall, MIN_CALL_BYTES), MAX_CALL_BYTES);
+    this.#bytesOfCall = 0;
+    this.#countTask();
+    if (this.#bytes >= this.#nextSweep) this.#sweep();
+  }
+
+  #sweep(): void {
+    this.#nextSweep = this.#bytes + SWEEP_BYTES;
+    for (const [id, { bytes, task }] of this.#recent) {
+      if (this.#bytes - bytes <= MAX_BYTES && this.#task - task <= MAX_TASKS) return;
+      this.#recent.delete(id);
+    }
+  }
+
+  #use(id: Id, value: object): void {
+    this.#recent.delete(id);
+    this.#recent.set(id, { value, bytes: this.#bytes, task: this.#task });
+  }
+
+  #countTask(): void {
+    if (this.#awaitsTask) return;
+    this.#awaitsTask = true;
+    void Promise.resolve().then(() => {
+      this.#awaitsTask = false;
+      this.#task++;
+    });
+  }
+
+  #weaken(): void {
+    this.#awaitsTurn = false;
+    for (const [id, { value }] of this.#recent) {
+      this.#weak.set(id, new WeakRef(value));
+      this.#collected.register(value, id);
+    }
+    this.#recent.clear();
+  }
+}

@@ -1,0 +1,122 @@
+import type { Mapping } from "./mapping.js";
+import { CHUNK_BYTES, lengthOf, startOf } from "./runs.js";
+
+/** What a chunk holds. The other four bytes make room for a link, however the chunks are joined. */
+export const CONTENT_BYTES = 60;
+
+const scratch = /* @__PURE__ */ new ArrayBuffer(8);
+const asDouble = /* @__PURE__ */ new Float64Array(scratch);
+const asWords = /* @__PURE__ */ new Int32Array(scratch);
+
+/**
+ * Steps through the content of a chain. A reader's chain may be reused under it, so its links may lead
+ * anywhere; the cursor then reports that it is `lost`, and yields zeros and nothing.
+ */
+export class Cursor {
+  lost = false;
+  readonly #mapping: Mapping;
+  #run = 0;
+  /** Bytes of content so far. */
+  #position = 0;
+  /** What is left of the current run, as addresses in the heap. */
+  #at = 0;
+  #end = 0;
+
+  constructor(mapping: Mapping, first: number) {
+    this.#mapping = mapping;
+    this.#enter(first);
+  }
+
+  writeWord(word: number): void {
+    this.#advance(4);
+    Atomics.store(this.#mapping.words, (this.#at >>> 2) - 1, word);
+  }
+
+  readWord(): number {
+    this.#advance(4);
+    return this.lost ? 0 : Atomics.load(this.#mapping.words, (this.#at >>> 2) - 1);
+  }
+
+  writeDouble(value: number): void {
+    asDouble[0] = value;
+    this.writeWord(asWords[0]);
+    this.writeWord(asWords[1]);
+  }
+
+  readDouble(): number {
+    asWords[0] = this.readWord();
+    asWords[1] = this.readWord();
+    return asDouble[0];
+  }
+
+  writeText(text: string, wide: boolean): void {
+    const shift = wide ? 1 : 0;
+    for (let done = 0; done < text.length;) {
+      const bytes = this.#advance((text.length - done) << shift);
+      const end = done + (bytes >>> shift);
+      this.#mapping.bytes.writeText(text, done, end, wide, this.#at - bytes);
+      done = end;
+    }
+  }
+
+  readText(units: number, wide: boolean): string {
+    if (units === 0) return "";
+    const { bytes } = this.#mapping;
+    const length = wide ? units * 2 : units;
+    if (length <= this.#end - this.#at) {
+      this.#advance(length);
+      return bytes.readText(this.#at - length, this.#at, wide);
+    }
+    const gathered = bytes.scratch(length);
+    this.#readInto(gathered, length);
+    return bytes.textOf(gathered, length, wide);
+  }
+
+  writeBytes(source: Uint8Array): void {
+    for (let done = 0; done < source.length;) {
+      const bytes = this.#advance(source.length - done);
+      this.#mapping.bytes.write(source, done, done + bytes, this.#at - bytes);
+      done += bytes;
+    }
+  }
+
+  readBytes(length: number): Uint8Array {
+    const target = this.#mapping.bytes.allocate(length);
+    this.#readInto(target, length);
+    return target;
+  }
+
+  #readInto(target: Uint8Array, length: number): void {
+    for (let done = 0; done < length && !this.lost;) {
+      const bytes = this.#advance(length - done);
+      this.#mapping.bytes.read(this.#at - bytes, this.#at, target, done);
+      done += bytes;
+    }
+  }
+
+  /** Skips to the next multiple of eight bytes. */
+  align(): void {
+    while (this.#position % 8 !== 0 && !this.lost) this.#advance(8 - (this.#position % 8));
+  }
+
+  /** Moves over as many of `wanted` bytes as lie together, and returns how many. */
+  #advance(wanted: number): number {
+    if (this.#at === this.#end && !this.lost) this.#enter(this.#mapping.next(this.#run));
+    const bytes = Math.min(wanted, this.#end - this.#at);
+    this.#at += bytes;
+    this.#position += bytes;
+    return bytes;
+  }
+
+  #enter(run: number): void {
+    this.lost = !this.#mapping.holds(run);
+    if (this.lost) return;
+    const length = lengthOf(run);
+    // V8 copies shared memory a byte at a time unless both sides are aligned alike. So what follows a
+    // word at a multiple of eight is itself put at one, in every run that has bytes to spare.
+    const offset = length > 1 && this.#position % 8 === 4 ? 8 : 4;
+    this.#run = run;
+    this.#at = startOf(run) * CHUNK_BYTES + offset;
+    this.#end = this.#at + length * CONTENT_BYTES;
+  }
+}

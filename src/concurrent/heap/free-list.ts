@@ -1,0 +1,75 @@
+import type { Mapping } from "./mapping.js";
+import { joined, lengthOf, runOf, startOf } from "./runs.js";
+import { nextVersion, packWord, payloadOf, versionOf } from "./versioned-word.js";
+
+/** Bounds the walk before each compare-and-set, so that small writers cannot starve a large one. */
+const MAX_TAKE = 64;
+
+/**
+ * A lock-free stack of runs. Its head is a run and a version, and each change is one compare-and-set
+ * that advances the version. So a taker that succeeds knows that the links it walked did not change.
+ * Until then they may be anything, and are checked against the buffer's length.
+ */
+export class FreeList {
+  readonly #mapping: Mapping;
+  readonly #heads: BigInt64Array;
+  readonly #index: number;
+
+  constructor(mapping: Mapping, heads: BigInt64Array, index: number) {
+    this.#mapping = mapping;
+    this.#heads = heads;
+    this.#index = index;
+  }
+
+  head(): bigint {
+    return Atomics.load(this.#heads, this.#index);
+  }
+
+  /** Takes the first run, or just its last `most` chunks. Returns 0 if there is none. */
+  pop(most: number): number {
+    for (;;) {
+      const head = this.head();
+      const run = payloadOf(head);
+      if (run === 0) return 0;
+      if (!this.#mapping.holds(run)) continue;
+      const left = Math.max(lengthOf(run) - most, 0);
+      const rest = left > 0 ? runOf(startOf(run), left) : this.#mapping.next(run);
+      if (this.#replace(head, rest)) return runOf(startOf(run) + left, lengthOf(run) - left);
+    }
+  }
+
+  /**
+   * One attempt to move up to `wanted` chunks to `pieces`. Returns how many. A run's length is in the
+   * word that names it, so this can take just the end of one, and nobody ever holds more than it needs.
+   */
+  take(head: bigint, wanted: number, pieces: number[]): number {
+    const before = pieces.length;
+    let rest = payloadOf(head);
+    let taken = 0;
+    while (taken < wanted && pieces.length - before < MAX_TAKE && this.#mapping.holds(rest)) {
+      const length = Math.min(lengthOf(rest), wanted - taken);
+      const left = lengthOf(rest) - length;
+      pieces.push(runOf(startOf(rest) + left, length));
+      taken += length;
+      rest = left > 0 ? runOf(startOf(rest), left) : this.#mapping.next(rest);
+    }
+    if (this.#replace(head, rest)) return taken;
+    pieces.length = before;
+    return 0;
+  }
+
+  /** Gives back a run that the caller owns. With `rejoin` it may become the end of the first run. */
+  push(run: number, rejoin: boolean): void {
+    for (;;) {
+      const head = this.head();
+      const rejoined = rejoin ? joined(payloadOf(head), run) : 0;
+      if (rejoined === 0) this.#mapping.link(run, payloadOf(head));
+      if (this.#replace(head, rejoined === 0 ? run : rejoined)) return;
+    }
+  }
+
+  #replace(head: bigint, first: number): boolean {
+    const replacement = packWord(first, nextVersion(versionOf(head)));
+    return Atomics.compareExchange(this.#heads, this.#index, head, replacement) === head;
+  }
+}

@@ -1,0 +1,38 @@
+import { perThread } from "../../common/memory/thread.js";
+import { ThreadTable } from "../../common/memory/thread-table.js";
+import type { BareCheck } from "../../common/support/object-kinds.js";
+import type { BytesClass } from "../heap/bytes.js";
+import { HeapPool } from "../heap/heap-pool.js";
+import { Identities } from "./identity.js";
+
+/** What a platform can do faster than portable code. */
+export interface Natives {
+  readonly Bytes: BytesClass;
+  readonly isBare?: BareCheck;
+  readonly addressSpaceLeft?: () => number;
+}
+
+/** A thread's means of working with shared values. */
+export interface Context {
+  readonly table: ThreadTable;
+  readonly heaps: HeapPool;
+  readonly identities: Identities;
+  readonly isBare: BareCheck | undefined;
+}
+
+function afterTurn(callback: () => void): void {
+  // Unlike a timer, this keeps no process alive, exists in worklets, and cannot be faked by a test.
+  const sleep = Atomics.waitAsync?.(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+  if (sleep?.async) void sleep.value.then(callback);
+  else globalThis.setTimeout?.(callback);
+}
+
+/** Returns `known` while it is still this thread's. */
+export function contextOf({ Bytes, isBare, addressSpaceLeft }: Natives, known?: Context): Context {
+  const { table, identities } = perThread("references", () => {
+    const table = new ThreadTable(afterTurn);
+    return { table, identities: new Identities(table) };
+  });
+  if (known?.table === table) return known;
+  return { table, identities, heaps: new HeapPool(table, Bytes, addressSpaceLeft), isBare };
+}

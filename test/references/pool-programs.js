@@ -1,0 +1,90 @@
+// Usage: node pool-programs.js <program> [argument]. Each prints one number.
+import { once } from "node:events";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
+import { AtomicReference, attach, Mutex, share } from "multiplatform-atomics";
+
+const CONSTANT = { state: "idle" };
+
+/** What is still reachable. It is collected only to measure, between rounds. */
+function liveBytes() {
+  setFlagsFromString("--expose-gc");
+  const gc = runInNewContext("gc");
+  gc();
+  gc();
+  return process.memoryUsage().heapUsed;
+}
+
+/** Piscina's task. */
+export default function task({ kind, handle }) {
+  if (!handle) return liveBytes();
+  const subject = attach(handle);
+  if (kind === "mutex") subject.withLock(() => {});
+  else if (kind === "constant") subject.store(CONSTANT);
+  else subject.load();
+}
+
+const PROGRAMS = {
+  async resultForEachJob() {
+    const worker = new Worker(new URL(import.meta.url), { workerData: "results" });
+    let peak = 0;
+    for (let job = 0; job < 10_000; job++) {
+      const result = new AtomicReference(null);
+      worker.postMessage(share(result));
+      await once(worker, "message");
+      if (result.load().length !== 100_000) throw new Error("wrong result");
+      peak = Math.max(peak, process.memoryUsage.rss());
+    }
+    await worker.terminate();
+    return peak / 2 ** 20;
+  },
+
+  async bytesKeptByPiscina(kind) {
+    const { Piscina } = await import("piscina");
+    const pool = new Piscina({ filename: import.meta.url, minThreads: 1, maxThreads: 1 });
+    const same = { mutex: new Mutex(), reused: new AtomicReference({ n: 0 }) }[kind];
+    const subject = () => same ?? new AtomicReference({ text: "x".repeat(2000) });
+    async function after(tasks) {
+      for (let done = 0; done < tasks; done += 20)
+        await Promise.all(
+          Array.from({ length: 20 }, () => pool.run({ kind, handle: share(subject()) })),
+        );
+      return pool.run({});
+    }
+    const before = await after(5000);
+    const kept = ((await after(15_000)) - before) / 15_000;
+    await pool.destroy();
+    return kept;
+  },
+
+  bytesKeptByBlockingLoop() {
+    function after(tasks) {
+      for (let done = 0; done < tasks; done++)
+        attach(share([new AtomicReference({ done }), new Mutex()]))[0].load();
+      return liveBytes();
+    }
+    const before = after(40_000);
+    return (after(60_000) - before) / 60_000;
+  },
+
+  async tinyReferences(fate) {
+    const kept = [];
+    let made = 0;
+    for (; made < 50_000; made++) {
+      const reference = new AtomicReference({ made });
+      share(reference);
+      if (fate === "kept") kept.push(reference);
+      await new Promise(setImmediate);
+    }
+    return fate === "kept" ? kept.length : made;
+  },
+};
+
+if (isMainThread) console.log(await PROGRAMS[process.argv[2]](process.argv[3]));
+else if (workerData === "results") {
+  parentPort.on("message", (handle) => {
+    attach(handle).store("x".repeat(100_000));
+    parentPort.postMessage(0);
+  });
+}

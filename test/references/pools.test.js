@@ -1,0 +1,97 @@
+// Memory in ordinary use, in processes of their own and with no collection forced while they work.
+import { describe, expect, test } from "vitest";
+import { auditHeap } from "../support/heap-audit.js";
+import { run } from "../support/child.js";
+import { otherThreadsPackage } from "../support/other-thread.js";
+import { seededRandom } from "../support/random.js";
+import { atomicArrayOfNulls, share } from "multiplatform-atomics";
+
+const program = async (...args) =>
+  JSON.parse((await run(process.execPath, ["test/references/pool-programs.js", ...args])).stdout);
+
+test("a fresh reference with a 100 KB result for each of 10,000 jobs stays under 400 MB", async () => {
+  expect(await program("resultForEachJob")).toBeLessThan(400);
+});
+
+test.each(["fresh", "reused", "mutex", "constant"])(
+  "a Piscina worker, which never returns to its event loop, keeps nothing for a task: %s",
+  async (kind) => expect(await program("bytesKeptByPiscina", kind)).toBeLessThan(30),
+);
+
+test("nor does a worker that blocks between tasks", async () => {
+  expect(await program("bytesKeptByBlockingLoop")).toBeLessThan(30);
+});
+
+test.for(["dropped", "kept"])(
+  "50,000 %s references fit 2 GB of address space",
+  async (fate, { skip }) => {
+    if (process.platform !== "linux" && !process.env.CI) skip("ulimit -v needs Linux");
+    const command = `ulimit -c 0 -v ${2 ** 21}; exec "$0" test/references/pool-programs.js tinyReferences ${fate}`;
+    expect((await run("bash", ["-c", command, process.execPath])).stdout).toBe("50000\n");
+  },
+);
+
+describe("when the system refuses a reservation", () => {
+  function refusingAbove(limit) {
+    const Limited = new Proxy(SharedArrayBuffer, {
+      construct(Buffer, [length, options]) {
+        if (options?.maxByteLength > limit.bytes) throw new RangeError("allocation failed");
+        return new Buffer(length, options);
+      },
+    });
+    const lib = otherThreadsPackage({ globals: { SharedArrayBuffer: Limited } });
+    return (options) => lib.share(new lib.AtomicReference("a"), options).entries[0].slots.heap;
+  }
+
+  test("a smaller heap serves, and then the common one for longer", () => {
+    const limit = { bytes: 2 ** 25 };
+    const heapOfNew = refusingAbove(limit);
+    const first = heapOfNew();
+    limit.bytes = 0;
+    const heaps = new Set(Array.from({ length: 3000 }, () => heapOfNew()));
+    expect([first.maxByteLength, heaps.size, heaps.has(first)]).toEqual([2 ** 24, 1, true]);
+  });
+
+  test("the error names the remedies", () => {
+    const heapOfNew = refusingAbove({ bytes: 0 });
+    for (const options of [undefined, { maxHeapBytes: 4096 }])
+      expect(() => heapOfNew(options)).toThrow(/refused to reserve.*maxHeapBytes.*ulimit -v/);
+  });
+});
+
+describe("a large heap", () => {
+  function churn(array, turns, sizeAt) {
+    const random = seededRandom(4);
+    for (let turn = 0; turn < turns; turn++)
+      array.storeAt(random.below(array.size), "v".repeat(sizeAt(turn, random)));
+  }
+
+  test("keeps values of random sizes in one piece", () => {
+    const array = atomicArrayOfNulls(2000);
+    const handle = share(array);
+    churn(array, 200_000, (_, random) => random.below(3000));
+    const { top, live, liveRuns, leaked } = auditHeap(handle);
+    expect([liveRuns < 2000 * 1.1, top < live * 1.5, leaked]).toEqual([true, true, 0]);
+  });
+
+  test("stays within about twice its values when sizes drift", () => {
+    const array = atomicArrayOfNulls(2000);
+    const handle = share(array);
+    churn(array, 200_000, (turn) => turn >> 4);
+    const { top, live, leaked } = auditHeap(handle);
+    expect([top < live * 2.3, leaked]).toEqual([true, 0]);
+  });
+
+  test("gives all its crumbs to one value before it is full", () => {
+    const array = atomicArrayOfNulls(20_000);
+    const handle = share(array, { maxHeapBytes: 2 ** 23 });
+    churn(array, 100_000, (_, random) => random.below(500));
+    for (let index = 0; index < array.size; index++) array.storeAt(index, null);
+    // All chunks but the first and the six of the table.
+    const most = (2 ** 17 - 7) * 60 - 4;
+    expect(() => array.storeAt(0, "w".repeat(most + 1))).toThrow(/maxHeapBytes/);
+    array.storeAt(0, "w".repeat(most));
+    const copy = otherThreadsPackage().attach(structuredClone(handle)).loadAt(0);
+    expect([copy === "w".repeat(most), auditHeap(handle).leaked]).toEqual([true, 0]);
+  });
+});
