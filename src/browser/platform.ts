@@ -1,4 +1,5 @@
 import type { BuiltInBackend } from "../common/memory/backend.js";
+import type { DeathWatch } from "../common/memory/death-watch.js";
 import type { SlotSharing } from "../common/memory/slots.js";
 import type { BareCheck } from "../common/support/object-kinds.js";
 import { host } from "../common/support/host.js";
@@ -6,6 +7,7 @@ import { Bytes } from "../concurrent/heap/bytes.js";
 import { HeapSharing } from "../concurrent/references/slot-sharing.js";
 import { SharedBackend } from "../concurrent/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";
+import { webLockWatch } from "./death-watch.js";
 
 export const isBare: BareCheck | undefined = undefined;
 
@@ -25,6 +27,8 @@ function detectBackend(): BuiltInBackend {
 
 /** The backend that this build uses, and what it can do in this thread. */
 export const backend: BuiltInBackend = /* @__PURE__ */ detectBackend();
+
+export const deathWatch: DeathWatch | undefined = webLockWatch;
 
 export function parallelism(): number {
   // Worklets have no `navigator`; four cores is a common floor.

@@ -1,14 +1,36 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, readlinkSync, statSync } from "node:fs";
 
-/** A file of /proc/self, or `undefined` where there is none or reading it would prompt for permission. */
-function readAboutSelf(name: string): string | undefined {
-  if (globalThis.process?.platform !== "linux" || globalThis.process.versions.deno)
-    return undefined;
+interface DenoPermissions {
+  querySync(descriptor: { name: "read" }): { state: string };
+}
+
+/** The result of a look into /proc, or `undefined` where there is none or Deno would prompt for it. */
+function fromProc<T>(look: () => T): T | undefined {
+  const deno = (globalThis as { Deno?: { permissions: DenoPermissions } }).Deno;
+  if (globalThis.process?.platform !== "linux") return undefined;
   try {
-    return readFileSync(`/proc/self/${name}`, "latin1");
+    return !deno || deno.permissions.querySync({ name: "read" }).state === "granted"
+      ? look()
+      : undefined;
   } catch {
     return undefined;
   }
+}
+
+function readAboutSelf(name: string): string | undefined {
+  return fromProc(() => readFileSync(`/proc/self/${name}`, "latin1"));
+}
+
+/** The kernel's number for this thread. */
+export function taskId(): number | undefined {
+  return fromProc(() => Number(readlinkSync("/proc/thread-self").split("/").at(-1)));
+}
+
+/** Whether the kernel says that this process has no such thread. */
+export function taskIsGone(id: number): boolean {
+  const isMissing = (): boolean =>
+    statSync(`/proc/self/task/${id}`, { throwIfNoEntry: false }) === undefined;
+  return fromProc(() => isMissing() && existsSync("/proc/self/task")) === true;
 }
 
 let addressLimit: number | undefined;

@@ -1,10 +1,12 @@
 import { availableParallelism } from "node:os";
 import type { BuiltInBackend } from "../common/memory/backend.js";
+import type { DeathWatch } from "../common/memory/death-watch.js";
 import type { SlotSharing } from "../common/memory/slots.js";
 import { HeapSharing } from "../concurrent/references/slot-sharing.js";
 import { SharedBackend } from "../concurrent/shared-backend.js";
 import { addressSpaceLeft } from "./linux.js";
 import { BufferBytes, isBare } from "./natives.js";
+import { threadWatch } from "./death-watch.js";
 
 export { isBare };
 
@@ -16,6 +18,8 @@ export const slotSharing: SlotSharing | undefined = /* @__PURE__ */ new HeapShar
 
 /** The backend that this build uses, and what it can do in this thread. */
 export const backend: BuiltInBackend = /* @__PURE__ */ new SharedBackend("node");
+
+export const deathWatch: DeathWatch | undefined = threadWatch;
 
 export function parallelism(): number {
   return availableParallelism();

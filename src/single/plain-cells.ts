@@ -52,7 +52,11 @@ export class PlainCells<T extends number | bigint> implements Cells<T> {
     return this.exchange(index, (this.load(index) ^ mask) as T);
   }
 
-  waitAsync(index: number, expected: T, timeout: number): WaitResult | Promise<WaitResult> {
+  waitAsync(
+    index: number,
+    expected: T,
+    timeout: number,
+  ): WaitResult | Promise<WaitResult> | undefined {
     return this.load(index) === expected
       ? sleepIn(sleepersOn(this.words, index), timeout)
       : "not-equal";

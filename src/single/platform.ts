@@ -1,4 +1,5 @@
 import type { BuiltInBackend } from "../common/memory/backend.js";
+import type { DeathWatch } from "../common/memory/death-watch.js";
 import type { SlotSharing } from "../common/memory/slots.js";
 import type { BareCheck } from "../common/support/object-kinds.js";
 import { SingleBackend } from "./single-backend.js";
@@ -9,6 +10,8 @@ export const backend: BuiltInBackend = /* @__PURE__ */ new SingleBackend();
 export const isBare: BareCheck | undefined = undefined;
 
 export const slotSharing: SlotSharing | undefined = undefined;
+
+export const deathWatch: DeathWatch | undefined = undefined;
 
 export function parallelism(): number {
   return 1;

@@ -1,5 +1,5 @@
 import type { WaitResult } from "../common/memory/backend.js";
-import { startTimer } from "../common/waiting/timers.js";
+import { host } from "../common/support/host.js";
 
 type Words = Int32Array | BigInt64Array;
 type Wake = (result: WaitResult) => void;
@@ -7,22 +7,21 @@ type Wake = (result: WaitResult) => void;
 /** Sleepers by buffer and byte offset, so that two views of one word share their list. */
 const lists = /* @__PURE__ */ new WeakMap<object, Record<number, Set<Wake>>>();
 
-export function sleepersOn(
-  { buffer, byteOffset, byteLength, length }: Words,
-  index: number,
-): Set<Wake> {
+export function sleepersOn(words: Words, index: number): Set<Wake> {
+  const { buffer, byteOffset, BYTES_PER_ELEMENT } = words;
   if (!lists.has(buffer)) lists.set(buffer, {});
-  return (lists.get(buffer)![byteOffset + (index * byteLength) / length] ??= new Set());
+  return (lists.get(buffer)![byteOffset + index * BYTES_PER_ELEMENT] ??= new Set());
 }
 
-export function sleepIn(sleepers: Set<Wake>, timeout: number): Promise<WaitResult> {
+/** Returns `undefined` if it would need a timer and there is none. */
+export function sleepIn(sleepers: Set<Wake>, timeout: number): Promise<WaitResult> | undefined {
+  if (timeout < Infinity && !host.setTimeout) return undefined;
   return new Promise((resolve) => {
-    const stop = startTimer(timeout, () => wake("timed-out"));
     const wake: Wake = (result) => {
       sleepers.delete(wake);
-      stop();
       resolve(result);
     };
     sleepers.add(wake);
+    if (timeout < Infinity) host.setTimeout!(() => wake("timed-out"), timeout);
   });
 }

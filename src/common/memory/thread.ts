@@ -4,10 +4,11 @@ import { host } from "../support/host.js";
 /** What all copies of the package in one thread have in common, by name. */
 type Commons = Record<string, unknown>;
 
+const KEY = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.thread.${FORMAT}`);
+
 /** The thread's one `name`, which `create` makes on first use. */
 export function perThread<T>(name: string, create: () => T): T {
-  const key = Symbol.for(`multiplatform-atomics.thread.${FORMAT}`);
-  const commons = ((globalThis as Record<symbol, Commons | undefined>)[key] ??= {});
+  const commons = ((globalThis as Record<symbol, Commons | undefined>)[KEY] ??= {});
   return (commons[name] ??= create()) as T;
 }
 

@@ -7,6 +7,9 @@ const LINE_CELLS = 16;
 /** A SharedArrayBuffer is slow to make and collected late, so 256 scalars share one. */
 const SLAB_CELLS = 4096;
 
+/** The value, its bell, and two more that waiting needs. */
+const WORD_CELLS = 4;
+
 /** The memory of a scalar atomic. */
 export interface Word<T> {
   readonly cells: Cells<T>;
@@ -34,7 +37,7 @@ export function newWord<K extends CellKind>(kind: K, value: CellValues[K]): Word
     // Within one thread there is nothing to pad against, and each scalar can be collected alone.
     slab = {
       allocator,
-      cells: allocator.allocate(kind, allocator.shared ? SLAB_CELLS : 2),
+      cells: allocator.allocate(kind, allocator.shared ? SLAB_CELLS : WORD_CELLS),
       next: 0,
     };
     if (allocator.shared) slabs[kind] = slab;

@@ -4,7 +4,7 @@ import { newWord, type Word } from "../memory/word.js";
 import { toBoolean } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { ring, waitOn, waitOnAsync } from "../waiting/bell.js";
-import type { AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
+import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
 import type { AtomicValue, Waitable } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 
@@ -74,14 +74,22 @@ export class AtomicBoolean extends Atomic implements AtomicValue<boolean>, Waita
   }
 
   wait(expected: boolean, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, toBit(expected), options);
+    return waitOn((#word in this ? this : original(this)).#word, Number, toBit(expected), options);
   }
 
-  async waitAsync(expected: boolean, options?: AsyncWaitOptions): Promise<WaitResult> {
-    return waitOnAsync((#word in this ? this : original(this)).#word, toBit(expected), options);
+  async waitAsync(
+    expected: boolean,
+    options?: AsyncWaitOptions | AbortSignalLike,
+  ): Promise<WaitResult> {
+    return waitOnAsync(
+      (#word in this ? this : original(this)).#word,
+      Number,
+      toBit(expected),
+      options,
+    );
   }
 
   notify(count = Infinity): number {
-    return ring((#word in this ? this : original(this)).#word, 1, count);
+    return ring((#word in this ? this : original(this)).#word, Number, count);
   }
 }

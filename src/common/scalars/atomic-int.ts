@@ -5,7 +5,7 @@ import { newWord, type Word, wordAt } from "../memory/word.js";
 import { toInt } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { ring, waitOn, waitOnAsync } from "../waiting/bell.js";
-import type { AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
+import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
 import type { AtomicValue, Integral, Waitable } from "./operations.js";
 import { fetchAndClamp } from "./retry.js";
 
@@ -154,15 +154,23 @@ export class AtomicInt
   }
 
   wait(expected: number, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, toInt(expected), options);
+    return waitOn((#word in this ? this : original(this)).#word, Number, toInt(expected), options);
   }
 
-  async waitAsync(expected: number, options?: AsyncWaitOptions): Promise<WaitResult> {
-    return waitOnAsync((#word in this ? this : original(this)).#word, toInt(expected), options);
+  async waitAsync(
+    expected: number,
+    options?: AsyncWaitOptions | AbortSignalLike,
+  ): Promise<WaitResult> {
+    return waitOnAsync(
+      (#word in this ? this : original(this)).#word,
+      Number,
+      toInt(expected),
+      options,
+    );
   }
 
   notify(count = Infinity): number {
-    return ring((#word in this ? this : original(this)).#word, 1, count);
+    return ring((#word in this ? this : original(this)).#word, Number, count);
   }
 
   // V8 rechecks a module's function at each call but not a method, so the passing case stands here.

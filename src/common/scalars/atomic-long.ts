@@ -6,7 +6,7 @@ import { backOff } from "../support/backoff.js";
 import { type LongInput, requireFunction, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { ring, waitOn, waitOnAsync } from "../waiting/bell.js";
-import type { AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
+import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
 import type { AtomicValue, Integral, Waitable } from "./operations.js";
 import { fetchAndClamp } from "./retry.js";
 
@@ -146,15 +146,23 @@ export class AtomicLong
   }
 
   wait(expected: LongInput, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, toLong(expected), options);
+    return waitOn((#word in this ? this : original(this)).#word, BigInt, toLong(expected), options);
   }
 
-  async waitAsync(expected: LongInput, options?: AsyncWaitOptions): Promise<WaitResult> {
-    return waitOnAsync((#word in this ? this : original(this)).#word, toLong(expected), options);
+  async waitAsync(
+    expected: LongInput,
+    options?: AsyncWaitOptions | AbortSignalLike,
+  ): Promise<WaitResult> {
+    return waitOnAsync(
+      (#word in this ? this : original(this)).#word,
+      BigInt,
+      toLong(expected),
+      options,
+    );
   }
 
   notify(count = Infinity): number {
-    return ring((#word in this ? this : original(this)).#word, 1n, count);
+    return ring((#word in this ? this : original(this)).#word, BigInt, count);
   }
 
   // Not `retryUpdate`, whose calls serve every type and are slow for each.

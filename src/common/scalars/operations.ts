@@ -1,6 +1,6 @@
 // The scalars' methods, documented once. Editors show these comments on the classes that implement them.
 import type { WaitResult } from "../memory/backend.js";
-import type { AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
+import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
 
 /**
  * Any scalar atomic of `T`, for helpers that serve them all.
@@ -88,7 +88,7 @@ export interface Waitable<T> {
   wait(expected: T, options?: WaitOptions): WaitResult;
 
   /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
-  waitAsync(expected: T, options?: AsyncWaitOptions): Promise<WaitResult>;
+  waitAsync(expected: T, options?: AsyncWaitOptions | AbortSignalLike): Promise<WaitResult>;
 
   /** Wakes `count` waiters (all by default) and returns how many it found asleep. Never blocks. */
   notify(count?: number): number;

@@ -16,10 +16,18 @@ import { DoubleAccumulator } from "../striped/double-accumulator.js";
 import { DoubleAdder } from "../striped/double-adder.js";
 import { LongAccumulator } from "../striped/long-accumulator.js";
 import { LongAdder } from "../striped/long-adder.js";
+import { currentBackend } from "../memory/current-backend.js";
 import { viewCells } from "../memory/view.js";
 import { CountDownLatch } from "../sync/count-down-latch.js";
 import { holderFor } from "../sync/holder.js";
+import { Barrier } from "../sync/barrier.js";
+import { Condition } from "../sync/condition.js";
 import { Mutex } from "../sync/mutex.js";
+import { ReadLock } from "../sync/read-lock.js";
+import { ReadWriteLock } from "../sync/read-write-lock.js";
+import { Semaphore } from "../sync/semaphore.js";
+import { currentThread } from "../sync/supervision.js";
+import { WriteLock } from "../sync/write-lock.js";
 import type { Entry, Handle, Memory, Shared } from "./handle.js";
 import { blankInstance, registrationFor, unpack } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
@@ -34,12 +42,18 @@ const TYPES: readonly AtomicClass[] = [
   AtomicLong,
   AtomicLongArray,
   AtomicReference,
+  Barrier,
+  Condition,
   CountDownLatch,
   DoubleAccumulator,
   DoubleAdder,
   LongAccumulator,
   LongAdder,
   Mutex,
+  ReadLock,
+  ReadWriteLock,
+  Semaphore,
+  WriteLock,
 ];
 
 /**
@@ -53,7 +67,8 @@ export function attach<T>(handle: Shared<T>): T;
 /** @internal */
 export function attach<T>(handle: Shared<T>, moreTypes: readonly AtomicClass[]): T;
 export function attach<T>(handle: Shared<T>, moreTypes?: readonly AtomicClass[]): T {
-  const { entries, shape } = readHandle(handle);
+  const { entries, shape, roll } = readHandle(handle);
+  if (roll && isSharedBuffer(roll) && currentBackend().shared) currentThread().join(roll);
   // `handles.map(attach)` passes an index here.
   const types = Array.isArray(moreTypes) ? [...TYPES, ...moreTypes] : TYPES;
   try {

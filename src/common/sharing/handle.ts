@@ -43,4 +43,6 @@ export interface Handle {
   /** Entries are recognised in `shape` by identity, so no user data can be taken for one. */
   readonly entries: Entry[];
   readonly shape: unknown;
+  /** Brings the receiver under `superviseWorkers`, if the sender is. */
+  readonly roll: ArrayBufferLike | undefined;
 }

@@ -5,6 +5,7 @@ import { refuseNumber, requireOptions } from "../support/checks.js";
 import { hiddenFieldsOf } from "../support/object-kinds.js";
 import { packedStep, type Path } from "../support/paths.js";
 import { idOf } from "../sync/holder.js";
+import { currentThread } from "../sync/supervision.js";
 import type { Entry, Handle, Memory, Shared } from "./handle.js";
 import { type Registration, registrationOf } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
@@ -53,7 +54,8 @@ class HandleWriter {
     for (const [entry, slots] of this.#slotsOfEntry) entry.slots = { ...slots.shared!.region };
     const entries = this.#entries;
     const threadBound = entries.some((entry) => entry.local) ? threadBoundMark() : undefined;
-    return { multiplatformAtomics: FORMAT, threadBound, entries, shape };
+    const roll = currentThread().roll?.region!().buffer;
+    return { multiplatformAtomics: FORMAT, threadBound, entries, shape, roll };
   }
 
   *#writeAtomic(atomic: Atomic, path: Path): Copying {

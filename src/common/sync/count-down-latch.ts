@@ -1,22 +1,28 @@
 import { Atomic, type AtomicType, Existing } from "../atomic.js";
+import { loadWord } from "../memory/word.js";
 import { toCount } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { loadWord, newWord, type Word } from "../memory/word.js";
 import {
+  type AbortSignalLike,
   type AsyncWaitOptions,
-  readAsyncOptions,
+  readLimits,
   readTimeout,
   type WaitOptions,
 } from "../waiting/options.js";
-import { blockUntil, type Pending, requireBlockingAllowed, sleepUntil } from "../waiting/sleep.js";
+import { block, type Goal, requireBlockingAllowed } from "../waiting/park.js";
+import { current, newStation, type Station } from "./holder.js";
 
 const MAX_COUNT = 0x7fffffff;
 
-/** The count to sleep on, or `undefined` once the latch is open. */
-function whileClosed({ cells, index }: Word<number>): Pending<number> {
-  return () => {
-    const count = cells.load(index);
-    return count === 0 ? undefined : count;
+function opening({ cells, index }: Station): Goal<number> {
+  return {
+    cells,
+    index,
+    attempt() {
+      const count = cells.load(index);
+      return count === 0 ? undefined : count;
+    },
+    lastAttempt: () => cells.load(index) === 0,
   };
 }
 
@@ -30,32 +36,30 @@ function whileClosed({ cells, index }: Word<number>): Pending<number> {
  */
 export class CountDownLatch extends Atomic {
   /** @internal */
-  static readonly "(type)": AtomicType<CountDownLatch, Word<number>> = {
+  static readonly "(type)": AtomicType<CountDownLatch, Station> = {
     kind: "CountDownLatch",
-    partsOf: (latch) => (#word in latch ? latch : original(latch)).#word,
-    read: (latch) => loadWord((#word in latch ? latch : original(latch)).#word),
+    partsOf: (latch) => (#station in latch ? latch : original(latch)).#station,
+    read: (latch) => loadWord((#station in latch ? latch : original(latch)).#station),
   };
 
-  readonly #word: Word<number>;
+  readonly #station: Station;
 
   /** Opens after `count` calls of `countDown`. */
   constructor(count: number);
-  constructor(count: number | Existing<Word<number>>) {
+  constructor(count: number | Existing<Station>) {
     super();
-    this.#word =
-      count instanceof Existing
-        ? count.parts
-        : newWord("int32", toCount(count, "count", MAX_COUNT));
+    this.#station =
+      count instanceof Existing ? count.parts : newStation(toCount(count, "count", MAX_COUNT));
   }
 
   /** How many calls of `countDown` are still to come. */
   get count(): number {
-    return loadWord((#word in this ? this : original(this)).#word);
+    return loadWord((#station in this ? this : original(this)).#station);
   }
 
   /** Atomically lowers the count, never below zero, and at zero wakes all waiters. Never blocks. */
   countDown(): void {
-    const { cells, index } = (#word in this ? this : original(this)).#word;
+    const { cells, index } = (#station in this ? this : original(this)).#station;
     let count = cells.load(index);
     while (count > 0) {
       const found = cells.compareExchange(index, count, count - 1);
@@ -68,17 +72,16 @@ export class CountDownLatch extends Atomic {
 
   /** Blocks until the latch is open (`true`) or the time is up (`false`). Throws where a thread may not block. */
   wait(options?: WaitOptions): boolean {
-    const word = (#word in this ? this : original(this)).#word;
+    const station = (#station in this ? this : original(this)).#station;
     const timeout = readTimeout(options);
-    requireBlockingAllowed(word.cells, timeout, "wait");
-    blockUntil(word.cells, word.index, whileClosed(word), timeout, "wait");
-    return loadWord(word) === 0;
+    requireBlockingAllowed(station.cells, timeout, "wait");
+    return block(opening(station), timeout, "wait");
   }
 
   /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
-  async waitAsync(options?: AsyncWaitOptions): Promise<boolean> {
-    const word = (#word in this ? this : original(this)).#word;
-    await sleepUntil(word.cells, word.index, whileClosed(word), readAsyncOptions(options));
-    return loadWord(word) === 0;
+  async waitAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<boolean> {
+    const station = (#station in this ? this : original(this)).#station;
+    const limits = readLimits(options);
+    return loadWord(station) === 0 || current(station.holder).line.wait(opening(station), limits);
   }
 }

@@ -1,31 +1,54 @@
 import { newId, perThread } from "../memory/thread.js";
+import { newWord, type Word } from "../memory/word.js";
+import { Line } from "../waiting/line.js";
 
 /*
- * One thread's side of a lock, common to all of that thread's objects on it.
+ * One thread's side of a lock, a latch or a channel, common to all of that thread's objects on it.
  *
- * A shared lock's holder is listed by id. Nothing can say when the thread has dropped the lock, so idle
- * holders are retired whenever the list has doubled, and an object whose holder was retired gets the
- * current one before it acts. That needs neither the collector nor the event loop.
+ * A shared one is listed by id. Nothing can say when the thread has dropped its objects, so idle holders
+ * are retired whenever the list has doubled, and an object whose holder was retired gets the current one
+ * before it acts. That needs neither the collector nor the event loop.
  */
 export interface Holder {
-  /** Set by the first `share`; names the lock in every thread. */
+  /** Set by the first `share`; names the object in every thread. */
   id: string | undefined;
   retired: boolean;
-  held: boolean;
-  /** This thread's `lockAsync` callers, oldest first, each as the function that grants it the lock. */
-  readonly queue: Set<() => void>;
-  serving: boolean;
+  /** The number of the hold that this thread has alone, or 0. A guard releases only its own. */
+  hold: number;
+  /** How many read holds it has, and the number that they go by until it has none again. */
+  reads: number;
+  readHold: number;
+  /** Its async callers. Readers and a channel's receivers are in the second line. */
+  readonly line: Line;
+  readonly secondLine: Line;
+}
+
+/** The parts of every type in this folder. */
+export interface Station<T = number> extends Word<T> {
+  readonly holder: Holder;
 }
 
 /** Enough that a thread's locks in daily use are seldom retired. */
 const MIN_SWEEP_SIZE = 256;
 
 export function newHolder(id?: string): Holder {
-  return { id, retired: false, held: false, queue: new Set(), serving: false };
+  return {
+    id,
+    retired: false,
+    hold: 0,
+    reads: 0,
+    readHold: 0,
+    line: new Line(),
+    secondLine: new Line(),
+  };
 }
 
-function isIdle(holder: Holder): boolean {
-  return !holder.held && holder.queue.size === 0 && !holder.serving;
+export function newStation(value: number): Station {
+  return { ...newWord("int32", value), holder: newHolder() };
+}
+
+function isIdle({ hold, reads, line, secondLine }: Holder): boolean {
+  return hold === 0 && reads === 0 && !line.first && !secondLine.first;
 }
 
 function listed(): { holders: Map<string, Holder>; sweepSize: number } {
@@ -33,14 +56,14 @@ function listed(): { holders: Map<string, Holder>; sweepSize: number } {
 }
 
 function list(id: string, holder: Holder): Holder {
-  const current = listed();
-  const { holders } = current;
-  if (holders.size >= current.sweepSize) {
+  const state = listed();
+  const { holders } = state;
+  if (holders.size >= state.sweepSize) {
     for (const [otherId, other] of holders) {
       other.retired = isIdle(other);
       if (other.retired) holders.delete(otherId);
     }
-    current.sweepSize = Math.max(holders.size * 2, MIN_SWEEP_SIZE);
+    state.sweepSize = Math.max(holders.size * 2, MIN_SWEEP_SIZE);
   }
   holders.set(id, holder);
   return holder;
@@ -50,7 +73,12 @@ export function holderFor(id: string): Holder {
   return listed().holders.get(id) ?? list(id, newHolder(id));
 }
 
-/** The id under which a lock travels. */
+/** `holder`, or its successor. */
+export function current(holder: Holder): Holder {
+  return holder.retired ? holderFor(holder.id!) : holder;
+}
+
+/** The id under which an object travels. */
 export function idOf(holder: Holder): string {
   if (holder.id === undefined) {
     holder.id = newId();

@@ -22,22 +22,48 @@ export interface AsyncWaitOptions extends WaitOptions {
 /** Checked options. */
 export interface Limits {
   readonly timeout: number;
-  readonly signal: AbortSignalLike | undefined;
+  readonly signal?: AbortSignalLike;
 }
 
-export function readTimeout(options: WaitOptions = {}): number {
+const LIKE_TIMEOUT = /^time?_?out(_?(ms|millis|milliseconds|s|secs?|seconds))?$/i;
+const LIKE_SIGNAL = /^(abort_?)?signal$/i;
+
+function isSignal(value: unknown): value is AbortSignalLike {
+  return typeof (value as AbortSignalLike | undefined)?.addEventListener === "function";
+}
+
+/** A limit under a wrong name would be no limit. Other unknown keys are left alone. */
+function refuseMisspelling(options: object, name: string, lookalike: RegExp): void {
+  for (const key in options) {
+    if (key !== name && lookalike.test(key)) refuse(key, `the option to be called "${name}"`);
+  }
+}
+
+export function readTimeout(options?: WaitOptions): number {
+  if (options === undefined) return Infinity;
   requireOptions(options);
+  if (isSignal(options)) refuse(options, "options (only the async form takes a signal)");
   const { timeout = Infinity } = options;
-  if (!(typeof timeout === "number" && timeout >= 0))
+  if (timeout === Infinity) refuseMisspelling(options, "timeout", LIKE_TIMEOUT);
+  if (!(typeof timeout === "number" && timeout >= 0)) {
     refuseNumber(timeout, "a timeout of 0 or more milliseconds");
+  }
   return timeout > MAX_DELAY ? Infinity : timeout;
 }
 
 /** Also throws the reason of a signal that has already been aborted. */
-export function readAsyncOptions(options?: AsyncWaitOptions): Limits {
+export function readLimits(given?: AsyncWaitOptions | AbortSignalLike): Limits {
+  const options = isSignal(given) ? { signal: given } : given;
   const timeout = readTimeout(options);
   const signal = options?.signal;
-  if (signal !== undefined && !signal?.addEventListener) refuse(signal, "an AbortSignal");
-  if (signal?.aborted) throw signal.reason;
+  if (signal === undefined) {
+    if (options) refuseMisspelling(options, "signal", LIKE_SIGNAL);
+  } else if (!isSignal(signal)) refuse(signal, "an AbortSignal");
+  else if (signal.aborted) throw reasonOf(signal);
   return { timeout, signal };
+}
+
+/** React Native's signals, among others, have no reason. */
+export function reasonOf({ reason }: AbortSignalLike): unknown {
+  return reason ?? Object.assign(new Error("The wait was aborted"), { name: "AbortError" });
 }

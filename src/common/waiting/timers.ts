@@ -1,22 +1,45 @@
+import { currentBackend } from "../memory/current-backend.js";
 import { host } from "../support/host.js";
 
 /** Timers fire at once when given more than this many milliseconds (24.8 days). */
 export const MAX_DELAY = 0x7fffffff;
-
-/** Browsers round shorter repeated timers up to this. */
-export const POLL_MS = 4;
 
 export function now(): number {
   return (host.performance ?? Date).now();
 }
 
 /**
- * Keeps the process alive and calls `ring` after `delay`, which may be `Infinity`. Returns the
- * function that stops it, which must be called even after it rang.
+ * Keeps the process alive and calls `ring` after `delay`, which may be `Infinity`. Returns the function
+ * that stops it. These are the host's timers, so that tests can fake them and nothing is left of one
+ * that was stopped; an engine keeps the time-out of a sleep until it is due.
  */
 export function startTimer(delay: number, ring: () => void): () => void {
-  // Without timers there is no process to keep alive, but a delay has to fail.
-  const timer =
-    delay < Infinity ? host.setInterval!(ring, delay) : host.setInterval?.(now, MAX_DELAY);
-  return () => host.clearInterval?.(timer);
+  const { setTimeout, clearTimeout, setInterval, clearInterval } = host;
+  if (delay === Infinity) {
+    const keeper = setInterval?.(now, MAX_DELAY);
+    return () => clearInterval?.(keeper);
+  }
+  if (setTimeout) {
+    const timer = setTimeout(ring, delay);
+    return () => clearTimeout?.(timer);
+  }
+  // A worklet has no timers, but its engine can time a sleep.
+  const sleep = currentBackend().allocate("int32", 1).waitAsync(0, 0, delay);
+  if (typeof sleep !== "object")
+    throw new Error("This wait needs a timer, and there are none here");
+  let stopped = false;
+  void sleep.then(() => stopped || ring());
+  return () => {
+    stopped = true;
+  };
+}
+
+/** Resolves once this thread has been told of every wake-up that has happened so far. */
+export async function afterWakeUps(): Promise<void> {
+  const cells = currentBackend().allocate("int32", 1);
+  const sleep = cells.waitAsync(0, 0, Infinity);
+  cells.notify(0, 1);
+  const stopKeeper = startTimer(Infinity, now);
+  await sleep;
+  stopKeeper();
 }

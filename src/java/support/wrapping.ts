@@ -26,6 +26,6 @@ export function wrapperType<Wrapper>(
 }
 
 export function stepToValue(index: number, { atomic }: Wrapped): string {
-  const parts = typeOf(atomic).partsOf(atomic) as { index: number };
-  return stepFromReference("get", index, parts.index);
+  const { index: own } = typeOf(atomic).partsOf(atomic) as { index: number };
+  return stepFromReference("get", index, own);
 }

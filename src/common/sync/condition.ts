@@ -1,0 +1,132 @@
+import { Atomic, type AtomicType, Existing, isAtomic, takeParts, typeOf } from "../atomic.js";
+import { newWord, type Word } from "../memory/word.js";
+import { refuse, requireFunction, requireSynchronous } from "../support/checks.js";
+import { original } from "../support/original.js";
+import { Listener, ring } from "../waiting/bell.js";
+import { type AbortSignalLike, readLimits, readTimeout } from "../waiting/options.js";
+import { block, park, requireBlockingAllowed } from "../waiting/park.js";
+import type { Station } from "./holder.js";
+import { FREE, LockWord } from "./lock-word.js";
+import { type AsyncLockOptions, Claim, type LockOptions, type RepairOptions } from "./locking.js";
+import type { Mutex } from "./mutex.js";
+
+/*
+ * A waiter reads the bell while it still holds the mutex, so it misses no notification that is made after
+ * it lets go. It then takes the mutex again with no limit, and under its old hold, so that the guard
+ * around it still works.
+ */
+interface Parts extends Word<number> {
+  readonly mutex: Mutex;
+}
+
+function newParts(mutex: Mutex): Parts {
+  if (!isAtomic(mutex) || typeOf(mutex).kind !== "Mutex") refuse(mutex, "a Mutex");
+  return { ...newWord("int32", 0), mutex };
+}
+
+/** Also ends the sleep when the mutex's holder dies, who may be the one that was to notify. */
+class ConditionListener extends Listener<number> {
+  readonly #lock: LockWord;
+
+  constructor(word: Word<number>, lock: LockWord) {
+    super(word, Number);
+    this.#lock = lock;
+    this.recheck = lock.recheck;
+  }
+
+  override attempt(woken: boolean): number | undefined {
+    const lock = this.#lock;
+    const isAbandoned = this.recheck !== undefined && lock.isAbandoned(lock.cells.load(lock.index));
+    return isAbandoned ? undefined : super.attempt(woken);
+  }
+}
+
+/**
+ * Lets the holder of a mutex give it up until another says that what it guards has changed.
+ *
+ * @example
+ * const mutex = new Mutex();
+ * const changed = new Condition(mutex);
+ * using guard = await mutex.lockAsync();
+ * await changed.waitAsync({ timeout: 1 }); // false
+ */
+export class Condition extends Atomic {
+  /** @internal */
+  static readonly "(type)": AtomicType<Condition, Parts> = {
+    kind: "Condition",
+    partsOf: (it) => (#parts in it ? it : original(it)).#parts,
+    read: (it) => (#parts in it ? it : original(it)).#parts.mutex,
+  };
+
+  readonly #parts = takeParts<Parts>();
+  readonly #lock = new LockWord(
+    typeOf(this.#parts.mutex).partsOf(this.#parts.mutex) as Station,
+    "mutex",
+  );
+
+  /** A condition on what `mutex` guards. */
+  constructor(mutex: Mutex);
+  constructor(mutex: Mutex | Existing<Parts>) {
+    super(mutex instanceof Existing ? mutex.parts : newParts(mutex));
+  }
+
+  /**
+   * Releases the mutex and blocks until it is notified (`true`) or the time is up (`false`). It then
+   * holds the mutex again. Call it in a loop on your own condition.
+   */
+  wait(options?: LockOptions): boolean {
+    const self = #parts in this ? this : original(this);
+    const timeout = readTimeout(options);
+    const onAbandoned = options?.onAbandoned;
+    if (onAbandoned !== undefined) requireSynchronous(onAbandoned, "use waitAsync()");
+    requireBlockingAllowed(self.#parts.cells, timeout, "wait");
+    const hold = self.#ownHold();
+    if (timeout === 0) return false;
+    const listener = self.#suspend();
+    try {
+      return block(listener, timeout, "wait");
+    } finally {
+      new Claim(self.#lock).take({ onAbandoned }, "wait");
+      self.#lock.holder().hold = hold;
+    }
+  }
+
+  /** `wait` for every thread. Even when it is aborted, it rejects only once it holds the mutex again. */
+  async waitAsync(options?: AsyncLockOptions | AbortSignalLike): Promise<boolean> {
+    const self = #parts in this ? this : original(this);
+    const limits = readLimits(options);
+    const onAbandoned = (options as RepairOptions | undefined)?.onAbandoned;
+    if (onAbandoned !== undefined) requireFunction(onAbandoned);
+    const hold = self.#ownHold();
+    if (limits.timeout === 0) return false;
+    const listener = self.#suspend();
+    try {
+      return await park(listener, limits);
+    } finally {
+      await new Claim(self.#lock).takeAsync({ onAbandoned });
+      self.#lock.holder().hold = hold;
+    }
+  }
+
+  /** Wakes `count` waiters, the oldest first. It needs no lock, and never blocks. */
+  notify(count = 1): void {
+    ring((#parts in this ? this : original(this)).#parts, Number, count);
+  }
+
+  /** Wakes all waiters. */
+  notifyAll(): void {
+    this.notify(Infinity);
+  }
+
+  #ownHold(): number {
+    const { hold } = this.#lock.holder();
+    if (hold === 0) throw new Error("Cannot wait on a condition without holding its mutex");
+    return hold;
+  }
+
+  #suspend(): Listener<number> {
+    const listener = new ConditionListener(this.#parts, this.#lock);
+    this.#lock.release(FREE);
+    return listener;
+  }
+}

@@ -1,0 +1,63 @@
+import { refusePromise } from "../support/checks.js";
+
+/** `Symbol.dispose`, if the program's types have it. */
+type DisposeKey = SymbolConstructor extends { readonly dispose: infer Key extends symbol }
+  ? Key
+  : never;
+
+/** One hold of a lock or of permits. Declared with `using`, it is released at the end of the block. */
+export type Guard = {
+  /** Releases this hold, unless that has happened already. Never blocks. */
+  unlock(): void;
+} & { [Key in DisposeKey]: () => void };
+
+/** What a guard gives its hold back to. */
+export interface Releasable {
+  releaseHold(hold: number): void;
+}
+
+export class LockGuard {
+  declare [Symbol.dispose]: () => void;
+  #lock: Releasable | undefined;
+  readonly #hold: number;
+
+  constructor(lock: Releasable, hold: number) {
+    this.#lock = lock;
+    this.#hold = hold;
+  }
+
+  unlock(): void {
+    const lock = this.#lock;
+    this.#lock = undefined;
+    lock?.releaseHold(this.#hold);
+  }
+}
+
+/** Called for each new lock and not on import, since a program's polyfill may run after that. */
+export function enableUsing(): void {
+  // Bundlers that compile `using` away fall back to this symbol.
+  const key = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+  const { prototype } = LockGuard;
+  if (!(key in prototype)) Reflect.set(prototype, key, prototype.unlock);
+}
+
+/** Runs the synchronous `action` and releases the guard, even if it throws. */
+export function runGuarded<T>(guard: Guard, action: () => T, remedy: string): T {
+  try {
+    return refusePromise(action(), remedy);
+  } finally {
+    guard.unlock();
+  }
+}
+
+export async function runGuardedAsync<T>(
+  pending: Promise<Guard>,
+  action: () => T | PromiseLike<T>,
+): Promise<T> {
+  const guard = await pending;
+  try {
+    return await action();
+  } finally {
+    guard.unlock();
+  }
+}

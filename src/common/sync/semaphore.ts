@@ -1,0 +1,118 @@
+import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
+import { requireFunction, requireSynchronous, toCount } from "../support/checks.js";
+import { original } from "../support/original.js";
+import {
+  type AbortSignalLike,
+  type AsyncWaitOptions,
+  readLimits,
+  readTimeout,
+  type WaitOptions,
+} from "../waiting/options.js";
+import { requireBlockingAllowed } from "../waiting/park.js";
+import { reach, reachAsync } from "../waiting/reach.js";
+import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
+import { current, newStation, type Station } from "./holder.js";
+import { MAX_PERMITS, Permits, wordOfPermits } from "./permits.js";
+
+export interface PermitOptions extends WaitOptions {
+  /** How many permits to take, all at once. One by default. */
+  readonly permits?: number;
+}
+
+export interface AsyncPermitOptions extends PermitOptions, AsyncWaitOptions {}
+
+function toPermits(count: unknown): number {
+  return count === 1 ? 1 : toCount(count, "number of permits", MAX_PERMITS);
+}
+
+function permitsIn(options: PermitOptions | undefined): number {
+  return options?.permits === undefined ? 1 : toPermits(options.permits);
+}
+
+/**
+ * A number of permits that callers take and give back, to limit how many do something at once.
+ *
+ * @example
+ * const openFiles = new Semaphore(8);
+ * await openFiles.withPermitAsync(async () => openFiles.available); // 7
+ */
+export class Semaphore extends Atomic {
+  /** @internal */
+  static readonly "(type)": AtomicType<Semaphore, Station> = {
+    kind: "Semaphore",
+    partsOf: (it) => (#permits in it ? it : original(it)).#permits.station,
+    read: (it) => (#permits in it ? it : original(it)).#permits.available(),
+  };
+
+  readonly #permits = new Permits(takeParts<Station>());
+  readonly #canBlock = this.#permits.cells.canBlock === true;
+
+  /** Starts with that many permits. */
+  constructor(permits: number);
+  constructor(permits: number | Existing<Station>) {
+    super(
+      permits instanceof Existing ? permits.parts : newStation(wordOfPermits(toPermits(permits))),
+    );
+    enableUsing();
+  }
+
+  /** How many permits are to be had now. */
+  get available(): number {
+    return (#permits in this ? this : original(this)).#permits.available();
+  }
+
+  /** Takes `count` permits if they are all there, and says whether it did. Never blocks. */
+  tryAcquire(count = 1): boolean {
+    return (#permits in this ? this : original(this)).#permits.take(toPermits(count));
+  }
+
+  /** Blocks until it has a permit. Throws a `TimeoutError` when the time is up, and an Error if this thread may not block. */
+  acquire(options?: PermitOptions): Guard {
+    return (#permits in this ? this : original(this)).#take(options, "acquire");
+  }
+
+  /** `acquire` for every thread. Callers within one thread are served in the order they asked. */
+  async acquireAsync(options?: AsyncPermitOptions | AbortSignalLike): Promise<Guard> {
+    const permits = (#permits in this ? this : original(this)).#permits;
+    const limits = readLimits(options);
+    const count = permitsIn(options as PermitOptions | undefined);
+    const { line } = current(permits.station.holder);
+    if (line.first || !permits.take(count)) await reachAsync(permits.need(count), line, limits);
+    return new LockGuard(permits, count);
+  }
+
+  /** Adds `count` permits. Any thread may, whether or not it took them. Never blocks. */
+  release(count = 1): void {
+    (#permits in this ? this : original(this)).#permits.releaseHold(toPermits(count));
+  }
+
+  /** Runs the synchronous `action` with a permit, which is given back even if it throws. */
+  withPermit<T>(action: () => T, options?: PermitOptions): T {
+    const self = #permits in this ? this : original(this);
+    requireSynchronous(action, "use withPermitAsync()");
+    return runGuarded(self.#take(options, "withPermit"), action, "use withPermitAsync()");
+  }
+
+  /** Runs `action` with a permit, which is given back once its result has settled. */
+  async withPermitAsync<T>(
+    action: () => T | PromiseLike<T>,
+    options?: AsyncPermitOptions | AbortSignalLike,
+  ): Promise<T> {
+    requireFunction(action);
+    return runGuardedAsync(this.acquireAsync(options), action);
+  }
+
+  #take(options: PermitOptions | undefined, method: string): Guard {
+    const permits = this.#permits;
+    const isTaken = options === undefined && this.#canBlock && permits.take(1);
+    return new LockGuard(permits, isTaken ? 1 : this.#takeSlowly(options, method));
+  }
+
+  #takeSlowly(options: PermitOptions | undefined, method: string): number {
+    const timeout = readTimeout(options);
+    const count = permitsIn(options);
+    requireBlockingAllowed(this.#permits.cells, timeout, method);
+    reach(this.#permits.need(count), timeout, method);
+    return count;
+  }
+}
