@@ -3,15 +3,17 @@ import type { DeathWatch } from "../common/memory/death-watch.js";
 import type { SlotSharing } from "../common/memory/slots.js";
 import type { BareCheck } from "../common/support/object-kinds.js";
 import { host } from "../common/support/host.js";
-import { Bytes } from "../concurrent/heap/bytes.js";
 import { HeapSharing } from "../concurrent/references/slot-sharing.js";
 import { SharedBackend } from "../concurrent/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";
 import { webLockWatch } from "./death-watch.js";
+import { WebBytes } from "./web-bytes.js";
 
 export const isBare: BareCheck | undefined = undefined;
 
-export const slotSharing: SlotSharing | undefined = /* @__PURE__ */ new HeapSharing({ Bytes });
+export const slotSharing: SlotSharing | undefined = /* @__PURE__ */ new HeapSharing({
+  Bytes: WebBytes,
+});
 
 function detectBackend(): BuiltInBackend {
   // Worklets have no `crossOriginIsolated`, so only an explicit `false` counts against sharing.

@@ -7,7 +7,7 @@ function copiesFor(bug) {
   if (!copiesByBug.has(bug))
     copiesByBug.set(
       bug,
-      Array.from({ length: 5 }, () => simulatedThread(bug)),
+      Array.from({ length: 5 }, (_, position) => simulatedThread(bug, (position + 3) % 5)),
     );
   return copiesByBug.get(bug);
 }
@@ -34,9 +34,10 @@ export function runSchedule(scenario, schedule, bug) {
   const handle = scenario.setUp(director.lib);
   const notes = scenario.threads.map(() => []);
   const bodies = scenario.threads.map(
-    (program, id) => (execution) => program(threads[id].attachAfresh(handle), execution, notes[id]),
+    (program, id) => (execution) =>
+      program(threads[id].attachAfresh(handle), execution, notes[id], threads[id].loop),
   );
-  const execution = new Execution(bodies, schedule);
+  const execution = new Execution(bodies, schedule, scenario.onKill);
   try {
     execution.run();
     const statuses = execution.threads.map(({ status }) => status);
@@ -57,7 +58,9 @@ export function runSchedule(scenario, schedule, bug) {
  * Runs every schedule with at most `preemptions` pre-emptions. At every step of those with at most
  * `preemptionsWithKill`, it also kills the running thread. Stops at the first failure.
  */
-export function explore(scenario, { preemptions = 2, preemptionsWithKill = 1, bug } = {}) {
+export function explore(scenario, { preemptions: most = 2, preemptionsWithKill = 1, bug } = {}) {
+  // A long scenario has one less, to keep its schedules in the thousands.
+  const preemptions = scenario.isLong ? most - 1 : most;
   let schedules = 0;
   let kills = 0;
   const stack = [{ schedule: new Map(), from: 0, used: 0, killed: false }];
@@ -70,7 +73,8 @@ export function explore(scenario, { preemptions = 2, preemptionsWithKill = 1, bu
     for (let step = from; step < trace.length; step++) {
       const { chosen, ready, preempts } = trace[step];
       const branch = (choice, cost, dead) => {
-        if (used + cost > (dead ? preemptionsWithKill : preemptions)) return;
+        if (used + cost > (dead ? preemptionsWithKill - (scenario.isLong ? 1 : 0) : preemptions))
+          return;
         // After a kill the choice of a successor is part of the same step, so the default one runs.
         stack.push({
           schedule: new Map([...schedule, [step, choice]]),

@@ -1,42 +1,9 @@
 // Small concurrent programs for the scheduler, each with what must hold at its end.
 import assert from "node:assert/strict";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
-import { isLinearizable } from "./linearizability.js";
-import { perform, specificationOf, SUBJECTS } from "./subjects.js";
-
-/** A thread that makes `calls` and notes them as a history. */
-function calling(...calls) {
-  return ({ atomic }, execution, history) => {
-    for (const call of calls) {
-      execution.atNextStep((start) => history.push({ call, start }));
-      const result = perform(atomic, call);
-      execution.once((end) => Object.assign(history.at(-1), { end, result }));
-    }
-  };
-}
-
-function assertAllEnded(statuses) {
-  assert(!statuses.includes("asleep"), "a thread sleeps for ever");
-}
-
-function assertLinearizable(subject, initial, notes, finalCalls, atomic) {
-  const last = finalCalls.map((call, index) => ({
-    call,
-    start: 1e9 + 2 * index,
-    end: 1e9 + 2 * index + 1,
-    result: perform(atomic, call),
-  }));
-  const linearizable = isLinearizable(
-    [...notes, last],
-    initial,
-    specificationOf(SUBJECTS[subject]),
-  );
-  assert(
-    linearizable,
-    linearizable ||
-      `no sequential order explains ${JSON.stringify([...notes, last].map((calls) => calls.map(({ call, result }) => [...call, result]))).replace(/(.)\1{99,}/g, "$1...")}`,
-  );
-}
+import { CHANNEL_SCENARIOS } from "./channel-scenarios.js";
+import { assertAllEnded, assertLinearizable, calling } from "./checks.js";
+import { LOCK_SCENARIOS } from "./lock-scenarios.js";
 
 /** Threads on an AtomicArray with a heap of its own, which `prepare` can put in some state first. */
 function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked = 2, after } = {}) {
@@ -178,6 +145,8 @@ function onAdder(create, [write, read, drain] = ["add", "sum", "sumThenReset"], 
 }
 
 export const SCENARIOS = {
+  ...LOCK_SCENARIOS,
+  ...CHANNEL_SCENARIOS,
   "counter: add against add": {
     setUp: (lib) => lib.share({ atomic: new lib.AtomicInt() }),
     threads: [

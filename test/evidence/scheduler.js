@@ -4,21 +4,26 @@
  * Each thread is its own copy of the built package, loaded with an `Atomics` that asks the scheduler
  * before every access. JavaScript cannot suspend a function, so a thread is pre-empted by throwing
  * out of it, and resumed by running it again from the start, with the accesses that it has already
- * made answered from its log.
+ * made answered from its log. Async calls can be stepped too, since each copy has promises and timers
+ * that only its own thread runs: see event-loop.js.
  */
 import { realAtomics } from "../support/disturb.js";
 import { loadShippedCode } from "../support/shipped-code.js";
+import { EventLoop, withoutAsyncSyntax } from "./event-loop.js";
 
 const SUSPEND = Symbol("suspend");
 /** Far beyond any scenario, so reaching it means that a thread spins without progress. */
 const MAX_STEPS = 3000;
+/** Scenarios use shorter time-outs than this, and the package longer ones for its own rechecks. */
+const MIN_RECHECK_MS = 100;
+const MAX_RECHECKS = 6;
 
 /** The execution whose threads are running. */
 let active;
 
 const access = (perform) => (active ? active.access(perform) : perform());
 
-function simulatedAtomics() {
+function simulatedAtomics(loop) {
   const atomics = {};
   for (const name of ["load", "store"]) {
     atomics[name] = (words, index, a) => access(() => realAtomics[name](words, index, a));
@@ -41,8 +46,18 @@ function simulatedAtomics() {
           timeout,
         )
       : "not-equal";
+  atomics.waitAsync = (words, index, expected, timeout) => {
+    // A cell of a thread's own, which it uses only to wait for the next task.
+    if (!active || words.length === 1) return { value: active && loop.nextTask() };
+    const sleep = active.sleepAsync(
+      addressOf(words, index),
+      () => realAtomics.load(words, index) === expected,
+      timeout,
+    );
+    return { value: sleep === undefined ? "not-equal" : loop.promiseFor(sleep) };
+  };
   atomics.notify = (words, index, count) =>
-    access(() => active?.notify(addressOf(words, index), count) ?? 0);
+    words.length === 1 ? 0 : access(() => active?.notify(addressOf(words, index), count) ?? 0);
   return atomics;
 }
 
@@ -99,33 +114,48 @@ function watchGrowth(buffer) {
 }
 
 /** A copy of the package whose thread-local state can be discarded. */
-export function simulatedThread(bug) {
-  const globals = { Object, Array, Error, performance: { now: () => 0 } };
+export function simulatedThread(bug, threadId) {
+  const loop = new EventLoop(() => active);
+  const globals = {
+    Object,
+    Array,
+    Error,
+    performance: { now: () => 0 },
+    process: { versions: {}, on() {} },
+    setTimeout: (callback) => loop.setTimer(callback),
+    clearTimeout: (callback) => loop.clearTimer(callback),
+  };
   const FinalizationRegistry = class {
     register() {}
   };
   const lib = loadShippedCode({
     bug,
     globals: {
-      Atomics: simulatedAtomics(),
+      Atomics: simulatedAtomics(loop),
       globalThis: globals,
       FinalizationRegistry,
+      Promise: loop.Promise,
+      Date: { now: () => 0 },
       watchPlainAccesses,
     },
+    transform: withoutAsyncSyntax,
     // A heap counts as large from 64 chunks on, so that small scenarios reach its lists by size.
-    epilogue: "watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64;",
+    // Spinning before a sleep would only repeat an attempt, and so multiply the schedules.
+    epilogue: `watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64; SPIN_ATTEMPTS = 0;
+      threadWatch.enrol = () => FIRST_ID + ${threadId};`,
   });
   function forget() {
     for (const key of Object.getOwnPropertySymbols(globals)) delete globals[key];
   }
   function attachAfresh(handle) {
     forget();
+    loop.reset();
     const copy = structuredClone(handle);
     for (const heap of new Set(copy.entries.map(({ slots }) => slots?.heap)))
       if (heap) watchGrowth(heap);
     return lib.attach(copy);
   }
-  return { lib, forget, attachAfresh };
+  return { lib, loop, forget, attachAfresh };
 }
 
 /**
@@ -141,8 +171,14 @@ export class Execution {
   /** Whether the step that comes next has been given to the current thread. */
   #granted = false;
 
-  constructor(bodies, schedule) {
-    this.threads = bodies.map((body, id) => ({ id, body, log: [], status: "ready" }));
+  /** The async sleeps of all threads. */
+  #sleeps = [];
+  #onKill;
+  #rechecks = 0;
+
+  constructor(bodies, schedule, onKill) {
+    this.threads = bodies.map((body, id) => ({ id, body, log: [], status: "ready", inbox: [] }));
+    this.#onKill = onKill;
     this.#schedule = schedule;
   }
 
@@ -194,13 +230,57 @@ export class Execution {
     return this.#logged(() => thread.woken ?? this.#suspend(thread));
   }
 
+  /** Returns the number of the sleep, unless the cell has another value. */
+  sleepAsync(address, stillEqual, timeout) {
+    return this.access((thread) => {
+      if (!stillEqual()) return undefined;
+      const since = this.#clock++;
+      this.#sleeps.push({ thread, address, timeout, since });
+      return since;
+    });
+  }
+
+  /** Idles until one of this thread's async sleeps ends. Returns its number and how it ended. */
+  nextWakeUp() {
+    return this.#logged((thread) => {
+      if (thread.inbox.length > 0) return thread.inbox.shift();
+      Object.assign(thread, { status: "asleep", address: undefined, timeout: Infinity });
+      return this.#suspend(thread);
+    });
+  }
+
+  /** A step that does nothing, so that what follows it is tried at every point of the others. */
+  pause() {
+    this.access(() => {});
+  }
+
   notify(address, count) {
-    const sleepers = this.threads.filter(
-      (thread) => thread.status === "asleep" && thread.address === address,
-    );
+    const blocked = this.threads.filter(({ status }) => status === "asleep");
+    const sleepers = [...blocked, ...this.#sleeps].filter((sleeper) => sleeper.address === address);
     const woken = sleepers.sort((a, b) => a.since - b.since).slice(0, count);
-    for (const thread of woken) Object.assign(thread, { status: "ready", woken: "ok" });
+    for (const sleeper of woken) this.#wake(sleeper, "ok");
     return woken.length;
+  }
+
+  #wake(sleeper, result) {
+    const { thread } = sleeper;
+    if (!thread) return Object.assign(sleeper, { status: "ready", woken: result });
+    this.#sleeps = this.#sleeps.filter((other) => other !== sleeper);
+    thread.inbox.push([sleeper.since, result]);
+    if (thread.status === "asleep" && thread.address === undefined) thread.status = "ready";
+  }
+
+  /** Time passes only when nothing else can happen. Rechecks do not go on for ever. */
+  #letTimePass() {
+    const blocked = this.threads.filter(({ status }) => status === "asleep");
+    const idle = this.#sleeps.filter(({ thread }) => blocked.includes(thread));
+    const wasKilled = this.threads.some(({ status }) => status === "killed");
+    // A live thread owes its wake-ups, so a recheck that is needed without a kill hides a lost one.
+    const mayRecheck = wasKilled && this.#rechecks++ < MAX_RECHECKS;
+    const due = [...blocked, ...idle]
+      .filter(({ timeout }) => timeout < (mayRecheck ? Infinity : MIN_RECHECK_MS))
+      .sort((a, b) => a.since - b.since);
+    if (due.length > 0) this.#wake(due[0], "timed-out");
   }
 
   #logged(perform) {
@@ -233,15 +313,13 @@ export class Execution {
     const previous = this.#current;
     const planned = this.#schedule.get(this.trace.length);
     const preempts = previous?.status === "ready";
-    if (planned === "kill" && preempts) previous.status = "killed";
-    let ready = this.threads.filter(({ status }) => status === "ready");
-    if (ready.length === 0) {
-      // Time passes only when nothing else can happen.
-      const timed = this.threads.find(
-        ({ status, timeout }) => status === "asleep" && timeout < Infinity,
-      );
-      if (timed) ready = [Object.assign(timed, { status: "ready", woken: "timed-out" })];
+    if (planned === "kill" && preempts) {
+      previous.status = "killed";
+      this.#sleeps = this.#sleeps.filter(({ thread }) => thread !== previous);
+      this.#onKill?.(previous.id);
     }
+    if (!this.threads.some(({ status }) => status === "ready")) this.#letTimePass();
+    const ready = this.threads.filter(({ status }) => status === "ready");
     this.#current = this.threads[planned] ?? (ready.includes(previous) ? previous : ready[0]);
     if (this.#current)
       this.trace.push({ chosen: this.#current.id, ready: ready.map(({ id }) => id), preempts });

@@ -56,6 +56,22 @@ function array(name, values, methods, extras = []) {
 
 const OBJECTS = [{ n: 1 }, { list: [1, 2, 3], text: "c".repeat(90) }];
 
+const CLOSED = "closed";
+
+/** A channel as a plain list. */
+function queueModel(state, [method, value]) {
+  const { capacity, values, closed } = state;
+  if (method === "size") return [state, values.length];
+  if (method === "isClosed") return [state, closed];
+  if (method === "close") return [{ ...state, closed: true }, undefined];
+  if (method === "tryReceive") {
+    if (values.length === 0) return [state, closed ? CLOSED : undefined];
+    return [{ ...state, values: values.slice(1) }, { value: values[0] }];
+  }
+  if (closed || values.length === capacity) return [state, closed && CLOSED];
+  return [{ ...state, values: [...values, value] }, true];
+}
+
 export const SUBJECTS = {
   AtomicInt: scalar("AtomicInt", [0, 1, 2, -1, 2 ** 31 - 1], INTEGER),
   AtomicLong: scalar("AtomicLong", [0n, 1n, -1n, 2n ** 32n, 2n ** 63n - 1n], INTEGER),
@@ -87,6 +103,36 @@ export const SUBJECTS = {
     read: (mutex) => String(mutex) === "locked",
     randomCall: (_, last) => [last?.result === true ? "unlock" : "tryLock"],
   },
+  Semaphore: {
+    initial: 2,
+    create: (lib, state) => new lib.Semaphore(state),
+    read: (semaphore) => semaphore.available,
+    randomCall: (random) => [
+      random.pick(["tryAcquire", "tryAcquire", "release", "available"]),
+      1 + random.below(2),
+    ],
+  },
+  Channel: {
+    initial: { capacity: 3, values: [], closed: false },
+    create(lib, { capacity, values }) {
+      const channel = new lib.Channel(capacity);
+      for (const value of values) channel.trySend(value);
+      return channel;
+    },
+    model: queueModel,
+    randomCall(random) {
+      if (random.below(1500) === 0) return ["close"];
+      const method = random.pick([
+        "trySend",
+        "trySend",
+        "tryReceive",
+        "tryReceive",
+        "size",
+        "isClosed",
+      ]);
+      return [method, random.pick([...PRIMITIVES, ...OBJECTS, [new Date(0)]])];
+    },
+  },
   AtomicStampedReference: {
     initial: ["a", 0],
     create: (lib, state) =>
@@ -112,11 +158,17 @@ export function perform(atomic, [method, ...args]) {
     ({ rotate }) =>
     (current) =>
       rotate[(rotate.findIndex((value) => Object.is(value, current)) + 1) % rotate.length];
-  return atomic[method](...args.map((arg) => (arg?.rotate ? transformOf(arg) : arg)));
+  try {
+    return atomic[method](...args.map((arg) => (arg?.rotate ? transformOf(arg) : arg)));
+  } catch (error) {
+    if (error?.name === "ChannelClosedError") return CLOSED;
+    throw error;
+  }
 }
 
-/** The single backend as a sequential specification. */
-export function specificationOf({ create, read }) {
+/** The single backend as a sequential specification, unless the type has a model. */
+export function specificationOf({ create, read, model }) {
+  if (model) return model;
   return (state, call) => {
     const atomic = create(single, state);
     const result = perform(atomic, call);

@@ -105,13 +105,17 @@ const EQUALITIES = {
 };
 
 describe.each(Object.entries({ node, single }))("%s backend", (_, lib) => {
-  test.each(specimensOf(lib))("$name is deeply equal only to itself", ({ create, change }) => {
-    const [atomic, alike, other] = [create(), create(), create()];
-    change(other);
-    const twin = java.attach(lib.share(atomic));
-    for (const [name, equal] of Object.entries(EQUALITIES)) {
-      const results = [atomic, alike, twin, other].map((it) => equal({ it: atomic }, { it }));
-      expect(results, name).toEqual([true, false, false, false]);
-    }
-  });
+  // vitest compares iterables by running through them, which for a channel is to receive.
+  test.each(specimensOf(lib).filter(({ name }) => name !== "Channel"))(
+    "$name is deeply equal only to itself",
+    ({ create, change }) => {
+      const [atomic, alike, other] = [create(), create(), create()];
+      change(other);
+      const twin = java.attach(lib.share(atomic));
+      for (const [name, equal] of Object.entries(EQUALITIES)) {
+        const results = [atomic, alike, twin, other].map((it) => equal({ it: atomic }, { it }));
+        expect(results, name).toEqual([true, false, false, false]);
+      }
+    },
+  );
 });

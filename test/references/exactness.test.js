@@ -101,6 +101,14 @@ describe.each(Object.entries(BUILDS))("%s", (_, lib) => {
     expect(theirs.load()).toBe("kept");
   });
 
+  test("a getter that makes an error travels as one", () => {
+    const value = Object.defineProperty({}, "made", {
+      get: () => new Error("new"),
+      enumerable: true,
+    });
+    for (const copy of crossed(value)) expect(copy.made.message).toBe("new");
+  });
+
   test("a DOMException keeps its class and code, and a SuppressedError its parts", () => {
     for (const copy of crossed(new DOMException("gone", "AbortError"))) {
       expect(copy).toBeInstanceOf(DOMException);

@@ -1,6 +1,7 @@
 // A thread's objects across attachments, collections and a table that forgets.
 import { setTimeout as sleep } from "node:timers/promises";
 import { AtomicArray, AtomicReference, attach, share } from "multiplatform-atomics";
+import * as java from "multiplatform-atomics/java";
 import { describe, expect, test } from "vitest";
 import { otherThread } from "../support/other-thread.js";
 
@@ -38,6 +39,15 @@ describe.each([
     expect(attachElsewhere(handle).toArray()).toEqual([1, { state: "idle" }]);
   });
 
+  test("a stamped reference accepts its object too", async () => {
+    const held = {};
+    const handle = structuredClone(share(new java.AtomicStampedReference(held, 0)));
+    await interlude();
+    expect(
+      [1, 0].map((stamp) => java.attach(handle).compareAndSet(held, "next", stamp, 1)),
+    ).toEqual([false, true]);
+  });
+
   test("but not once an equal value has been written", async () => {
     const handle = writtenElsewhere({ state: "idle" });
     const loaded = again(handle).loadAt(0);
@@ -72,4 +82,19 @@ test("10,000 references shared one by one, and 50,000 at once, all keep their ob
   expect([...many, ...few].every((reference, at) => reference.load() === twins[at].load())).toBe(
     true,
   );
+});
+
+test("a kept object keeps neither the value that replaced it nor those of earlier arrays", async () => {
+  const [job, carried] = [{}, {}];
+  const others = [{}, {}].map((other) => new WeakRef(other));
+  again(share(new AtomicReference(job))).store(others[0].deref());
+  share(new AtomicArray([others[1].deref(), carried]));
+  share(new AtomicArray([carried, {}]));
+  await collect();
+  expect([job, carried, ...others.map((other) => other.deref())]).toEqual([
+    {},
+    {},
+    undefined,
+    undefined,
+  ]);
 });

@@ -40,9 +40,63 @@ const PLANTED_BUGS = {
   "missing version bump of the free list": [/nextVersion\(versionOf\(head\)\)/, "versionOf(head)"],
   "missing herald": [/Atomics\.compareExchange\(this\.heralds, [^;]*;/, ""],
   "overwrite in place": [
-    /(const payload = this\.#write\(prepared, origin\);\s+let unused[^]*?)unused = old/,
-    "this.#release(this.seen[index * 2]); $1 unused = 0",
+    /(const payload = write\(this\.#heap, prepared, origin\);\s+let unused[^]*?)unused = old/,
+    "release(this.#heap, this.seen[index * 2]); $1 unused = 0",
   ],
+  "countDown on an open latch not notifying": [
+    /if \(count <= 1\) cells\.notify/,
+    "if (count === 1) cells.notify",
+  ],
+  "a guard that releases any hold": [
+    /this\.holder\(\)\.hold === hold\)/,
+    "this.holder().hold !== 0)",
+  ],
+  "a semaphore that sleeps without a second look": [
+    /if \(word >> 1 < count\) return word;/,
+    "return word;",
+  ],
+  "a last reader that wakes nobody": [
+    /=== \(READER \| CONTENDED\)\) this\.wakeAll\(\)/,
+    "=== 0.5);",
+  ],
+  "a writer that does not wait for readers": [
+    /return \(word & ~CONTENDED\) === FREE;/,
+    "return (word & EXCLUSIVE) === 0;",
+  ],
+  "readers that ignore a waiting writer": [
+    /if \(wish === NO_WISH\) return false;/,
+    "return false;",
+  ],
+  "a condition that lets go before it listens": [
+    /(const listener = new ConditionListener.*;)\s+(this\.#lock\.release\(FREE\);)/,
+    "$2 $1",
+  ],
+  "a barrier that withdraws without a check": [
+    /if \(cells\.compareExchange\(index, word, word - 1n\) === word\) return false;/,
+    "cells.add(index, -1n); return false;",
+  ],
+  "a line that does not wake its next": [/next\?\.wake\(\);/, ""],
+  "a leaver that swallows a wake-up": [
+    /const crowd = cells\.notify\(index, Infinity\);/,
+    "const crowd = 0;",
+  ],
+  "taking over a dead holder's lock without a check": [
+    /this\.hold = this\.lock\.takeFrom\(word\);/,
+    "this.cells.store(this.index, FREE); this.hold = this.lock.takeFrom(FREE);",
+  ],
+  "a tail that only its sender advances": [
+    /if \(state !== VACANT\d*\) this\.#pass\(TAIL, tail\);/,
+    "",
+  ],
+  "a close that is not atomic with send": [
+    /if \(this\.#fill\(tail, payload, CLOSED\)\) return;/,
+    "Atomics.store(this.ring, tail & this.mask, packWord(payload, (tail & ~this.mask) + CLOSED)); return;",
+  ],
+  "a take without a check": [
+    /return Atomics\.compareExchange\(this\.ring, position & this\.mask, word, nextLap\) === word;/,
+    "Atomics.exchange(this.ring, position & this.mask, nextLap); return true;",
+  ],
+  "a gate without a second look": [/return tryNow\(\) \? void 0 : rung;/, "return rung;"],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
     /return Atomics\.exchange\(this\.words, index, value\);/g,
@@ -52,9 +106,15 @@ const PLANTED_BUGS = {
 
 /**
  * A fresh copy of a shipped build, with an optional planted bug and some globals replaced.
- * `epilogue` is code that runs in its scope.
+ * `epilogue` is code that runs in its scope, and `transform` rewrites its text.
  */
-export function loadShippedCode({ bug, build = "node", globals = {}, epilogue = "" } = {}) {
+export function loadShippedCode({
+  bug,
+  build = "node",
+  globals = {},
+  epilogue = "",
+  transform = String,
+} = {}) {
   let source = readFileSync(require.resolve(`multiplatform-atomics/${build}`), "utf8");
   if (bug) {
     const planted = source.replace(...PLANTED_BUGS[bug]);
@@ -62,11 +122,12 @@ export function loadShippedCode({ bug, build = "node", globals = {}, epilogue = 
     source = planted;
   }
   const module = { exports: {} };
-  new Function("module", "exports", "require", ...Object.keys(globals), `${source}\n${epilogue}`)(
-    module,
-    module.exports,
-    require,
-    ...Object.values(globals),
-  );
+  new Function(
+    "module",
+    "exports",
+    "require",
+    ...Object.keys(globals),
+    `${transform(source)}\n${epilogue}`,
+  )(module, module.exports, require, ...Object.values(globals));
   return module.exports;
 }

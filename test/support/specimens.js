@@ -23,6 +23,9 @@ export function specimensOf(lib) {
     DoubleAccumulator: [["sum"], (a) => a.accumulate(1)],
     CountDownLatch: [[5], (a) => a.countDown()],
     Mutex: [[], (a) => a.tryLock()],
+    Semaphore: [[2], (a) => a.tryAcquire()],
+    ReadWriteLock: [[], (a) => a.read.tryLock()],
+    Channel: [[2], (a) => a.trySend(1)],
   };
   const javas = {
     AtomicInteger: [[1], (a) => a.accumulateAndGet(1, (x, y) => x + y)],

@@ -32,7 +32,10 @@ async function runExample(text, lib) {
     /^( *)(.*); \/\/ (true|false|-?[\d.]+n?|".*")/gm,
     "$1expect($2).toBe($3); //",
   );
-  const { code } = transformSync(`async function example() {\n${checked}\n}`, { loader: "ts" });
+  const { code } = transformSync(`async function example() {\n${checked}\n}`, {
+    loader: "ts",
+    target: "es2022",
+  });
   await new Function("expect", ...Object.keys(lib), `${code}; return example()`)(
     expect,
     ...Object.values(lib),
@@ -71,7 +74,10 @@ describe.each(Object.entries({ main, java }))("%s entry", (entry, lib) => {
     const tags = exportsOf(ENTRIES[entry]).flatMap(({ symbol }) => symbol.getJsDocTags(checker));
     const examples = tags.filter(({ name }) => name === "example");
     expect(examples.length).toBeGreaterThan(10);
-    for (const { text } of examples)
+    // That one would put all later tests of this process under supervision.
+    for (const { text } of examples.filter(
+      ({ text }) => !text[0].text.includes("superviseWorkers"),
+    ))
       await runExample(ts.displayPartsToString(text), { ...main, ...lib });
   });
 });

@@ -1,11 +1,14 @@
 import { expect, test } from "vitest";
 import { run } from "../support/child.js";
 
-test("the declarations infer and refuse what usage.ts says, without DOM or Node types", async () => {
-  const result = await run(process.execPath, [
-    "node_modules/typescript/bin/tsc",
-    "--project",
-    "test/types",
-  ]).catch((error) => error);
-  expect([result.stdout, result.code]).toEqual(["", undefined]);
-});
+test.each(["tsconfig.json", "tsconfig.using.json"])(
+  "the declarations infer and refuse what the files of %s say, without DOM or Node types",
+  async (config) => {
+    const result = await run(process.execPath, [
+      "node_modules/typescript/bin/tsc",
+      "--project",
+      `test/types/${config}`,
+    ]).catch((error) => error);
+    expect([result.stdout, result.code]).toEqual(["", undefined]);
+  },
+);

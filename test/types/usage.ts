@@ -11,6 +11,8 @@ import {
   attach,
   type Backend,
   backend,
+  Channel,
+  type Guard,
   LongAccumulator,
   Mutex,
   share,
@@ -95,6 +97,15 @@ export const reference: AtomicReference<number> = state.hits;
 
 // @ts-expect-error nor is one entry's adder the other's
 export const adder: single.LongAdder = new java.LongAdder();
+
+const jobs = new Channel<{ path: string }>(1);
+is<{ value: { path: string } } | undefined>()(attach(share(jobs)).tryReceive(), true);
+is<{ path: string }[]>()([...jobs], true);
+is<Promise<Guard>>()(new Mutex().lockAsync({ onAbandoned: async () => {} }), true);
+// @ts-expect-error not what the channel carries
+jobs.send("a.txt");
+// @ts-expect-error a misspelt limit
+new Mutex().lock({ timeoutMs: 1 });
 
 class Counter extends AtomicInt {
   kind = 1;

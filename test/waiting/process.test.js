@@ -18,7 +18,8 @@ describe.each([
     const body = `const releases = [() => int.notify(), () => latch.countDown(), () => mutex.unlock()];
       for (const [index, wait] of waits.entries()) {
         setTimeout(releases[index], 50).unref();
-        console.log(await wait(index ? undefined : { timeout: 1e9 }));
+        const result = await wait(index ? undefined : { timeout: 1e9 });
+        console.log(result.unlock ? result.unlock() : result);
       }`;
     expect(await runModule(script(body))).toBe("ok\ntrue\nundefined");
   });

@@ -6,7 +6,9 @@ export interface SlotsRegion {
   readonly id: string;
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
+  /** For a queue, its capacity. */
   readonly size: number;
+  readonly isQueue?: boolean;
   readonly heap: ArrayBufferLike;
   readonly heapId: string;
 }
@@ -25,22 +27,36 @@ export interface Departure {
   readonly values: unknown[];
   /** The path to one of the values, for errors. */
   pathOf(index: number): Path;
+  /** Present if they are the contents of a queue, oldest first. */
+  readonly queue?: { readonly capacity: number; readonly closed: boolean; readonly cause: unknown };
+}
+
+/** Slots or a queue, once in shared memory. */
+export interface Arrival {
+  readonly region: SlotsRegion;
+}
+
+/** Slots or a queue, as `share` sees them. */
+export interface Movable {
+  readonly shared: Arrival | undefined;
+  readonly shareable: boolean;
+  depart(pathOf: (index: number) => Path): Departure;
+  arrive(shared: Arrival): void;
 }
 
 /** What a platform with threads provides to take references across them. */
 export interface SlotSharing {
   /** Copies all the values to shared memory, or throws and changes nothing. */
-  create(departures: Departure[], maxHeapBytes: number | undefined): SharedSlots<unknown>[];
-  open(region: SlotsRegion): SharedSlots<unknown>;
+  create(departures: Departure[], maxHeapBytes: number | undefined): Arrival[];
+  open(region: SlotsRegion): Arrival;
   /** To be called when an `attach` has opened all its slots. */
   endOpening(): void;
 }
 
 /**
  * The values of an `AtomicReference` or `AtomicArray`: a plain array until `share` sets `shared`.
- * Fields are public because the `share` of another copy of the package may be the one to do so.
  */
-export class Slots<T> {
+export class Slots<T> implements Movable {
   declare values: T[];
   shared: SharedSlots<T> | undefined = undefined;
   declare readonly shareable: boolean;
@@ -48,6 +64,15 @@ export class Slots<T> {
   constructor(values: T[], shareable: boolean) {
     this.values = values;
     this.shareable = shareable;
+  }
+
+  depart(pathOf: (index: number) => Path): Departure {
+    return { values: this.values, pathOf };
+  }
+
+  arrive(shared: Arrival): void {
+    this.shared = shared as SharedSlots<T>;
+    this.values = [];
   }
 
   load(index: number): T {

@@ -21,6 +21,7 @@ import { viewCells } from "../memory/view.js";
 import { CountDownLatch } from "../sync/count-down-latch.js";
 import { holderFor } from "../sync/holder.js";
 import { Barrier } from "../sync/barrier.js";
+import { Channel } from "../sync/channel.js";
 import { Condition } from "../sync/condition.js";
 import { Mutex } from "../sync/mutex.js";
 import { ReadLock } from "../sync/read-lock.js";
@@ -43,6 +44,7 @@ const TYPES: readonly AtomicClass[] = [
   AtomicLongArray,
   AtomicReference,
   Barrier,
+  Channel,
   Condition,
   CountDownLatch,
   DoubleAccumulator,

@@ -1,5 +1,5 @@
 import type { Cells, Region } from "../memory/backend.js";
-import type { Slots, SlotsRegion } from "../memory/slots.js";
+import type { Movable, SlotsRegion } from "../memory/slots.js";
 import type { Fields } from "../support/object-kinds.js";
 import type { Holder } from "../sync/holder.js";
 
@@ -14,7 +14,7 @@ export interface Shared<T> {
 /** The parts of an atomic that cannot travel as they are. Its other parts are data, or atomics. */
 export interface Memory {
   cells?: Cells<unknown>;
-  slots?: Slots<unknown>;
+  slots?: Movable;
   holder?: Holder;
 }
 

@@ -1,6 +1,6 @@
 import { type Atomic, FORMAT, isAtomic, OWN_KEYS, typeOf } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
-import type { Slots } from "../memory/slots.js";
+import type { Movable } from "../memory/slots.js";
 import { refuseNumber, requireOptions } from "../support/checks.js";
 import { hiddenFieldsOf } from "../support/object-kinds.js";
 import { packedStep, type Path } from "../support/paths.js";
@@ -40,8 +40,8 @@ export function share<T>(value: T, options: ShareOptions = {}): Shared<T> {
 
 class HandleWriter {
   readonly #entries: Entry[] = [];
-  readonly #slotsOfEntry = new Map<Entry, Slots<unknown>>();
-  readonly #slotPaths = new Map<Slots<unknown>, SlotPath>();
+  readonly #slotsOfEntry = new Map<Entry, Movable>();
+  readonly #slotPaths = new Map<Movable, SlotPath>();
   readonly #copier = new ShapeCopier((object, path) => {
     if (isAtomic(object)) return this.#writeAtomic(object, path);
     const registration = registrationOf(object);

@@ -72,7 +72,7 @@ export class Listener<T> implements Goal<T>, Sleeper {
     return false;
   }
 
-  settle(): Promise<void> | undefined {
+  settle(): Promise<unknown> | undefined {
     return !this.#hasOwnBell || this.#hasMoved() ? afterWakeUps() : undefined;
   }
 

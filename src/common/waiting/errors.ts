@@ -7,6 +7,7 @@
  * await mutex.lockAsync({ timeout: 1 }).catch((error) => error instanceof TimeoutError); // true
  */
 export class TimeoutError extends Error {
+  /** The name of the class, which also tells it in another thread. */
   override name = "TimeoutError";
 }
 
@@ -23,5 +24,19 @@ export class TimeoutError extends Error {
  * }
  */
 export class AbandonedLockError extends Error {
+  /** The name of the class, which also tells it in another thread. */
   override name = "AbandonedLockError";
+}
+
+/**
+ * A channel takes no more values, or has no more to give. Its `cause` is what the channel was closed with.
+ *
+ * @example
+ * const jobs = new Channel(1);
+ * jobs.close("cancelled");
+ * await jobs.receiveAsync().catch((error: ChannelClosedError) => error.cause); // "cancelled"
+ */
+export class ChannelClosedError extends Error {
+  /** The name of the class, which also tells it in another thread. */
+  override name = "ChannelClosedError";
 }

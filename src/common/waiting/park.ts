@@ -72,7 +72,7 @@ export interface Sleeper {
   /** Stops waiting at once, even in mid-sleep. Says whether it has succeeded after all. */
   leave(aborted: boolean): boolean;
   /** What to await before a time-out is believed, if anything. */
-  settle?(): Promise<void> | undefined;
+  settle?(): Promise<unknown> | undefined;
 }
 
 /**

@@ -34,12 +34,15 @@ export function startTimer(delay: number, ring: () => void): () => void {
   };
 }
 
-/** Resolves once this thread has been told of every wake-up that has happened so far. */
-export async function afterWakeUps(): Promise<void> {
-  const cells = currentBackend().allocate("int32", 1);
-  const sleep = cells.waitAsync(0, 0, Infinity);
+/** Resolves once this thread has been told of every wake-up that has happened so far. `false` if it is told of none. */
+export async function afterWakeUps(): Promise<boolean> {
+  const backend = currentBackend();
+  const cells = backend.allocate("int32", 1);
+  // With a limit where the engine keeps it, so that a time-out never depends on a notification.
+  const sleep = cells.waitAsync(0, 0, backend.shared ? 100 : Infinity);
   cells.notify(0, 1);
   const stopKeeper = startTimer(Infinity, now);
   await sleep;
   stopKeeper();
+  return sleep !== undefined;
 }

@@ -94,3 +94,8 @@ function copyBuffers(cursor: Cursor, seemsCurrent: () => boolean): Uint8Array[] 
 function isCredible(length: number, seemsCurrent: () => boolean): boolean {
   return length <= MAX_UNCHECKED_LENGTH || (length <= MAX_VALUE_BYTES && seemsCurrent());
 }
+
+/** For a copy that passed validation and still makes no sense. */
+export function refuseDamaged(): never {
+  throw new Error("The shared heap is damaged: something else has written to its buffer");
+}

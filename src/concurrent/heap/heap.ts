@@ -70,6 +70,8 @@ export class Heap {
   }
 
   #allocateRuns(count: number): number {
+    // Gathering chunks in vain would starve other writers meanwhile.
+    if (count >= this.mapping.capacity) throw this.#fullError(count);
     const pieces: number[] = [];
     const missing = this.#isLarge() ? this.#takeBySize(count, pieces) : count;
     if (missing <= 0) return this.#chain(pieces);

@@ -1,13 +1,14 @@
 import type { SharedSlots, SlotsRegion } from "../../common/memory/slots.js";
 import { isPrimitive } from "../../common/support/describe.js";
-import { type Path, ROOT } from "../../common/support/paths.js";
-import { decode, encode, type Encoded, PLAIN, sizeOf } from "../../values/codec.js";
-import { type Block, copyBlock, writeBlock } from "../heap/blocks.js";
+import { isObject } from "../../common/support/object-kinds.js";
+import { ROOT } from "../../common/support/paths.js";
+import { decode, PLAIN, sizeOf } from "../../values/codec.js";
+import { type Block, copyBlock, refuseDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
 import type { Context } from "./context.js";
 import type { Cache } from "./identity.js";
-import { blockOf, blockPayload, immediatePayload, immediateValue } from "./payload.js";
+import { blockOf, immediateValue, prepare, type Prepared, release, write } from "./payload.js";
 
 /*
  * Lock-free references between threads.
@@ -35,13 +36,6 @@ export const SLOT_BYTES = 16;
 
 /** As an expected value, it matches all. */
 const ANY = /* @__PURE__ */ Symbol("any value");
-
-/** A value ready to be written: its payload if it is immediate, otherwise its text. */
-export type Prepared = number | Encoded;
-
-export function prepare(value: unknown, root: Path, { isBare }: Context): Prepared {
-  return immediatePayload(value) ?? encode(value, root, isBare);
-}
 
 export class HeapSlots implements SharedSlots<unknown> {
   readonly region: SlotsRegion;
@@ -74,7 +68,7 @@ export class HeapSlots implements SharedSlots<unknown> {
   initialize(index: number, prepared: Prepared): void {
     const value = this.values[index];
     const origin = this.#originOf(value, prepared);
-    const payload = this.#write(prepared, origin);
+    const payload = write(this.#heap, prepared, origin);
     Atomics.store(this.#words, index * 2, packWord(payload, 1));
     Atomics.store(this.heralds, index * 4 + 2, 1);
     this.#remember(index, payload, 1, value, origin);
@@ -87,9 +81,9 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   store(index: number, value: unknown): void {
-    const prepared = prepare(value, ROOT, this.#context);
+    const prepared = prepare(value, ROOT, this.#context.isBare);
     const origin = this.#originOf(value, prepared);
-    const payload = this.#write(prepared, origin);
+    const payload = write(this.#heap, prepared, origin);
     // The cached word is a guess that saves a load when this thread was the last to write.
     let old = this.seen[index * 2];
     let version = this.seen[index * 2 + 1];
@@ -99,8 +93,7 @@ export class HeapSlots implements SharedSlots<unknown> {
       version = versionOf(word);
     }
     this.#remember(index, payload, nextVersion(version), value, origin);
-    this.#release(old);
-    if (origin !== 0) this.#context.table.endCall();
+    release(this.#heap, old);
   }
 
   exchange(index: number, value: unknown): unknown {
@@ -114,11 +107,11 @@ export class HeapSlots implements SharedSlots<unknown> {
   /** Returns the value that it found. That is decoded before the write, since decoding can throw. */
   #replace(index: number, expected: unknown, value: unknown): unknown {
     // First, so that a value that cannot be shared is refused whether or not the comparison holds.
-    const prepared = prepare(value, ROOT, this.#context);
+    const prepared = prepare(value, ROOT, this.#context.isBare);
     this.load(index);
     if (!this.#holds(index, expected)) return this.values[index];
     const origin = this.#originOf(value, prepared);
-    const payload = this.#write(prepared, origin);
+    const payload = write(this.#heap, prepared, origin);
     let unused = payload;
     try {
       // An equal primitive that was written meanwhile still matches, so only a real mismatch ends this.
@@ -135,8 +128,7 @@ export class HeapSlots implements SharedSlots<unknown> {
       } while (this.#holds(index, expected));
       return this.values[index];
     } finally {
-      this.#release(unused);
-      if (origin !== 0) this.#context.table.endCall();
+      release(this.#heap, unused);
     }
   }
 
@@ -177,6 +169,7 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   #valueOf(copy: Block, index: number, version: number): unknown {
+    this.#context.table.weigh(sizeOf(copy));
     if (copy.type < PLAIN) return decode(copy);
     const { identities } = this.#context;
     const own = identities.find(copy.origin);
@@ -210,26 +203,18 @@ export class HeapSlots implements SharedSlots<unknown> {
   ): unknown {
     this.seen[index * 2] = payload;
     this.seen[index * 2 + 1] = version;
+    const replaced = this.values[index];
+    if (isObject(replaced) && replaced !== value)
+      this.#context.identities.noteReplaced(replaced, this.#cache);
     this.#cache.origins[index] = origin;
     this.values[index] = value;
     return value;
   }
 
   #originOf(value: unknown, prepared: Prepared): number {
-    if (typeof prepared === "number" || prepared.type < PLAIN) return 0;
-    return this.#context.identities.noteStored(value as object, this.#cache, sizeOf(prepared));
+    if (typeof prepared === "number") return 0;
+    this.#context.table.weigh(sizeOf(prepared));
+    if (prepared.type < PLAIN) return 0;
+    return this.#context.identities.noteStored(value as object, this.#cache);
   }
-
-  #write(prepared: Prepared, origin: number): number {
-    if (typeof prepared === "number") return prepared;
-    return blockPayload(writeBlock(this.#heap, prepared, origin));
-  }
-
-  #release(payload: number): void {
-    if (blockOf(payload) !== 0) this.#heap.free(blockOf(payload));
-  }
-}
-
-function refuseDamaged(): never {
-  throw new Error("The shared heap is damaged: something else has written to its buffer");
 }

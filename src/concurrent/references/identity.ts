@@ -6,7 +6,7 @@ import { Notes } from "./notes.js";
  * Which of this thread's objects stand for which writes.
  *
  * The attachments of a reference have one Cache, found through the thread's table, and an object keeps
- * its cache alive. The table can forget, though, so compare-and-set relies on two things that cannot
+ * its cache alive for as long as it is in that one and no other. The table can forget, though, so compare-and-set relies on two things that cannot
  * be lost while the object exists. A decoded copy is noted with its slot and version. An object that
  * this thread stores gets an origin, a number that is written into the block: a note of every slot
  * that holds it would grow for ever if it is a constant that each task stores.
@@ -28,8 +28,10 @@ export function newCache(id: string, values: unknown[]): Cache {
 }
 
 interface Note {
-  /** The first cache that held the object. */
-  readonly cache: Cache;
+  /** Of the first slots that held the object. */
+  readonly id: string;
+  /** Their cache. Holding on to it for longer would keep later values, and chains of older caches. */
+  cache: Cache | undefined;
   /** Where it was decoded from. The version is 0 if it was not. */
   readonly index: number;
   readonly version: number;
@@ -51,24 +53,30 @@ export class Identities {
   noteDecoded(copy: object, cache: Cache, index: number, version: number): void {
     // An `unpack` may return an object that it has returned before.
     const origin = this.#notes.get(copy)?.origin ?? 0;
-    this.#notes.set(copy, { cache, index, version, origin });
+    this.#notes.set(copy, { id: cache.id, cache, index, version, origin });
   }
 
-  /** The origin of an object of `bytes` that is about to be stored through `cache`. */
-  noteStored(object: object, cache: Cache, bytes: number): number {
+  /** The origin of an object that is about to be stored through `cache`. */
+  noteStored(object: object, cache: Cache): number {
     const note = this.#notes.get(object);
     if (!note) {
       const origin = this.#nextOrigin++;
-      this.#notes.set(object, { cache, index: 0, version: 0, origin });
+      this.#notes.set(object, { id: cache.id, cache, index: 0, version: 0, origin });
       return origin;
     }
     if (note.origin === 0) note.origin = this.#nextOrigin++;
-    // It keeps only its first cache alive, so any other has to be able to find it again.
-    if (note.cache !== cache && !this.#table.find(note.origin)) {
+    note.cache = note.id === cache.id ? cache : undefined;
+    // It then keeps no cache alive, so a new one has to be able to find it.
+    if (!note.cache && !this.#table.find(note.origin)) {
       this.#table.add(note.origin, object);
-      this.#table.weigh(bytes);
+      this.#table.endCall();
     }
     return note.origin;
+  }
+
+  noteReplaced(object: object, cache: Cache): void {
+    const note = this.#notes.get(object);
+    if (note?.cache === cache) note.cache = undefined;
   }
 
   /** The object that this thread stored with this origin, if it is known. */
@@ -82,6 +90,6 @@ export class Identities {
     const note = this.#notes.get(object);
     if (!note) return false;
     if (note.origin !== 0 && note.origin === origin) return true;
-    return note.version === version && note.index === index && note.cache.id === id;
+    return note.version === version && note.index === index && note.id === id;
   }
 }

@@ -1,3 +1,9 @@
+import type { BareCheck } from "../../common/support/object-kinds.js";
+import type { Path } from "../../common/support/paths.js";
+import { encode, type Encoded } from "../../values/codec.js";
+import { writeBlock } from "../heap/blocks.js";
+import type { Heap } from "../heap/heap.js";
+
 /*
  * The 32 bits of a slot that say what it holds, told apart by their low bits:
  * `…1` is a 31-bit integer, `…00` one of CONSTANTS, and `…10` the first run of a block.
@@ -7,9 +13,14 @@ const UNDEFINED = 0;
 const NULL = 4;
 const FALSE = 8;
 const TRUE = 12;
+/** No value: a channel was closed with a cause for which the heap had no room. */
+export const LOST_CAUSE = 16;
+
+/** A value ready to be written: its payload if it is immediate, otherwise its encoding. */
+export type Prepared = number | Encoded;
 
 /** The payload of a value that needs no block, if it is one. */
-export function immediatePayload(value: unknown): number | undefined {
+function immediatePayload(value: unknown): number | undefined {
   if (typeof value === "number") {
     return (value << 1) >> 1 === value && !Object.is(value, -0) ? (value << 1) | 1 : undefined;
   }
@@ -22,8 +33,17 @@ export function immediateValue(payload: number): unknown {
   return payload & 1 ? payload >> 1 : CONSTANTS[payload >> 2];
 }
 
-export function blockPayload(block: number): number {
-  return (block << 2) | 2;
+export function prepare(value: unknown, root: Path, isBare: BareCheck | undefined): Prepared {
+  return immediatePayload(value) ?? encode(value, root, isBare);
+}
+
+/** Returns a payload whose block, if it has one, the caller owns. */
+export function write(heap: Heap, prepared: Prepared, origin: number): number {
+  return typeof prepared === "number" ? prepared : (writeBlock(heap, prepared, origin) << 2) | 2;
+}
+
+export function release(heap: Heap, payload: number): void {
+  if (blockOf(payload) !== 0) heap.free(blockOf(payload));
 }
 
 /** The block that a payload names, or 0 for an immediate value. */

@@ -1,6 +1,7 @@
 import { AtomicReference } from "#main";
 import { refuse } from "../../common/support/checks.js";
 import type { Listing } from "../../common/support/listing.js";
+import { isObject } from "../../common/support/object-kinds.js";
 import { UNSPOKEN_KEY } from "../../common/support/paths.js";
 import { atomicFrom } from "../support/wrapping.js";
 
@@ -13,18 +14,30 @@ function pairOf<V, Tag>(reference: V, tag: Tag): Pair<V, Tag> {
   return { [UNSPOKEN_KEY]: reference, tag };
 }
 
+/** A new attachment may load a new copy of an unchanged pair, and only the old pair then stands for it. */
+const lastPairOf = /* @__PURE__ */ new WeakMap<object, Pair<unknown, unknown>>();
+
+function noted<V, Tag>(pair: Pair<V, Tag>): Pair<V, Tag> {
+  const reference = pair[UNSPOKEN_KEY];
+  if (isObject(reference)) lastPairOf.set(reference, pair);
+  return pair;
+}
+
 /** A reference and a tag that change together, because they are one immutable pair in one reference. */
 export class TaggedPair<V, Tag> {
   readonly atomic: AtomicReference<Pair<V, Tag>>;
   readonly #toTag: (tag: Tag) => Tag;
 
   constructor(toTag: (tag: Tag) => Tag, reference: V, tag: Tag) {
-    this.atomic = atomicFrom(reference, () => new AtomicReference(pairOf(reference, toTag(tag))));
+    this.atomic = atomicFrom(
+      reference,
+      () => new AtomicReference(noted(pairOf(reference, toTag(tag)))),
+    );
     this.#toTag = toTag;
   }
 
   reference(): V {
-    return this.atomic.load()[UNSPOKEN_KEY];
+    return noted(this.atomic.load())[UNSPOKEN_KEY];
   }
 
   tag(): Tag {
@@ -43,13 +56,13 @@ export class TaggedPair<V, Tag> {
     if (ArrayBuffer.isView(holder) && holder.byteLength === 0) {
       refuse(holder, "a holder with room for one element", true);
     }
-    const pair = this.atomic.load();
+    const pair = noted(this.atomic.load());
     (holder as Tag[])[0] = pair.tag;
     return pair[UNSPOKEN_KEY];
   }
 
   set(reference: V, tag: Tag): void {
-    this.atomic.store(pairOf(reference, this.#toTag(tag)));
+    this.atomic.store(noted(pairOf(reference, this.#toTag(tag))));
   }
 
   compareAndSet(expectedReference: V, reference: V, expectedTag: Tag, tag: Tag): boolean {
@@ -65,10 +78,21 @@ export class TaggedPair<V, Tag> {
     const next = pairOf(reference, this.#toTag(tag));
     for (;;) {
       const pair = this.atomic.load();
-      if (!Object.is(pair[UNSPOKEN_KEY], expected) || !tagMatches(pair.tag)) return false;
+      if (!tagMatches(pair.tag)) return false;
+      if (!Object.is(pair[UNSPOKEN_KEY], expected)) {
+        const earlier =
+          isObject(expected) && (lastPairOf.get(expected) as Pair<V, Tag> | undefined);
+        return earlier && tagMatches(earlier.tag) ? this.#swap(earlier, next) : false;
+      }
       // Writing an equal pair would only hand other threads a new copy of the reference.
       if (Object.is(expected, reference) && pair.tag === next.tag) return true;
-      if (this.atomic.compareAndSet(pair, next)) return true;
+      if (this.#swap(pair, next)) return true;
     }
+  }
+
+  #swap(pair: Pair<V, Tag>, next: Pair<V, Tag>): boolean {
+    const swapped = this.atomic.compareAndSet(pair, next);
+    if (swapped) noted(next);
+    return swapped;
   }
 }

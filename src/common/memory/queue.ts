@@ -1,0 +1,101 @@
+import type { Path } from "../support/paths.js";
+import type { Arrival, Departure, Movable, SlotsRegion } from "./slots.js";
+
+/** What `poll` gives in place of a value. Registered, since two copies of the package may use one queue. */
+export const EMPTY: unique symbol = /* @__PURE__ */ Symbol.for("multiplatform-atomics.empty");
+export const DRAINED: unique symbol = /* @__PURE__ */ Symbol.for("multiplatform-atomics.drained");
+
+export type Offer = "sent" | "full" | "closed";
+
+/** A queue in shared memory. None of its operations waits. */
+export interface SharedQueue<T> {
+  readonly region: SlotsRegion;
+  /** Checks and encodes a value. */
+  wrap(value: T): unknown;
+  offer(parcel: unknown): Offer;
+  poll(): T | typeof EMPTY | typeof DRAINED;
+  close(cause: unknown): void;
+  size(): number;
+  isClosed(): boolean;
+  cause(): unknown;
+}
+
+/** The values of a `Channel`: a plain ring until `share` moves them. */
+export class Queue<T> implements Movable {
+  shared: SharedQueue<T> | undefined = undefined;
+  readonly shareable: boolean;
+  readonly capacity: number;
+  #items: (T | undefined)[] = [];
+  #head = 0;
+  #count = 0;
+  #closed = false;
+  #cause: unknown;
+
+  constructor(capacity: number, shareable: boolean) {
+    this.capacity = capacity;
+    this.shareable = shareable;
+  }
+
+  /** What to give `offer` beside the value. Throws if the value cannot be sent. */
+  wrap(value: T): unknown {
+    return this.shared?.wrap(value);
+  }
+
+  offer(value: T, parcel: unknown): Offer {
+    // There is no parcel if the queue was shared while its sender waited.
+    if (this.shared) return this.shared.offer(parcel ?? this.shared.wrap(value));
+    if (this.#closed) return "closed";
+    if (this.#count === this.capacity) return "full";
+    this.#items[(this.#head + this.#count++) % this.capacity] = value;
+    return "sent";
+  }
+
+  poll(): T | typeof EMPTY | typeof DRAINED {
+    if (this.shared) return this.shared.poll();
+    if (this.#count === 0) return this.#closed ? DRAINED : EMPTY;
+    const value = this.#items[this.#head] as T;
+    this.#items[this.#head] = undefined;
+    this.#count--;
+    // Starting over when it is empty keeps the array as short as the queue has ever been long.
+    this.#head = this.#count === 0 ? 0 : (this.#head + 1) % this.capacity;
+    return value;
+  }
+
+  close(cause: unknown): void {
+    if (this.shared) this.shared.close(cause);
+    else if (!this.#closed) {
+      this.#closed = true;
+      this.#cause = cause;
+    }
+  }
+
+  size(): number {
+    return this.shared ? this.shared.size() : this.#count;
+  }
+
+  isClosed(): boolean {
+    return this.shared ? this.shared.isClosed() : this.#closed;
+  }
+
+  cause(): unknown {
+    return this.shared ? this.shared.cause() : this.#cause;
+  }
+
+  depart(pathOf: (index: number) => Path): Departure {
+    const values = Array.from(
+      { length: this.#count },
+      (_, index) => this.#items[(this.#head + index) % this.capacity],
+    );
+    return {
+      values,
+      pathOf,
+      queue: { capacity: this.capacity, closed: this.#closed, cause: this.#cause },
+    };
+  }
+
+  arrive(shared: Arrival): void {
+    this.shared = shared as SharedQueue<T>;
+    this.#items = [];
+    this.#cause = undefined;
+  }
+}

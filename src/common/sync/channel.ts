@@ -1,0 +1,172 @@
+import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
+import { currentBackend } from "../memory/current-backend.js";
+import { DRAINED, EMPTY, Queue } from "../memory/queue.js";
+import { refuseNumber } from "../support/checks.js";
+import { original } from "../support/original.js";
+import { breathe, needsBreath } from "../waiting/breath.js";
+import {
+  type AbortSignalLike,
+  type AsyncWaitOptions,
+  type Limits,
+  readLimits,
+  readTimeout,
+  type WaitOptions,
+} from "../waiting/options.js";
+import { requireBlockingAllowed } from "../waiting/park.js";
+import { reach, reachAsync } from "../waiting/reach.js";
+import { ChannelEnds, type ChannelParts, type Taken } from "./channel-ends.js";
+import { current, newStation } from "./holder.js";
+
+/** As many as an AtomicArray. */
+const MAX_CAPACITY = 16_777_216;
+
+function newParts<T>(capacity: number): ChannelParts<T> {
+  if (!Number.isInteger(capacity) || capacity < 1 || capacity > MAX_CAPACITY) {
+    refuseNumber(capacity, `an integer capacity from 1 to ${MAX_CAPACITY}`);
+  }
+  return { ...newStation(0), slots: new Queue<T>(capacity, currentBackend().shared) };
+}
+
+/**
+ * A bounded first-in, first-out queue between any number of senders and receivers. Once shared, it
+ * carries what a shared reference can, and receivers get copies.
+ *
+ * @example
+ * const paths = new Channel<string>(64);
+ * await paths.sendAsync("a.txt");
+ * paths.close();
+ * for await (const path of paths) {
+ *   path; // "a.txt"
+ * }
+ */
+export class Channel<T> extends Atomic {
+  /** @internal */
+  static readonly "(type)": AtomicType<Channel<unknown>, ChannelParts<unknown>> = {
+    kind: "Channel",
+    partsOf: (channel) => (#ends in channel ? channel : original(channel)).#ends.parts,
+    read(channel) {
+      const { queue } = (#ends in channel ? channel : original(channel)).#ends;
+      return `${queue.size()} of ${queue.capacity}${queue.isClosed() ? ", closed" : ""}`;
+    },
+    stepToSlot: (index) => ` (item ${index} of the channel)`,
+  };
+
+  readonly #ends = new ChannelEnds(takeParts<ChannelParts<T>>());
+
+  /** Has room for `capacity` values, from 1 to 2^24. */
+  constructor(capacity: number);
+  constructor(capacity: number | Existing<ChannelParts<T>>) {
+    super(capacity instanceof Existing ? capacity.parts : newParts(capacity));
+  }
+
+  /** How many values it has room for. */
+  get capacity(): number {
+    return (#ends in this ? this : original(this)).#ends.queue.capacity;
+  }
+
+  /** How many values are in it now. */
+  get size(): number {
+    return (#ends in this ? this : original(this)).#ends.queue.size();
+  }
+
+  /** Whether it has been closed. There may still be values to receive. */
+  get isClosed(): boolean {
+    return (#ends in this ? this : original(this)).#ends.queue.isClosed();
+  }
+
+  /** Sends if there is room, and says whether there was. Never blocks. Throws a `ChannelClosedError` once it is closed. */
+  trySend(value: T): boolean {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    return ends.offer(value, ends.queue.wrap(value));
+  }
+
+  /** Blocks until there is room. Throws a `TimeoutError` or a `ChannelClosedError`, and has then sent nothing. */
+  send(value: T, options?: WaitOptions): void {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    const timeout = readTimeout(options);
+    requireBlockingAllowed(ends.parts.cells, timeout, "send");
+    const parcel = ends.queue.wrap(value);
+    if (!ends.offer(value, parcel)) reach(ends.sending(value, parcel), timeout, "send");
+  }
+
+  /** `send` for every thread. One thread's values go in the order of its calls. */
+  async sendAsync(value: T, options?: AsyncWaitOptions | AbortSignalLike): Promise<void> {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    const limits = readLimits(options);
+    const parcel = ends.queue.wrap(value);
+    const { line } = current(ends.parts.holder);
+    if (line.first || !ends.offer(value, parcel)) {
+      await reachAsync(ends.sending(value, parcel), line, limits);
+    }
+    if (needsBreath()) await breathe();
+  }
+
+  /** The oldest value, or `undefined` if there is none. Never blocks. Throws a `ChannelClosedError` once it is closed and drained. */
+  tryReceive(): { value: T } | undefined {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    const taken = ends.poll();
+    return taken === EMPTY ? undefined : { value: ends.unwrap(taken) };
+  }
+
+  /** Blocks until there is a value. Throws a `TimeoutError`, or a `ChannelClosedError` once it is closed and drained. */
+  receive(options?: WaitOptions): T {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    return ends.unwrap(take(ends, readTimeout(options)));
+  }
+
+  /** `receive` for every thread. One thread's callers are served in the order they asked. */
+  async receiveAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<T> {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    return ends.unwrap(await takeAsync(ends, readLimits(options)));
+  }
+
+  /** Refuses all further values; those in it can still be received. Only the first call counts. Never blocks. */
+  close(cause?: unknown): void {
+    (#ends in this ? this : original(this)).#ends.close(cause);
+  }
+
+  /** Receives, blocking, until it is closed and drained. Then throws if it was closed with a cause. */
+  *[Symbol.iterator](): IterableIterator<T> {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    for (;;) {
+      const taken = take(ends, Infinity);
+      if (isCleanEnd(ends, taken)) return;
+      yield ends.unwrap(taken);
+    }
+  }
+
+  /** The same for every thread. */
+  async *[Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    for (;;) {
+      const taken = await takeAsync(ends, { timeout: Infinity });
+      if (isCleanEnd(ends, taken)) return;
+      yield ends.unwrap(taken);
+    }
+  }
+}
+
+function isCleanEnd<T>(ends: ChannelEnds<T>, taken: Taken<T>): boolean {
+  return taken === DRAINED && ends.queue.cause() === undefined;
+}
+
+function take<T>(ends: ChannelEnds<T>, timeout: number): Taken<T> {
+  requireBlockingAllowed(ends.parts.cells, timeout, "receive");
+  const ready = ends.poll();
+  if (ready !== EMPTY) return ready;
+  const need = ends.receiving();
+  reach(need, timeout, "receive");
+  return need.taken;
+}
+
+async function takeAsync<T>(ends: ChannelEnds<T>, limits: Limits): Promise<Taken<T>> {
+  const line = current(ends.parts.holder).secondLine;
+  let taken = line.first ? EMPTY : ends.poll();
+  if (taken === EMPTY) {
+    const need = ends.receiving();
+    await reachAsync(need, line, limits);
+    taken = need.taken;
+  }
+  if (needsBreath()) await breathe();
+  return taken;
+}

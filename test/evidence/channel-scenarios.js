@@ -1,0 +1,133 @@
+// Scenarios for the channel. With a kill, every other thread must still finish.
+import assert from "node:assert/strict";
+import { auditHeap } from "../support/heap-audit.js";
+import { assertAllEnded, assertLinearizable, calling } from "./checks.js";
+import { simpleSignal, unless } from "./event-loop.js";
+
+/** Moves an empty channel's counters and stamps to `position`, by the layout in heap-queue.ts. */
+export function windTo(handle, position) {
+  const { buffer, byteOffset, size } = handle.entries.find(({ slots }) => slots?.isQueue).slots;
+  const ringSize = Math.max(2 ** (32 - Math.clz32(size)), 4);
+  const words = new Int32Array(buffer, byteOffset, 64 + ringSize * 2);
+  words[0] = words[32] = position;
+  for (let at = position; at < position + ringSize; at++)
+    words[64 + (at & (ringSize - 1)) * 2 + 1] = at & -ringSize;
+}
+
+/** The counters start just short of wrapping. */
+function newChannel(lib, capacity, values) {
+  const atomic = new lib.Channel(capacity);
+  const handle = lib.share({ atomic }, { maxHeapBytes: 4096 });
+  windTo(handle, 2 ** 31 - 2);
+  for (const value of values) atomic.trySend(value);
+  return handle;
+}
+
+function withoutWaiting(capacity, values, threads) {
+  return {
+    setUp: (lib) => newChannel(lib, capacity, values),
+    threads,
+    check({ state, handle, notes, statuses, killed }) {
+      assertAllEnded(statuses);
+      const draining = [
+        ["size"],
+        ...Array(capacity).fill(["tryReceive"]),
+        ["trySend", 9],
+        ["tryReceive"],
+      ];
+      assertLinearizable(
+        "Channel",
+        { capacity, values, closed: false },
+        notes,
+        draining,
+        state.atomic,
+      );
+      assert(auditHeap(handle).leaked <= (killed ? 1 : 0), "chunks leaked");
+    },
+  };
+}
+
+export const CHANNEL_SCENARIOS = {
+  "channel: two send and one receives": withoutWaiting(
+    2,
+    [0],
+    [calling(["trySend", 1]), calling(["trySend", "b"], ["size"]), calling(["tryReceive"])],
+  ),
+  "channel: one sends and two receive": withoutWaiting(
+    1,
+    ["a"],
+    [calling(["tryReceive"]), calling(["tryReceive"]), calling(["trySend", "b"])],
+  ),
+  "channel: a slow receiver against a whole lap": withoutWaiting(
+    1,
+    [[1n]],
+    [
+      calling(["tryReceive"]),
+      calling(
+        ...[1, 2, 3, 4].flatMap((value) => [["tryReceive"], ["trySend", value % 4 ? value : [2n]]]),
+      ),
+    ],
+  ),
+  "channel: close against send": withoutWaiting(
+    2,
+    [],
+    [
+      calling(["trySend", "a"], ["trySend", 2]),
+      calling(["close"], ["isClosed"]),
+      calling(["tryReceive"]),
+    ],
+  ),
+  "channel: blocking sender, async receiver": {
+    setUp: (lib) => newChannel(lib, 1, []),
+    threads: [
+      ({ atomic }, execution, notes) => {
+        for (const value of [1, 2]) {
+          atomic.send(value);
+          execution.once(() => notes.push(value));
+        }
+      },
+      ({ atomic }, execution, notes, loop) => {
+        for (let turn = 0; turn < 2; turn++) {
+          const value = loop.await(atomic.receiveAsync());
+          execution.once(() => notes.push(value));
+        }
+      },
+    ],
+    check({ state, notes: [, received], statuses, killed }) {
+      assert.deepEqual(received, [1, 2].slice(0, killed ? received.length : 2));
+      // Whoever still sleeps beside a dead thread must have nothing to wake for.
+      if (statuses[0] === "asleep")
+        assert.equal(state.atomic.size, 1, "a sender sleeps beside room");
+      if (statuses[1] === "asleep")
+        assert.equal(state.atomic.size, 0, "a receiver sleeps beside a value");
+    },
+  },
+  "channel: an aborted receiver, a blocked one and close": {
+    isLong: true,
+    setUp: (lib) => newChannel(lib, 1, []),
+    threads: [
+      ({ atomic }, execution, notes, loop) => {
+        const signal = simpleSignal();
+        const pending = atomic.receiveAsync({ signal });
+        execution.pause();
+        signal.abort();
+        const value = unless("ChannelClosedError", () =>
+          unless("AbortError", () => loop.await(pending)),
+        );
+        execution.once(() => value && notes.push(value));
+      },
+      ({ atomic }, execution, notes) => {
+        for (const value of atomic) execution.once(() => notes.push(value));
+      },
+      ({ atomic }) => (atomic.trySend(1), atomic.close()),
+    ],
+    check({ notes, statuses, killed }) {
+      assertAllEnded(statuses[2] === "killed" ? [] : statuses);
+      assert.deepEqual(
+        notes.flat(),
+        killed ? notes.flat().slice(0, 1) : [1],
+        "not received exactly once",
+      );
+    },
+  },
+};
