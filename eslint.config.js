@@ -4,7 +4,7 @@ import typescript from "typescript-eslint";
 import { layers } from "./scripts/eslint-layers.js";
 
 export default [
-  { ignores: ["dist"] },
+  { ignores: ["**/dist"] },
   js.configs.recommended,
   ...typescript.configs.recommended.map((config) => ({ ...config, files: ["**/*.{ts,cts,mts}"] })),
   {

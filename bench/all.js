@@ -1,4 +1,5 @@
 // Runs the benchmark in every runtime and writes the table and the chart in docs/.
+// Usage: node bench/all.js [processes for each runtime]
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, type } from "node:os";
 import { join } from "node:path";
@@ -13,7 +14,7 @@ import { median } from "./measure.js";
 import { formatNumber, isMiss } from "./report.js";
 
 /** What an engine compiles differs from one process to the next, so each row is the median of these. */
-const PROCESSES = 3;
+const PROCESSES = Number(process.argv[2] ?? 3);
 
 const CHARTED = [
   "AtomicInt.load",
@@ -24,8 +25,8 @@ const CHARTED = [
   "single AtomicInt.fetchAndAdd",
   "lock + unlock",
   "AtomicInt.update",
-  "LongAdder.increment",
   "move three fields",
+  "channel, integers",
 ];
 
 const inProcess = (program) => async () =>
@@ -95,7 +96,7 @@ runtimes[0].results.forEach(({ group, name, against, max }, row, rows) => {
   );
   table.push([name, against, formatNumber(max), ...cells, formatNumber(jvm.times[name])]);
 });
-const machine = `Measured on ${new Date().toISOString().slice(0, 10)}: ${cpus()[0].model}, ${availableParallelism()} cores, ${type()} ${process.arch}.`;
+const machine = `Measured on ${new Date().toISOString().slice(0, 10)}: ${cpus()[0].model}, ${availableParallelism()} cores, ${type()} ${process.arch}. Processes for each runtime: ${PROCESSES}.`;
 const misses = runtimes.map(
   ({ label, results }) => `${results.filter(isMiss).length} of ${results.length} on ${label}`,
 );

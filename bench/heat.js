@@ -81,6 +81,11 @@ export function heatMain(lib) {
   for (const Type of [lib.LongAccumulator, lib.DoubleAccumulator])
     drive(new Type("max"), STRIPED, 1);
   drive(new lib.Mutex(), ["withLock"], () => 1);
+  const { read, write } = new lib.ReadWriteLock();
+  for (const lock of [read, write]) drive(lock, ["withLock"], () => 1);
+  drive(new lib.Semaphore(1), ["withPermit"], () => 1);
+  for (const channel of [new lib.Channel(CALLS), shared(new lib.Channel(CALLS))])
+    for (const value of [1, { n: 1 }]) drive(channel, ["trySend", "tryReceive"], value);
   drive(new lib.CountDownLatch(CALLS), ["countDown"]);
 }
 

@@ -3,6 +3,7 @@ import * as java from "multiplatform-atomics/java";
 import * as single from "multiplatform-atomics/single";
 import { heatJava, heatMain } from "./heat.js";
 import { changedValueRows } from "./rows/changed-values.js";
+import { channelRows } from "./rows/channel.js";
 import { growthRows } from "./rows/growth.js";
 import { oneThreadRows } from "./rows/one-thread.js";
 import { twoThreadRows } from "./rows/two-threads.js";
@@ -20,6 +21,7 @@ export async function runSuite({ filter = /./, extraRows = {} } = {}) {
     ...oneThreadRows,
     ...twoThreadRows,
     ...changedValueRows,
+    ...channelRows,
     ...extraRows,
     ...growthRows,
   })) {

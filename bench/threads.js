@@ -39,7 +39,12 @@ export async function receiveEach(port, count, use) {
     for (let taken = 0; taken < count; taken++) use(threads.receiveMessageOnPort(port).message);
     return;
   }
-  await new Promise((resolve) => {
+  await listenFor(port, count, use);
+}
+
+/** Takes `count` messages as they arrive. */
+export function listenFor(port, count, use) {
+  return new Promise((resolve) => {
     let taken = 0;
     port.onmessage = ({ data }) => {
       use(data);

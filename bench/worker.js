@@ -1,7 +1,7 @@
 import * as lib from "multiplatform-atomics";
 import { heatMain } from "./heat.js";
 import { timed } from "./measure.js";
-import { answer, receiveEach } from "./threads.js";
+import { answer, listenFor, receiveEach } from "./threads.js";
 
 heatMain(lib);
 
@@ -34,6 +34,18 @@ const JOBS = {
     for (let index = 0; index < count; index++) use(slots.loadAt(index));
     return performance.now() - start;
   },
+
+  drain({ handle, count }) {
+    const channel = lib.attach(handle);
+    for (let taken = 0; taken < count; taken++) use(channel.receive());
+  },
+
+  async drainAsync({ handle, count }) {
+    const channel = lib.attach(handle);
+    for (let taken = 0; taken < count; taken++) use(await channel.receiveAsync());
+  },
+
+  listen: ({ count }) => listenFor(port, count, use),
 
   takePort(message) {
     port = message.port;

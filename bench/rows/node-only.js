@@ -1,22 +1,26 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { Mutex as AsyncMutex } from "async-mutex";
+import { Mutex as AsyncMutex, Semaphore as AsyncSemaphore } from "async-mutex";
 import * as lib from "multiplatform-atomics";
 import { compare, compileLoop, median, timed } from "../measure.js";
 
-function againstAsyncMutex() {
-  const rival = new AsyncMutex();
-  return compare(timed(new lib.Mutex(), "a.lock(); a.unlock()"), async (n) => {
-    const start = performance.now();
-    for (let turn = 0; turn < n; turn++) (await rival.acquire())();
-    return performance.now() - start;
-  });
+function besideAsyncMutex(name, subject, code, acquire) {
+  const run = () =>
+    compare(timed(subject(), code), async (n) => {
+      const start = performance.now();
+      for (let turn = 0; turn < n; turn++) (await acquire())();
+      return performance.now() - start;
+    });
+  return { name: `${name} beside async-mutex`, max: 0.1, against: "acquire + release", run };
 }
 
-function againstMultithreading() {
-  const script = fileURLToPath(new URL("../multithreading.js", import.meta.url));
-  return JSON.parse(execFileSync(process.execPath, [script], { encoding: "utf8" }));
+function beside(rival, name, max, against, row) {
+  const script = fileURLToPath(new URL("../rivals.js", import.meta.url));
+  const run = () => JSON.parse(execFileSync(process.execPath, [script, row], { encoding: "utf8" }));
+  return { name: `${name} beside ${rival}`, max, against, run };
 }
+
+const [rivalMutex, rivalSemaphore] = [new AsyncMutex(), new AsyncSemaphore(4)];
 
 function bytesAllocated() {
   const calls = 100_000;
@@ -39,18 +43,23 @@ function bytesAllocated() {
 /** Rows that need Node's process API or its packages. */
 export const nodeOnlyRows = {
   "Other packages": [
-    {
-      name: "lock + unlock beside async-mutex",
-      max: 0.1,
-      against: "acquire + release",
-      run: againstAsyncMutex,
-    },
-    {
-      name: "lock + unlock beside multithreading",
-      max: 0.1,
-      against: "blockingLock + dispose",
-      run: againstMultithreading,
-    },
+    besideAsyncMutex(
+      "lock + unlock",
+      () => new lib.Mutex(),
+      "a.lock(); a.unlock()",
+      () => rivalMutex.acquire(),
+    ),
+    besideAsyncMutex(
+      "semaphore",
+      () => new lib.Semaphore(4),
+      "a.acquire().unlock()",
+      async () => (await rivalSemaphore.acquire())[1],
+    ),
+    beside("multithreading", "lock + unlock", 0.1, "blockingLock + dispose", "mutex"),
+    beside("multithreading", "semaphore", 0.1, "blockingAcquire + dispose", "semaphore"),
+    beside("multithreading", "read lock", 0.1, "blockingRead + dispose", "read"),
+    beside("multithreading", "channel", 0.2, "send + receive, one thread", "channel"),
+    beside("ringbuf.js", "channel", undefined, "push + pop, one thread", "ringbuf"),
   ],
   Allocation: [
     { name: "ten int operations", max: 0, against: "bytes, not a ratio", run: bytesAllocated },

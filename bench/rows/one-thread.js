@@ -59,6 +59,13 @@ function updaterRow(method, code, rawCode) {
   return { ...row(`java int updater.${method}`, 1.15, undefined, code, ints, rawCode), run };
 }
 
+const DISPOSE = Symbol.dispose ? "Symbol.dispose" : 'Symbol.for("Symbol.dispose")';
+
+function lockRow(name, max, subject, code) {
+  const rawCode = "Atomics.compareExchange(a, 0, 0, 1); Atomics.exchange(a, 0, 0)";
+  return row(name, max, subject, code, ints, rawCode, "two Atomics calls");
+}
+
 // Kept, so that the engine cannot optimise the object away.
 const keeper = () => ({ AtomicInt: lib.AtomicInt, kept: new Array(64).fill(null) });
 
@@ -159,16 +166,17 @@ export const oneThreadRows = {
       "r = Atomics.add(a, 0, 1)",
     ),
   ],
-  Mutex: [
-    row(
-      "lock + unlock",
+  Locks: [
+    lockRow("lock + unlock", 1.5, () => new lib.Mutex(), "a.lock(); a.unlock()"),
+    // What `using` does where an engine has it; a compiler's helper for it adds its own cost.
+    lockRow(
+      "lock + dispose of its guard",
       1.5,
       () => new lib.Mutex(),
-      "a.lock(); a.unlock()",
-      ints,
-      "Atomics.compareExchange(a, 0, 0, 1); Atomics.exchange(a, 0, 0)",
-      "two Atomics calls",
+      `const guard = a.lock(); try { r = i; } finally { guard[${DISPOSE}](); }`,
     ),
+    lockRow("acquire + release", 2, () => new lib.Semaphore(4), "a.acquire(); a.release()"),
+    lockRow("read lock + unlock", 2, () => new lib.ReadWriteLock().read, "a.lock(); a.unlock()"),
   ],
   "Java names": [
     ...primitives("java AtomicInteger", 1.15, () => new java.AtomicInteger(), JAVA),

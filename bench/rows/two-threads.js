@@ -7,6 +7,7 @@ const ROUND_MS = 15;
 
 const ints = () => new Int32Array(new SharedArrayBuffer(256));
 const both = (subject) => [subject, subject];
+const sides = (turn) => [0, 1].map((side) => ({ turn, side }));
 let nextId = 0;
 
 /** Times `code` on two threads at once; the result is per operation of one thread. */
@@ -86,6 +87,33 @@ export const twoThreadRows = {
       "a.lock(); a.unlock()",
       () => both(ints()),
       FUTEX_LOCK,
+    ),
+    row(
+      "contended acquire + release",
+      undefined,
+      "futex lock on Atomics",
+      () => both(new lib.Semaphore(1)),
+      "a.acquire(); a.release()",
+      () => both(ints()),
+      FUTEX_LOCK,
+    ),
+    row(
+      "contended read lock + unlock",
+      undefined,
+      "futex lock on Atomics",
+      () => both(new lib.ReadWriteLock().read),
+      "a.lock(); a.unlock()",
+      () => both(ints()),
+      FUTEX_LOCK,
+    ),
+    row(
+      "hand-off by wait + notify",
+      1.25,
+      "Atomics.wait + notify",
+      () => sides(new lib.AtomicInt()),
+      "while (a.turn.load() !== a.side) a.turn.wait(1 - a.side); a.turn.store(1 - a.side); a.turn.notify()",
+      () => sides(ints()),
+      "while (Atomics.load(a.turn, 0) !== a.side) Atomics.wait(a.turn, 0, 1 - a.side); Atomics.store(a.turn, 0, 1 - a.side); Atomics.notify(a.turn, 0)",
     ),
   ],
 };

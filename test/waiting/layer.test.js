@@ -98,7 +98,7 @@ function stayBusy(milliseconds) {
 
 afterEach(() => vi.useRealTimers());
 
-describe.each(Object.entries({ node, single, polling }))("%s", (build, lib) => {
+describe.each(Object.entries({ node, single, polling }))("%s", (_, lib) => {
   describe.each(Object.entries(waitsOf(lib)))("%s", (_, create) => {
     test("is not timed out if it was satisfied while its thread was busy", async () => {
       await nextTurn();
@@ -120,7 +120,7 @@ describe.each(Object.entries({ node, single, polling }))("%s", (build, lib) => {
       expect(result).toBe("pending");
       await vi.advanceTimersByTimeAsync(1);
       expect(await pending).toBe(false);
-      if (build !== "polling") expect(vi.getTimerCount()).toBe(0);
+      expect(vi.getTimerCount()).toBe(0);
     });
 
     test("refuses a misspelt limit, honours a bare signal, and allows other keys", async () => {

@@ -43,6 +43,7 @@ export class Listener<T> implements Goal<T>, Sleeper {
   readonly #hasOwnBell: boolean;
   #asleep = false;
   #woken = false;
+  #stopPolling: (() => void) | undefined;
 
   constructor({ cells, index, bell }: Word<T>, cast: Cast<T>) {
     this.cells = cells;
@@ -64,7 +65,7 @@ export class Listener<T> implements Goal<T>, Sleeper {
   attemptOrSleep(wake: () => void): boolean {
     if (this.attempt(this.#woken) === undefined) return true;
     this.#asleep = true;
-    sleepOnce(this, this.rung, (woken) => {
+    this.#stopPolling = sleepOnce(this, this.rung, (woken) => {
       this.#asleep = false;
       this.#woken = woken;
       wake();
@@ -77,6 +78,7 @@ export class Listener<T> implements Goal<T>, Sleeper {
   }
 
   leave(): boolean {
+    this.#stopPolling?.();
     if (!this.#asleep) return (this.#woken && !this.#hasOwnBell) || this.#hasMoved();
     const { cells, index } = this;
     const cast = this.#cast;

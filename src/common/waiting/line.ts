@@ -21,6 +21,7 @@ class Place<T> implements Sleeper {
   /** The value to sleep on, from the latest attempt. */
   #value: T | undefined;
   #asleep = false;
+  #stopPolling: (() => void) | undefined;
 
   constructor(line: Line, goal: Goal<T>) {
     this.#line = line;
@@ -40,7 +41,7 @@ class Place<T> implements Sleeper {
     if (!this.outcome && this.#line.first === this) this.#line.serve();
     if (this.outcome) return true;
     if (this.#line.first === this && !this.#asleep) {
-      sleepOnce(this.#goal, this.#value as T, () => {
+      this.#stopPolling = sleepOnce(this.#goal, this.#value as T, () => {
         this.#asleep = false;
         this.wake();
       });
@@ -69,6 +70,7 @@ class Place<T> implements Sleeper {
   }
 
   #finish(): void {
+    this.#stopPolling?.();
     this.#line.remove(this as Place<unknown>);
     // The only way to end a sleep, which would otherwise stay with the engine.
     if (this.#asleep) this.#goal.cells.notify(this.#goal.index, Infinity);

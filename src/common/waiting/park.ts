@@ -1,7 +1,7 @@
 import type { Cells } from "../memory/backend.js";
 import { type Limits, reasonOf } from "./options.js";
 import { onAbort } from "./signals.js";
-import { now, startTimer } from "./timers.js";
+import { afterWakeUps, now, startTimer } from "./timers.js";
 
 /*
  * How every caller sleeps, blocking or not. A type states a Goal: an attempt at its operation that
@@ -21,6 +21,10 @@ export interface Goal<T = unknown> {
 
 /** Browsers round shorter repeated timers up to this. */
 const POLL_MS = 4;
+
+/** An engine lets go of an ended sleep only in a task, which a loop of aborted calls would never reach. */
+const ABORTS_PER_TURN = 64;
+let aborts = 0;
 
 function refuseToBlock(method: string): never {
   throw new Error(
@@ -58,11 +62,19 @@ export function block<T>(goal: Goal<T>, timeout: number, method: string): boolea
   }
 }
 
-/** One async sleep. Without `Atomics.waitAsync` it is a short pause, which counts as not woken. */
-export function sleepOnce<T>(goal: Goal<T>, value: T, wake: (woken: boolean) => void): void {
+/**
+ * One async sleep. Without `Atomics.waitAsync` it is a short pause, which counts as not woken, and then
+ * it returns the function that cancels that.
+ */
+export function sleepOnce<T>(
+  goal: Goal<T>,
+  value: T,
+  wake: (woken: boolean) => void,
+): (() => void) | undefined {
   const sleep = goal.cells.waitAsync(goal.index, value, goal.recheck ?? Infinity);
-  if (sleep === undefined) startTimer(POLL_MS, () => wake(false));
-  else void Promise.resolve(sleep).then((result) => wake(result === "ok"));
+  if (sleep === undefined) return startTimer(POLL_MS, () => wake(false));
+  void Promise.resolve(sleep).then((result) => wake(result === "ok"));
+  return undefined;
 }
 
 /** An async caller's way to its goal. */
@@ -110,6 +122,7 @@ export async function park(sleeper: Sleeper, { timeout, signal }: Limits): Promi
       if (sleeper.attemptOrSleep(wake)) outcome = () => true;
       else await woken;
     }
+    if (signal?.aborted && ++aborts % ABORTS_PER_TURN === 0) await afterWakeUps();
     return outcome();
   } catch (error) {
     // Without timers, for one. Leaving may still find the goal reached.

@@ -1,6 +1,7 @@
 // Bundled, beside a bundle of web-worker.js.
 import * as lib from "multiplatform-atomics";
 import * as java from "multiplatform-atomics/java";
+import { outliveHolder } from "./dead-holder.js";
 import { check, checkThrows, smoke } from "./smoke.js";
 import { report, spawnOn } from "./web-threads.js";
 
@@ -33,5 +34,9 @@ report(async () => {
   check(await Promise.all(waits), ["AbortError", "timed-out"], "waits that end early");
   cell.notify(1);
   check(await live, "ok", "the wait beside them");
-  return result;
+  if (!flags.has("dead-holder")) return result;
+  return {
+    ...result,
+    ...(await outliveHolder(lib, () => new Worker(workerUrl, { type: "module" }))),
+  };
 });

@@ -17,10 +17,38 @@ export function checkThrows(action, pattern, what) {
   check(pattern.test(outcome) || outcome, true, what);
 }
 
+/** Every thread passes through each lock, and then meets the others. */
+async function useLocks({ permits, table, mutex, changed, arrived, barrier, channel }) {
+  for (let turn = 0; turn < 50; turn++) {
+    await permits.withPermitAsync(() => table.write.withLockAsync(() => channel.trySend({ turn })));
+    await table.read.withLockAsync(() => check(table.write.isLocked, false, "a read lock"));
+  }
+  const guard = await mutex.lockAsync();
+  arrived.incrementAndFetch();
+  changed.notifyAll();
+  while (arrived.load() < barrier.parties) await changed.waitAsync();
+  guard.unlock();
+  check(await barrier.waitAsync(), true, "a barrier");
+}
+
+function newLocks(lib, threads) {
+  const mutex = new lib.Mutex();
+  return {
+    permits: new lib.Semaphore(2),
+    table: new lib.ReadWriteLock(),
+    mutex,
+    changed: new lib.Condition(mutex),
+    arrived: new lib.AtomicInt(),
+    barrier: new lib.Barrier(threads),
+    channel: new lib.Channel(threads * 50),
+  };
+}
+
 /** One thread's share of the work. */
 export async function contend(lib, handle) {
   const { hits, bins, total, state, status, winners, mutex, guarded, deep, done } =
     lib.attach(handle);
+  await useLocks(lib.attach(handle).locks);
   const addUnguarded = () => guarded.store(guarded.load() + 1);
   if (status.compareAndSet("IDLE", "BUSY")) winners.incrementAndFetch();
   for (let turn = 0; turn < TURNS; turn++) {
@@ -50,6 +78,7 @@ function newState(lib, threads) {
       bytes: new Uint8Array(1),
       nest: Array.from({ length: 499 }).reduce((inner) => [inner], 0),
     }),
+    locks: newLocks(lib, threads),
     done: new lib.CountDownLatch(threads),
   };
 }
@@ -119,6 +148,10 @@ export async function smoke({
     [1, "RangeError: kept", workers + 1],
     "the references",
   );
+  state.locks.channel.close();
+  let turns = 0;
+  for await (const { turn } of state.locks.channel) turns += turn;
+  check(turns, (workers + 1) * 1225, "the channel");
   checkThrows(() => state.hits.store(1.5), /^RangeError/, "a bad value");
   await checkWaiting(lib);
   if (post) checkPosting(lib, post);

@@ -27,7 +27,7 @@ function unbundledPage(script, headers) {
 }
 
 const PAGES = [
-  ["isolated page", "browser", 2, bundledPage("esbuild", ISOLATION)],
+  ["isolated page", "browser", 2, bundledPage("esbuild", ISOLATION, "dead-holder")],
   [
     "isolated, strict CSP",
     "browser",

@@ -4,6 +4,7 @@ import { getQuickJS } from "quickjs-emscripten";
 import { run } from "../../support/child.js";
 import { bundle } from "../bundlers.js";
 import { binOf, nodeOf, resultIn, versionOf } from "../tools.js";
+import { workerdServerRow } from "./workerd-server.js";
 
 const QUIET = { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1", NO_COLOR: "1" };
 
@@ -75,6 +76,13 @@ export const runtimeRows = [
     version: () => versionOf("workerd"),
     expected: unthreaded,
     run: inWorkerd,
+  },
+  workerdServerRow,
+  {
+    consumer: "Deno, all permissions",
+    version: () => versionOf("deno"),
+    expected: threaded,
+    run: command(binOf("deno"), "run", "--allow-all", "--cached-only", "web-runtime.js"),
   },
   {
     consumer: "QuickJS (quickjs-emscripten)",

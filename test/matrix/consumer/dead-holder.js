@@ -1,0 +1,21 @@
+// The main thread's side of a worker that is terminated while it holds a mutex.
+import { check } from "./smoke.js";
+
+export async function outliveHolder(lib, startWorker) {
+  if (!lib.superviseWorkers()) return { note: "death cannot be known" };
+  const state = { mutex: new lib.Mutex(), held: new lib.CountDownLatch(1) };
+  const worker = startWorker();
+  worker.postMessage({ holdFor: lib.share(state) });
+  await state.held.waitAsync();
+  const nameOf = (error) => error.name;
+  check(
+    await state.mutex.lockAsync({ timeout: 400 }).catch(nameOf),
+    "TimeoutError",
+    "a live holder",
+  );
+  const waiting = state.mutex.lockAsync({ timeout: 30_000 }).catch(nameOf);
+  worker.terminate();
+  check(await waiting, "AbandonedLockError", "a dead holder");
+  await state.mutex.withLockAsync(() => {}, { onAbandoned() {} });
+  return { note: "a dead holder is found" };
+}
