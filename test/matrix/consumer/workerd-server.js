@@ -1,5 +1,4 @@
 // Module-level locks under requests that overlap.
-/* global scheduler */
 import { Mutex, Semaphore } from "multiplatform-atomics";
 
 const [mutex, permits] = [new Mutex(), new Semaphore(2)];
