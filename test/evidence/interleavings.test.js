@@ -46,7 +46,7 @@ test.each([
   ["a barrier that withdraws without a check", "barrier: a party that gives up"],
   ["a line that does not wake its next", "mutex: a line of async lockers, the first aborted"],
   ["a leaver that swallows a wake-up", "wait: an abort against notify(1)"],
-  ["taking over a dead holder's lock without a check", "mutex: two repair a dead holder's"],
+  ["taking over from a live holder", "mutex: two repair a dead holder's"],
   ["a tail that only its sender advances", "channel: two send and one receives"],
   ["a take without a check", "channel: one sends and two receive"],
   ["a close that is not atomic with send", "channel: close against send"],

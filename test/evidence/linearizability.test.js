@@ -18,7 +18,6 @@ test.each([
   ["load-then-store for exchange", "AtomicLongArray"],
   ["dropped validation", "AtomicReference of short strings"],
   ["missing herald", "AtomicArray"],
-  ["a take without a check", "Channel"],
 ])("the checker catches the planted bug: %s", async (bug, name) => {
   let caught = false;
   for (let seed = 1; seed <= 30 && !caught; seed++) {

@@ -80,10 +80,7 @@ const PLANTED_BUGS = {
     /const crowd = cells\.notify\(index, Infinity\);/,
     "const crowd = 0;",
   ],
-  "taking over a dead holder's lock without a check": [
-    /this\.hold = this\.lock\.takeFrom\(word\);/,
-    "this.cells.store(this.index, FREE); this.hold = this.lock.takeFrom(FREE);",
-  ],
+  "taking over from a live holder": [/this\.thread\.knowsDead\(word >>> SHIFT\)/, "true"],
   "a tail that only its sender advances": [
     /if \(state !== VACANT\d*\) this\.#pass\(TAIL, tail\);/,
     "",

@@ -162,6 +162,27 @@ describe.each(everyBackend)("%s backend", (_, lib) => {
     }
   });
 
+  test("an abort starts none of the work that it cancels", async () => {
+    const { read, write } = new ReadWriteLock();
+    const controller = new AbortController();
+    read.lock();
+    const calls = [write, read, read].map((lock) =>
+      lock.withLockAsync(expect.fail, controller.signal),
+    );
+    controller.abort("stop");
+    for (const { reason } of await Promise.allSettled(calls)) expect(reason).toBe("stop");
+    expect(read.tryLock()).toBe(true);
+  });
+
+  test("a condition's waiter whose guard is gone does not keep the mutex", async () => {
+    const mutex = new Mutex();
+    const changed = new Condition(mutex);
+    let waiting;
+    await mutex.withLockAsync(() => Promise.race([(waiting = changed.waitAsync()), sleep(1)]));
+    changed.notifyAll();
+    expect([await waiting, mutex.isLocked]).toEqual([true, false]);
+  });
+
   test("a condition needs a mutex, and that held", async () => {
     expect(() => new Condition(new Semaphore(1))).toThrow(/a Mutex/);
     const changed = new Condition(new Mutex());

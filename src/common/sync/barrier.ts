@@ -61,7 +61,7 @@ function endOf(round: bigint, { cells, index }: Pick<Meeting, "cells" | "index">
       if (cells.compareExchange(index, word, word - 1n) === word) return false;
     }
   }
-  return { cells, index, attempt, lastAttempt };
+  return { cells, index, attempt, lastAttempt, withdraw: lastAttempt };
 }
 
 /**

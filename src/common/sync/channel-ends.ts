@@ -62,7 +62,7 @@ export class ChannelEnds<T> {
   }
 
   sending(value: T, parcel: unknown): Need {
-    return needAt(this.room, "The channel was still full", () => this.offer(value, parcel));
+    return this.#needAt(this.room, "The channel was still full", () => this.offer(value, parcel));
   }
 
   receiving(): Need & { taken: Taken<T> } {
@@ -70,25 +70,25 @@ export class ChannelEnds<T> {
       receipt.taken = this.poll();
       return receipt.taken !== EMPTY;
     };
-    const need = needAt(this.values, "The channel was still empty", tryNow);
+    const need = this.#needAt(this.values, "The channel was still empty", tryNow);
     const receipt = Object.assign(need, { taken: EMPTY as Taken<T> });
     return receipt;
   }
-}
 
-function needAt(gate: Gate, obstacle: string, tryNow: () => boolean): Need {
-  const { cells, index } = gate;
-  return {
-    cells,
-    index,
-    obstacle,
-    recheck: cells.region ? RECHECK_MS : undefined,
-    tryNow,
-    lastAttempt: tryNow,
-    attempt() {
-      if (tryNow()) return undefined;
-      const rung = gate.enlist();
-      return tryNow() ? undefined : rung;
-    },
-  };
+  #needAt(gate: Gate, obstacle: string, tryNow: () => boolean): Need {
+    const { cells, index } = gate;
+    return {
+      cells,
+      index,
+      obstacle,
+      recheck: this.queue.shared ? RECHECK_MS : undefined,
+      tryNow,
+      lastAttempt: tryNow,
+      attempt() {
+        if (tryNow()) return undefined;
+        const rung = gate.enlist();
+        return tryNow() ? undefined : rung;
+      },
+    };
+  }
 }

@@ -99,12 +99,18 @@ export class Condition extends Atomic {
     if (onAbandoned !== undefined) requireFunction(onAbandoned);
     const hold = self.#ownHold();
     if (limits.timeout === 0) return false;
+    const suspended = (self.#lock.holder().suspended ??= new Set()).add(hold);
     const listener = self.#suspend();
     try {
       return await park(listener, limits);
     } finally {
-      await new Claim(self.#lock).takeAsync({ onAbandoned });
+      await new Claim(self.#lock).takeAsync({ onAbandoned }).catch((error: unknown) => {
+        suspended.delete(hold);
+        throw error;
+      });
       self.#lock.holder().hold = hold;
+      // Its guard was released meanwhile, as after a Promise.race, and nothing else would unlock.
+      if (!suspended.delete(hold)) self.#lock.release(FREE);
     }
   }
 

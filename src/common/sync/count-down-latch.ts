@@ -15,6 +15,7 @@ import { current, newStation, type Station } from "./holder.js";
 const MAX_COUNT = 0x7fffffff;
 
 function opening({ cells, index }: Station): Goal<number> {
+  const isOpen = (): boolean => cells.load(index) === 0;
   return {
     cells,
     index,
@@ -22,7 +23,8 @@ function opening({ cells, index }: Station): Goal<number> {
       const count = cells.load(index);
       return count === 0 ? undefined : count;
     },
-    lastAttempt: () => cells.load(index) === 0,
+    lastAttempt: isOpen,
+    withdraw: isOpen,
   };
 }
 

@@ -18,6 +18,8 @@ export interface Holder {
   /** How many read holds it has, and the number that they go by until it has none again. */
   reads: number;
   readHold: number;
+  /** Holds that are given up while a Condition is waited on, and that a guard still stands for. */
+  suspended: Set<number> | undefined;
   /** Its async callers. Readers and a channel's receivers are in the second line. */
   readonly line: Line;
   readonly secondLine: Line;
@@ -38,6 +40,7 @@ export function newHolder(id?: string): Holder {
     hold: 0,
     reads: 0,
     readHold: 0,
+    suspended: undefined,
     line: new Line(),
     secondLine: new Line(),
   };
@@ -47,8 +50,8 @@ export function newStation(value: number): Station {
   return { ...newWord("int32", value), holder: newHolder() };
 }
 
-function isIdle({ hold, reads, line, secondLine }: Holder): boolean {
-  return hold === 0 && reads === 0 && !line.first && !secondLine.first;
+function isIdle({ hold, reads, suspended, line, secondLine }: Holder): boolean {
+  return hold === 0 && reads === 0 && !suspended?.size && !line.first && !secondLine.first;
 }
 
 function listed(): { holders: Map<string, Holder>; sweepSize: number } {

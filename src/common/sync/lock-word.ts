@@ -71,6 +71,7 @@ export class LockWord {
 
   releaseHold(hold: number): void {
     if (this.holder().hold === hold) this.release(FREE);
+    else this.holder().suspended?.delete(hold);
   }
 
   unlock(): void {

@@ -135,7 +135,7 @@ export class WriteClaim extends Claim {
       sleepsOn = super.attempt();
       return sleepsOn;
     } finally {
-      if (sleepsOn === undefined) this.#withdraw();
+      if (sleepsOn === undefined) this.withdraw();
     }
   }
 
@@ -143,7 +143,7 @@ export class WriteClaim extends Claim {
     try {
       return super.lastAttempt();
     } finally {
-      this.#withdraw();
+      this.withdraw();
     }
   }
 
@@ -155,11 +155,12 @@ export class WriteClaim extends Claim {
     return marked;
   }
 
-  #withdraw(): void {
-    if (!this.#hasWished) return;
+  withdraw(): boolean {
+    if (!this.#hasWished) return false;
     this.#hasWished = false;
     this.cells.store(this.index + WISH, NO_WISH);
     // With the lock in hand, its release will wake the others.
     if (this.hold === 0) this.lock.wakeAll();
+    return false;
   }
 }

@@ -50,10 +50,12 @@ class Place<T> implements Sleeper {
     return false;
   }
 
-  leave(): boolean {
+  leave(aborted: boolean): boolean {
     // What became possible while this thread was busy counts, for those before this caller first.
-    if (!this.outcome) this.#line.serve();
-    if (this.outcome || this.#finishIf(() => this.#goal.lastAttempt())) return true;
+    if (!this.outcome && !aborted) this.#line.serve();
+    const goal = this.#goal;
+    if (this.outcome || this.#finishIf(() => (aborted ? !!goal.withdraw?.() : goal.lastAttempt())))
+      return true;
     this.#finish();
     return false;
   }

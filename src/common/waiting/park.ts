@@ -13,8 +13,10 @@ export interface Goal<T = unknown> {
   readonly index: number;
   /** Does the operation and returns `undefined`, or else returns the value to sleep on. */
   attempt(woken: boolean): T | undefined;
-  /** In place of `attempt` when the caller stops waiting. Says whether it has succeeded after all. */
+  /** In place of `attempt` when the time is up. Says whether it has succeeded after all. */
   lastAttempt(): boolean;
+  /** The same for an abort, which must take nothing. Needed only where waiting leaves a mark. */
+  withdraw?(): boolean;
   /** Milliseconds after which to try again unwoken, where a dead thread may owe the wake-up. */
   readonly recheck?: number;
 }

@@ -2,10 +2,11 @@ import * as lib from "multiplatform-atomics";
 import { contend } from "./smoke.js";
 import { answer } from "./web-threads.js";
 
-function holdForEver({ mutex, held }) {
+async function holdForEver({ mutex, held }) {
+  // Chromium grants a worker its Web Lock only once that has returned to its event loop.
+  await new Promise((resolve) => setTimeout(resolve, 50));
   mutex.lock();
   held.countDown();
-  new lib.AtomicInt().wait(0);
 }
 
 self.onmessage = ({ data }) =>
