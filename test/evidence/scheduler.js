@@ -146,10 +146,10 @@ export function simulatedThread(bug, threadId) {
   });
   function forget() {
     for (const key of Object.getOwnPropertySymbols(globals)) delete globals[key];
+    loop.reset();
   }
   function attachAfresh(handle) {
     forget();
-    loop.reset();
     const copy = structuredClone(handle);
     for (const heap of new Set(copy.entries.map(({ slots }) => slots?.heap)))
       if (heap) watchGrowth(heap);

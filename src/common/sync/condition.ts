@@ -104,13 +104,15 @@ export class Condition extends Atomic {
     try {
       return await park(listener, limits);
     } finally {
-      await new Claim(self.#lock).takeAsync({ onAbandoned }).catch((error: unknown) => {
-        suspended.delete(hold);
-        throw error;
-      });
+      let isGuarded: boolean;
+      try {
+        await new Claim(self.#lock).takeAsync({ onAbandoned });
+      } finally {
+        isGuarded = suspended.delete(hold);
+      }
       self.#lock.holder().hold = hold;
       // Its guard was released meanwhile, as after a Promise.race, and nothing else would unlock.
-      if (!suspended.delete(hold)) self.#lock.release(FREE);
+      if (!isGuarded) self.#lock.release(FREE);
     }
   }
 
