@@ -14,7 +14,7 @@ import {
  * Raise it when a handle, an atomic's parts or the memory behind them change shape. Copies of the
  * package accept each other's atomics and handles only if they agree on it.
  */
-export const FORMAT = 3;
+export const FORMAT = 4;
 
 const BRAND: unique symbol = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.${FORMAT}`);
 

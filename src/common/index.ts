@@ -38,6 +38,7 @@ export type { AsyncLockOptions, Lock, LockOptions, RepairOptions } from "./sync/
 export { Mutex } from "./sync/mutex.js";
 export type { ReadLock } from "./sync/read-lock.js";
 export { ReadWriteLock } from "./sync/read-write-lock.js";
+export { selectAsync, type Selected } from "./sync/select.js";
 export { type AsyncPermitOptions, type PermitOptions, Semaphore } from "./sync/semaphore.js";
 export { superviseWorkers } from "./sync/supervision.js";
 export type { WriteLock } from "./sync/write-lock.js";

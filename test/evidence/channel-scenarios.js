@@ -47,7 +47,85 @@ function withoutWaiting(capacity, values, threads) {
   };
 }
 
+function twoChannels(lib) {
+  return lib.share({ a: new lib.Channel(1), b: new lib.Channel(1) }, { maxHeapBytes: 4096 });
+}
+
+function drain(channel) {
+  const next = unless("ChannelClosedError", () => channel.tryReceive());
+  return next ? [next.value, ...drain(channel)] : [];
+}
+
 export const CHANNEL_SCENARIOS = {
+  "channel: cancel against send and receive": {
+    setUp: (lib) => newChannel(lib, 2, ["a"]),
+    threads: [
+      ({ atomic }) => atomic.cancel(),
+      ({ atomic }) => unless("ChannelClosedError", () => atomic.trySend("b")),
+      ({ atomic }, execution, notes) => {
+        const next = unless("ChannelClosedError", () => atomic.tryReceive());
+        execution.once(() => next && notes.push(next.value));
+      },
+    ],
+    check({ state, handle, notes, statuses, killed }) {
+      assertAllEnded(statuses);
+      const left = drain(state.atomic);
+      if (statuses[0] === "done")
+        assert.deepEqual([state.atomic.isClosed, left], [true, []], "cancel left a value");
+      assert.match([...notes[2], ...left].join(""), /^a?b?$/, "a value came twice or damaged");
+      assert(auditHeap(handle).leaked <= (killed ? 1 : 0), "chunks leaked");
+    },
+  },
+  "channel: cancel against a sender that waits": {
+    setUp: (lib) => newChannel(lib, 1, [1]),
+    threads: [
+      ({ atomic }, execution, notes, loop) =>
+        assert.throws(() => loop.await(atomic.sendAsync(2)), { name: "ChannelClosedError" }),
+      ({ atomic }) => atomic.cancel(),
+    ],
+    check: ({ state, statuses }) => assertAllEnded(state.atomic.isClosed ? statuses : []),
+  },
+  "select: two channels against a sender and a rival": {
+    isLong: true,
+    setUp: twoChannels,
+    threads: [
+      (channels, execution, notes, loop, lib) => {
+        const { from, value } = loop.await(lib.selectAsync(channels));
+        execution.once(() => notes.push(from === "ab"[value] ? value : "the wrong key"));
+      },
+      ({ a, b }) => (b.trySend(1), a.trySend(0)),
+      ({ a }, execution, notes) => {
+        const next = a.tryReceive();
+        execution.once(() => next && notes.push(next.value));
+      },
+    ],
+    check({ state, notes, statuses, killed }) {
+      const left = [state.a, state.b].flatMap(drain);
+      if (statuses[0] === "asleep") assert.deepEqual(left, [], "a select sleeps beside a value");
+      if (!killed) assert.deepEqual([...notes.flat(), ...left].sort(), [0, 1], "not exactly once");
+    },
+  },
+  "select: two in line, the first aborted": {
+    setUp: twoChannels,
+    threads: [
+      (channels, execution, notes, loop, lib) => {
+        const signal = simpleSignal();
+        const calls = [lib.selectAsync(channels, signal), lib.selectAsync(channels)];
+        execution.pause();
+        signal.abort();
+        for (const call of calls) {
+          const next = unless("AbortError", () => loop.await(call));
+          execution.once(() => next && notes.push(next.value));
+          if (next) return;
+        }
+      },
+      ({ b }) => b.trySend(1),
+    ],
+    check({ state, notes, statuses, killed }) {
+      if (statuses[0] === "asleep") assert.equal(state.b.size, 0, "a select sleeps beside a value");
+      if (!killed) assert.deepEqual([notes[0], state.b.size], [[1], 0], "not exactly once");
+    },
+  },
   "channel: two send and one receives": withoutWaiting(
     2,
     [0],

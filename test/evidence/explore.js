@@ -35,7 +35,13 @@ export function runSchedule(scenario, schedule, bug) {
   const notes = scenario.threads.map(() => []);
   const bodies = scenario.threads.map(
     (program, id) => (execution) =>
-      program(threads[id].attachAfresh(handle), execution, notes[id], threads[id].loop),
+      program(
+        threads[id].attachAfresh(handle),
+        execution,
+        notes[id],
+        threads[id].loop,
+        threads[id].lib,
+      ),
   );
   const execution = new Execution(bodies, schedule, scenario.onKill);
   try {

@@ -1,4 +1,4 @@
-// Scenarios for the waiting layer and the locks. A thread gets `(state, execution, notes, loop)`.
+// Scenarios for the waiting layer and the locks. A thread gets `(state, execution, notes, loop, lib)`.
 import assert from "node:assert/strict";
 import { assertAllEnded } from "./checks.js";
 import { simpleSignal, unless } from "./event-loop.js";
@@ -125,6 +125,25 @@ export const LOCK_SCENARIOS = {
     blocking((mutex) => mutex.lock(REPAIR)),
     awaiting((mutex) => mutex.lockAsync(REPAIR)),
   ]),
+  // The latch lets the second thread begin, with no pre-emption spent, while the first holds the lock.
+  "mutex: a holder that unlocks and then dies": {
+    ...supervised((lib) => ({ mutex: mutex(lib), begun: new lib.CountDownLatch(1) }), 1, [
+      ({ mutex, begun }, execution) => {
+        mutex.tryLock();
+        begun.wait();
+        unless("Error", () => mutex.unlock());
+        execution.pause();
+      },
+      ({ mutex, begun }, execution, notes) => {
+        begun.countDown();
+        const result = unless("AbandonedLockError", () => mutex.tryLock());
+        execution.once(() => notes.push(result));
+      },
+    ]),
+    check({ state, notes: [, results] }) {
+      assert(state.mutex.isLocked || !results.includes(undefined), "a free lock was refused");
+    },
+  },
   "semaphore: blocking and async, one and two permits": excluding(
     (lib) => new lib.Semaphore(2),
     2,
@@ -218,5 +237,41 @@ export const LOCK_SCENARIOS = {
     check({ notes: [[result]], statuses, killed }) {
       if (!killed && result !== "ok") assertAllEnded(statuses);
     },
+  },
+  "wait: an abort before another of its thread": {
+    setUp: (lib) => lib.share(new lib.AtomicInt()),
+    threads: [
+      (cell, execution, notes, loop) => {
+        const signal = simpleSignal();
+        const [first, second] = [cell.waitAsync(0, { signal }), cell.waitAsync(0)];
+        execution.pause();
+        signal.abort();
+        if (unless("AbortError", () => loop.await(first)) !== "ok") loop.await(second);
+      },
+      (cell) => (cell.store(1), cell.notify(1)),
+    ],
+    check: ({ statuses, killed }) => assertAllEnded(killed ? [] : statuses),
+  },
+  "wait: a line of async waiters against notify(1)": {
+    setUp: (lib) => lib.share(new lib.AtomicInt()),
+    threads: [
+      (cell, execution, notes, loop) => {
+        for (const pending of [cell.waitAsync(0), cell.waitAsync(0)]) loop.await(pending);
+      },
+      (cell) => (cell.store(1), cell.notify(1), cell.notify(1)),
+    ],
+    check: ({ statuses, killed }) => assertAllEnded(killed ? [] : statuses),
+  },
+  // A waiter's death must cost the others nothing, also when it was counted as queued.
+  "wait: two lines against notify()": {
+    isLong: true,
+    setUp: (lib) => lib.share(new lib.AtomicInt()),
+    threads: [
+      ...[0, 1].map(() => (cell, execution, notes, loop) => {
+        for (const pending of [cell.waitAsync(0), cell.waitAsync(0)]) loop.await(pending);
+      }),
+      (cell) => (cell.store(1), cell.notify()),
+    ],
+    check: ({ statuses }) => assertAllEnded(statuses[2] === "killed" ? [] : statuses),
   },
 };

@@ -47,8 +47,12 @@ function simulatedAtomics(loop) {
         )
       : "not-equal";
   atomics.waitAsync = (words, index, expected, timeout) => {
-    // A cell of a thread's own, which it uses only to wait for the next task.
-    if (!active || words.length === 1) return { value: active && loop.nextTask() };
+    if (!active) return {};
+    // A cell of a thread's own, on which it waits for the next task or, for longer, for the next tick.
+    if (words.length === 1)
+      return {
+        value: timeout > MIN_RECHECK_MS ? loop.promiseFor(active.tick(timeout)) : loop.nextTask(),
+      };
     const sleep = active.sleepAsync(
       addressOf(words, index),
       () => realAtomics.load(words, index) === expected,
@@ -143,12 +147,16 @@ export function simulatedThread(bug, threadId) {
     // Spinning before a sleep would only repeat an attempt, and so multiply the schedules.
     epilogue: `watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64; SPIN_ATTEMPTS = 0;
       threadWatch.enrol = () => FIRST_ID + ${threadId};
-      globalThis.resetCounters = () => (aborts = streakCalls = 0);`,
+      globalThis.resetWaiting = () => {
+        [streakCalls, watch, isTicking, comingTurn] = [0, "off", false, undefined];
+        listeners.clear();
+        lines.clear();
+      };`,
   });
   function forget() {
     for (const key of Object.getOwnPropertySymbols(globals)) delete globals[key];
-    // The package yields after so many aborts or calls, which would make a rerun depart from its log.
-    globals.resetCounters();
+    // What an earlier run has left in the waiting layer would make a rerun depart from its log.
+    globals.resetWaiting();
     loop.reset();
   }
   function attachAfresh(handle) {
@@ -235,12 +243,20 @@ export class Execution {
 
   /** Returns the number of the sleep, unless the cell has another value. */
   sleepAsync(address, stillEqual, timeout) {
-    return this.access((thread) => {
-      if (!stillEqual()) return undefined;
-      const since = this.#clock++;
-      this.#sleeps.push({ thread, address, timeout, since });
-      return since;
-    });
+    return this.access((thread) =>
+      stillEqual() ? this.#beginSleep(thread, address, timeout) : undefined,
+    );
+  }
+
+  /** A sleep that only time ends. It is not a step. */
+  tick(timeout) {
+    return this.#logged((thread) => this.#beginSleep(thread, "tick", timeout));
+  }
+
+  #beginSleep(thread, address, timeout) {
+    const since = this.#clock++;
+    this.#sleeps.push({ thread, address, timeout, since });
+    return since;
   }
 
   /** Idles until one of this thread's async sleeps ends. Returns its number and how it ended. */
@@ -276,7 +292,9 @@ export class Execution {
   /** Time passes only when nothing else can happen. Rechecks do not go on for ever. */
   #letTimePass() {
     const blocked = this.threads.filter(({ status }) => status === "asleep");
-    const idle = this.#sleeps.filter(({ thread }) => blocked.includes(thread));
+    const idle = this.#sleeps.filter(
+      ({ thread }) => blocked.includes(thread) && thread.address === undefined,
+    );
     const wasKilled = this.threads.some(({ status }) => status === "killed");
     // A live thread owes its wake-ups, so a recheck that is needed without a kill hides a lost one.
     const mayRecheck = wasKilled && this.#rechecks++ < MAX_RECHECKS;

@@ -68,18 +68,52 @@ const PLANTED_BUGS = {
     "return false;",
   ],
   "a condition that lets go before it listens": [
-    /(const listener = new ConditionListener.*;)\s+(this\.#lock\.release\(FREE\);)/,
+    /(const listener = new Listener\(self.*;)\s+(self\.#lock\.release\(FREE\);)/,
     "$2 $1",
   ],
   "a barrier that withdraws without a check": [
     /if \(cells\.compareExchange\(index, word, word - 1n\) === word\) return false;/,
     "cells.add(index, -1n); return false;",
   ],
-  "a line that does not wake its next": [/next\?\.wake\(\);/, ""],
-  "a leaver that swallows a wake-up": [
-    /const crowd = cells\.notify\(index, Infinity\);/,
-    "const crowd = 0;",
+  "a line that does not wake its next": [/next\?\.waiter\.wake\(\);/, ""],
+  "a leaver that swallows a wake-up": [/goal\.cells\.notify\(goal\.index, Infinity\);/, ""],
+  "a leaver that does not look at the bell": [/!this\.isNotified && this\.hasMoved\(\);/, "false;"],
+  "a queue that is counted after the bell": [
+    /(const queued = Number.*;)\s+(if .*;\s+)(cells\.add\(bell, cast\(1\)\);\s+const woken = .*;)/,
+    "cells.add(bell + RINGING, cast(1)); $3 $1",
   ],
+  "a latecomer that swallows a wake-up": [/return this\.#wasRinging \|\| /, "return "],
+  "a call that wakes nobody": [/cells\.notify\(bell, count - woken\);/, ""],
+  "no second look before a lock is refused as abandoned": [
+    /if \(this\.cells\.load\(this\.index\) === word\) (this\.lock\.refuseAbandoned)/,
+    "$1",
+  ],
+  "a select that takes from every channel": [
+    /this\.#places\.find\((\(place\d*\) => place\d*\.isFirst.*)\);/,
+    "this.#places.filter($1)[0];",
+  ],
+  "a select that sleeps on one channel": [
+    /\(place\) => place\.attemptOrSleep\(\)/,
+    "(place) => place === this.#places[0] && place.attemptOrSleep()",
+  ],
+  "a cancel that frees what another took": [
+    /if \(state === FILLED && (this\.#vacate\(head, word\))\)/,
+    "if (state === FILLED && ($1, true))",
+  ],
+  "a cancel that clears before it closes": [
+    /(ends\.close\(cause\);)\s+(ends\.queue\.clear\(\);)/,
+    "$2 $1",
+  ],
+  "a breath after the take": [
+    /const taken = breath \|\| (.*;)\s+(if \(taken !== EMPTY\) return) Promise\.resolve\(\{ taken \}\);/,
+    "const taken = $1 $2 Promise.resolve(breath).then(() => ({ taken }));",
+  ],
+  "an attempt after the abort": [/this\.abortIfAsked\(\);(\s+if \(this\.outcome \|\|)/, "$1"],
+  "a last attempt out of turn": [
+    /this\.finish\(\{\}\);/,
+    "this.finish({ reached: this.outcome ?? this.#places.find(({ goal }) => goal.tryNow())?.goal });",
+  ],
+  "an iterator that ends without leaving": [/this\.#listener\?\.\(\);/, "this.aborted = false;"],
   "taking over from a live holder": [/this\.thread\.knowsDead\(word >>> SHIFT\)/, "true"],
   "a tail that only its sender advances": [
     /if \(state !== VACANT\d*\) this\.#pass\(TAIL, tail\);/,
@@ -93,7 +127,7 @@ const PLANTED_BUGS = {
     /return Atomics\.compareExchange\(this\.ring, position & this\.mask, word, nextLap\) === word;/,
     "Atomics.exchange(this.ring, position & this.mask, nextLap); return true;",
   ],
-  "a gate without a second look": [/return tryNow\(\) \? void 0 : rung;/, "return rung;"],
+  "a gate without a second look": [/return this\.tryNow\(\) \? void 0 : rung;/, "return rung;"],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
     /return Atomics\.exchange\(this\.words, index, value\);/g,

@@ -208,19 +208,15 @@ describe.each(["AtomicInt", "CountDownLatch", "Mutex", "Semaphore", "receive"])(
   },
 );
 
-test("notify(1) reaches a live waiter among the ghosts of a crowd, and counts only the live", async () => {
-  const { lib, sleeps } = loadCountingSleeps();
-  const cell = new lib.AtomicInt();
+test("notify(1) reaches a live waiter in a crowd that others have left, and counts only the live", async () => {
+  const cell = new node.AtomicInt();
   const controllers = Array.from({ length: 100 }, () => new AbortController());
   const waits = controllers.map(({ signal }) =>
     cell.waitAsync(0, { signal }).catch(() => "aborted"),
   );
-  // The first leaver wakes all. One that left before it slept again would lower the count.
-  controllers[0].abort();
-  while (sleeps() < 100 + 99) await nextTurn();
-  for (const controller of controllers.slice(1, 10)) controller.abort();
+  for (const controller of controllers.slice(0, 10)) controller.abort();
   await Promise.all(waits.slice(0, 10));
-  expect([cell.notify(1), await waits[10]]).toEqual([90, "ok"]);
+  expect([cell.notify(1), await waits[10], cell.notify()]).toEqual([1, "ok", 89]);
 });
 
 test("no time-out is left with the engine, which would keep it until it is due", async () => {

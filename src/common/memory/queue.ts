@@ -15,6 +15,7 @@ export interface SharedQueue<T> {
   offer(parcel: unknown): Offer;
   poll(): T | typeof EMPTY | typeof DRAINED;
   close(cause: unknown): void;
+  clear(): void;
   size(): number;
   isClosed(): boolean;
   cause(): unknown;
@@ -67,6 +68,13 @@ export class Queue<T> implements Movable {
       this.#closed = true;
       this.#cause = cause;
     }
+  }
+
+  /** Drops the values of a queue that is closed. */
+  clear(): void {
+    this.shared?.clear();
+    this.#items = [];
+    this.#count = 0;
   }
 
   size(): number {

@@ -7,8 +7,8 @@ const LINE_CELLS = 16;
 /** A SharedArrayBuffer is slow to make and collected late, so 256 scalars share one. */
 const SLAB_CELLS = 4096;
 
-/** The value, its bell, and two more that waiting needs. */
-const WORD_CELLS = 4;
+/** The value, its bell, and six more that waiting needs. */
+const WORD_CELLS = 8;
 
 /** The memory of a scalar atomic. */
 export interface Word<T> {

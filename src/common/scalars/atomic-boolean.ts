@@ -3,10 +3,11 @@ import type { WaitResult } from "../memory/backend.js";
 import { newWord, type Word } from "../memory/word.js";
 import { toBoolean } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { ring, waitOn, waitOnAsync } from "../waiting/bell.js";
+import { ring } from "../waiting/bell.js";
 import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
 import type { AtomicValue, Waitable } from "./operations.js";
 import { retryUpdate } from "./retry.js";
+import { waitOn, waitOnAsync } from "./wait.js";
 
 function toBit(value: boolean): number {
   return toBoolean(value) ? 1 : 0;
@@ -74,7 +75,7 @@ export class AtomicBoolean extends Atomic implements AtomicValue<boolean>, Waita
   }
 
   wait(expected: boolean, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, Number, toBit(expected), options);
+    return waitOn((#word in this ? this : original(this)).#word, toBit(expected), options);
   }
 
   async waitAsync(

@@ -4,10 +4,11 @@ import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
 import { toInt } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { ring, waitOn, waitOnAsync } from "../waiting/bell.js";
+import { ring } from "../waiting/bell.js";
 import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
 import type { AtomicValue, Integral, Waitable } from "./operations.js";
 import { fetchAndClamp } from "./retry.js";
+import { waitOn, waitOnAsync } from "./wait.js";
 
 /**
  * An atomic 32-bit signed integer. Its arithmetic wraps on overflow.
@@ -154,7 +155,7 @@ export class AtomicInt
   }
 
   wait(expected: number, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, Number, toInt(expected), options);
+    return waitOn((#word in this ? this : original(this)).#word, toInt(expected), options);
   }
 
   async waitAsync(

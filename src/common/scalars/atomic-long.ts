@@ -5,10 +5,11 @@ import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
 import { type LongInput, requireFunction, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { ring, waitOn, waitOnAsync } from "../waiting/bell.js";
+import { ring } from "../waiting/bell.js";
 import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
 import type { AtomicValue, Integral, Waitable } from "./operations.js";
 import { fetchAndClamp } from "./retry.js";
+import { waitOn, waitOnAsync } from "./wait.js";
 
 /**
  * An atomic 64-bit signed integer. It takes a bigint or a safe integer and returns a bigint. Its
@@ -146,7 +147,7 @@ export class AtomicLong
   }
 
   wait(expected: LongInput, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, BigInt, toLong(expected), options);
+    return waitOn((#word in this ? this : original(this)).#word, toLong(expected), options);
   }
 
   async waitAsync(

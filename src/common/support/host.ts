@@ -1,3 +1,16 @@
+interface Port {
+  onmessage: (() => void) | null;
+  postMessage(message: unknown): void;
+  close(): void;
+  ref?(): void;
+  unref?(): void;
+}
+
+export interface Ports {
+  readonly port1: Port;
+  readonly port2: Port;
+}
+
 /** The globals that some runtimes lack (worklets, QuickJS), looked up only when they are needed. */
 interface Host {
   setTimeout?(callback: () => void, delay: number): unknown;
@@ -8,6 +21,10 @@ interface Host {
   crypto?: { getRandomValues(target: Uint32Array): Uint32Array };
   navigator?: { hardwareConcurrency?: number };
   crossOriginIsolated?: boolean;
+  MessageChannel?: new () => Ports;
+  MessagePort?: { prototype: Port };
+  document?: object;
+  Deno?: object;
 }
 
-export const host = globalThis as Host;
+export const host = globalThis as object as Host;

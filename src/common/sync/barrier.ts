@@ -9,7 +9,8 @@ import {
   readTimeout,
   type WaitOptions,
 } from "../waiting/options.js";
-import { block, type Goal, requireBlockingAllowed } from "../waiting/park.js";
+import { block, type Goal, requireBlockingAllowed } from "../waiting/goal.js";
+import { waitInLine } from "../waiting/park.js";
 import { current, newHolder, type Station } from "./holder.js";
 
 /*
@@ -54,14 +55,14 @@ function endOf(round: bigint, { cells, index }: Pick<Meeting, "cells" | "index">
     const word = cells.load(index);
     return word >> ROUND_SHIFT === round ? word : undefined;
   }
-  function lastAttempt(): boolean {
+  function leave(): boolean {
     for (;;) {
       const word = attempt();
       if (word === undefined) return true;
       if (cells.compareExchange(index, word, word - 1n) === word) return false;
     }
   }
-  return { cells, index, attempt, lastAttempt, withdraw: lastAttempt };
+  return { cells, index, attempt, tryNow: () => attempt() === undefined, leave };
 }
 
 /**
@@ -114,6 +115,6 @@ export class Barrier extends Atomic {
     const meeting = (#meeting in this ? this : original(this)).#meeting;
     const limits = readLimits(options);
     const goal = arrive(meeting);
-    return !goal || current(meeting.holder).line.wait(goal, limits);
+    return !goal || waitInLine(current(meeting.holder).line, goal, limits);
   }
 }

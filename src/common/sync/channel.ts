@@ -1,21 +1,22 @@
 import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
-import { DRAINED, EMPTY, Queue } from "../memory/queue.js";
+import { EMPTY, Queue } from "../memory/queue.js";
 import { refuseNumber } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { breathe, needsBreath } from "../waiting/breath.js";
+import { breathIfDue } from "../waiting/breath.js";
 import {
   type AbortSignalLike,
   type AsyncWaitOptions,
-  type Limits,
   readLimits,
   readTimeout,
   type WaitOptions,
 } from "../waiting/options.js";
-import { requireBlockingAllowed } from "../waiting/park.js";
+import { requireBlockingAllowed } from "../waiting/goal.js";
 import { reach, reachAsync } from "../waiting/reach.js";
 import { ChannelEnds, type ChannelParts, type Taken } from "./channel-ends.js";
-import { current, newStation } from "./holder.js";
+import { iterateAsync } from "./channel-iterator.js";
+import { Receiving, Sending, takeAsync } from "./channel-waits.js";
+import { newStation } from "./holder.js";
 
 /** As many as an AtomicArray. */
 const MAX_CAPACITY = 16_777_216;
@@ -77,6 +78,7 @@ export class Channel<T> extends Atomic {
   /** Sends if there is room, and says whether there was. Never blocks. Throws a `ChannelClosedError` once it is closed. */
   trySend(value: T): boolean {
     const ends = (#ends in this ? this : original(this)).#ends;
+    ends.senders.catchUp();
     return ends.offer(value, ends.queue.wrap(value));
   }
 
@@ -86,7 +88,8 @@ export class Channel<T> extends Atomic {
     const timeout = readTimeout(options);
     requireBlockingAllowed(ends.parts.cells, timeout, "send");
     const parcel = ends.queue.wrap(value);
-    if (!ends.offer(value, parcel)) reach(ends.sending(value, parcel), timeout, "send");
+    ends.senders.catchUp();
+    if (!ends.offer(value, parcel)) reach(new Sending(ends, value, parcel), timeout, "send");
   }
 
   /** `send` for every thread. One thread's values go in the order of its calls. */
@@ -94,16 +97,17 @@ export class Channel<T> extends Atomic {
     const ends = (#ends in this ? this : original(this)).#ends;
     const limits = readLimits(options);
     const parcel = ends.queue.wrap(value);
-    const { line } = current(ends.parts.holder);
-    if (line.first || !ends.offer(value, parcel)) {
-      await reachAsync(ends.sending(value, parcel), line, limits);
+    const line = ends.senders;
+    const breath = breathIfDue();
+    if (breath || line.first || !ends.offer(value, parcel)) {
+      await reachAsync([{ line, goal: new Sending(ends, value, parcel) }], limits, breath);
     }
-    if (needsBreath()) await breathe();
   }
 
   /** The oldest value, or `undefined` if there is none. Never blocks. Throws a `ChannelClosedError` once it is closed and drained. */
   tryReceive(): { value: T } | undefined {
     const ends = (#ends in this ? this : original(this)).#ends;
+    ends.receivers.catchUp();
     const taken = ends.poll();
     return taken === EMPTY ? undefined : { value: ends.unwrap(taken) };
   }
@@ -117,7 +121,8 @@ export class Channel<T> extends Atomic {
   /** `receive` for every thread. One thread's callers are served in the order they asked. */
   async receiveAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<T> {
     const ends = (#ends in this ? this : original(this)).#ends;
-    return ends.unwrap(await takeAsync(ends, readLimits(options)));
+    const { taken } = await takeAsync(ends, readLimits(options));
+    return ends.unwrap(taken);
   }
 
   /** Refuses all further values; those in it can still be received. Only the first call counts. Never blocks. */
@@ -125,48 +130,36 @@ export class Channel<T> extends Atomic {
     (#ends in this ? this : original(this)).#ends.close(cause);
   }
 
+  /** For a receiver that has had enough: closes it, and drops and frees the values in it. Never blocks. */
+  cancel(cause?: unknown): void {
+    const ends = (#ends in this ? this : original(this)).#ends;
+    ends.receivers.catchUp();
+    ends.close(cause);
+    ends.queue.clear();
+  }
+
   /** Receives, blocking, until it is closed and drained. Then throws if it was closed with a cause. */
   *[Symbol.iterator](): IterableIterator<T> {
     const ends = (#ends in this ? this : original(this)).#ends;
     for (;;) {
       const taken = take(ends, Infinity);
-      if (isCleanEnd(ends, taken)) return;
+      if (ends.isCleanEnd(taken)) return;
       yield ends.unwrap(taken);
     }
   }
 
-  /** The same for every thread. */
-  async *[Symbol.asyncIterator](): AsyncIterableIterator<T> {
-    const ends = (#ends in this ? this : original(this)).#ends;
-    for (;;) {
-      const taken = await takeAsync(ends, { timeout: Infinity });
-      if (isCleanEnd(ends, taken)) return;
-      yield ends.unwrap(taken);
-    }
+  /** The same for every thread. Ending the iterator takes nothing more, and leaves the channel open. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return iterateAsync((#ends in this ? this : original(this)).#ends);
   }
-}
-
-function isCleanEnd<T>(ends: ChannelEnds<T>, taken: Taken<T>): boolean {
-  return taken === DRAINED && ends.queue.cause() === undefined;
 }
 
 function take<T>(ends: ChannelEnds<T>, timeout: number): Taken<T> {
   requireBlockingAllowed(ends.parts.cells, timeout, "receive");
+  ends.receivers.catchUp();
   const ready = ends.poll();
   if (ready !== EMPTY) return ready;
-  const need = ends.receiving();
+  const need = new Receiving(ends);
   reach(need, timeout, "receive");
   return need.taken;
-}
-
-async function takeAsync<T>(ends: ChannelEnds<T>, limits: Limits): Promise<Taken<T>> {
-  const line = current(ends.parts.holder).secondLine;
-  let taken = line.first ? EMPTY : ends.poll();
-  if (taken === EMPTY) {
-    const need = ends.receiving();
-    await reachAsync(need, line, limits);
-    taken = need.taken;
-  }
-  if (needsBreath()) await breathe();
-  return taken;
 }

@@ -4,7 +4,9 @@ import { refuse, requireFunction, requireSynchronous } from "../support/checks.j
 import { original } from "../support/original.js";
 import { Listener, ring } from "../waiting/bell.js";
 import { type AbortSignalLike, readLimits, readTimeout } from "../waiting/options.js";
-import { block, park, requireBlockingAllowed } from "../waiting/park.js";
+import { block, requireBlockingAllowed } from "../waiting/goal.js";
+import { waitInLine } from "../waiting/park.js";
+import { QueuedListener } from "../waiting/queued-listener.js";
 import type { Station } from "./holder.js";
 import { FREE, LockWord } from "./lock-word.js";
 import { type AsyncLockOptions, Claim, type LockOptions, type RepairOptions } from "./locking.js";
@@ -22,23 +24,6 @@ interface Parts extends Word<number> {
 function newParts(mutex: Mutex): Parts {
   if (!isAtomic(mutex) || typeOf(mutex).kind !== "Mutex") refuse(mutex, "a Mutex");
   return { ...newWord("int32", 0), mutex };
-}
-
-/** Also ends the sleep when the mutex's holder dies, who may be the one that was to notify. */
-class ConditionListener extends Listener<number> {
-  readonly #lock: LockWord;
-
-  constructor(word: Word<number>, lock: LockWord) {
-    super(word, Number);
-    this.#lock = lock;
-    this.recheck = lock.recheck;
-  }
-
-  override attempt(woken: boolean): number | undefined {
-    const lock = this.#lock;
-    const isAbandoned = this.recheck !== undefined && lock.isAbandoned(lock.cells.load(lock.index));
-    return isAbandoned ? undefined : super.attempt(woken);
-  }
 }
 
 /**
@@ -82,7 +67,8 @@ export class Condition extends Atomic {
     requireBlockingAllowed(self.#parts.cells, timeout, "wait");
     const hold = self.#ownHold();
     if (timeout === 0) return false;
-    const listener = self.#suspend();
+    const listener = new Listener(self.#parts, self.#lock);
+    self.#lock.release(FREE);
     try {
       return block(listener, timeout, "wait");
     } finally {
@@ -100,9 +86,10 @@ export class Condition extends Atomic {
     const hold = self.#ownHold();
     if (limits.timeout === 0) return false;
     const suspended = (self.#lock.holder().suspended ??= new Set()).add(hold);
-    const listener = self.#suspend();
+    const listener = new QueuedListener(self.#parts, Number, self.#lock);
+    self.#lock.release(FREE);
     try {
-      return await park(listener, limits);
+      return await waitInLine(listener.line, listener, limits);
     } finally {
       let isGuarded: boolean;
       try {
@@ -116,7 +103,7 @@ export class Condition extends Atomic {
     }
   }
 
-  /** Wakes `count` waiters, the oldest first. It needs no lock, and never blocks. */
+  /** Wakes `count` waiters, each thread's oldest first. It needs no lock, and never blocks. */
   notify(count = 1): void {
     ring((#parts in this ? this : original(this)).#parts, Number, count);
   }
@@ -130,11 +117,5 @@ export class Condition extends Atomic {
     const { hold } = this.#lock.holder();
     if (hold === 0) throw new Error("Cannot wait on a condition without holding its mutex");
     return hold;
-  }
-
-  #suspend(): Listener<number> {
-    const listener = new ConditionListener(this.#parts, this.#lock);
-    this.#lock.release(FREE);
-    return listener;
   }
 }

@@ -9,7 +9,8 @@ import {
   readTimeout,
   type WaitOptions,
 } from "../waiting/options.js";
-import { block, type Goal, requireBlockingAllowed } from "../waiting/park.js";
+import { block, type Goal, requireBlockingAllowed } from "../waiting/goal.js";
+import { waitInLine } from "../waiting/park.js";
 import { current, newStation, type Station } from "./holder.js";
 
 const MAX_COUNT = 0x7fffffff;
@@ -23,8 +24,8 @@ function opening({ cells, index }: Station): Goal<number> {
       const count = cells.load(index);
       return count === 0 ? undefined : count;
     },
-    lastAttempt: isOpen,
-    withdraw: isOpen,
+    tryNow: isOpen,
+    leave: isOpen,
   };
 }
 
@@ -84,6 +85,8 @@ export class CountDownLatch extends Atomic {
   async waitAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<boolean> {
     const station = (#station in this ? this : original(this)).#station;
     const limits = readLimits(options);
-    return loadWord(station) === 0 || current(station.holder).line.wait(opening(station), limits);
+    return (
+      loadWord(station) === 0 || waitInLine(current(station.holder).line, opening(station), limits)
+    );
   }
 }

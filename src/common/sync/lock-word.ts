@@ -1,7 +1,7 @@
 import type { Cells } from "../memory/backend.js";
 import { AbandonedLockError } from "../waiting/errors.js";
 import { current, type Holder, type Station } from "./holder.js";
-import { currentThread, RECHECK_MS, type Thread } from "./supervision.js";
+import { currentThread, type Thread } from "./supervision.js";
 
 /*
  * The state of a Mutex or a ReadWriteLock: one cell, which is 0 when the lock is free.
@@ -44,8 +44,9 @@ export class LockWord {
     return this.knownHolder;
   }
 
-  get recheck(): number | undefined {
-    return this.thread.roll ? RECHECK_MS : undefined;
+  /** Whether a waiter can find out that the holder has died. */
+  get needsRecheck(): boolean {
+    return this.thread.roll !== undefined;
   }
 
   isHeldAlone(): boolean {
@@ -83,6 +84,10 @@ export class LockWord {
 
   isAbandoned(word: number): boolean {
     return (word & EXCLUSIVE) !== 0 && this.thread.knowsDead(word >>> SHIFT);
+  }
+
+  isAbandonedNow(): boolean {
+    return this.needsRecheck && this.isAbandoned(this.cells.load(this.index));
   }
 
   refuseAbandoned(): never {

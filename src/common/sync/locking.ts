@@ -13,7 +13,7 @@ import {
   readTimeout,
   type WaitOptions,
 } from "../waiting/options.js";
-import { requireBlockingAllowed } from "../waiting/park.js";
+import { requireBlockingAllowed } from "../waiting/goal.js";
 import { type Need, reach, reachAsync } from "../waiting/reach.js";
 import type { Guard } from "./guard.js";
 import { CONTENDED, FREE, type LockWord } from "./lock-word.js";
@@ -88,8 +88,8 @@ export class Claim implements Need {
     return `The ${this.lock.name} was still locked`;
   }
 
-  get recheck(): number | undefined {
-    return this.lock.recheck;
+  get needsRecheck(): boolean {
+    return this.lock.needsRecheck;
   }
 
   /** The body of `tryLock`. */
@@ -116,7 +116,8 @@ export class Claim implements Need {
   async takeAsync(options: AsyncLockOptions | AbortSignalLike | undefined): Promise<number> {
     const limits = readLimits(options);
     this.#readRepair(options as RepairOptions | undefined, false);
-    await reachAsync(this, this.line(), limits);
+    const line = this.line();
+    if (line.first || !this.tryNow()) await reachAsync([{ line, goal: this }], limits);
     if (this.#abandoned === FREE) return this.hold;
     try {
       await this.#repair!();
@@ -139,10 +140,6 @@ export class Claim implements Need {
       const marked = this.contend(word);
       if (marked !== undefined) return marked;
     }
-  }
-
-  lastAttempt(): boolean {
-    return this.tryNow();
   }
 
   protected line(): Line {

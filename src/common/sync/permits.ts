@@ -63,7 +63,6 @@ export class Permits {
       index,
       obstacle: count === 1 ? "There was still no permit" : `There were still no ${count} permits`,
       tryNow,
-      lastAttempt: tryNow,
       attempt() {
         while (!tryNow()) {
           const word = cells.or(index, CONTENDED) | CONTENDED;

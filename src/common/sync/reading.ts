@@ -93,8 +93,9 @@ export class ReadClaim extends Claim {
     return "The lock was still held or awaited by a writer";
   }
 
-  override get recheck(): number | undefined {
-    return this.cells.region ? PATIENCE_MS : undefined;
+  /** Nobody announces that a wish has lapsed. */
+  override get needsRecheck(): boolean {
+    return this.cells.region !== undefined;
   }
 
   protected override line(): Line {
@@ -129,24 +130,6 @@ export class ReadClaim extends Claim {
 export class WriteClaim extends Claim {
   #hasWished = false;
 
-  override attempt(): number | undefined {
-    let sleepsOn: number | undefined;
-    try {
-      sleepsOn = super.attempt();
-      return sleepsOn;
-    } finally {
-      if (sleepsOn === undefined) this.withdraw();
-    }
-  }
-
-  override lastAttempt(): boolean {
-    try {
-      return super.lastAttempt();
-    } finally {
-      this.withdraw();
-    }
-  }
-
   protected override contend(word: number): number | undefined {
     this.#hasWished = true;
     const marked = super.contend(word);
@@ -155,7 +138,7 @@ export class WriteClaim extends Claim {
     return marked;
   }
 
-  withdraw(): boolean {
+  leave(): boolean {
     if (!this.#hasWished) return false;
     this.#hasWished = false;
     this.cells.store(this.index + WISH, NO_WISH);

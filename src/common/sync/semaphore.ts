@@ -8,7 +8,7 @@ import {
   readTimeout,
   type WaitOptions,
 } from "../waiting/options.js";
-import { requireBlockingAllowed } from "../waiting/park.js";
+import { requireBlockingAllowed } from "../waiting/goal.js";
 import { reach, reachAsync } from "../waiting/reach.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
 import { current, newStation, type Station } from "./holder.js";
@@ -77,7 +77,9 @@ export class Semaphore extends Atomic {
     const limits = readLimits(options);
     const count = permitsIn(options as PermitOptions | undefined);
     const { line } = current(permits.station.holder);
-    if (line.first || !permits.take(count)) await reachAsync(permits.need(count), line, limits);
+    if (line.first || !permits.take(count)) {
+      await reachAsync([{ line, goal: permits.need(count) }], limits);
+    }
     return new LockGuard(permits, count);
   }
 

@@ -3,8 +3,6 @@ import { ANONYMOUS, DEAD, type Roll, ROLL_SIZE } from "../memory/death-watch.js"
 import { perThread, randomId } from "../memory/thread.js";
 import { now } from "../waiting/timers.js";
 
-/** How often a waiter looks whether the holder has died. */
-export const RECHECK_MS = 200;
 /** Asking the system takes microseconds, which a loop on `tryLock` should not pay each time. */
 const PROBE_MS = 10;
 

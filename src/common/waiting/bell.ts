@@ -1,143 +1,114 @@
 import type { WaitResult } from "../memory/backend.js";
 import type { Word } from "../memory/word.js";
 import { toCount } from "../support/checks.js";
-import {
-  type AbortSignalLike,
-  type AsyncWaitOptions,
-  readLimits,
-  readTimeout,
-  type WaitOptions,
-} from "./options.js";
-import { block, type Goal, park, requireBlockingAllowed, type Sleeper, sleepOnce } from "./park.js";
-import { afterWakeUps } from "./timers.js";
+import type { Goal } from "./goal.js";
 
 /*
  * Waiting for a notification, as opposed to a state: a scalar's `wait`, and a Condition.
  *
- * Each waiter has a sleep of its own, so that `notify(count)` wakes that many. `Atomics.waitAsync`
- * cannot be cancelled, so a waiter that leaves has to wake every sleeper on its cell. To tell that from
- * a real `notify`, waiters sleep on the word's bell, which only `notify` advances, and go back to sleep
- * if it has not moved. The bell is read before the value, so no notification is lost in between.
+ * `Atomics.waitAsync` cannot be cancelled, so a waiter that leaves has to wake every sleeper on its cell.
+ * To tell that from a real `notify`, waiters sleep on the word's bell, which only `notify` advances, and
+ * go back to sleep if it has not moved. The bell is read before the value, so no notification is lost in
+ * between. A view or an array element has no bell, and its waiters sleep on the value.
  *
- * In a crowd that would take quadratic time. There a leaver's sleep stays behind as a ghost, until the
- * ghosts are half of the crowd, and a `notify` that finds ghosts wakes all. A leaver counts itself and
- * then looks at the bell, and `notify` does the reverse, so no ghost swallows a notification.
+ * Of a thread's async waiters only the first sleeps, and the rest are counted as QUEUED. What is left of
+ * a `notify(count)` once every sleeper is woken goes into CALLED, and each thread lets that many more of
+ * its line through. Nothing is claimed, so a thread that is dead or busy swallows none of it.
  */
 
 /** Cells after the bell. */
-const GHOSTS = 1;
-const GHOSTS_ALLOWED = 2;
-const MIN_CROWD = 32;
+export const QUEUED = 1;
+export const CALLED = 2;
+/** How many of the queued have been called and do not know it yet. Only the result of `notify` uses it. */
+export const UNAWARE = 3;
+/**
+ * How many calls of `notify` are under way while waiters are queued. One may wake a sleeper that came
+ * after it moved the bell, and if that went back to sleep, the queued would have lost their call.
+ */
+const RINGING = 4;
+/** Two cells: see `queued-listener.ts`. */
+export const NAME = 5;
 
 /** `Number` or `BigInt`, for the type of a word's cells. */
 export type Cast<T> = (value: number) => T;
 
-export class Listener<T> implements Goal<T>, Sleeper {
+/** What else ends the wait: the death of a thread that may be the one that was to notify. */
+export interface Alarm {
+  readonly needsRecheck: boolean;
+  isAbandonedNow(): boolean;
+}
+
+/** A waiter with a sleep of its own. */
+export class Listener<T> implements Goal<T> {
   readonly cells;
   readonly index;
   /** The bell when the listening began. */
-  readonly rung: T;
-  recheck?: number;
-  readonly #cast: Cast<T>;
-  /** A view or an array element has none, and its waiters sleep on the value. */
+  rung!: T;
+  protected isNotified = false;
+  #wasRinging = false;
   readonly #hasOwnBell: boolean;
-  #asleep = false;
-  #woken = false;
-  #stopPolling: (() => void) | undefined;
+  readonly #alarm: Alarm | undefined;
 
-  constructor({ cells, index, bell }: Word<T>, cast: Cast<T>) {
+  constructor({ cells, index, bell }: Word<T>, alarm?: Alarm) {
     this.cells = cells;
     this.index = bell;
-    this.rung = cells.load(bell);
-    this.#cast = cast;
     this.#hasOwnBell = bell !== index;
+    this.#alarm = alarm;
+    this.listen();
   }
 
-  attempt(woken: boolean): T | undefined {
-    return (woken && !this.#hasOwnBell) || this.#hasMoved() ? undefined : this.rung;
+  get needsRecheck(): boolean | undefined {
+    return this.#alarm?.needsRecheck;
   }
 
   /** A bell that has moved without waking this sleeper rang for another. */
-  lastAttempt(): boolean {
-    return false;
+  tryNow(): boolean {
+    return this.isNotified || this.#alarm?.isAbandonedNow() === true;
   }
 
-  attemptOrSleep(wake: () => void): boolean {
-    if (this.attempt(this.#woken) === undefined) return true;
-    this.#asleep = true;
-    this.#stopPolling = sleepOnce(this, this.rung, (woken) => {
-      this.#asleep = false;
-      this.#woken = woken;
-      wake();
-    });
-    return false;
+  attempt(): T | undefined {
+    return this.tryNow() ? undefined : this.rung;
   }
 
-  settle(): Promise<unknown> | undefined {
-    return !this.#hasOwnBell || this.#hasMoved() ? afterWakeUps() : undefined;
+  woke(result: WaitResult): void {
+    if (result === "not-equal" || (result === "ok" && this.mayBeWoken())) this.isNotified = true;
   }
 
-  leave(): boolean {
-    this.#stopPolling?.();
-    if (!this.#asleep) return (this.#woken && !this.#hasOwnBell) || this.#hasMoved();
-    const { cells, index } = this;
-    const cast = this.#cast;
-    if (!this.#hasOwnBell) cells.notify(index, Infinity);
-    else if (
-      cells.add(index + GHOSTS, cast(1)) >= cells.load(index + GHOSTS_ALLOWED) ||
-      this.#hasMoved()
-    ) {
-      cells.store(index + GHOSTS, cast(0));
-      const crowd = cells.notify(index, Infinity);
-      cells.store(index + GHOSTS_ALLOWED, cast(crowd >= MIN_CROWD ? crowd >> 1 : 0));
-    }
-    return false;
+  mayBeWoken(): boolean {
+    return !this.#hasOwnBell || this.hasMoved();
   }
 
-  #hasMoved(): boolean {
-    return this.cells.load(this.index) !== this.rung;
+  protected listen(): void {
+    this.rung = this.cells.load(this.index);
+    this.#wasRinging = this.#hasOwnBell && Number(this.cells.load(this.index + RINGING)) !== 0;
+  }
+
+  protected hasMoved(): boolean {
+    return this.#wasRinging || this.cells.load(this.index) !== this.rung;
   }
 }
 
-function listenIf<T>(word: Word<T>, expected: T, cast: Cast<T>): Listener<T> | undefined {
-  const listener = new Listener(word, cast);
-  const value = word.bell === word.index ? listener.rung : word.cells.load(word.index);
-  return value === expected ? listener : undefined;
-}
-
-export function waitOn<T>(
-  word: Word<T>,
-  cast: Cast<T>,
-  expected: T,
-  options?: WaitOptions,
-): WaitResult {
-  const timeout = readTimeout(options);
-  requireBlockingAllowed(word.cells, timeout, "wait");
-  const listener = listenIf(word, expected, cast);
-  if (!listener) return "not-equal";
-  return block(listener, timeout, "wait") ? "ok" : "timed-out";
-}
-
-export async function waitOnAsync<T>(
-  word: Word<T>,
-  cast: Cast<T>,
-  expected: T,
-  options?: AsyncWaitOptions | AbortSignalLike,
-): Promise<WaitResult> {
-  const limits = readLimits(options);
-  const listener = listenIf(word, expected, cast);
-  if (!listener) return "not-equal";
-  return (await park(listener, limits)) ? "ok" : "timed-out";
-}
-
-/** Wakes `count` waiters, and returns how many it found asleep. */
+/** Wakes `count` waiters, and returns how many it found waiting. */
 export function ring<T>({ cells, index, bell }: Word<T>, cast: Cast<T>, count: number): number {
   if (count !== Infinity) toCount(count, "count", Infinity);
   if (count === 0) return 0;
   if (bell === index) return cells.notify(bell, count);
+  // Before the bell moves: one who leaves the queue to sleep is then either counted or hears it.
+  const queued = Number(cells.load(bell + QUEUED));
+  if (queued > 0) cells.add(bell + RINGING, cast(1));
   cells.add(bell, cast(1));
-  if (Number(cells.load(bell + GHOSTS)) === 0) return cells.notify(bell, count);
-  cells.store(bell + GHOSTS_ALLOWED, cast(0));
-  const ghosts = Number(cells.exchange(bell + GHOSTS, cast(0)));
-  return Math.max(cells.notify(bell, Infinity) - ghosts, 0);
+  const woken = cells.notify(bell, count);
+  if (queued === 0) return woken;
+  const called = Math.min(count - woken, queued);
+  const unaware = Number(cells.load(bell + UNAWARE));
+  const found = Math.max(Math.min(called, queued - unaware), 0);
+  if (called > 0) {
+    cells.add(bell + UNAWARE, cast(found));
+    cells.add(bell + CALLED, cast(called));
+    // For a line whose next has gone to sleep meanwhile.
+    cells.add(bell, cast(1));
+    cells.notify(bell, count - woken);
+  }
+  cells.add(bell + RINGING, cast(-1));
+  return woken + found;
 }

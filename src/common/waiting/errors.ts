@@ -61,6 +61,8 @@ export class AbandonedLockError extends Error {
 export class ChannelClosedError extends Error {
   /** The name of the class, which also tells it in another thread. */
   override name = "ChannelClosedError";
+  /** The channel's key, if `selectAsync` threw it. */
+  declare readonly from?: string;
 
   /** @internal */
   get "(error class)"(): string {

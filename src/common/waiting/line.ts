@@ -1,122 +1,124 @@
-import type { Limits } from "./options.js";
-import { type Goal, park, type Sleeper, sleepOnce } from "./park.js";
+import type { WaitResult } from "../memory/backend.js";
+import type { Goal } from "./goal.js";
+import { onTick } from "./ticker.js";
+import { realTimers, startTimer } from "./timers.js";
 
 /*
- * One thread's async callers for a state, in the order that they asked. Only the first sleeps on the
- * cell, so a change wakes one sleeper for each thread, and leaving costs the same however long the line.
- * Whoever changes the cell wakes all threads: the one that it would pick may be busy, blocked on this
- * very cell, or about to give up.
+ * One thread's async callers for one cell, in the order that they asked. Only the first tries its goal
+ * and sleeps, so a change wakes one sleeper for each thread, and leaving costs the same however long the
+ * line. The sleep is the first caller's own, not the line's: on workerd it ends with that caller's request.
  */
 
-/** What a caller's last attempt came to. */
-type Outcome = { readonly failed: false } | { readonly failed: true; readonly error: unknown };
+/** Browsers round shorter repeated timers up to this. */
+const POLL_MS = 4;
 
-class Place<T> implements Sleeper {
-  previous: Place<unknown> | undefined;
-  next: Place<unknown> | undefined;
-  outcome: Outcome | undefined;
-  wake = (): void => {};
-  readonly #line: Line;
-  readonly #goal: Goal<T>;
-  /** The value to sleep on, from the latest attempt. */
-  #value: T | undefined;
-  #asleep = false;
-  #stopPolling: (() => void) | undefined;
-
-  constructor(line: Line, goal: Goal<T>) {
-    this.#line = line;
-    this.#goal = goal;
-  }
-
-  /** Says whether this caller is done. Any caller in the line may make the attempt for it. */
-  attempt(): boolean {
-    return this.#finishIf(() => {
-      this.#value = this.#goal.attempt(false);
-      return this.#value === undefined;
-    });
-  }
-
-  attemptOrSleep(wake: () => void): boolean {
-    this.wake = wake;
-    if (!this.outcome && this.#line.first === this) this.#line.serve();
-    if (this.outcome) return true;
-    if (this.#line.first === this && !this.#asleep) {
-      this.#stopPolling = sleepOnce(this.#goal, this.#value as T, () => {
-        this.#asleep = false;
-        this.wake();
-      });
-      this.#asleep = true;
-    }
-    return false;
-  }
-
-  leave(aborted: boolean): boolean {
-    // What became possible while this thread was busy counts, for those before this caller first.
-    if (!this.outcome && !aborted) this.#line.serve();
-    const goal = this.#goal;
-    if (this.outcome || this.#finishIf(() => (aborted ? !!goal.withdraw?.() : goal.lastAttempt())))
-      return true;
-    this.#finish();
-    return false;
-  }
-
-  #finishIf(succeeds: () => boolean): boolean {
-    try {
-      if (!succeeds()) return false;
-      this.outcome = { failed: false };
-    } catch (error) {
-      this.outcome = { failed: true, error };
-    }
-    this.#finish();
-    return true;
-  }
-
-  #finish(): void {
-    this.#stopPolling?.();
-    this.#line.remove(this as Place<unknown>);
-    // The only way to end a sleep, which would otherwise stay with the engine.
-    if (this.#asleep) this.#goal.cells.notify(this.#goal.index, Infinity);
-    this.wake();
-  }
+/** What a line needs of those who stand in it. */
+export interface Waiter {
+  /** Whether it has put off its first attempt, to let the event loop turn. */
+  readonly isHeldBack: boolean;
+  /** Tries its goals, on anyone's behalf. Says whether it has left its lines. */
+  tryNow(): boolean;
+  /** The same, and it sleeps if that is in vain. Only for its own promises and timers to call. */
+  advance(): void;
+  /** Has it call `advance` soon. */
+  wake(): void;
 }
 
 export class Line {
-  first: Place<unknown> | undefined;
-  #last: Place<unknown> | undefined;
-  #serving = false;
+  first: Place | undefined;
+  #last: Place | undefined;
 
-  /** Waits for its turn and then for the goal. `false` if the time ran out. */
-  async wait<T>(goal: Goal<T>, limits: Limits): Promise<boolean> {
-    const place = new Place(this, goal) as Place<unknown>;
+  /** Lets callers through, in order, until one has to wait. */
+  serve(): void {
+    while (this.first?.waiter.tryNow());
+  }
+
+  /** For a synchronous call, which must not overtake callers that are only held back. */
+  catchUp(): void {
+    if (this.first?.waiter.isHeldBack) this.serve();
+  }
+
+  append(place: Place): void {
     place.previous = this.#last;
     if (this.#last) this.#last.next = place;
     else this.first = place;
     this.#last = place;
-    const reached = await park(place, limits);
-    if (place.outcome?.failed) throw place.outcome.error;
-    return reached;
   }
 
-  /** Lets callers through, in order, until one has to wait. */
-  serve(): void {
-    // An attempt may run a user's `unpack`, which may call anything.
-    if (this.#serving) return;
-    this.#serving = true;
-    let done = true;
-    while (done && this.first) done = this.first.attempt();
-    this.#serving = false;
-  }
-
-  remove(place: Place<unknown>): void {
+  remove(place: Place): void {
     const { previous, next } = place;
     if (next) next.previous = previous;
     else this.#last = previous;
     if (previous) previous.next = next;
     else {
       this.first = next;
-      next?.wake();
+      next?.waiter.wake();
     }
     place.previous = undefined;
     place.next = undefined;
+  }
+}
+
+/** One caller's place in one line. */
+export class Place {
+  previous: Place | undefined;
+  next: Place | undefined;
+  readonly waiter: Waiter;
+  readonly line: Line;
+  readonly goal: Goal;
+  /** Where there is no `Atomics.waitAsync`, a sleep is a short pause and then this look at the cell. */
+  poll: (() => void) | undefined;
+  /** Set while it sleeps. */
+  #stopLooking: (() => void) | undefined;
+
+  constructor(waiter: Waiter, line: Line, goal: Goal) {
+    this.waiter = waiter;
+    this.line = line;
+    this.goal = goal;
+    line.append(this);
+  }
+
+  get isFirst(): boolean {
+    return this.line.first === this;
+  }
+
+  /** Says whether the goal is reached. If not, it is asleep. */
+  attemptOrSleep(): boolean {
+    if (this.#stopLooking) return false;
+    const value = this.goal.attempt();
+    if (value !== undefined) this.#sleep(value);
+    return value === undefined;
+  }
+
+  /** For when it has been removed from its line. Says whether it was too late to give up. */
+  leave(): boolean {
+    const { goal } = this;
+    if (this.#stopLooking) {
+      this.#stopLooking();
+      // The only way to end a sleep, which would otherwise stay with the engine.
+      goal.cells.notify(goal.index, Infinity);
+    }
+    return goal.leave?.() === true;
+  }
+
+  #sleep(value: unknown): void {
+    const { goal, line } = this;
+    const { cells, index } = goal;
+    const sleep = cells.waitAsync(index, value, Infinity);
+    if (sleep === undefined) {
+      this.poll = () => this.#awake(cells.load(index) === value ? "timed-out" : "not-equal");
+      this.#stopLooking = startTimer(POLL_MS, this.poll, realTimers);
+      return;
+    }
+    void Promise.resolve(sleep).then((result) => this.#awake(result));
+    // Asked at each tick, since `share` or `superviseWorkers` may change the answer during the sleep.
+    this.#stopLooking = cells.region ? onTick(() => goal.needsRecheck && line.serve()) : () => {};
+  }
+
+  #awake(result: WaitResult): void {
+    this.#stopLooking?.();
+    this.#stopLooking = undefined;
+    this.goal.woke?.(result);
+    this.waiter.advance();
   }
 }

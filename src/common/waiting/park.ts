@@ -1,137 +1,147 @@
-import type { Cells } from "../memory/backend.js";
-import { type Limits, reasonOf } from "./options.js";
+import { breathIfDue } from "./breath.js";
+import { nextTurn, stayAlive } from "./event-loop.js";
+import type { Goal } from "./goal.js";
+import { type Line, Place, type Waiter } from "./line.js";
+import { type AbortSignalLike, type Limits, reasonOf } from "./options.js";
 import { onAbort } from "./signals.js";
-import { afterWakeUps, now, startTimer } from "./timers.js";
+import { startTimer } from "./timers.js";
 
 /*
- * How every caller sleeps, blocking or not. A type states a Goal: an attempt at its operation that
- * either succeeds or names the value of a cell to sleep on. Whoever changes that cell notifies it.
- * A wake-up is only a hint to try again, so one too many does no harm.
+ * How every async call waits. It takes a place in the line of each of its goals, and ends with the first
+ * that it reaches. One rule holds for all, and is kept here:
+ *
+ * - A goal is tried only for the first in its line, and not once that one's signal has aborted.
+ * - Reaching a goal, timing out and aborting each leave all lines at once, so only one of them happens.
+ * - From a goal that is reached to its caller there are only microtasks. A breath comes before.
  */
-export interface Goal<T = unknown> {
-  readonly cells: Cells<T>;
-  readonly index: number;
-  /** Does the operation and returns `undefined`, or else returns the value to sleep on. */
-  attempt(woken: boolean): T | undefined;
-  /** In place of `attempt` when the time is up. Says whether it has succeeded after all. */
-  lastAttempt(): boolean;
-  /** The same for an abort, which must take nothing. Needed only where waiting leaves a mark. */
-  withdraw?(): boolean;
-  /** Milliseconds after which to try again unwoken, where a dead thread may owe the wake-up. */
-  readonly recheck?: number;
+
+/** A goal, and the line in which this thread waits for it. */
+export interface Wish<G extends Goal = Goal> {
+  readonly line: Line;
+  readonly goal: G;
 }
 
-/** Browsers round shorter repeated timers up to this. */
-const POLL_MS = 4;
+type Outcome = { readonly reached?: Goal } | { readonly error: unknown } | "aborted";
 
-/** An engine lets go of an ended sleep only in a task, which a loop of aborted calls would never reach. */
-const ABORTS_PER_TURN = 64;
-let aborts = 0;
+class Caller implements Waiter {
+  outcome: Outcome | undefined;
+  isHeldBack = false;
+  wake = (): void => {};
+  readonly #places: Place[];
+  readonly #signal: AbortSignalLike | undefined;
+  /** A goal may run a user's `unpack`, which may call anything. */
+  #isTrying = false;
 
-function refuseToBlock(method: string): never {
-  throw new Error(
-    `${method}() cannot block a page's main thread or the single backend: use ${method}Async()`,
-  );
-}
-
-/** On a page's main thread a blocking call fails always, not only when it happens to lose a race. */
-export function requireBlockingAllowed(
-  cells: Cells<unknown>,
-  timeout: number,
-  method: string,
-): void {
-  if (timeout > 0 && !cells.canBlock && cells.region) refuseToBlock(method);
-}
-
-/** Blocks until the goal is reached (`true`) or the time is up (`false`). */
-export function block<T>(goal: Goal<T>, timeout: number, method: string): boolean {
-  const { cells, index, recheck = Infinity } = goal;
-  const deadline = timeout === Infinity ? Infinity : now() + timeout;
-  let left = timeout;
-  let woken = false;
-  for (;;) {
-    const value = goal.attempt(woken);
-    if (value === undefined) return true;
-    if (left <= 0) return goal.lastAttempt();
-    if (!cells.canBlock) return goal.lastAttempt() || refuseToBlock(method);
-    const slice = Math.min(left, recheck);
-    const result = cells.wait!(index, value, slice);
-    if (result === "timed-out" && slice === left) return goal.lastAttempt();
-    woken = result === "ok";
-    // The engine's word counts too, since a test may have stopped the clock.
-    if (left < Infinity)
-      left = Math.min(deadline - now(), left - (result === "timed-out" ? slice : 0));
-  }
-}
-
-/**
- * One async sleep. Without `Atomics.waitAsync` it is a short pause, which counts as not woken, and then
- * it returns the function that cancels that.
- */
-export function sleepOnce<T>(
-  goal: Goal<T>,
-  value: T,
-  wake: (woken: boolean) => void,
-): (() => void) | undefined {
-  const sleep = goal.cells.waitAsync(goal.index, value, goal.recheck ?? Infinity);
-  if (sleep === undefined) return startTimer(POLL_MS, () => wake(false));
-  void Promise.resolve(sleep).then((result) => wake(result === "ok"));
-  return undefined;
-}
-
-/** An async caller's way to its goal. */
-export interface Sleeper {
-  /** Tries, and says whether it succeeded. If not, it has gone to sleep and will call `wake`. */
-  attemptOrSleep(wake: () => void): boolean;
-  /** Stops waiting at once, even in mid-sleep. Says whether it has succeeded after all. */
-  leave(aborted: boolean): boolean;
-  /** What to await before a time-out is believed, if anything. */
-  settle?(): Promise<unknown> | undefined;
-}
-
-/**
- * `block` without blocking; rejects with the signal's reason on abort. The caller awaits only promises
- * of its own making and runs its own timers, since workerd cancels those of a request that has ended.
- */
-export async function park(sleeper: Sleeper, { timeout, signal }: Limits): Promise<boolean> {
-  let outcome: (() => boolean) | undefined;
-  let wake = (): void => {};
-
-  // It runs inside the abort itself: the thread may block before the caller is resumed.
-  function leave(aborted: boolean): void {
-    if (outcome) return;
-    const succeeded = sleeper.leave(aborted);
-    outcome = () => {
-      if (aborted && !succeeded) throw reasonOf(signal!);
-      return succeeded;
-    };
-    wake();
+  constructor(wishes: readonly Wish[], signal: AbortSignalLike | undefined) {
+    this.#places = wishes.map(({ line, goal }) => new Place(this, line, goal));
+    this.#signal = signal;
   }
 
-  function expire(): void {
-    const settling = sleeper.settle?.();
-    if (settling) void settling.then(() => leave(false));
-    else leave(false);
+  woken(): Promise<void> {
+    return new Promise((resolve) => (this.wake = resolve));
   }
 
-  let stopTimer: (() => void) | undefined;
-  const stopListening = signal && onAbort(signal, () => leave(true));
-  try {
-    if (timeout === 0) leave(false);
-    else stopTimer = startTimer(timeout, expire);
-    while (!outcome) {
-      const woken = new Promise<void>((resolve) => (wake = resolve));
-      if (sleeper.attemptOrSleep(wake)) outcome = () => true;
-      else await woken;
+  tryNow(): boolean {
+    return this.#tryEach(({ goal }) => goal.tryNow());
+  }
+
+  advance(): void {
+    this.#serveLines();
+    this.#tryEach((place) => place.attemptOrSleep());
+  }
+
+  /** The time is up. A wake-up that has happened by now still counts. */
+  expire(): void {
+    const place = this.#places.find(({ goal }) => goal.mayBeWoken?.());
+    if (!place) return this.timeOut();
+    place.line.first?.poll?.();
+    // Two turns, since the first may have been asked for before the wake-up.
+    const delivered = place.goal.cells.region ? nextTurn().then(nextTurn) : Promise.resolve();
+    void delivered.then(() => this.timeOut());
+  }
+
+  /** What became possible while this thread was busy counts, for those before this caller first. */
+  timeOut(): void {
+    this.#serveLines();
+    this.finish({});
+  }
+
+  /** It runs inside the abort itself: the thread may block before the caller is resumed. */
+  abortIfAsked(): void {
+    if (this.#signal?.aborted && !this.#isTrying) this.finish("aborted");
+  }
+
+  finish(outcome: Outcome): void {
+    if (this.outcome) return;
+    this.outcome = outcome;
+    for (const place of this.#places) place.line.remove(place);
+    for (const place of this.#places) if (place.leave()) this.outcome = { reached: place.goal };
+    this.wake();
+  }
+
+  #serveLines(): void {
+    for (const { line } of this.#places) if (!this.outcome) line.serve();
+  }
+
+  #tryEach(succeeds: (place: Place) => boolean): boolean {
+    // The signal's listeners are called one by one, and an earlier one may have led here.
+    this.abortIfAsked();
+    if (this.outcome || this.#isTrying) return this.outcome !== undefined;
+    this.#isTrying = true;
+    try {
+      const place = this.#places.find((place) => place.isFirst && succeeds(place));
+      if (place) this.finish({ reached: place.goal });
+    } catch (error) {
+      this.finish({ error });
     }
-    if (signal?.aborted && ++aborts % ABORTS_PER_TURN === 0) await afterWakeUps();
-    return outcome();
-  } catch (error) {
-    // Without timers, for one. Leaving may still find the goal reached.
-    if (outcome || !sleeper.leave(false)) throw error;
-    return true;
-  } finally {
-    stopTimer?.();
-    stopListening?.();
+    this.#isTrying = false;
+    this.abortIfAsked();
+    return this.outcome !== undefined;
   }
+}
+
+/**
+ * `block` without blocking. Gives the goal that it reached, or `undefined` when the time is up, and
+ * rejects with the signal's reason on abort. With a `breath`, it awaits that before its first attempt.
+ */
+export async function park<G extends Goal>(
+  wishes: readonly Wish<G>[],
+  { timeout, signal }: Limits,
+  breath?: Promise<void>,
+): Promise<G | undefined> {
+  const caller = new Caller(wishes, signal);
+  const stops: (() => void)[] = [];
+  try {
+    stops.push(stayAlive());
+    if (signal) stops.push(onAbort(signal, () => caller.abortIfAsked()));
+    if (timeout > 0 && timeout < Infinity) stops.push(startTimer(timeout, () => caller.expire()));
+    if (breath) {
+      caller.isHeldBack = true;
+      void breath.then(() => caller.wake());
+      await caller.woken();
+      caller.isHeldBack = false;
+    }
+    if (timeout === 0) caller.timeOut();
+    while (!caller.outcome) {
+      const woken = caller.woken();
+      caller.advance();
+      if (!caller.outcome) await woken;
+    }
+    // An engine lets go of an ended sleep only in a task, which a loop of aborted calls would never reach.
+    if (caller.outcome === "aborted") await breathIfDue();
+  } catch (error) {
+    // Without timers, for one.
+    caller.tryNow();
+    caller.finish({ error });
+  }
+  for (const stop of stops) stop();
+  const outcome = caller.outcome!;
+  if (outcome === "aborted") throw reasonOf(signal!);
+  if ("error" in outcome) throw outcome.error;
+  return outcome.reached as G | undefined;
+}
+
+/** `park` for one goal. `false` when the time is up. */
+export async function waitInLine(line: Line, goal: Goal, limits: Limits): Promise<boolean> {
+  return (await park([{ line, goal }], limits)) !== undefined;
 }

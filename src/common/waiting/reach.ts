@@ -1,13 +1,11 @@
 import { backOff } from "../support/backoff.js";
 import { TimeoutError } from "./errors.js";
-import type { Line } from "./line.js";
+import { block, type Goal } from "./goal.js";
 import type { Limits } from "./options.js";
-import { block, type Goal } from "./park.js";
+import { park, type Wish } from "./park.js";
 
 /** A goal whose time-out is an error. */
 export interface Need extends Goal<number> {
-  /** An attempt that leaves no mark if it fails. */
-  tryNow(): boolean;
   /** What was still so when the time ran out. */
   readonly obstacle: string;
 }
@@ -29,9 +27,16 @@ export function reach(need: Need, timeout: number, method: string): void {
   if (!block(need, timeout, method)) throw timeoutError(need, timeout);
 }
 
-export async function reachAsync(need: Need, line: Line, limits: Limits): Promise<void> {
-  if (!line.first && need.tryNow()) return;
+/** `park`, for needs. */
+export async function reachAsync<N extends Need>(
+  wishes: readonly Wish<N>[],
+  limits: Limits,
+  breath?: Promise<void>,
+): Promise<N> {
+  const { timeout } = limits;
   // Made now, while the caller is on the stack.
-  const error = limits.timeout === Infinity ? undefined : timeoutError(need, limits.timeout);
-  if (!(await line.wait(need, limits))) throw error;
+  const error = timeout === Infinity ? undefined : timeoutError(wishes[0].goal, timeout);
+  const reached = await park(wishes, limits, breath);
+  if (!reached) throw error;
+  return reached;
 }

@@ -1,5 +1,6 @@
 import { newId } from "../../common/memory/thread.js";
 import type { ThreadTable } from "../../common/memory/thread-table.js";
+import { Ballast } from "./ballast.js";
 import type { BytesClass } from "./bytes.js";
 import { Heap } from "./heap.js";
 import { Mapping } from "./mapping.js";
@@ -22,6 +23,12 @@ const INITIAL_BYTES = 4096;
  */
 const POOL_SLOTS = 1024;
 const POOL_BYTES = 1_048_576;
+/*
+ * A dropped channel may leave many values behind, so few share a heap. A thread's first channels, which
+ * tend to be those that last, share none.
+ */
+const CHANNELS_PER_HEAP = 16;
+const CHANNELS_ALONE = 64;
 
 function canGrow(): boolean {
   return "grow" in SharedArrayBuffer.prototype;
@@ -53,6 +60,7 @@ export class HeapPool {
   /** An id, so that the common heap too is collected with its references. */
   #pooledId = "";
   #pooledSlots = 0;
+  #channels = 0;
 
   constructor(table: ThreadTable, Bytes: BytesClass, addressSpaceLeft = (): number => Infinity) {
     this.#addressSpaceLeft = addressSpaceLeft;
@@ -62,10 +70,19 @@ export class HeapPool {
 
   open(id: string, buffer: SharedArrayBuffer): Heap {
     const known = this.#table.find<Heap>(id);
-    const heap = known ?? this.#table.add(id, new Heap(id, this.#map(buffer)));
+    const heap =
+      known ??
+      this.#table.add(id, new Heap(id, new Mapping(buffer, this.#Bytes, this.newBallast())));
     // This thread keeps the buffer alive from now on, whether or not it reads from it.
     heap.mapping.refresh();
     return heap;
+  }
+
+  /** How many slots a new channel counts for. */
+  slotsOfChannel(capacity: number): number {
+    const perHeap = this.#channels++ < CHANNELS_ALONE ? 1 : CHANNELS_PER_HEAP;
+    // A channel is mostly empty.
+    return Math.max(POOL_SLOTS / perHeap, Math.ceil(capacity / 16));
   }
 
   /** The heap for `slots` new slots whose values take `bytes`. */
@@ -83,10 +100,8 @@ export class HeapPool {
       return pooled;
     }
     const heap = this.#defaultHeap(bytes, pooled);
-    if (slots <= POOL_SLOTS && bytes <= POOL_BYTES) {
-      this.#pooledId = heap.id;
-      this.#pooledSlots = slots;
-    }
+    this.#pooledId = heap.id;
+    this.#pooledSlots = slots;
     return heap;
   }
 
@@ -106,7 +121,8 @@ export class HeapPool {
     }
   }
 
-  #map(buffer: SharedArrayBuffer): Mapping {
-    return new Mapping(buffer, this.#Bytes, (bytes) => this.#table.weigh(bytes));
+  /** One that also weighs on the thread's table, which would otherwise keep too many. */
+  newBallast(): Ballast {
+    return new Ballast((bytes) => this.#table.weigh(bytes));
   }
 }

@@ -35,7 +35,7 @@ const FIRST_HEAD = 1;
 const TOP = 4;
 /** Where the heads of the other lists lie, once the heap is large. */
 const TABLE = 5;
-/** About how many chunks those other lists hold. It only steers. */
+/** About how many chunks all lists hold. It only steers. */
 const FREE_CHUNKS = 6;
 
 const TABLE_CHUNKS = 6;
@@ -65,6 +65,7 @@ export class Heap {
     // Most values take one chunk, and the `move a double` row needs them not to pay for the rest.
     const chunk = count === 1 ? this.#lists[0].pop(1) : 0;
     if (chunk === 0) return this.#allocateRuns(count);
+    this.#countFree(-1);
     this.mapping.link(chunk, 0);
     return chunk;
   }
@@ -119,7 +120,7 @@ export class Heap {
         missing -= length;
         continue;
       }
-      this.#countFree(size, -lengthOf(run));
+      this.#countFree(-lengthOf(run));
       // Shorter if another size has taken its end.
       if (sizeWithin(lengthOf(run)) !== size) this.#giveBack(run);
       else {
@@ -146,7 +147,7 @@ export class Heap {
         let head = lists[size].head();
         while (payloadOf(head) !== 0) {
           const taken = lists[size].take(head, missing, pieces);
-          this.#countFree(size, -taken);
+          this.#countFree(-taken);
           missing -= taken;
           if (missing === 0) return true;
           head = lists[size].head();
@@ -191,11 +192,11 @@ export class Heap {
     const length = lengthOf(run);
     const size = length > 1 && this.#isLarge() ? sizeWithin(length) : 0;
     this.#lists[size].push(run, this.#lists.length === 1);
-    this.#countFree(size, length);
+    this.#countFree(length);
   }
 
-  #countFree(size: number, chunks: number): void {
-    if (size > 0) Atomics.add(this.mapping.words, FREE_CHUNKS, chunks);
+  #countFree(chunks: number): void {
+    Atomics.add(this.mapping.words, FREE_CHUNKS, chunks);
   }
 
   #chain(runs: number[]): number {

@@ -1,16 +1,9 @@
+import type { Ballast } from "./ballast.js";
 import type { Bytes, BytesClass } from "./bytes.js";
 import { CHUNK_BYTES, CHUNK_WORDS, endOf, startOf } from "./runs.js";
 
-/*
- * V8 does not count shared buffers towards a collection, so dropped heaps would pile up unseen. Each
- * mapping therefore keeps a plain ArrayBuffer as ballast, which it does count. That is never touched,
- * and so takes address space but hardly any memory.
- */
-const BALLAST_PER_BYTE = 2;
-/** Reserved address space runs out too, if only after some thousand heaps. */
-const RESERVED_BYTES_PER_BALLAST_BYTE = 64;
-/** V8 collects after about this much, so more would add nothing. */
-const MAX_BALLAST = 67_108_864;
+/** Reserved address space runs out too, if only after some thousand heaps, so it counts for a little. */
+const RESERVED_BYTES_PER_BYTE = 1024;
 
 /** One thread's views of a buffer that any thread may grow. */
 export class Mapping {
@@ -22,17 +15,15 @@ export class Mapping {
   bytes: Bytes;
   #chunks = 1;
   readonly #Bytes: BytesClass;
-  readonly #onGrowth: (bytes: number) => void;
-  readonly #ballast: ArrayBuffer[] = [];
-  #ballastBytes = 0;
+  readonly #ballast: Ballast;
 
-  constructor(buffer: SharedArrayBuffer, Bytes: BytesClass, onGrowth: (bytes: number) => void) {
+  constructor(buffer: SharedArrayBuffer, Bytes: BytesClass, ballast: Ballast) {
     this.buffer = buffer;
     this.capacity = Math.floor((buffer.maxByteLength ?? buffer.byteLength) / CHUNK_BYTES);
     this.words = new Int32Array(buffer, 0, CHUNK_WORDS);
     this.bytes = new Bytes(buffer, CHUNK_BYTES);
     this.#Bytes = Bytes;
-    this.#onGrowth = onGrowth;
+    this.#ballast = ballast;
   }
 
   /** Whether a word that may be stale names a run that can be read. */
@@ -74,25 +65,10 @@ export class Mapping {
   refresh(): void {
     const chunks = Math.floor(this.buffer.byteLength / CHUNK_BYTES);
     if (chunks === this.#chunks) return;
-    this.#onGrowth((chunks - this.#chunks) * CHUNK_BYTES);
     this.#chunks = chunks;
     this.words = new Int32Array(this.buffer, 0, chunks * CHUNK_WORDS);
     this.bytes = new this.#Bytes(this.buffer, chunks * CHUNK_BYTES);
-    this.#addBallast();
-  }
-
-  #addBallast(): void {
-    const chunks = Math.max(
-      this.#chunks * BALLAST_PER_BYTE,
-      Math.floor(this.capacity / RESERVED_BYTES_PER_BALLAST_BYTE),
-    );
-    const missing = Math.min(chunks * CHUNK_BYTES, MAX_BALLAST) - this.#ballastBytes;
-    if (missing <= 0) return;
-    this.#ballastBytes += missing;
-    try {
-      this.#ballast.push(new ArrayBuffer(missing));
-    } catch {
-      // Memory is short, and the engine has just collected in order to find some.
-    }
+    const reserved = Math.floor(this.capacity / RESERVED_BYTES_PER_BYTE);
+    this.#ballast.standFor(Math.max(chunks, reserved) * CHUNK_BYTES);
   }
 }

@@ -3,6 +3,7 @@ import type { SlotsRegion } from "../../common/memory/slots.js";
 import { ROOT } from "../../common/support/paths.js";
 import { decode, PLAIN } from "../../values/codec.js";
 import { toStorableError } from "../../values/storable-error.js";
+import type { Ballast } from "../heap/ballast.js";
 import { copyBlock, refuseDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
@@ -57,6 +58,7 @@ export function queueBytes(capacity: number): number {
 
 export class HeapQueue implements SharedQueue<unknown> {
   readonly region: SlotsRegion;
+  readonly ballast: Ballast;
   readonly #heap: Heap;
   readonly #context: Context;
   // Declared and assigned, so that V8 knows their classes in the channel rows.
@@ -69,6 +71,10 @@ export class HeapQueue implements SharedQueue<unknown> {
     const { buffer, byteOffset, size: capacity } = region;
     const ringSize = ringSizeFor(capacity);
     this.region = region;
+    // One for all of a thread's attachments, or each would hasten a collection.
+    const { table, heaps } = context;
+    this.ballast = table.find<Ballast>(region.id) ?? table.add(region.id, heaps.newBallast());
+    this.ballast.standFor(queueBytes(capacity));
     this.#heap = heap;
     this.#context = context;
     this.counters = new Int32Array(buffer, byteOffset, COUNTER_BYTES / 4);
@@ -126,6 +132,18 @@ export class HeapQueue implements SharedQueue<unknown> {
       const tail = this.#tail();
       if (this.#fill(tail, payload, CLOSED)) return;
       if (this.#stateAt(tail) === CLOSED) return release(this.#heap, payload);
+    }
+  }
+
+  /** Takes each value as `poll` does, without reading it. */
+  clear(): void {
+    for (;;) {
+      const head = Atomics.load(this.counters, HEAD);
+      const word = Atomics.load(this.ring, head & this.mask);
+      const state = this.#stateOf(word, head);
+      if (state === VACANT || state === CLOSED) return;
+      if (state === FILLED && this.#vacate(head, word)) release(this.#heap, payloadOf(word));
+      this.#pass(HEAD, head);
     }
   }
 

@@ -33,8 +33,7 @@ export class HeapSharing implements SlotSharing {
     let slots = 0;
     let chunks = 0;
     for (const { values, queue } of departures) {
-      // A queue is mostly empty, and leaves nothing behind once it is drained.
-      slots += queue ? Math.ceil(queue.capacity / 16) : values.length;
+      slots += queue ? context.heaps.slotsOfChannel(queue.capacity) : values.length;
     }
     for (const item of prepared.flat()) if (typeof item !== "number") chunks += chunksOf(item);
     try {

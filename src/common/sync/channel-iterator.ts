@@ -1,0 +1,59 @@
+import { DRAINED } from "../memory/queue.js";
+import type { AbortSignalLike } from "../waiting/options.js";
+import type { ChannelEnds } from "./channel-ends.js";
+import { takeAsync } from "./channel-waits.js";
+
+/** Worklets and QuickJS have no AbortController. One listener is all that `onAbort` adds. */
+class Ending implements AbortSignalLike {
+  aborted = false;
+  readonly reason = this;
+  #listener: (() => void) | undefined;
+
+  addEventListener(_type: "abort", listener: () => void): void {
+    this.#listener = listener;
+  }
+
+  removeEventListener(): void {
+    this.#listener = undefined;
+  }
+
+  abort(): void {
+    this.aborted = true;
+    this.#listener?.();
+  }
+}
+
+/** No generator: that would make `return()` wait behind a `next()`, which would still take a value. */
+export function iterateAsync<T>(ends: ChannelEnds<T>): AsyncIterableIterator<T> {
+  const ending = new Ending();
+  const limits = { timeout: Infinity, signal: ending };
+  const iterator: AsyncIterableIterator<T> = {
+    [Symbol.asyncIterator]: () => iterator,
+
+    async next() {
+      try {
+        if (ending.aborted) return { done: true, value: undefined };
+        const { taken } = await takeAsync(ends, limits);
+        // Of several calls that meet the end together, only the first throws its cause.
+        const isOver = ends.isCleanEnd(taken) || (taken === DRAINED && ending.aborted);
+        if (!isOver) return { done: false, value: await ends.unwrap(taken) };
+      } catch (error) {
+        ending.abort();
+        if (error !== ending.reason) throw error;
+      }
+      return { done: true, value: undefined };
+    },
+
+    async return(value) {
+      ending.abort();
+      return { done: true, value: await value };
+    },
+
+    async throw(error) {
+      ending.abort();
+      throw error;
+    },
+  };
+  if (Symbol.asyncDispose) Reflect.set(iterator, Symbol.asyncDispose, iterator.return);
+  return iterator;
+}

@@ -1,0 +1,76 @@
+import { isAtomic, typeOf } from "../atomic.js";
+import { DRAINED } from "../memory/queue.js";
+import { refuse } from "../support/checks.js";
+import { describe, tagOf } from "../support/describe.js";
+import { breathIfDue } from "../waiting/breath.js";
+import { type AbortSignalLike, type AsyncWaitOptions, readLimits } from "../waiting/options.js";
+import { reachAsync } from "../waiting/reach.js";
+import { ChannelEnds, type ChannelParts } from "./channel-ends.js";
+import { Receiving } from "./channel-waits.js";
+import type { Channel } from "./channel.js";
+
+/** What `selectAsync` gives for these channels: a union that narrows on `from`. */
+export type Selected<Channels> = {
+  [Key in keyof Channels]-?: {
+    from: `${Key & (string | number)}`;
+    value: NonNullable<Channels[Key]> extends Channel<infer T> ? T : never;
+  };
+}[keyof Channels];
+
+class Choice extends Receiving<unknown> {
+  override readonly obstacle = "The channels were still empty";
+  readonly from: string;
+
+  constructor([from, channel]: [string, unknown]) {
+    if (!isAtomic(channel) || typeOf(channel).kind !== "Channel") {
+      refuse(channel, `a Channel under the key ${describe(from)}`);
+    }
+    super(new ChannelEnds(typeOf(channel).partsOf(channel) as ChannelParts<unknown>));
+    this.from = from;
+  }
+}
+
+function choicesIn(channels: object): Choice[] {
+  const entries = tagOf(channels) === "Object" ? Object.entries(channels) : [];
+  if (entries.length === 0) refuse(channels, "an object with at least one channel, like { jobs }");
+  return entries.map((entry) => new Choice(entry));
+}
+
+/** The first that has a value, if one has and no receiver of this thread waits before it. */
+function chooseNow(choices: Choice[]): Choice | undefined {
+  for (const choice of choices) {
+    const { receivers } = choice.ends;
+    receivers.serve();
+    if (!receivers.first && choice.tryNow()) return choice;
+  }
+  return undefined;
+}
+
+/**
+ * Takes exactly one value from one of the channels: the first listed, if several have one. A channel that
+ * is closed and drained throws a `ChannelClosedError` with its key as `from`. A time-out or an abort takes nothing.
+ *
+ * @example
+ * const commands = new Channel<string>(1);
+ * const jobs = new Channel<number>(8);
+ * jobs.trySend(7);
+ * const next = await selectAsync({ command: commands, job: jobs });
+ * if (next.from === "job") next.value; // 7
+ */
+export async function selectAsync<Channels extends { [Key in keyof Channels]: Channel<unknown> }>(
+  channels: Channels,
+  options?: AsyncWaitOptions | AbortSignalLike,
+): Promise<Selected<Channels>> {
+  const choices = choicesIn(channels);
+  const limits = readLimits(options);
+  const breath = breathIfDue();
+  const { from, taken, ends } =
+    (!breath && chooseNow(choices)) ||
+    (await reachAsync(
+      choices.map((goal) => ({ line: goal.ends.receivers, goal })),
+      limits,
+      breath,
+    ));
+  if (taken === DRAINED) throw Object.assign(ends.closedError(), { from });
+  return { from, value: taken } as Selected<Channels>;
+}
