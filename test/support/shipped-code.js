@@ -113,7 +113,10 @@ const PLANTED_BUGS = {
     /this\.finish\(\{\}\);/,
     "this.finish({ reached: this.outcome ?? this.#places.find(({ goal }) => goal.tryNow())?.goal });",
   ],
-  "an iterator that ends without leaving": [/this\.#listener\?\.\(\);/, "this.aborted = false;"],
+  "an iterator that ends without leaving": [
+    /(async return\(value\) \{)\s+ending\.abort\(\);/,
+    "$1 setImmediate(() => ending.abort());",
+  ],
   "taking over from a live holder": [/this\.thread\.knowsDead\(word >>> SHIFT\)/, "true"],
   "a tail that only its sender advances": [
     /if \(state !== VACANT\d*\) this\.#pass\(TAIL, tail\);/,

@@ -14,7 +14,8 @@ function under(backend, entry) {
     });
   const exports = Object.entries(entry).map(([name, value]) => [
     name,
-    typeof value === "function" ? scoped(value) : value,
+    // `withBackend` refuses an async function.
+    typeof value === "function" && !name.endsWith("Async") ? scoped(value) : value,
   ]);
   return { ...Object.fromEntries(exports), backend };
 }

@@ -55,7 +55,8 @@ function chooseNow(choices: Choice[]): Choice | undefined {
  * const jobs = new Channel<number>(8);
  * jobs.trySend(7);
  * const next = await selectAsync({ command: commands, job: jobs });
- * if (next.from === "job") next.value; // 7
+ * next.from; // "job"
+ * next.value; // 7
  */
 export async function selectAsync<Channels extends { [Key in keyof Channels]: Channel<unknown> }>(
   channels: Channels,

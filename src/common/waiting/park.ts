@@ -74,9 +74,10 @@ class Caller implements Waiter {
   finish(outcome: Outcome): void {
     if (this.outcome) return;
     this.outcome = outcome;
+    // Before those behind it are woken, so that callers resume in order.
+    this.wake();
     for (const place of this.#places) place.line.remove(place);
     for (const place of this.#places) if (place.leave()) this.outcome = { reached: place.goal };
-    this.wake();
   }
 
   #serveLines(): void {

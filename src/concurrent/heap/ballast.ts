@@ -26,7 +26,7 @@ export class Ballast {
   standFor(bytes: number): void {
     if (bytes <= this.#bytes) return;
     this.#onGrowth(bytes - this.#bytes);
-    owed += ballastFor(bytes) - ballastFor(this.#bytes);
+    owed += bytesOfBallast(bytes) - bytesOfBallast(this.#bytes);
     this.#bytes = bytes;
     if (owed < MIN_BALLAST) return;
     try {
@@ -38,6 +38,6 @@ export class Ballast {
   }
 }
 
-function ballastFor(bytes: number): number {
+function bytesOfBallast(bytes: number): number {
   return Math.min(bytes * BALLAST_PER_BYTE, MAX_BALLAST);
 }

@@ -56,9 +56,20 @@ export function queueBytes(capacity: number): number {
   return COUNTER_BYTES + ringSizeFor(capacity) * 8;
 }
 
+/** A ring this small weighs less than the objects around it. */
+const MAX_LIGHT_BYTES = 4096;
+
+/** One for all of a thread's attachments, or each would hasten a collection. */
+function ballastFor({ id, size }: SlotsRegion, { table, heaps }: Context): Ballast | undefined {
+  if (queueBytes(size) <= MAX_LIGHT_BYTES) return undefined;
+  const ballast = table.find<Ballast>(id) ?? table.add(id, heaps.newBallast());
+  ballast.standFor(queueBytes(size));
+  return ballast;
+}
+
 export class HeapQueue implements SharedQueue<unknown> {
   readonly region: SlotsRegion;
-  readonly ballast: Ballast;
+  readonly ballast: Ballast | undefined;
   readonly #heap: Heap;
   readonly #context: Context;
   // Declared and assigned, so that V8 knows their classes in the channel rows.
@@ -71,10 +82,7 @@ export class HeapQueue implements SharedQueue<unknown> {
     const { buffer, byteOffset, size: capacity } = region;
     const ringSize = ringSizeFor(capacity);
     this.region = region;
-    // One for all of a thread's attachments, or each would hasten a collection.
-    const { table, heaps } = context;
-    this.ballast = table.find<Ballast>(region.id) ?? table.add(region.id, heaps.newBallast());
-    this.ballast.standFor(queueBytes(capacity));
+    this.ballast = ballastFor(region, context);
     this.#heap = heap;
     this.#context = context;
     this.counters = new Int32Array(buffer, byteOffset, COUNTER_BYTES / 4);

@@ -94,6 +94,16 @@ async function checkWaiting(lib) {
   else checkThrows(() => flag.wait(false), /waitAsync/, "blocking where it is not allowed");
 }
 
+async function checkSelect({ Channel, selectAsync }) {
+  const [stop, job] = [new Channel(1), new Channel(1)];
+  const choosing = selectAsync({ stop, job });
+  job.trySend(7);
+  check(Object.values(await choosing), ["job", 7], "a select");
+  const stopping = selectAsync({ stop, job }).catch((error) => error.from);
+  stop.cancel();
+  check(await stopping, "stop", "a select on a cancelled channel");
+}
+
 function checkPosting(lib, post) {
   // Only V8 quotes the symbol's text; elsewhere the error's name is all there is.
   checkThrows(() => post(new lib.AtomicInt()), /share\(\)|DataClone/, "posting an atomic");
@@ -185,6 +195,7 @@ export async function smoke({
   check(turns, (workers + 1) * 1225, "the channel");
   checkThrows(() => state.hits.store(1.5), /^RangeError/, "a bad value");
   await checkWaiting(lib);
+  await checkSelect(lib);
   if (post) checkPosting(lib, post);
   checkClasses(lib);
   if (java) {

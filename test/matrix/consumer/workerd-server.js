@@ -11,4 +11,13 @@ async function work() {
   return new Response(`${others} others`);
 }
 
-export default { fetch: () => permits.withPermitAsync(() => mutex.withLockAsync(work)) };
+/** The first in line gives up, and its request ends, while others wait behind it. */
+async function giveUp() {
+  await mutex.lockAsync({ timeout: 5 }).then((guard) => guard.unlock(), String);
+  return new Response("0 others");
+}
+
+const queue = () => permits.withPermitAsync(() => mutex.withLockAsync(work));
+let requests = 0;
+
+export default { fetch: () => (++requests === 2 ? giveUp() : queue()) };
