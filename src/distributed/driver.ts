@@ -16,6 +16,7 @@ export type Arithmetic = "add" | "and" | "or" | "xor" | "max" | "min";
 /**
  * Each answers with the text that was there before, or with a `FAULT`, and then changes nothing.
  *
+ * - `set` on a reference comes only after an `expect`, and its answer may be anything.
  * - `swap` sets `operand` if the text is `expected`.
  * - `expect` lets no later step of the request write, unless its own answer is `operand`.
  * - `countDown` lowers a latch that is above zero. At zero it announces that, and notes `operand`.
@@ -76,6 +77,11 @@ export interface Driver {
   unlock(claim: Claim): Promise<boolean>;
   /** Returns the function that ends it. */
   listen(key: string, listener: Listener): () => void;
+  /**
+   * Whether a request that failed with `error` is worth making again. A caller that is not patient goes
+   * on only if there was no answer at all. Absent where nothing fails for a while.
+   */
+  passes?(error: unknown, isPatient: boolean): boolean;
   /** Now and then a promise for a caller to wait on, if the driver's answers never let other tasks run. */
   pause?(): Promise<void> | undefined;
   /** Rejects the calls that have no answer yet, and frees what the driver opened. Only `unlock` works after it. */

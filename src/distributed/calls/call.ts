@@ -28,7 +28,8 @@ export interface Outcome<T> {
 
 /** A call that is worked out here, and published by compare-and-set if it writes. */
 export interface ChangeCall extends Settled<unknown> {
-  change(current: string): Outcome<unknown>;
+  /** It may run a user's function, and so runs in its caller's context. */
+  change(current: string): Promise<Outcome<unknown>>;
   /** Only a `"write"` may start from `lastSeen`. That can be old, which a user's function would notice. */
   readonly role: "read" | "write" | "update";
 }

@@ -42,6 +42,11 @@ function textsOf(places: Place[], answers: (string | undefined)[]): Texts {
   return new Map(places.map(({ index }, at) => [index, answers[at]!]));
 }
 
+async function read(driver: Driver, places: Place[]): Promise<Texts> {
+  const steps = places.map((place) => stepAt(place, "get"));
+  return textsOf(places, await driver.apply(places[0].target, steps));
+}
+
 /** Texts that were there a while ago, if some are known for all places. */
 function guess(
   calls: readonly ChangeCall[],
@@ -55,7 +60,7 @@ function guess(
   return texts.includes(undefined) ? undefined : textsOf(places, texts);
 }
 
-function workOut(target: Target, calls: readonly ChangeCall[], found: Texts): Work {
+async function workOut(target: Target, calls: readonly ChangeCall[], found: Texts): Promise<Work> {
   const work: Work = { settlers: [], writers: [], written: new Map() };
   const start = steadyNow();
   for (const call of calls) {
@@ -64,7 +69,7 @@ function workOut(target: Target, calls: readonly ChangeCall[], found: Texts): Wo
     try {
       const fault = faultOf(target, index, current);
       if (fault) throw fault;
-      const { next, result } = call.change(current);
+      const { next, result } = await call.change(current);
       if (next !== undefined) {
         work.written.set(index, next);
         work.writers.push(call);
@@ -88,9 +93,8 @@ export async function attempt(
   const { target } = calls[0].place;
   let places = placesOf(calls);
   const guessed = guess(calls, places, witnesses);
-  const reads = places.map((place) => stepAt(place, "get"));
-  const found = guessed ?? textsOf(places, await driver.apply(target, reads));
-  const { settlers, writers, written } = workOut(target, calls, found);
+  const found = guessed ?? (await read(driver, places));
+  const { settlers, writers, written } = await workOut(target, calls, found);
   const ranOutOfTime = settlers.length < calls.length;
   places = placesOf(calls.slice(0, settlers.length));
   if (guessed || written.size > 0) {

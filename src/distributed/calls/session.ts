@@ -2,10 +2,11 @@ import type { Driver, Operation } from "../driver.js";
 import { ignore, storeClosed } from "../support/errors.js";
 import { within } from "../support/time.js";
 import type { Call, ChangeCall, Outcome, Place } from "./call.js";
+import { inThisContext } from "./context.js";
 import { Lane } from "./lane.js";
 
 /** How long the end of a store or of a hold waits for an answer. */
-export const PARTING_TIME = 1000;
+const PARTING_TIME = 1000;
 
 /** All that one store has under way. */
 export class Session {
@@ -34,8 +35,9 @@ export class Session {
   change<T>(
     place: Place,
     role: ChangeCall["role"],
-    change: (current: string) => Outcome<T>,
+    work: (current: string) => Outcome<T>,
   ): Promise<T> {
+    const change = inThisContext(work);
     return this.paced(
       new Promise((resolve, reject) => this.#enqueue({ place, change, role, resolve, reject })),
     );
@@ -47,11 +49,11 @@ export class Session {
     return pause ? result.finally(() => pause) : result;
   }
 
-  /** Lets `close` wait for `work`, whose failure is someone else's to report. */
-  track(work: Promise<unknown>): void {
-    const forget = (): boolean => this.#work.delete(work);
-    this.#work.add(work);
-    work.then(forget, forget);
+  /** What `work` gives within `PARTING_TIME`, for which `close` waits too. The work itself goes on. */
+  part<T>(work: Promise<T>): Promise<T | undefined> {
+    const answer = within(PARTING_TIME, work);
+    this.#track(answer);
+    return answer;
   }
 
   /** Returns the function that takes `listener` back. */
@@ -76,7 +78,13 @@ export class Session {
     const lane = new Lane(this.driver);
     lane.add(call);
     this.#lanes.set(key, lane);
-    this.track(lane.run(() => this.#lanes.delete(key)));
+    this.#track(lane.run(() => this.#lanes.delete(key)));
+  }
+
+  #track(work: Promise<unknown>): void {
+    const forget = (): boolean => this.#work.delete(work);
+    this.#work.add(work);
+    work.then(forget, forget);
   }
 
   async #end(): Promise<void> {

@@ -1,12 +1,20 @@
 import { blankInstance, registrationFor, unpack } from "../../common/sharing/registry.js";
-import { type Fields, isObject, restoreFields } from "../../common/support/object-kinds.js";
+import {
+  defineValue,
+  type Fields,
+  isObject,
+  restoreFields,
+} from "../../common/support/object-kinds.js";
 import { blankBuiltInError } from "../../values/instances.js";
 import { messageOf, StoredDataError } from "../support/errors.js";
 import { ERROR_CLASSES, VIEW_CLASSES } from "./built-ins.js";
+import { costOfRegExp, MAX_REGEXP_COST } from "./regexp-cost.js";
 
 /** The deepest value that is written, and the buffer of a view at its bottom. */
 const MAX_DEPTH = 501;
 const MAX_ARRAY_LENGTH = 2 ** 32 - 1;
+/** An array with more is kept sparse. */
+const MAX_HOLES_FOR_ITEM = 8;
 const ODD_NUMBERS: readonly unknown[] = ["NaN", "Infinity", "-Infinity", "-0"];
 
 /** `"check"` only looks for damage, and so needs no class to be registered. */
@@ -32,11 +40,24 @@ function isCount(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 0;
 }
 
+/** Engines set aside room for every index up to one that is written, unless they have met a huge one. */
+function keepSparse(object: object): void {
+  const last = MAX_ARRAY_LENGTH - 1;
+  defineValue(object, String(last), undefined, true);
+  Reflect.deleteProperty(object, last);
+}
+
+function hasIndex(keys: string[]): boolean {
+  // They come first.
+  return /^\d/.test(keys[0] ?? "");
+}
+
 class Reader {
   /** By their numbers. A place is taken before an object's parts are read, and may be filled after. */
   readonly #objects: (object | undefined)[] = [];
   readonly #where: string;
   readonly #purpose: Purpose;
+  #regExpCost = 0;
 
   constructor(where: string, purpose: Purpose) {
     this.#where = where;
@@ -56,7 +77,7 @@ class Reader {
         return Number(first);
       case "bigint":
         this.#require(typeof first === "string" && /^-?\d+$/.test(first), tag);
-        return BigInt(first);
+        return this.#construct(tag, () => BigInt(first));
       case "same":
         this.#require(isCount(first) && this.#objects[first] !== undefined, tag);
         return this.#objects[first];
@@ -89,6 +110,9 @@ class Reader {
       }
       case "regexp":
         this.#require(typeof first === "string" && typeof second === "string", tag);
+        this.#regExpCost += costOfRegExp(first, second);
+        if (this.#regExpCost > MAX_REGEXP_COST)
+          refuseDamaged(this.#where, "too many Unicode classes");
         return this.#construct(tag, () => new RegExp(first, second));
       case "bytes":
         return this.#readBytes(first);
@@ -106,7 +130,9 @@ class Reader {
 
   #readFields(target: Fields, fields: unknown, depth: number): Fields {
     this.#require(isObject(fields) && !Array.isArray(fields), "object");
-    for (const key of Object.keys(fields)) {
+    const keys = Object.keys(fields);
+    if (hasIndex(keys)) keepSparse(target);
+    for (const key of keys) {
       if (key === "__proto__") refuseDamaged(this.#where, "a property called __proto__");
       const value = this.read(fields[key], depth + 1);
       // An assignment would fail on a name that a frozen Object.prototype has.
@@ -123,6 +149,8 @@ class Reader {
       if (Array.isArray(item) && item[0] === "holes") {
         this.#require(isCount(item[1]), "array");
         length += item[1];
+        // Once is enough, and leaves the array at the greatest length.
+        if (length > items.length * MAX_HOLES_FOR_ITEM && array.length < length) keepSparse(array);
       } else array[length++] = this.read(item, depth + 1);
       this.#require(length <= MAX_ARRAY_LENGTH, "array");
     }
@@ -154,7 +182,9 @@ class Reader {
         : this.#ofUsersClass(() => blankInstance(registrationFor(name, false)));
     this.#keep(instance, depth);
     const hiddenFields = this.#readFields({}, hidden, depth);
-    restoreFields(instance, this.#readFields({}, fields, depth), hiddenFields);
+    const ownFields = this.#readFields({}, fields, depth);
+    if ([hiddenFields, ownFields].map(Object.keys).some(hasIndex)) keepSparse(instance);
+    restoreFields(instance, ownFields, hiddenFields);
     return instance;
   }
 
@@ -192,7 +222,7 @@ class Reader {
     }
   }
 
-  #construct(what: string, make: () => object): object {
+  #construct<T>(what: string, make: () => T): T {
     try {
       return make();
     } catch {

@@ -4,6 +4,7 @@ import { type FlatInstance, flatten } from "../../values/instances.js";
 import { requireStorable } from "../../values/storable.js";
 import { VIEW_CLASSES } from "./built-ins.js";
 import { MAX_TEXT_BYTES } from "./marks.js";
+import { costOfRegExp, MAX_REGEXP_COST } from "./regexp-cost.js";
 
 export function refuseSize(where: string): never {
   throw new RangeError(
@@ -35,6 +36,7 @@ class Writer {
   readonly #where: string;
   /** A floor for the size, which stops a huge value before it has been spelt out. */
   #characters = 0;
+  #regExpCost = 0;
 
   constructor(instances: Map<unknown, FlatInstance>, where: string) {
     this.#instances = instances;
@@ -77,7 +79,7 @@ class Writer {
       case "Date":
         return ["date", this.write((object as Date).getTime())];
       case "RegExp":
-        return ["regexp", (object as RegExp).source, (object as RegExp).flags];
+        return this.#writeRegExp(object as RegExp);
       case "ArrayBuffer":
         return this.#writeBytes(new Uint8Array(object as ArrayBuffer));
       default:
@@ -109,6 +111,14 @@ class Writer {
     }
     if (array.length > next) written.push(["holes", array.length - next]);
     return written;
+  }
+
+  #writeRegExp({ source, flags }: RegExp): unknown[] {
+    this.#regExpCost += costOfRegExp(source, flags);
+    if (this.#regExpCost <= MAX_REGEXP_COST) return ["regexp", source, flags];
+    throw new RangeError(
+      `Cannot store ${this.#where}: its regular expressions have too many Unicode classes; store their sources`,
+    );
   }
 
   #writeView(view: ArrayBufferView): unknown[] {

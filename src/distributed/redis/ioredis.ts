@@ -1,54 +1,129 @@
-import { ignore } from "../support/errors.js";
-import type { Client, SubscriberConnection, SubscriberEvents } from "./client.js";
+import type { Client, Commands, Connection, ConnectionEvents, Sender } from "./client.js";
 
 export interface Ioredis {
   readonly isCluster: boolean;
   readonly status: string;
-  readonly options: { keyPrefix?: unknown; enableOfflineQueue?: boolean };
+  readonly options: {
+    keyPrefix?: unknown;
+    enableOfflineQueue?: boolean;
+    autoResendUnfulfilledCommands?: boolean;
+  };
   eval(script: string, keyCount: number, ...rest: string[]): Promise<unknown>;
   evalsha(digest: string, keyCount: number, ...rest: string[]): Promise<unknown>;
-  duplicate(...overrides: object[]): Ioredis;
+  /** As a cluster has it. */
+  nodes(role: "master"): Ioredis[];
+  duplicate(overrides: object): Ioredis;
+  connect(): Promise<unknown>;
   subscribe(channel: string): Promise<unknown>;
   unsubscribe(channel: string): Promise<unknown>;
+  wait(count: number, timeout: number): Promise<unknown>;
   disconnect(): void;
-  on(event: string, listener: (channel: string) => void): unknown;
+  on(event: string, listener: (argument: never) => void): unknown;
 }
 
-function openSubscriber(client: Ioredis, events: SubscriberEvents): SubscriberConnection {
-  // Whatever the user's commands do in an outage, a subscription should sit it out.
-  const patient = { enableOfflineQueue: true, lazyConnect: false };
-  const connection = client.isCluster
-    ? client.duplicate([], patient)
-    : client.duplicate({
-        ...patient,
-        autoResubscribe: true,
-        autoResendUnfulfilledCommands: true,
-        maxRetriesPerRequest: null,
-        commandTimeout: undefined,
-      });
-  connection.on("error", ignore);
-  connection.on("message", events.onMessage);
-  connection.on("ready", events.onReady);
-  connection.on("end", events.onEnd);
-  return {
-    subscribe: (channel) => connection.subscribe(channel),
-    unsubscribe: (channel) => connection.unsubscribe(channel),
-    destroy: () => connection.disconnect(),
-  };
+const ONE_LIFE = {
+  lazyConnect: true,
+  retryStrategy: null,
+  sentinelRetryStrategy: null,
+  reconnectOnError: null,
+  enableAutoPipelining: false,
+};
+
+function senderOn(client: Ioredis): Sender["send"] {
+  return ({ command, script, keys, args }) =>
+    client[command](script, keys.length, ...keys, ...args);
+}
+
+function anyNodeOf(cluster: Ioredis): Ioredis {
+  const nodes = cluster.nodes("master");
+  if (nodes.length === 0) throw new Error("The cluster has no known node");
+  return nodes[Math.floor(Math.random() * nodes.length)];
+}
+
+function connect(client: Ioredis, events: ConnectionEvents): Connection {
+  let own: Ioredis | undefined;
+
+  async function open(): Promise<Commands> {
+    const connection = (client.isCluster ? anyNodeOf(client) : client).duplicate(ONE_LIFE);
+    own = connection;
+    // `connect` itself tells only that the connection is closed.
+    let cause: unknown;
+    connection.on("error", (error) => (cause ??= error));
+    connection.on("message", events.onMessage);
+    connection.on("end", events.onEnd);
+    await connection.connect().catch((error) => (cause ??= error));
+    // A database that it may not select is an error, but does not keep it from getting ready.
+    if (cause) throw cause;
+    return {
+      send: senderOn(connection),
+      subscribe: (channel) => connection.subscribe(channel),
+      unsubscribe: (channel) => connection.unsubscribe(channel),
+      waitForReplicas: (count, timeout) => connection.wait(count, timeout),
+    };
+  }
+
+  const ready = open();
+  ready.catch(events.onEnd);
+  // On a socket that has closed, `disconnect` would leave a timer running for seconds.
+  return { ready, destroy: () => own?.status !== "end" && own?.disconnect() };
+}
+
+interface Watch {
+  breaks: number;
+  /** Rejects the commands that a break would leave without an answer for ever. */
+  readonly forsaken: Set<(error: Error) => void>;
+}
+
+/** One for each client, however many stores use it. */
+const watches = /* @__PURE__ */ new WeakMap<Ioredis, Watch>();
+
+function watchOver(client: Ioredis): Watch {
+  const known = watches.get(client);
+  if (known) return known;
+  const watch: Watch = { breaks: 0, forsaken: new Set() };
+  watches.set(client, watch);
+  // While it is not ready, commands only queue.
+  let wasReady = client.status === "ready";
+  client.on("ready", () => (wasReady = true));
+  client.on("close", () => {
+    if (!wasReady) return;
+    wasReady = false;
+    watch.breaks++;
+    const error = new Error("The connection to Redis closed before the answer came");
+    watch.forsaken.forEach((reject) => reject(error));
+    watch.forsaken.clear();
+  });
+  if (client.isCluster) client.on("-node", () => watch.breaks++);
+  return watch;
+}
+
+/** Told not to resend, ioredis 5 never settles a command that was under way. */
+function failingOnBreak(send: Sender["send"], { forsaken }: Watch): Sender["send"] {
+  return (invocation) =>
+    new Promise((resolve, reject) => {
+      forsaken.add(reject);
+      send(invocation)
+        .finally(() => forsaken.delete(reject))
+        .then(resolve, reject);
+    });
 }
 
 export function fromIoredis(client: Ioredis): Client {
-  const { options } = client;
+  const { options, isCluster } = client;
   const queuesOffline = options.enableOfflineQueue !== false;
+  const watch = watchOver(client);
+  const send = senderOn(client);
   return {
-    isCluster: client.isCluster,
+    isCluster,
+    routesCommands: isCluster,
     keyPrefix: String(options.keyPrefix ?? ""),
     queuesOffline,
-    evaluate: (script, keys, args) => client.eval(script, keys.length, ...keys, ...args),
-    evaluateCached: (digest, keys, args) => client.evalsha(digest, keys.length, ...keys, ...args),
+    send: options.autoResendUnfulfilledCommands === false ? failingOnBreak(send, watch) : send,
+    isClosed: () => client.status === "end",
     isRefusing: () => client.status === "end" || (!queuesOffline && client.status !== "ready"),
+    breaks: () => watch.breaks,
     // It resends by itself, unless the user has turned that off.
     leavesResend: () => false,
-    openSubscriber: (events) => openSubscriber(client, events),
+    connect: (events) => connect(client, events),
   };
 }

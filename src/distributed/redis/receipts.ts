@@ -1,9 +1,11 @@
 import { FORMAT_MARK } from "../format/marks.js";
 import { startStopwatch, steadyNow } from "../support/time.js";
 import { uniqueId } from "../support/unique-id.js";
-import type { Client } from "./client.js";
+import type { Delivery } from "./deliveries.js";
+import { marked, UNANSWERED } from "./failures.js";
 import { DECLINED } from "./lua/add.js";
-import { REFUSAL, SUPERSEDED } from "./lua/shared.js";
+import { HALTED, REFUSAL, type Script, SUPERSEDED } from "./lua/shared.js";
+import type { ScriptRunner } from "./scripts.js";
 import { keyBeside } from "./slots.js";
 
 /*
@@ -16,6 +18,9 @@ import { keyBeside } from "./slots.js";
  * refuses, either this side has the time wrong, which the refusal corrects, or the write was held up.
  * While a receipt would still be there, its absence proves that the write can be sent afresh. Later
  * nothing can tell whether it was applied.
+ *
+ * A receipt outlasts its key, so it holds no value: integers are masked, and of a write to a reference it
+ * says only whether that was applied. If not, a copy is sent afresh to learn what is there.
  */
 
 /** Each node of a cluster has its own clock, and requests to others may move the estimate meanwhile. */
@@ -25,40 +30,52 @@ const MAX_CLOCK_CORRECTIONS = 3;
 export const NO_RECEIPT: readonly string[] = ["", "", ""];
 
 export class Receipts {
-  readonly #client: Client;
+  readonly #scripts: ScriptRunner;
+  readonly #keyPrefix: string;
   readonly #lifetime: number;
   #extension: string | undefined;
   #serial = 0;
   /** The server's clock less the steady one. */
   #offset = Date.now() - steadyNow();
 
-  constructor(client: Client, lifetime: number) {
-    this.#client = client;
+  constructor(scripts: ScriptRunner, keyPrefix: string, lifetime: number) {
+    this.#scripts = scripts;
+    this.#keyPrefix = keyPrefix;
     this.#lifetime = lifetime;
   }
 
-  /** Has `send` make the write with the receipt and first arguments of `ONCE`, and gives its answer. */
+  /** Runs `script` on the first of `keys`, with the receipt and first arguments of `ONCE`. */
   async write(
-    key: string,
-    send: (receipt: string, firstArguments: string[]) => Promise<string>,
+    script: Script,
+    ownKeys: string[],
+    ownArgs: string[],
+    delivery: Delivery,
   ): Promise<string> {
-    const receipt = this.#keyFor(key);
+    const [key, ...otherKeys] = ownKeys;
+    const keys = [key, this.#keyFor(key), ...otherKeys];
     const serial = String(++this.#serial);
     const age = startStopwatch();
     for (let corrections = 0; ; corrections++) {
       const sent = String(Math.round(steadyNow() + this.#offset));
-      const answer = await send(receipt, [serial, sent, String(this.#lifetime)]);
+      const args = [serial, sent, String(this.#lifetime), ...ownArgs];
+      const answer = await this.#scripts.run({ script, keys, args, mayWrite: true, delivery });
       if (!answer.startsWith(REFUSAL) || answer === DECLINED) return answer;
-      if (answer === SUPERSEDED) throw new Error("A later write has replaced its receipt");
+      if (answer === HALTED) return this.write(script, ownKeys, ownArgs, delivery);
+      if (answer === SUPERSEDED) giveUp(delivery, "A later write has replaced its receipt");
       this.#offset = Number(answer.slice(REFUSAL.length)) - steadyNow();
       if (age() >= this.#lifetime || corrections === MAX_CLOCK_CORRECTIONS) {
-        throw new Error(`It reached Redis too late for the resendWindow of ${this.#lifetime} ms`);
+        giveUp(delivery, `It reached Redis too late for the resendWindow of ${this.#lifetime} ms`);
       }
     }
   }
 
   #keyFor(key: string): string {
     this.#extension ??= `:${FORMAT_MARK}:receipt:${uniqueId()}`;
-    return keyBeside(this.#client, key, this.#extension);
+    return keyBeside(this.#keyPrefix, key, this.#extension);
   }
+}
+
+function giveUp(delivery: Delivery, why: string): never {
+  delivery.mayHaveRun = true;
+  throw marked(new Error(why), UNANSWERED);
 }

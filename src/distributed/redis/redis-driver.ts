@@ -10,33 +10,42 @@ import {
 import { FAULT, faultError, FORMAT_MARK, headerOf, spellPlace } from "../format/marks.js";
 import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../support/errors.js";
 import type { Client } from "./client.js";
+import { Deliveries } from "./deliveries.js";
+import { passes } from "./failures.js";
 import { ADD, DECLINED } from "./lua/add.js";
-import { APPLY, WRONG_ARRAY } from "./lua/apply.js";
+import { APPLY, AS_EXPECTED, WRONG_ARRAY } from "./lua/apply.js";
 import { GRANTED, JOINED, MUTEX } from "./lua/mutex.js";
 import type { Script } from "./lua/shared.js";
+import { newMask, unmask } from "./masks.js";
 import { NO_RECEIPT, Receipts } from "./receipts.js";
-import { type Caller, ScriptRunner } from "./scripts.js";
+import { ReplicatedSender } from "./replicated.js";
+import { ScriptRunner } from "./scripts.js";
 import { keyBeside } from "./slots.js";
 import { Subscriber } from "./subscriber.js";
 
-/** Redis says this at a script's first write, which comes after the look for a receipt. */
-const OUT_OF_MEMORY = /\bOOM command not allowed/;
-
 const OPENING = `:${FORMAT_MARK}:opening:`;
+/** How long after the `resendWindow` a request may still get its answer. */
+const GRACE = 2000;
 
 export class RedisDriver implements Driver {
-  readonly #client: Client;
+  readonly passes = passes;
+  readonly #keyPrefix: string;
+  readonly #replicated: ReplicatedSender | undefined;
   readonly #scripts: ScriptRunner;
   readonly #receipts: Receipts;
+  readonly #deliveries: Deliveries;
   readonly #subscriber: Subscriber;
-  /** For each request without an answer, the function that gives up on it. */
-  readonly #unanswered = new Set<() => void>();
+  /** Format 1 steers an opening into its latch's slot only where it has to, and all processes must agree. */
+  #hasSlots: boolean;
   #isClosed = false;
 
-  constructor(client: Client, resendWindow: number) {
-    this.#client = client;
-    this.#scripts = new ScriptRunner(client);
-    this.#receipts = new Receipts(client, resendWindow);
+  constructor(client: Client, resendWindow: number, replicas: number) {
+    this.#keyPrefix = client.keyPrefix;
+    this.#hasSlots = client.isCluster;
+    this.#replicated = replicas > 0 ? new ReplicatedSender(client, replicas) : undefined;
+    this.#scripts = new ScriptRunner(this.#replicated ?? client);
+    this.#receipts = new Receipts(this.#scripts, client.keyPrefix, resendWindow);
+    this.#deliveries = new Deliveries(resendWindow + GRACE);
     this.#subscriber = new Subscriber(client);
   }
 
@@ -45,36 +54,25 @@ export class RedisDriver implements Driver {
     const [{ operation, operand, initial }] = steps;
     if (this.#isClosed) throw storeClosed();
     if (steps.length === 1 && operation === "add" && size === undefined) {
-      const answer = await this.#write(ADD, [key], [operand!, kind, initial, String(ttl)]);
-      if (answer !== DECLINED) return [answer];
-      if (this.#isClosed) throw storeClosed();
+      const mask = newMask();
+      const args = [operand!, kind, initial, String(ttl), String(mask)];
+      const answer = await this.#write(ADD, [key], args);
+      if (answer !== DECLINED) return [unmask(answer, mask)];
     }
-    const header = size === undefined ? "" : headerOf(kind, size);
-    const args = [kind, header, String(ttl), kind === "latch" ? this.#channelFor(key) : ""];
-    for (const { operation, index = "", initial, operand = "", expected = "" } of steps) {
-      args.push(operation, String(index), initial, operand, expected);
-    }
-    const keys = kind === "latch" ? [key, keyBeside(this.#client, key, OPENING)] : [key];
-    const answer = await (steps.some(isWrite)
-      ? this.#write(APPLY, keys, args)
-      : this.#send(APPLY, keys, args));
-    if (!answer.startsWith(WRONG_ARRAY)) return answer.split("\n");
-    throw faultError(spellPlace(key), answer.slice(WRONG_ARRAY.length), kind, size);
+    return kind === "latch"
+      ? this.#applyToLatch(target, steps)
+      : this.#applyAll(target, steps, [key]);
   }
 
   async lock(claim: Claim, queues: boolean): Promise<Verdict> {
-    const answer = await this.#send(
-      MUTEX,
-      [claim.key],
-      this.#argumentsFor(queues ? "lock" : "try", claim),
-    );
+    const answer = await this.#askMutex(queues ? "lock" : "try", claim);
     if (answer.startsWith(FAULT)) throw faultError(spellPlace(claim.key), answer, "mutex");
     if (answer.startsWith(GRANTED)) return { token: BigInt(answer.slice(GRANTED.length)) };
     return { retryIn: Number(answer.replace(JOINED, "")), hasJoined: answer.startsWith(JOINED) };
   }
 
   async renew(claim: Claim): Promise<boolean> {
-    return (await this.#send(MUTEX, [claim.key], this.#argumentsFor("renew", claim))) === "1";
+    return (await this.#askMutex("renew", claim)) === "1";
   }
 
   /** With a receipt, since a copy would find the lock gone and report a lost lease. */
@@ -90,7 +88,46 @@ export class RedisDriver implements Driver {
   close(): void {
     this.#isClosed = true;
     this.#subscriber.close();
-    this.#unanswered.forEach((giveUp) => giveUp());
+    this.#deliveries.failAll(storeClosed());
+    this.#replicated?.close(storeClosed());
+  }
+
+  async #applyToLatch(target: Target, steps: readonly Step[]): Promise<string[]> {
+    const { key } = target;
+    const isSteered = this.#hasSlots;
+    const opening = isSteered ? keyBeside(this.#keyPrefix, key, OPENING) : key + OPENING;
+    try {
+      return await this.#applyAll(target, steps, [key, opening]);
+    } catch (error) {
+      // A plain client does not know that its endpoint has slots. There no copy of this request can run.
+      if (isSteered || !/\bCROSSSLOT Keys\b/.test(messageOf(error))) throw error;
+      this.#hasSlots = true;
+      return this.#applyToLatch(target, steps);
+    }
+  }
+
+  async #applyAll(target: Target, steps: readonly Step[], keys: string[]): Promise<string[]> {
+    const { key, kind, size, ttl } = target;
+    if (this.#isClosed) throw storeClosed();
+    const writes = steps.some(isWrite);
+    const masks = writes && (kind === "int" || kind === "long") ? steps.map(newMask) : undefined;
+    const header = size === undefined ? "" : headerOf(kind, size);
+    const args = [kind, header, String(ttl), kind === "latch" ? this.#channelFor(key) : ""];
+    steps.forEach(({ operation, index = "", initial, operand = "", expected = "" }, at) => {
+      args.push(operation, String(index), initial, operand, expected, String(masks?.[at] ?? ""));
+    });
+    const answer = await (writes ? this.#write(APPLY, keys, args) : this.#send(APPLY, keys, args));
+    if (answer.startsWith(WRONG_ARRAY)) {
+      throw faultError(spellPlace(key), answer.slice(WRONG_ARRAY.length), kind, size);
+    }
+    return answer.split("\n").map((line, at) => {
+      if (line === AS_EXPECTED) return steps[at].operand!;
+      return masks ? unmask(line, masks[at]) : line;
+    });
+  }
+
+  #askMutex(action: string, claim: Claim): Promise<string> {
+    return this.#send(MUTEX, [claim.key], this.#argumentsFor(action, claim), true);
   }
 
   #argumentsFor(action: string, { key, id, lease }: Claim): string[] {
@@ -98,54 +135,27 @@ export class RedisDriver implements Driver {
   }
 
   #channelFor(key: string): string {
-    return `${this.#client.keyPrefix}${key}:${FORMAT_MARK}:wake`;
+    return `${this.#keyPrefix}${key}:${FORMAT_MARK}:wake`;
   }
 
   /** For a request that reads, or that does the same however often it runs. */
-  #send(script: Script, keys: string[], args: string[]): Promise<string> {
-    return this.#untilClosed((caller) =>
-      this.#scripts.run({ script, keys, args: NO_RECEIPT.concat(args), caller }),
+  #send(script: Script, keys: string[], args: string[], mayWrite = false): Promise<string> {
+    return this.#deliveries.track(
+      (delivery) =>
+        this.#scripts.run({ script, keys, args: NO_RECEIPT.concat(args), mayWrite, delivery }),
+      (cause) => cause,
     );
   }
 
-  async #write(script: Script, [key, ...otherKeys]: string[], args: string[]): Promise<string> {
-    const isRefused = this.#client.isRefusing();
-    try {
-      return await this.#untilClosed((caller) =>
-        this.#receipts.write(key, (receipt, first) =>
-          this.#scripts.run({
-            script,
-            keys: [key, receipt, ...otherKeys],
-            args: first.concat(args),
-            caller,
-          }),
-        ),
-      );
-    } catch (cause) {
-      const why = messageOf(cause);
-      if (isRefused || OUT_OF_MEMORY.test(why)) throw cause;
-      const message = `The outcome of a write to ${quote(key)} is unknown: it was applied once or not at all`;
-      throw new UnknownOutcomeError(`${message}. ${why}`, { cause });
-    }
+  #write(script: Script, keys: string[], args: string[]): Promise<string> {
+    return this.#deliveries.track(
+      (delivery) => this.#receipts.write(script, keys, args, delivery),
+      (cause, mayHaveRun) => (mayHaveRun ? unknownOutcome(keys[0], cause) : cause),
+    );
   }
+}
 
-  /** A command cannot be taken back from the user's client, but its caller can stop waiting. */
-  #untilClosed(request: (caller: Caller) => Promise<string>): Promise<string> {
-    return new Promise((resolve, reject) => {
-      const caller = { hasLeft: false };
-      const fail = (error: unknown): void => {
-        this.#unanswered.delete(giveUp);
-        reject(error);
-      };
-      const giveUp = (): void => {
-        caller.hasLeft = true;
-        fail(storeClosed());
-      };
-      this.#unanswered.add(giveUp);
-      request(caller).then((answer) => {
-        this.#unanswered.delete(giveUp);
-        resolve(answer);
-      }, fail);
-    });
-  }
+function unknownOutcome(key: string, cause: unknown): UnknownOutcomeError {
+  const message = `The outcome of a write to ${quote(key)} is unknown: it was applied once or not at all`;
+  return new UnknownOutcomeError(`${message}. ${messageOf(cause)}`, { cause });
 }

@@ -1,4 +1,4 @@
-import { refuse } from "../../common/support/checks.js";
+import { refuse, toCount } from "../../common/support/checks.js";
 import { MAX_DELAY } from "../../common/waiting/options.js";
 import { Store, type StoreOptions } from "../store.js";
 import { readOptions, toMilliseconds } from "../support/options.js";
@@ -13,11 +13,17 @@ export interface RedisStoreOptions extends StoreOptions {
    * is held up for longer rejects with `UnknownOutcomeError`. 120,000 by default.
    */
   readonly resendWindow?: number;
+  /**
+   * How many replicas must have a write, a lock or a renewal before it counts. None by default. It needs
+   * a client of one server, or ioredis's for Sentinel.
+   */
+  readonly replicas?: number;
 }
 
 /** Longer than ioredis keeps a command by default. */
 const DEFAULT_RESEND_WINDOW = 120_000;
 const MIN_RESEND_WINDOW = 1000;
+const MAX_REPLICAS = 1000;
 
 function adapt(given: unknown): Client {
   const client = Object(given) as Partial<Ioredis & NodeRedis>;
@@ -40,11 +46,19 @@ function adapt(given: unknown): Client {
  * await store.atomicLong("hits").incrementAndFetch();
  */
 export function redisStore(client: RedisClient, options?: RedisStoreOptions): Store {
-  const { prefix, resendWindow = DEFAULT_RESEND_WINDOW } = readOptions(
-    options,
-    "prefix",
-    "resendWindow",
-  );
+  const {
+    prefix,
+    resendWindow = DEFAULT_RESEND_WINDOW,
+    replicas = 0,
+  } = readOptions(options, "prefix", "resendWindow", "replicas");
   toMilliseconds(resendWindow, "a resendWindow", MIN_RESEND_WINDOW, MAX_DELAY);
-  return new Store(new RedisDriver(adapt(client), resendWindow), prefix);
+  toCount(replicas, "number of replicas", MAX_REPLICAS);
+  const adapted = adapt(client);
+  if (replicas > 0 && adapted.routesCommands) {
+    throw new TypeError(
+      "The option replicas needs a client of one server, or ioredis's for Sentinel: " +
+        "this one may send WAIT to another server than the write",
+    );
+  }
+  return new Store(new RedisDriver(adapted, resendWindow, replicas), prefix);
 }

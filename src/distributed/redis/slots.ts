@@ -1,7 +1,5 @@
-import type { Client } from "./client.js";
-
 /*
- * In a cluster, the keys of a script have to lie in one slot. A key's slot is the CRC-16 of its hash tag,
+ * Where there are slots, the keys of a script have to lie in one. A key's slot is the CRC-16 of its hash tag,
  * or of all of it if it has none. A second key cannot always borrow the first as its tag: a name may have
  * a stray brace, and a leading one would not fit an ACL's pattern. But a CRC is linear, so four more
  * characters can steer any key into any slot.
@@ -9,45 +7,50 @@ import type { Client } from "./client.js";
 
 const SLOTS = 16_384;
 const SUFFIX_LENGTH = 4;
+const RADIX = 36;
 const HASH_TAG = /^[^{]*\{[^}]+\}/;
+const NOT_ASCII = /[^\0-\x7f]/;
 
-/** CRC-16/XMODEM of the UTF-8 bytes. */
-function checksum(text: string): number {
-  let crc = 0;
-  for (const byte of new TextEncoder().encode(text)) crc = withByte(crc, byte);
+/** One step of CRC-16/XMODEM, all eight bits at once. */
+function withByte(crc: number, byte: number): number {
+  let mixed = (crc >> 8) ^ byte;
+  mixed ^= mixed >> 4;
+  return ((crc << 8) ^ (mixed << 12) ^ (mixed << 5) ^ mixed) & 0xffff;
+}
+
+/** Goes on with the UTF-8 bytes of `text`. Encoding ASCII too would show in the "one caller" row. */
+function withText(start: number, text: string): number {
+  if (NOT_ASCII.test(text)) return new TextEncoder().encode(text).reduce(withByte, start);
+  let crc = start;
+  for (let at = 0; at < text.length; at++) crc = withByte(crc, text.charCodeAt(at));
   return crc;
 }
 
-function withByte(start: number, byte: number): number {
-  let crc = start ^ (byte << 8);
-  for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0)) & 0xffff;
-  return crc;
+function spell(number: number): string {
+  return number.toString(RADIX).padStart(SUFFIX_LENGTH, "0");
 }
 
-/** For each slot, four characters that lie in it. */
+/** For each slot, the first suffix that lies in it. Other processes have to pick the same one. */
 let suffixes: string[] | undefined;
 
 function findSuffixes(): string[] {
   const found = new Array<string>(SLOTS);
   for (let number = 0, missing = SLOTS; missing > 0; number++) {
-    const suffix = number.toString(36).padStart(SUFFIX_LENGTH, "0");
-    let crc = 0;
-    for (let at = 0; at < SUFFIX_LENGTH; at++) crc = withByte(crc, suffix.charCodeAt(at));
-    if (found[crc % SLOTS] === undefined) missing--;
-    found[crc % SLOTS] ??= suffix;
+    const suffix = spell(number);
+    const slot = withText(0, suffix) % SLOTS;
+    if (found[slot] === undefined) missing--;
+    found[slot] ??= suffix;
   }
   return found;
 }
 
-/** `key + extension`, made to lie in the slot of `key` if there are slots. `extension` has no brace. */
-export function keyBeside(
-  { isCluster, keyPrefix }: Client,
-  key: string,
-  extension: string,
-): string {
+/** `key + extension`, made to lie in the slot of `key`. `extension` has no brace. */
+export function keyBeside(keyPrefix: string, key: string, extension: string): string {
   const fullKey = keyPrefix + key;
-  if (!isCluster || HASH_TAG.test(fullKey)) return key + extension;
+  if (HASH_TAG.test(fullKey)) return key + extension;
   suffixes ??= findSuffixes();
-  const distance = checksum(fullKey) ^ checksum(fullKey + extension + "\0".repeat(SUFFIX_LENGTH));
-  return key + extension + suffixes[distance % SLOTS];
+  const wanted = withText(0, fullKey);
+  let extended = withText(wanted, extension);
+  for (let at = 0; at < SUFFIX_LENGTH; at++) extended = withByte(extended, 0);
+  return key + extension + suffixes[(wanted ^ extended) % SLOTS];
 }

@@ -1,18 +1,22 @@
 import { Listeners } from "../calls/listeners.js";
 import type { Listener } from "../driver.js";
 import { ignore } from "../support/errors.js";
-import { startTimer } from "../support/time.js";
-import type { Client, SubscriberConnection } from "./client.js";
+import { startTimer, steadyNow } from "../support/time.js";
+import type { Client, Connection } from "./client.js";
 
 /** How long an unused subscription is kept at most, since the next wait often follows soon. */
 const LINGER = 3000;
+/** The least time between two tries to replace a connection. Waiters go by their polls meanwhile. */
+const REOPEN_INTERVAL = 1000;
 
 /** The one connection on which a store hears announcements. It is open only while there are waiters. */
 export class Subscriber {
   readonly #client: Client;
   readonly #listeners = new Listeners();
   readonly #channels = new Set<string>();
-  #connection: SubscriberConnection | undefined;
+  #connection: Connection | undefined;
+  #reopenedAt = -Infinity;
+  #stopReopening: (() => void) | undefined;
   #stopTidying: (() => void) | undefined;
 
   constructor(client: Client) {
@@ -20,9 +24,9 @@ export class Subscriber {
   }
 
   listen(channel: string, listener: Listener): () => void {
-    const connection = this.#connection ?? this.#open();
     const remove = this.#listeners.add(channel, listener);
-    this.#subscribe(connection, channel);
+    if (this.#connection) this.#subscribe(this.#connection, channel);
+    else if (!this.#stopReopening) this.#open();
     return () => {
       remove();
       // The connection is what keeps the process alive until then.
@@ -33,31 +37,42 @@ export class Subscriber {
   close(): void {
     const connection = this.#connection;
     this.#stopTidying?.();
-    this.#connection = this.#stopTidying = undefined;
+    this.#stopReopening?.();
+    this.#connection = this.#stopTidying = this.#stopReopening = undefined;
     this.#channels.clear();
     connection?.destroy();
   }
 
-  /** If it gives up, waiters go by their polls until a new one opens another. */
-  #open(): SubscriberConnection {
-    const connection = this.#client.openSubscriber({
+  #open(): void {
+    this.#stopReopening = undefined;
+    const channels = this.#listeners.names();
+    if (channels.length === 0 || this.#client.isClosed()) return;
+    const connection = this.#client.connect({
       onMessage: (channel) => this.#listeners.call(channel),
-      onReady: () => this.#listeners.names().forEach((channel) => this.#listeners.call(channel)),
-      onEnd: () => this.#connection === connection && this.close(),
+      onEnd: () => this.#connection === connection && this.#reopen(),
     });
     this.#connection = connection;
-    for (const channel of this.#listeners.names()) this.#subscribe(connection, channel);
-    return connection;
+    for (const channel of channels) this.#subscribe(connection, channel);
   }
 
-  #subscribe(connection: SubscriberConnection, channel: string): void {
+  #reopen(): void {
+    this.close();
+    const delay = this.#reopenedAt + REOPEN_INTERVAL - steadyNow();
+    this.#reopenedAt = steadyNow() + Math.max(delay, 0);
+    if (delay > 0) this.#stopReopening = startTimer(delay, () => this.#open(), false);
+    else this.#open();
+  }
+
+  #subscribe(connection: Connection, channel: string): void {
     if (this.#channels.has(channel)) return;
     this.#channels.add(channel);
-    connection.subscribe(channel).then(
-      // What was announced until now was missed.
-      () => this.#listeners.call(channel),
-      () => this.#connection === connection && this.#channels.delete(channel),
-    );
+    connection.ready
+      .then((commands) => commands.subscribe(channel))
+      .then(
+        // What was announced until now was missed.
+        () => this.#listeners.call(channel),
+        () => this.#connection === connection && this.#channels.delete(channel),
+      );
   }
 
   #tidy(): void {
@@ -66,7 +81,7 @@ export class Subscriber {
     for (const channel of this.#channels) {
       if (this.#listeners.has(channel)) continue;
       this.#channels.delete(channel);
-      this.#connection?.unsubscribe(channel).catch(ignore);
+      this.#connection?.ready.then((commands) => commands.unsubscribe(channel)).catch(ignore);
     }
   }
 }

@@ -28,6 +28,10 @@ export function startTimer(delay: number, ring: () => void, keepsAlive = true): 
   return () => clearTimeout?.(timer);
 }
 
+export function pause(delay: number, keepsAlive = true): Promise<void> {
+  return new Promise((resolve) => startTimer(delay, resolve, keepsAlive));
+}
+
 /** What `promise` gives within `delay`, or else `undefined`. */
 export function within<T>(delay: number, promise: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve, reject) => {

@@ -23,7 +23,7 @@ async function countOf({ session, place }: Latch): Promise<number> {
 async function untilOpen(latch: Latch, wait: Wait): Promise<void> {
   const { session, place } = latch;
   const look = (): Promise<[string, number]> =>
-    wait.until(Promise.all([session.step(place, "lastOpening"), countOf(latch)]));
+    wait.look(() => Promise.all([session.step(place, "lastOpening"), countOf(latch)]));
   const [earlierOpening, firstCount] = await look();
   if (firstCount === 0) return;
   wait.listen(place.target.key);

@@ -1,7 +1,8 @@
-import { PARTING_TIME, type Session } from "../calls/session.js";
+import type { Session } from "../calls/session.js";
 import type { Claim } from "../driver.js";
 import { ignore, LeaseLostError, quote } from "../support/errors.js";
-import { startStopwatch, startTimer, within } from "../support/time.js";
+import { startStopwatch, startTimer } from "../support/time.js";
+import { release } from "./release.js";
 import type { Turn } from "./turns.js";
 
 /** Parts of the lease: two renewals in a row may go wrong, and one that failed is soon tried again. */
@@ -34,15 +35,14 @@ export class Lease {
     this.#restart(age);
   }
 
-  /** Whether the lock was held all along. Never rejects: a lock that was not given back runs out. */
+  /** Whether the lock was held all along. Never rejects, and goes on giving it back after it has answered. */
   release(): Promise<boolean> {
     return (this.#release ??= this.#giveBack());
   }
 
   async #giveBack(): Promise<boolean> {
     this.#checkAge();
-    const answer = within(PARTING_TIME, this.#session.driver.unlock(this.#claim).catch(ignore));
-    this.#session.track(answer);
+    const answer = this.#session.part(release(this.#session.driver, this.#claim));
     this.#end();
     if ((await answer) === false) this.#tell("the store no longer knew of it");
     return this.loss === undefined;

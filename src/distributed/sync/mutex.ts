@@ -8,12 +8,13 @@ import {
 } from "../../common/waiting/options.js";
 import type { Session } from "../calls/session.js";
 import type { Claim, Refusal, Verdict } from "../driver.js";
-import { ignore, LeaseLostError, quote } from "../support/errors.js";
+import { LeaseLostError, messageOf, quote } from "../support/errors.js";
 import { Named } from "../support/named.js";
 import { startStopwatch } from "../support/time.js";
 import { uniqueId } from "../support/unique-id.js";
 import { type Hold, holdOf } from "./hold.js";
 import { Lease } from "./lease.js";
+import { release } from "./release.js";
 import type { Turn, Turns } from "./turns.js";
 import { TIME_IS_UP, Wait } from "./wait.js";
 
@@ -51,6 +52,10 @@ class Bid {
     this.#turn = turns.join(key);
   }
 
+  get failure(): unknown {
+    return this.#wait.failure;
+  }
+
   /** `undefined` if the time was up first. */
   async run(): Promise<Taken | undefined> {
     let taken: Taken | undefined;
@@ -85,10 +90,12 @@ class Bid {
     const session = this.#session;
     const claim = this.#claim;
     for (let slowAnswers = 0; slowAnswers < MAX_SLOW_ANSWERS; slowAnswers++) {
-      session.requireOpen();
-      const age = startStopwatch();
-      this.#request = session.driver.lock(claim, this.#mayWait);
-      const verdict = await this.#wait.until(this.#request);
+      let age!: () => number;
+      const verdict = await this.#wait.look(() => {
+        session.requireOpen();
+        age = startStopwatch();
+        return (this.#request = session.driver.lock(claim, this.#mayWait));
+      });
       session.requireOpen();
       if ("retryIn" in verdict) return verdict;
       if (age() > claim.lease / 2) continue;
@@ -103,20 +110,26 @@ class Bid {
   /** At once, so that it comes before this store's next claim, and again if the request overtook it. */
   #withdraw(): void {
     if (!this.#request) return;
-    const unlock = (): Promise<boolean> => this.#session.driver.unlock(this.#claim);
-    const first = unlock().catch(ignore);
-    const second = Promise.all([this.#request, first]).then(
-      ([verdict, wasHeld]) => "token" in verdict && !wasHeld && unlock(),
+    const { driver } = this.#session;
+    const first = release(driver, this.#claim);
+    // A request that has failed may have got the lock all the same.
+    const mayHold = this.#request.then(
+      (verdict) => "token" in verdict,
+      () => true,
     );
-    this.#session.track(first);
-    this.#session.track(second);
+    const both = Promise.all([mayHold, first]).then(
+      ([held, wasFreed]) => held && wasFreed === false && release(driver, this.#claim),
+    );
+    void this.#session.part(both);
   }
 }
 
-async function take(mutex: Mutex, limits: Limits): Promise<Taken | undefined> {
+/** `undefined` where one look would be in vain. */
+function bidFor(mutex: Mutex, limits: Limits): Bid | undefined {
   mutex.session.requireOpen();
-  if (limits.timeout === 0 && mutex.turns.isTaken(mutex.key)) return undefined;
-  return new Bid(mutex, limits).run();
+  return limits.timeout === 0 && mutex.turns.isTaken(mutex.key)
+    ? undefined
+    : new Bid(mutex, limits);
 }
 
 async function takeInTime(
@@ -124,9 +137,13 @@ async function takeInTime(
   options: AsyncWaitOptions | AbortSignalLike | undefined,
 ): Promise<Taken> {
   const limits = readLimits(options);
-  const taken = await take(mutex, limits);
+  const bid = bidFor(mutex, limits);
+  const taken = await bid?.run();
   if (taken) return taken;
-  throw new TimeoutError(`The mutex ${quote(mutex.key)} was not to be had in ${limits.timeout} ms`);
+  const message = `The mutex ${quote(mutex.key)} was not to be had in ${limits.timeout} ms`;
+  const cause = bid?.failure;
+  if (cause === undefined) throw new TimeoutError(message);
+  throw new TimeoutError(`${message}. ${messageOf(cause)}`, { cause });
 }
 
 /**
@@ -148,7 +165,7 @@ export class DistributedMutex extends Named {
 
   /** The hold, or `undefined` if another has the lock or waits for it. */
   async tryLock(): Promise<Hold | undefined> {
-    return (await take(this["(state)"](), { timeout: 0 }))?.hold;
+    return (await bidFor(this["(state)"](), { timeout: 0 })?.run())?.hold;
   }
 
   /** Waits for the lock. Rejects with a `TimeoutError`, or with the reason of the signal. */

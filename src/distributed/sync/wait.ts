@@ -8,6 +8,9 @@ import { startTimer } from "../support/time.js";
 /** How long a waiter goes without looking, in case an announcement is lost. */
 const POLL_INTERVAL = 2000;
 
+/** How soon it looks again after a failure that passes. */
+const RETRY_INTERVAL = 200;
+
 /** What a wait whose time is up is interrupted with. */
 export const TIME_IS_UP = /* @__PURE__ */ Symbol("time is up");
 
@@ -16,6 +19,11 @@ export const TIME_IS_UP = /* @__PURE__ */ Symbol("time is up");
  * has no answer. A limit of 0 does not: it stands for one look.
  */
 export class Wait {
+  /** What it is riding out, if anything. */
+  failure: unknown;
+  readonly #looksOnce: boolean;
+  /** A wait with no limit reports a refusal at its start, which may be a mistake that never passes. */
+  #isPatient: boolean;
   readonly #session: Session;
   readonly #cleanUps: (() => void)[] = [];
   #interruption: { reason: unknown } | undefined;
@@ -29,6 +37,8 @@ export class Wait {
       throw new Error("This wait needs a timer, and there are none here");
     }
     this.#session = session;
+    this.#looksOnce = timeout === 0;
+    this.#isPatient = timeout < Infinity || signal !== undefined;
     this.#cleanUps.push(session.onClose(() => this.#end(storeClosed())));
     if (signal) this.#cleanUps.push(onAbort(signal, () => this.#end(reasonOf(signal))));
     // Without a limit, the timer keeps the process alive.
@@ -43,6 +53,25 @@ export class Wait {
       promise.then(resolve, reject);
       if (this.#interruption) reject(this.#interruption.reason);
     });
+  }
+
+  /** What `request` gives, which is made again after each failure that passes. */
+  async look<T>(request: () => Promise<T>): Promise<T> {
+    for (;;) {
+      try {
+        const answer = await this.until(request());
+        this.failure = undefined;
+        this.#isPatient = true;
+        return answer;
+      } catch (error) {
+        if (this.#interruption) throw this.#interruption.reason;
+        if (this.#looksOnce || !this.#session.driver.passes?.(error, this.#isPatient)) throw error;
+        this.failure = error;
+        // An outage may go on as refusals, while the server starts.
+        this.#isPatient = true;
+      }
+      await this.sleep(RETRY_INTERVAL);
+    }
   }
 
   /** From now on, an announcement for `key` ends the current sleep or the next one. */

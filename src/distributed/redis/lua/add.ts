@@ -1,4 +1,5 @@
-import { ONCE, REFUSAL, REMEMBER, type Script } from "./shared.js";
+import { maskedInLua } from "../masks.js";
+import { ONCE, REFUSAL, remembering, type Script } from "./shared.js";
 
 /** The answer that leaves a request to the general script. */
 export const DECLINED = `${REFUSAL}declined`;
@@ -6,10 +7,10 @@ export const DECLINED = `${REFUSAL}declined`;
 /**
  * The commonest request: one add to a sound scalar that does not wrap. Lua makes a script's functions
  * anew on each run, which the "one caller" row of the benchmark cannot afford. After the receipt's
- * arguments come the operand, the kind, the initial text and the ttl.
+ * arguments come the operand, the kind, the initial text, the ttl and the mask.
  */
 export const ADD: Script = {
-  digest: "5c693384a2b7a7af63b2000b3d5937194b8055b8",
+  digest: "44d1babbf2da714b9d28f123d3577b88427db29f",
   text: `${ONCE}
 local found = redis.pcall('GET', key)
 local answer = found or ARGV[6]
@@ -24,5 +25,6 @@ if not found then
 elseif type(redis.pcall('INCRBY', key, ARGV[4])) ~= 'number' then
   return '${DECLINED}'
 end
-${REMEMBER}`,
+answer = ${maskedInLua("ARGV[8]")}
+${remembering()}`,
 };

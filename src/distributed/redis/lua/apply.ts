@@ -1,18 +1,21 @@
 import { OPENING_LIFETIME } from "../../driver.js";
 import { MAX_TEXT_BYTES } from "../../format/marks.js";
+import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
-import { HELPERS, ONCE, REMEMBER, type Script } from "./shared.js";
+import { HALTED, HELPERS, ONCE, remembering, type Script } from "./shared.js";
 
 /** Begins the answer when a key is not the array that it was taken for. */
 export const WRONG_ARRAY = "#";
+/** The answer to a check that held, and to the write of a reference, in place of the value. */
+export const AS_EXPECTED = "=";
 
 /**
  * `Driver.apply`. After the receipt's arguments come the kind, the array's header, the ttl and the
- * channel, and then five for each step: operation, index, initial, operand and expected. What is absent
+ * channel, and then six for each step: operation, index, initial, operand, expected and mask. What is absent
  * is empty. A latch's last key is that of its opening. The answers come one a line.
  */
 export const APPLY: Script = {
-  digest: "6514aaf71716d4dfff9c4a37f3f25793a05fe42f",
+  digest: "a4e0167705fd1ea046e24e11baf8fce809a29a7c",
   text: `${ONCE}${HELPERS}${LONGS}
 local kind, header, ttl, channel = ARGV[4], ARGV[5], ARGV[6], ARGV[7]
 local opening = KEYS[#KEYS]
@@ -85,12 +88,17 @@ local function step(operation, index, initial, operand, expected)
 end
 
 local answers, isHalted = {}, false
-for at = 8, #ARGV, 5 do
-  local operation, index, initial, operand, expected = unpack(ARGV, at, at + 4)
+for at = 8, #ARGV, 6 do
+  local operation, index, initial, operand, expected, mask = unpack(ARGV, at, at + 5)
   local answer = step(isHalted and 'get' or operation, index, initial, operand, expected)
   isHalted = isHalted or (operation == 'expect' and answer ~= operand)
+  if (operation == 'expect' and answer == operand) or (operation == 'set' and kind == 'value') then
+    answer = '${AS_EXPECTED}'
+  elseif mask ~= '' and isInteger(answer) then
+    answer = ${maskedInLua("mask")}
+  end
   answers[#answers + 1] = answer
 end
 local answer = table.concat(answers, '\\n')
-${REMEMBER}`,
+${remembering(`(isHalted and kind == 'value' and '${HALTED}' or answer)`)}`,
 };

@@ -1,4 +1,4 @@
-import { HELPERS, ONCE, REMEMBER, type Script } from "./shared.js";
+import { HELPERS, ONCE, remembering, type Script } from "./shared.js";
 
 /** How long a free lock is kept for the first waiter, who may have died. */
 const TURN = 250;
@@ -67,5 +67,5 @@ end
 local text = table.concat({ 'mpa1:mutex', decimal(token), decimal(deadline), holder, table.concat(waiters, ',') }, ':')
 if text ~= found then call('SET', key, text, 'PX', decimal(deadline - now + ${LINGER})) end
 if isReleased and waiters[1] then announce(channel) end
-${REMEMBER}`,
+${remembering()}`,
 };

@@ -10,6 +10,8 @@ export interface Script {
 /** Begins an answer that is about the request and not about a key. */
 export const REFUSAL = "?";
 export const SUPERSEDED = `${REFUSAL}superseded`;
+/** What a copy is told of a write to a reference whose check failed. */
+export const HALTED = `${REFUSAL}halted`;
 
 /**
  * Begins a script that may write. If it does, KEYS[2] is its receipt, and ARGV[1] to ARGV[3] are
@@ -54,8 +56,10 @@ end
 local function announce(channel) redis.pcall('PUBLISH', channel, '') end
 `;
 
-/** Ends a script that has set `answer`. */
-export const REMEMBER = `
-if receipt then call('SET', receipt, ARGV[1] .. ':' .. answer, 'PX', ARGV[3]) end
+/** Ends a script that has set `answer`. `kept` is the expression for what a copy is told. */
+export function remembering(kept = "answer"): string {
+  return `
+if receipt then call('SET', receipt, ARGV[1] .. ':' .. ${kept}, 'PX', ARGV[3]) end
 return answer
 `;
+}
