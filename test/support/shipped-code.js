@@ -89,7 +89,7 @@ const PLANTED_BUGS = {
     "$1",
   ],
   "a select that takes from every channel": [
-    /this\.#places\.find\((\(place\d*\) => place\d*\.isFirst.*)\);/,
+    /this\.#places\.find\((\(place\d*\) => this\.#hasTurnAt.*)\);/,
     "this.#places.filter($1)[0];",
   ],
   "a select that sleeps on one channel": [
@@ -108,7 +108,7 @@ const PLANTED_BUGS = {
     /const taken = breath \|\| (.*;)\s+(if \(taken !== EMPTY\) return) Promise\.resolve\(\{ taken \}\);/,
     "const taken = $1 $2 Promise.resolve(breath).then(() => ({ taken }));",
   ],
-  "an attempt after the abort": [/this\.abortIfAsked\(\);(\s+if \(this\.outcome \|\|)/, "$1"],
+  "an attempt after the abort": [/(return place\.isFirst) && !this\.#signal\?\.aborted;/, "$1;"],
   "a last attempt out of turn": [
     /this\.finish\(\{\}\);/,
     "this.finish({ reached: this.outcome ?? this.#places.find(({ goal }) => goal.tryNow())?.goal });",

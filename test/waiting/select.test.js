@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import * as node from "multiplatform-atomics";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Money } from "../sharing/job.js";
 import { contended, waking } from "../support/contended.js";
 import { auditHeap } from "../support/heap-audit.js";
@@ -38,6 +38,29 @@ describe.each(KINDS)("%s", (_, { selectAsync }, create) => {
       await calls[2];
       a.trySend(4);
       expect(await Promise.all(calls)).toEqual([1, { from: "b", value: 2 }, 3, 4]);
+    });
+
+    test("passes over no ready channel at which another receiver is ahead of it", async () => {
+      const [stop, job] = [create(1), create(4)];
+      const ahead = Promise.allSettled([stop.receiveAsync(), job.receiveAsync()]);
+      const selecting = selectAsync({ stop, job }).catch((error) => error);
+      stop.close();
+      [1, 2].forEach((value) => job.trySend(value));
+      const late = job.receiveAsync();
+      expect([await selecting, await late]).toMatchObject([{ ...CLOSED, from: "stop" }, 2]);
+      expect((await ahead)[1].value).toBe(1);
+    });
+
+    test("looks at each of its channels a few times, however many it has", async () => {
+      const channels = { ...Array.from({ length: 300 }, () => create(1)) };
+      const load = vi.spyOn(Atomics, "load");
+      onTestFinished(() => load.mockRestore());
+      const pair = [selectAsync(channels), selectAsync(channels)];
+      await sleep(250);
+      [150, 299].forEach((from) => channels[from].trySend(0));
+      expect((await Promise.all(pair)).map(({ from }) => from)).toEqual(["150", "299"]);
+      // Each channel trying them all would take 180,000 at each step.
+      expect(load.mock.calls.length).toBeLessThan(100_000);
     });
 
     test("names a closed channel once that is drained, so that channels can be merged", async () => {
@@ -104,6 +127,19 @@ describe.each(KINDS)("%s", (_, { selectAsync }, create) => {
     ]);
     expect(await Promise.all([...waiting, returned.next()])).toEqual(Array(4).fill(DONE));
     expect(String(channel)).toBe("1 of 2");
+  });
+
+  test("an iterator's overlapping calls settle in order", async () => {
+    for (const waits of [false, true]) {
+      const channel = create(2);
+      const end = () => (channel.trySend("last"), channel.close());
+      if (!waits) end();
+      const [iterator, results] = [channel[Symbol.asyncIterator](), []];
+      const calls = [0, 1, 2].map(() => iterator.next().then((result) => results.push(result)));
+      if (waits) end();
+      await Promise.all(calls);
+      expect(results).toEqual([{ done: false, value: "last" }, DONE, DONE]);
+    }
   });
 
   test("an iterator throws a cause once", async () => {

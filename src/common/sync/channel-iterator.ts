@@ -27,22 +27,32 @@ class Ending implements AbortSignalLike {
 export function iterateAsync<T>(ends: ChannelEnds<T>): AsyncIterableIterator<T> {
   const ending = new Ending();
   const limits = { timeout: Infinity, signal: ending };
+  let unsettled = 0;
+  let latest: Promise<unknown> | undefined;
+
+  async function nextAfter(earlier: Promise<unknown> | undefined): Promise<IteratorResult<T>> {
+    unsettled++;
+    try {
+      if (ending.aborted) return { done: true, value: undefined };
+      const { taken } = await takeAsync(ends, limits);
+      // Of several calls that meet the end together, only the first throws its cause.
+      const isOver = ends.isCleanEnd(taken) || (taken === DRAINED && ending.aborted);
+      if (!isOver) return { done: false, value: await ends.unwrap(taken) };
+    } catch (error) {
+      ending.abort();
+      if (error !== ending.reason) throw error;
+    } finally {
+      // Calls that overlap settle in order, or one who reads ahead would stop before the last value.
+      if (earlier) await Promise.allSettled([earlier]);
+      if (--unsettled === 0) latest = undefined;
+    }
+    return { done: true, value: undefined };
+  }
+
   const iterator: AsyncIterableIterator<T> = {
     [Symbol.asyncIterator]: () => iterator,
 
-    async next() {
-      try {
-        if (ending.aborted) return { done: true, value: undefined };
-        const { taken } = await takeAsync(ends, limits);
-        // Of several calls that meet the end together, only the first throws its cause.
-        const isOver = ends.isCleanEnd(taken) || (taken === DRAINED && ending.aborted);
-        if (!isOver) return { done: false, value: await ends.unwrap(taken) };
-      } catch (error) {
-        ending.abort();
-        if (error !== ending.reason) throw error;
-      }
-      return { done: true, value: undefined };
-    },
+    next: () => (latest = nextAfter(latest)),
 
     async return(value) {
       ending.abort();

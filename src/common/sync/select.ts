@@ -28,6 +28,11 @@ class Choice extends Receiving<unknown> {
     super(new ChannelEnds(typeOf(channel).partsOf(channel) as ChannelParts<unknown>));
     this.from = from;
   }
+
+  isOutOfReach(): boolean {
+    const { queue } = this.ends;
+    return queue.size() === 0 && !queue.isClosed();
+  }
 }
 
 function choicesIn(channels: object): Choice[] {
@@ -36,14 +41,10 @@ function choicesIn(channels: object): Choice[] {
   return entries.map((entry) => new Choice(entry));
 }
 
-/** The first that has a value, if one has and no receiver of this thread waits before it. */
+/** The first that has a value, unless receivers of this thread wait at any of the channels. */
 function chooseNow(choices: Choice[]): Choice | undefined {
-  for (const choice of choices) {
-    const { receivers } = choice.ends;
-    receivers.serve();
-    if (!receivers.first && choice.tryNow()) return choice;
-  }
-  return undefined;
+  if (choices.some(({ ends }) => ends.receivers.first)) return undefined;
+  return choices.find((choice) => choice.tryNow());
 }
 
 /**

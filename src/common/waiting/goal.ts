@@ -13,6 +13,8 @@ export interface Goal<T = unknown> {
   readonly needsRecheck?: boolean;
   /** Does the operation if it can, and says whether it did. Leaves no mark. */
   tryNow(): boolean;
+  /** For one of many goals of a caller: whether trying would be in vain, which spares trying them all. */
+  isOutOfReach?(): boolean;
   /** Does the operation and returns `undefined`, or else asks for a wake-up and returns the value to sleep on. */
   attempt(): T | undefined;
   /** Removes its marks, however the wait has ended. `true` if it was too late to give up. */

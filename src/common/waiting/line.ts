@@ -18,9 +18,7 @@ export interface Waiter {
   readonly isHeldBack: boolean;
   /** Tries its goals, on anyone's behalf. Says whether it has left its lines. */
   tryNow(): boolean;
-  /** The same, and it sleeps if that is in vain. Only for its own promises and timers to call. */
-  advance(): void;
-  /** Has it call `advance` soon. */
+  /** Has it try again soon, and sleep if that is in vain. */
   wake(): void;
 }
 
@@ -30,7 +28,7 @@ export class Line {
 
   /** Lets callers through, in order, until one has to wait. */
   serve(): void {
-    while (this.first?.waiter.tryNow());
+    while (!this.first?.goal.isOutOfReach?.() && this.first?.waiter.tryNow());
   }
 
   /** For a synchronous call, which must not overtake callers that are only held back. */
@@ -119,6 +117,6 @@ export class Place {
     this.#stopLooking?.();
     this.#stopLooking = undefined;
     this.goal.woke?.(result);
-    this.waiter.advance();
+    this.waiter.wake();
   }
 }

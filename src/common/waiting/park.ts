@@ -45,9 +45,9 @@ class Caller implements Waiter {
     return this.#tryEach(({ goal }) => goal.tryNow());
   }
 
-  advance(): void {
-    this.#serveLines();
-    this.#tryEach((place) => place.attemptOrSleep());
+  /** Only for its own promises to call, since a sleep belongs to whoever starts it. */
+  tryOrSleep(): void {
+    if (!this.tryNow()) this.#tryEach((place) => place.attemptOrSleep());
   }
 
   /** The time is up. A wake-up that has happened by now still counts. */
@@ -62,7 +62,7 @@ class Caller implements Waiter {
 
   /** What became possible while this thread was busy counts, for those before this caller first. */
   timeOut(): void {
-    this.#serveLines();
+    this.tryNow();
     this.finish({});
   }
 
@@ -80,17 +80,18 @@ class Caller implements Waiter {
     for (const place of this.#places) if (place.leave()) this.outcome = { reached: place.goal };
   }
 
-  #serveLines(): void {
-    for (const { line } of this.#places) if (!this.outcome) line.serve();
+  /** Lets those before it through first, so that a select passes over no channel that is ready. */
+  #hasTurnAt(place: Place): boolean {
+    if (!place.isFirst) place.line.serve();
+    // The signal's listeners are called one by one, and an earlier one may have led here.
+    return place.isFirst && !this.#signal?.aborted;
   }
 
   #tryEach(succeeds: (place: Place) => boolean): boolean {
-    // The signal's listeners are called one by one, and an earlier one may have led here.
-    this.abortIfAsked();
     if (this.outcome || this.#isTrying) return this.outcome !== undefined;
     this.#isTrying = true;
     try {
-      const place = this.#places.find((place) => place.isFirst && succeeds(place));
+      const place = this.#places.find((place) => this.#hasTurnAt(place) && succeeds(place));
       if (place) this.finish({ reached: place.goal });
     } catch (error) {
       this.finish({ error });
@@ -125,8 +126,8 @@ export async function park<G extends Goal>(
     if (timeout === 0) caller.timeOut();
     while (!caller.outcome) {
       const woken = caller.woken();
-      caller.advance();
-      if (!caller.outcome) await woken;
+      caller.tryOrSleep();
+      await woken;
     }
     // An engine lets go of an ended sleep only in a task, which a loop of aborted calls would never reach.
     if (caller.outcome === "aborted") await breathIfDue();
