@@ -73,7 +73,7 @@ function connect(client: NodeRedis, events: ConnectionEvents): Connection {
 
   function destroy(): void {
     isWanted = false;
-    if (stoppable) end(stoppable).catch(ignore);
+    if (stoppable?.isOpen) end(stoppable).catch(ignore);
   }
 
   async function open(): Promise<Commands> {

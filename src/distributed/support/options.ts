@@ -18,7 +18,7 @@ export function readOptions<T extends object>(options: T | undefined, ...known: 
   if (options === undefined) return {} as T;
   requireOptions(options);
   for (const key in options) {
-    if (!known.includes(key)) refuse(key, `no option but ${known.join(" and ")}`);
+    if (!known.includes(key)) refuse(key, `no option but ${known.join(" or ")}`);
   }
   return options;
 }

@@ -1,5 +1,6 @@
 import { describe } from "vitest";
 import { argumentTests } from "./arguments.js";
+import { contextTests } from "./context.js";
 import { keyTests } from "./keys.js";
 import { latchTests } from "./latch.js";
 import { mutexTests } from "./mutex.js";
@@ -11,6 +12,7 @@ export function conformance(open) {
   describe("operations", () => operationTests(open));
   describe("arguments", () => argumentTests(open));
   describe("references", () => referenceTests(open));
+  describe("context", () => contextTests(open));
   describe("keys", () => keyTests(open));
   describe("latch", () => latchTests(open));
   describe("mutex", () => mutexTests(open));

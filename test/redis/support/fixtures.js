@@ -42,13 +42,13 @@ export async function openStore(
 }
 
 /** Gives `conformance` its `open`, on two clients that last for the suite. */
-export function storePairs(connect) {
+export function storePairs(connect, options) {
   const clients = [];
   beforeAll(async () => void clients.push(await connect(), await connect()));
   afterAll(() => clients.forEach(disconnect));
   return () => {
     const prefix = freshPrefix();
-    const stores = clients.map((client) => redisStore(client, { prefix }));
+    const stores = clients.map((client) => redisStore(client, { prefix, ...options }));
     onTestFinished(() => Promise.all(stores.map((store) => store.close())));
     return stores;
   };

@@ -1,0 +1,62 @@
+import { readFileSync } from "node:fs";
+import { redisStore } from "multiplatform-atomics/distributed";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { conformance } from "../distributed/conformance/index.js";
+import { ALL_CLIENTS } from "./support/all-clients.js";
+import { freshPrefix, withRedis } from "./support/fixtures.js";
+import { startPair, startSlottedServer } from "./support/server.js";
+
+const page = readFileSync(new URL("../../docs/redis.md", import.meta.url), "utf8");
+const RULES = /^ACL SETUSER app ([^`]*)/m.exec(page)[1].trim().split(/\s+/);
+const LOGIN = { username: "app", password: "secret" };
+
+/** Gives the user the rights in the docs, and ends with a test that it was denied nothing. */
+function underDocumentedRights(server, define) {
+  beforeAll(() => server().admin.acl("SETUSER", "app", ...RULES));
+  define();
+  test("nothing was denied", async () => expect(await server().admin.acl("LOG")).toEqual([]));
+}
+
+async function waitForLatch(name, form, port, options) {
+  const client = await ALL_CLIENTS[name][form](port, LOGIN);
+  const store = redisStore(client, { prefix: `app:${freshPrefix()}`, ...options });
+  onTestFinished(() => store.close().then(() => client.disconnect()));
+  const latch = store.countDownLatch("latch", 1);
+  expect(await latch.waitAsync({ timeout: 100 })).toBe(false);
+  expect(await Promise.all([latch.waitAsync(), latch.countDown()])).toEqual([true, undefined]);
+}
+
+withRedis(startPair, (pair) => {
+  underDocumentedRights(
+    () => pair.primary,
+    () => {
+      describe("conformance", () => {
+        let client;
+        beforeAll(async () => {
+          client = await ALL_CLIENTS["ioredis 6"].single(pair.primary.port, LOGIN);
+        });
+        afterAll(() => client.disconnect());
+        conformance(() => {
+          const prefix = `app:${freshPrefix()}`;
+          const stores = [redisStore(client, { prefix }), redisStore(client, { prefix })];
+          onTestFinished(() => Promise.all(stores.map((store) => store.close())));
+          return stores;
+        });
+      });
+
+      test.each(Object.keys(ALL_CLIENTS))("%s waits for a replica", (name) =>
+        waitForLatch(name, "single", pair.primary.port, { replicas: 1 }),
+      );
+    },
+  );
+});
+
+withRedis(startSlottedServer, (server) => {
+  underDocumentedRights(
+    () => server,
+    () =>
+      test.each(Object.keys(ALL_CLIENTS))("%s works as a cluster", (name) =>
+        waitForLatch(name, "cluster", server.port),
+      ),
+  );
+});
