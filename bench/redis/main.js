@@ -1,12 +1,12 @@
 // Usage: node bench/redis/main.js [--write]
-// Starts a Redis server on loopback. --write puts the table into docs/redis.md.
+// Starts Redis servers on loopback. --write puts the table into docs/redis.md.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism, cpus } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { CLIENTS, disconnect } from "../../test/redis/support/clients.js";
-import { serverVersion, startServer } from "../../test/redis/support/server.js";
+import { serverVersion, startPair, startServer } from "../../test/redis/support/server.js";
 import { markdownTable, writeGenerated } from "../../test/support/generated-docs.js";
 import { seededRandom } from "../../test/support/random.js";
 import { compare, median } from "../measure.js";
@@ -69,6 +69,19 @@ function callRows(library, client) {
   }));
 }
 
+function replicaRows(library, client) {
+  const store = redisStore(client, { replicas: 1 });
+  const add = (caller) => store.atomicLong(`hits${caller}`).addAndFetch(1);
+  const addAndWait = (caller) => Promise.all([client.incr(`bare${caller}`), client.wait(1, 1000)]);
+  return Object.entries({ "one caller": 1, "100 callers, a key each": 100 }).map(
+    ([who, callers]) => ({
+      name: `add with \`replicas: 1\`, ${who} (${library})`,
+      against: "INCR and WAIT, pipelined",
+      run: () => compare(timedCalls(callers, add), timedCalls(callers, addAndWait), ROUND_MS),
+    }),
+  );
+}
+
 async function lockRows(client, port) {
   const other = fork(new URL("./rival-process.js", import.meta.url), [String(port)]);
   await once(other, "message");
@@ -122,12 +135,16 @@ async function lockRows(client, port) {
 if (!serverVersion)
   throw new Error("This benchmark needs redis-server on PATH, or in REDIS_SERVER");
 const server = await startServer();
-const clients = {
-  ioredis: await CLIENTS.ioredis(server.port),
-  "node-redis": await CLIENTS["node-redis"](server.port),
-};
-const locks = await lockRows(clients.ioredis, server.port);
-const rows = [...Object.entries(clients).flatMap((entry) => callRows(...entry)), ...locks.rows];
+const pair = await startPair();
+const connectAll = (port) =>
+  Promise.all(Object.keys(CLIENTS).map(async (library) => [library, await CLIENTS[library](port)]));
+const [clients, replicated] = [await connectAll(server.port), await connectAll(pair.primary.port)];
+const locks = await lockRows(Object.fromEntries(clients).ioredis, server.port);
+const rows = [
+  ...clients.flatMap((entry) => callRows(...entry)),
+  ...replicated.flatMap((entry) => replicaRows(...entry)),
+  ...locks.rows,
+];
 
 const table = [["Row", "Baseline", "µs", "Baseline µs", "Ratio", "At most"]];
 for (const { name, against, max, run } of rows) {
@@ -143,8 +160,8 @@ for (const { name, against, max, run } of rows) {
   ]);
 }
 locks.stop();
-Object.values(clients).forEach(disconnect);
-await server.stop();
+for (const [, client] of [...clients, ...replicated]) disconnect(client);
+await Promise.all([server.stop(), pair.stop()]);
 
 const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}, Redis ${serverVersion}`;
 const report = `Measured on ${new Date().toISOString().slice(0, 10)}: ${machine}.\n\n${markdownTable(table)}`;
