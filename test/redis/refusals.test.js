@@ -77,6 +77,16 @@ withRedis(
         await expect(mutex.lockAsync()).rejects.toThrow(/READONLY/);
       });
 
+      test("those who have queued in this process ride it out too", async () => {
+        const mutex = (await openStore(library, server.port)).store.mutex("m", { lease: 1000 });
+        const hold = await mutex.lockAsync();
+        const queued = [0, 1, 2].map((turn) => mutex.withLockAsync(() => turn));
+        const leave = await enter("NOREPLICAS");
+        await hold.unlock();
+        await leave();
+        expect(await Promise.all(queued)).toEqual([0, 1, 2]);
+      });
+
       test("a holder renews its lease, and frees its lock, after a refusal has passed", async () => {
         const { store } = await openStore(library, server.port);
         const hold = await store.mutex("m", { lease: 4500 }).lockAsync();

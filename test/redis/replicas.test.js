@@ -31,6 +31,14 @@ withRedis(startPair, (pair) => {
       expect((await waits()) - before).toBe(1);
     });
 
+    test("a burst goes in several rounds", async () => {
+      const { store } = await open();
+      await store.atomicInt("warm").addAndFetch(1);
+      const before = await waits();
+      const counts = await times(5000, (caller) => store.atomicInt(`n${caller}`).addAndFetch(1));
+      expect([new Set(counts), (await waits()) - before]).toEqual([new Set([1]), 3]);
+    });
+
     test("a write whose connection breaks is unknown, and is not sent again", async () => {
       const proxy = await startProxy(pair.primary.port);
       const hits = (await open(proxy.port)).store.atomicInt("hits");
@@ -65,14 +73,17 @@ withRedis(startPair, (pair) => {
   });
 
   test.each(Object.keys(ALL_CLIENTS))(
-    "with %s, the replica has each answer's write",
+    "with %s, the replica has each write, in the client's database",
     async (name) => {
       const client = await ALL_CLIENTS[name].single(pair.primary.port);
+      const replica = pair.replica.admin.duplicate({ db: 3 });
+      onTestFinished(() => replica.disconnect());
+      await client.select(3);
       const store = redisStore(client, { prefix: freshPrefix(), replicas: 1 });
       onTestFinished(() => store.close().then(() => client.disconnect()));
       const hits = store.atomicInt("hits");
       for (let turn = 0; turn < 20; turn++) {
-        expect(String(await hits.addAndFetch(1))).toBe(await pair.replica.admin.get(hits.key));
+        expect(String(await hits.addAndFetch(1))).toBe(await replica.get(hits.key));
       }
     },
   );

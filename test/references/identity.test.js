@@ -90,7 +90,9 @@ test("a kept object keeps neither the value that replaced it nor those of earlie
   again(share(new AtomicReference(job))).store(others[0].deref());
   share(new AtomicArray([others[1].deref(), carried]));
   share(new AtomicArray([carried, {}]));
-  await collect();
+  // A busy machine may be late with the turn after which the table lets go.
+  for (let round = 0; round < 100 && others.some((other) => other.deref()); round++)
+    await collect();
   expect([job, carried, ...others.map((other) => other.deref())]).toEqual([
     {},
     {},

@@ -31,6 +31,7 @@ export interface Sender {
 export interface Commands extends Pick<Sender, "send"> {
   subscribe(channel: string): Promise<unknown>;
   unsubscribe(channel: string): Promise<unknown>;
+  select(database: number): Promise<unknown>;
   /** Redis's `WAIT`. */
   waitForReplicas(count: number, timeout: number): Promise<unknown>;
 }
@@ -58,6 +59,8 @@ export interface Client extends Sender {
   /** What the client itself puts before each key. */
   readonly keyPrefix: string;
   readonly isCluster: boolean;
+  /** Asks the server, since a `select` of the user's leaves no trace in the options. */
+  database(): Promise<number>;
   /** In a cluster, to any one node: each hears what is published on all. */
   connect(events: ConnectionEvents): Connection;
 }

@@ -13,9 +13,8 @@ export interface Failure {
 export const DELAYED: Failure = { isRefusal: true, passes: true };
 export const REFUSED_FOR_NOW: Failure = { isRefusal: true, passes: true };
 export const REFUSED: Failure = { isRefusal: true, passes: false };
+/** By the server, or by enough of its replicas. */
 export const UNANSWERED: Failure = { isRefusal: false, passes: true };
-/** It ran, but too few replicas have it. */
-export const UNCONFIRMED: Failure = { isRefusal: false, passes: true };
 /** It may have stopped half-way, or its client has gone. */
 export const BROKEN: Failure = { isRefusal: false, passes: false };
 

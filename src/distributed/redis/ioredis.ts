@@ -16,6 +16,8 @@ export interface Ioredis {
   connect(): Promise<unknown>;
   subscribe(channel: string): Promise<unknown>;
   unsubscribe(channel: string): Promise<unknown>;
+  select(database: number): Promise<unknown>;
+  client(subcommand: "INFO"): Promise<string>;
   wait(count: number, timeout: number): Promise<unknown>;
   disconnect(): void;
   on(event: string, listener: (argument: never) => void): unknown;
@@ -26,6 +28,7 @@ const ONE_LIFE = {
   retryStrategy: null,
   sentinelRetryStrategy: null,
   reconnectOnError: null,
+  failoverDetector: false,
   enableAutoPipelining: false,
 };
 
@@ -58,6 +61,7 @@ function connect(client: Ioredis, events: ConnectionEvents): Connection {
       send: senderOn(connection),
       subscribe: (channel) => connection.subscribe(channel),
       unsubscribe: (channel) => connection.unsubscribe(channel),
+      select: (database) => connection.select(database),
       waitForReplicas: (count, timeout) => connection.wait(count, timeout),
     };
   }
@@ -124,6 +128,7 @@ export function fromIoredis(client: Ioredis): Client {
     breaks: () => watch.breaks,
     // It resends by itself, unless the user has turned that off.
     leavesResend: () => false,
+    database: async () => Number(/ db=(\d+)/.exec(await client.client("INFO"))![1]),
     connect: (events) => connect(client, events),
   };
 }

@@ -34,6 +34,8 @@ export interface NodeRedis {
   connect(): Promise<unknown>;
   subscribe(channel: string, listener: OnMessage): Promise<unknown>;
   unsubscribe(channel: string, listener: OnMessage): Promise<unknown>;
+  select(database: number): Promise<unknown>;
+  clientInfo(): Promise<{ db: number }>;
   wait(count: number, timeout: number): Promise<unknown>;
   /** Since version 5. */
   destroy?(): unknown;
@@ -85,7 +87,8 @@ function connect(client: NodeRedis, events: ConnectionEvents): Connection {
         stoppable = connection;
         if (!isWanted) destroy();
       };
-      connection.on("connect", becomeStoppable);
+      // Version 4 sends its greetings right after this event, and fails unhandled if it was ended in it.
+      connection.on("connect", () => void Promise.resolve().then(becomeStoppable));
       connection.on("error", (error) => {
         reject(error);
         isWanted = false;
@@ -98,6 +101,7 @@ function connect(client: NodeRedis, events: ConnectionEvents): Connection {
       send: senderOn(connection),
       subscribe: (channel) => connection.subscribe(channel, onMessage),
       unsubscribe: (channel) => connection.unsubscribe(channel, onMessage),
+      select: (database) => connection.select(database),
       waitForReplicas: (count, timeout) => connection.wait(count, timeout),
     };
   }
@@ -130,6 +134,7 @@ export function fromNodeRedis(client: NodeRedis): Client {
     // Only its Sentinel client resends, and that gives no sign of it.
     breaks: () => (isSentinel ? looks++ : 0),
     leavesResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
+    database: async () => (await client.clientInfo()).db,
     connect: (events) => connect(client, events),
   };
 }

@@ -1,7 +1,7 @@
 import { ignore, messageOf } from "../support/errors.js";
 import { startTimer } from "../support/time.js";
 import type { Client, Commands, Connection, Invocation, Sender } from "./client.js";
-import { judge, marked, UNANSWERED, UNCONFIRMED } from "./failures.js";
+import { judge, marked, UNANSWERED } from "./failures.js";
 
 /*
  * Sends scripts so that a write counts only once replicas have it. `WAIT` vouches for the earlier writes
@@ -15,6 +15,10 @@ const WAIT_TIME = 1000;
 /** After these a connection counts as dead. A client of Sentinel may have several addresses to try. */
 const CONNECT_TIME = 30_000;
 const ANSWER_TIME = WAIT_TIME + 5000;
+/** In place of those two, for an unlock after `close`. */
+const PARTING_TIME = 1000;
+/** So that a burst is answered in time. */
+const MAX_ERRANDS = 2000;
 /** How long an unused connection is kept at most. */
 const LINGER = 3000;
 
@@ -37,7 +41,8 @@ export class ReplicatedSender implements Sender {
   #isRunning = false;
   #link: Link | undefined;
   #stopLingering: () => void = ignore;
-  #linger = LINGER;
+  #isParting = false;
+  #database: number | undefined;
 
   constructor(client: Client, replicas: number) {
     this.queuesOffline = client.queuesOffline;
@@ -71,7 +76,7 @@ export class ReplicatedSender implements Sender {
 
   /** Drops all that is under way. An unlock may still come, and then has a connection for itself. */
   close(cause: Error): void {
-    this.#linger = 0;
+    this.#isParting = true;
     for (const { reject } of this.#gathered.splice(0)) reject(cause);
     this.#stopLingering();
     this.#disconnect();
@@ -92,7 +97,7 @@ export class ReplicatedSender implements Sender {
         for (const { reject } of this.#gathered.splice(0)) reject(error);
         break;
       }
-      const errands = this.#gathered.splice(0);
+      const errands = this.#gathered.splice(0, MAX_ERRANDS);
       await this.#unlessDead(ANSWER_TIME, this.#deliver(commands, errands)).catch((error) => {
         // The next round asks anew where the primary is.
         this.#disconnect();
@@ -101,7 +106,7 @@ export class ReplicatedSender implements Sender {
     }
     this.#isRunning = false;
     // The connection is what keeps the process alive until then.
-    this.#stopLingering = startTimer(this.#linger, () => this.#disconnect(), false);
+    this.#stopLingering = startTimer(this.#isParting ? 0 : LINGER, () => this.#disconnect(), false);
   }
 
   /** Settles each errand, but throws for the writes that the replicas have not confirmed. */
@@ -128,7 +133,7 @@ export class ReplicatedSender implements Sender {
       const count = Number(await commands.waitForReplicas(wanted, WAIT_TIME));
       if (count >= wanted) return undefined;
       const message = `Only ${count} of ${wanted} replicas had the write within ${WAIT_TIME} ms`;
-      return marked(new Error(message), UNCONFIRMED);
+      return marked(new Error(message), UNANSWERED);
     } catch (cause) {
       const message = `No replica confirmed the write: ${messageOf(cause)}`;
       return marked(new Error(message, { cause }), UNANSWERED);
@@ -138,17 +143,24 @@ export class ReplicatedSender implements Sender {
   #connect(): Link {
     const onEnd = (): unknown => this.#link === link && this.#disconnect();
     const { ready, destroy } = this.#client.connect({ onMessage: ignore, onEnd });
-    // A server that would refuse WAIT has to say so before anything is written.
-    const tried = ready.then((commands) => commands.waitForReplicas(0, 1).then(() => commands));
-    const link: Link = { ready: tried, destroy, onEnd: ignore };
+    const link: Link = { ready: ready.then((it) => this.#prepare(it)), destroy, onEnd: ignore };
     return link;
+  }
+
+  async #prepare(commands: Commands): Promise<Commands> {
+    // Once only: during a failover the user's client may hang.
+    this.#database ??= await this.#client.database();
+    await commands.select(this.#database);
+    // A server that would refuse WAIT has to say so before anything is written.
+    await commands.waitForReplicas(0, 1);
+    return commands;
   }
 
   /** Whether a client settles its promises when it is destroyed depends on its state. */
   #unlessDead<T>(limit: number, work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       const fail = (): void => reject(new Error("The connection to Redis was lost"));
-      const stop = startTimer(limit, fail);
+      const stop = startTimer(this.#isParting ? PARTING_TIME : limit, fail);
       // A moment later, so that the client's own error comes first if there is one.
       if (this.#link) this.#link.onEnd = () => (stop(), startTimer(0, fail));
       work.finally(stop).then(resolve, reject);

@@ -49,6 +49,8 @@ class Bid {
     this.#claim = { key, id: uniqueId(), lease };
     this.#mayWait = limits.timeout > 0;
     this.#wait = new Wait(session, limits);
+    // Behind others, its first look is not at its start.
+    this.#wait.isPatient ||= turns.isTaken(key);
     this.#turn = turns.join(key);
   }
 

@@ -21,9 +21,9 @@ export const TIME_IS_UP = /* @__PURE__ */ Symbol("time is up");
 export class Wait {
   /** What it is riding out, if anything. */
   failure: unknown;
-  readonly #looksOnce: boolean;
   /** A wait with no limit reports a refusal at its start, which may be a mistake that never passes. */
-  #isPatient: boolean;
+  isPatient: boolean;
+  readonly #looksOnce: boolean;
   readonly #session: Session;
   readonly #cleanUps: (() => void)[] = [];
   #interruption: { reason: unknown } | undefined;
@@ -38,7 +38,7 @@ export class Wait {
     }
     this.#session = session;
     this.#looksOnce = timeout === 0;
-    this.#isPatient = timeout < Infinity || signal !== undefined;
+    this.isPatient = timeout < Infinity || signal !== undefined;
     this.#cleanUps.push(session.onClose(() => this.#end(storeClosed())));
     if (signal) this.#cleanUps.push(onAbort(signal, () => this.#end(reasonOf(signal))));
     // Without a limit, the timer keeps the process alive.
@@ -61,14 +61,14 @@ export class Wait {
       try {
         const answer = await this.until(request());
         this.failure = undefined;
-        this.#isPatient = true;
+        this.isPatient = true;
         return answer;
       } catch (error) {
         if (this.#interruption) throw this.#interruption.reason;
-        if (this.#looksOnce || !this.#session.driver.passes?.(error, this.#isPatient)) throw error;
+        if (this.#looksOnce || !this.#session.driver.passes?.(error, this.isPatient)) throw error;
         this.failure = error;
         // An outage may go on as refusals, while the server starts.
-        this.#isPatient = true;
+        this.isPatient = true;
       }
       await this.sleep(RETRY_INTERVAL);
     }

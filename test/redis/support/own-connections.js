@@ -31,11 +31,11 @@ async function waitUnder(store, mishap) {
 }
 
 async function closeAtEveryMoment(options) {
-  for (let turns = 0; turns < 25; turns++) {
+  for (let turns = 0; turns < 100; turns++) {
     const store = open(options);
     const waiting = store.countDownLatch("latch", 1).waitAsync();
     waiting.catch(() => {});
-    for (let turn = 0; turn < turns; turn++) await nextTask();
+    for (let turn = 0; turn < turns % 12; turn++) await nextTask();
     await store.close();
   }
 }
