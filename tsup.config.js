@@ -1,4 +1,3 @@
-import { copyFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "tsup";
 
@@ -24,19 +23,13 @@ function resolving(name, resolution) {
 
 function platformBuild(platform) {
   const path = fileURLToPath(new URL(`src/${platform}/platform.ts`, import.meta.url));
-  const build = {
+  return {
     ...common,
+    entry: [`src/${platform}/index.ts`],
     outDir: `dist/${platform}`,
     external: [/^node:/],
     esbuildPlugins: [resolving("#platform", { path })],
-    // The bundled copy of devalue must carry its licence.
-    onSuccess: () => copyFile("node_modules/devalue/LICENSE", "dist/devalue.LICENSE"),
   };
-  const index = `src/${platform}/index.ts`;
-  return [
-    { ...build, format: "esm", entry: { index, devalue: "src/values/devalue.ts" } },
-    { ...build, format: "cjs", entry: { index } },
-  ];
 }
 
 function addOnBuild(name) {
@@ -52,7 +45,7 @@ function addOnBuild(name) {
 const entries = [...PLATFORMS, ...ADD_ONS].map((name) => [`${name}/index`, `src/${name}/index.ts`]);
 
 export default defineConfig([
-  ...PLATFORMS.flatMap(platformBuild),
+  ...PLATFORMS.map(platformBuild),
   ...ADD_ONS.map(addOnBuild),
   // One run for all declarations, so that every entry has the same classes.
   {

@@ -55,9 +55,7 @@ test("the tarball works outside the checkout, with no dependencies", async () =>
     cwd: copyOfProject("packed", ["dist", ...SUBPATH_FOLDERS]),
   });
   const [{ filename, files }] = JSON.parse(stdout);
-  expect(files.map(({ path }) => path)).toEqual(
-    expect.arrayContaining(["LICENSE", "dist/devalue.LICENSE"]),
-  );
+  expect(files.map(({ path }) => path)).toContain("LICENSE");
   await installAndUse("from-tarball", join(folder, "packed", filename));
 });
 

@@ -73,16 +73,18 @@ export const changedValueRows = {
   "A changed value to another thread": [
     row("a double", 1, SLOTS, () => 1.5),
     row("three fields", 1.25, SLOTS, () => ({ name: "jobs", n: 1, ok: true })),
-    row("1,000 records", 1.5, 8, () => list(1000, record)),
+    row("three fields with a Date", 1.25, SLOTS, () => ({ name: "jobs", n: 1, at: new Date() })),
+    row("1,000 records", 1.25, 8, () => list(1000, record)),
+    row("1,000 records with a Date", 1.25, 8, () =>
+      list(1000, (id) => ({ ...record(id), at: new Date(id) })),
+    ),
+    row("a Map of 1,000", 1.5, 20, () => new Map(list(1000, (id) => [`key-${id}`, id]))),
     row("1 KB of text", 1.25, SLOTS, () => text(1000)),
     row("1 MiB of text", 1.25, 8, () => text(2 ** 20)),
     row("1 MiB of bytes", 1.5, 8, () => new Uint8Array(2 ** 20).fill(7)),
     row("a 1 MiB ArrayBuffer", 1.5, 8, () => new Uint8Array(2 ** 20).fill(7).buffer),
     row("1 KB of text, scattered heap", undefined, SLOTS, () => text(1000), scatter),
     row("1 MiB of wide text", undefined, 8, () => text(2 ** 19, "€")),
-    row("1,000 records with a Date", undefined, 8, () =>
-      list(1000, (id) => ({ ...record(id), at: new Date(id) })),
-    ),
   ],
   "Plain data in a handle": Object.entries(PLAIN_DATA).flatMap(([name, create]) => [
     copyRow(`share ${name}`, create, (value) => value, lib.share),

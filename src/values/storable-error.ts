@@ -9,9 +9,9 @@ import {
 } from "../common/support/object-kinds.js";
 import { ROOT } from "../common/support/paths.js";
 import { textOf } from "../common/support/printing.js";
-import { encode, sizeOf } from "./codec.js";
-import { blankBuiltInError, errorClassOf } from "./instances.js";
-import { INSTANCE_DEPTH, MAX_VALUE_BYTES } from "./limits.js";
+import { blankBuiltInError, errorClassOf } from "./built-ins.js";
+import { encode, MAX_VALUE_BYTES, REFERENCE, sizeOf } from "./codec.js";
+import { INSTANCE_DEPTH } from "./walk.js";
 
 /** A name, message or stack is cut to this many characters. */
 const MAX_TEXT_LENGTH = 1_048_576;
@@ -34,10 +34,10 @@ const TEXTS = ["name", "message", "stack"];
  * }
  */
 export function toStorableError(thrown: unknown): Error {
-  if (attempt(() => isError(thrown) && encode(thrown, ROOT))) return thrown as Error;
+  if (attempt(() => isError(thrown) && encode(thrown, REFERENCE, ROOT))) return thrown as Error;
   const whole = attempt(() => {
     const copy = new ErrorCopier().copy(thrown, 1);
-    encode(copy, ROOT);
+    encode(copy, REFERENCE, ROOT);
     return copy;
   });
   return whole ?? withTexts(new Error(), thrown);
@@ -104,7 +104,7 @@ class ErrorCopier {
       const items = value.flatMap((item) => this.#storable(item, depth + 1) ?? []);
       return { value: items.map((item) => item.value) };
     }
-    const bytes = attempt(() => sizeOf(encode(value, ROOT, undefined, depth))) ?? Infinity;
+    const bytes = attempt(() => sizeOf(encode(value, REFERENCE, ROOT, depth))) ?? Infinity;
     if (bytes > this.#bytesLeft) return undefined;
     this.#bytesLeft -= bytes;
     return { value };

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from "node:util";
+import { inspect, isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { AtomicArray, AtomicInt, AtomicReference, attach, share } from "multiplatform-atomics";
 import { expect, test } from "vitest";
@@ -15,6 +15,21 @@ function roundTrip(value) {
   const [mine, theirs] = pair();
   mine.store(value);
   return theirs.load();
+}
+
+/** For each link in a graph, the number of the object that it leads to. */
+function identitiesIn(root) {
+  const objects = [root];
+  const links = [];
+  for (const object of objects) {
+    const isCollection = object instanceof Map || object instanceof Set;
+    const children = isCollection ? [...object.entries()].flat() : Object.values(object);
+    for (const child of [...children, object.buffer].filter((it) => Object(it) === it)) {
+      if (!objects.includes(child)) objects.push(child);
+      links.push(objects.indexOf(child));
+    }
+  }
+  return links;
 }
 
 const nested = (depth) => Array.from({ length: depth }).reduce((inner) => ({ inner }), 0);
@@ -165,6 +180,70 @@ test("what cannot cross is refused with its path, and the value stays", () => {
     }
   }
   expect([mine.load(), theirs.load()]).toEqual(["kept", "kept"]);
+});
+
+test("graphs with repeats, cycles and every built-in arrive as structuredClone would deliver them", () => {
+  const leaves = fc.oneof(
+    fc.anything({ maxDepth: 0, withBigInt: true }),
+    fc.string({ unit: "binary", maxLength: 80 }),
+  );
+  const bytes = () => new Uint8Array(16).map((_, at) => at * 17).buffer;
+  const BLANKS = [
+    () => ({}),
+    () => [],
+    () => new Map(),
+    () => new Set(),
+    () => new Date(1e12 + 0.5),
+    () => /[a-z]\//dgy,
+    bytes,
+    () => new Float32Array(bytes(), 4, 2),
+    () => new DataView(bytes(), 3),
+  ];
+  const key = fc.oneof(fc.nat(40), fc.constantFrom("a", "b", "toString", "", "é€"));
+  const link = fc.tuple(fc.nat(), key, fc.oneof(fc.nat(), fc.tuple(leaves)));
+  const [mine, theirs] = pair();
+  const blanks = fc.array(fc.constantFrom(...BLANKS), { minLength: 1, maxLength: 12 });
+  const property = fc.property(blanks, fc.array(link, { size: "medium" }), (makers, links) => {
+    const objects = makers.map((make) => make());
+    const pick = (number) => objects[number % objects.length];
+    for (const [from, name, to] of links) {
+      const [owner, value] = [pick(from), Array.isArray(to) ? to[0] : pick(to)];
+      if (owner instanceof Map) owner.set(pick(String(name).length), value);
+      else if (owner instanceof Set) owner.add(value);
+      else if (owner.constructor === Object) owner[name] = value;
+      else if (Array.isArray(owner) && typeof name === "number") owner[name] = value;
+    }
+    mine.store(objects);
+    const spelt = (graph) => inspect(graph, { depth: 3, maxArrayLength: null });
+    expect(spelt(theirs.load())).toBe(spelt(structuredClone(objects)));
+    expect(identitiesIn(theirs.load())).toEqual(identitiesIn(objects));
+  });
+  fc.assert(property, { seed: 21, numRuns: 400 });
+});
+
+test("records keep their keys when there are more kinds than a thread remembers", () => {
+  const kinds = Array.from({ length: 100 }, (_, kind) => ({ [`key${kind}`]: kind, id: 0 }));
+  const wide = Object.fromEntries(Array.from({ length: 2000 }, (_, at) => [`column${at}`, at]));
+  // A getter that stores a record of the same keys, while the outer value is being written.
+  const [inner] = pair();
+  const nesting = Object.defineProperty({}, "id", {
+    get: () => (inner.store([kinds[1], { id: 1 }]), 2),
+    enumerable: true,
+  });
+  const value = [...kinds, nesting, { id: 3 }, ...structuredClone(kinds), wide, { ...wide }];
+  expect(roundTrip(value)).toEqual(structuredClone(value));
+});
+
+test("a short string that is kept does not keep the rest of its value alive", async () => {
+  const [mine, theirs] = pair();
+  const heapUsed = () => (globalThis.gc(), process.memoryUsage().heapUsed);
+  const before = heapUsed();
+  const ids = Array.from({ length: 200 }, (_, turn) => {
+    mine.store({ id: `a rather long id ${turn}`, body: "x".repeat(200_000) });
+    return theirs.load().id;
+  });
+  expect(heapUsed() - before).toBeLessThan(10_000_000);
+  expect(ids[7]).toBe("a rather long id 7");
 });
 
 test("a share that fails leaves every atomic in it as it was", () => {

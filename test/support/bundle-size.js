@@ -5,7 +5,7 @@ import { buildSync } from "esbuild";
 export const BUDGETS = { "{ AtomicInt }": 7 * 1024, "*": 35 * 1024 };
 
 /** Text that is in a bundle if the reference heap or the codec is. */
-export const HEAP_AND_CODEC = ["shared heap", "maxByteLength", "DevalueError", "Cannot share"];
+export const HEAP_AND_CODEC = ["shared heap", "maxByteLength", "cannot hold", "Cannot share"];
 
 /** What esbuild makes of a program in `folder` that re-exports `names`. */
 export function bundleOf(names, platform, folder) {

@@ -1,7 +1,13 @@
 import { isAtomic } from "../atomic.js";
 import { refuse } from "../support/checks.js";
-import { describe } from "../support/describe.js";
-import { blankError, type Constructor, isObject } from "../support/object-kinds.js";
+import { describe, tagOf } from "../support/describe.js";
+import {
+  blankError,
+  builtInBaseOf,
+  classNameOf,
+  type Constructor,
+  isObject,
+} from "../support/object-kinds.js";
 
 /** How an instance becomes data and back, for a class whose state is not in its public fields. */
 export interface Packing<T, Packed> {
@@ -74,6 +80,12 @@ export function unpack({ name, packing }: Registration, packed: unknown): object
 }
 
 /** The end of a message about an instance whose class is not registered. */
-export function adviceToRegister(className: string): string {
-  return `register the class with shareable(${className}, "${className}"), or use a plain object`;
+export function adviceFor(instance: object): string {
+  const name = classNameOf(instance);
+  if (name === "") return "copy what you need into a plain object";
+  // What such a class holds may not lie in its fields.
+  if (tagOf(instance) !== "Object" || builtInBaseOf(Object.getPrototypeOf(instance))) {
+    return "use plain data in its place, or register its class with a pack and an unpack";
+  }
+  return `register the class with shareable(${name}, "${name}"), or use a plain object`;
 }

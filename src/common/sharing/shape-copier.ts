@@ -3,13 +3,13 @@ import { isAtomic } from "../atomic.js";
 import { isPrimitive } from "../support/describe.js";
 import {
   builtInNameOf,
-  classNameOf,
   defineValue,
   type Fields,
   hasOnlyElements,
   isCloneableByRuntime,
   isEnumerable,
   isObject,
+  nameOfInstance,
 } from "../support/object-kinds.js";
 import {
   mapKeyStep,
@@ -19,7 +19,7 @@ import {
   ROOT,
   setItemStep,
 } from "../support/paths.js";
-import { adviceToRegister } from "./registry.js";
+import { adviceFor } from "./registry.js";
 
 /** A copy in progress. It yields the copy that it needs next and is resumed with the result. */
 export type Copying<T = unknown> = Generator<Copying, T, unknown>;
@@ -107,11 +107,7 @@ export class ShapeCopier {
     const name = builtInNameOf(value);
     if (!name) {
       if (isCloneableByRuntime(value)) return finished(value);
-      const className = classNameOf(value);
-      refuseToShare(
-        path,
-        `an instance of ${className} would lose its class; ${adviceToRegister(className)}`,
-      );
+      refuseToShare(path, `${nameOfInstance(value)} would lose its class; ${adviceFor(value)}`);
     }
     if (name === "Array" && isPlainList(value as unknown[])) {
       return this.#copyList(value as unknown[], path);

@@ -1,6 +1,6 @@
 import { isAtomic } from "../atomic.js";
 import { refuse, requireOptions } from "../support/checks.js";
-import { type Constructor, isEnumerable, isObject } from "../support/object-kinds.js";
+import { builtInBaseOf, type Constructor, isObject } from "../support/object-kinds.js";
 import { type Packing, register } from "./registry.js";
 
 /**
@@ -56,15 +56,4 @@ function requirePacking(packing: Packing<object, unknown>, prototype: object, na
         "Register it without pack, or pack a class that has the atomic as a field",
     );
   }
-}
-
-/** The name of the nearest global class that `prototype` is or extends, unless that is Object. */
-function builtInBaseOf(prototype: object): string | undefined {
-  const parent = Object.getPrototypeOf(prototype);
-  if (parent === null) return undefined;
-  const { name } = prototype.constructor;
-  // Built-in classes are not enumerable, unlike those that a script has put on the global object.
-  const isBuiltIn =
-    Reflect.get(globalThis, name)?.prototype === prototype && !isEnumerable(globalThis, name);
-  return isBuiltIn ? name : builtInBaseOf(parent);
 }

@@ -8,8 +8,16 @@ export function isObject(value: unknown): value is Fields {
   return typeof value === "object" && value !== null;
 }
 
+/** Empty if the prototype is not that of a named class. */
 export function classNameOf(value: object): string {
-  return Object.getPrototypeOf(value)?.constructor?.name || "an anonymous class";
+  const prototype = Object.getPrototypeOf(value);
+  return prototype?.constructor?.prototype === prototype ? prototype.constructor.name : "";
+}
+
+/** For errors. */
+export function nameOfInstance(value: object): string {
+  const name = classNameOf(value) || tagOf(value);
+  return name === "Object" ? "an object with a prototype of its own" : `an instance of ${name}`;
 }
 
 /**
@@ -21,9 +29,22 @@ export function builtInNameOf(value: object): string | undefined {
   if (prototype === null || Object.getPrototypeOf(prototype) === null) return "Object";
   const name = classNameOf(value);
   const tag = tagOf(value);
+  // A fake clock may have put a Date of another name there.
+  if (Reflect.get(globalThis, tag)?.prototype === prototype) return tag;
   return (tag !== "Object" && name in globalThis) || tag === `WebAssembly.${name}`
     ? name
     : undefined;
+}
+
+/** The name of the nearest global class that `prototype` is or extends, unless that is Object. */
+export function builtInBaseOf(prototype: object): string | undefined {
+  const parent = Object.getPrototypeOf(prototype);
+  if (parent === null) return undefined;
+  const { name } = prototype.constructor;
+  // Built-in classes are not enumerable, unlike those that a script has put on the global object.
+  const isBuiltIn =
+    Reflect.get(globalThis, name)?.prototype === prototype && !isEnumerable(globalThis, name);
+  return isBuiltIn ? name : builtInBaseOf(parent);
 }
 
 /** Sets an own property, even one called `__proto__` or one that the prototype guards. */
@@ -54,7 +75,7 @@ export function hiddenKeysOf(error: object): string[] {
   return ["name", "message", "stack", ...parts].filter((key) => !isEnumerable(error, key));
 }
 
-export function hiddenFieldsOf(error: Error): Fields {
+export function hiddenFieldsOf(error: object): Fields {
   return Object.fromEntries(hiddenKeysOf(error).map((key) => [key, Reflect.get(error, key)]));
 }
 
@@ -87,15 +108,19 @@ export function isSharedBuffer(value: unknown): boolean {
 /** An array, or any typed array. */
 export type List = unknown[] | Uint8Array;
 
-/** Says quickly that a list has no named properties. `false` means only that it cannot tell. */
-export type BareCheck = (list: List) => boolean;
+/** Says quickly whether a list has no named properties, if it can. */
+export type BareCheck = (list: List) => boolean | undefined;
+
+/** Counting takes 35 ms for a million, so a longer typed array's may stay behind, as in structured clone. */
+const MAX_COUNTED_ELEMENTS = 8192;
 
 /**
  * Whether a list without holes has no enumerable string keys beside its indices. Counting the values
  * is several times quicker than listing the keys, each of which would be made a string.
  */
 export function hasOnlyElements(list: List, isBare: BareCheck | undefined): boolean {
-  return isBare?.(list) || Object.values(list).length === list.length;
+  const isTooLong = list.length > MAX_COUNTED_ELEMENTS && !Array.isArray(list);
+  return isBare?.(list) ?? (isTooLong || Object.values(list).length === list.length);
 }
 
 /** Node marks the classes that it can post, such as FileHandle, with symbols of its own. */

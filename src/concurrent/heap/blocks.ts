@@ -1,5 +1,4 @@
-import { BINARY, type Encoded, NO_BUFFERS, NUMBER } from "../../values/codec.js";
-import { MAX_VALUE_BYTES } from "../../values/limits.js";
+import { BINARY, type Encoded, MAX_VALUE_BYTES, NO_BUFFERS, NUMBER } from "../../values/codec.js";
 import { CONTENT_BYTES, Cursor } from "./cursor.js";
 import type { Heap } from "./heap.js";
 

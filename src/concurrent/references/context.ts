@@ -1,6 +1,8 @@
 import { perThread } from "../../common/memory/thread.js";
 import { ThreadTable } from "../../common/memory/thread-table.js";
 import type { BareCheck } from "../../common/support/object-kinds.js";
+import { CHANNEL, REFERENCE } from "../../values/codec.js";
+import type { Destination } from "../../values/walk.js";
 import type { BytesClass } from "../heap/bytes.js";
 import { HeapPool } from "../heap/heap-pool.js";
 import { Identities } from "./identity.js";
@@ -17,7 +19,8 @@ export interface Context {
   readonly table: ThreadTable;
   readonly heaps: HeapPool;
   readonly identities: Identities;
-  readonly isBare: BareCheck | undefined;
+  readonly reference: Destination;
+  readonly channel: Destination;
 }
 
 function afterTurn(callback: () => void): void {
@@ -34,5 +37,7 @@ export function contextOf({ Bytes, isBare, addressSpaceLeft }: Natives, known?: 
     return { table, identities: new Identities(table) };
   });
   if (known?.table === table) return known;
-  return { table, identities, heaps: new HeapPool(table, Bytes, addressSpaceLeft), isBare };
+  const heaps = new HeapPool(table, Bytes, addressSpaceLeft);
+  const [reference, channel] = [REFERENCE, CHANNEL].map((place) => ({ ...place, isBare }));
+  return { table, identities, heaps, reference, channel };
 }

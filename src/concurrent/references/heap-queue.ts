@@ -1,6 +1,5 @@
 import { DRAINED, EMPTY, type Offer, type SharedQueue } from "../../common/memory/queue.js";
 import type { SlotsRegion } from "../../common/memory/slots.js";
-import { ROOT } from "../../common/support/paths.js";
 import { decode, PLAIN } from "../../values/codec.js";
 import { toStorableError } from "../../values/storable-error.js";
 import type { Ballast } from "../heap/ballast.js";
@@ -92,7 +91,7 @@ export class HeapQueue implements SharedQueue<unknown> {
   }
 
   wrap(value: unknown): Prepared {
-    return prepare(value, ROOT, this.#context.isBare);
+    return prepare(value, this.#context.channel);
   }
 
   offer(prepared: Prepared): Offer {

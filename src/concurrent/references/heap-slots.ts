@@ -1,7 +1,6 @@
 import type { SharedSlots, SlotsRegion } from "../../common/memory/slots.js";
 import { isPrimitive } from "../../common/support/describe.js";
 import { isObject } from "../../common/support/object-kinds.js";
-import { ROOT } from "../../common/support/paths.js";
 import { decode, PLAIN, sizeOf } from "../../values/codec.js";
 import { type Block, copyBlock, refuseDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
@@ -81,7 +80,7 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   store(index: number, value: unknown): void {
-    const prepared = prepare(value, ROOT, this.#context.isBare);
+    const prepared = prepare(value, this.#context.reference);
     const origin = this.#originOf(value, prepared);
     const payload = write(this.#heap, prepared, origin);
     // The cached word is a guess that saves a load when this thread was the last to write.
@@ -107,7 +106,7 @@ export class HeapSlots implements SharedSlots<unknown> {
   /** Returns the value that it found. That is decoded before the write, since decoding can throw. */
   #replace(index: number, expected: unknown, value: unknown): unknown {
     // First, so that a value that cannot be shared is refused whether or not the comparison holds.
-    const prepared = prepare(value, ROOT, this.#context.isBare);
+    const prepared = prepare(value, this.#context.reference);
     this.load(index);
     if (!this.#holds(index, expected)) return this.values[index];
     const origin = this.#originOf(value, prepared);

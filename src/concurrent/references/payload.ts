@@ -1,6 +1,6 @@
-import type { BareCheck } from "../../common/support/object-kinds.js";
-import type { Path } from "../../common/support/paths.js";
+import { type Path, ROOT } from "../../common/support/paths.js";
 import { encode, type Encoded } from "../../values/codec.js";
+import type { Destination } from "../../values/walk.js";
 import { writeBlock } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 
@@ -33,8 +33,8 @@ export function immediateValue(payload: number): unknown {
   return payload & 1 ? payload >> 1 : CONSTANTS[payload >> 2];
 }
 
-export function prepare(value: unknown, root: Path, isBare: BareCheck | undefined): Prepared {
-  return immediatePayload(value) ?? encode(value, root, isBare);
+export function prepare(value: unknown, destination: Destination, root: Path = ROOT): Prepared {
+  return immediatePayload(value) ?? encode(value, destination, root);
 }
 
 /** Returns a payload whose block, if it has one, the caller owns. */

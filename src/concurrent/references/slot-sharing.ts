@@ -26,9 +26,10 @@ export class HeapSharing implements SlotSharing {
 
   create(departures: Departure[], maxHeapBytes: number | undefined): Arrival[] {
     const context = this.#context();
+    const { channel, reference } = context;
     // Everything is encoded before any memory is taken, so that a refused value leaves no trace.
-    const prepared = departures.map(({ values, pathOf }) =>
-      values.map((value, index) => prepare(value, pathOf(index), context.isBare)),
+    const prepared = departures.map(({ values, pathOf, queue }) =>
+      values.map((value, index) => prepare(value, queue ? channel : reference, pathOf(index))),
     );
     let slots = 0;
     let chunks = 0;

@@ -1,18 +1,4 @@
-// The only names that stored data can make a reader look up on the global object.
-
-export const ERROR_CLASSES: readonly unknown[] = [
-  "Error",
-  "AggregateError",
-  "DOMException",
-  "EvalError",
-  "RangeError",
-  "ReferenceError",
-  "SuppressedError",
-  "SyntaxError",
-  "TypeError",
-  "URIError",
-];
-
+// With those of errors, the only names that stored data can make a reader look up on the global object.
 export const VIEW_CLASSES: readonly unknown[] = [
   "DataView",
   "Int8Array",

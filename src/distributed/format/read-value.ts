@@ -5,9 +5,9 @@ import {
   isObject,
   restoreFields,
 } from "../../common/support/object-kinds.js";
-import { blankBuiltInError } from "../../values/instances.js";
+import { blankBuiltInError, ERROR_CLASSES } from "../../values/built-ins.js";
 import { messageOf, StoredDataError } from "../support/errors.js";
-import { ERROR_CLASSES, VIEW_CLASSES } from "./built-ins.js";
+import { VIEW_CLASSES } from "./built-ins.js";
 import { costOfRegExp, MAX_REGEXP_COST } from "./regexp-cost.js";
 
 /** The deepest value that is written, and the buffer of a view at its bottom. */
