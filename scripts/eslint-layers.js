@@ -8,6 +8,7 @@ const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
 const CORE = [
   "common/support/",
   "common/atomic.",
+  "common/stateful.",
   "common/memory/",
   "common/waiting/",
   "common/scalars/",
@@ -27,6 +28,7 @@ const CORE = [
 const JAVA = [
   "common/support/",
   "common/atomic.",
+  "common/stateful.",
   "java/support/",
   "java/scalars/",
   "java/arrays/",

@@ -34,8 +34,8 @@ export declare const KIND: unique symbol;
  */
 export interface AtomicType<A = Atomic, Parts extends object = object> {
   readonly kind: string;
-  /** All that is needed to build the atomic again: memory, plain data and other atomics. */
-  partsOf(atomic: A): Parts;
+  /** All that is needed to build it again: memory, plain data and other atomics. Its state, if absent. */
+  partsOf?(atomic: A): Parts;
   /** What it holds, for printing and arithmetic. */
   read(atomic: A): unknown;
   /** `AS_VALUE` if absent. */
@@ -86,6 +86,10 @@ export function isAtomic(value: unknown): value is Atomic {
 
 export function typeOf(atomic: Atomic): AtomicType {
   return Object.getPrototypeOf(atomic).constructor["(type)"];
+}
+
+export function partsOf<Parts extends object>(atomic: Atomic): Parts {
+  return (typeOf(atomic).partsOf?.(atomic) ?? atomic["(state)"]()) as Parts;
 }
 
 export function peek(atomic: Atomic): unknown {
@@ -140,6 +144,12 @@ export abstract class Atomic {
     (this as Record<string, unknown>)["(unshared)"] = UNSHARED;
     linkToOriginal(this);
   }
+
+  /**
+   * Finds it also behind a proxy: see `original.ts`.
+   * @internal
+   */
+  abstract "(state)"(): unknown;
 
   /** The current value as text. */
   toString(): string {

@@ -1,6 +1,8 @@
 export { AtomicArray, atomicArrayOfNulls } from "./arrays/atomic-array.js";
 export { AtomicIntArray } from "./arrays/atomic-int-array.js";
 export { AtomicLongArray } from "./arrays/atomic-long-array.js";
+export type { Indexed } from "./arrays/indexed.js";
+export type { IntegerArray } from "./arrays/integer-array.js";
 export type { Atomic } from "./atomic.js";
 export type {
   Backend,
@@ -18,29 +20,37 @@ export { AtomicDouble } from "./scalars/atomic-double.js";
 export { AtomicInt } from "./scalars/atomic-int.js";
 export { AtomicLong } from "./scalars/atomic-long.js";
 export { AtomicReference } from "./scalars/atomic-reference.js";
+export type { IntegerScalar } from "./scalars/integer-scalar.js";
 export type { AtomicValue } from "./scalars/operations.js";
+export type { Waitable } from "./scalars/waitable.js";
 export { attach } from "./sharing/attach.js";
 export type { Shared } from "./sharing/handle.js";
 export type { Packing } from "./sharing/registry.js";
 export { shareable } from "./sharing/shareable.js";
 export { share, type ShareOptions } from "./sharing/share.js";
 export type { Operation, OperationName } from "./striped/accumulation.js";
+export type { Accumulator } from "./striped/accumulator.js";
+export type { Adder } from "./striped/adder.js";
 export { DoubleAccumulator } from "./striped/double-accumulator.js";
 export { DoubleAdder } from "./striped/double-adder.js";
 export { LongAccumulator } from "./striped/long-accumulator.js";
 export { LongAdder } from "./striped/long-adder.js";
 export { CountDownLatch } from "./sync/count-down-latch.js";
 export { Barrier } from "./sync/barrier.js";
+export type { BaseLock } from "./sync/base-lock.js";
 export { Channel } from "./sync/channel.js";
 export { Condition } from "./sync/condition.js";
 export type { Guard } from "./sync/guard.js";
 export type { AsyncLockOptions, Lock, LockOptions, RepairOptions } from "./sync/locking.js";
 export { Mutex } from "./sync/mutex.js";
-export type { ReadLock } from "./sync/read-lock.js";
-export { ReadWriteLock } from "./sync/read-write-lock.js";
+export { type ReadLock, ReadWriteLock, type WriteLock } from "./sync/read-write-lock.js";
 export { selectAsync, type Selected } from "./sync/select.js";
 export { type AsyncPermitOptions, type PermitOptions, Semaphore } from "./sync/semaphore.js";
 export { superviseWorkers } from "./sync/supervision.js";
-export type { WriteLock } from "./sync/write-lock.js";
 export { AbandonedLockError, ChannelClosedError, TimeoutError } from "./waiting/errors.js";
-export type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "./waiting/options.js";
+export type {
+  AbortSignalLike,
+  AsyncLimits,
+  AsyncWaitOptions,
+  WaitOptions,
+} from "./waiting/options.js";

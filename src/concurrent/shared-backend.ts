@@ -1,22 +1,11 @@
-import type {
-  BuiltInBackend,
-  CellKind,
-  Cells,
-  CellValues,
-  Region,
-} from "../common/memory/backend.js";
+import type { BuiltInBackend, CellKind, CellsOf, Region } from "../common/memory/backend.js";
 import { tagOf } from "../common/support/describe.js";
-import { plainCells } from "../single/single-backend.js";
+import { plainCells, wordsIn } from "../single/single-backend.js";
 import { canBlock, SharedCells, SharedIntCells } from "./shared-cells.js";
 
-function sharedCells<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {
-  // The size is always given: a view that tracks a growable buffer is five times slower.
-  const { kind, buffer, byteOffset, size } = region;
-  const cells: Cells<unknown> =
-    kind === "int32"
-      ? new SharedIntCells(new Int32Array(buffer, byteOffset, size), region)
-      : new SharedCells(new BigInt64Array(buffer, byteOffset, size), region);
-  return cells as Cells<CellValues[K]>;
+function sharedCells<K extends CellKind>(region: Region<K>): CellsOf<K> {
+  const Class = region.kind === "int32" ? SharedIntCells : SharedCells;
+  return new Class(wordsIn(region), region) as unknown as CellsOf<K>;
 }
 
 /** The backend on SharedArrayBuffer and Atomics. */
@@ -29,12 +18,12 @@ export class SharedBackend implements BuiltInBackend {
     this.name = name;
   }
 
-  allocate<K extends CellKind>(kind: K, size: number): Cells<CellValues[K]> {
+  allocate<K extends CellKind>(kind: K, size: number): CellsOf<K> {
     const buffer = new SharedArrayBuffer(size * (kind === "int32" ? 4 : 8));
     return sharedCells({ kind, buffer, byteOffset: 0, size });
   }
 
-  view<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {
+  view<K extends CellKind>(region: Region<K>): CellsOf<K> {
     // Posting a plain ArrayBuffer would copy it, so cells on one stay in this thread.
     return tagOf(region.buffer) === "ArrayBuffer" ? plainCells(region) : sharedCells(region);
   }

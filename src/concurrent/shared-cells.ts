@@ -1,6 +1,4 @@
-import type { Cells, IntCells, Region, WaitResult, Wanted } from "../common/memory/backend.js";
-import { backOff } from "../common/support/backoff.js";
-import { requireFunction, toInt } from "../common/support/checks.js";
+import type { Cells, Region, WaitResult } from "../common/memory/backend.js";
 
 function threadCanBlock(): boolean {
   try {
@@ -83,7 +81,7 @@ export class SharedCells implements Cells<number> {
 }
 
 /** Writes the hot methods out again: shared with longs, they double the AtomicInt rows on Bun. */
-export class SharedIntCells extends SharedCells implements IntCells {
+export class SharedIntCells extends SharedCells {
   override load(index: number): number {
     return Atomics.load(this.words, index);
   }
@@ -102,21 +100,5 @@ export class SharedIntCells extends SharedCells implements IntCells {
 
   override add(index: number, delta: number): number {
     return Atomics.add(this.words, index, delta);
-  }
-
-  /** Looks up `words` once and checks the passing cases in place, which the `uncontended AtomicInt.update` row needs. */
-  update(index: number, transform: (current: number) => number, wanted: Wanted): number {
-    if (typeof transform !== "function") requireFunction(transform);
-    const { words } = this;
-    for (let attempt = 0; ; attempt++) {
-      const current = Atomics.load(words, index);
-      const result = transform(current);
-      const next =
-        typeof result === "number" && (result | 0) === result ? result | 0 : toInt(result);
-      if (Atomics.compareExchange(words, index, current, next) === current) {
-        return wanted === "new" ? next : current;
-      }
-      backOff(attempt);
-    }
   }
 }

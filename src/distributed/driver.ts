@@ -87,3 +87,8 @@ export interface Driver {
   /** Rejects the calls that have no answer yet, and frees what the driver opened. Only `unlock` works after it. */
   close(): void;
 }
+
+/** What an integer of that kind holds after an overflow. */
+export function wrap(kind: Target["kind"], value: bigint): bigint {
+  return BigInt.asIntN(kind === "int" ? 32 : 64, value);
+}

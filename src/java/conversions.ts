@@ -1,5 +1,12 @@
 import type * as kotlin from "#main";
-import { type Atomic, type AtomicClass, isAtomic, rebuild, typeOf } from "../common/atomic.js";
+import {
+  type Atomic,
+  type AtomicClass,
+  isAtomic,
+  rebuild,
+  partsOf,
+  typeOf,
+} from "../common/atomic.js";
 import { refuse } from "../common/support/checks.js";
 import { DoubleAccumulator } from "./adders/double-accumulator.js";
 import { DoubleAdder } from "./adders/double-adder.js";
@@ -71,5 +78,5 @@ export function asKotlinAtomic(atomic: Atomic): Atomic {
   if (!Object.values(JAVA_CLASS_OF).some((Class) => Class["(type)"].kind === kindOf(atomic))) {
     refuse(atomic, "a Java-named atomic that the main entry has too");
   }
-  return (typeOf(atomic).partsOf(atomic) as Wrapped).atomic;
+  return partsOf<Wrapped>(atomic).atomic;
 }

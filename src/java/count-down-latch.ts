@@ -1,6 +1,5 @@
 import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "#main";
-import { Atomic } from "../common/atomic.js";
-import { original } from "../common/support/original.js";
+import { Stateful } from "../common/stateful.js";
 import { AS_VALUE, type Style } from "../common/support/printing.js";
 import { atomicFrom, wrapperType } from "./support/wrapping.js";
 import { type TimeUnit, toMilliseconds } from "./time-unit.js";
@@ -15,33 +14,27 @@ const AS_LATCH: Style = { ...AS_VALUE, text: (count) => `CountDownLatch[Count = 
  * done.countDown();
  * await done.awaitAsync(); // true
  */
-export class CountDownLatch extends Atomic {
+export class CountDownLatch extends Stateful {
   /** @internal */
-  static readonly "(type)" = /* @__PURE__ */ wrapperType<CountDownLatch>(
-    "CountDownLatch",
-    (wrapper) => (#atomic in wrapper ? wrapper : original(wrapper)).#atomic,
-    { style: AS_LATCH },
-  );
+  static readonly "(type)" = /* @__PURE__ */ wrapperType("CountDownLatch", { style: AS_LATCH });
 
-  readonly #atomic: KotlinCountDownLatch;
+  /** @internal */
+  declare readonly "(state)": () => KotlinCountDownLatch;
 
   /** Opens after `count` calls of `countDown`. It may be a bigint, as `getCount` returns. */
   constructor(count: LongInput) {
-    super();
-    this.#atomic = atomicFrom(
-      count,
-      () => new KotlinCountDownLatch(typeof count === "bigint" ? Number(count) : count),
-    );
+    const plain = typeof count === "bigint" ? Number(count) : count;
+    super(atomicFrom(count, () => new KotlinCountDownLatch(plain)));
   }
 
   /** Atomically lowers the count, and at zero wakes all waiters. */
   countDown(): void {
-    (#atomic in this ? this : original(this)).#atomic.countDown();
+    this["(state)"]().countDown();
   }
 
   /** How many calls of `countDown` are still to come. */
   getCount(): bigint {
-    return BigInt((#atomic in this ? this : original(this)).#atomic.count);
+    return BigInt(this["(state)"]().count);
   }
 
   /** Blocks until the latch is open. Throws where a thread may not block. */
@@ -50,7 +43,7 @@ export class CountDownLatch extends Atomic {
   await(timeout: LongInput, unit: TimeUnit): boolean;
   await(timeout?: LongInput, unit?: TimeUnit): boolean | void {
     const options = { timeout: toMilliseconds(timeout, unit) };
-    const atomic = (#atomic in this ? this : original(this)).#atomic;
+    const atomic = this["(state)"]();
     try {
       const open = atomic.wait(options);
       if (unit) return open;
@@ -67,7 +60,7 @@ export class CountDownLatch extends Atomic {
   awaitAsync(): Promise<boolean>;
   awaitAsync(timeout: LongInput, unit: TimeUnit): Promise<boolean>;
   async awaitAsync(timeout?: LongInput, unit?: TimeUnit): Promise<boolean> {
-    return (#atomic in this ? this : original(this)).#atomic.waitAsync({
+    return this["(state)"]().waitAsync({
       timeout: toMilliseconds(timeout, unit),
     });
   }

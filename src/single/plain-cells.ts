@@ -1,5 +1,4 @@
-import type { Cells, IntCells, WaitResult, Wanted } from "../common/memory/backend.js";
-import { updateInt } from "../common/memory/update-int.js";
+import type { Cells, WaitResult } from "../common/memory/backend.js";
 import { refuse } from "../common/support/checks.js";
 import { sleepersOn, sleepIn } from "./wait-list.js";
 
@@ -74,7 +73,7 @@ export class PlainCells<T extends number | bigint> implements Cells<T> {
 }
 
 /** Writes the hot methods out again: sharing them with bigints misses the benchmark's single rows. */
-export class PlainIntCells extends PlainCells<number> implements IntCells {
+export class PlainIntCells extends PlainCells<number> {
   declare protected readonly words: Int32Array;
 
   override load(index: number): number {
@@ -98,9 +97,5 @@ export class PlainIntCells extends PlainCells<number> implements IntCells {
 
   override add(index: number, delta: number): number {
     return this.exchange(index, this.load(index) + delta);
-  }
-
-  update(index: number, transform: (current: number) => number, wanted: Wanted): number {
-    return updateInt(this, index, transform, wanted);
   }
 }

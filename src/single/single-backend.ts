@@ -1,27 +1,24 @@
-import type {
-  BuiltInBackend,
-  CellKind,
-  Cells,
-  CellValues,
-  Region,
-} from "../common/memory/backend.js";
+import type { BuiltInBackend, CellKind, CellsOf, Region } from "../common/memory/backend.js";
 import { refuse } from "../common/support/checks.js";
 import { tagOf } from "../common/support/describe.js";
 import { PlainCells, PlainIntCells } from "./plain-cells.js";
 
-function cellsOn<T>(words: Int32Array | BigInt64Array): Cells<T> {
-  const cells: Cells<unknown> =
-    words instanceof Int32Array ? new PlainIntCells(words) : new PlainCells<bigint>(words);
-  return cells as Cells<T>;
+function cellsOn<K extends CellKind>(words: Int32Array | BigInt64Array): CellsOf<K> {
+  const cells = words instanceof Int32Array ? new PlainIntCells(words) : new PlainCells(words);
+  return cells as unknown as CellsOf<K>;
 }
 
 /** Cells on a buffer that no other thread can see. */
-export function plainCells<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {
-  const { kind, buffer, byteOffset, size } = region;
-  return cellsOn(
-    kind === "int32"
-      ? new Int32Array(buffer, byteOffset, size)
-      : new BigInt64Array(buffer, byteOffset, size),
+export function plainCells<K extends CellKind>(region: Region<K>): CellsOf<K> {
+  return cellsOn(wordsIn(region));
+}
+
+/** The size is always given: a view that tracks a growable buffer is five times slower. */
+export function wordsIn({ kind, buffer, byteOffset, size }: Region): Int32Array | BigInt64Array {
+  return new (kind === "int32" ? Int32Array : BigInt64Array)(
+    buffer as ArrayBuffer,
+    byteOffset,
+    size,
   );
 }
 
@@ -36,11 +33,11 @@ export class SingleBackend implements BuiltInBackend {
     this.reason = reason;
   }
 
-  allocate<K extends CellKind>(kind: K, size: number): Cells<CellValues[K]> {
+  allocate<K extends CellKind>(kind: K, size: number): CellsOf<K> {
     return cellsOn(kind === "int32" ? new Int32Array(size) : new BigInt64Array(size));
   }
 
-  view<K extends CellKind>(region: Region<K>): Cells<CellValues[K]> {
+  view<K extends CellKind>(region: Region<K>): CellsOf<K> {
     // Plain writes to memory that other threads use would lose updates in silence.
     return tagOf(region.buffer) === "ArrayBuffer"
       ? plainCells(region)

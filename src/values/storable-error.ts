@@ -10,7 +10,8 @@ import {
 import { ROOT } from "../common/support/paths.js";
 import { textOf } from "../common/support/printing.js";
 import { blankBuiltInError, errorClassOf } from "./built-ins.js";
-import { encode, MAX_VALUE_BYTES, REFERENCE, sizeOf } from "./codec.js";
+import { encode, REFERENCE, sizeOf } from "./codec.js";
+import { MAX_VALUE_BYTES } from "./token-writer.js";
 import { INSTANCE_DEPTH } from "./walk.js";
 
 /** A name, message or stack is cut to this many characters. */

@@ -1,13 +1,11 @@
-import { Atomic, type AtomicType, Existing, fromParts, type KIND, takeParts } from "../atomic.js";
+import { Existing, fromParts, type KIND, takeParts } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
 import { AtomicReference } from "../scalars/atomic-reference.js";
 import { plus, refuse, toCount, toIndex } from "../support/checks.js";
-import { AS_ELEMENTS, copyOf, iterate } from "../support/listing.js";
 import { original } from "../support/original.js";
-import { listingOf, MAX_LIST_SIZE, readElements } from "./elements.js";
-import type { Indexed } from "./operations.js";
-import { retryUpdateAt } from "./retry.js";
+import { MAX_LIST_SIZE, readElements } from "./elements.js";
+import { arrayType, Indexed } from "./indexed.js";
 
 interface SlotRun<T> {
   readonly slots: Slots<T>;
@@ -32,20 +30,12 @@ function newSlotRun<T>(
  * const states = new AtomicArray(3, () => "idle");
  * states.compareAndSetAt(0, "idle", "busy"); // true
  */
-export class AtomicArray<T> extends Atomic implements Indexed<T> {
+export class AtomicArray<T> extends Indexed<T> {
   /** @internal */
-  static readonly "(type)": AtomicType<AtomicArray<unknown>, SlotRun<unknown>> = {
-    kind: "AtomicArray",
-    partsOf: (atomic) => (#parts in atomic ? atomic : original(atomic)).#parts,
-    read: listingOf,
-    style: AS_ELEMENTS,
-    stepToSlot: (index) => `.loadAt(${index})`,
-  };
+  static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicArray", (at) => `.loadAt(${at})`);
 
   declare readonly [KIND]: "AtomicArray";
   readonly #parts = takeParts<SlotRun<T>>();
-  readonly #slots = this.#parts.slots;
-  readonly #size = this.#parts.size;
 
   /** `size` elements, each `init(index)`. */
   constructor(size: number, init: (index: number) => T);
@@ -55,50 +45,34 @@ export class AtomicArray<T> extends Atomic implements Indexed<T> {
     super(source instanceof Existing ? source.parts : newSlotRun(source, init));
   }
 
-  get size(): number {
-    return (#size in this ? this : original(this)).#size;
-  }
-
   atomicAt(index: number): AtomicReference<T> {
-    const self = #slots in this ? this : original(this);
-    return fromParts(AtomicReference<T>, { slots: self.#slots, index: toIndex(index, self.#size) });
+    const { slots, size } = this["(state)"]();
+    return fromParts(AtomicReference<T>, { slots, index: toIndex(index, size) });
   }
 
   loadAt(index: number): T {
-    const self = #slots in this ? this : original(this);
-    return self.#slots.load(toIndex(index, self.#size));
+    const { slots, size } = this["(state)"]();
+    return slots.load(toIndex(index, size));
   }
 
   storeAt(index: number, value: T): void {
-    const self = #slots in this ? this : original(this);
-    self.#slots.store(toIndex(index, self.#size), value);
+    const { slots, size } = this["(state)"]();
+    slots.store(toIndex(index, size), value);
   }
 
   exchangeAt(index: number, value: T): T {
-    const self = #slots in this ? this : original(this);
-    return self.#slots.exchange(toIndex(index, self.#size), value);
+    const { slots, size } = this["(state)"]();
+    return slots.exchange(toIndex(index, size), value);
   }
 
   compareAndSetAt(index: number, expected: T, value: T): boolean {
-    const self = #slots in this ? this : original(this);
-    return self.#slots.compareAndSet(toIndex(index, self.#size), expected, value);
+    const { slots, size } = this["(state)"]();
+    return slots.compareAndSet(toIndex(index, size), expected, value);
   }
 
   compareAndExchangeAt(index: number, expected: T, value: T): T {
-    const self = #slots in this ? this : original(this);
-    return self.#slots.compareExchange(toIndex(index, self.#size), expected, value);
-  }
-
-  updateAt(index: number, transform: (current: T) => T): void {
-    retryUpdateAt(this, index, transform, "old");
-  }
-
-  fetchAndUpdateAt(index: number, transform: (current: T) => T): T {
-    return retryUpdateAt(this, index, transform, "old");
-  }
-
-  updateAndFetchAt(index: number, transform: (current: T) => T): T {
-    return retryUpdateAt(this, index, transform, "new");
+    const { slots, size } = this["(state)"]();
+    return slots.compareExchange(toIndex(index, size), expected, value);
   }
 
   /** Atomically adds `delta` to a number or bigint element and returns its old value. Does not wrap. */
@@ -115,16 +89,14 @@ export class AtomicArray<T> extends Atomic implements Indexed<T> {
     return this.updateAndFetchAt(index, (current) => plus(current, delta));
   }
 
-  toArray(): T[] {
-    return copyOf(listingOf(this));
+  /** @internal */
+  "(state)"(): SlotRun<T> {
+    return (#parts in this ? this : original(this)).#parts;
   }
 
-  override toJSON(): unknown[] {
-    return super.toJSON() as unknown[];
-  }
-
-  [Symbol.iterator](): IterableIterator<T> {
-    return iterate(listingOf(this));
+  /** @internal */
+  "(checked)"(value: T): T {
+    return value;
   }
 }
 

@@ -1,14 +1,11 @@
-import { Atomic, type AtomicType, Existing, fromParts, takeParts } from "../atomic.js";
+import { Existing, fromParts, takeParts } from "../atomic.js";
 import { viewAs } from "../memory/view.js";
 import { wordAt } from "../memory/word.js";
 import { AtomicInt } from "../scalars/atomic-int.js";
-import { fetchAndClamp } from "../scalars/retry.js";
 import { toIndex, toInt } from "../support/checks.js";
-import { AS_ELEMENTS, copyOf, iterate } from "../support/listing.js";
 import { original } from "../support/original.js";
-import { listingOf } from "./elements.js";
-import type { Indexed, IntegralAt } from "./operations.js";
-import { retryUpdateAt } from "./retry.js";
+import { arrayType } from "./indexed.js";
+import { IntegerArray } from "./integer-array.js";
 import { newRun, type Run, viewRun } from "./run.js";
 
 /**
@@ -18,14 +15,9 @@ import { newRun, type Run, viewRun } from "./run.js";
  * const histogram = new AtomicIntArray(256);
  * histogram.incrementAndFetchAt(65); // 1
  */
-export class AtomicIntArray extends Atomic implements Indexed<number>, IntegralAt<number> {
+export class AtomicIntArray extends IntegerArray<number> {
   /** @internal */
-  static readonly "(type)": AtomicType<AtomicIntArray, Run<number>> = {
-    kind: "AtomicIntArray",
-    partsOf: (atomic) => (#parts in atomic ? atomic : original(atomic)).#parts,
-    read: listingOf,
-    style: AS_ELEMENTS,
-  };
+  static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicIntArray");
 
   readonly #parts = takeParts<Run<number>>();
   readonly #cells = this.#parts.cells;
@@ -47,13 +39,9 @@ export class AtomicIntArray extends Atomic implements Indexed<number>, IntegralA
     return viewAs(this, viewRun("int32", buffer, byteOffset, size));
   }
 
-  get size(): number {
-    return (#size in this ? this : original(this)).#size;
-  }
-
   atomicAt(index: number): AtomicInt {
-    const self = #cells in this ? this : original(this);
-    return fromParts(AtomicInt, wordAt(self.#cells, self.#checked(index)));
+    const { cells, size } = this["(state)"]();
+    return fromParts(AtomicInt, wordAt(cells, toIndex(index, size)));
   }
 
   loadAt(index: number): number {
@@ -67,32 +55,20 @@ export class AtomicIntArray extends Atomic implements Indexed<number>, IntegralA
   }
 
   exchangeAt(index: number, value: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.exchange(self.#checked(index), self.#int(value));
+    const { cells, size } = this["(state)"]();
+    return cells.exchange(toIndex(index, size), toInt(value));
   }
 
   compareAndSetAt(index: number, expected: number, value: number): boolean {
-    const self = #cells in this ? this : original(this);
-    const at = self.#checked(index);
-    const wanted = self.#int(expected);
-    return self.#cells.compareExchange(at, wanted, self.#int(value)) === wanted;
+    const { cells, size } = this["(state)"]();
+    const at = toIndex(index, size);
+    const wanted = toInt(expected);
+    return cells.compareExchange(at, wanted, toInt(value)) === wanted;
   }
 
   compareAndExchangeAt(index: number, expected: number, value: number): number {
     const self = #cells in this ? this : original(this);
     return self.#cells.compareExchange(self.#checked(index), self.#int(expected), self.#int(value));
-  }
-
-  updateAt(index: number, transform: (current: number) => number): void {
-    retryUpdateAt(this, index, transform, "old");
-  }
-
-  fetchAndUpdateAt(index: number, transform: (current: number) => number): number {
-    return retryUpdateAt(this, index, transform, "old");
-  }
-
-  updateAndFetchAt(index: number, transform: (current: number) => number): number {
-    return toInt(retryUpdateAt(this, index, transform, "new"));
   }
 
   fetchAndAddAt(index: number, delta: number): number {
@@ -109,13 +85,13 @@ export class AtomicIntArray extends Atomic implements Indexed<number>, IntegralA
   }
 
   minusAssignAt(index: number, delta: number): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.add(self.#checked(index), -self.#int(delta) | 0);
+    const { cells, size } = this["(state)"]();
+    cells.add(toIndex(index, size), -toInt(delta) | 0);
   }
 
   fetchAndIncrementAt(index: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#checked(index), 1);
+    const { cells, size } = this["(state)"]();
+    return cells.add(toIndex(index, size), 1);
   }
 
   incrementAndFetchAt(index: number): number {
@@ -123,49 +99,22 @@ export class AtomicIntArray extends Atomic implements Indexed<number>, IntegralA
   }
 
   fetchAndDecrementAt(index: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#checked(index), -1);
+    const { cells, size } = this["(state)"]();
+    return cells.add(toIndex(index, size), -1);
   }
 
   decrementAndFetchAt(index: number): number {
     return (this.fetchAndDecrementAt(index) - 1) | 0;
   }
 
-  fetchAndAndAt(index: number, mask: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.and(self.#checked(index), self.#int(mask));
+  /** @internal */
+  "(state)"(): Run<number> {
+    return (#parts in this ? this : original(this)).#parts;
   }
 
-  fetchAndOrAt(index: number, mask: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.or(self.#checked(index), self.#int(mask));
-  }
-
-  fetchAndXorAt(index: number, mask: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.xor(self.#checked(index), self.#int(mask));
-  }
-
-  fetchAndMaxAt(index: number, bound: number): number {
-    const self = #cells in this ? this : original(this);
-    return fetchAndClamp(self.#cells, self.#checked(index), self.#int(bound), "max");
-  }
-
-  fetchAndMinAt(index: number, bound: number): number {
-    const self = #cells in this ? this : original(this);
-    return fetchAndClamp(self.#cells, self.#checked(index), self.#int(bound), "min");
-  }
-
-  toArray(): number[] {
-    return copyOf(listingOf(this));
-  }
-
-  override toJSON(): unknown[] {
-    return super.toJSON() as unknown[];
-  }
-
-  [Symbol.iterator](): IterableIterator<number> {
-    return iterate(listingOf(this));
+  /** @internal */
+  "(checked)"(value: number): number {
+    return toInt(value);
   }
 
   /** `toIndex` with the passing case in a method, which the `loadAt` rows need. */

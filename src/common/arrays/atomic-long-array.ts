@@ -1,21 +1,12 @@
-import { Atomic, type AtomicType, Existing, fromParts, takeParts } from "../atomic.js";
+import { Existing, fromParts, takeParts } from "../atomic.js";
 import { viewAs } from "../memory/view.js";
 import { wordAt } from "../memory/word.js";
 import { AtomicLong } from "../scalars/atomic-long.js";
-import { fetchAndClamp } from "../scalars/retry.js";
-import { type LongInput, requireFunction, toIndex, toLong } from "../support/checks.js";
-import { AS_ELEMENTS, copyOf, iterate } from "../support/listing.js";
+import { type LongInput, toIndex, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { listingOf } from "./elements.js";
-import type { Indexed, IntegralAt } from "./operations.js";
-import { retryUpdateAt } from "./retry.js";
+import { arrayType } from "./indexed.js";
+import { IntegerArray } from "./integer-array.js";
 import { newRun, type Run, viewRun } from "./run.js";
-
-/** Converts the safe integers that `transform` may return. */
-function asLongs(transform: (current: bigint) => LongInput): (current: bigint) => bigint {
-  requireFunction(transform);
-  return (current) => toLong(transform(current));
-}
 
 /**
  * A fixed number of 64-bit integers, each one atomic. Their arithmetic wraps on overflow.
@@ -24,14 +15,9 @@ function asLongs(transform: (current: bigint) => LongInput): (current: bigint) =
  * const bytesByWorker = new AtomicLongArray(4);
  * bytesByWorker.addAndFetchAt(2, 1500); // 1500n
  */
-export class AtomicLongArray extends Atomic implements Indexed<bigint>, IntegralAt<bigint> {
+export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   /** @internal */
-  static readonly "(type)": AtomicType<AtomicLongArray, Run<bigint>> = {
-    kind: "AtomicLongArray",
-    partsOf: (atomic) => (#parts in atomic ? atomic : original(atomic)).#parts,
-    read: listingOf,
-    style: AS_ELEMENTS,
-  };
+  static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicLongArray");
 
   readonly #parts = takeParts<Run<bigint>>();
   readonly #cells = this.#parts.cells;
@@ -53,13 +39,9 @@ export class AtomicLongArray extends Atomic implements Indexed<bigint>, Integral
     return viewAs(this, viewRun("int64", buffer, byteOffset, size));
   }
 
-  get size(): number {
-    return (#size in this ? this : original(this)).#size;
-  }
-
   atomicAt(index: number): AtomicLong {
-    const self = #cells in this ? this : original(this);
-    return fromParts(AtomicLong, wordAt(self.#cells, self.#checked(index)));
+    const { cells, size } = this["(state)"]();
+    return fromParts(AtomicLong, wordAt(cells, toIndex(index, size)));
   }
 
   loadAt(index: number): bigint {
@@ -73,32 +55,20 @@ export class AtomicLongArray extends Atomic implements Indexed<bigint>, Integral
   }
 
   exchangeAt(index: number, value: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.exchange(self.#checked(index), toLong(value));
+    const { cells, size } = this["(state)"]();
+    return cells.exchange(toIndex(index, size), toLong(value));
   }
 
   compareAndSetAt(index: number, expected: LongInput, value: LongInput): boolean {
-    const self = #cells in this ? this : original(this);
-    const at = self.#checked(index);
+    const { cells, size } = this["(state)"]();
+    const at = toIndex(index, size);
     const wanted = toLong(expected);
-    return self.#cells.compareExchange(at, wanted, toLong(value)) === wanted;
+    return cells.compareExchange(at, wanted, toLong(value)) === wanted;
   }
 
   compareAndExchangeAt(index: number, expected: LongInput, value: LongInput): bigint {
     const self = #cells in this ? this : original(this);
     return self.#cells.compareExchange(self.#checked(index), toLong(expected), toLong(value));
-  }
-
-  updateAt(index: number, transform: (current: bigint) => LongInput): void {
-    retryUpdateAt<bigint>(this, index, asLongs(transform), "old");
-  }
-
-  fetchAndUpdateAt(index: number, transform: (current: bigint) => LongInput): bigint {
-    return retryUpdateAt<bigint>(this, index, asLongs(transform), "old");
-  }
-
-  updateAndFetchAt(index: number, transform: (current: bigint) => LongInput): bigint {
-    return retryUpdateAt<bigint>(this, index, asLongs(transform), "new");
   }
 
   fetchAndAddAt(index: number, delta: LongInput): bigint {
@@ -115,13 +85,13 @@ export class AtomicLongArray extends Atomic implements Indexed<bigint>, Integral
   }
 
   minusAssignAt(index: number, delta: LongInput): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.add(self.#checked(index), BigInt.asIntN(64, -toLong(delta)));
+    const { cells, size } = this["(state)"]();
+    cells.add(toIndex(index, size), BigInt.asIntN(64, -toLong(delta)));
   }
 
   fetchAndIncrementAt(index: number): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#checked(index), 1n);
+    const { cells, size } = this["(state)"]();
+    return cells.add(toIndex(index, size), 1n);
   }
 
   incrementAndFetchAt(index: number): bigint {
@@ -129,49 +99,22 @@ export class AtomicLongArray extends Atomic implements Indexed<bigint>, Integral
   }
 
   fetchAndDecrementAt(index: number): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#checked(index), -1n);
+    const { cells, size } = this["(state)"]();
+    return cells.add(toIndex(index, size), -1n);
   }
 
   decrementAndFetchAt(index: number): bigint {
     return BigInt.asIntN(64, this.fetchAndDecrementAt(index) - 1n);
   }
 
-  fetchAndAndAt(index: number, mask: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.and(self.#checked(index), toLong(mask));
+  /** @internal */
+  "(state)"(): Run<bigint> {
+    return (#parts in this ? this : original(this)).#parts;
   }
 
-  fetchAndOrAt(index: number, mask: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.or(self.#checked(index), toLong(mask));
-  }
-
-  fetchAndXorAt(index: number, mask: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.xor(self.#checked(index), toLong(mask));
-  }
-
-  fetchAndMaxAt(index: number, bound: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return fetchAndClamp(self.#cells, self.#checked(index), toLong(bound), "max");
-  }
-
-  fetchAndMinAt(index: number, bound: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return fetchAndClamp(self.#cells, self.#checked(index), toLong(bound), "min");
-  }
-
-  toArray(): bigint[] {
-    return copyOf(listingOf<bigint>(this));
-  }
-
-  override toJSON(): unknown[] {
-    return super.toJSON() as unknown[];
-  }
-
-  [Symbol.iterator](): IterableIterator<bigint> {
-    return iterate(listingOf<bigint>(this));
+  /** @internal */
+  "(checked)"(value: LongInput): bigint {
+    return toLong(value);
   }
 
   /** `toIndex` with the passing case in a method, which the `loadAt` rows need. */

@@ -1,7 +1,4 @@
-import { type Atomic, typeOf } from "../atomic.js";
 import { refuse, requireFunction, toCount } from "../support/checks.js";
-import type { Listing } from "../support/listing.js";
-import type { Indexed } from "./operations.js";
 
 /** The most elements kept in a JavaScript array; V8 turns much larger ones into hash tables. */
 export const MAX_LIST_SIZE = 16_777_216;
@@ -42,10 +39,4 @@ function collect<T>(source: Iterable<T>): T[] {
     list.push(value);
   }
   return list;
-}
-
-export function listingOf<T>(array: Atomic & Indexed<T>): Listing<T> {
-  // Not `array.size`, which a field of a subclass may hide.
-  const { size } = typeOf(array).partsOf(array) as Listing;
-  return { size, at: (index) => array.loadAt(index) };
 }

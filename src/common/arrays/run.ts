@@ -1,6 +1,6 @@
 import type { CellKind, Cells, CellValues } from "../memory/backend.js";
 import { toCount } from "../support/checks.js";
-import { currentAllocator } from "../memory/current-backend.js";
+import { currentBackend } from "../memory/current-backend.js";
 import { viewCells } from "../memory/view.js";
 import { readElements } from "./elements.js";
 
@@ -20,7 +20,7 @@ export function newRun<K extends CellKind, Input>(
   accept: (value: Input) => CellValues[K],
 ): Run<CellValues[K]> {
   const { size, at } = readElements(source, init, MAX_RUN_SIZE);
-  const cells = currentAllocator().allocate(kind, size);
+  const cells = currentBackend().allocate(kind, size);
   if (at) for (let index = 0; index < size; index++) cells.store(index, accept(at(index)));
   return { cells, size };
 }

@@ -49,11 +49,7 @@ export interface Cells<T> {
   region?(): Region;
 }
 
-/** The 32-bit cells that atomics hold: a built-in backend's, or a custom one's inside `CustomIntCells`. */
-export interface IntCells extends Cells<number> {
-  /** The loop behind `AtomicInt`'s updates. It checks `transform` and its results. */
-  update(index: number, transform: (current: number) => number, wanted: Wanted): number;
-}
+export type CellsOf<K extends CellKind> = Cells<CellValues[K]>;
 
 /** The source of the memory behind atomics. See `withBackend`. */
 export interface Backend {

@@ -1,18 +1,12 @@
 import { backend } from "#platform";
 import type { Backend } from "./backend.js";
 import { refuse, refusePromise, requireSynchronous } from "../support/checks.js";
-import { type Allocator, allocatorFor } from "./custom-cells.js";
 
-let override: { backend: Backend; allocator: Allocator } | undefined;
+let override: Backend | undefined;
 
 /** The backend that an atomic constructed now would use: `backend`, except inside `withBackend`. */
 export function currentBackend(): Backend {
-  return override?.backend ?? backend;
-}
-
-/** Where the cells of an atomic constructed now come from. */
-export function currentAllocator(): Allocator {
-  return override?.allocator ?? backend;
+  return override ?? backend;
 }
 
 /** Runs the synchronous `action`. Atomics that it constructs or attaches use `custom` for life. */
@@ -23,7 +17,7 @@ export function withBackend<T>(custom: Backend, action: () => T): T {
   const remedy = "withBackend ends at the first await";
   requireSynchronous(action, remedy);
   const outer = override;
-  override = { backend: custom, allocator: custom === backend ? backend : allocatorFor(custom) };
+  override = custom;
   try {
     return refusePromise(action(), remedy);
   } finally {

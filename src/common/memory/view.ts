@@ -1,8 +1,8 @@
-import { type Atomic, fromParts, typeOf } from "../atomic.js";
+import { type Atomic, fromParts, partsOf } from "../atomic.js";
 import { refuse, refuseNumber, toCount } from "../support/checks.js";
 import { isBuffer } from "../support/object-kinds.js";
 import type { CellKind, Cells, CellValues } from "./backend.js";
-import { currentAllocator } from "./current-backend.js";
+import { currentBackend } from "./current-backend.js";
 
 /** Checks a range of a buffer and lays the current backend's cells over it. */
 export function viewCells<K extends CellKind>(
@@ -19,13 +19,13 @@ export function viewCells<K extends CellKind>(
   if (byteOffset + bytes > buffer.byteLength) {
     refuseNumber(byteOffset, `an offset that leaves ${bytes} of the ${buffer.byteLength} bytes`);
   }
-  return currentAllocator().view({ kind, buffer, byteOffset, size });
+  return currentBackend().view({ kind, buffer, byteOffset, size });
 }
 
 /** A `Type` on the memory of `parts`. A subclass's constructor runs, and has to pass that on. */
 export function viewAs<A extends Atomic>(Type: new (existing: never) => A, parts: object): A {
   const view = fromParts(Type, parts);
-  if (typeOf(view).partsOf(view) !== parts) {
+  if (partsOf(view) !== parts) {
     throw new TypeError(
       `${Type.name}.view() needs a constructor that passes its argument to super()`,
     );

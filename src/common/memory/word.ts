@@ -1,6 +1,5 @@
-import type { CellKind, Cells, CellValues } from "./backend.js";
-import { currentAllocator } from "./current-backend.js";
-import type { Allocator } from "./custom-cells.js";
+import type { Backend, CellKind, Cells, CellValues } from "./backend.js";
+import { currentBackend } from "./current-backend.js";
 
 /** 64 bytes of ints, or 128 of longs: two counters on one cache line slow each other about fivefold. */
 const LINE_CELLS = 16;
@@ -23,7 +22,7 @@ export interface Word<T> {
 
 /** Cells are never reused: the engine collects a slab once all its scalars are gone from all threads. */
 interface Slab {
-  readonly allocator: Allocator;
+  readonly backend: Backend;
   readonly cells: Cells<unknown>;
   next: number;
 }
@@ -31,16 +30,16 @@ interface Slab {
 const slabs: Partial<Record<CellKind, Slab>> = {};
 
 export function newWord<K extends CellKind>(kind: K, value: CellValues[K]): Word<CellValues[K]> {
-  const allocator = currentAllocator();
+  const backend = currentBackend();
   let slab: Slab | undefined = slabs[kind];
-  if (slab?.allocator !== allocator || slab.next === SLAB_CELLS) {
+  if (slab?.backend !== backend || slab.next === SLAB_CELLS) {
     // Within one thread there is nothing to pad against, and each scalar can be collected alone.
     slab = {
-      allocator,
-      cells: allocator.allocate(kind, allocator.shared ? SLAB_CELLS : WORD_CELLS),
+      backend,
+      cells: backend.allocate(kind, backend.shared ? SLAB_CELLS : WORD_CELLS),
       next: 0,
     };
-    if (allocator.shared) slabs[kind] = slab;
+    if (backend.shared) slabs[kind] = slab;
   }
   const { cells, next: index } = slab;
   slab.next += LINE_CELLS;

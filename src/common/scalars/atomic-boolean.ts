@@ -1,13 +1,10 @@
-import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
-import type { WaitResult } from "../memory/backend.js";
+import { Existing, takeParts } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { toBoolean } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { ring } from "../waiting/bell.js";
-import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
-import type { AtomicValue, Waitable } from "./operations.js";
+import { type AtomicValue, scalarType } from "./operations.js";
 import { retryUpdate } from "./retry.js";
-import { waitOn, waitOnAsync } from "./wait.js";
+import { Waitable } from "./waitable.js";
 
 function toBit(value: boolean): number {
   return toBoolean(value) ? 1 : 0;
@@ -20,13 +17,9 @@ function toBit(value: boolean): number {
  * const started = new AtomicBoolean();
  * started.compareAndSet(false, true); // true, in one thread only
  */
-export class AtomicBoolean extends Atomic implements AtomicValue<boolean>, Waitable<boolean> {
+export class AtomicBoolean extends Waitable<number, boolean> implements AtomicValue<boolean> {
   /** @internal */
-  static readonly "(type)": AtomicType<AtomicBoolean, Word<number>> = {
-    kind: "AtomicBoolean",
-    partsOf: (atomic) => (#word in atomic ? atomic : original(atomic)).#word,
-    read: (atomic) => atomic.load(),
-  };
+  static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicBoolean");
 
   readonly #word = takeParts<Word<number>>();
   readonly #cells = this.#word.cells;
@@ -44,13 +37,13 @@ export class AtomicBoolean extends Atomic implements AtomicValue<boolean>, Waita
   }
 
   store(value: boolean): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.store(self.#index, toBit(value));
+    const { cells, index } = this["(state)"]();
+    cells.store(index, toBit(value));
   }
 
   exchange(value: boolean): boolean {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.exchange(self.#index, toBit(value)) !== 0;
+    const { cells, index } = this["(state)"]();
+    return cells.exchange(index, toBit(value)) !== 0;
   }
 
   compareAndSet(expected: boolean, value: boolean): boolean {
@@ -58,8 +51,8 @@ export class AtomicBoolean extends Atomic implements AtomicValue<boolean>, Waita
   }
 
   compareAndExchange(expected: boolean, value: boolean): boolean {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.compareExchange(self.#index, toBit(expected), toBit(value)) !== 0;
+    const { cells, index } = this["(state)"]();
+    return cells.compareExchange(index, toBit(expected), toBit(value)) !== 0;
   }
 
   update(transform: (current: boolean) => boolean): void {
@@ -74,23 +67,13 @@ export class AtomicBoolean extends Atomic implements AtomicValue<boolean>, Waita
     return retryUpdate(this, transform, "new");
   }
 
-  wait(expected: boolean, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, toBit(expected), options);
+  /** @internal */
+  "(state)"(): Word<number> {
+    return (#word in this ? this : original(this)).#word;
   }
 
-  async waitAsync(
-    expected: boolean,
-    options?: AsyncWaitOptions | AbortSignalLike,
-  ): Promise<WaitResult> {
-    return waitOnAsync(
-      (#word in this ? this : original(this)).#word,
-      Number,
-      toBit(expected),
-      options,
-    );
-  }
-
-  notify(count = Infinity): number {
-    return ring((#word in this ? this : original(this)).#word, Number, count);
+  /** @internal */
+  "(checked)"(value: boolean): number {
+    return toBit(value);
   }
 }

@@ -1,9 +1,9 @@
-import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
+import { Existing } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
+import { Stateful } from "../stateful.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
-import { original } from "../support/original.js";
-import type { Addable, AtomicValue } from "./operations.js";
+import { type Addable, type AtomicValue, scalarType } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 
 /**
@@ -13,17 +13,12 @@ import { retryUpdate } from "./retry.js";
  * const seconds = new AtomicDouble();
  * seconds.addAndFetch(0.25); // 0.25
  */
-export class AtomicDouble extends Atomic implements AtomicValue<number>, Addable<number> {
+export class AtomicDouble extends Stateful implements AtomicValue<number>, Addable<number> {
   /** @internal */
-  static readonly "(type)": AtomicType<AtomicDouble, Word<bigint>> = {
-    kind: "AtomicDouble",
-    partsOf: (atomic) => (#word in atomic ? atomic : original(atomic)).#word,
-    read: (atomic) => atomic.load(),
-  };
+  static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicDouble");
 
-  readonly #word = takeParts<Word<bigint>>();
-  readonly #cells = this.#word.cells;
-  readonly #index = this.#word.index;
+  /** @internal */
+  declare readonly "(state)": () => Word<bigint>;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
@@ -32,18 +27,18 @@ export class AtomicDouble extends Atomic implements AtomicValue<number>, Addable
   }
 
   load(): number {
-    const self = #cells in this ? this : original(this);
-    return bitsToDouble(self.#cells.load(self.#index));
+    const { cells, index } = this["(state)"]();
+    return bitsToDouble(cells.load(index));
   }
 
   store(value: number): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.store(self.#index, doubleToBits(value));
+    const { cells, index } = this["(state)"]();
+    cells.store(index, doubleToBits(value));
   }
 
   exchange(value: number): number {
-    const self = #cells in this ? this : original(this);
-    return bitsToDouble(self.#cells.exchange(self.#index, doubleToBits(value)));
+    const { cells, index } = this["(state)"]();
+    return bitsToDouble(cells.exchange(index, doubleToBits(value)));
   }
 
   compareAndSet(expected: number, value: number): boolean {
@@ -51,10 +46,8 @@ export class AtomicDouble extends Atomic implements AtomicValue<number>, Addable
   }
 
   compareAndExchange(expected: number, value: number): number {
-    const self = #cells in this ? this : original(this);
-    return bitsToDouble(
-      self.#cells.compareExchange(self.#index, doubleToBits(expected), doubleToBits(value)),
-    );
+    const { cells, index } = this["(state)"]();
+    return bitsToDouble(cells.compareExchange(index, doubleToBits(expected), doubleToBits(value)));
   }
 
   update(transform: (current: number) => number): void {

@@ -1,14 +1,12 @@
-import { Atomic, type AtomicType, Existing, takeParts, UNSHARED } from "../atomic.js";
-import type { IntCells, WaitResult } from "../memory/backend.js";
+import { Existing, takeParts, UNSHARED } from "../atomic.js";
+import type { Wanted } from "../memory/backend.js";
 import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
-import { toInt } from "../support/checks.js";
+import { backOff } from "../support/backoff.js";
+import { requireFunction, toInt } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { ring } from "../waiting/bell.js";
-import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
-import type { AtomicValue, Integral, Waitable } from "./operations.js";
-import { fetchAndClamp } from "./retry.js";
-import { waitOn, waitOnAsync } from "./wait.js";
+import { IntegerScalar } from "./integer-scalar.js";
+import { type AtomicValue, type Integral, scalarType } from "./operations.js";
 
 /**
  * An atomic 32-bit signed integer. Its arithmetic wraps on overflow.
@@ -19,15 +17,11 @@ import { waitOn, waitOnAsync } from "./wait.js";
  * hits.compareAndSet(1, 10); // true
  */
 export class AtomicInt
-  extends Atomic
-  implements AtomicValue<number>, Integral<number>, Waitable<number>
+  extends IntegerScalar<number>
+  implements AtomicValue<number>, Integral<number>
 {
   /** @internal */
-  static readonly "(type)": AtomicType<AtomicInt, Word<number>> = {
-    kind: "AtomicInt",
-    partsOf: (atomic) => (#word in atomic ? atomic : original(atomic)).#word,
-    read: (atomic) => atomic.load(),
-  };
+  static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicInt");
 
   // What `Atomic` gives the other types. Left to its constructor, they miss the `new AtomicInt` row.
   /** @internal */
@@ -36,7 +30,7 @@ export class AtomicInt
   readonly "(original)" = (): this => this;
 
   readonly #word = takeParts<Word<number>>();
-  readonly #cells = this.#word.cells as IntCells;
+  readonly #cells = this.#word.cells;
   readonly #index = this.#word.index;
 
   /** Starts at `value`, or at zero. */
@@ -61,14 +55,14 @@ export class AtomicInt
   }
 
   exchange(value: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.exchange(self.#index, self.#int(value));
+    const { cells, index } = this["(state)"]();
+    return cells.exchange(index, toInt(value));
   }
 
   compareAndSet(expected: number, value: number): boolean {
-    const self = #cells in this ? this : original(this);
-    const wanted = self.#int(expected);
-    return self.#cells.compareExchange(self.#index, wanted, self.#int(value)) === wanted;
+    const { cells, index } = this["(state)"]();
+    const wanted = toInt(expected);
+    return cells.compareExchange(index, wanted, toInt(value)) === wanted;
   }
 
   compareAndExchange(expected: number, value: number): number {
@@ -77,18 +71,15 @@ export class AtomicInt
   }
 
   update(transform: (current: number) => number): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.update(self.#index, transform, "old");
+    (#cells in this ? this : original(this)).#update(transform, "old");
   }
 
   fetchAndUpdate(transform: (current: number) => number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.update(self.#index, transform, "old");
+    return (#cells in this ? this : original(this)).#update(transform, "old");
   }
 
   updateAndFetch(transform: (current: number) => number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.update(self.#index, transform, "new");
+    return (#cells in this ? this : original(this)).#update(transform, "new");
   }
 
   fetchAndAdd(delta: number): number {
@@ -97,9 +88,9 @@ export class AtomicInt
   }
 
   addAndFetch(delta: number): number {
-    const self = #cells in this ? this : original(this);
-    const step = self.#int(delta);
-    return (self.#cells.add(self.#index, step) + step) | 0;
+    const { cells, index } = this["(state)"]();
+    const step = toInt(delta);
+    return (cells.add(index, step) + step) | 0;
   }
 
   plusAssign(delta: number): void {
@@ -107,8 +98,8 @@ export class AtomicInt
   }
 
   minusAssign(delta: number): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.add(self.#index, -self.#int(delta) | 0);
+    const { cells, index } = this["(state)"]();
+    cells.add(index, -toInt(delta) | 0);
   }
 
   fetchAndIncrement(): number {
@@ -121,57 +112,35 @@ export class AtomicInt
   }
 
   fetchAndDecrement(): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#index, -1);
+    const { cells, index } = this["(state)"]();
+    return cells.add(index, -1);
   }
 
   decrementAndFetch(): number {
     return (this.fetchAndDecrement() - 1) | 0;
   }
 
-  fetchAndAnd(mask: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.and(self.#index, self.#int(mask));
+  /** @internal */
+  "(state)"(): Word<number> {
+    return (#word in this ? this : original(this)).#word;
   }
 
-  fetchAndOr(mask: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.or(self.#index, self.#int(mask));
+  /** @internal */
+  "(checked)"(value: number): number {
+    return toInt(value);
   }
 
-  fetchAndXor(mask: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.xor(self.#index, self.#int(mask));
-  }
-
-  fetchAndMax(bound: number): number {
-    const self = #cells in this ? this : original(this);
-    return fetchAndClamp(self.#cells, self.#index, self.#int(bound), "max");
-  }
-
-  fetchAndMin(bound: number): number {
-    const self = #cells in this ? this : original(this);
-    return fetchAndClamp(self.#cells, self.#index, self.#int(bound), "min");
-  }
-
-  wait(expected: number, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, toInt(expected), options);
-  }
-
-  async waitAsync(
-    expected: number,
-    options?: AsyncWaitOptions | AbortSignalLike,
-  ): Promise<WaitResult> {
-    return waitOnAsync(
-      (#word in this ? this : original(this)).#word,
-      Number,
-      toInt(expected),
-      options,
-    );
-  }
-
-  notify(count = Infinity): number {
-    return ring((#word in this ? this : original(this)).#word, Number, count);
+  #update(transform: (current: number) => number, wanted: Wanted): number {
+    if (typeof transform !== "function") requireFunction(transform);
+    const cells = this.#cells;
+    const index = this.#index;
+    for (let attempt = 0; ; attempt++) {
+      const current = cells.load(index);
+      const next = this.#int(transform(current));
+      if (cells.compareExchange(index, current, next) === current)
+        return wanted === "new" ? next : current;
+      backOff(attempt);
+    }
   }
 
   // V8 rechecks a module's function at each call but not a method, so the passing case stands here.

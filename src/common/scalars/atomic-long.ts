@@ -1,15 +1,12 @@
-import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
-import type { WaitResult, Wanted } from "../memory/backend.js";
+import { Existing, takeParts } from "../atomic.js";
+import type { Wanted } from "../memory/backend.js";
 import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
 import { type LongInput, requireFunction, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { ring } from "../waiting/bell.js";
-import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
-import type { AtomicValue, Integral, Waitable } from "./operations.js";
-import { fetchAndClamp } from "./retry.js";
-import { waitOn, waitOnAsync } from "./wait.js";
+import { IntegerScalar } from "./integer-scalar.js";
+import { type AtomicValue, type Integral, scalarType } from "./operations.js";
 
 /**
  * An atomic 64-bit signed integer. It takes a bigint or a safe integer and returns a bigint. Its
@@ -20,15 +17,11 @@ import { waitOn, waitOnAsync } from "./wait.js";
  * bytes.addAndFetch(2 ** 40); // 1099511627776n
  */
 export class AtomicLong
-  extends Atomic
-  implements AtomicValue<bigint>, Integral<bigint>, Waitable<bigint>
+  extends IntegerScalar<bigint, LongInput>
+  implements AtomicValue<bigint>, Integral<bigint>
 {
   /** @internal */
-  static readonly "(type)": AtomicType<AtomicLong, Word<bigint>> = {
-    kind: "AtomicLong",
-    partsOf: (atomic) => (#word in atomic ? atomic : original(atomic)).#word,
-    read: (atomic) => atomic.load(),
-  };
+  static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicLong");
 
   readonly #word = takeParts<Word<bigint>>();
   readonly #cells = this.#word.cells;
@@ -56,14 +49,14 @@ export class AtomicLong
   }
 
   exchange(value: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.exchange(self.#index, toLong(value));
+    const { cells, index } = this["(state)"]();
+    return cells.exchange(index, toLong(value));
   }
 
   compareAndSet(expected: LongInput, value: LongInput): boolean {
-    const self = #cells in this ? this : original(this);
+    const { cells, index } = this["(state)"]();
     const wanted = toLong(expected);
-    return self.#cells.compareExchange(self.#index, wanted, toLong(value)) === wanted;
+    return cells.compareExchange(index, wanted, toLong(value)) === wanted;
   }
 
   compareAndExchange(expected: LongInput, value: LongInput): bigint {
@@ -72,15 +65,15 @@ export class AtomicLong
   }
 
   update(transform: (current: bigint) => LongInput): void {
-    (#cells in this ? this : original(this)).#update(transform, "old");
+    update(this["(state)"](), transform, "old");
   }
 
   fetchAndUpdate(transform: (current: bigint) => LongInput): bigint {
-    return (#cells in this ? this : original(this)).#update(transform, "old");
+    return update(this["(state)"](), transform, "old");
   }
 
   updateAndFetch(transform: (current: bigint) => LongInput): bigint {
-    return (#cells in this ? this : original(this)).#update(transform, "new");
+    return update(this["(state)"](), transform, "new");
   }
 
   fetchAndAdd(delta: LongInput): bigint {
@@ -89,9 +82,9 @@ export class AtomicLong
   }
 
   addAndFetch(delta: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
+    const { cells, index } = this["(state)"]();
     const step = toLong(delta);
-    return BigInt.asIntN(64, self.#cells.add(self.#index, step) + step);
+    return BigInt.asIntN(64, cells.add(index, step) + step);
   }
 
   plusAssign(delta: LongInput): void {
@@ -99,13 +92,13 @@ export class AtomicLong
   }
 
   minusAssign(delta: LongInput): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.add(self.#index, BigInt.asIntN(64, -toLong(delta)));
+    const { cells, index } = this["(state)"]();
+    cells.add(index, BigInt.asIntN(64, -toLong(delta)));
   }
 
   fetchAndIncrement(): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#index, 1n);
+    const { cells, index } = this["(state)"]();
+    return cells.add(index, 1n);
   }
 
   incrementAndFetch(): bigint {
@@ -113,69 +106,37 @@ export class AtomicLong
   }
 
   fetchAndDecrement(): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#index, -1n);
+    const { cells, index } = this["(state)"]();
+    return cells.add(index, -1n);
   }
 
   decrementAndFetch(): bigint {
     return BigInt.asIntN(64, this.fetchAndDecrement() - 1n);
   }
 
-  fetchAndAnd(mask: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.and(self.#index, toLong(mask));
+  /** @internal */
+  "(state)"(): Word<bigint> {
+    return (#word in this ? this : original(this)).#word;
   }
 
-  fetchAndOr(mask: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.or(self.#index, toLong(mask));
+  /** @internal */
+  "(checked)"(value: LongInput): bigint {
+    return toLong(value);
   }
+}
 
-  fetchAndXor(mask: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.xor(self.#index, toLong(mask));
-  }
-
-  fetchAndMax(bound: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return fetchAndClamp(self.#cells, self.#index, toLong(bound), "max");
-  }
-
-  fetchAndMin(bound: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return fetchAndClamp(self.#cells, self.#index, toLong(bound), "min");
-  }
-
-  wait(expected: LongInput, options?: WaitOptions): WaitResult {
-    return waitOn((#word in this ? this : original(this)).#word, toLong(expected), options);
-  }
-
-  async waitAsync(
-    expected: LongInput,
-    options?: AsyncWaitOptions | AbortSignalLike,
-  ): Promise<WaitResult> {
-    return waitOnAsync(
-      (#word in this ? this : original(this)).#word,
-      BigInt,
-      toLong(expected),
-      options,
-    );
-  }
-
-  notify(count = Infinity): number {
-    return ring((#word in this ? this : original(this)).#word, BigInt, count);
-  }
-
-  // Not `retryUpdate`, whose calls serve every type and are slow for each.
-  #update(transform: (current: bigint) => LongInput, wanted: Wanted): bigint {
-    requireFunction(transform);
-    for (let attempt = 0; ; attempt++) {
-      const current = this.#cells.load(this.#index);
-      const next = toLong(transform(current));
-      if (this.#cells.compareExchange(this.#index, current, next) === current) {
-        return wanted === "new" ? next : current;
-      }
-      backOff(attempt);
-    }
+// Not `retryUpdate`, whose calls serve every type and are slow for each.
+function update(
+  { cells, index }: Word<bigint>,
+  transform: (current: bigint) => LongInput,
+  wanted: Wanted,
+): bigint {
+  requireFunction(transform);
+  for (let attempt = 0; ; attempt++) {
+    const current = cells.load(index);
+    const next = toLong(transform(current));
+    if (cells.compareExchange(index, current, next) === current)
+      return wanted === "new" ? next : current;
+    backOff(attempt);
   }
 }

@@ -29,7 +29,6 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
   /** @internal */
   static readonly "(type)": AtomicType<AtomicReference<unknown>, Slot<unknown>> = {
     kind: "AtomicReference",
-    partsOf: (atomic) => (#parts in atomic ? atomic : original(atomic)).#parts,
     read: (atomic) => atomic.load(),
     stepToSlot: (index, parts) => stepFromReference("load", index, parts.index),
   };
@@ -56,8 +55,8 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
   }
 
   exchange(value: T): T {
-    const self = #slots in this ? this : original(this);
-    return self.#slots.exchange(self.#index, value);
+    const { slots, index } = this["(state)"]();
+    return slots.exchange(index, value);
   }
 
   compareAndSet(expected: T, value: T): boolean {
@@ -66,8 +65,8 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
   }
 
   compareAndExchange(expected: T, value: T): T {
-    const self = #slots in this ? this : original(this);
-    return self.#slots.compareExchange(self.#index, expected, value);
+    const { slots, index } = this["(state)"]();
+    return slots.compareExchange(index, expected, value);
   }
 
   update(transform: (current: T) => T): void {
@@ -80,5 +79,10 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
 
   updateAndFetch(transform: (current: T) => T): T {
     return retryUpdate(this, transform, "new");
+  }
+
+  /** @internal */
+  "(state)"(): Slot<T> {
+    return (#parts in this ? this : original(this)).#parts;
   }
 }

@@ -1,6 +1,9 @@
 // The scalars' methods, documented once. Editors show these comments on the classes that implement them.
-import type { WaitResult } from "../memory/backend.js";
-import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
+import type { AtomicType } from "../atomic.js";
+
+export function scalarType(kind: string): AtomicType<{ load(): unknown }> {
+  return { kind, read: (atomic) => atomic.load() };
+}
 
 /**
  * Any scalar atomic of `T`, for helpers that serve them all.
@@ -66,30 +69,4 @@ export interface Integral<T> extends Addable<T> {
 
   /** Atomically subtracts one and returns the new value. */
   decrementAndFetch(): T;
-
-  /** Atomically clears the bits that `mask` lacks and returns the old value. */
-  fetchAndAnd(mask: T): T;
-
-  /** Atomically sets the bits of `mask` and returns the old value. */
-  fetchAndOr(mask: T): T;
-
-  /** Atomically flips the bits of `mask` and returns the old value. */
-  fetchAndXor(mask: T): T;
-
-  /** Atomically raises the value to at least `bound` and returns the old value. */
-  fetchAndMax(bound: T): T;
-
-  /** Atomically lowers the value to at most `bound` and returns the old value. */
-  fetchAndMin(bound: T): T;
-}
-
-export interface Waitable<T> {
-  /** If the value is `expected`, blocks until `notify` or the time-out. Throws where a thread may not block. */
-  wait(expected: T, options?: WaitOptions): WaitResult;
-
-  /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
-  waitAsync(expected: T, options?: AsyncWaitOptions | AbortSignalLike): Promise<WaitResult>;
-
-  /** Wakes `count` waiters (all by default) and returns how many it found asleep. Never blocks. */
-  notify(count?: number): number;
 }

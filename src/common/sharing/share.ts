@@ -1,7 +1,7 @@
-import { type Atomic, FORMAT, isAtomic, OWN_KEYS, typeOf } from "../atomic.js";
+import { type Atomic, FORMAT, isAtomic, OWN_KEYS, partsOf, typeOf } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import type { Movable } from "../memory/slots.js";
-import { refuseNumber, requireOptions } from "../support/checks.js";
+import { requireOptions, toCount } from "../support/checks.js";
 import { hiddenFieldsOf } from "../support/object-kinds.js";
 import { packedStep, type Path } from "../support/paths.js";
 import { idOf } from "../sync/holder.js";
@@ -35,7 +35,10 @@ const MAX_HEAP_BYTES = 1_073_741_824;
  * attach(handle).hits.incrementAndFetch(); // 1
  */
 export function share<T>(value: T, options: ShareOptions = {}): Shared<T> {
-  const maxHeapBytes = readMaxHeapBytes(options);
+  requireOptions(options);
+  const { maxHeapBytes } = options;
+  if (maxHeapBytes !== undefined)
+    toCount(maxHeapBytes, "maxHeapBytes", MAX_HEAP_BYTES, MIN_HEAP_BYTES);
   return new HandleWriter().write(value, maxHeapBytes);
 }
 
@@ -61,7 +64,7 @@ class HandleWriter {
 
   *#writeAtomic(atomic: Atomic, path: Path): Copying {
     const type = typeOf(atomic);
-    const parts = type.partsOf(atomic);
+    const parts = partsOf(atomic);
     const { cells, slots, holder, ...data } = parts as Memory;
     const entry: Entry = this.#copier.remember(atomic, { kind: type.kind });
     this.#entries.push(entry);
@@ -91,7 +94,7 @@ class HandleWriter {
   #nameSlots(atomic: Atomic, slotPath: SlotPath): void {
     const type = typeOf(atomic);
     if (!type.stepToSlot) return;
-    const parts: Memory = type.partsOf(atomic);
+    const parts: Memory = partsOf(atomic);
     const { slots } = parts;
     if (!slots) {
       for (const part of Object.values(parts)) if (isAtomic(part)) this.#nameSlots(part, slotPath);
@@ -119,18 +122,6 @@ class HandleWriter {
     this.#entries.push(entry);
     return entry;
   }
-}
-
-function readMaxHeapBytes(options: ShareOptions): number | undefined {
-  requireOptions(options);
-  const bytes = options.maxHeapBytes;
-  if (
-    bytes !== undefined &&
-    !(Number.isInteger(bytes) && bytes >= MIN_HEAP_BYTES && bytes <= MAX_HEAP_BYTES)
-  ) {
-    refuseNumber(bytes, `an integer maxHeapBytes from ${MIN_HEAP_BYTES} to ${MAX_HEAP_BYTES}`);
-  }
-  return bytes;
 }
 
 function localMemory(memory: Memory): () => Memory {

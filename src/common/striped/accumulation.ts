@@ -18,24 +18,6 @@ export type OperationName = "max" | "min" | "sum";
 /** Folds a value in. It must be associative and commutative, and may run more than once. */
 export type Operation<T, Input = T> = (current: T, value: T) => Input;
 
-/** The accumulators' methods, documented once. Editors show these comments on the classes. */
-export interface Accumulating<T> {
-  /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
-  withOperation(operation: Operation<T>): this;
-
-  /** Atomically folds `value` in. */
-  accumulate(value: T): void;
-
-  /** The result so far. It is no snapshot: values that arrive meanwhile may or may not be in it. */
-  get(): T;
-
-  /** Goes back to the starting value. */
-  reset(): void;
-
-  /** Returns the result and resets. A value that arrives meanwhile is in this result or stays for the next. */
-  getThenReset(): T;
-}
-
 /** What an accumulator needs to know of its type of number. */
 export interface Arithmetic<T, Input> {
   /** Checks the value too. */

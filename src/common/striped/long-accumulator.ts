@@ -1,13 +1,12 @@
-import { Atomic, type AtomicType, type KIND } from "../atomic.js";
+import type { KIND } from "../atomic.js";
 import { type LongInput, toLong } from "../support/checks.js";
-import { original } from "../support/original.js";
 import {
-  type Accumulating,
   Accumulation,
   type Arithmetic,
   type Operation,
   type OperationName,
 } from "./accumulation.js";
+import { Accumulator, accumulatorType } from "./accumulator.js";
 
 const LONGS: Arithmetic<bigint, LongInput> = {
   toBits: toLong,
@@ -27,44 +26,17 @@ const LONGS: Arithmetic<bigint, LongInput> = {
  * largest.accumulate(4096);
  * largest.get(); // 4096n
  */
-export class LongAccumulator extends Atomic implements Accumulating<bigint> {
+export class LongAccumulator extends Accumulator<bigint, LongInput> {
   /** @internal */
-  static readonly "(type)": AtomicType<LongAccumulator> = {
-    kind: "LongAccumulator",
-    partsOf: (atomic) => (#work in atomic ? atomic : original(atomic)).#work.parts,
-    read: (atomic) => (#work in atomic ? atomic : original(atomic)).#work.peek(),
-  };
+  static readonly "(type)" = /* @__PURE__ */ accumulatorType("LongAccumulator");
 
   declare readonly [KIND]: "LongAccumulator";
-  readonly #work: Accumulation<bigint, LongInput>;
 
   /** Starts at `identity`, or else at the smallest long for "max", the largest for "min" and zero for "sum". */
   constructor(operation: OperationName, identity?: LongInput);
   /** Starts at `identity`, which counts once. After `attach`, call `withOperation`. */
   constructor(operation: OperationName | Operation<bigint, LongInput>, identity: LongInput);
   constructor(operation: OperationName | Operation<bigint, LongInput>, identity?: LongInput) {
-    super();
-    this.#work = new Accumulation(LONGS, operation, identity);
-  }
-
-  withOperation(operation: Operation<bigint, LongInput>): this {
-    (#work in this ? this : original(this)).#work.setOperation(operation);
-    return this;
-  }
-
-  accumulate(value: LongInput): void {
-    (#work in this ? this : original(this)).#work.accumulate(value);
-  }
-
-  get(): bigint {
-    return (#work in this ? this : original(this)).#work.get();
-  }
-
-  reset(): void {
-    (#work in this ? this : original(this)).#work.reset();
-  }
-
-  getThenReset(): bigint {
-    return (#work in this ? this : original(this)).#work.getThenReset();
+    super(new Accumulation(LONGS, operation, identity));
   }
 }

@@ -57,11 +57,11 @@ export function toDouble(value: unknown): number {
   return typeof value === "number" ? value : refuse(value, "a number (convert with Number())");
 }
 
-/** An integer from 0 to `max`: a size, a count or an offset. */
-export function toCount(value: unknown, what: string, max: number): number {
-  return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= max
+/** An integer from `min` to `max`: a size, a count or an offset. */
+export function toCount(value: unknown, what: string, max: number, min = 0): number {
+  return Number.isInteger(value) && (value as number) >= min && (value as number) <= max
     ? (value as number) + 0 // -0 becomes 0
-    : refuseNumber(value, `an integer ${what} from 0 to ${max}`);
+    : refuseNumber(value, `an integer ${what} from ${min} to ${max}`);
 }
 
 export function toIndex(index: unknown, size: number): number {

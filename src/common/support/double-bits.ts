@@ -1,8 +1,5 @@
 import { toDouble } from "./checks.js";
-
-const scratch = /* @__PURE__ */ new ArrayBuffer(8);
-const asDouble = /* @__PURE__ */ new Float64Array(scratch);
-const asLong = /* @__PURE__ */ new BigInt64Array(scratch);
+import { asDouble, asLong } from "./eight-bytes.js";
 
 /** Engines may change a NaN's payload at will, so every NaN is stored as this quiet one. */
 const NAN_BITS = 0x7ff8000000000000n;

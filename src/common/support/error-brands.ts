@@ -3,16 +3,20 @@
  * CJS are two copies. An object from one copy throws that copy's errors, so `instanceof` also goes by a
  * brand on the prototype. The name would not do, since the platform has a "TimeoutError" of its own.
  */
-const BRAND = "(error class)";
 
-interface Branded {
-  readonly [BRAND]?: string;
-}
+/** What the error class called `name` extends. A user's subclass of that keeps the ordinary rule. */
+export function branded(Base: ErrorConstructor, name: string): ErrorConstructor {
+  return class Branded extends Base {
+    override name = name;
 
-/** `value instanceof Class`. A user's subclass has no brand of its own, and keeps the ordinary rule. */
-export function isErrorOf(Class: { prototype: Branded }, value: unknown): boolean {
-  const { prototype } = Class;
-  return Object.hasOwn(prototype, BRAND)
-    ? (value as Branded | undefined)?.[BRAND] === prototype[BRAND]
-    : Object.prototype.isPrototypeOf.call(prototype, value as object);
+    get "(error class)"(): string {
+      return name;
+    }
+
+    static override [Symbol.hasInstance](value: unknown): boolean {
+      return Object.getPrototypeOf(this) === Branded
+        ? (value as Branded | undefined)?.["(error class)"] === name
+        : super[Symbol.hasInstance](value);
+    }
+  } as unknown as ErrorConstructor;
 }

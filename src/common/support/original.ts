@@ -3,12 +3,9 @@ import { refuse } from "./checks.js";
 /*
  * State lies in #private fields, which nothing can walk, wrap or freeze, but which a Proxy or a clone
  * lacks. So each object also has an own function that returns the object itself. Libraries pass
- * functions on as they are, and a method that finds no fields on `this` asks that one:
- *
- *     const self = #cells in this ? this : original(this);
- *
- * The test costs nothing, since an engine checks the class of `this` anyway. Functions are compared
- * by identity, so the same property makes the object deeply equal only to itself.
+ * functions on as they are, and a class's accessor `"(state)"` asks that one if it finds no fields on
+ * `this`. Methods that a benchmark row times do so inline, which saves them a dependent load.
+ * Functions are compared by identity, so the same property makes the object deeply equal only to itself.
  */
 
 interface Linked {

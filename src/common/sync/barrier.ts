@@ -1,15 +1,9 @@
-import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
+import { type AtomicType, Existing } from "../atomic.js";
 import { loadWord, newWord } from "../memory/word.js";
-import { refuseNumber } from "../support/checks.js";
-import { original } from "../support/original.js";
-import {
-  type AbortSignalLike,
-  type AsyncWaitOptions,
-  readLimits,
-  readTimeout,
-  type WaitOptions,
-} from "../waiting/options.js";
-import { block, type Goal, requireBlockingAllowed } from "../waiting/goal.js";
+import { Stateful } from "../stateful.js";
+import { toCount } from "../support/checks.js";
+import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
+import { block, type Goal, timeToBlock } from "../waiting/goal.js";
 import { waitInLine } from "../waiting/park.js";
 import { current, newHolder, type Station } from "./holder.js";
 
@@ -26,9 +20,7 @@ interface Meeting extends Station<bigint> {
 }
 
 function newMeeting(parties: number): Meeting {
-  if (!Number.isInteger(parties) || parties < 1 || parties > MAX_PARTIES) {
-    refuseNumber(parties, `an integer number of parties from 1 to ${MAX_PARTIES}`);
-  }
+  toCount(parties, "number of parties", MAX_PARTIES, 1);
   return { ...newWord("int64", 0n), holder: newHolder(), parties };
 }
 
@@ -74,18 +66,18 @@ function endOf(round: bigint, { cells, index }: Pick<Meeting, "cells" | "index">
  * await phase.waitAsync(); // true
  * await first; // true
  */
-export class Barrier extends Atomic {
+export class Barrier extends Stateful {
   /** @internal */
   static readonly "(type)": AtomicType<Barrier, Meeting> = {
     kind: "Barrier",
-    partsOf: (barrier) => (#meeting in barrier ? barrier : original(barrier)).#meeting,
     read(barrier) {
-      const meeting = (#meeting in barrier ? barrier : original(barrier)).#meeting;
+      const meeting = barrier["(state)"]();
       return `${arrivedIn(loadWord(meeting))} of ${meeting.parties}`;
     },
   };
 
-  readonly #meeting = takeParts<Meeting>();
+  /** @internal */
+  declare readonly "(state)": () => Meeting;
 
   /** Lets its waiters through whenever there are `parties` of them. */
   constructor(parties: number);
@@ -95,7 +87,7 @@ export class Barrier extends Atomic {
 
   /** How many parties make a round. */
   get parties(): number {
-    return (#meeting in this ? this : original(this)).#meeting.parties;
+    return this["(state)"]().parties;
   }
 
   /**
@@ -103,16 +95,15 @@ export class Barrier extends Atomic {
    * has not arrived. Throws where a thread may not block.
    */
   wait(options?: WaitOptions): boolean {
-    const meeting = (#meeting in this ? this : original(this)).#meeting;
-    const timeout = readTimeout(options);
-    requireBlockingAllowed(meeting.cells, timeout, "wait");
+    const meeting = this["(state)"]();
+    const timeout = timeToBlock(meeting.cells, "wait", options);
     const goal = arrive(meeting);
     return !goal || block(goal, timeout, "wait");
   }
 
   /** `wait` for every thread. A party that is aborted has not arrived. */
-  async waitAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<boolean> {
-    const meeting = (#meeting in this ? this : original(this)).#meeting;
+  async waitAsync(options?: AsyncLimits): Promise<boolean> {
+    const meeting = this["(state)"]();
     const limits = readLimits(options);
     const goal = arrive(meeting);
     return !goal || waitInLine(current(meeting.holder).line, goal, limits);

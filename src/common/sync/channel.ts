@@ -1,17 +1,11 @@
-import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
+import { type AtomicType, Existing } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { EMPTY, Queue } from "../memory/queue.js";
-import { refuseNumber } from "../support/checks.js";
-import { original } from "../support/original.js";
+import { Stateful } from "../stateful.js";
+import { toCount } from "../support/checks.js";
 import { breathIfDue } from "../waiting/breath.js";
-import {
-  type AbortSignalLike,
-  type AsyncWaitOptions,
-  readLimits,
-  readTimeout,
-  type WaitOptions,
-} from "../waiting/options.js";
-import { requireBlockingAllowed } from "../waiting/goal.js";
+import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
+import { timeToBlock } from "../waiting/goal.js";
 import { reach, reachAsync } from "../waiting/reach.js";
 import { ChannelEnds, type ChannelParts, type Taken } from "./channel-ends.js";
 import { iterateAsync } from "./channel-iterator.js";
@@ -22,9 +16,7 @@ import { newStation } from "./holder.js";
 const MAX_CAPACITY = 16_777_216;
 
 function newParts<T>(capacity: number): ChannelParts<T> {
-  if (!Number.isInteger(capacity) || capacity < 1 || capacity > MAX_CAPACITY) {
-    refuseNumber(capacity, `an integer capacity from 1 to ${MAX_CAPACITY}`);
-  }
+  toCount(capacity, "capacity", MAX_CAPACITY, 1);
   return { ...newStation(0), slots: new Queue<T>(capacity, currentBackend().shared) };
 }
 
@@ -40,61 +32,61 @@ function newParts<T>(capacity: number): ChannelParts<T> {
  *   path; // "a.txt"
  * }
  */
-export class Channel<T> extends Atomic {
+export class Channel<T> extends Stateful {
   /** @internal */
   static readonly "(type)": AtomicType<Channel<unknown>, ChannelParts<unknown>> = {
     kind: "Channel",
-    partsOf: (channel) => (#ends in channel ? channel : original(channel)).#ends.parts,
+    partsOf: (channel) => channel["(state)"]().parts,
     read(channel) {
-      const { queue } = (#ends in channel ? channel : original(channel)).#ends;
+      const { queue } = channel["(state)"]();
       return `${queue.size()} of ${queue.capacity}${queue.isClosed() ? ", closed" : ""}`;
     },
     stepToSlot: (index) => ` (item ${index} of the channel)`,
   };
 
-  readonly #ends = new ChannelEnds(takeParts<ChannelParts<T>>());
+  /** @internal */
+  declare readonly "(state)": () => ChannelEnds<T>;
 
   /** Has room for `capacity` values, from 1 to 2^24. */
   constructor(capacity: number);
   constructor(capacity: number | Existing<ChannelParts<T>>) {
-    super(capacity instanceof Existing ? capacity.parts : newParts(capacity));
+    super(new ChannelEnds(capacity instanceof Existing ? capacity.parts : newParts<T>(capacity)));
   }
 
   /** How many values it has room for. */
   get capacity(): number {
-    return (#ends in this ? this : original(this)).#ends.queue.capacity;
+    return this["(state)"]().queue.capacity;
   }
 
   /** How many values are in it now. */
   get size(): number {
-    return (#ends in this ? this : original(this)).#ends.queue.size();
+    return this["(state)"]().queue.size();
   }
 
   /** Whether it has been closed. There may still be values to receive. */
   get isClosed(): boolean {
-    return (#ends in this ? this : original(this)).#ends.queue.isClosed();
+    return this["(state)"]().queue.isClosed();
   }
 
   /** Sends if there is room, and says whether there was. Never blocks. Throws a `ChannelClosedError` once it is closed. */
   trySend(value: T): boolean {
-    const ends = (#ends in this ? this : original(this)).#ends;
+    const ends = this["(state)"]();
     ends.senders.catchUp();
     return ends.offer(value, ends.queue.wrap(value));
   }
 
   /** Blocks until there is room. Throws a `TimeoutError` or a `ChannelClosedError`, and has then sent nothing. */
   send(value: T, options?: WaitOptions): void {
-    const ends = (#ends in this ? this : original(this)).#ends;
-    const timeout = readTimeout(options);
-    requireBlockingAllowed(ends.parts.cells, timeout, "send");
+    const ends = this["(state)"]();
+    const timeout = timeToBlock(ends.parts.cells, "send", options);
     const parcel = ends.queue.wrap(value);
     ends.senders.catchUp();
     if (!ends.offer(value, parcel)) reach(new Sending(ends, value, parcel), timeout, "send");
   }
 
   /** `send` for every thread. One thread's values go in the order of its calls. */
-  async sendAsync(value: T, options?: AsyncWaitOptions | AbortSignalLike): Promise<void> {
-    const ends = (#ends in this ? this : original(this)).#ends;
+  async sendAsync(value: T, options?: AsyncLimits): Promise<void> {
+    const ends = this["(state)"]();
     const limits = readLimits(options);
     const parcel = ends.queue.wrap(value);
     const line = ends.senders;
@@ -106,7 +98,7 @@ export class Channel<T> extends Atomic {
 
   /** The oldest value, or `undefined` if there is none. Never blocks. Throws a `ChannelClosedError` once it is closed and drained. */
   tryReceive(): { value: T } | undefined {
-    const ends = (#ends in this ? this : original(this)).#ends;
+    const ends = this["(state)"]();
     ends.receivers.catchUp();
     const taken = ends.poll();
     return taken === EMPTY ? undefined : { value: ends.unwrap(taken) };
@@ -114,25 +106,25 @@ export class Channel<T> extends Atomic {
 
   /** Blocks until there is a value. Throws a `TimeoutError`, or a `ChannelClosedError` once it is closed and drained. */
   receive(options?: WaitOptions): T {
-    const ends = (#ends in this ? this : original(this)).#ends;
-    return ends.unwrap(take(ends, readTimeout(options)));
+    const ends = this["(state)"]();
+    return ends.unwrap(take(ends, options));
   }
 
   /** `receive` for every thread. One thread's callers are served in the order they asked. */
-  async receiveAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<T> {
-    const ends = (#ends in this ? this : original(this)).#ends;
+  async receiveAsync(options?: AsyncLimits): Promise<T> {
+    const ends = this["(state)"]();
     const { taken } = await takeAsync(ends, readLimits(options));
     return ends.unwrap(taken);
   }
 
   /** Refuses all further values; those in it can still be received. Only the first call counts. Never blocks. */
   close(cause?: unknown): void {
-    (#ends in this ? this : original(this)).#ends.close(cause);
+    this["(state)"]().close(cause);
   }
 
   /** For a receiver that has had enough: closes it, and drops and frees the values in it. Never blocks. */
   cancel(cause?: unknown): void {
-    const ends = (#ends in this ? this : original(this)).#ends;
+    const ends = this["(state)"]();
     ends.receivers.catchUp();
     ends.close(cause);
     ends.queue.clear();
@@ -140,9 +132,9 @@ export class Channel<T> extends Atomic {
 
   /** Receives, blocking, until it is closed and drained. Then throws if it was closed with a cause. */
   *[Symbol.iterator](): IterableIterator<T> {
-    const ends = (#ends in this ? this : original(this)).#ends;
+    const ends = this["(state)"]();
     for (;;) {
-      const taken = take(ends, Infinity);
+      const taken = take(ends);
       if (ends.isCleanEnd(taken)) return;
       yield ends.unwrap(taken);
     }
@@ -150,12 +142,12 @@ export class Channel<T> extends Atomic {
 
   /** The same for every thread. Ending the iterator takes nothing more, and leaves the channel open. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
-    return iterateAsync((#ends in this ? this : original(this)).#ends);
+    return iterateAsync(this["(state)"]());
   }
 }
 
-function take<T>(ends: ChannelEnds<T>, timeout: number): Taken<T> {
-  requireBlockingAllowed(ends.parts.cells, timeout, "receive");
+function take<T>(ends: ChannelEnds<T>, options?: WaitOptions): Taken<T> {
+  const timeout = timeToBlock(ends.parts.cells, "receive", options);
   ends.receivers.catchUp();
   const ready = ends.poll();
   if (ready !== EMPTY) return ready;

@@ -1,10 +1,10 @@
-import { Atomic, type AtomicType, Existing, isAtomic, takeParts, typeOf } from "../atomic.js";
+import { type AtomicType, Existing, isAtomic, partsOf, typeOf } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
+import { Stateful } from "../stateful.js";
 import { refuse, requireFunction, requireSynchronous } from "../support/checks.js";
-import { original } from "../support/original.js";
 import { Listener, ring } from "../waiting/bell.js";
-import { type AbortSignalLike, readLimits, readTimeout } from "../waiting/options.js";
-import { block, requireBlockingAllowed } from "../waiting/goal.js";
+import { type AbortSignalLike, readLimits } from "../waiting/options.js";
+import { block, timeToBlock } from "../waiting/goal.js";
 import { waitInLine } from "../waiting/park.js";
 import { QueuedListener } from "../waiting/queued-listener.js";
 import type { Station } from "./holder.js";
@@ -35,24 +35,23 @@ function newParts(mutex: Mutex): Parts {
  * using guard = await mutex.lockAsync();
  * await changed.waitAsync({ timeout: 1 }); // false
  */
-export class Condition extends Atomic {
+export class Condition extends Stateful {
   /** @internal */
   static readonly "(type)": AtomicType<Condition, Parts> = {
     kind: "Condition",
-    partsOf: (it) => (#parts in it ? it : original(it)).#parts,
-    read: (it) => (#parts in it ? it : original(it)).#parts.mutex,
+    partsOf: (it) => it["(state)"]().parts,
+    read: (it) => it["(state)"]().parts.mutex,
   };
 
-  readonly #parts = takeParts<Parts>();
-  readonly #lock = new LockWord(
-    typeOf(this.#parts.mutex).partsOf(this.#parts.mutex) as Station,
-    "mutex",
-  );
+  /** @internal */
+  declare readonly "(state)": () => { parts: Parts; lock: LockWord };
 
   /** A condition on what `mutex` guards. */
   constructor(mutex: Mutex);
   constructor(mutex: Mutex | Existing<Parts>) {
-    super(mutex instanceof Existing ? mutex.parts : newParts(mutex));
+    const parts = mutex instanceof Existing ? mutex.parts : newParts(mutex);
+    const station = partsOf<Station>(parts.mutex);
+    super({ parts, lock: new LockWord(station, "mutex") });
   }
 
   /**
@@ -60,62 +59,61 @@ export class Condition extends Atomic {
    * holds the mutex again. Call it in a loop on your own condition.
    */
   wait(options?: LockOptions): boolean {
-    const self = #parts in this ? this : original(this);
-    const timeout = readTimeout(options);
+    const { parts, lock } = this["(state)"]();
+    const timeout = timeToBlock(parts.cells, "wait", options);
     const onAbandoned = options?.onAbandoned;
     if (onAbandoned !== undefined) requireSynchronous(onAbandoned, "use waitAsync()");
-    requireBlockingAllowed(self.#parts.cells, timeout, "wait");
-    const hold = self.#ownHold();
+    const hold = ownHold(lock);
     if (timeout === 0) return false;
-    const listener = new Listener(self.#parts, self.#lock);
-    self.#lock.release(FREE);
+    const listener = new Listener(parts, lock);
+    lock.release(FREE);
     try {
       return block(listener, timeout, "wait");
     } finally {
-      new Claim(self.#lock).take({ onAbandoned }, "wait");
-      self.#lock.holder().hold = hold;
+      new Claim(lock).take({ onAbandoned }, "wait");
+      lock.holder().hold = hold;
     }
   }
 
   /** `wait` for every thread. Even when it is aborted, it rejects only once it holds the mutex again. */
   async waitAsync(options?: AsyncLockOptions | AbortSignalLike): Promise<boolean> {
-    const self = #parts in this ? this : original(this);
+    const { parts, lock } = this["(state)"]();
     const limits = readLimits(options);
     const onAbandoned = (options as RepairOptions | undefined)?.onAbandoned;
     if (onAbandoned !== undefined) requireFunction(onAbandoned);
-    const hold = self.#ownHold();
+    const hold = ownHold(lock);
     if (limits.timeout === 0) return false;
-    const suspended = (self.#lock.holder().suspended ??= new Set()).add(hold);
-    const listener = new QueuedListener(self.#parts, Number, self.#lock);
-    self.#lock.release(FREE);
+    const suspended = (lock.holder().suspended ??= new Set()).add(hold);
+    const listener = new QueuedListener(parts, lock);
+    lock.release(FREE);
     try {
       return await waitInLine(listener.line, listener, limits);
     } finally {
       let isGuarded: boolean;
       try {
-        await new Claim(self.#lock).takeAsync({ onAbandoned });
+        await new Claim(lock).takeAsync({ onAbandoned });
       } finally {
         isGuarded = suspended.delete(hold);
       }
-      self.#lock.holder().hold = hold;
+      lock.holder().hold = hold;
       // Its guard was released meanwhile, as after a Promise.race, and nothing else would unlock.
-      if (!isGuarded) self.#lock.release(FREE);
+      if (!isGuarded) lock.release(FREE);
     }
   }
 
   /** Wakes `count` waiters, each thread's oldest first. It needs no lock, and never blocks. */
   notify(count = 1): void {
-    ring((#parts in this ? this : original(this)).#parts, Number, count);
+    ring(this["(state)"]().parts, count);
   }
 
   /** Wakes all waiters. */
   notifyAll(): void {
     this.notify(Infinity);
   }
+}
 
-  #ownHold(): number {
-    const { hold } = this.#lock.holder();
-    if (hold === 0) throw new Error("Cannot wait on a condition without holding its mutex");
-    return hold;
-  }
+function ownHold(lock: LockWord): number {
+  const { hold } = lock.holder();
+  if (hold === 0) throw new Error("Cannot wait on a condition without holding its mutex");
+  return hold;
 }

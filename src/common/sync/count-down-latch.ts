@@ -1,15 +1,9 @@
-import { Atomic, type AtomicType, Existing } from "../atomic.js";
+import { type AtomicType, Existing } from "../atomic.js";
 import { loadWord } from "../memory/word.js";
+import { Stateful } from "../stateful.js";
 import { toCount } from "../support/checks.js";
-import { original } from "../support/original.js";
-import {
-  type AbortSignalLike,
-  type AsyncWaitOptions,
-  readLimits,
-  readTimeout,
-  type WaitOptions,
-} from "../waiting/options.js";
-import { block, type Goal, requireBlockingAllowed } from "../waiting/goal.js";
+import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
+import { block, type Goal, timeToBlock } from "../waiting/goal.js";
 import { waitInLine } from "../waiting/park.js";
 import { current, newStation, type Station } from "./holder.js";
 
@@ -37,32 +31,30 @@ function opening({ cells, index }: Station): Goal<number> {
  * loaded.countDown();
  * await loaded.waitAsync(); // true
  */
-export class CountDownLatch extends Atomic {
+export class CountDownLatch extends Stateful {
   /** @internal */
   static readonly "(type)": AtomicType<CountDownLatch, Station> = {
     kind: "CountDownLatch",
-    partsOf: (latch) => (#station in latch ? latch : original(latch)).#station,
-    read: (latch) => loadWord((#station in latch ? latch : original(latch)).#station),
+    read: (latch) => loadWord(latch["(state)"]()),
   };
 
-  readonly #station: Station;
+  /** @internal */
+  declare readonly "(state)": () => Station;
 
   /** Opens after `count` calls of `countDown`. */
   constructor(count: number);
   constructor(count: number | Existing<Station>) {
-    super();
-    this.#station =
-      count instanceof Existing ? count.parts : newStation(toCount(count, "count", MAX_COUNT));
+    super(count instanceof Existing ? count.parts : newStation(toCount(count, "count", MAX_COUNT)));
   }
 
   /** How many calls of `countDown` are still to come. */
   get count(): number {
-    return loadWord((#station in this ? this : original(this)).#station);
+    return loadWord(this["(state)"]());
   }
 
   /** Atomically lowers the count, never below zero, and at zero wakes all waiters. Never blocks. */
   countDown(): void {
-    const { cells, index } = (#station in this ? this : original(this)).#station;
+    const { cells, index } = this["(state)"]();
     let count = cells.load(index);
     while (count > 0) {
       const found = cells.compareExchange(index, count, count - 1);
@@ -75,15 +67,14 @@ export class CountDownLatch extends Atomic {
 
   /** Blocks until the latch is open (`true`) or the time is up (`false`). Throws where a thread may not block. */
   wait(options?: WaitOptions): boolean {
-    const station = (#station in this ? this : original(this)).#station;
-    const timeout = readTimeout(options);
-    requireBlockingAllowed(station.cells, timeout, "wait");
+    const station = this["(state)"]();
+    const timeout = timeToBlock(station.cells, "wait", options);
     return block(opening(station), timeout, "wait");
   }
 
   /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
-  async waitAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<boolean> {
-    const station = (#station in this ? this : original(this)).#station;
+  async waitAsync(options?: AsyncLimits): Promise<boolean> {
+    const station = this["(state)"]();
     const limits = readLimits(options);
     return (
       loadWord(station) === 0 || waitInLine(current(station.holder).line, opening(station), limits)

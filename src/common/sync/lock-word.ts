@@ -25,6 +25,7 @@ export class LockWord {
   // Declared and assigned, so that V8 knows their classes in the `lock + unlock` row.
   declare readonly cells: Cells<number>;
   declare readonly index: number;
+  declare readonly canBlock: boolean;
   declare readonly thread: Thread;
   declare private knownHolder: Holder;
   /** For messages: "mutex" or "write lock". */
@@ -34,6 +35,7 @@ export class LockWord {
     this.station = station;
     this.cells = station.cells;
     this.index = station.index;
+    this.canBlock = station.cells.canBlock === true;
     this.thread = currentThread();
     this.knownHolder = station.holder;
     this.name = name;
@@ -49,7 +51,7 @@ export class LockWord {
     return this.thread.roll !== undefined;
   }
 
-  isHeldAlone(): boolean {
+  isLocked(): boolean {
     return (this.cells.load(this.index) & EXCLUSIVE) !== 0;
   }
 

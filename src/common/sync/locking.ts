@@ -10,10 +10,9 @@ import {
   type AbortSignalLike,
   type AsyncWaitOptions,
   readLimits,
-  readTimeout,
   type WaitOptions,
 } from "../waiting/options.js";
-import { requireBlockingAllowed } from "../waiting/goal.js";
+import { timeToBlock } from "../waiting/goal.js";
 import { type Need, reach, reachAsync } from "../waiting/reach.js";
 import type { Guard } from "./guard.js";
 import { CONTENDED, FREE, type LockWord } from "./lock-word.js";
@@ -103,9 +102,8 @@ export class Claim implements Need {
 
   /** The body of `lock`. Returns the number of the hold. */
   take(options: LockOptions | undefined, method: string): number {
-    const timeout = readTimeout(options);
+    const timeout = timeToBlock(this.cells, method, options);
     this.#readRepair(options, true);
-    requireBlockingAllowed(this.cells, timeout, method);
     this.beforeBlocking(timeout, method);
     reach(this, timeout, method);
     this.#repairNow();

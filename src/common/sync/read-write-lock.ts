@@ -1,9 +1,56 @@
-import { Atomic, type AtomicType, Existing, fromParts, takeParts } from "../atomic.js";
-import { original } from "../support/original.js";
+import { type AtomicType, Existing, fromParts, type KIND } from "../atomic.js";
+import { Stateful } from "../stateful.js";
+import { BaseLock, lockType } from "./base-lock.js";
 import { newStation, type Station } from "./holder.js";
-import { FREE } from "./lock-word.js";
-import { ReadLock } from "./read-lock.js";
-import { WriteLock } from "./write-lock.js";
+import { FREE, LockWord } from "./lock-word.js";
+import type { Claim } from "./locking.js";
+import { ReadClaim, Reading, WriteClaim } from "./reading.js";
+
+/** The side of a `ReadWriteLock` that any number of readers hold together. */
+export class ReadLock extends BaseLock {
+  /** @internal */
+  static readonly "(type)" = /* @__PURE__ */ lockType("ReadLock");
+
+  declare readonly [KIND]: "ReadLock";
+
+  /** @internal */
+  constructor({ parts }: Existing<Station>) {
+    super(new Reading(parts));
+  }
+
+  // Again, since one call for both kinds of word is too large to inline: see the lock rows.
+  override unlock(): void {
+    this["(state)"]().unlock();
+  }
+
+  /** @internal */
+  override "(enter)"(word: Reading): number {
+    return word.enterIfIdle();
+  }
+
+  /** @internal */
+  "(claim)"(): Claim {
+    return new ReadClaim(this["(state)"]());
+  }
+}
+
+/** The side of a `ReadWriteLock` that one thread holds alone. */
+export class WriteLock extends BaseLock {
+  /** @internal */
+  static readonly "(type)" = /* @__PURE__ */ lockType("WriteLock");
+
+  declare readonly [KIND]: "WriteLock";
+
+  /** @internal */
+  constructor({ parts }: Existing<Station>) {
+    super(new LockWord(parts, "write lock"));
+  }
+
+  /** @internal */
+  "(claim)"(): Claim {
+    return new WriteClaim(this["(state)"]());
+  }
+}
 
 /**
  * A lock that is held by any number of readers, or by one writer. A waiting writer keeps new readers out.
@@ -14,35 +61,35 @@ import { WriteLock } from "./write-lock.js";
  * lock.read.tryLock(); // true
  * lock.write.tryLock(); // false
  */
-export class ReadWriteLock extends Atomic {
+export class ReadWriteLock extends Stateful {
   /** @internal */
   static readonly "(type)": AtomicType<ReadWriteLock, Station> = {
     kind: "ReadWriteLock",
-    partsOf: (lock) => (#station in lock ? lock : original(lock)).#station,
+    partsOf: (lock) => lock["(state)"]().write["(state)"]().station,
     read(lock) {
-      const self = #station in lock ? lock : original(lock);
-      if (self.#write.isLocked) return "write-locked";
-      return self.#read.isLocked ? "read-locked" : "unlocked";
+      const { read, write } = lock["(state)"]();
+      if (write.isLocked) return "write-locked";
+      return read.isLocked ? "read-locked" : "unlocked";
     },
   };
 
-  readonly #station = takeParts<Station>();
-  readonly #read = fromParts(ReadLock, this.#station);
-  readonly #write = fromParts(WriteLock, this.#station);
+  /** @internal */
+  declare readonly "(state)": () => { read: ReadLock; write: WriteLock };
 
   /** Starts unlocked. */
   constructor();
   constructor(existing?: Existing<Station>) {
-    super(existing instanceof Existing ? existing.parts : newStation(FREE));
+    const station = existing instanceof Existing ? existing.parts : newStation(FREE);
+    super({ read: fromParts(ReadLock, station), write: fromParts(WriteLock, station) });
   }
 
   /** The side that readers hold together. */
   get read(): ReadLock {
-    return (#read in this ? this : original(this)).#read;
+    return this["(state)"]().read;
   }
 
   /** The side that a writer holds alone. */
   get write(): WriteLock {
-    return (#write in this ? this : original(this)).#write;
+    return this["(state)"]().write;
   }
 }

@@ -26,12 +26,11 @@ export class Reading extends LockWord {
     super(station, "write lock");
   }
 
-  hasReaders(): boolean {
+  override isLocked(): boolean {
     const word = this.cells.load(this.index);
     return (word & EXCLUSIVE) === 0 && word >= READER;
   }
 
-  /** The uncontended way in. Returns the number of the hold, or 0. */
   enterIfIdle(): number {
     return this.cells.load(this.index + WISH) === NO_WISH ? this.enterFrom(FREE) : 0;
   }

@@ -1,9 +1,9 @@
-import { isAtomic, typeOf } from "../atomic.js";
+import { isAtomic, partsOf, typeOf } from "../atomic.js";
 import { DRAINED } from "../memory/queue.js";
 import { refuse } from "../support/checks.js";
 import { describe, tagOf } from "../support/describe.js";
 import { breathIfDue } from "../waiting/breath.js";
-import { type AbortSignalLike, type AsyncWaitOptions, readLimits } from "../waiting/options.js";
+import { type AsyncLimits, readLimits } from "../waiting/options.js";
 import { reachAsync } from "../waiting/reach.js";
 import { ChannelEnds, type ChannelParts } from "./channel-ends.js";
 import { Receiving } from "./channel-waits.js";
@@ -25,7 +25,7 @@ class Choice extends Receiving<unknown> {
     if (!isAtomic(channel) || typeOf(channel).kind !== "Channel") {
       refuse(channel, `a Channel under the key ${describe(from)}`);
     }
-    super(new ChannelEnds(typeOf(channel).partsOf(channel) as ChannelParts<unknown>));
+    super(new ChannelEnds(partsOf<ChannelParts<unknown>>(channel)));
     this.from = from;
   }
 
@@ -61,7 +61,7 @@ function chooseNow(choices: Choice[]): Choice | undefined {
  */
 export async function selectAsync<Channels extends { [Key in keyof Channels]: Channel<unknown> }>(
   channels: Channels,
-  options?: AsyncWaitOptions | AbortSignalLike,
+  options?: AsyncLimits,
 ): Promise<Selected<Channels>> {
   const choices = choicesIn(channels);
   const limits = readLimits(options);

@@ -5,10 +5,9 @@ import {
   type AbortSignalLike,
   type AsyncWaitOptions,
   readLimits,
-  readTimeout,
   type WaitOptions,
 } from "../waiting/options.js";
-import { requireBlockingAllowed } from "../waiting/goal.js";
+import { timeToBlock } from "../waiting/goal.js";
 import { reach, reachAsync } from "../waiting/reach.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
 import { current, newStation, type Station } from "./holder.js";
@@ -40,12 +39,11 @@ export class Semaphore extends Atomic {
   /** @internal */
   static readonly "(type)": AtomicType<Semaphore, Station> = {
     kind: "Semaphore",
-    partsOf: (it) => (#permits in it ? it : original(it)).#permits.station,
-    read: (it) => (#permits in it ? it : original(it)).#permits.available(),
+    partsOf: (it) => it["(state)"]().station,
+    read: (it) => it["(state)"]().available(),
   };
 
   readonly #permits = new Permits(takeParts<Station>());
-  readonly #canBlock = this.#permits.cells.canBlock === true;
 
   /** Starts with that many permits. */
   constructor(permits: number);
@@ -58,22 +56,22 @@ export class Semaphore extends Atomic {
 
   /** How many permits are to be had now. */
   get available(): number {
-    return (#permits in this ? this : original(this)).#permits.available();
+    return this["(state)"]().available();
   }
 
   /** Takes `count` permits if they are all there, and says whether it did. Never blocks. */
   tryAcquire(count = 1): boolean {
-    return (#permits in this ? this : original(this)).#permits.take(toPermits(count));
+    return this["(state)"]().take(toPermits(count));
   }
 
   /** Blocks until it has a permit. Throws a `TimeoutError` when the time is up, and an Error if this thread may not block. */
   acquire(options?: PermitOptions): Guard {
-    return (#permits in this ? this : original(this)).#take(options, "acquire");
+    return take(this["(state)"](), options, "acquire");
   }
 
   /** `acquire` for every thread. Callers within one thread are served in the order they asked. */
   async acquireAsync(options?: AsyncPermitOptions | AbortSignalLike): Promise<Guard> {
-    const permits = (#permits in this ? this : original(this)).#permits;
+    const permits = this["(state)"]();
     const limits = readLimits(options);
     const count = permitsIn(options as PermitOptions | undefined);
     const { line } = current(permits.station.holder);
@@ -85,14 +83,17 @@ export class Semaphore extends Atomic {
 
   /** Adds `count` permits. Any thread may, whether or not it took them. Never blocks. */
   release(count = 1): void {
-    (#permits in this ? this : original(this)).#permits.releaseHold(toPermits(count));
+    this["(state)"]().releaseHold(toPermits(count));
   }
 
   /** Runs the synchronous `action` with a permit, which is given back even if it throws. */
   withPermit<T>(action: () => T, options?: PermitOptions): T {
-    const self = #permits in this ? this : original(this);
     requireSynchronous(action, "use withPermitAsync()");
-    return runGuarded(self.#take(options, "withPermit"), action, "use withPermitAsync()");
+    return runGuarded(
+      take(this["(state)"](), options, "withPermit"),
+      action,
+      "use withPermitAsync()",
+    );
   }
 
   /** Runs `action` with a permit, which is given back once its result has settled. */
@@ -104,17 +105,20 @@ export class Semaphore extends Atomic {
     return runGuardedAsync(this.acquireAsync(options), action);
   }
 
-  #take(options: PermitOptions | undefined, method: string): Guard {
-    const permits = this.#permits;
-    const isTaken = options === undefined && this.#canBlock && permits.take(1);
-    return new LockGuard(permits, isTaken ? 1 : this.#takeSlowly(options, method));
+  /** @internal */
+  "(state)"(): Permits {
+    return (#permits in this ? this : original(this)).#permits;
   }
+}
 
-  #takeSlowly(options: PermitOptions | undefined, method: string): number {
-    const timeout = readTimeout(options);
-    const count = permitsIn(options);
-    requireBlockingAllowed(this.#permits.cells, timeout, method);
-    reach(this.#permits.need(count), timeout, method);
-    return count;
-  }
+function take(permits: Permits, options: PermitOptions | undefined, method: string): Guard {
+  const isTaken = options === undefined && permits.cells.canBlock === true && permits.take(1);
+  return new LockGuard(permits, isTaken ? 1 : takeSlowly(permits, options, method));
+}
+
+function takeSlowly(permits: Permits, options: PermitOptions | undefined, method: string): number {
+  const timeout = timeToBlock(permits.cells, method, options);
+  const count = permitsIn(options);
+  reach(permits.need(count), timeout, method);
+  return count;
 }

@@ -29,8 +29,10 @@ const RINGING = 4;
 /** Two cells: see `queued-listener.ts`. */
 export const NAME = 5;
 
-/** `Number` or `BigInt`, for the type of a word's cells. */
-export type Cast<T> = (value: number) => T;
+/** `Number` or `BigInt`, for cells that hold values like `sample`. */
+export function castFor<T>(sample: T): (value: number) => T {
+  return (typeof sample === "bigint" ? BigInt : Number) as never;
+}
 
 /** What else ends the wait: the death of a thread that may be the one that was to notify. */
 export interface Alarm {
@@ -89,12 +91,14 @@ export class Listener<T> implements Goal<T> {
 }
 
 /** Wakes `count` waiters, and returns how many it found waiting. */
-export function ring<T>({ cells, index, bell }: Word<T>, cast: Cast<T>, count: number): number {
+export function ring<T>({ cells, index, bell }: Word<T>, count: number): number {
   if (count !== Infinity) toCount(count, "count", Infinity);
   if (count === 0) return 0;
   if (bell === index) return cells.notify(bell, count);
   // Before the bell moves: one who leaves the queue to sleep is then either counted or hears it.
-  const queued = Number(cells.load(bell + QUEUED));
+  const inQueue = cells.load(bell + QUEUED);
+  const cast = castFor(inQueue);
+  const queued = Number(inQueue);
   if (queued > 0) cells.add(bell + RINGING, cast(1));
   cells.add(bell, cast(1));
   const woken = cells.notify(bell, count);

@@ -1,4 +1,4 @@
-import { isErrorOf } from "../support/error-brands.js";
+import { branded } from "../support/error-brands.js";
 
 /**
  * The time was up before a lock, a permit or a channel's room or value was to be had.
@@ -8,20 +8,7 @@ import { isErrorOf } from "../support/error-brands.js";
  * mutex.tryLock();
  * await mutex.lockAsync({ timeout: 1 }).catch((error) => error instanceof TimeoutError); // true
  */
-export class TimeoutError extends Error {
-  /** The name of the class, which also tells it in another thread. */
-  override name = "TimeoutError";
-
-  /** @internal */
-  get "(error class)"(): string {
-    return "TimeoutError";
-  }
-
-  /** @internal */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return isErrorOf(this, value);
-  }
-}
+export class TimeoutError extends /* @__PURE__ */ branded(Error, "TimeoutError") {}
 
 /**
  * The thread that held a lock has died, and what the lock guards may be half-written. See
@@ -35,20 +22,7 @@ export class TimeoutError extends Error {
  *   if (error instanceof AbandonedLockError) mutex.withLock(() => {}, { onAbandoned() {} });
  * }
  */
-export class AbandonedLockError extends Error {
-  /** The name of the class, which also tells it in another thread. */
-  override name = "AbandonedLockError";
-
-  /** @internal */
-  get "(error class)"(): string {
-    return "AbandonedLockError";
-  }
-
-  /** @internal */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return isErrorOf(this, value);
-  }
-}
+export class AbandonedLockError extends /* @__PURE__ */ branded(Error, "AbandonedLockError") {}
 
 /**
  * A channel takes no more values, or has no more to give. Its `cause` is what the channel was closed with.
@@ -58,19 +32,7 @@ export class AbandonedLockError extends Error {
  * jobs.close("cancelled");
  * await jobs.receiveAsync().catch((error: ChannelClosedError) => error.cause); // "cancelled"
  */
-export class ChannelClosedError extends Error {
-  /** The name of the class, which also tells it in another thread. */
-  override name = "ChannelClosedError";
+export class ChannelClosedError extends /* @__PURE__ */ branded(Error, "ChannelClosedError") {
   /** The channel's key, if `selectAsync` threw it. */
   declare readonly from?: string;
-
-  /** @internal */
-  get "(error class)"(): string {
-    return "ChannelClosedError";
-  }
-
-  /** @internal */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return isErrorOf(this, value);
-  }
 }

@@ -1,4 +1,5 @@
 import type { Cells, WaitResult } from "../memory/backend.js";
+import { readTimeout, type WaitOptions } from "./options.js";
 import { now, TICK_MS } from "./timers.js";
 
 /*
@@ -31,13 +32,14 @@ function refuseToBlock(method: string): never {
   );
 }
 
-/** On a page's main thread a blocking call fails always, not only when it happens to lose a race. */
-export function requireBlockingAllowed(
-  cells: Cells<unknown>,
-  timeout: number,
-  method: string,
-): void {
+/**
+ * The time-out of a blocking call. On a page's main thread such a call fails always, not only when it
+ * happens to lose a race.
+ */
+export function timeToBlock(cells: Cells<unknown>, method: string, options?: WaitOptions): number {
+  const timeout = readTimeout(options);
   if (timeout > 0 && !cells.canBlock && cells.region) refuseToBlock(method);
+  return timeout;
 }
 
 /** Blocks until the goal is reached (`true`) or the time is up (`false`). */

@@ -21,6 +21,9 @@ export interface AsyncWaitOptions extends WaitOptions {
   readonly signal?: AbortSignalLike;
 }
 
+/** What an async call takes: options, or a signal by itself. */
+export type AsyncLimits = AsyncWaitOptions | AbortSignalLike;
+
 /** Checked options. */
 export interface Limits {
   readonly timeout: number;
@@ -54,7 +57,7 @@ export function readTimeout(options?: WaitOptions): number {
 }
 
 /** Also throws the reason of a signal that has already been aborted. */
-export function readLimits(given?: AsyncWaitOptions | AbortSignalLike): Limits {
+export function readLimits(given?: AsyncLimits): Limits {
   const options = isSignal(given) ? { signal: given } : given;
   const timeout = readTimeout(options);
   const signal = options?.signal;

@@ -1,6 +1,6 @@
 import { randomId } from "../memory/thread.js";
 import type { Word } from "../memory/word.js";
-import { type Alarm, CALLED, type Cast, Listener, NAME, QUEUED, UNAWARE } from "./bell.js";
+import { type Alarm, CALLED, castFor, Listener, NAME, QUEUED, UNAWARE } from "./bell.js";
 import { Line } from "./line.js";
 
 /** This thread's async waiters for one bell. */
@@ -15,7 +15,7 @@ class BellLine extends Line {
 const lines = /* @__PURE__ */ new Map<string, BellLine>();
 
 /** Posted buffers lose their identity, so a bell's first async waiter writes a random name beside it. */
-function nameOf<T>({ cells, bell }: Word<T>, cast: Cast<T>): string {
+function nameOf<T>({ cells, bell }: Word<T>, cast: (value: number) => T): string {
   const none = cast(0);
   const partAt = (index: number): T => {
     if (cells.load(index) === none) cells.compareExchange(index, none, cast(randomId() | 1));
@@ -28,20 +28,19 @@ function nameOf<T>({ cells, bell }: Word<T>, cast: Cast<T>): string {
 export class QueuedListener<T> extends Listener<T> {
   readonly line: BellLine;
   readonly #name: string;
-  readonly #cast: Cast<T>;
+  readonly #cast = castFor(this.rung);
   /** Calls up to here were made before it came. */
   readonly #calledBefore: number;
   #isQueued = true;
 
-  constructor(word: Word<T>, cast: Cast<T>, alarm?: Alarm) {
+  constructor(word: Word<T>, alarm?: Alarm) {
     super(word, alarm);
-    this.#cast = cast;
-    this.#name = nameOf(word, cast);
+    this.#name = nameOf(word, this.#cast);
     this.line = lines.get(this.#name) ?? new BellLine();
     lines.set(this.#name, this.line);
     this.#calledBefore = this.#called();
     this.line.answered ??= this.#calledBefore;
-    this.cells.add(this.index + QUEUED, cast(1));
+    this.cells.add(this.index + QUEUED, this.#cast(1));
   }
 
   override tryNow(): boolean {

@@ -1,4 +1,5 @@
-import { BINARY, type Encoded, MAX_VALUE_BYTES, NO_BUFFERS, NUMBER } from "../../values/codec.js";
+import { BINARY, type Encoded, NO_BUFFERS, NUMBER } from "../../values/codec.js";
+import { MAX_VALUE_BYTES } from "../../values/token-writer.js";
 import { CONTENT_BYTES, Cursor } from "./cursor.js";
 import type { Heap } from "./heap.js";
 

@@ -1,12 +1,9 @@
+import { asDouble, asWords } from "../../common/support/eight-bytes.js";
 import type { Mapping } from "./mapping.js";
 import { CHUNK_BYTES, lengthOf, startOf } from "./runs.js";
 
 /** What a chunk holds. The other four bytes make room for a link, however the chunks are joined. */
 export const CONTENT_BYTES = 60;
-
-const scratch = /* @__PURE__ */ new ArrayBuffer(8);
-const asDouble = /* @__PURE__ */ new Float64Array(scratch);
-const asWords = /* @__PURE__ */ new Int32Array(scratch);
 
 /**
  * Steps through the content of a chain. A reader's chain may be reused under it, so its links may lead

@@ -1,7 +1,7 @@
 import { toBoolean, toInt, toLong } from "../../common/support/checks.js";
 import type { Outcome, Place } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
-import type { Arithmetic } from "../driver.js";
+import { type Arithmetic, wrap } from "../driver.js";
 import { markOf } from "../format/marks.js";
 import type { Cell } from "./cell.js";
 
@@ -19,13 +19,13 @@ export interface IntegerCoding<T> extends Coding<T> {
 const BOOLEAN_MARK = /* @__PURE__ */ markOf("boolean");
 
 export const INT: IntegerCoding<number> = {
-  wrap: (value) => Number(BigInt.asIntN(32, value)),
+  wrap: (value) => Number(wrap("int", value)),
   write: (value) => String(toInt(value)),
   read: Number,
 };
 
 export const LONG: IntegerCoding<bigint> = {
-  wrap: (value) => BigInt.asIntN(64, value),
+  wrap: (value) => wrap("long", value),
   write: (value) => String(toLong(value)),
   read: (text) => BigInt(text),
 };

@@ -1,4 +1,4 @@
-import type { Driver, Step, Target } from "../driver.js";
+import { type Driver, type Step, type Target, wrap } from "../driver.js";
 import { FAULT, faultError, spellPlace } from "../format/marks.js";
 import { type Call, isStepCall, maxSteps, type StepCall } from "./call.js";
 import type { Queue } from "./queue.js";
@@ -14,10 +14,6 @@ function combines(first: Step, second: Step): boolean {
     second.index === first.index &&
     second.initial === first.initial
   );
-}
-
-function wrap({ kind }: Target, value: bigint): bigint {
-  return BigInt.asIntN(kind === "int" ? 32 : 64, value);
 }
 
 /** As many of the first calls as fit one request. */
@@ -42,7 +38,7 @@ function stepOf(target: Target, group: Group): Step {
   const { step } = group[0];
   if (!isSum(group)) return step;
   const sum = group.reduce((total, call) => total + BigInt(call.step.operand!), 0n);
-  return { ...step, operand: String(wrap(target, sum)) };
+  return { ...step, operand: String(wrap(target.kind, sum)) };
 }
 
 export function faultOf(
@@ -59,7 +55,7 @@ function settleAdds(target: Target, group: Group, answer: string): void {
   let before = BigInt(answer);
   for (const { step, resolve } of group) {
     resolve(String(before));
-    before = wrap(target, before + BigInt(step.operand!));
+    before = wrap(target.kind, before + BigInt(step.operand!));
   }
 }
 

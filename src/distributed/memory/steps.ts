@@ -1,5 +1,5 @@
 // What redis/lua/apply.ts does to a text, for a store in this process.
-import type { Arithmetic, Step } from "../driver.js";
+import { type Arithmetic, type Step, wrap } from "../driver.js";
 import { FAULT, type Kind, markOf } from "../format/marks.js";
 
 const ARITHMETIC: Record<Arithmetic, (value: bigint, operand: bigint) => bigint> = {
@@ -45,7 +45,7 @@ export function textAfter(current: string, kind: Kind, step: Step): string | und
     }
     default: {
       const result = ARITHMETIC[operation](BigInt(current), BigInt(operand!));
-      return String(BigInt.asIntN(kind === "int" ? 32 : 64, result));
+      return String(wrap(kind, result));
     }
   }
 }

@@ -1,4 +1,4 @@
-import { isErrorOf } from "../../common/support/error-brands.js";
+import { branded } from "../../common/support/error-brands.js";
 
 /**
  * A write was handed to the client and no answer came, so it was applied once or not at all. Its `cause`
@@ -11,20 +11,7 @@ import { isErrorOf } from "../../common/support/error-brands.js";
  *   throw error;
  * });
  */
-export class UnknownOutcomeError extends Error {
-  /** The name of the class. */
-  override name = "UnknownOutcomeError";
-
-  /** @internal */
-  get "(error class)"(): string {
-    return "UnknownOutcomeError";
-  }
-
-  /** @internal */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return isErrorOf(this, value);
-  }
-}
+export class UnknownOutcomeError extends /* @__PURE__ */ branded(Error, "UnknownOutcomeError") {}
 
 /**
  * A key holds another type, damaged data or too large a value. It was left as it was.
@@ -34,20 +21,7 @@ export class UnknownOutcomeError extends Error {
  * await store.atomicBoolean("x").store(true);
  * await store.atomicInt("x").load().catch((error) => error instanceof StoredDataError); // true
  */
-export class StoredDataError extends TypeError {
-  /** The name of the class. */
-  override name = "StoredDataError";
-
-  /** @internal */
-  get "(error class)"(): string {
-    return "StoredDataError";
-  }
-
-  /** @internal */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return isErrorOf(this, value);
-  }
-}
+export class StoredDataError extends /* @__PURE__ */ branded(TypeError, "StoredDataError") {}
 
 /**
  * The lease of a mutex ran out or was taken away, so another holder may have run at the same time.
@@ -58,20 +32,7 @@ export class StoredDataError extends TypeError {
  * await store.close();
  * hold.signal.reason instanceof LeaseLostError; // true
  */
-export class LeaseLostError extends Error {
-  /** The name of the class. */
-  override name = "LeaseLostError";
-
-  /** @internal */
-  get "(error class)"(): string {
-    return "LeaseLostError";
-  }
-
-  /** @internal */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return isErrorOf(this, value);
-  }
-}
+export class LeaseLostError extends /* @__PURE__ */ branded(Error, "LeaseLostError") {}
 
 /** A key in full, with control characters escaped, since names may come from requests. */
 export function quote(key: string): string {

@@ -3,10 +3,8 @@ import {
   type Operation,
   type OperationName,
 } from "#main";
-import { takeParts } from "../../common/atomic.js";
-import { original } from "../../common/support/original.js";
-import { JavaNumber } from "../support/java-number.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
+import { Accumulator } from "./accumulator.js";
 import { AS_JAVA_DOUBLE } from "./double-style.js";
 
 /**
@@ -17,43 +15,13 @@ import { AS_JAVA_DOUBLE } from "./double-style.js";
  * largest.accumulate(7);
  * largest.get(); // 7
  */
-export class DoubleAccumulator extends JavaNumber {
+export class DoubleAccumulator extends Accumulator<number> {
   /** @internal */
-  static readonly "(type)" = /* @__PURE__ */ wrapperType<DoubleAccumulator>(
-    "DoubleAccumulator",
-    (wrapper) => (#atomic in wrapper ? wrapper : original(wrapper)).#atomic,
-    { style: AS_JAVA_DOUBLE },
-  );
-
-  readonly #atomic = takeParts<KotlinDoubleAccumulator>();
+  static readonly "(type)" = /* @__PURE__ */ wrapperType("DoubleAccumulator", {
+    style: AS_JAVA_DOUBLE,
+  });
 
   constructor(operation: OperationName | Operation<number>, identity: number) {
     super(atomicFrom(operation, () => new KotlinDoubleAccumulator(operation, identity)));
-  }
-
-  /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
-  withOperation(operation: Operation<number>): this {
-    (#atomic in this ? this : original(this)).#atomic.withOperation(operation);
-    return this;
-  }
-
-  /** Atomically folds `value` in. */
-  accumulate(value: number): void {
-    (#atomic in this ? this : original(this)).#atomic.accumulate(value);
-  }
-
-  /** The result so far, which is no snapshot while others accumulate. */
-  get(): number {
-    return (#atomic in this ? this : original(this)).#atomic.get();
-  }
-
-  /** Goes back to the starting value. */
-  reset(): void {
-    (#atomic in this ? this : original(this)).#atomic.reset();
-  }
-
-  /** Returns the result and resets, losing no concurrent value. */
-  getThenReset(): number {
-    return (#atomic in this ? this : original(this)).#atomic.getThenReset();
   }
 }

@@ -1,8 +1,6 @@
 import { DoubleAdder as KotlinDoubleAdder } from "#main";
-import { takeParts } from "../../common/atomic.js";
-import { original } from "../../common/support/original.js";
-import { JavaNumber } from "../support/java-number.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
+import { Adder } from "./adder.js";
 import { AS_JAVA_DOUBLE } from "./double-style.js";
 
 /**
@@ -13,39 +11,13 @@ import { AS_JAVA_DOUBLE } from "./double-style.js";
  * total.add(3);
  * total.intValue(); // 3
  */
-export class DoubleAdder extends JavaNumber {
+export class DoubleAdder extends Adder<number> {
   /** @internal */
-  static readonly "(type)" = /* @__PURE__ */ wrapperType<DoubleAdder>(
-    "DoubleAdder",
-    (wrapper) => (#atomic in wrapper ? wrapper : original(wrapper)).#atomic,
-    { style: AS_JAVA_DOUBLE },
-  );
-
-  readonly #atomic = takeParts<KotlinDoubleAdder>();
+  static readonly "(type)" = /* @__PURE__ */ wrapperType("DoubleAdder", { style: AS_JAVA_DOUBLE });
 
   constructor();
   constructor(...stray: []) {
     // A stray argument is passed on, to be refused there.
     super(atomicFrom((stray as unknown[])[0], () => new KotlinDoubleAdder(...stray)));
-  }
-
-  /** Atomically adds `delta`. */
-  add(delta: number): void {
-    (#atomic in this ? this : original(this)).#atomic.add(delta);
-  }
-
-  /** The sum so far, which is no snapshot while others add. */
-  sum(): number {
-    return (#atomic in this ? this : original(this)).#atomic.sum();
-  }
-
-  /** Goes back to zero. */
-  reset(): void {
-    (#atomic in this ? this : original(this)).#atomic.reset();
-  }
-
-  /** Returns the sum and resets, losing no concurrent add. */
-  sumThenReset(): number {
-    return (#atomic in this ? this : original(this)).#atomic.sumThenReset();
   }
 }

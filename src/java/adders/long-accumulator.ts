@@ -4,10 +4,8 @@ import {
   type Operation,
   type OperationName,
 } from "#main";
-import { takeParts } from "../../common/atomic.js";
-import { original } from "../../common/support/original.js";
-import { JavaNumber } from "../support/java-number.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
+import { Accumulator } from "./accumulator.js";
 
 /**
  * The main entry's `LongAccumulator`, with the conversions of `java.lang.Number`.
@@ -17,42 +15,11 @@ import { atomicFrom, wrapperType } from "../support/wrapping.js";
  * largest.accumulate(7);
  * largest.get(); // 7n
  */
-export class LongAccumulator extends JavaNumber {
+export class LongAccumulator extends Accumulator<bigint, LongInput> {
   /** @internal */
-  static readonly "(type)" = /* @__PURE__ */ wrapperType<LongAccumulator>(
-    "LongAccumulator",
-    (wrapper) => (#atomic in wrapper ? wrapper : original(wrapper)).#atomic,
-  );
-
-  readonly #atomic = takeParts<KotlinLongAccumulator>();
+  static readonly "(type)" = /* @__PURE__ */ wrapperType("LongAccumulator");
 
   constructor(operation: OperationName | Operation<bigint, LongInput>, identity: LongInput) {
     super(atomicFrom(operation, () => new KotlinLongAccumulator(operation, identity)));
-  }
-
-  /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
-  withOperation(operation: Operation<bigint, LongInput>): this {
-    (#atomic in this ? this : original(this)).#atomic.withOperation(operation);
-    return this;
-  }
-
-  /** Atomically folds `value` in. */
-  accumulate(value: LongInput): void {
-    (#atomic in this ? this : original(this)).#atomic.accumulate(value);
-  }
-
-  /** The result so far, which is no snapshot while others accumulate. */
-  get(): bigint {
-    return (#atomic in this ? this : original(this)).#atomic.get();
-  }
-
-  /** Goes back to the starting value. */
-  reset(): void {
-    (#atomic in this ? this : original(this)).#atomic.reset();
-  }
-
-  /** Returns the result and resets, losing no concurrent value. */
-  getThenReset(): bigint {
-    return (#atomic in this ? this : original(this)).#atomic.getThenReset();
   }
 }

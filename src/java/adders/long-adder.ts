@@ -1,8 +1,6 @@
 import { LongAdder as KotlinLongAdder, type LongInput } from "#main";
-import { takeParts } from "../../common/atomic.js";
-import { original } from "../../common/support/original.js";
-import { JavaNumber } from "../support/java-number.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
+import { Adder } from "./adder.js";
 
 /**
  * The main entry's `LongAdder`, with the conversions of `java.lang.Number`.
@@ -12,14 +10,12 @@ import { atomicFrom, wrapperType } from "../support/wrapping.js";
  * total.add(3);
  * total.intValue(); // 3
  */
-export class LongAdder extends JavaNumber {
+export class LongAdder extends Adder<bigint, LongInput> {
   /** @internal */
-  static readonly "(type)" = /* @__PURE__ */ wrapperType<LongAdder>(
-    "LongAdder",
-    (wrapper) => (#atomic in wrapper ? wrapper : original(wrapper)).#atomic,
-  );
+  static readonly "(type)" = /* @__PURE__ */ wrapperType("LongAdder");
 
-  readonly #atomic = takeParts<KotlinLongAdder>();
+  /** @internal */
+  declare readonly "(state)": () => KotlinLongAdder;
 
   constructor();
   constructor(...stray: []) {
@@ -27,33 +23,13 @@ export class LongAdder extends JavaNumber {
     super(atomicFrom((stray as unknown[])[0], () => new KotlinLongAdder(...stray)));
   }
 
-  /** Atomically adds `delta`. */
-  add(delta: LongInput): void {
-    (#atomic in this ? this : original(this)).#atomic.add(delta);
-  }
-
   /** Atomically adds one. */
   increment(): void {
-    (#atomic in this ? this : original(this)).#atomic.increment();
+    this["(state)"]().increment();
   }
 
   /** Atomically subtracts one. */
   decrement(): void {
-    (#atomic in this ? this : original(this)).#atomic.decrement();
-  }
-
-  /** The sum so far, which is no snapshot while others add. */
-  sum(): bigint {
-    return (#atomic in this ? this : original(this)).#atomic.sum();
-  }
-
-  /** Goes back to zero. */
-  reset(): void {
-    (#atomic in this ? this : original(this)).#atomic.reset();
-  }
-
-  /** Returns the sum and resets, losing no concurrent add. */
-  sumThenReset(): bigint {
-    return (#atomic in this ? this : original(this)).#atomic.sumThenReset();
+    this["(state)"]().decrement();
   }
 }

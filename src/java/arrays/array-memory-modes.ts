@@ -1,38 +1,67 @@
-import type { Operation } from "#main";
-import { Atomic, peek } from "../../common/atomic.js";
+import type { Indexed, Operation } from "#main";
+import { Atomic, peek, takeParts } from "../../common/atomic.js";
 import { iterate, type Listing } from "../../common/support/listing.js";
+import { original } from "../../common/support/original.js";
+import { accumulating } from "../support/accumulating.js";
 
 /** What Java's three arrays have in common. A bad index is a RangeError. */
 export abstract class ArrayMemoryModes<T extends Input, Input = T> extends Atomic {
+  readonly #atomic = takeParts<Indexed<T, Input>>();
+
+  /** @internal */
+  "(state)"(): Indexed<T, Input> {
+    return (#atomic in this ? this : original(this)).#atomic;
+  }
+
   /** The number of elements. */
-  abstract length(): number;
+  length(): number {
+    return this["(state)"]().size;
+  }
 
   /** Atomically reads an element. */
-  abstract get(index: number): T;
+  get(index: number): T {
+    return this["(state)"]().loadAt(index);
+  }
 
   /** Atomically writes an element. */
-  abstract set(index: number, value: Input): void;
+  set(index: number, value: Input): void {
+    this["(state)"]().storeAt(index, value);
+  }
 
   /** Atomically writes an element and returns what it replaced. */
-  abstract getAndSet(index: number, value: Input): T;
+  getAndSet(index: number, value: Input): T {
+    return this["(state)"]().exchangeAt(index, value);
+  }
 
   /** Atomically writes an element if it is `expected`, and says whether it did. */
-  abstract compareAndSet(index: number, expected: Input, value: Input): boolean;
+  compareAndSet(index: number, expected: Input, value: Input): boolean {
+    return this["(state)"]().compareAndSetAt(index, expected, value);
+  }
 
   /** Atomically writes an element if it is `expected`. Returns what it found. */
-  abstract compareAndExchange(index: number, expected: Input, value: Input): T;
+  compareAndExchange(index: number, expected: Input, value: Input): T {
+    return this["(state)"]().compareAndExchangeAt(index, expected, value);
+  }
 
   /** Atomically applies `transform`, which may run more than once, and returns the old value. */
-  abstract getAndUpdate(index: number, transform: (current: T) => Input): T;
+  getAndUpdate(index: number, transform: (current: T) => Input): T {
+    return this["(state)"]().fetchAndUpdateAt(index, transform);
+  }
 
   /** Like `getAndUpdate`, and returns the new value. */
-  abstract updateAndGet(index: number, transform: (current: T) => Input): T;
+  updateAndGet(index: number, transform: (current: T) => Input): T {
+    return this["(state)"]().updateAndFetchAt(index, transform);
+  }
 
   /** `getAndUpdate` with `operation(current, operand)`. */
-  abstract getAndAccumulate(index: number, operand: Input, operation: Operation<T, Input>): T;
+  getAndAccumulate(index: number, operand: Input, operation: Operation<T, Input>): T {
+    return this.getAndUpdate(index, accumulating(this["(state)"](), operand, operation));
+  }
 
   /** `updateAndGet` with `operation(current, operand)`. */
-  abstract accumulateAndGet(index: number, operand: Input, operation: Operation<T, Input>): T;
+  accumulateAndGet(index: number, operand: Input, operation: Operation<T, Input>): T {
+    return this.updateAndGet(index, accumulating(this["(state)"](), operand, operation));
+  }
 
   /** Reads each element when the iteration reaches it. */
   [Symbol.iterator](): IterableIterator<T> {

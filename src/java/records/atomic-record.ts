@@ -6,6 +6,7 @@ import {
   isAtomic,
   type KIND,
   takeParts,
+  partsOf,
   typeOf,
 } from "../../common/atomic.js";
 import { refuse } from "../../common/support/checks.js";
@@ -52,8 +53,7 @@ export class AtomicRecord<F extends Fields> extends Atomic {
   /** @internal */
   static readonly "(type)": AtomicType<AtomicRecord<Fields>, Row> = {
     kind: RECORD_KIND,
-    partsOf: (record) => (#row in record ? record : original(record)).#row,
-    read: (record) => entriesOf((#row in record ? record : original(record)).#row),
+    read: (record) => entriesOf(record["(state)"]()),
     style: AS_RECORD,
     stepToSlot: (index, row) => spellStep(layoutOf(row.signature).names.reference[index]),
   };
@@ -69,6 +69,11 @@ export class AtomicRecord<F extends Fields> extends Atomic {
     super({ signature, number, int, long, reference });
   }
 
+  /** @internal */
+  "(state)"(): Row {
+    return (#row in this ? this : original(this)).#row;
+  }
+
   /**
    * The row, if this is a record of the layout `id` and no wrapper. A method, for the updater rows.
    * @internal
@@ -81,6 +86,6 @@ export class AtomicRecord<F extends Fields> extends Atomic {
 /** For a proxy of a record, or one from another copy of the package. Refuses anything else. */
 export function checkedRowOf(record: unknown, signature: string): Row {
   const isRecord = isAtomic(record) && typeOf(record).kind === RECORD_KIND;
-  const row = isRecord ? (typeOf(record).partsOf(record) as Row) : undefined;
+  const row = isRecord ? partsOf<Row>(record) : undefined;
   return row?.signature === signature ? row : refuse(record, `a record of the shape ${signature}`);
 }

@@ -25,9 +25,4 @@ export class AtomicReferenceFieldUpdater<F extends Fields, V> extends FieldUpdat
   protected columnOf(row: Row): AtomicArray<V> {
     return row.reference as AtomicArray<V>;
   }
-
-  /** @internal */
-  protected accept(operand: V): V {
-    return operand;
-  }
 }

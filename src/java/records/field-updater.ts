@@ -1,18 +1,10 @@
-import type { AtomicArray, Operation } from "#main";
+import type { Indexed, Operation } from "#main";
 import { refuse } from "../../common/support/checks.js";
 import { accumulating } from "../support/accumulating.js";
 import { type AtomicRecord, checkedRowOf, type Row } from "./atomic-record.js";
 import type { FieldKind, Fields } from "./fields.js";
 import { layoutOf, placeOf } from "./layout.js";
 import type { RecordShape } from "./record-shape.js";
-
-/** An array of any of the three kinds. */
-type Column<T, Input> = Pick<AtomicArray<Input>, "storeAt" | "compareAndSetAt"> & {
-  loadAt(index: number): T;
-  exchangeAt(index: number, value: Input): T;
-  fetchAndUpdateAt(index: number, transform: (current: T) => Input): T;
-  updateAndFetchAt(index: number, transform: (current: T) => Input): T;
-};
 
 /** What the three field updaters have in common: atomic access to one field on all records of a shape. */
 export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T> {
@@ -74,12 +66,14 @@ export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T>
 
   /** `getAndUpdate` with `operation(current, operand)`. */
   getAndAccumulate(record: AtomicRecord<F>, operand: Input, operation: Operation<T, Input>): T {
-    return this.getAndUpdate(record, accumulating(this.accept(operand), operation));
+    const column = this.columnOf(this.rowOf(record));
+    return this.getAndUpdate(record, accumulating(column, operand, operation));
   }
 
   /** `updateAndGet` with `operation(current, operand)`. */
   accumulateAndGet(record: AtomicRecord<F>, operand: Input, operation: Operation<T, Input>): T {
-    return this.updateAndGet(record, accumulating(this.accept(operand), operation));
+    const column = this.columnOf(this.rowOf(record));
+    return this.updateAndGet(record, accumulating(column, operand, operation));
   }
 
   /** The same as `set`. */
@@ -103,11 +97,5 @@ export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T>
   }
 
   /** @internal */
-  protected abstract columnOf(row: Row): Column<T, Input>;
-
-  /**
-   * Checks an operand and converts it to what `get` would return.
-   * @internal
-   */
-  protected abstract accept(operand: Input): T;
+  protected abstract columnOf(row: Row): Indexed<T, Input>;
 }

@@ -1,10 +1,7 @@
-import { AtomicReference as KotlinAtomicReference, type Operation } from "#main";
-import { type KIND, takeParts } from "../../common/atomic.js";
-import { original } from "../../common/support/original.js";
-import { accumulating } from "../support/accumulating.js";
+import { AtomicReference as KotlinAtomicReference } from "#main";
+import type { KIND } from "../../common/atomic.js";
 import { atomicFrom, stepToValue, wrapperType } from "../support/wrapping.js";
-import { MemoryModes } from "./memory-modes.js";
-import type { Updatable } from "./operations.js";
+import { Updatable } from "./updatable.js";
 
 /**
  * An atomic reference under Java's names. Without an argument it holds `null`, which `V` must then allow.
@@ -13,16 +10,13 @@ import type { Updatable } from "./operations.js";
  * const state = new AtomicReference("idle");
  * state.compareAndSet("idle", "busy"); // true
  */
-export class AtomicReference<V = unknown> extends MemoryModes<V> implements Updatable<V> {
+export class AtomicReference<V = unknown> extends Updatable<V> {
   /** @internal */
-  static readonly "(type)" = /* @__PURE__ */ wrapperType<AtomicReference<unknown>>(
-    "AtomicReference",
-    (wrapper) => (#atomic in wrapper ? wrapper : original(wrapper)).#atomic,
-    { stepToSlot: stepToValue },
-  );
+  static readonly "(type)" = /* @__PURE__ */ wrapperType("AtomicReference", {
+    stepToSlot: stepToValue,
+  });
 
   declare readonly [KIND]: "java.AtomicReference";
-  readonly #atomic = takeParts<KotlinAtomicReference<V>>();
 
   constructor(...initial: null extends V ? [initialValue?: V] : [initialValue: V]) {
     super(
@@ -31,41 +25,5 @@ export class AtomicReference<V = unknown> extends MemoryModes<V> implements Upda
         (value) => new KotlinAtomicReference(value),
       ),
     );
-  }
-
-  get(): V {
-    return (#atomic in this ? this : original(this)).#atomic.load();
-  }
-
-  set(value: V): void {
-    (#atomic in this ? this : original(this)).#atomic.store(value);
-  }
-
-  getAndSet(value: V): V {
-    return (#atomic in this ? this : original(this)).#atomic.exchange(value);
-  }
-
-  compareAndSet(expected: V, value: V): boolean {
-    return (#atomic in this ? this : original(this)).#atomic.compareAndSet(expected, value);
-  }
-
-  compareAndExchange(expected: V, value: V): V {
-    return (#atomic in this ? this : original(this)).#atomic.compareAndExchange(expected, value);
-  }
-
-  getAndUpdate(transform: (current: V) => V): V {
-    return (#atomic in this ? this : original(this)).#atomic.fetchAndUpdate(transform);
-  }
-
-  updateAndGet(transform: (current: V) => V): V {
-    return (#atomic in this ? this : original(this)).#atomic.updateAndFetch(transform);
-  }
-
-  getAndAccumulate(operand: V, operation: Operation<V>): V {
-    return this.getAndUpdate(accumulating(operand, operation));
-  }
-
-  accumulateAndGet(operand: V, operation: Operation<V>): V {
-    return this.updateAndGet(accumulating(operand, operation));
   }
 }

@@ -1,21 +1,40 @@
-import { Atomic } from "../../common/atomic.js";
+import type { AtomicValue } from "#main";
+import { Atomic, takeParts } from "../../common/atomic.js";
+import { original } from "../../common/support/original.js";
 
 /** What Java's four scalars have in common. Every memory mode is sequentially consistent here. */
 export abstract class MemoryModes<T extends Input, Input = T> extends Atomic {
+  readonly #atomic = takeParts<AtomicValue<T>>();
+
+  /** @internal */
+  "(state)"(): AtomicValue<T> {
+    return (#atomic in this ? this : original(this)).#atomic;
+  }
+
   /** Atomically reads the value. */
-  abstract get(): T;
+  get(): T {
+    return this["(state)"]().load();
+  }
 
   /** Atomically writes the value. */
-  abstract set(value: Input): void;
+  set(value: Input): void {
+    this["(state)"]().store(value as T);
+  }
 
   /** Atomically writes the value and returns what it replaced. */
-  abstract getAndSet(value: Input): T;
+  getAndSet(value: Input): T {
+    return this["(state)"]().exchange(value as T);
+  }
 
   /** Atomically writes the value if it is `expected`, and says whether it did. */
-  abstract compareAndSet(expected: Input, value: Input): boolean;
+  compareAndSet(expected: Input, value: Input): boolean {
+    return this["(state)"]().compareAndSet(expected as T, value as T);
+  }
 
   /** Atomically writes the value if it is `expected`. Returns what it found. */
-  abstract compareAndExchange(expected: Input, value: Input): T;
+  compareAndExchange(expected: Input, value: Input): T {
+    return this["(state)"]().compareAndExchange(expected as T, value as T);
+  }
 
   /** The same as `get`. */
   getPlain(): T {

@@ -1,11 +1,15 @@
 import type { Operation } from "#main";
 import { requireFunction } from "../../common/support/checks.js";
 
-/** The transform behind `getAndAccumulate` and `accumulateAndGet`. */
+/** The transform behind `getAndAccumulate` and `accumulateAndGet` on an atomic of the main entry. */
 export function accumulating<T, Input>(
-  operand: T,
+  atomic: object,
+  operand: Input,
   operation: Operation<T, Input>,
 ): (current: T) => Input {
+  // An integer type checks the operand, and a long makes a bigint of it.
+  const { "(checked)": check } = atomic as { "(checked)"?(value: unknown): unknown };
+  const value = (check ? check(operand) : operand) as T;
   requireFunction(operation);
-  return (current) => operation(current, operand);
+  return (current) => operation(current, value);
 }

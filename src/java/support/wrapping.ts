@@ -1,4 +1,4 @@
-import { type Atomic, type AtomicType, Existing, peek, typeOf } from "../../common/atomic.js";
+import { type Atomic, type AtomicType, Existing, peek, partsOf } from "../../common/atomic.js";
 import { stepFromReference } from "../../common/support/paths.js";
 
 /** The parts of a Java-named type: the main entry's atomic that does the work. */
@@ -12,20 +12,19 @@ export function atomicFrom<A, Argument>(argument: Argument, create: (argument: A
 }
 
 /** The type of a class that prints what its atomic holds. */
-export function wrapperType<Wrapper>(
+export function wrapperType<Wrapper extends Atomic>(
   name: string,
-  atomicOf: (wrapper: Wrapper) => Atomic,
   more?: Partial<AtomicType<Wrapper, Wrapped>>,
 ): AtomicType<Wrapper, Wrapped> {
   return {
     kind: `java.${name}`,
-    partsOf: (wrapper) => ({ atomic: atomicOf(wrapper) }),
-    read: (wrapper) => peek(atomicOf(wrapper)),
+    partsOf: (wrapper) => ({ atomic: wrapper["(state)"]() as Atomic }),
+    read: (wrapper) => peek(wrapper["(state)"]() as Atomic),
     ...more,
   };
 }
 
 export function stepToValue(index: number, { atomic }: Wrapped): string {
-  const { index: own } = typeOf(atomic).partsOf(atomic) as { index: number };
+  const { index: own } = partsOf<{ index: number }>(atomic);
   return stepFromReference("get", index, own);
 }

@@ -1,0 +1,95 @@
+import { Atomic, type AtomicType } from "../atomic.js";
+import type { Wanted } from "../memory/backend.js";
+import type { AtomicValue } from "../scalars/operations.js";
+import { backOff } from "../support/backoff.js";
+import { requireFunction } from "../support/checks.js";
+import { AS_ELEMENTS, copyOf, iterate, type Listing } from "../support/listing.js";
+
+/** What the three arrays have in common. An element takes an `Input`, and holds a `T`. */
+export abstract class Indexed<T extends Input, Input = T> extends Atomic {
+  /** @internal */
+  abstract override "(state)"(): { readonly size: number };
+  /** @internal */
+  abstract "(checked)"(value: Input): T;
+
+  /** The number of elements. */
+  get size(): number {
+    return this["(state)"]().size;
+  }
+
+  /** A scalar atomic on the element itself, not on a copy. */
+  abstract atomicAt(index: number): AtomicValue<T>;
+
+  /** Atomically reads an element. */
+  abstract loadAt(index: number): T;
+
+  /** Atomically writes an element. */
+  abstract storeAt(index: number, value: Input): void;
+
+  /** Atomically writes an element and returns the value it replaced. */
+  abstract exchangeAt(index: number, value: Input): T;
+
+  /** Atomically writes an element if it is `expected`, and says whether it did. Never fails spuriously. */
+  abstract compareAndSetAt(index: number, expected: Input, value: Input): boolean;
+
+  /** Atomically writes an element if it is `expected`. Returns the value it found. */
+  abstract compareAndExchangeAt(index: number, expected: Input, value: Input): T;
+
+  /** Atomically replaces an element with `transform(element)`. `transform` may run more than once. */
+  updateAt(index: number, transform: (current: T) => Input): void {
+    retryUpdate(this, index, transform, "old");
+  }
+
+  /** Like `updateAt`, and returns the old value. */
+  fetchAndUpdateAt(index: number, transform: (current: T) => Input): T {
+    return retryUpdate(this, index, transform, "old");
+  }
+
+  /** Like `updateAt`, and returns the new value. */
+  updateAndFetchAt(index: number, transform: (current: T) => Input): T {
+    return retryUpdate(this, index, transform, "new");
+  }
+
+  /** Reads the elements one by one, so it is no snapshot while other threads write. */
+  toArray(): T[] {
+    return copyOf(listingOf(this));
+  }
+
+  /** The elements, with longs as decimal strings. */
+  override toJSON(): unknown[] {
+    return super.toJSON() as unknown[];
+  }
+
+  /** Reads each element when the iteration reaches it. */
+  [Symbol.iterator](): IterableIterator<T> {
+    return iterate(listingOf(this));
+  }
+}
+
+export function arrayType(
+  kind: string,
+  stepToSlot?: (index: number) => string,
+): AtomicType<Indexed<unknown>> {
+  return { kind, read: listingOf, style: AS_ELEMENTS, stepToSlot };
+}
+
+function listingOf<T extends Input, Input>(array: Indexed<T, Input>): Listing<T> {
+  // Not `array.size`, which a field of a subclass may hide.
+  return { size: array["(state)"]().size, at: (index) => array.loadAt(index) };
+}
+
+function retryUpdate<T extends Input, Input>(
+  array: Indexed<T, Input>,
+  index: number,
+  transform: (current: T) => Input,
+  wanted: Wanted,
+): T {
+  requireFunction(transform);
+  for (let attempt = 0; ; attempt++) {
+    const current = array.loadAt(index);
+    const next = transform(current);
+    if (array.compareAndSetAt(index, current, next))
+      return wanted === "new" ? array["(checked)"](next) : current;
+    backOff(attempt);
+  }
+}

@@ -1,0 +1,39 @@
+import type { AtomicType } from "../atomic.js";
+import { Stateful } from "../stateful.js";
+import type { Accumulation, Operation } from "./accumulation.js";
+
+export function accumulatorType(kind: string): AtomicType<Accumulator<unknown>> {
+  return { kind, partsOf: (it) => it["(state)"]().parts, read: (it) => it["(state)"]().peek() };
+}
+
+/** What both accumulators can do. */
+export abstract class Accumulator<T extends Input, Input = T> extends Stateful {
+  /** @internal */
+  declare readonly "(state)": () => Accumulation<T, Input>;
+
+  /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
+  withOperation(operation: Operation<T, Input>): this {
+    this["(state)"]().setOperation(operation);
+    return this;
+  }
+
+  /** Atomically folds `value` in. */
+  accumulate(value: Input): void {
+    this["(state)"]().accumulate(value);
+  }
+
+  /** The result so far. It is no snapshot: values that arrive meanwhile may or may not be in it. */
+  get(): T {
+    return this["(state)"]().get();
+  }
+
+  /** Goes back to the starting value. */
+  reset(): void {
+    this["(state)"]().reset();
+  }
+
+  /** Returns the result and resets. A value that arrives meanwhile is in this result or stays for the next. */
+  getThenReset(): T {
+    return this["(state)"]().getThenReset();
+  }
+}

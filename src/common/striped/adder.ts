@@ -1,0 +1,47 @@
+import { Atomic, Existing } from "../atomic.js";
+import { refuse } from "../support/checks.js";
+import { eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
+
+/** What both adders can do. */
+export abstract class Adder<T, Input = T> extends Atomic {
+  /** Starts at zero. */
+  constructor();
+  constructor(argument?: Existing<StripeParts>) {
+    const isNew = !(argument instanceof Existing);
+    if (isNew && argument !== undefined)
+      refuse(argument, "no argument (an adder starts at zero; use add())");
+    super(isNew ? newStripeParts() : argument.parts);
+  }
+
+  /** @internal */
+  abstract override "(state)"(): StripeParts;
+  /** @internal */
+  abstract "(total)"(stripes: bigint[]): T;
+
+  /** Atomically adds `delta`. */
+  abstract add(delta: Input): void;
+
+  /** The sum so far. It is no snapshot: adds that run meanwhile may or may not be in it. */
+  sum(): T {
+    return sumOf(this);
+  }
+
+  /** Goes back to zero. An add that runs meanwhile is either dropped whole or kept whole. */
+  reset(): void {
+    drain(this["(state)"]());
+  }
+
+  /** Returns the sum and resets. An add that runs meanwhile is in this result or stays for the next. */
+  sumThenReset(): T {
+    return this["(total)"](drain(this["(state)"]()));
+  }
+}
+
+export function sumOf<T>(adder: Adder<T, never>): T {
+  const parts = adder["(state)"]();
+  return adder["(total)"](eachStripe(parts, (index) => parts.cells.load(index)));
+}
+
+function drain(parts: StripeParts): bigint[] {
+  return eachStripe(parts, (index) => parts.cells.exchange(index, 0n));
+}

@@ -1,0 +1,83 @@
+import { Atomic, type AtomicType, takeParts } from "../atomic.js";
+import { requireFunction, requireSynchronous } from "../support/checks.js";
+import { original } from "../support/original.js";
+import type { AbortSignalLike } from "../waiting/options.js";
+import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
+import type { Station } from "./holder.js";
+import { FREE, type LockWord } from "./lock-word.js";
+import type { AsyncLockOptions, Claim, Lock, LockOptions, RepairOptions } from "./locking.js";
+
+export function lockType(kind: string): AtomicType<BaseLock, Station> {
+  return {
+    kind,
+    partsOf: (lock) => lock["(state)"]().station,
+    read: (lock) => (lock["(state)"]().isLocked() ? "locked" : "unlocked"),
+  };
+}
+
+/** The body of a `Mutex` and of both sides of a `ReadWriteLock`, which differ in their word and claim. */
+export abstract class BaseLock extends Atomic implements Lock {
+  readonly #word = takeParts<LockWord>();
+
+  /** @internal */
+  protected constructor(word: LockWord) {
+    super(word);
+    enableUsing();
+  }
+
+  get isLocked(): boolean {
+    return this["(state)"]().isLocked();
+  }
+
+  tryLock(options?: RepairOptions): boolean {
+    const isTaken = options === undefined && this["(enter)"](this["(state)"]()) !== 0;
+    return isTaken || this["(claim)"]().takeIfFree(options);
+  }
+
+  lock(options?: LockOptions): Guard {
+    return take(this, options, "lock");
+  }
+
+  async lockAsync(options?: AsyncLockOptions | AbortSignalLike): Promise<Guard> {
+    return new LockGuard(this["(state)"](), await this["(claim)"]().takeAsync(options));
+  }
+
+  unlock(): void {
+    this["(state)"]().unlock();
+  }
+
+  withLock<T>(action: () => T, options?: LockOptions): T {
+    requireSynchronous(action, "use withLockAsync()");
+    return runGuarded(take(this, options, "withLock"), action, "use withLockAsync()");
+  }
+
+  async withLockAsync<T>(
+    action: () => T | PromiseLike<T>,
+    options?: AsyncLockOptions | AbortSignalLike,
+  ): Promise<T> {
+    requireFunction(action);
+    return runGuardedAsync(this.lockAsync(options), action);
+  }
+
+  /** @internal */
+  "(state)"(): LockWord {
+    return (#word in this ? this : original(this)).#word;
+  }
+
+  /**
+   * The uncontended way in. Returns the number of the hold, or 0.
+   * @internal
+   */
+  "(enter)"(word: LockWord): number {
+    return word.takeFrom(FREE);
+  }
+
+  /** @internal */
+  abstract "(claim)"(): Claim;
+}
+
+function take(lock: BaseLock, options: LockOptions | undefined, method: string): Guard {
+  const word = lock["(state)"]();
+  const hold = options === undefined && word.canBlock ? lock["(enter)"](word) : 0;
+  return new LockGuard(word, hold !== 0 ? hold : lock["(claim)"]().take(options, method));
+}

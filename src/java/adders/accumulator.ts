@@ -1,0 +1,34 @@
+import type { Accumulator as KotlinAccumulator, Operation } from "#main";
+import { JavaNumber } from "../support/java-number.js";
+
+/** What both accumulators can do. */
+export abstract class Accumulator<T extends Input, Input = T> extends JavaNumber {
+  /** @internal */
+  declare readonly "(state)": () => KotlinAccumulator<T, Input>;
+
+  /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
+  withOperation(operation: Operation<T, Input>): this {
+    this["(state)"]().withOperation(operation);
+    return this;
+  }
+
+  /** Atomically folds `value` in. */
+  accumulate(value: Input): void {
+    this["(state)"]().accumulate(value);
+  }
+
+  /** The result so far, which is no snapshot while others accumulate. */
+  get(): T {
+    return this["(state)"]().get();
+  }
+
+  /** Goes back to the starting value. */
+  reset(): void {
+    this["(state)"]().reset();
+  }
+
+  /** Returns the result and resets, losing no concurrent value. */
+  getThenReset(): T {
+    return this["(state)"]().getThenReset();
+  }
+}

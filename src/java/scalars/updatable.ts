@@ -1,0 +1,26 @@
+import type { Operation } from "#main";
+import { accumulating } from "../support/accumulating.js";
+import { MemoryModes } from "./memory-modes.js";
+
+/** What Java's scalars but the flag have in common. */
+export abstract class Updatable<T extends Input, Input = T> extends MemoryModes<T, Input> {
+  /** Atomically applies `transform`, which may run more than once, and returns the old value. */
+  getAndUpdate(transform: (current: T) => Input): T {
+    return this["(state)"]().fetchAndUpdate(transform as (current: T) => T);
+  }
+
+  /** Like `getAndUpdate`, and returns the new value. */
+  updateAndGet(transform: (current: T) => Input): T {
+    return this["(state)"]().updateAndFetch(transform as (current: T) => T);
+  }
+
+  /** `getAndUpdate` with `operation(current, operand)`. */
+  getAndAccumulate(operand: Input, operation: Operation<T, Input>): T {
+    return this.getAndUpdate(accumulating(this["(state)"](), operand, operation));
+  }
+
+  /** `updateAndGet` with `operation(current, operand)`. */
+  accumulateAndGet(operand: Input, operation: Operation<T, Input>): T {
+    return this.updateAndGet(accumulating(this["(state)"](), operand, operation));
+  }
+}
