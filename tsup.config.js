@@ -11,6 +11,8 @@ const common = {
   removeNodeProtocol: false,
   silent: true,
   sourcemap: true,
+  // The package ships `src` once, in place of a copy in each map.
+  esbuildOptions: (options) => void (options.sourcesContent = false),
 };
 
 /** An esbuild plugin that answers the import of `name` with `resolution`. */
@@ -51,7 +53,9 @@ export default defineConfig([
   {
     ...common,
     entry: Object.fromEntries(entries),
+    format: "esm",
     outDir: "dist",
-    dts: { only: true, compilerOptions: { baseUrl: "." } },
+    // `npm run typecheck` does the checking.
+    dts: { only: true, compilerOptions: { baseUrl: ".", noCheck: true } },
   },
 ]);

@@ -1,11 +1,20 @@
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, posix } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
 import { SUBPATH_FOLDERS } from "../scripts/subpath-folders.js";
 import { BUDGETS, bundleOf, HEAP_AND_CODEC } from "./support/bundle-size.js";
 import { root, run, runModule } from "./support/child.js";
+import { exhaustively } from "./support/depth.js";
 
 const folder = mkdtempSync(join(tmpdir(), "atomics-package-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -59,19 +68,21 @@ test("the tarball works outside the checkout, with no dependencies", async () =>
   await installAndUse("from-tarball", join(folder, "packed", filename));
 });
 
-test("a git URL builds and installs", async () => {
-  const cwd = copyOfProject("repository");
-  const identity = [
-    "-c",
-    "user.name=test",
-    "-c",
-    "user.email=test@example.invalid",
-    "-c",
-    "commit.gpgsign=false",
-  ];
-  for (const args of [["init"], ["add", "."], [...identity, "commit", "--message=test"]])
-    await run("git", args, { cwd });
-  await installAndUse("from-git", `git+${pathToFileURL(cwd)}`);
+exhaustively(() => {
+  test("a git URL builds and installs", async () => {
+    const cwd = copyOfProject("repository");
+    const identity = [
+      "-c",
+      "user.name=test",
+      "-c",
+      "user.email=test@example.invalid",
+      "-c",
+      "commit.gpgsign=false",
+    ];
+    for (const args of [["init"], ["add", "."], [...identity, "commit", "--message=test"]])
+      await run("git", args, { cwd });
+    await installAndUse("from-git", `git+${pathToFileURL(cwd)}`);
+  });
 });
 
 describe.each(["browser", "node"])("bundled for %s", (platform) => {
@@ -96,4 +107,18 @@ test("a stack trace leads through the source maps to the TypeScript", async () =
   expect(await runModule(program, ["--enable-source-maps"])).toMatch(
     /AtomicInt\.store .*src.common.scalars.atomic-int\.ts:\d+/,
   );
+});
+
+test("the package takes under 4 MB, and has every source that its maps name", async () => {
+  const { stdout } = await run("npm", ["pack", "--json", "--dry-run", "--ignore-scripts"], {
+    cwd: copyOfProject("weighed", ["dist", "docs", "examples", ...SUBPATH_FOLDERS]),
+  });
+  const [{ unpackedSize, files }] = JSON.parse(stdout);
+  expect(unpackedSize).toBeLessThan(4_000_000);
+  const paths = files.map(({ path }) => path);
+  const maps = paths.filter((path) => path.endsWith(".map"));
+  const sources = maps.flatMap((map) =>
+    JSON.parse(readFileSync(join(root, map))).sources.map((path) => posix.join(map, "..", path)),
+  );
+  expect([maps.length, sources.filter((path) => !paths.includes(path))]).toEqual([10, []]);
 });

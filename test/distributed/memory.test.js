@@ -4,6 +4,7 @@ import { memoryStore, redisStore } from "multiplatform-atomics/distributed";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { root, runModule } from "../support/child.js";
 import { conformance } from "./conformance/index.js";
+import { exhaustively } from "../support/depth.js";
 
 conformance(() => {
   const store = memoryStore({ prefix: "test:" });
@@ -33,8 +34,9 @@ test("fake timers drive the ttl, time-outs and renewals, and stall no call", asy
   expect([await hits.load(), await hold.unlock(), vi.getTimerCount()]).toEqual([0, true, 0]);
 });
 
-test("a name for each request leaves nothing behind", async () => {
-  const program = `${IMPORT}
+exhaustively(() => {
+  test("a name for each request leaves nothing behind", async () => {
+    const program = `${IMPORT}
     const store = memoryStore();
     async function heapAfter(first, count) {
       for (let id = first; id < first + count; id++) {
@@ -46,15 +48,18 @@ test("a name for each request leaves nothing behind", async () => {
     }
     const before = await heapAfter(0, 5000);
     console.log((await heapAfter(5000, 50_000)) - before);`;
-  expect(Number(await runModule(program, ["--expose-gc"]))).toBeLessThan(1_500_000);
+    expect(Number(await runModule(program, ["--expose-gc"]))).toBeLessThan(1_500_000);
+  });
 });
 
-test("a long queue of calls that cannot be combined is served whole", async () => {
-  const atomic = memoryStore().atomicInt("x");
-  const calls = Array.from({ length: 200_000 }, (_, turn) =>
-    turn % 2 ? atomic.load() : atomic.update((n) => n + 1),
-  );
-  expect((await Promise.all(calls)).at(-1)).toBe(100_000);
+exhaustively(() => {
+  test("a long queue of calls that cannot be combined is served whole", async () => {
+    const atomic = memoryStore().atomicInt("x");
+    const calls = Array.from({ length: 200_000 }, (_, turn) =>
+      turn % 2 ? atomic.load() : atomic.update((n) => n + 1),
+    );
+    expect((await Promise.all(calls)).at(-1)).toBe(100_000);
+  });
 });
 
 test("a waiter keeps the process alive, and a hold does not", async () => {

@@ -2,9 +2,13 @@ import { expect, test } from "vitest";
 import { run } from "../support/child.js";
 import { describeFailure, explore } from "./explore.js";
 import { SCENARIOS } from "./scenarios.js";
+import { isExhaustive, sampleOf } from "../support/depth.js";
+
+/** With a kill at every step of the schedules that have no pre-emption. */
+const briefly = ({ isLong }) => ({ preemptions: 1, preemptionsWithKill: isLong ? 1 : 0 });
 
 test.each(Object.keys(SCENARIOS))("every schedule holds: %s", (name) => {
-  const result = explore(SCENARIOS[name]);
+  const result = explore(SCENARIOS[name], isExhaustive ? {} : briefly(SCENARIOS[name]));
   if (result.failure) expect.fail(describeFailure(name, result));
   expect(result.kills).toBeGreaterThan(0);
 });
@@ -23,7 +27,7 @@ test("the explorer visits each interleaving once", () => {
   expect([orders.length, new Set(orders).size]).toEqual([20, 20]);
 });
 
-test.each([
+const CATCHES = [
   ["load-then-store for add", "counter: add against add"],
   ["dropped validation", "heap: read against free and reuse"],
   ["validation by a load", "heap: read against free and reuse"],
@@ -69,9 +73,17 @@ test.each([
   ["lost notify", "wait against store and notify"],
   ["load-then-store for exchange", "LongAdder: sumThenReset against adds"],
   ["load-then-store for exchange", "LongAccumulator: getThenReset against adds"],
-])("the explorer catches %s in %s, with a schedule that replays", async (bug, name) => {
-  const { failure, schedule } = explore(SCENARIOS[name], { bug });
-  expect(failure).toBeDefined();
-  const replay = run(process.execPath, ["test/evidence/replay.js", name, schedule, bug]);
-  await expect(replay).rejects.toMatchObject({ code: 1, stdout: expect.stringContaining(failure) });
-});
+];
+
+test.each(sampleOf(CATCHES, 10))(
+  "the explorer catches %s in %s, with a schedule that replays",
+  async (bug, name) => {
+    const { failure, schedule } = explore(SCENARIOS[name], { bug });
+    expect(failure).toBeDefined();
+    const replay = run(process.execPath, ["test/evidence/replay.js", name, schedule, bug]);
+    await expect(replay).rejects.toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining(failure),
+    });
+  },
+);

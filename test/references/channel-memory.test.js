@@ -4,15 +4,18 @@ import { expect, test } from "vitest";
 import { runModule } from "../support/child.js";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
+import { sampleOf } from "../support/depth.js";
 
 const MIB = 2 ** 20;
 
-test.each([
-  ["a million values", 2 ** 20, 1000, "await null"],
-  ["a million values, in a loop that never yields", 2 ** 20, 1000, ""],
-  ["4,096 values", 4096, 30_000, "await new Promise(setImmediate)"],
-  ["16 values, of which one stays behind", 16, 30_000, "channel.trySend(leftOver); await null"],
-])("a channel for each task stays under 500 MB: room for %s", async (_, capacity, tasks, end) => {
+test.each(
+  sampleOf([
+    ["a million values", 2 ** 20, 1000, "await null"],
+    ["a million values, in a loop that never yields", 2 ** 20, 1000, ""],
+    ["4,096 values", 4096, 30_000, "await new Promise(setImmediate)"],
+    ["16 values, of which one stays behind", 16, 30_000, "channel.trySend(leftOver); await null"],
+  ]),
+)("a channel for each task stays under 500 MB: room for %s", async (_, capacity, tasks, end) => {
   const peak = await runModule(`import { attach, Channel, share } from "multiplatform-atomics";
     const leftOver = "x".repeat(50_000);
     let peak = 0;

@@ -5,24 +5,29 @@ import { run } from "../support/child.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
 import { seededRandom } from "../support/random.js";
 import { atomicArrayOfNulls, share } from "multiplatform-atomics";
+import { exhaustively, sampleOf } from "../support/depth.js";
 
 const program = async (...args) =>
   JSON.parse((await run(process.execPath, ["test/references/pool-programs.js", ...args])).stdout);
 
-test("a fresh reference with a 100 KB result for each of 10,000 jobs stays under 400 MB", async () => {
-  expect(await program("resultForEachJob")).toBeLessThan(400);
+exhaustively(() => {
+  test("a fresh reference with a 100 KB result for each of 10,000 jobs stays under 400 MB", async () => {
+    expect(await program("resultForEachJob")).toBeLessThan(400);
+  });
 });
 
-test.each(["fresh", "reused", "mutex", "constant"])(
+test.each(sampleOf(["fresh", "reused", "mutex", "constant"]))(
   "a Piscina worker, which never returns to its event loop, keeps nothing for a task: %s",
   async (kind) => expect(await program("bytesKeptByPiscina", kind)).toBeLessThan(30),
 );
 
-test("nor does a worker that blocks between tasks", async () => {
-  expect(await program("bytesKeptByBlockingLoop")).toBeLessThan(30);
+exhaustively(() => {
+  test("nor does a worker that blocks between tasks", async () => {
+    expect(await program("bytesKeptByBlockingLoop")).toBeLessThan(30);
+  });
 });
 
-test.for(["dropped", "kept"])(
+test.for(sampleOf(["dropped", "kept"]))(
   "50,000 %s references fit 2 GB of address space",
   async (fate, { skip }) => {
     if (process.platform !== "linux" && !process.env.CI) skip("ulimit -v needs Linux");

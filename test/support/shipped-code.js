@@ -79,8 +79,8 @@ const PLANTED_BUGS = {
   "a leaver that swallows a wake-up": [/goal\.cells\.notify\(goal\.index, Infinity\);/, ""],
   "a leaver that does not look at the bell": [/!this\.isNotified && this\.hasMoved\(\);/, "false;"],
   "a queue that is counted after the bell": [
-    /(const queued = Number.*;)\s+(if .*;\s+)(cells\.add\(bell, cast\(1\)\);\s+const woken = .*;)/,
-    "cells.add(bell + RINGING, cast(1)); $3 $1",
+    /(const inQueue = .*;\s+.*;\s+const queued = .*;)\s+(if .*;\s+)(cells\.add\(bell, cast\(1\)\);\s+const woken = .*;)/,
+    "{ const cast = castFor(cells.load(bell)); cells.add(bell + RINGING, cast(1)); cells.add(bell, cast(1)); } const woken = cells.notify(bell, count); $1",
   ],
   "a latecomer that swallows a wake-up": [/return this\.#wasRinging \|\| /, "return "],
   "a call that wakes nobody": [/cells\.notify\(bell, count - woken\);/, ""],

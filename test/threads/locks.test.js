@@ -10,6 +10,7 @@ import {
 import { expect, test } from "vitest";
 import { contended, waking } from "../support/contended.js";
 import { inWorkers } from "../support/workers.js";
+import { exhaustively } from "../support/depth.js";
 
 const plainWords = () => new Int32Array(new SharedArrayBuffer(16));
 
@@ -81,8 +82,12 @@ test("an unbroken stream of readers does not starve a writer", async () => {
   expect(await writerGetsPastReaders()).toBe(true);
 });
 
-test("control: it does if readers ignore a waiting writer", async () => {
-  expect(await writerGetsPastReaders({ bug: "readers that ignore a waiting writer" })).toBe(false);
+exhaustively(() => {
+  test("control: it does if readers ignore a waiting writer", async () => {
+    expect(await writerGetsPastReaders({ bug: "readers that ignore a waiting writer" })).toBe(
+      false,
+    );
+  });
 });
 
 waking("blocking and async waiters take turns on a condition", async (inWorkers) => {

@@ -5,8 +5,9 @@ import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { seededRandom } from "../support/random.js";
 import { loadShippedCode } from "../support/shipped-code.js";
 import { everyBackend } from "../support/targets.js";
+import { isExhaustive } from "../support/depth.js";
 
-const PROGRAMS = 25;
+const PROGRAMS = isExhaustive ? 25 : 8;
 const STEPS = 16;
 
 /**

@@ -7,6 +7,7 @@ import { Money } from "../sharing/job.js";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
 import { everyBackend } from "../support/targets.js";
+import { isExhaustive } from "../support/depth.js";
 
 const CLOSED = { name: "ChannelClosedError" };
 
@@ -178,7 +179,7 @@ test.each([2 ** 31 - 5, 2 ** 32 - 5])("the counters wrap past %i", (position) =>
   }
 });
 
-test("memory stays flat over ten million values", () => {
+test("memory stays flat over a long run of values", () => {
   const channel = new node.Channel(8);
   const handle = node.share(channel, { maxHeapBytes: 2 ** 26 });
   const usedAfter = (count) => {
@@ -190,7 +191,7 @@ test("memory stays flat over ten million values", () => {
     return process.memoryUsage().heapUsed;
   };
   const before = usedAfter(1e5);
-  expect(usedAfter(1e7) - before).toBeLessThan(2 ** 20);
+  expect(usedAfter(isExhaustive ? 1e7 : 1e6) - before).toBeLessThan(2 ** 20);
   expect([heapOf(handle).byteLength, auditHeap(handle).leaked]).toEqual([4096, 0]);
 });
 

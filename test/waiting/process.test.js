@@ -1,6 +1,7 @@
 // What async waits do to the life and the memory of a whole process.
 import { describe, expect, test } from "vitest";
 import { runModule } from "../support/child.js";
+import { exhaustively } from "../support/depth.js";
 
 describe.each([
   ["node", ""],
@@ -32,8 +33,9 @@ describe.each([
     expect(await runModule(script(body))).toBe("TimeoutError\nTimeoutError\nTimeoutError");
   });
 
-  test("aborted waits do not pile up", async () => {
-    const body = `async function heapAfterAborts() {
+  exhaustively(() => {
+    test("aborted waits do not pile up", async () => {
+      const body = `async function heapAfterAborts() {
         for (let batch = 0; batch < 20; batch++) {
           const pending = [];
           for (let turn = 0; turn < 900; turn++) {
@@ -48,10 +50,11 @@ describe.each([
       }
       const before = await heapAfterAborts();
       console.log(JSON.stringify({ growth: (await heapAfterAborts()) - before, sleepers: int.notify() }));`;
-    const { growth, sleepers } = JSON.parse(await runModule(script(body), ["--expose-gc"]));
-    // A waiter that stayed would keep several hundred bytes; there were 18,000.
-    expect(growth).toBeLessThan(18_000 * 40);
-    expect(sleepers).toBe(0);
+      const { growth, sleepers } = JSON.parse(await runModule(script(body), ["--expose-gc"]));
+      // A waiter that stayed would keep several hundred bytes; there were 18,000.
+      expect(growth).toBeLessThan(18_000 * 40);
+      expect(sleepers).toBe(0);
+    });
   });
 });
 
