@@ -51,7 +51,10 @@ const DISTRIBUTED = [
   "distributed/atomics/",
   "distributed/sync/",
   "distributed/store.",
+  "distributed/tables/",
   "distributed/memory/",
+  "distributed/sqlite/",
+  "distributed/indexed-db/",
   "distributed/redis/",
   "distributed/",
 ];

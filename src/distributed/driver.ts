@@ -1,4 +1,4 @@
-import type { Kind } from "./format/marks.js";
+import type { Kind, LockKind } from "./format/marks.js";
 
 /** A key, and what its user takes it for. */
 export interface Target {
@@ -43,9 +43,16 @@ export function isWrite({ operation }: Step): boolean {
   return operation !== "get" && operation !== "expect" && operation !== "lastOpening";
 }
 
-/** One try for a mutex. `id` names the hold, and asking again with it is harmless. */
+/** How long room in a lock is kept for the first waiter, who may have died. */
+export const TURN = 250;
+/** How long a lock's key outlasts its use. Tokens follow the clock, which may be set back by less than this. */
+export const LINGER = 60_000;
+
+/** One try for a mutex or a permit. `id` names the hold, and asking again with it is harmless. */
 export interface Claim {
   readonly key: string;
+  readonly kind: LockKind;
+  readonly permits: number;
   readonly id: string;
   readonly lease: number;
 }
@@ -75,6 +82,7 @@ export interface Driver {
   renew(claim: Claim): Promise<boolean>;
   /** Gives up the lock or the place in its queue, and announces that. Whether the claim held it. */
   unlock(claim: Claim): Promise<boolean>;
+  countHolders(claim: Claim): Promise<number>;
   /** Returns the function that ends it. */
   listen(key: string, listener: Listener): () => void;
   /**

@@ -3,9 +3,12 @@ export type { DistributedElements } from "./atomics/elements.js";
 export type { DistributedIntArray } from "./atomics/int-array.js";
 export type { DistributedInteger } from "./atomics/integer.js";
 export type { DistributedValue } from "./atomics/value.js";
+export { indexedDbStore } from "./indexed-db/indexed-db-store.js";
 export { memoryStore } from "./memory/memory-store.js";
 export type { RedisClient } from "./redis/client.js";
 export { redisStore, type RedisStoreOptions } from "./redis/redis-store.js";
+export type { SqliteDatabase } from "./sqlite/sqlite-file.js";
+export { sqliteStore } from "./sqlite/sqlite-store.js";
 export type {
   DistributedBoolean,
   DistributedInt,
@@ -20,4 +23,5 @@ export { LeaseLostError, StoredDataError, UnknownOutcomeError } from "./support/
 export type { Named } from "./support/named.js";
 export type { Hold } from "./sync/hold.js";
 export type { DistributedLatch } from "./sync/latch.js";
-export type { DistributedMutex } from "./sync/mutex.js";
+export type { AsyncLock, DistributedMutex } from "./sync/mutex.js";
+export type { DistributedSemaphore } from "./sync/semaphore.js";

@@ -8,10 +8,12 @@ import { type Initial, initialOf, ReferenceCell } from "./atomics/reference-cell
 import { DistributedValue } from "./atomics/value.js";
 import { Session } from "./calls/session.js";
 import type { Driver, Target } from "./driver.js";
-import { type Kind, markOf, spellPlace } from "./format/marks.js";
+import { type Kind, type LockKind, markOf, spellPlace } from "./format/marks.js";
 import { readOptions, toKeyPart, toMilliseconds } from "./support/options.js";
+import type { Lock } from "./sync/bid.js";
 import { DistributedLatch } from "./sync/latch.js";
 import { DistributedMutex } from "./sync/mutex.js";
+import { DistributedSemaphore } from "./sync/semaphore.js";
 import { Turns } from "./sync/turns.js";
 
 export interface StoreOptions {
@@ -36,6 +38,8 @@ export type DistributedReference<T> = DistributedValue<T>;
 
 const MAX_SIZE = 16_777_216;
 const MAX_COUNT = 0x7fffffff;
+/** Each call reads and writes the list of all holders. */
+const MAX_PERMITS = 10_000;
 const DEFAULT_LEASE = 10_000;
 /** A shorter one would be lost to a garbage collection, and is likely meant as seconds. */
 const MIN_LEASE = 100;
@@ -57,12 +61,25 @@ function targetOf(parts: Parts, name: string, kind: Kind, options?: KeyOptions):
   return { key, kind, ttl: toMilliseconds(ttl, "a ttl", 1, Number.MAX_SAFE_INTEGER) };
 }
 
+function lockOf(
+  parts: Parts,
+  name: string,
+  kind: LockKind,
+  permits: number,
+  options?: LeaseOptions,
+): Lock {
+  const key = keyOf(parts, name);
+  const { lease = DEFAULT_LEASE } = readOptions(options, "lease");
+  toMilliseconds(lease, "a lease", MIN_LEASE, MAX_DELAY);
+  return { session: parts.session, turns: parts.turns, key, kind, permits, lease };
+}
+
 function sized(target: Target, size: number): Target {
   return { ...target, size: toCount(size, "size", MAX_SIZE) };
 }
 
 /**
- * Atomics, latches and mutexes by name. Making one does no I/O and costs little, so a server may do it
+ * Atomics, latches and locks by name. Making one does no I/O and costs little, so a server may do it
  * for each request.
  *
  * @example
@@ -163,11 +180,13 @@ export class Store {
 
   /** A lock between processes. */
   mutex(name: string, options?: LeaseOptions): DistributedMutex {
-    const parts = this["(parts)"]();
-    const key = keyOf(parts, name);
-    const { lease = DEFAULT_LEASE } = readOptions(options, "lease");
-    toMilliseconds(lease, "a lease", MIN_LEASE, MAX_DELAY);
-    return new DistributedMutex({ session: parts.session, turns: parts.turns, key, lease });
+    return new DistributedMutex(lockOf(this["(parts)"](), name, "mutex", 1, options));
+  }
+
+  /** Admits `permits` holders at a time between processes, from 1 to 10,000. */
+  semaphore(name: string, permits: number, options?: LeaseOptions): DistributedSemaphore {
+    toCount(permits, "number of permits", MAX_PERMITS, 1);
+    return new DistributedSemaphore(lockOf(this["(parts)"](), name, "semaphore", permits, options));
   }
 
   /**

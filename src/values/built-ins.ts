@@ -1,5 +1,5 @@
 import { blankError, builtInNameOf } from "../common/support/object-kinds.js";
-import { ARRAY, BYTES, DATE, MAP, REGEXP, SET, VIEW } from "./nodes.js";
+import { ARRAY, BARE, BYTES, DATE, MAP, REGEXP, SET, VIEW } from "./nodes.js";
 
 /** `probe` fails on a Proxy or an imitation, which has the prototype and not the contents. */
 type BuiltIn = readonly [node: number, probe: (object: never) => unknown];
@@ -18,7 +18,8 @@ const ANY_VIEW: BuiltIn = [VIEW, (view: unknown) => ArrayBuffer.isView(view)];
 const byPrototype = /* @__PURE__ */ new WeakMap<object, BuiltIn>();
 
 /** The node of a built-in that travels as its contents. */
-export function nodeFor(object: object, prototype: object): number | undefined {
+export function nodeFor(object: object, prototype: object | null): number | undefined {
+  if (prototype === null) return Array.isArray(object) ? ARRAY : BARE;
   let builtIn = byPrototype.get(prototype);
   if (!builtIn) {
     const name = builtInNameOf(object);

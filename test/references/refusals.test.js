@@ -11,6 +11,8 @@ const DESTINATIONS = [
   ["a store", 'store "x"', (value) => memoryStore().atomicReference("x").store(value)],
 ];
 
+const detached = (view) => (structuredClone(view, { transfer: [view.buffer] }), view);
+
 const STRANGERS = {
   "a function": () => {},
   "a symbol": Symbol(),
@@ -28,6 +30,7 @@ const STRANGERS = {
   "a WebAssembly memory": new WebAssembly.Memory({ initial: 0 }),
   "a SharedArrayBuffer": new SharedArrayBuffer(1),
   "a Buffer on shared memory": Buffer.from(new SharedArrayBuffer(1)),
+  "a detached Buffer": detached(Buffer.alloc(9)),
   "a subclass of Map": new (class Cache extends Map {})(),
   "an unnamed class": new (class {})(),
   "an heir of an object": Object.create({ retries: 3 }),

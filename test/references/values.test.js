@@ -53,6 +53,7 @@ test("primitives arrive exactly", () => {
     -Infinity,
     0.1,
     5e-324,
+    ...[9.99, -0.001, 0.0005, 2_147_483.647, -2_147_483.648, 2_147_483.648, 2 ** 31, -(2 ** 31)],
     2 ** 30 - 1,
     2 ** 30,
     -(2 ** 30),
@@ -244,6 +245,16 @@ test("a short string that is kept does not keep the rest of its value alive", as
   });
   expect(heapUsed() - before).toBeLessThan(10_000_000);
   expect(ids[7]).toBe("a rather long id 7");
+});
+
+test("short decimals and repeated strings take little room", () => {
+  const mine = new AtomicReference(null);
+  const theirs = attachElsewhere(share(mine, { maxHeapBytes: 2 ** 17 }));
+  for (const value of [Array(20_000).fill(9.99), Array(900).fill("x".repeat(1000))]) {
+    mine.store(value);
+    expect(theirs.load()).toEqual(value);
+  }
+  expect(roundTrip(Object.setPrototypeOf([1, 2], null))).toEqual([1, 2]);
 });
 
 test("a share that fails leaves every atomic in it as it was", () => {

@@ -68,7 +68,7 @@ const PLANTED_BUGS = {
     "return false;",
   ],
   "a condition that lets go before it listens": [
-    /(const listener = new Listener\(self.*;)\s+(self\.#lock\.release\(FREE\);)/,
+    /(const listener = new Listener\(parts.*;)\s+(lock\.release\(FREE\);)/,
     "$2 $1",
   ],
   "a barrier that withdraws without a check": [

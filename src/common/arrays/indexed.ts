@@ -87,9 +87,8 @@ function retryUpdate<T extends Input, Input>(
   requireFunction(transform);
   for (let attempt = 0; ; attempt++) {
     const current = array.loadAt(index);
-    const next = transform(current);
-    if (array.compareAndSetAt(index, current, next))
-      return wanted === "new" ? array["(checked)"](next) : current;
+    const next = array["(checked)"](transform(current));
+    if (array.compareAndSetAt(index, current, next)) return wanted === "new" ? next : current;
     backOff(attempt);
   }
 }

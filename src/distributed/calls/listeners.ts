@@ -13,6 +13,10 @@ export class Listeners {
     };
   }
 
+  get isEmpty(): boolean {
+    return this.#byName.size === 0;
+  }
+
   has(name: string): boolean {
     return this.#byName.has(name);
   }

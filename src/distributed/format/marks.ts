@@ -12,7 +12,9 @@ export const MAX_TEXT_BYTES = 1_048_576;
 /** What one key or one element of an array holds. */
 export type Kind = "int" | "long" | "boolean" | "latch" | "value";
 
-export function markOf(kind: Kind | "mutex"): string {
+export type LockKind = "mutex" | "semaphore";
+
+export function markOf(kind: Kind | LockKind): string {
   return `${FORMAT_MARK}:${kind}:`;
 }
 
@@ -34,6 +36,7 @@ const NOUNS: Record<string, string | undefined> = {
   latch: "a latch",
   value: "a reference",
   mutex: "a mutex",
+  semaphore: "a semaphore",
 };
 
 function nounFor(kind: string, size?: string | number): string {
@@ -58,7 +61,7 @@ function describeFinding(finding: string, wanted: string): string {
 export function faultError(
   where: string,
   answer: string,
-  kind: Kind | "mutex",
+  kind: Kind | LockKind,
   size?: number,
 ): StoredDataError {
   const wanted = nounFor(size === undefined ? kind : `${kind}s`, size);

@@ -1,86 +1,41 @@
 import { Listeners } from "../calls/listeners.js";
-import {
-  type Claim,
-  type Driver,
-  type Listener,
-  OPENING_LIFETIME,
-  type Step,
-  type Target,
-  type Verdict,
-} from "../driver.js";
-import { FAULT, faultError, headerOf, markOf, spellPlace } from "../format/marks.js";
+import type { Listener } from "../driver.js";
 import { Store, type StoreOptions } from "../store.js";
 import { readOptions } from "../support/options.js";
 import { nextTask } from "../support/time.js";
-import { ExpiringMap } from "./expiring-map.js";
-import { faultFor, isOfKind, textAfter } from "./steps.js";
+import { TableDriver } from "../tables/table-driver.js";
+import { Draft, isLive, type Job, OPENING, type Row, type Table } from "../tables/table.js";
 
 /** A loop that waits for a value would otherwise keep the timer that sets it from ever running. */
 const CALLS_BETWEEN_PAUSES = 1024;
+const MIN_SWEEP_SIZE = 1024;
 
-interface Elements {
-  readonly header: string;
-  readonly texts: Map<number, string>;
-}
-
-/** It needs no queue, since a store lets only one of its callers ask at a time. */
-interface Lock {
-  readonly id: string;
-  readonly token: bigint;
-  readonly until: number;
-}
-
-type Data = string | Elements | Lock;
-
-function findingOf(data: Data): string {
-  if (typeof data === "string") return faultFor(data);
-  return FAULT + ("header" in data ? data.header : markOf("mutex"));
-}
-
-function isLock(data: Data | undefined): data is Lock {
-  return typeof data === "object" && "token" in data;
-}
-
-class MemoryDriver implements Driver {
-  readonly #data = new ExpiringMap<Data>();
-  readonly #openings = new ExpiringMap<string>();
+class MemoryTable implements Table {
+  readonly isShared = false;
+  readonly #rowsByKey = new Map<string, Map<number, Row>>();
   readonly #listeners = new Listeners();
-  #lastToken = 0;
+  #sweepSize = MIN_SWEEP_SIZE;
   #calls = 0;
 
-  async apply(target: Target, steps: readonly Step[]): Promise<string[]> {
-    const now = Date.now();
-    if (target.size !== undefined) this.#requireArray(target, now);
-    let isHalted = false;
-    return steps.map((step) => {
-      const answer = this.#step(target, isHalted ? { ...step, operation: "get" } : step, now);
-      isHalted ||= step.operation === "expect" && answer !== step.operand;
-      return answer;
-    });
-  }
-
-  async lock({ key, id, lease }: Claim): Promise<Verdict> {
-    const now = Date.now();
-    const data = this.#data.get(key, now);
-    if (data !== undefined && !isLock(data)) {
-      throw faultError(spellPlace(key), findingOf(data), "mutex");
+  async transact<T>(job: Job<T>): Promise<Draft<T>> {
+    const rows = this.#rowsByKey.get(job.key) ?? new Map<number, Row>();
+    const draft = new Draft(
+      job,
+      job.fields.map((field) => rows.get(field)),
+    );
+    if (draft.clears) for (const field of rows.keys()) if (field !== OPENING) rows.delete(field);
+    for (const [field, row] of draft.changes) {
+      if (isLive(row, draft.now)) rows.set(field, row);
+      else rows.delete(field);
     }
-    if (data && data.id !== id) return { retryIn: data.until - now, hasJoined: false };
-    const token = data?.token ?? this.#nextToken(now);
-    this.#data.delete(key);
-    this.#data.set(key, { id, token, until: now + lease }, now, lease);
-    return { token };
+    if (rows.size > 0) this.#rowsByKey.set(job.key, rows);
+    else this.#rowsByKey.delete(job.key);
+    if (this.#rowsByKey.size >= this.#sweepSize) this.#sweep(draft.now);
+    return draft;
   }
 
-  async renew(claim: Claim): Promise<boolean> {
-    return this.#isHeld(claim) && "token" in (await this.lock(claim));
-  }
-
-  async unlock(claim: Claim): Promise<boolean> {
-    if (!this.#isHeld(claim)) return false;
-    this.#data.delete(claim.key);
-    this.#listeners.call(claim.key);
-    return true;
+  announce(key: string): void {
+    this.#listeners.call(key);
   }
 
   listen(key: string, listener: Listener): () => void {
@@ -92,76 +47,26 @@ class MemoryDriver implements Driver {
   }
 
   close(): void {
-    this.#data.clear();
-    this.#openings.clear();
+    this.#rowsByKey.clear();
   }
 
-  #isHeld({ key, id }: Claim): boolean {
-    const data = this.#data.get(key, Date.now());
-    return isLock(data) && data.id === id;
-  }
-
-  #requireArray({ key, kind, size }: Target, now: number): void {
-    const data = this.#data.get(key, now);
-    if (data !== undefined && (data as Elements).header !== headerOf(kind, size!)) {
-      throw faultError(spellPlace(key), findingOf(data), kind, size);
+  /** Whenever the keys have doubled, so it needs no timer and they take no more room than the most alive at once. */
+  #sweep(now: number): void {
+    for (const [key, rows] of this.#rowsByKey) {
+      for (const [field, row] of rows) if (!isLive(row, now)) rows.delete(field);
+      if (rows.size === 0) this.#rowsByKey.delete(key);
     }
-  }
-
-  #step(target: Target, step: Step, now: number): string {
-    const { key, kind } = target;
-    const { operation, index } = step;
-    if (operation === "lastOpening") return this.#openings.get(key, now) ?? "";
-    const data = this.#data.get(key, now);
-    const texts = target.size === undefined ? undefined : (data as Elements | undefined)?.texts;
-    const found = index === undefined ? data : texts?.get(index);
-    const isSound = texts || (typeof found === "string" && isOfKind(found, kind));
-    if (found !== undefined && !isSound) return findingOf(found);
-    if (operation === "delete") {
-      if (index === undefined) this.#data.delete(key);
-      else texts?.delete(index);
-      return found === undefined ? "0" : "1";
-    }
-    const current = (found as string | undefined) ?? step.initial;
-    const next = textAfter(current, kind, step);
-    if (next !== undefined) this.#write(target, index, next, now);
-    if (next === `${markOf("latch")}0`) this.#noteOpening(key, step.operand!, now);
-    return current;
-  }
-
-  #write(
-    { key, kind, size, ttl }: Target,
-    index: number | undefined,
-    text: string,
-    now: number,
-  ): void {
-    if (index === undefined) return this.#data.set(key, text, now, ttl);
-    const known = this.#data.get(key, now) as Elements | undefined;
-    const elements = known ?? { header: headerOf(kind, size!), texts: new Map() };
-    elements.texts.set(index, text);
-    this.#data.set(key, elements, now, ttl);
-  }
-
-  #noteOpening(key: string, note: string, now: number): void {
-    this.#openings.delete(key);
-    this.#openings.set(key, note, now, OPENING_LIFETIME);
-    this.#listeners.call(key);
-  }
-
-  /** As large as those of Redis, which follow its clock in microseconds. */
-  #nextToken(now: number): bigint {
-    this.#lastToken = Math.max(this.#lastToken + 1, now * 1000);
-    return BigInt(this.#lastToken);
+    this.#sweepSize = Math.max(this.#rowsByKey.size * 2, MIN_SWEEP_SIZE);
   }
 }
 
 /**
- * A store in this thread's memory that behaves as one on Redis does, for development and tests.
+ * A store in this thread's memory that behaves as the others do, for development and tests.
  *
  * @example
  * const store = memoryStore();
  * await store.atomicLong("hits").incrementAndFetch(); // 1n
  */
 export function memoryStore(options?: StoreOptions): Store {
-  return new Store(new MemoryDriver(), readOptions(options, "prefix").prefix);
+  return new Store(new TableDriver(new MemoryTable()), readOptions(options, "prefix").prefix);
 }

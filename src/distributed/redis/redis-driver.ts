@@ -14,7 +14,7 @@ import { Deliveries } from "./deliveries.js";
 import { passes } from "./failures.js";
 import { ADD, DECLINED } from "./lua/add.js";
 import { APPLY, AS_EXPECTED, WRONG_ARRAY } from "./lua/apply.js";
-import { GRANTED, JOINED, MUTEX } from "./lua/mutex.js";
+import { GRANTED, JOINED, LOCK } from "./lua/lock.js";
 import type { Script } from "./lua/shared.js";
 import { newMask, unmask } from "./masks.js";
 import { NO_RECEIPT, Receipts } from "./receipts.js";
@@ -65,19 +65,25 @@ export class RedisDriver implements Driver {
   }
 
   async lock(claim: Claim, queues: boolean): Promise<Verdict> {
-    const answer = await this.#askMutex(queues ? "lock" : "try", claim);
-    if (answer.startsWith(FAULT)) throw faultError(spellPlace(claim.key), answer, "mutex");
+    const answer = await this.#askLock(queues ? "lock" : "try", claim);
+    if (answer.startsWith(FAULT)) throw faultError(spellPlace(claim.key), answer, claim.kind);
     if (answer.startsWith(GRANTED)) return { token: BigInt(answer.slice(GRANTED.length)) };
     return { retryIn: Number(answer.replace(JOINED, "")), hasJoined: answer.startsWith(JOINED) };
   }
 
   async renew(claim: Claim): Promise<boolean> {
-    return (await this.#askMutex("renew", claim)) === "1";
+    return (await this.#askLock("renew", claim)) === "1";
   }
 
   /** With a receipt, since a copy would find the lock gone and report a lost lease. */
   async unlock(claim: Claim): Promise<boolean> {
-    return (await this.#write(MUTEX, [claim.key], this.#argumentsFor("unlock", claim))) === "1";
+    return (await this.#write(LOCK, [claim.key], this.#argumentsFor("unlock", claim))) === "1";
+  }
+
+  async countHolders(claim: Claim): Promise<number> {
+    const answer = await this.#send(LOCK, [claim.key], this.#argumentsFor("count", claim));
+    if (answer.startsWith(FAULT)) throw faultError(spellPlace(claim.key), answer, claim.kind);
+    return Number(answer);
   }
 
   listen(key: string, listener: Listener): () => void {
@@ -126,12 +132,12 @@ export class RedisDriver implements Driver {
     });
   }
 
-  #askMutex(action: string, claim: Claim): Promise<string> {
-    return this.#send(MUTEX, [claim.key], this.#argumentsFor(action, claim), true);
+  #askLock(action: string, claim: Claim): Promise<string> {
+    return this.#send(LOCK, [claim.key], this.#argumentsFor(action, claim), true);
   }
 
-  #argumentsFor(action: string, { key, id, lease }: Claim): string[] {
-    return [action, id, String(lease), this.#channelFor(key)];
+  #argumentsFor(action: string, { key, id, lease, kind, permits }: Claim): string[] {
+    return [action, id, String(lease), this.#channelFor(key), kind, String(permits)];
   }
 
   #channelFor(key: string): string {

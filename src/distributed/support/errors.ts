@@ -1,8 +1,8 @@
 import { branded } from "../../common/support/error-brands.js";
 
 /**
- * A write was handed to the client and no answer came, so it was applied once or not at all. Its `cause`
- * is what the client reported.
+ * A write got no clear answer, so it was applied once or not at all. Its `cause` is what the client or
+ * the database reported.
  *
  * @example
  * const hits = memoryStore().atomicLong("hits");
@@ -24,7 +24,7 @@ export class UnknownOutcomeError extends /* @__PURE__ */ branded(Error, "Unknown
 export class StoredDataError extends /* @__PURE__ */ branded(TypeError, "StoredDataError") {}
 
 /**
- * The lease of a mutex ran out or was taken away, so another holder may have run at the same time.
+ * The lease of a mutex or a permit ran out or was taken away, so another holder may have run at the same time.
  *
  * @example
  * const store = memoryStore();

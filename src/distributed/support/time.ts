@@ -3,9 +3,9 @@ import { host } from "../../common/support/host.js";
 /** Taken on import: a fake timer that a test installs later would never fire. */
 const setRealTimeout = /* @__PURE__ */ Reflect.get(host, "setTimeout");
 
-/** Lets timers and I/O run, where there are any. */
-export function nextTask(): Promise<void> | undefined {
-  return setRealTimeout && new Promise((resolve) => setRealTimeout(resolve, 0));
+/** Lets timers and I/O run, where there are any, and waits `delay` on the real clock. */
+export function nextTask(delay = 0): Promise<void> | undefined {
+  return setRealTimeout && new Promise((resolve) => setRealTimeout(resolve, delay));
 }
 
 /** Milliseconds on a clock that nobody sets. */

@@ -13,7 +13,7 @@ type KeyCalled<Name extends string> = SymbolConstructor extends {
   ? Key
   : never;
 
-/** One hold of a distributed mutex. Declared with `await using`, it is released at the end of the block. */
+/** One hold of a stored mutex, or one permit. Declared with `await using`, it is released at the end of the block. */
 export type Hold = {
   /** Greater than that of every earlier hold. What the lock guards can refuse a lower one than it has seen. */
   readonly token: bigint;

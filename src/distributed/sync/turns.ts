@@ -5,7 +5,7 @@ export interface Turn {
   leave(): void;
 }
 
-/** In each store only the first caller of a mutex deals with the driver. The others wait here. */
+/** In each store only the first caller of a lock deals with the driver. The others wait here. */
 export class Turns {
   readonly #lines = new Map<string, Line>();
 

@@ -6,6 +6,7 @@ import { latchTests } from "./latch.js";
 import { mutexTests } from "./mutex.js";
 import { operationTests } from "./operations.js";
 import { referenceTests } from "./references.js";
+import { semaphoreTests } from "./semaphore.js";
 
 /** What every store does. `open()` gives two stores on the same fresh keys, which may be one object. */
 export function conformance(open) {
@@ -16,4 +17,5 @@ export function conformance(open) {
   describe("keys", () => keyTests(open));
   describe("latch", () => latchTests(open));
   describe("mutex", () => mutexTests(open));
+  describe("semaphore", () => semaphoreTests(open));
 }

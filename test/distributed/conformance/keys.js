@@ -51,6 +51,11 @@ const TYPES = {
     fill: (it) => it.lockAsync(),
     uses: (it) => [it.tryLock(), it.lockAsync()],
   },
+  semaphore: {
+    open: (store) => store.semaphore("x", 2),
+    fill: (it) => it.acquireAsync(),
+    uses: (it) => [it.tryAcquire(), it.acquireAsync(), it.available()],
+  },
 };
 
 export function keyTests(open) {
@@ -60,7 +65,8 @@ export function keyTests(open) {
       const [store] = open();
       const own = TYPES[name].open(store);
       await TYPES[name].fill(own);
-      const read = async () => own.load?.() ?? own.toArray?.() ?? own.count?.() ?? own.tryLock();
+      const read = async () =>
+        own.load?.() ?? own.toArray?.() ?? own.count?.() ?? own.available?.() ?? own.tryLock();
       const before = await read();
       const others = Object.keys(TYPES).filter((other) => other !== name);
       const calls = others.flatMap((other) => TYPES[other].uses(TYPES[other].open(store)));

@@ -49,7 +49,7 @@ export const BUGS = {
     "isHalted and 'get' or",
     "isHalted and index == '0' and 'get' or",
   ],
-  "a lock for everyone": ["elseif holder == id or", "elseif true or"],
+  "a lock for everyone": ["elseif holding or", "elseif true or"],
   "no announcements": ["redis.pcall('PUBLISH', channel, '')", ""],
 };
 

@@ -1,0 +1,51 @@
+// As much of IndexedDB as the store uses. The package is compiled without the DOM's types.
+
+export interface Request<T> {
+  readonly result: T;
+  readonly error: Error | null;
+  onsuccess: (() => void) | null;
+  onerror: (() => void) | null;
+}
+
+export interface OpenRequest extends Request<Database> {
+  onupgradeneeded: (() => void) | null;
+}
+
+export interface Database {
+  readonly objectStoreNames: { contains(name: string): boolean };
+  onversionchange: (() => void) | null;
+  createObjectStore(name: string): { createIndex(name: string, path: string): unknown };
+  transaction(name: string, mode: "readonly" | "readwrite"): Transaction;
+  close(): void;
+}
+
+export interface Transaction {
+  readonly error: Error | null;
+  oncomplete: (() => void) | null;
+  onabort: (() => void) | null;
+  objectStore(name: string): ObjectStore;
+  commit?(): void;
+  abort(): void;
+}
+
+export interface ObjectStore {
+  get(key: unknown): Request<unknown>;
+  put(value: unknown, key: unknown): unknown;
+  delete(keyOrRange: unknown): unknown;
+  index(name: string): { getAllKeys(range: unknown, count: number): Request<unknown[]> };
+}
+
+export interface Broadcast {
+  onmessage: ((event: { data: string }) => void) | null;
+  postMessage(message: string): void;
+  close(): void;
+}
+
+export const web = globalThis as unknown as {
+  indexedDB?: { open(name: string, version: number): OpenRequest };
+  IDBKeyRange: {
+    bound(lower: unknown, upper: unknown): unknown;
+    upperBound(upper: unknown): unknown;
+  };
+  BroadcastChannel?: new (name: string) => Broadcast;
+};

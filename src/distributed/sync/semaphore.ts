@@ -1,0 +1,50 @@
+import type { AsyncLimits } from "../../common/waiting/options.js";
+import { Named } from "../support/named.js";
+import { type Lock, runHolding, takeInTime, tryToTake } from "./bid.js";
+import type { Hold } from "./hold.js";
+
+/**
+ * A number of permits between processes, each held on a lease that renews itself.
+ *
+ * @example
+ * const uploads = memoryStore().semaphore("uploads", 3);
+ * await uploads.withPermitAsync(() => uploads.available()); // 2
+ */
+export class DistributedSemaphore extends Named {
+  /** @internal */
+  declare readonly "(state)": () => Lock;
+
+  /** @internal */
+  constructor(lock: Lock) {
+    super("DistributedSemaphore", lock.key, lock);
+  }
+
+  /** How many of its permits nobody holds now. */
+  async available(): Promise<number> {
+    const { session, key, kind, lease, permits } = this["(state)"]();
+    session.requireOpen();
+    const holders = session.driver.countHolders({ key, kind, lease, permits, id: "" });
+    return Math.max(permits - (await session.paced(holders)), 0);
+  }
+
+  /** A permit, or `undefined` if all are held or awaited. */
+  tryAcquire(): Promise<Hold | undefined> {
+    return tryToTake(this["(state)"]());
+  }
+
+  /** Waits for a permit. Rejects with a `TimeoutError`, or with the reason of the signal. */
+  async acquireAsync(options?: AsyncLimits): Promise<Hold> {
+    return (await takeInTime(this["(state)"](), options)).hold;
+  }
+
+  /**
+   * Runs `action` with a permit, and gives its result or its error. Rejects with a `LeaseLostError` if
+   * it succeeded but the lease did not last.
+   */
+  withPermitAsync<T>(
+    action: (hold: Hold) => T | PromiseLike<T>,
+    options?: AsyncLimits,
+  ): Promise<T> {
+    return runHolding(this["(state)"](), action, options);
+  }
+}

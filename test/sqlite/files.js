@@ -1,0 +1,28 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import Database from "libsql";
+import { sqliteStore } from "multiplatform-atomics/distributed";
+import { onTestFinished } from "vitest";
+
+/** The path of a file that does not exist yet, and is removed with the test. */
+export function freshFile() {
+  const folder = mkdtempSync(join(tmpdir(), "atomics-sqlite-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return join(folder, "state.db");
+}
+
+export function connect(file) {
+  const database = new Database(file);
+  onTestFinished(() => database.close());
+  return database;
+}
+
+/** A store on a connection of its own. Flushing matters only in a power cut. */
+export function openStore(file, options) {
+  const database = connect(file);
+  database.exec("PRAGMA synchronous = OFF");
+  const store = sqliteStore(database, options);
+  onTestFinished(() => store.close());
+  return store;
+}
