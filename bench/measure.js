@@ -27,10 +27,10 @@ export function timed(subject, code, second) {
   };
 }
 
-async function calibrate(run, roundMs) {
+async function calibrate(run, roundMs, warmUps) {
   let n = 16;
   // Many short calls first, so that the whole function is optimised and not only its running loop.
-  for (let call = 0; call < 200; call++) await run(n);
+  for (let call = 0; call < warmUps; call++) await run(n);
   for (let fitted = 0; fitted < 3;) {
     if ((await run(n)) < roundMs && n < 2 ** 26) n *= 2;
     else fitted++;
@@ -39,10 +39,10 @@ async function calibrate(run, roundMs) {
 }
 
 /** Times both sides in alternating rounds. Returns medians: ns an operation, and the rounds' ratio. */
-export async function compare(ours, baseline, roundMs = ROUND_MS) {
+export async function compare(ours, baseline, roundMs = ROUND_MS, warmUps = 200) {
   const [oursCount, baselineCount] = [
-    await calibrate(ours, roundMs),
-    await calibrate(baseline, roundMs),
+    await calibrate(ours, roundMs, warmUps),
+    await calibrate(baseline, roundMs, warmUps),
   ];
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {

@@ -1,3 +1,5 @@
+import { markdownTable } from "../test/support/generated-docs.js";
+
 export function formatNumber(value) {
   if (value === undefined) return "-";
   return value.toFixed(value >= 100 || value === 0 ? 0 : value >= 10 ? 1 : 2);
@@ -6,4 +8,16 @@ export function formatNumber(value) {
 /** Judged as printed, to two decimals. */
 export function isMiss({ ratio, max }) {
   return max !== undefined && Number(ratio.toFixed(2)) > Number(max.toFixed(2));
+}
+
+/** For the stores, whose calls take microseconds. */
+export function storeTable(results) {
+  const rows = results.map(({ name, against, max, ours, baseline, ratio }) => [
+    name,
+    against,
+    ...[ours, baseline].map((nanoseconds) => formatNumber(nanoseconds / 1000)),
+    isMiss({ ratio, max }) ? `**${formatNumber(ratio)} miss**` : formatNumber(ratio),
+    formatNumber(max),
+  ]);
+  return markdownTable([["Row", "Baseline", "µs", "Baseline µs", "Ratio", "At most"], ...rows]);
 }

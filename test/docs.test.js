@@ -28,6 +28,7 @@ const read = (page) => readFileSync(join(root, page), "utf8");
 const folder = mkdtempSync(join(tmpdir(), "atomics-docs-"));
 mkdirSync(join(folder, "node_modules"));
 symlinkSync(root, join(folder, "node_modules/multiplatform-atomics"), "junction");
+symlinkSync(join(root, "node_modules/libsql"), join(folder, "node_modules/libsql"), "junction");
 writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
 afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -40,7 +41,12 @@ const examples = pages
 test.each(examples)("$page: $name prints what it says", async ({ path, expected }) => {
   expect(expected).not.toBe("");
   expect(
-    (await run(process.execPath, [path], { env: { ...process.env, FORCE_COLOR: "0" } })).stdout,
+    (
+      await run(process.execPath, [path], {
+        cwd: dirname(path),
+        env: { ...process.env, FORCE_COLOR: "0" },
+      })
+    ).stdout,
   ).toBe(expected);
 });
 

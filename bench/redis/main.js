@@ -7,28 +7,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { CLIENTS, disconnect } from "../../test/redis/support/clients.js";
 import { serverVersion, startPair, startServer } from "../../test/redis/support/server.js";
-import { markdownTable, writeGenerated } from "../../test/support/generated-docs.js";
+import { writeGenerated } from "../../test/support/generated-docs.js";
 import { seededRandom } from "../../test/support/random.js";
 import { compare, median } from "../measure.js";
-import { formatNumber, isMiss } from "../report.js";
+import { storeTable } from "../report.js";
+import { timedCalls } from "../timed-calls.js";
 import { LOCKS } from "./locks.js";
 
 const ROUND_MS = 20;
 const HAND_OFFS = 151;
-
-/** Times `n` calls in all, made by `callers` loops that each await their own. */
-function timedCalls(callers, call) {
-  return async (n) => {
-    const each = Math.ceil(n / callers);
-    const start = performance.now();
-    await Promise.all(
-      Array.from({ length: callers }, async (_, caller) => {
-        for (let turn = 0; turn < each; turn++) await call(caller);
-      }),
-    );
-    return ((performance.now() - start) * n) / (each * callers);
-  };
-}
 
 function callRows(library, client) {
   const store = redisStore(client);
@@ -146,24 +133,13 @@ const rows = [
   ...locks.rows,
 ];
 
-const table = [["Row", "Baseline", "µs", "Baseline µs", "Ratio", "At most"]];
-for (const { name, against, max, run } of rows) {
-  const { ours, baseline, ratio } = await run();
-  const shown = isMiss({ ratio, max }) ? `**${formatNumber(ratio)} miss**` : formatNumber(ratio);
-  table.push([
-    name,
-    against,
-    formatNumber(ours / 1000),
-    formatNumber(baseline / 1000),
-    shown,
-    formatNumber(max),
-  ]);
-}
+const results = [];
+for (const { run, ...row } of rows) results.push({ ...row, ...(await run()) });
 locks.stop();
 for (const [, client] of [...clients, ...replicated]) disconnect(client);
 await Promise.all([server.stop(), pair.stop()]);
 
 const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}, Redis ${serverVersion}`;
-const report = `Measured on ${new Date().toISOString().slice(0, 10)}: ${machine}.\n\n${markdownTable(table)}`;
+const report = `Measured on ${new Date().toISOString().slice(0, 10)}: ${machine}.\n\n${storeTable(results)}`;
 console.log(report);
 if (process.argv.includes("--write")) writeGenerated("docs/redis.md", report);

@@ -1,11 +1,13 @@
 // An HTTP server that lets each address make LIMIT requests in a window of WINDOW_MS.
-// With REDIS_URL it runs as WORKERS processes, which keep one count between them.
+// Its WORKERS processes keep one count between them: in SQLITE_FILE, or on Redis if REDIS_URL is set.
 import cluster from "node:cluster";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { memoryStore, redisStore } from "multiplatform-atomics/distributed";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { redisStore, sqliteStore } from "multiplatform-atomics/distributed";
 
-const { REDIS_URL } = process.env;
+const { REDIS_URL, SQLITE_FILE = join(tmpdir(), "rate-limit-example.db") } = process.env;
 const LIMIT = setting("LIMIT", 10, 0);
 const WINDOW_MS = setting("WINDOW_MS", 60_000, 1);
 const WORKERS = setting("WORKERS", 2, 1);
@@ -18,8 +20,15 @@ function setting(name, fallback, least) {
   process.exit(1);
 }
 
-async function openStore() {
-  if (!REDIS_URL) return memoryStore();
+async function onSqlite() {
+  // Node has its own from version 22.
+  const { DatabaseSync, default: Libsql } = await import("node:sqlite").catch(
+    () => import("libsql"),
+  );
+  return sqliteStore(new (DatabaseSync ?? Libsql)(SQLITE_FILE));
+}
+
+async function onRedis() {
   const { Redis } = await import("ioredis");
   // A request should get its 503 soon when Redis is down, and not wait for it to come back.
   const client = new Redis(REDIS_URL, { commandTimeout: 5000, maxRetriesPerRequest: 1 });
@@ -34,13 +43,12 @@ async function statusFor(store, address) {
 }
 
 async function serve() {
-  const store = await openStore();
+  const store = await (REDIS_URL ? onRedis() : onSqlite());
   const server = createServer(async (request, response) => {
     response.statusCode = await statusFor(store, request.socket.remoteAddress).catch(() => 503);
     response.end(`${response.statusCode} from process ${process.pid}\n`);
   });
-  await once(server.listen(PORT, "127.0.0.1"), "listening");
-  return server.address();
+  server.listen(PORT, "127.0.0.1");
 }
 
 async function startWorkers() {
@@ -52,7 +60,7 @@ async function startWorkers() {
 
 if (cluster.isWorker) await serve();
 else {
-  const { port } = await (REDIS_URL ? startWorkers() : serve());
-  const where = REDIS_URL ? `${WORKERS} processes on Redis` : "one process";
+  const { port } = await startWorkers();
+  const where = `${WORKERS} processes on ${REDIS_URL ? "Redis" : SQLITE_FILE}`;
   console.log(`http://127.0.0.1:${port} allows ${LIMIT} requests in ${WINDOW_MS} ms, in ${where}`);
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { memoryStore, redisStore } from "multiplatform-atomics/distributed";
+import { buildSync } from "esbuild";
+import { indexedDbStore, memoryStore, redisStore } from "multiplatform-atomics/distributed";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { root, runModule } from "../support/child.js";
 import { conformance } from "./conformance/index.js";
@@ -76,6 +77,30 @@ test("redisStore names what it takes, and does not print a URL", () => {
   expect(() => redisStore(Promise.resolve())).toThrow(/ioredis or node-redis client.*\[Promise\]/);
   expect(() => redisStore("redis://user:secret@localhost")).toThrow(/client, got a string$/);
   expect(() => memoryStore({ keyPrefix: "a" })).toThrow(/no option but prefix/);
+});
+
+test("a bundle holds only the store that it imports", () => {
+  const MARKS = {
+    redisStore: "redis.call",
+    sqliteStore: "BEGIN IMMEDIATE",
+    indexedDbStore: "readwrite",
+  };
+  for (const name of ["memoryStore", ...Object.keys(MARKS)]) {
+    const stdin = {
+      contents: `export { ${name} } from "multiplatform-atomics/distributed"`,
+      resolveDir: root,
+    };
+    const [{ text }] = buildSync({ stdin, bundle: true, format: "esm", write: false }).outputFiles;
+    const found = Object.keys(MARKS).filter((store) => text.includes(MARKS[store]));
+    expect(found).toEqual(name in MARKS ? [name] : []);
+  }
+});
+
+test("indexedDbStore checks its name at once, and needs IndexedDB only when it is used", async () => {
+  expect(() => indexedDbStore("")).toThrow(/a name for the database/);
+  await expect(indexedDbStore("app").atomicInt("x").load()).rejects.toThrow(
+    /"app": this runtime has no IndexedDB/,
+  );
 });
 
 test("the entry imports only the package, and the main entry nothing of it", () => {

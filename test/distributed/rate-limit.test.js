@@ -1,9 +1,9 @@
 import { expect, test, vi } from "vitest";
 import { startRateLimit } from "./rate-limit.js";
 
-test("in one process, exactly the limit gets through", async () => {
-  const request = await startRateLimit({ LIMIT: "10", WINDOW_MS: "600000" });
-  expect(await request(100)).toEqual({ allowed: 10, refused: 90, processes: 1 });
+test("under node:cluster on SQLite, exactly the limit gets through", async () => {
+  const request = await startRateLimit({ LIMIT: "10", WINDOW_MS: "600000", WORKERS: "3" });
+  expect(await request(300)).toEqual({ allowed: 10, refused: 290, processes: 3 });
 });
 
 test("and more in the next window", async () => {

@@ -33,5 +33,5 @@ export function aborted(signal) {
 
 /** Keeps the event loop from turning. */
 export function stall(milliseconds) {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+  for (const end = performance.now() + milliseconds; performance.now() < end;);
 }

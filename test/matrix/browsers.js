@@ -36,6 +36,8 @@ const FIREFOX_PREFERENCES = {
   "extensions.update.enabled": false,
   "media.gmp-manager.updateEnabled": false,
   "termsofuse.bypassNotification": true,
+  // So that a page can open more tabs.
+  "dom.disable_open_during_load": false,
 };
 
 /** The folders in which Debian keeps WebKitGTK's small browser. */
@@ -49,6 +51,7 @@ export const BROWSERS = {
     find: () => findProgram("CHROMIUM", ["chromium", "chromium-browser", "google-chrome"]),
     command: (program) => [program, "--headless"],
     flagsFor: (profile) => [...CHROMIUM_FLAGS, `--user-data-dir=${profile}`],
+    popUpFlags: ["--disable-popup-blocking"],
   },
   Firefox: {
     find: () => findProgram("FIREFOX", ["firefox-esr", "firefox"]),
@@ -66,6 +69,7 @@ export const BROWSERS = {
     // It has no headless mode.
     command: (program) => [findProgram("XVFB_RUN", ["xvfb-run"]), "--auto-servernum", program],
     flagsFor: () => ["--enable-dns-prefetching=false"],
+    popUpFlags: ["--javascript-can-open-windows-automatically=true"],
     variablesFor: (profile) => ({
       HOME: profile,
       TMPDIR: profile,

@@ -10,7 +10,7 @@ export async function drivePage(drive, pageOptions) {
   });
   const errors = [];
   try {
-    const page = await browser.newPage(pageOptions);
+    const page = await (await browser.newContext(pageOptions)).newPage();
     // Only a guard against hangs.
     page.setDefaultTimeout(120_000);
     page.on("pageerror", (error) => errors.push(error));

@@ -12,7 +12,7 @@ export async function installConsumer() {
   cpSync(new URL("./consumer", import.meta.url), folder, { recursive: true });
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
   await run("npm", ["install", "--no-audit", "--no-fund", tarball], { cwd: folder });
-  for (const name of ["piscina", "comlink", "express"])
+  for (const name of ["piscina", "comlink", "express", "better-sqlite3"])
     symlinkSync(join(modules, name), join(folder, "node_modules", name));
   mkdirSync(join(folder, "out"));
   return { folder, tarball };

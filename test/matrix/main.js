@@ -12,6 +12,7 @@ import { notIsolatedRows } from "./rows/not-isolated.js";
 import { pageRows } from "./rows/pages.js";
 import { resolverRows } from "./rows/resolvers.js";
 import { runtimeRows } from "./rows/runtimes.js";
+import { storeRows } from "./rows/stores.js";
 import { toolchainRows } from "./rows/toolchains.js";
 import { Skip } from "./tools.js";
 
@@ -27,6 +28,7 @@ const rows = [
   ...toolchainRows,
   ...resolverRows,
   ...frameworkRows,
+  ...storeRows,
   ...mandelbrotRows,
   ...docExampleRows,
 ].filter(({ consumer }) => filter.test(consumer));

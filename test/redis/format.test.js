@@ -62,6 +62,17 @@ withRedis(startServer, (server) => {
       );
     });
 
+    test("a semaphore's text opens, and is what is written", async () => {
+      const semaphore = (await openStore(library, server.port)).store.semaphore("x", 2);
+      const kept = "mpa1:semaphore:9000000000000000:0:holder.9000000000000,late.5:dead";
+      await server.admin.set(semaphore.key, kept);
+      expect(await semaphore.available()).toBe(1);
+      expect((await semaphore.tryAcquire()).token).toBe(9_000_000_000_000_001n);
+      expect(await server.admin.get(semaphore.key)).toMatch(
+        /^mpa1:semaphore:9000000000000001:\d+:holder\.9000000000000,\w+\.\d{13}:$/,
+      );
+    });
+
     test("other programs see and change the same integer, after the client's own keyPrefix", async () => {
       const clientOptions = { keyPrefix: `${library}:` };
       const hits = (

@@ -8,7 +8,7 @@ import { onTestFinished } from "vitest";
 /** The path of a file that does not exist yet, and is removed with the test. */
 export function freshFile() {
   const folder = mkdtempSync(join(tmpdir(), "atomics-sqlite-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  onTestFinished(() => rmSync(folder, { recursive: true, maxRetries: 5 }));
   return join(folder, "state.db");
 }
 

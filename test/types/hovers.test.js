@@ -79,9 +79,9 @@ describe.each(Object.entries({ main, java, distributed }))("%s entry", (entry, l
     const tags = exportsOf(ENTRIES[entry]).flatMap(({ symbol }) => symbol.getJsDocTags(checker));
     const examples = tags.filter(({ name }) => name === "example");
     expect(examples.length).toBeGreaterThan(10);
-    // One would put all later tests of this process under supervision, and the other needs a server.
+    // One would put all later tests of this process under supervision, and the others need a database.
     for (const { text } of examples.filter(
-      ({ text }) => !/superviseWorkers|redisStore/.test(text[0].text),
+      ({ text }) => !/superviseWorkers|(redis|sqlite|indexedDb)Store/.test(text[0].text),
     ))
       await runExample(ts.displayPartsToString(text), { ...main, ...lib });
   });

@@ -1,5 +1,6 @@
 import { type Path, ROOT } from "../../common/support/paths.js";
 import { encode, type Encoded } from "../../values/codec.js";
+import { CONSTANTS } from "../../values/tokens.js";
 import type { Destination } from "../../values/walk.js";
 import { writeBlock } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
@@ -8,7 +9,6 @@ import type { Heap } from "../heap/heap.js";
  * The 32 bits of a slot that say what it holds, told apart by their low bits:
  * `…1` is a 31-bit integer, `…00` one of CONSTANTS, and `…10` the first run of a block.
  */
-const CONSTANTS = [undefined, null, false, true];
 const UNDEFINED = 0;
 const NULL = 4;
 const FALSE = 8;

@@ -44,7 +44,7 @@ export class Receipts {
     this.#lifetime = lifetime;
   }
 
-  /** Runs `script` on the first of `keys`, with the receipt and first arguments of `ONCE`. */
+  /** Runs `script` on the first of `keys`, with the receipt and first arguments of `once`. */
   async write(
     script: Script,
     ownKeys: string[],

@@ -70,7 +70,7 @@ export class ScriptRunner {
   #sendText({ script, keys, args, mayWrite }: Request): Promise<unknown> {
     const answer = this.#sender.send({
       command: "eval",
-      script: script.text,
+      script: script.text(),
       keys,
       args,
       mayWrite,

@@ -3,11 +3,11 @@ import type { Listener } from "../driver.js";
 import { nextTask, steadyNow } from "../support/time.js";
 import type { SqliteFile } from "./sqlite-file.js";
 
-/** Between looks, in milliseconds. The longest bounds a hand-off, and keeps an idle waiter near 1% of a core. */
+/** Between looks, in milliseconds. The longest bounds a hand-off, and keeps an idle waiter under 2% of a core. */
 const SHORTEST_PAUSE = 1;
-const LONGEST_PAUSE = 10;
+const LONGEST_PAUSE = 16;
 /** Looking at many keys takes at most this part of the time. */
-const MAX_LOAD = 0.1;
+const MAX_LOAD = 0.25;
 
 /** SQLite announces nothing, so while there are waiters this looks for changes to their keys. */
 export class Watcher {

@@ -131,7 +131,8 @@ class Bid {
 /** `undefined` where one look would be in vain. */
 function bidFor(lock: Lock, limits: Limits): Bid | undefined {
   lock.session.requireOpen();
-  const isInVain = limits.timeout === 0 && lock.kind === "mutex" && lock.turns.isTaken(lineOf(lock));
+  const isInVain =
+    limits.timeout === 0 && lock.kind === "mutex" && lock.turns.isTaken(lineOf(lock));
   return isInVain ? undefined : new Bid(lock, limits);
 }
 

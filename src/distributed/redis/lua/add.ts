@@ -1,5 +1,5 @@
 import { maskedInLua } from "../masks.js";
-import { ONCE, REFUSAL, remembering, type Script } from "./shared.js";
+import { once, REFUSAL, remembering, type Script } from "./shared.js";
 
 /** The answer that leaves a request to the general script. */
 export const DECLINED = `${REFUSAL}declined`;
@@ -11,7 +11,7 @@ export const DECLINED = `${REFUSAL}declined`;
  */
 export const ADD: Script = {
   digest: "44d1babbf2da714b9d28f123d3577b88427db29f",
-  text: `${ONCE}
+  text: () => `${once()}
 local found = redis.pcall('GET', key)
 local answer = found or ARGV[6]
 if ARGV[5] == 'int' or not found then

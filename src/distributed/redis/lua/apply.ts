@@ -2,7 +2,7 @@ import { OPENING_LIFETIME } from "../../driver.js";
 import { MAX_TEXT_BYTES } from "../../format/marks.js";
 import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
-import { HALTED, HELPERS, ONCE, remembering, type Script } from "./shared.js";
+import { HALTED, helpers, once, remembering, type Script } from "./shared.js";
 
 /** Begins the answer when a key is not the array that it was taken for. */
 export const WRONG_ARRAY = "#";
@@ -16,7 +16,7 @@ export const AS_EXPECTED = "=";
  */
 export const APPLY: Script = {
   digest: "a4e0167705fd1ea046e24e11baf8fce809a29a7c",
-  text: `${ONCE}${HELPERS}${LONGS}
+  text: () => `${once()}${helpers()}${LONGS}
 local kind, header, ttl, channel = ARGV[4], ARGV[5], ARGV[6], ARGV[7]
 local opening = KEYS[#KEYS]
 

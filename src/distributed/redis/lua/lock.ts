@@ -1,5 +1,5 @@
 import { LINGER, TURN } from "../../driver.js";
-import { HELPERS, ONCE, remembering, type Script } from "./shared.js";
+import { helpers, once, remembering, type Script } from "./shared.js";
 
 /** Begins the answer that gives a token. */
 export const GRANTED = "+";
@@ -23,7 +23,7 @@ export const JOINED = ">";
  */
 export const LOCK: Script = {
   digest: "b4c4bced214c809105389c4a7f7a44d847da037c",
-  text: `${ONCE}${HELPERS}
+  text: () => `${once()}${helpers()}
 local action, id, lease, channel, kind, permits = ARGV[4], ARGV[5], ARGV[6], ARGV[7], ARGV[8], ARGV[9] + 0
 local time = call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)

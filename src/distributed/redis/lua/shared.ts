@@ -2,7 +2,8 @@
 import { MAX_TEXT_BYTES } from "../../format/marks.js";
 
 export interface Script {
-  readonly text: string;
+  /** A function, like its parts, so that a bundle without this store can drop it. */
+  text(): string;
   /** The SHA-1 of the text, which not every runtime can compute at once. A test tells the right one. */
   readonly digest: string;
 }
@@ -18,7 +19,7 @@ export const HALTED = `${REFUSAL}halted`;
  * the write's serial, the server's time when it was sent and the receipt's lifetime. `receipts.ts`
  * explains them.
  */
-export const ONCE = `
+export const once = (): string => `
 local call, key, receipt = redis.call, KEYS[1], ARGV[1] ~= '' and KEYS[2]
 if receipt then
   local last = call('GET', receipt)
@@ -34,7 +35,7 @@ if receipt then
 end
 `;
 
-export const HELPERS = `
+export const helpers = (): string => `
 local function decimal(number) return string.format('%.0f', number) end
 
 local function isInteger(text) return text == '0' or string.find(text, '^%-?[1-9]%d*$') end

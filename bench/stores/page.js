@@ -1,0 +1,47 @@
+// Measures in the first tab, and opens a second one for the hand-offs.
+import { update } from "idb-keyval";
+import { indexedDbStore } from "multiplatform-atomics/distributed";
+import { compare, median } from "../measure.js";
+import { timedCalls } from "../timed-calls.js";
+
+const store = indexedDbStore("bench");
+const mutex = store.mutex("lock");
+const channel = new BroadcastChannel("bench");
+const heard = () => new Promise((resolve) => (channel.onmessage = ({ data }) => resolve(data)));
+const now = () => performance.timeOrigin + performance.now();
+
+async function measure() {
+  const rows = [];
+  for (const [who, max, callers] of [
+    ["one caller", 1.5, 1],
+    ["100 callers, a key each", undefined, 100],
+  ]) {
+    const ours = timedCalls(callers, (caller) => store.atomicInt(`n${caller}`).addAndFetch(1));
+    const theirs = timedCalls(callers, (caller) => update(`n${caller}`, (n = 0) => n + 1));
+    const result = await compare(ours, theirs, 20, callers === 1 ? 200 : 5);
+    rows.push({ name: `IndexedDB add, ${who}`, against: "idb-keyval's update", max, ...result });
+  }
+  open("/?second", "_blank", "noopener");
+  await heard();
+  const handOffs = [];
+  while (handOffs.length < 61) {
+    const hold = await mutex.lockAsync();
+    channel.postMessage("take");
+    await heard();
+    const [taken, releasedAt] = [heard(), now()];
+    await hold.unlock();
+    handOffs.push((await taken) - releasedAt);
+  }
+  return { rows, handOff: median(handOffs) };
+}
+
+if (location.search === "?second") {
+  channel.onmessage = () => {
+    setTimeout(() => channel.postMessage("waiting"), 50);
+    mutex.withLockAsync(() => channel.postMessage(now()));
+  };
+  channel.postMessage("ready");
+} else {
+  const result = await measure().catch((error) => ({ error: String(error) }));
+  await fetch("/result", { method: "POST", body: JSON.stringify(result) });
+}

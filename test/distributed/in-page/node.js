@@ -1,0 +1,5 @@
+// Stands for the modules of Node that the conformance suite imports. The tests that need more are left out.
+export const setTimeout = (delay) =>
+  new Promise((resolve) => globalThis.setTimeout(resolve, delay));
+export const [inspect, getEventListeners] = [];
+export class AsyncLocalStorage {}

@@ -1,0 +1,46 @@
+// What a tab or a worker does when the first tab asks.
+import { indexedDbStore } from "multiplatform-atomics/distributed";
+
+export const store = indexedDbStore("tabs");
+export const sleep = (delay) => new Promise((resolve) => setTimeout(resolve, delay));
+export const TURNS = 40;
+
+export const JOBS = {
+  async count() {
+    const [guarded, unguarded] = ["guarded", "unguarded"].map((name) => store.atomicInt(name));
+    const increment = async (atomic) => atomic.store((await atomic.load()) + 1);
+    const start = store.countDownLatch("start", 4);
+    await Promise.all([start.countDown(), start.waitAsync()]);
+    for (let turn = 0; turn < TURNS; turn++) {
+      await Promise.all([
+        store.atomicInt("adds").incrementAndFetch(),
+        store.atomicReference("updates", { n: 0 }).update(({ n }) => ({ n: n + 1 })),
+        store.mutex("lock").withLockAsync(() => increment(guarded)),
+        increment(unguarded),
+      ]);
+    }
+  },
+  async hold(name) {
+    JOBS.held = await store.mutex(name, { lease: 1500 }).lockAsync();
+    return JOBS.held.token;
+  },
+  /** Runs nothing else for longer than the lease, and tells what it learns afterwards. */
+  async freeze() {
+    const { signal } = JOBS.held;
+    for (const end = Date.now() + 2500; Date.now() < end;);
+    return [await JOBS.held.unlock(), signal.reason?.name];
+  },
+  close: () => void setTimeout(() => globalThis.close()),
+};
+
+export function serve(name) {
+  const channel = new BroadcastChannel(name);
+  channel.onmessage = async ({ data: [job, argument] }) => {
+    try {
+      channel.postMessage({ result: await JOBS[job](argument) });
+    } catch (error) {
+      channel.postMessage({ error: `${name}: ${error}` });
+    }
+  };
+  channel.postMessage({});
+}

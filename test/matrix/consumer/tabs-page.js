@@ -1,0 +1,110 @@
+// The first tab opens two more and a worker, leads them through the checks, reloads itself and reports.
+import { indexedDbStore } from "multiplatform-atomics/distributed";
+import { checkRows, checkValues, ROWS, same, writeValues } from "./table-fixture.js";
+import { JOBS, serve, store, TURNS } from "./tabs-jobs.js";
+
+const STORE = "multiplatform-atomics";
+
+async function start(name, open) {
+  const channel = new BroadcastChannel(name);
+  const answer = () =>
+    new Promise((resolve, reject) => {
+      channel.onmessage = ({ data }) =>
+        data.error ? reject(new Error(data.error)) : resolve(data.result);
+    });
+  await Promise.all([answer(), open()]);
+  return (...order) => (channel.postMessage(order), answer());
+}
+
+/** Fails if the request is blocked. */
+function settled(request) {
+  return new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = request.onblocked = ({ type }) =>
+      reject(new Error(`${type}: ${request.error}`));
+  });
+}
+
+const failureOf = (promise) => promise.then(() => "no error", String);
+
+async function checkTabs() {
+  const tab = (name) => start(name, () => open(`/?tab=${name}`, "_blank", "noopener"));
+  const worker = await start(
+    "worker",
+    () => new Worker("/out/tabs/tabs-worker.js", { type: "module" }),
+  );
+  const [second, third] = [await tab("second"), await tab("third")];
+
+  await Promise.all([JOBS.count(), ...[second, third, worker].map((ask) => ask("count"))]);
+  const load = (name) => store.atomicInt(name).load();
+  const { n } = await store.atomicReference("updates").load();
+  same([await load("adds"), n, await load("guarded")], Array(3).fill(4 * TURNS));
+  // The control: a load and a store without the lock do lose updates here.
+  same((await load("unguarded")) < 4 * TURNS, true);
+
+  const nextToken = (name) => store.mutex(name).withLockAsync(({ token }) => token);
+  const ofClosed = await second("hold", "closed");
+  same(await store.mutex("closed").tryLock(), undefined);
+  await second("close");
+  same((await nextToken("closed")) > ofClosed, true);
+
+  const ofFrozen = await third("hold", "frozen");
+  const [told, token] = await Promise.all([third("freeze"), nextToken("frozen")]);
+  same([told, token > ofFrozen], [[false, "LeaseLostError"], true]);
+}
+
+async function checkDatabases() {
+  const hits = indexedDbStore("changing").atomicInt("hits");
+  await hits.store(5);
+  await settled(indexedDB.deleteDatabase("changing"));
+  same(await hits.incrementAndFetch(), 1);
+  (await settled(indexedDB.open("changing", 2))).close();
+  same(
+    /^StoredDataError: .*"changing" has a later version than 1/.test(await failureOf(hits.load())),
+    true,
+  );
+
+  (await settled(indexedDB.open("foreign", 1))).close();
+  const foreign = await failureOf(indexedDbStore("foreign").atomicInt("x").load());
+  same(/"foreign" was not made by indexedDbStore/.test(foreign), true);
+}
+
+async function checkLayout() {
+  const making = indexedDB.open("kept", 1);
+  making.onupgradeneeded = () => {
+    const rows = making.result.createObjectStore(STORE);
+    rows.createIndex("expiry", "expiry");
+    for (const [key, field, text, expiry] of ROWS)
+      rows.put(expiry ? { text, expiry } : { text }, [key, field]);
+  };
+  const rowsOf = async (database) => {
+    const rows = database.transaction(STORE).objectStore(STORE);
+    const [keys, values] = await Promise.all([rows.getAllKeys(), rows.getAll()].map(settled));
+    return keys.map((key, at) => [...key, values[at].text, values[at].expiry]);
+  };
+  const kept = await settled(making);
+  await checkValues(indexedDbStore("kept"));
+  // Its first write has removed the row that had expired.
+  same((await rowsOf(kept)).length, ROWS.length - 1);
+  await writeValues(indexedDbStore("written"));
+  checkRows(await rowsOf(await settled(indexedDB.open("written"))));
+}
+
+async function lead() {
+  same(crossOriginIsolated, false);
+  if (sessionStorage.hasReloaded) return same(await store.atomicInt("adds").load(), 4 * TURNS);
+  await checkTabs();
+  await checkDatabases();
+  await checkLayout();
+  sessionStorage.hasReloaded = true;
+  await new Promise(() => location.reload());
+}
+
+const post = (result) => fetch("/result", { method: "POST", body: JSON.stringify(result) });
+const name = new URLSearchParams(location.search).get("tab");
+if (name) serve(name);
+else
+  lead().then(
+    () => post({}),
+    (error) => post({ error: `${error}\n${error.stack}` }),
+  );

@@ -1,0 +1,3 @@
+import { serve } from "./tabs-jobs.js";
+
+serve("worker");
