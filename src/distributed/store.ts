@@ -39,7 +39,7 @@ export type DistributedReference<T> = DistributedValue<T>;
 const MAX_SIZE = 16_777_216;
 const MAX_COUNT = 0x7fffffff;
 /** Each call reads and writes the list of all holders. */
-const MAX_PERMITS = 10_000;
+const MAX_PERMITS = 1000;
 const DEFAULT_LEASE = 10_000;
 /** A shorter one would be lost to a garbage collection, and is likely meant as seconds. */
 const MIN_LEASE = 100;
@@ -183,7 +183,7 @@ export class Store {
     return new DistributedMutex(lockOf(this["(parts)"](), name, "mutex", 1, options));
   }
 
-  /** Admits `permits` holders at a time between processes, from 1 to 10,000. */
+  /** Admits `permits` holders at a time between processes, from 1 to 1,000. */
   semaphore(name: string, permits: number, options?: LeaseOptions): DistributedSemaphore {
     toCount(permits, "number of permits", MAX_PERMITS, 1);
     return new DistributedSemaphore(lockOf(this["(parts)"](), name, "semaphore", permits, options));

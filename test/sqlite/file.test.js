@@ -9,7 +9,7 @@ import {
 } from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { checkRows, checkValues, ROWS, writeValues } from "../matrix/consumer/table-fixture.js";
-import { failureOf, times } from "../distributed/subjects.js";
+import { aborted, failureOf, times } from "../distributed/subjects.js";
 import { exhaustively } from "../support/depth.js";
 import { connect, freshFile, openStore } from "./files.js";
 
@@ -52,12 +52,29 @@ exhaustively(() => {
   test("a write gives up on a lock that stays, and a wait with a limit goes on", async () => {
     const { store, unlock } = await lockedFile();
     const waiting = store.mutex("m").withLockAsync(() => "held", { timeout: 150_000 });
-    await expect(store.atomicInt("x").store(2)).rejects.toThrow(
-      /SQLite database: database is locked/,
-    );
+    const tries = times(30, () => failureOf(store.semaphore("s", 1).tryAcquire()));
+    for (const { message } of [await failureOf(store.atomicInt("x").store(2)), ...(await tries)])
+      expect(message).toMatch(/SQLite database: database is locked/);
     unlock();
     expect([await waiting, await store.atomicInt("x").load()]).toEqual(["held", 1]);
   });
+});
+
+test("a lock is given back whenever its action ends after close", async () => {
+  const file = freshFile();
+  const other = openStore(file);
+  for (let ticks = 0; ticks < 40; ticks++) {
+    const store = openStore(file);
+    const mutex = store.mutex("m", { lease: 600_000 });
+    const work = async ({ signal }) => {
+      void store.close();
+      await aborted(signal);
+      if (ticks >= 20) await sleep(0);
+      for (let tick = 0; tick < ticks % 20; tick++) await undefined;
+    };
+    await expect(mutex.withLockAsync(work)).rejects.toThrow(/may be lost/);
+    expect(await other.mutex("m").withLockAsync(() => ticks, { timeout: 10_000 })).toBe(ticks);
+  }
 });
 
 test("a loop of calls lets timers run", async () => {

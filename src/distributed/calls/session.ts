@@ -1,6 +1,6 @@
 import type { Driver, Operation } from "../driver.js";
 import { ignore, storeClosed } from "../support/errors.js";
-import { within } from "../support/time.js";
+import { nextTask, within } from "../support/time.js";
 import type { Call, ChangeCall, Outcome, Place } from "./call.js";
 import { inThisContext } from "./context.js";
 import { Lane } from "./lane.js";
@@ -90,7 +90,10 @@ export class Session {
   async #end(): Promise<void> {
     // A listener may call `close` again, which has to find its promise.
     await undefined;
+    const hasListeners = this.#closeListeners.size > 0;
     this.#closeListeners.forEach((listener) => listener());
+    // Those who end on being told give back their locks within this task.
+    if (hasListeners) await nextTask();
     await within(PARTING_TIME, this.#untilIdle());
     this.driver.close();
     await this.#untilIdle();

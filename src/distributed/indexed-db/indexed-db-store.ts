@@ -63,7 +63,7 @@ class IndexedDbTable implements Table {
 
   close(): void {
     this.#isClosed = true;
-    this.#batches.rejectWaiting();
+    this.#batches.rejectWaiting(storeClosed());
     this.#underWay.forEach((giveUp) => giveUp());
     this.#disconnect();
     this.#closeBroadcast();

@@ -48,7 +48,7 @@ class SqliteTable implements Table {
 
   close(): void {
     this.#isClosed = true;
-    this.#batches.rejectWaiting();
+    this.#batches.rejectWaiting(storeClosed());
   }
 
   async #transact(jobs: readonly Job[], sweep: number): Promise<Draft[]> {
@@ -63,9 +63,13 @@ class SqliteTable implements Table {
       try {
         return this.#file.transact(jobs, sweep);
       } catch (error) {
+        if (!isLocked(error)) throw explained(error);
         // An unlock after `close` must not keep the process for long.
-        if (!isLocked(error) || waited > (wasClosed ? PATIENCE / 10 : PATIENCE))
+        if (waited > (wasClosed ? PATIENCE / 10 : PATIENCE)) {
+          // In turn, each would wait as long again.
+          this.#batches.rejectWaiting(explained(error));
           throw explained(error);
+        }
       } finally {
         this.#streak += steadyNow() - start;
       }

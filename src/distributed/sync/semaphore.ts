@@ -27,7 +27,7 @@ export class DistributedSemaphore extends Named {
     return Math.max(permits - (await session.paced(holders)), 0);
   }
 
-  /** A permit, or `undefined` if all are held or awaited. */
+  /** A permit, or `undefined` if there is none. It may overtake this store's own waiters. */
   tryAcquire(): Promise<Hold | undefined> {
     return tryToTake(this["(state)"]());
   }

@@ -1,5 +1,4 @@
 import { Queue } from "../calls/queue.js";
-import { storeClosed } from "../support/errors.js";
 import type { Draft, Job } from "./table.js";
 
 /** Bounds how long a transaction keeps others out, and the event loop waiting. */
@@ -84,9 +83,9 @@ export class Batches {
     }) as Promise<Draft<T>>;
   }
 
-  rejectWaiting(): void {
+  rejectWaiting(error: unknown): void {
     for (const { waiting } of [this.#reads, this.#writes]) {
-      for (const { reject } of waiting.take(waiting.size)) reject(storeClosed());
+      for (const { reject } of waiting.take(waiting.size)) reject(error);
     }
   }
 }

@@ -41,7 +41,7 @@ export class TableDriver implements Driver {
   }
 
   lock(claim: Claim, queues: boolean): Promise<Verdict> {
-    return this.#onLock(claim, true, (lock, now) => {
+    return this.#onLock(claim, (lock, now) => {
       // As large as those of Redis, which follow its clock in microseconds.
       const verdict = lock.lock(queues, Math.max(this.#lastToken + 1, now * 1000));
       if (!this.#table.isShared) this.#lastToken = Math.max(this.#lastToken, lock.token);
@@ -50,15 +50,23 @@ export class TableDriver implements Driver {
   }
 
   renew(claim: Claim): Promise<boolean> {
-    return this.#onLock(claim, true, (lock) => lock.renew());
+    return this.#onLock(claim, (lock) => lock.renew());
   }
 
-  unlock(claim: Claim): Promise<boolean> {
-    return this.#onLock(claim, true, (lock) => lock.unlock());
+  async unlock(claim: Claim): Promise<boolean> {
+    const wasOpen = !this.#isClosed;
+    try {
+      return await this.#onLock(claim, (lock) => lock.unlock());
+    } catch (error) {
+      // `close` has rejected all that waited, but the lock should not stay held for that.
+      if (wasOpen && this.#isClosed) return this.unlock(claim);
+      throw error;
+    }
   }
 
+  /** Among the writes, so that it keeps its place after an unlock. */
   countHolders(claim: Claim): Promise<number> {
-    return this.#onLock(claim, false, (lock) => lock.holders);
+    return this.#onLock(claim, (lock) => lock.holders);
   }
 
   listen(key: string, listener: Listener): () => void {
@@ -71,11 +79,7 @@ export class TableDriver implements Driver {
     this.#table.close();
   }
 
-  #onLock<T>(
-    claim: Claim,
-    mayWrite: boolean,
-    act: (lock: LockQueue, now: number) => T,
-  ): Promise<T> {
+  #onLock<T>(claim: Claim, act: (lock: LockQueue, now: number) => T): Promise<T> {
     const { key, kind } = claim;
     const linger = this.#table.isShared ? LINGER : 0;
     function work(draft: Draft): T | Error {
@@ -85,12 +89,11 @@ export class TableDriver implements Driver {
         return faultError(spellPlace(key), faultFor(found), kind);
       const result = act(lock, draft.now);
       const { text, token } = lock;
-      if (mayWrite && token > 0 && text !== found)
-        draft.set(MAIN, { text, expiry: lock.end + linger });
+      if (token > 0 && text !== found) draft.set(MAIN, { text, expiry: lock.end + linger });
       draft.announces = lock.hasMadeRoom;
       return result;
     }
-    return this.#run({ key, fields: [MAIN], mayWrite, work });
+    return this.#run({ key, fields: [MAIN], mayWrite: true, work });
   }
 
   async #run<T>(job: Job<T | Error>): Promise<T> {

@@ -41,8 +41,8 @@ export function semaphoreTests(open) {
     ]);
     expect(await times(2, () => holds[0].unlock())).toEqual([true, true]);
     expect(await theirs.available()).toBe(1);
-    expect(await Promise.all(holds.slice(1).map((hold) => hold.unlock()))).toEqual([true, true]);
-    expect(await theirs.available()).toBe(3);
+    const unlocks = holds.slice(1).map((hold) => hold.unlock());
+    expect(await Promise.all([...unlocks, mine.available()])).toEqual([true, true, 3]);
   });
 
   test("a store's callers go in order, and one that always wants permits starves no other", async () => {
@@ -111,8 +111,8 @@ export function semaphoreTests(open) {
 
   test("a bad number of permits or a bad action is refused", async () => {
     const [store] = open();
-    for (const permits of [0, 1.5, 10_001, "2", undefined])
-      expect(() => store.semaphore("x", permits)).toThrow(/number of permits from 1 to 10000/);
+    for (const permits of [0, 1.5, 1001, "2", undefined])
+      expect(() => store.semaphore("x", permits)).toThrow(/number of permits from 1 to 1000,/);
     await expect(store.semaphore("x", 1).withPermitAsync()).rejects.toThrow(/a function/);
     expect(await store.semaphore("x", 1).available()).toBe(1);
   });

@@ -53,6 +53,14 @@ async function checkTabs() {
   same([told, token > ofFrozen], [[false, "LeaseLostError"], true]);
 }
 
+async function checkClosing() {
+  const closing = indexedDbStore("tabs");
+  const work = ({ signal }) =>
+    new Promise((resolve) => ((signal.onabort = resolve), closing.close()));
+  await failureOf(closing.mutex("leader", { lease: 600_000 }).withLockAsync(work));
+  await store.mutex("leader").lockAsync({ timeout: 30_000 });
+}
+
 async function checkDatabases() {
   const hits = indexedDbStore("changing").atomicInt("hits");
   await hits.store(5);
@@ -94,6 +102,7 @@ async function lead() {
   same(crossOriginIsolated, false);
   if (sessionStorage.hasReloaded) return same(await store.atomicInt("adds").load(), 4 * TURNS);
   await checkTabs();
+  await checkClosing();
   await checkDatabases();
   await checkLayout();
   sessionStorage.hasReloaded = true;
