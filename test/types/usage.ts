@@ -163,12 +163,14 @@ new java.AtomicReference<string>();
 // @ts-expect-error they would be null
 new java.AtomicReferenceArray<string>(3);
 
-const next = await selectAsync({ job: jobs, stop: new Channel<boolean>(1) }, { timeout: 1 });
-if (next.from === "job") next.value.path satisfies string;
-else next.value satisfies boolean;
-// @ts-expect-error no such key
-void (next.from === "other");
-// @ts-expect-error not a channel
-await selectAsync({ job: [] });
-const stillOpen: { job?: typeof jobs } = { job: jobs };
-(await selectAsync(stillOpen)).value.path satisfies string;
+export async function selecting(): Promise<void> {
+  const next = await selectAsync({ job: jobs, stop: new Channel<boolean>(1) }, { timeout: 1 });
+  if (next.from === "job") next.value.path satisfies string;
+  else next.value satisfies boolean;
+  // @ts-expect-error no such key
+  void (next.from === "other");
+  // @ts-expect-error not a channel
+  await selectAsync({ job: [] });
+  const stillOpen: { job?: typeof jobs } = { job: jobs };
+  (await selectAsync(stillOpen)).value.path satisfies string;
+}
