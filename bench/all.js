@@ -1,4 +1,4 @@
-// Runs the benchmark in every runtime and writes the table and the chart in docs/.
+// Runs the benchmark in every runtime and writes the tables and the chart in docs/.
 // Usage: node bench/all.js [processes for each runtime]
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, type } from "node:os";
@@ -10,6 +10,7 @@ import { binOf, nodeOf, versionOf } from "../test/matrix/tools.js";
 import { root, run } from "../test/support/child.js";
 import { markdownTable, writeGenerated } from "../test/support/generated-docs.js";
 import { drawChart } from "./chart.js";
+import { decidingTable } from "./deciding-rows.js";
 import { median } from "./measure.js";
 import { formatNumber, isMiss } from "./report.js";
 
@@ -103,5 +104,6 @@ const misses = runtimes.map(
 const report = `${machine}\nMisses: ${misses.join(", ")}.\n\n${markdownTable(table)}`;
 
 console.log(report);
-writeGenerated("docs/performance.md", report);
+writeGenerated("docs/performance.md", "deciding", decidingTable(runtimes[0].results));
+writeGenerated("docs/performance.md", "threads", report);
 writeFileSync(join(root, "docs/performance.svg"), drawChart(runtimes, CHARTED));

@@ -1,8 +1,9 @@
 // What an async call costs in a crowd, and what idle receivers cost.
-// Usage: node bench/crowds.js [regular expression that picks rows]
+// Usage: node bench/crowds.js [--write | regular expression that picks rows]
 import { setTimeout as sleep } from "node:timers/promises";
+import { parseArgs } from "node:util";
 import * as lib from "multiplatform-atomics";
-import { markdownTable } from "../test/support/generated-docs.js";
+import { markdownTable, writeGenerated } from "../test/support/generated-docs.js";
 import { median } from "./measure.js";
 import { formatNumber, isMiss } from "./report.js";
 
@@ -131,12 +132,16 @@ async function idlePercent() {
   return percent;
 }
 
-const filter = new RegExp(process.argv[2] ?? ".");
+const { values, positionals } = parseArgs({
+  options: { write: { type: "boolean" } },
+  allowPositionals: true,
+});
+const filter = new RegExp(positionals[0] ?? ".");
+const parts = [];
 if (filter.test("idle")) {
-  const percent = await idlePercent();
-  const verdict = percent < MAX_IDLE_PERCENT ? "under" : "MISS, not under";
-  console.log(
-    `${IDLE_RECEIVERS} idle receivers: ${percent.toFixed(1)}% of a core (${verdict} ${MAX_IDLE_PERCENT}%)\n`,
+  const percent = formatNumber(await idlePercent());
+  parts.push(
+    `${IDLE_RECEIVERS.toLocaleString("en")} idle receivers use ${percent}% of a core, where the target is ${MAX_IDLE_PERCENT}%.`,
   );
 }
 const table = [["Call", ...Object.keys(ENDINGS)]];
@@ -145,5 +150,8 @@ for (const [name, kind] of Object.entries(KINDS).filter(([name]) => filter.test(
   for (const ending of Object.values(ENDINGS)) row.push(await cellOf(kind, ending));
   table.push(row);
 }
-console.log(`A call among ${CROWD}, as a ratio of one among a tenth as many, and in µs:\n`);
-console.log(markdownTable(table));
+const report = [markdownTable(table), ...parts].join("\n\n");
+console.log(
+  `A call among ${CROWD}, as a ratio of one among a tenth as many, and in µs:\n\n${report}`,
+);
+if (values.write && !positionals[0]) writeGenerated("docs/performance.md", "crowds", report);

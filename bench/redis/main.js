@@ -1,5 +1,5 @@
 // Usage: node bench/redis/main.js [--write]
-// Starts Redis servers on loopback. --write puts the table into docs/redis.md.
+// Starts Redis servers on loopback. --write puts the table into docs/performance.md.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism, cpus } from "node:os";
@@ -142,4 +142,4 @@ await Promise.all([server.stop(), pair.stop()]);
 const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}, Redis ${serverVersion}`;
 const report = `Measured on ${new Date().toISOString().slice(0, 10)}: ${machine}.\n\n${storeTable(results)}`;
 console.log(report);
-if (process.argv.includes("--write")) writeGenerated("docs/redis.md", report);
+if (process.argv.includes("--write")) writeGenerated("docs/performance.md", "redis", report);

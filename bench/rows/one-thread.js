@@ -66,6 +66,8 @@ function lockRow(name, max, subject, code) {
   return row(name, max, subject, code, ints, rawCode, "two Atomics calls");
 }
 
+const tallies = () => new Map(Array.from({ length: 1000 }, (_, key) => [key, 0]));
+
 // Kept, so that the engine cannot optimise the object away.
 const keeper = () => ({ AtomicInt: lib.AtomicInt, kept: new Array(64).fill(null) });
 
@@ -140,6 +142,15 @@ export const oneThreadRows = {
       "a.store(i & 1 ? true : null)",
       ints,
       "Atomics.store(a, 0, i)",
+    ),
+    row(
+      "count in a shared Map of 1,000",
+      undefined,
+      () => shared(tallies()),
+      "a.update((map) => new Map(map).set(i % 1000, map.get(i % 1000) + 1))",
+      tallies,
+      "a.set(i % 1000, a.get(i % 1000) + 1)",
+      "a plain Map",
     ),
     row(
       "unshared load",

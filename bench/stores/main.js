@@ -1,5 +1,5 @@
 // Usage: node bench/stores/main.js [--write]
-// SQLite through libsql, and IndexedDB in Chromium. --write puts the table into docs/local-stores.md.
+// SQLite through libsql, and IndexedDB in Chromium. --write puts the table into docs/performance.md.
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
@@ -33,4 +33,4 @@ ${storeTable([...sqlite.rows, ...tabs.rows])}
 A lock reaches a waiting process in ${formatNumber(sqlite.handOff)} ms and a waiting tab in ${formatNumber(tabs.handOff)} ms, where the target is 10.
 A process that waits on SQLite uses ${formatNumber(sqlite.idle)}% of a core, where the target is 2%.`;
 console.log(report);
-if (process.argv.includes("--write")) writeGenerated("docs/local-stores.md", report);
+if (process.argv.includes("--write")) writeGenerated("docs/performance.md", "local-stores", report);

@@ -63,5 +63,6 @@ rmSync(installed.folder, { recursive: true });
 console.log(
   `\n${markdownTable(table)}\n\n${tally.passed} passed, ${tally.failed} failed, ${tally.skipped} skipped`,
 );
-if (values.write && !positionals[0]) writeGenerated("docs/support.md", markdownTable(table));
+if (values.write && !positionals[0])
+  writeGenerated("docs/internals/matrix.md", "matrix", markdownTable(table));
 process.exitCode = tally.failed > 0 ? 1 : 0;

@@ -8,8 +8,11 @@ export const BUDGETS = { "{ AtomicInt }": 7 * 1024, "*": 32 * 1024 };
 export const HEAP_AND_CODEC = ["shared heap", "maxByteLength", "cannot hold", "Cannot share"];
 
 /** What esbuild makes of a program in `folder` that re-exports `names`. */
-export function bundleOf(names, platform, folder) {
-  const stdin = { contents: `export ${names} from "multiplatform-atomics"`, resolveDir: folder };
+export function bundleOf(names, platform, folder, subpath = "") {
+  const stdin = {
+    contents: `export ${names} from "multiplatform-atomics${subpath}"`,
+    resolveDir: folder,
+  };
   const [{ text }] = buildSync({
     stdin,
     platform,

@@ -1,11 +1,18 @@
-// A fenced block whose first line is a comment with a file name is that file. Any other `js` block is
-// a program, as is a file called `main.js`. A comment `// → text` is a line that the program prints.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+// docs/internals/README.md says how a page marks its files, its programs and what they print.
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { root } from "./child.js";
 
-/** Pages whose examples need packages or servers that only the matrix installs. */
-export const MATRIX_PAGES = ["docs/integrations.md", "docs/isolation.md"];
+/** Makes `folder` a project that has this package installed, and `others` of the checkout. */
+export function installPackages(folder, ...others) {
+  const modules = join(folder, "node_modules");
+  mkdirSync(modules, { recursive: true });
+  symlinkSync(root, join(modules, "multiplatform-atomics"), "junction");
+  for (const name of others) {
+    symlinkSync(join(root, "node_modules", name), join(modules, name), "junction");
+  }
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+}
 
 /** Writes a page's examples into `folder` and returns its programs, each with its expected output. */
 export function extractExamples(page, folder) {

@@ -12,15 +12,14 @@ export function markdownTable([header, ...rows]) {
   return [header, widths.map((width) => "-".repeat(width)), ...rows].map(line).join("\n");
 }
 
-/** Replaces what stands between a page's `<!-- generated -->` markers. */
-export function writeGenerated(page, text) {
+/** Replaces what stands between `<!-- generated: name -->` and the next `<!-- /generated -->`. */
+export function writeGenerated(page, name, text) {
   const path = join(root, page);
-  const marked = /(<!-- generated -->).*(<!-- \/generated -->)/s;
+  const marked = new RegExp(`(<!-- generated: ${name} -->).*?(<!-- /generated -->)`, "s");
+  const before = readFileSync(path, "utf8");
+  if (!marked.test(before)) throw new Error(`${page} has no generated part called ${name}`);
   writeFileSync(
     path,
-    readFileSync(path, "utf8").replace(
-      marked,
-      (_, open, close) => `${open}\n\n${text}\n\n${close}`,
-    ),
+    before.replace(marked, (_, open, close) => `${open}\n\n${text}\n\n${close}`),
   );
 }

@@ -1,4 +1,4 @@
-// Reads a reference heap from outside, by the layout in docs/reference-heap.md.
+// Reads a reference heap from outside, by the layout in docs/internals/heap.md.
 import assert from "node:assert/strict";
 
 function regionsOf(handle) {

@@ -29,7 +29,7 @@ import { blockOf, immediateValue, prepare, type Prepared, release, write } from 
  * cached, the word has not changed.
  *
  * A killed writer leaks one block at most, and may leave the herald one ahead, which sends loads
- * down the slow path until the next write. docs/reference-heap.md has the argument in full.
+ * down the slow path until the next write. docs/internals/heap.md has the argument in full.
  */
 export const SLOT_BYTES = 16;
 

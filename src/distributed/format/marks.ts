@@ -1,5 +1,5 @@
 /*
- * Format 1 of what a store keeps, as docs/redis.md describes it. Users' servers hold such data,
+ * Format 1 of what a store keeps, as docs/internals/formats.md describes it. Users' servers hold such data,
  * so nothing in this folder may change its meaning. The scripts in redis/lua spell the same marks.
  */
 import { quote, StoredDataError } from "../support/errors.js";

@@ -1,6 +1,6 @@
 import { messageOf, UnknownOutcomeError } from "../support/errors.js";
 
-/* The one policy on what a failed request means. docs/redis.md has it as a table. */
+/* The one policy on what a failed request means. docs/internals/stores.md has it as a table. */
 
 export interface Failure {
   /** Whether this copy of the request is known to have changed nothing. */

@@ -9,13 +9,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import * as vite from "vite";
 import { run } from "../../support/child.js";
-import { extractExamples, MATRIX_PAGES } from "../../support/doc-examples.js";
+import { extractExamples } from "../../support/doc-examples.js";
 import { ISOLATION } from "../page-server.js";
 import { findProgram, versionOf } from "../tools.js";
 import { destinationRows } from "./destinations.js";
 import { isolationPolicyRows } from "./isolation-policies.js";
-
-const [INTEGRATIONS, HEADERS] = MATRIX_PAGES;
 
 async function assertIsolates(target) {
   const [response] = await once(get({ ...target, agent: false }), "response");
@@ -29,7 +27,7 @@ const onLoopback = (server) => ({ host: "127.0.0.1", port: server.address().port
 function headersRow(name, version, check) {
   async function runRow({ folder }) {
     const site = join(folder, "site");
-    extractExamples(HEADERS, site);
+    extractExamples("docs/isolation.md", site);
     writeFileSync(join(site, "index.html"), "<!doctype html>");
     await check(site, (file) => import(pathToFileURL(join(site, file))));
   }
@@ -89,8 +87,8 @@ async function checkNginx(site) {
   }
 }
 
-async function runIntegrations({ folder }) {
-  const programs = extractExamples(INTEGRATIONS, join(folder, "integrations"));
+async function runPools({ folder }) {
+  const programs = extractExamples("docs/pools.md", join(folder, "pools"));
   assert.equal(programs.length, 3);
   for (const { path, expected } of programs)
     assert.equal(
@@ -101,10 +99,10 @@ async function runIntegrations({ folder }) {
 
 export const docExampleRows = [
   {
-    consumer: "Docs: Piscina, Comlink, MessageChannel",
+    consumer: "Docs: a pool, Piscina, Comlink",
     version: () => "-",
     expected: {},
-    run: runIntegrations,
+    run: runPools,
   },
   headersRow("Vite", () => versionOf("vite"), checkVite),
   headersRow("Express", () => versionOf("express"), checkExpress),

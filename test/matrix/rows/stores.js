@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { root, run } from "../../support/child.js";
 import { BROWSERS, browserVersion } from "../browsers.js";
+import { extractExamples } from "../../support/doc-examples.js";
 import { bundle } from "../bundlers.js";
 import { drivePage } from "../driven-page.js";
 import { pageWith, runPage } from "../page-server.js";
@@ -116,6 +117,36 @@ async function checkRefusals(page, url, { folder }) {
   assert.match(await failureIn(page.frames()[1]), /"refusing": storage is denied to this page/);
 }
 
+async function checkRecipe(page, url, { folder }) {
+  extractExamples("docs/tabs.md", join(folder, "tabs"));
+  const entryPoints = [join(folder, "tabs/tab.js")];
+  const { outputFiles } = await build({
+    entryPoints,
+    bundle: true,
+    write: false,
+    globalName: "tab",
+  });
+  const [first, second] = [page, await page.context().newPage()];
+  const until = (tab, name, value) =>
+    tab.waitForFunction(([name, value]) => globalThis[name] === value, [name, value], {
+      polling: 20,
+    });
+  for (const tab of [first, second]) {
+    await tab.goto(`${url}blank`);
+    await tab.addScriptTag({ content: outputFiles[0].text });
+    await tab.evaluate(() => {
+      globalThis.tab.onOtherClicks((count) => (globalThis.shown = count));
+      globalThis.tab.lead(() => (globalThis.leads = true));
+    });
+    await until(first, "leads", true);
+  }
+  assert.equal(await first.evaluate(() => globalThis.tab.click()), 1);
+  await until(second, "shown", 1);
+  assert.equal(await second.evaluate(() => globalThis.leads), undefined);
+  await first.close();
+  await until(second, "leads", true);
+}
+
 const inBrowser = (browser, what, runRow) => ({
   consumer: `indexedDbStore in ${browser}, ${what}`,
   version: () => browserVersion(browser),
@@ -130,6 +161,7 @@ export const storeRows = [
     inBrowser(browser, "three tabs and a worker", (installed) => runTabs(browser, installed)),
   ]),
   inBrowser("Chromium", "full or denied", withExample(checkRefusals)),
+  inBrowser("Chromium", "the docs' module", withExample(checkRecipe)),
   inBrowser(
     "Chromium",
     "the example",

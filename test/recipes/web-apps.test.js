@@ -3,8 +3,8 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
-import { root, run, runModule } from "./support/child.js";
-import { extractExamples } from "./support/doc-examples.js";
+import { root, run, runModule } from "../support/child.js";
+import { extractExamples } from "../support/doc-examples.js";
 
 const folder = mkdtempSync(join(tmpdir(), "atomics-recipes-"));
 afterAll(() => rmSync(folder, { recursive: true }));
