@@ -56,8 +56,14 @@ describe("requests with replies", () => {
     const calls = Promise.allSettled([1, 2, 3, 4].map(call));
     link.replies.close(new Error("crashed"));
     for (const { reason } of await calls) expect(reason.message).toContain("crashed");
-    await expect(call(5)).rejects.toThrow("crashed");
+    await expect(call(5)).rejects.toThrow(/^The channel is closed: crashed$/);
   });
+});
+
+test("a source that fails without a reason does not look like one that ended", async () => {
+  const channel = shared(new Channel(1));
+  await feed(channel, [Promise.reject()]);
+  await expect(text(channel)).rejects.toThrow("closed");
 });
 
 describe.each([
@@ -100,30 +106,56 @@ describe("the pool's process ends by itself", () => {
     join(folder, "square.js"),
     `import { workerData } from "node:worker_threads";
     import { attach } from "multiplatform-atomics";
-    const { jobs, results } = attach(workerData);
+    const { jobs, results, state } = attach(workerData);
     for (const n of jobs) {
       if (n === "throw") throw new Error("bad job");
       if (n === "exit") process.exit(3);
+      if (n === "leave") process.exit(0);
+      if (n === "throw nothing") throw undefined;
+      state.incrementAndFetch();
       results.send(n * n);
     }`,
   );
 
   test.each([
-    ["after many more jobs than fit", "upTo(1000)", "", /^1000 results$/],
-    ["without jobs", "[]", "", /^0 results$/],
-    ["when the caller leaves its loop", "upTo(Infinity)", "if (seen === 5) break;", /^5 results$/],
+    ["after many more jobs than fit", "upTo(1000)", "", /^1000 results of 1000$/],
+    ["without jobs", "[]", "", /^0 results of 0$/],
+    [
+      "when the caller leaves its loop",
+      "upTo(Infinity)",
+      "if (seen === 5) break;",
+      /^5 results of/,
+    ],
     ["when a job throws", '[...upTo(50), "throw", ...upTo(50)]', "", /bad job/],
     ["when a worker exits", '[...upTo(50), "exit", ...upTo(50)]', "", /exited with 3/],
+    ["when a worker exits with 0 in the last job", '[...upTo(50), "leave"]', "", /undone/],
+    ["when a job throws undefined", '[1, "throw nothing"]', "", /undone/],
+    [
+      "when it is aborted while busy",
+      "upTo(Infinity)",
+      "stop.abort(new Error('enough'));",
+      /^enough$/,
+    ],
+    [
+      "when it is aborted while idle",
+      "oneThenIdle()",
+      "setTimeout(() => stop.abort(new Error('enough')));",
+      /^enough$/,
+    ],
     ["when a job cannot travel", "[1, () => {}]", "", /function/],
   ])("%s", async (_, inputs, step, printed) => {
-    const program = `import { runPool } from "./pool.js";
+    const program = `import { AtomicInt } from "multiplatform-atomics";
+      import { runPool } from "./pool.js";
       function* upTo(end) { for (let n = 0; n < end; n++) yield n; }
+      async function* oneThenIdle() { yield 1; await new Promise(() => {}); }
+      const stop = new AbortController();
+      const options = { signal: stop.signal, state: new AtomicInt() };
       let seen = 0;
       try {
-        for await (const result of runPool("./square.js", 3, ${inputs})) { seen++; ${step} }
-        console.log(seen + " results");
+        for await (const result of runPool("./square.js", 3, ${inputs}, options)) { seen++; ${step} }
+        console.log(seen + " results of " + options.state.load());
       } catch (error) {
-        console.log(error.cause.message);
+        console.log((error.cause ?? error).message);
       }`;
     writeFileSync(join(folder, "use-pool.js"), program);
     const { stdout, stderr } = await run(process.execPath, ["use-pool.js"], { cwd: folder });
