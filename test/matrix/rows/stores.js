@@ -135,16 +135,38 @@ async function checkRecipe(page, url, { folder }) {
     await tab.goto(`${url}blank`);
     await tab.addScriptTag({ content: outputFiles[0].text });
     await tab.evaluate(() => {
-      globalThis.tab.onOtherClicks((count) => (globalThis.shown = count));
-      globalThis.tab.lead(() => (globalThis.leads = true));
+      globalThis.stopper = new AbortController();
+      globalThis.tab.onOtherChanges((items) => (globalThis.shown = items.join()));
+      const start = (signal) => {
+        globalThis.leads = true;
+        signal.onabort = () => (globalThis.leads = false);
+      };
+      globalThis.led = globalThis.tab.lead(start, globalThis.stopper.signal);
     });
     await until(first, "leads", true);
   }
-  assert.equal(await first.evaluate(() => globalThis.tab.click()), 1);
-  await until(second, "shown", 1);
+  assert.deepEqual(await first.evaluate(() => globalThis.tab.addToCart("tea")), ["tea"]);
+  await until(second, "shown", "tea");
+
+  const askThrice = (name) => {
+    const refresh = async () => {
+      await new Promise((resolve) => setTimeout(resolve, 50));
+      return { id: `${name} ${++refreshes}`, expires: Date.now() + 600_000 };
+    };
+    let refreshes = 0;
+    return Promise.all([1, 2, 3].map(async () => (await globalThis.tab.getToken(refresh)).id));
+  };
+  const ids = await Promise.all([first.evaluate(askThrice, "a"), second.evaluate(askThrice, "b")]);
+  assert.equal(new Set(ids.flat()).size, 1);
+
   assert.equal(await second.evaluate(() => globalThis.leads), undefined);
   await first.close();
   await until(second, "leads", true);
+  await second.evaluate(() => {
+    globalThis.stopper.abort();
+    return globalThis.led;
+  });
+  await until(second, "leads", false);
 }
 
 const inBrowser = (browser, what, runRow) => ({
