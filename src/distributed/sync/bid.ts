@@ -1,5 +1,5 @@
 import { TimeoutError } from "#main";
-import { requireFunction } from "../../common/support/checks.js";
+import { refuse, requireFunction } from "../../common/support/checks.js";
 import { type AsyncLimits, type Limits, readLimits } from "../../common/waiting/options.js";
 import type { Session } from "../calls/session.js";
 import type { Claim, Refusal, Verdict } from "../driver.js";
@@ -136,8 +136,14 @@ function bidFor(lock: Lock, limits: Limits): Bid | undefined {
   return isInVain ? undefined : new Bid(lock, limits);
 }
 
+/** The main entry's `Semaphore` has this option. To ignore it would admit too many. */
+function requireOnePermit({ permits = 1 }: object & { permits?: unknown } = {}): void {
+  if (permits !== 1) refuse(permits, "`permits` to be 1 (a store gives them one at a time)");
+}
+
 export async function takeInTime(lock: Lock, options: AsyncLimits | undefined): Promise<Taken> {
   const limits = readLimits(options);
+  if (lock.kind === "semaphore") requireOnePermit(options);
   const bid = bidFor(lock, limits);
   const taken = await bid?.run();
   if (taken) return taken;

@@ -109,6 +109,18 @@ export function semaphoreTests(open) {
     expect(await waiting).toBe(2);
   });
 
+  test("a call for several permits is refused, and not served with one", async () => {
+    const [semaphore] = pair(3);
+    const calls = [
+      semaphore.acquireAsync({ permits: 2 }),
+      semaphore.withPermitAsync(() => "ran", { permits: 2 }),
+    ];
+    for (const error of await Promise.all(calls.map(failureOf))) {
+      expect(String(error)).toMatch(/^TypeError: .*one at a time/);
+    }
+    expect(await semaphore.withPermitAsync(() => semaphore.available(), { permits: 1 })).toBe(2);
+  });
+
   test("a bad number of permits or a bad action is refused", async () => {
     const [store] = open();
     for (const permits of [0, 1.5, 1001, "2", undefined])
