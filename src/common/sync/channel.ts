@@ -1,8 +1,8 @@
-import { type AtomicType, Existing } from "../atomic.js";
+import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { EMPTY, Queue } from "../memory/queue.js";
-import { Stateful } from "../stateful.js";
 import { toCount } from "../support/checks.js";
+import { original } from "../support/original.js";
 import { breathIfDue } from "../waiting/breath.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
 import { timeToBlock } from "../waiting/goal.js";
@@ -32,7 +32,7 @@ function newParts<T>(capacity: number): ChannelParts<T> {
  *   path; // "a.txt"
  * }
  */
-export class Channel<T> extends Stateful {
+export class Channel<T> extends Atomic {
   /** @internal */
   static readonly "(type)": AtomicType<Channel<unknown>, ChannelParts<unknown>> = {
     kind: "Channel",
@@ -44,8 +44,7 @@ export class Channel<T> extends Stateful {
     stepToSlot: (index) => ` (item ${index} of the channel)`,
   };
 
-  /** @internal */
-  declare readonly "(state)": () => ChannelEnds<T>;
+  readonly #ends = takeParts<ChannelEnds<T>>();
 
   /** Has room for `capacity` values, from 1 to 2^24. */
   constructor(capacity: number);
@@ -143,6 +142,11 @@ export class Channel<T> extends Stateful {
   /** The same for every thread. Ending the iterator takes nothing more, and leaves the channel open. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
     return iterateAsync(this["(state)"]());
+  }
+
+  /** @internal */
+  "(state)"(): ChannelEnds<T> {
+    return (#ends in this ? this : original(this)).#ends;
   }
 }
 

@@ -1,9 +1,10 @@
 import { type AtomicType, Existing, fromParts, type KIND } from "../atomic.js";
 import { Stateful } from "../stateful.js";
 import { BaseLock, lockType } from "./base-lock.js";
+import { type Guard, LockGuard } from "./guard.js";
 import { newStation, type Station } from "./holder.js";
 import { FREE, LockWord } from "./lock-word.js";
-import type { Claim } from "./locking.js";
+import type { Claim, LockOptions } from "./locking.js";
 import { ReadClaim, Reading, WriteClaim } from "./reading.js";
 
 /** The side of a `ReadWriteLock` that any number of readers hold together. */
@@ -18,7 +19,13 @@ export class ReadLock extends BaseLock {
     super(new Reading(parts));
   }
 
-  // Again, since one call for both kinds of word is too large to inline: see the lock rows.
+  // These two again, since one call for both kinds of word is too large to inline: see the lock rows.
+  override lock(options?: LockOptions): Guard {
+    const word = this["(state)"]() as Reading;
+    const hold = options === undefined && word.canBlock ? word.enterIfIdle() : 0;
+    return hold !== 0 ? new LockGuard(word, hold) : super.lock(options);
+  }
+
   override unlock(): void {
     this["(state)"]().unlock();
   }

@@ -89,11 +89,8 @@ export class Semaphore extends Atomic {
   /** Runs the synchronous `action` with a permit, which is given back even if it throws. */
   withPermit<T>(action: () => T, options?: PermitOptions): T {
     requireSynchronous(action, "use withPermitAsync()");
-    return runGuarded(
-      take(this["(state)"](), options, "withPermit"),
-      action,
-      "use withPermitAsync()",
-    );
+    const guard = take(this["(state)"](), options, "withPermit");
+    return runGuarded(guard, action, "use withPermitAsync()");
   }
 
   /** Runs `action` with a permit, which is given back once its result has settled. */
