@@ -75,18 +75,19 @@ withRedis(startServer, (server) => {
     },
   );
 
-  test("the mutex excludes, and its tokens follow the order of the holds", async () => {
-    const { results } = await inProcesses("lock", { turns: 50 });
+  async function countsSeenByToken(bug) {
+    const { results } = await inProcesses("lock", { turns: 50 }, bug);
     const holds = results.flat().sort((a, b) => Number(a.token - b.token));
-    expect(holds.map(({ seen }) => seen)).toEqual(
-      Array.from({ length: PROCESSES * 50 }, (_, at) => at),
-    );
+    return holds.map(({ seen }) => seen);
+  }
+
+  test("the mutex excludes, and its tokens follow the order of the holds", async () => {
+    expect(await countsSeenByToken()).toEqual(await times(PROCESSES * 50, (at) => at));
   });
 
-  test("and a lock for everyone fails that", async () => {
-    const outcome = await inProcesses("lock", { turns: 50 }, "a lock for everyone").catch(String);
-    // A holder whose lock was taken is told, and its process ends with that error.
-    expect(outcome).toMatch(/LeaseLostError/);
+  test("and with a lock for each claim, holders see the same count", async () => {
+    const counts = await countsSeenByToken("a lock for each claim");
+    expect(new Set(counts).size).toBeLessThan(counts.length);
   });
 
   describe.each(LIBRARIES)("%s", (library) => {

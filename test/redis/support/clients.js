@@ -49,7 +49,8 @@ export const BUGS = {
     "isHalted and 'get' or",
     "isHalted and index == '0' and 'get' or",
   ],
-  "a lock for everyone": ["elseif holding or", "elseif true or"],
+  // Two holders under one key would be damaged data, and end the test before it has counted.
+  "a lock for each claim": ["local mark = 'mpa1:' .. kind", "key = key .. id $&"],
   "no announcements": ["redis.pcall('PUBLISH', channel, '')", ""],
 };
 
