@@ -30,12 +30,12 @@ export abstract class BaseLock extends Atomic implements Lock {
   }
 
   tryLock(options?: RepairOptions): boolean {
-    const isTaken = options === undefined && this["(enter)"](this["(state)"]()) !== 0;
+    const isTaken = options === undefined && this["(state)"]().enterIfIdle() !== 0;
     return isTaken || this["(claim)"]().takeIfFree(options);
   }
 
   lock(options?: LockOptions): Guard {
-    return take(this, options, "lock");
+    return this["(take)"](options, "lock");
   }
 
   async lockAsync(options?: AsyncLockOptions | AbortSignalLike): Promise<Guard> {
@@ -48,7 +48,7 @@ export abstract class BaseLock extends Atomic implements Lock {
 
   withLock<T>(action: () => T, options?: LockOptions): T {
     requireSynchronous(action, "use withLockAsync()");
-    return runGuarded(take(this, options, "withLock"), action, "use withLockAsync()");
+    return runGuarded(this["(take)"](options, "withLock"), action, "use withLockAsync()");
   }
 
   async withLockAsync<T>(
@@ -64,20 +64,14 @@ export abstract class BaseLock extends Atomic implements Lock {
     return (#word in this ? this : original(this)).#word;
   }
 
-  /**
-   * The uncontended way in. Returns the number of the hold, or 0.
-   * @internal
-   */
-  "(enter)"(word: LockWord): number {
-    return word.takeFrom(FREE);
+  /** @internal */
+  "(take)"(options: LockOptions | undefined, method: string): Guard {
+    const word = this["(state)"]();
+    // Not through `enterIfIdle`: that is one call deeper than Bun inlines.
+    const hold = options === undefined && word.canBlock ? word.takeFrom(FREE) : 0;
+    return new LockGuard(word, hold !== 0 ? hold : this["(claim)"]().take(options, method));
   }
 
   /** @internal */
   abstract "(claim)"(): Claim;
-}
-
-function take(lock: BaseLock, options: LockOptions | undefined, method: string): Guard {
-  const word = lock["(state)"]();
-  const hold = options === undefined && word.canBlock ? lock["(enter)"](word) : 0;
-  return new LockGuard(word, hold !== 0 ? hold : lock["(claim)"]().take(options, method));
 }

@@ -55,6 +55,11 @@ export class LockWord {
     return (this.cells.load(this.index) & EXCLUSIVE) !== 0;
   }
 
+  /** The uncontended way in. Returns the number of the hold, or 0. */
+  enterIfIdle(): number {
+    return this.takeFrom(FREE);
+  }
+
   /** Takes the lock if its cell holds `word`. Returns the number of the hold, or 0. */
   takeFrom(word: number): number {
     const mine = (this.thread.id << SHIFT) | EXCLUSIVE | (word & CONTENDED);

@@ -19,11 +19,9 @@ export class ReadLock extends BaseLock {
     super(new Reading(parts));
   }
 
-  // These two again, since one call for both kinds of word is too large to inline: see the lock rows.
+  // These three again, since a body that has seen both kinds of word is too large to inline: see the lock rows.
   override lock(options?: LockOptions): Guard {
-    const word = this["(state)"]() as Reading;
-    const hold = options === undefined && word.canBlock ? word.enterIfIdle() : 0;
-    return hold !== 0 ? new LockGuard(word, hold) : super.lock(options);
+    return this["(take)"](options, "lock");
   }
 
   override unlock(): void {
@@ -31,8 +29,10 @@ export class ReadLock extends BaseLock {
   }
 
   /** @internal */
-  override "(enter)"(word: Reading): number {
-    return word.enterIfIdle();
+  override "(take)"(options: LockOptions | undefined, method: string): Guard {
+    const word = this["(state)"]();
+    const hold = options === undefined && word.canBlock ? word.enterIfIdle() : 0;
+    return new LockGuard(word, hold !== 0 ? hold : this["(claim)"]().take(options, method));
   }
 
   /** @internal */

@@ -31,7 +31,7 @@ export class Reading extends LockWord {
     return (word & EXCLUSIVE) === 0 && word >= READER;
   }
 
-  enterIfIdle(): number {
+  override enterIfIdle(): number {
     return this.cells.load(this.index + WISH) === NO_WISH ? this.enterFrom(FREE) : 0;
   }
 
