@@ -1,6 +1,8 @@
 const ROUNDS = 41;
 /** Long against the clock's grain (5 µs in an isolated page), short against a scheduler's slice. */
 const ROUND_MS = 2;
+/** Engines compile in the background, and Bun's last tier can take 160 ms to arrive. */
+const WARM_MS = 200;
 
 export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -31,7 +33,8 @@ async function calibrate(run, roundMs, warmUps) {
   let n = 16;
   // Many short calls first, so that the whole function is optimised and not only its running loop.
   for (let call = 0; call < warmUps; call++) await run(n);
-  for (let fitted = 0; fitted < 3;) {
+  const warmAt = performance.now() + WARM_MS;
+  for (let fitted = 0; fitted < 3 || performance.now() < warmAt;) {
     if ((await run(n)) < roundMs && n < 2 ** 26) n *= 2;
     else fitted++;
   }
