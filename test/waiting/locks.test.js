@@ -138,6 +138,12 @@ describe.each(everyBackend)("%s backend", (_, lib) => {
     });
   });
 
+  test("a reader that asks to write is told to release first", () => {
+    const { read, write } = new ReadWriteLock();
+    read.withLock(() => expect(() => write.lock()).toThrow(/release it first/));
+    expect(write.withLock(() => "written")).toBe("written");
+  });
+
   test("a condition gives up its mutex, and holds it again on every way out", async () => {
     const mutex = new Mutex();
     const changed = new Condition(mutex);

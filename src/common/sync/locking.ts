@@ -148,7 +148,7 @@ export class Claim implements Need {
     const { hold, reads } = this.lock.holder();
     if (hold !== 0 || reads !== 0) {
       throw new Error(
-        `This thread already holds the ${hold !== 0 ? this.lock.name : "read lock"}; to queue for it, use ${method}Async()`,
+        `This thread already holds the ${hold !== 0 ? this.lock.name : "read lock"}; release it first, or from another task use ${method}Async()`,
       );
     }
   }
