@@ -5,20 +5,23 @@ export const store = indexedDbStore("tabs");
 export const sleep = (delay) => new Promise((resolve) => setTimeout(resolve, delay));
 export const TURNS = 40;
 
+async function repeat(step) {
+  for (let turn = 0; turn < TURNS; turn++) await step();
+}
+
 export const JOBS = {
   async count() {
     const [guarded, unguarded] = ["guarded", "unguarded"].map((name) => store.atomicInt(name));
     const increment = async (atomic) => atomic.store((await atomic.load()) + 1);
     const start = store.countDownLatch("start", 4);
     await Promise.all([start.countDown(), start.waitAsync()]);
-    for (let turn = 0; turn < TURNS; turn++) {
-      await Promise.all([
-        store.atomicInt("adds").incrementAndFetch(),
-        store.atomicReference("updates", { n: 0 }).update(({ n }) => ({ n: n + 1 })),
-        store.mutex("lock").withLockAsync(() => increment(guarded)),
-        increment(unguarded),
-      ]);
-    }
+    // A loop for each: in one loop the mutex would make the tabs take turns at the others too.
+    await Promise.all([
+      repeat(() => store.atomicInt("adds").incrementAndFetch()),
+      repeat(() => store.atomicReference("updates", { n: 0 }).update(({ n }) => ({ n: n + 1 }))),
+      repeat(() => store.mutex("lock").withLockAsync(() => increment(guarded))),
+      repeat(() => increment(unguarded)),
+    ]);
   },
   async hold(name) {
     JOBS.held = await store.mutex(name, { lease: 1500 }).lockAsync();
