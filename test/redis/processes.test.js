@@ -82,7 +82,9 @@ withRedis(startServer, (server) => {
   }
 
   test("the mutex excludes, and its tokens follow the order of the holds", async () => {
-    expect(await countsSeenByToken()).toEqual(await times(PROCESSES * 50, (at) => at));
+    expect(await countsSeenByToken()).toEqual(
+      Array.from({ length: PROCESSES * 50 }, (_, at) => at),
+    );
   });
 
   test("and with a lock for each claim, holders see the same count", async () => {
