@@ -16,7 +16,7 @@ export type Arithmetic = "add" | "and" | "or" | "xor" | "max" | "min";
 /**
  * Each answers with the text that was there before, or with a `FAULT`, and then changes nothing.
  *
- * - `set` on a reference comes only after an `expect`, and its answer may be anything.
+ * - `set` on a reference may answer with anything but a `FAULT` when it has written.
  * - `swap` sets `operand` if the text is `expected`.
  * - `expect` lets no later step of the request write, unless its own answer is `operand`.
  * - `countDown` lowers a latch that is above zero. At zero it announces that, and notes `operand`.
@@ -92,6 +92,11 @@ export interface Driver {
   passes?(error: unknown, isPatient: boolean): boolean;
   /** Now and then a promise for a caller to wait on, if the driver's answers never let other tasks run. */
   pause?(): Promise<void> | undefined;
+  /**
+   * Calls `listener` just before the runtime stops this thread's timers for an unknown time. Returns the
+   * function that ends it. Absent where nothing tells of that.
+   */
+  onSuspend?(listener: () => void): () => void;
   /** Rejects the calls that have no answer yet, and frees what the driver opened. Only `unlock` works after it. */
   close(): void;
 }

@@ -7,7 +7,7 @@ export { indexedDbStore } from "./indexed-db/indexed-db-store.js";
 export { memoryStore } from "./memory/memory-store.js";
 export type { RedisClient } from "./redis/client.js";
 export { redisStore, type RedisStoreOptions } from "./redis/redis-store.js";
-export type { SqliteDatabase } from "./sqlite/sqlite-file.js";
+export type { SqliteDatabase } from "./sqlite/connection.js";
 export { sqliteStore } from "./sqlite/sqlite-store.js";
 export type {
   DistributedBoolean,

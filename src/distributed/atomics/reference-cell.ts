@@ -45,11 +45,12 @@ export class ReferenceCell<T> implements Cell<T> {
   }
 
   store(value: unknown): Promise<unknown> {
-    return this.#replace(value, "check");
+    const next = this.#write(value);
+    return this.session.change(this.place, "write", this.#replacingWith(next, "check"), next);
   }
 
   exchange(value: unknown): Promise<T> {
-    return this.#replace(value, "use");
+    return this.session.change(this.place, "write", this.#replacingWith(this.#write(value), "use"));
   }
 
   compareAndExchange(expected: unknown, value: unknown): Promise<[boolean, T]> {
@@ -70,12 +71,8 @@ export class ReferenceCell<T> implements Cell<T> {
     return { next: this.#write(after), result: [before, after] };
   }
 
-  #replace(value: unknown, purpose: Purpose): Promise<T> {
-    const next = this.#write(value);
-    return this.session.change(this.place, "write", (current) => ({
-      next,
-      result: this.#read(current, purpose).value,
-    }));
+  #replacingWith(next: string, purpose: Purpose): (current: string) => Outcome<T> {
+    return (current) => ({ next, result: this.#read(current, purpose).value });
   }
 
   #write(value: unknown): string {

@@ -32,6 +32,8 @@ export interface ChangeCall extends Settled<unknown> {
   change(current: string): Promise<Outcome<unknown>>;
   /** Only a `"write"` may start from `lastSeen`. That can be old, which a user's function would notice. */
   readonly role: "read" | "write" | "update";
+  /** Of a `store`, which writes this over any sound text and reads only to check for damage. */
+  readonly replacement?: string;
 }
 
 export type Call = StepCall | ChangeCall;

@@ -34,7 +34,11 @@ function placesOf(calls: readonly ChangeCall[]): Place[] {
   return Array.from(new Map(calls.map(({ place }) => [place.index, place])).values());
 }
 
-function stepAt({ index, initial }: Place, operation: Step["operation"], operand?: string): Step {
+export function stepAt(
+  { index, initial }: Place,
+  operation: Step["operation"],
+  operand?: string,
+): Step {
   return { operation, index, initial, operand };
 }
 
@@ -48,16 +52,10 @@ async function read(driver: Driver, places: Place[]): Promise<Texts> {
 }
 
 /** Texts that were there a while ago, if some are known for all places. */
-function guess(
-  calls: readonly ChangeCall[],
-  places: Place[],
-  witnesses?: Texts,
-): Texts | undefined {
+function guess(calls: readonly ChangeCall[], places: Place[]): Texts | undefined {
+  const texts = places.map(({ lastSeen }) => lastSeen);
   const mayBeOld = calls.every(({ role }) => role === "write");
-  const texts = places.map(
-    ({ index, lastSeen }) => witnesses?.get(index) ?? (mayBeOld ? lastSeen : undefined),
-  );
-  return texts.includes(undefined) ? undefined : textsOf(places, texts);
+  return mayBeOld && !texts.includes(undefined) ? textsOf(places, texts) : undefined;
 }
 
 async function workOut(target: Target, calls: readonly ChangeCall[], found: Texts): Promise<Work> {
@@ -83,7 +81,10 @@ async function workOut(target: Target, calls: readonly ChangeCall[], found: Text
   return work;
 }
 
-/** One try at some changes of one key. `onWrite` gets the calls that the write which then leaves would apply. */
+/**
+ * One try at some changes of one key. `witnesses` must have been read since all of `calls` were made.
+ * `onWrite` gets the calls that the write which then leaves would apply.
+ */
 export async function attempt(
   driver: Driver,
   calls: readonly ChangeCall[],
@@ -92,8 +93,9 @@ export async function attempt(
 ): Promise<Report> {
   const { target } = calls[0].place;
   let places = placesOf(calls);
-  const guessed = guess(calls, places, witnesses);
-  const found = guessed ?? (await read(driver, places));
+  const witnessed = places.every(({ index }) => witnesses?.has(index)) ? witnesses : undefined;
+  const guessed = witnesses ? undefined : guess(calls, places);
+  const found = witnessed ?? guessed ?? (await read(driver, places));
   const { settlers, writers, written } = await workOut(target, calls, found);
   const ranOutOfTime = settlers.length < calls.length;
   places = placesOf(calls.slice(0, settlers.length));

@@ -2,14 +2,14 @@ import { type Driver, isWrite, type Target } from "../driver.js";
 import { StoredDataError, UnknownOutcomeError } from "../support/errors.js";
 import { nextTask } from "../support/time.js";
 import { type Call, type ChangeCall, isStepCall, maxSteps, type StepCall } from "./call.js";
-import { attempt, type Texts } from "./changes.js";
+import { attempt, stepAt, type Texts } from "./changes.js";
 import { Queue } from "./queue.js";
 import { groupSteps, runSteps } from "./steps.js";
 
 /** Bounds the work that a lost race wastes. */
 const MAX_CHANGES = 256;
-/** Lost races in a row after which changes let the other calls pass. */
-const PATIENCE = 16;
+/** After so many in a row, an update lets other calls pass, and a store writes without comparing. */
+const MAX_LOST_RACES = 16;
 
 function isSameTarget(first: Target, second: Target): boolean {
   return first.kind === second.kind && first.size === second.size && first.ttl === second.ttl;
@@ -17,6 +17,10 @@ function isSameTarget(first: Target, second: Target): boolean {
 
 function canLoseRace(call: Call): boolean {
   return !isStepCall(call) && call.role !== "read";
+}
+
+function isUpdate(call: Call): boolean {
+  return !isStepCall(call) && call.role === "update";
 }
 
 /**
@@ -69,15 +73,16 @@ export class Lane {
   }
 
   async #runChanges(first: ChangeCall): Promise<void> {
+    const calls = this.#changesLike(first);
     const { settled, witnesses, ranOutOfTime } = await attempt(
       this.#driver,
-      this.#changesLike(first),
+      calls,
       this.#witnesses,
       (writers) => (this.#writing = writers),
     );
     this.#calls.take(settled);
     this.#witnesses = witnesses;
-    if (witnesses) this.#noteLostRace();
+    if (witnesses) this.#noteLostRace(calls);
     else {
       this.#lostRaces = 0;
       this.#maxChanges = Math.min(this.#maxChanges * 2, MAX_CHANGES);
@@ -102,16 +107,23 @@ export class Lane {
     return calls;
   }
 
-  /** Fewer changes at once leave other processes less time to get in between. */
-  #noteLostRace(): void {
-    this.#maxChanges = Math.ceil(this.#maxChanges / 2);
-    if (++this.#lostRaces % PATIENCE !== 0) return;
-    const calls = this.#calls.take(this.#calls.size);
-    this.#calls.putBack([
-      ...calls.filter((call) => !canLoseRace(call)),
-      ...calls.filter(canLoseRace),
-    ]);
-    this.#witnesses = undefined;
+  #noteLostRace(losers: readonly ChangeCall[]): void {
+    // Fewer changes at once leave other processes less time to get in between. And a call that has come
+    // since then must stay out, because the witnesses are older than it.
+    this.#maxChanges = Math.min(Math.ceil(this.#maxChanges / 2), losers.length);
+    const [{ place, role, replacement, resolve, reject }] = losers;
+    this.#lostRaces++;
+    if (replacement !== undefined && this.#lostRaces >= MAX_LOST_RACES) {
+      // The driver still refuses a key of another type, and the rival keeps writing sound values.
+      const step = stepAt(place, "set", replacement);
+      this.#calls.take(1);
+      this.#calls.putBack([{ place, step, resolve, reject }]);
+      this.#witnesses = undefined;
+    } else if (role === "update" && this.#lostRaces % MAX_LOST_RACES === 0) {
+      const calls = this.#calls.take(this.#calls.size);
+      this.#calls.putBack([...calls.filter((call) => !isUpdate(call)), ...calls.filter(isUpdate)]);
+      this.#witnesses = undefined;
+    }
   }
 
   /**

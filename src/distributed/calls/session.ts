@@ -36,10 +36,13 @@ export class Session {
     place: Place,
     role: ChangeCall["role"],
     work: (current: string) => Outcome<T>,
+    replacement?: string,
   ): Promise<T> {
     const change = inThisContext(work);
     return this.paced(
-      new Promise((resolve, reject) => this.#enqueue({ place, change, role, resolve, reject })),
+      new Promise((resolve, reject) =>
+        this.#enqueue({ place, change, role, replacement, resolve, reject }),
+      ),
     );
   }
 

@@ -1,4 +1,4 @@
-// As much of IndexedDB as the store uses. The package is compiled without the DOM's types.
+// As much of IndexedDB and its neighbours as the store uses. The package is compiled without the DOM's types.
 
 export interface Request<T> {
   readonly result: T;
@@ -14,6 +14,7 @@ export interface OpenRequest extends Request<Database> {
 export interface Database {
   readonly objectStoreNames: { contains(name: string): boolean };
   onversionchange: (() => void) | null;
+  onclose: (() => void) | null;
   createObjectStore(name: string): { createIndex(name: string, path: string): unknown };
   transaction(name: string, mode: "readonly" | "readwrite"): Transaction;
   close(): void;
@@ -38,7 +39,16 @@ export interface ObjectStore {
 export interface Broadcast {
   onmessage: ((event: { data: string }) => void) | null;
   postMessage(message: string): void;
+  unref?(): void;
   close(): void;
+}
+
+export interface LockManager {
+  request(
+    name: string,
+    options: { mode?: "shared"; ifAvailable?: boolean; signal?: AbortSignal },
+    whileHeld: (lock: object | null) => unknown,
+  ): Promise<unknown>;
 }
 
 export const web = globalThis as unknown as {
@@ -48,4 +58,10 @@ export const web = globalThis as unknown as {
     upperBound(upper: unknown): unknown;
   };
   BroadcastChannel?: new (name: string) => Broadcast;
+  navigator?: { locks?: LockManager };
+  addEventListener?(
+    type: string,
+    listener: (event: { persisted?: boolean }) => void,
+    options: { capture: boolean },
+  ): void;
 };

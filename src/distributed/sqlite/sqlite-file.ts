@@ -1,151 +1,109 @@
-import { messageOf, StoredDataError, UnknownOutcomeError } from "../support/errors.js";
 import { Draft, type Job, MAIN, type Row } from "../tables/table.js";
-
-/** A connection of `node:sqlite`, `bun:sqlite`, better-sqlite3 or libsql. Only its shape is known here. */
-export interface SqliteDatabase {
-  /** Runs statements. */
-  exec(sql: string): unknown;
-  /** Compiles one. */
-  prepare(sql: string): unknown;
-}
-
-interface Statement {
-  get(...values: unknown[]): Record<string, unknown> | null | undefined;
-  run(...values: unknown[]): unknown;
-}
-
-const VERSION = 1;
-const ROWS = "multiplatform_atomics";
-
-/** The file may be an application's own, so the version is not its `user_version`. */
-const SCHEMA = `
-CREATE TABLE ${ROWS}_version (version INTEGER NOT NULL);
-INSERT INTO ${ROWS}_version VALUES (${VERSION});
-CREATE TABLE ${ROWS} (
-  key TEXT NOT NULL, field INTEGER NOT NULL, text TEXT NOT NULL, expiry INTEGER, PRIMARY KEY (key, field)
-) WITHOUT ROWID;
-CREATE INDEX ${ROWS}_expiry ON ${ROWS} (expiry) WHERE expiry IS NOT NULL`;
+import { Checkpointer } from "./checkpointer.js";
+import { type Connection, isLocked } from "./connection.js";
+import { addRowidIfNeeded, createTables, hasTables, ROWS, SHORT_TEXT } from "./schema.js";
 
 const SQL = {
-  read: `SELECT CAST(text AS TEXT) AS text, expiry FROM ${ROWS} WHERE key = ? AND field = ?`,
-  write: `REPLACE INTO ${ROWS} (key, field, text, expiry) VALUES (?, ?, ?, ?)`,
+  // node:sqlite throws on an integer above 2^53, which earlier releases could write as an expiry.
+  read: `SELECT CAST(text AS TEXT) AS text, CAST(expiry AS REAL) AS expiry FROM ${ROWS} WHERE key = ? AND field = ?`,
+  write: `INSERT INTO ${ROWS} (key, field, text, expiry) VALUES (?, ?, ?, ?)
+    ON CONFLICT (key, field) DO UPDATE SET text = excluded.text, expiry = excluded.expiry`,
   remove: `DELETE FROM ${ROWS} WHERE key = ? AND field = ?`,
   clear: `DELETE FROM ${ROWS} WHERE key = ? AND field >= ${MAIN}`,
   sweep: `DELETE FROM ${ROWS} WHERE (key, field) IN (SELECT key, field FROM ${ROWS} WHERE expiry <= ? LIMIT ?)`,
   glance: `SELECT group_concat(substr(text, 1, 4096)) AS text FROM ${ROWS} WHERE key = ? AND field < 0`,
-  dataVersion: "PRAGMA data_version",
 };
 
 /** Commits in this thread, which `data_version` hides from another store on the same connection. */
 let commits = 0;
 
-export function isLocked(error: unknown): boolean {
-  return /database( table| schema)? is locked|locking protocol/.test(messageOf(error));
-}
-
-/** The store's tables. Each call is synchronous, and throws at once if another has the lock. */
+/** The store's rows. Each call is synchronous, and throws at once if another has the lock. */
 export class SqliteFile {
-  readonly #database: SqliteDatabase;
-  #prepared: Record<keyof typeof SQL, Statement> | undefined;
+  readonly #connection: Connection;
+  readonly #checkpointer: Checkpointer;
+  #isSetUp = false;
+  /** How many more characters may be written before the table is checked for its need of a rowid. */
+  #untilRowidCheck = 0;
 
-  constructor(database: SqliteDatabase) {
-    this.#database = database;
+  constructor(connection: Connection) {
+    this.#connection = connection;
+    this.#checkpointer = new Checkpointer(connection);
   }
 
-  transact(jobs: readonly Job[], sweep: number): Draft[] {
-    const sql = this.#statements();
-    const read = (key: string, field: number): Row | undefined => {
-      const row = sql.read.get(key, field);
-      return row
-        ? { text: row.text as string, expiry: row.expiry === null ? undefined : Number(row.expiry) }
-        : undefined;
-    };
-    const draft = (job: Job): Draft =>
-      new Draft(
-        job,
-        job.fields.map((field) => read(job.key, field)),
-      );
-    if (!jobs[0].mayWrite) return this.#within("BEGIN", () => jobs.map(draft));
-    commits++;
-    return this.#within("BEGIN IMMEDIATE", () => {
-      if (sweep > 0) sql.sweep.run(Date.now(), sweep);
-      const drafts = jobs.map(draft);
-      for (const { key, clears, changes } of drafts) {
-        if (clears) sql.clear.run(key);
-        for (const [field, row] of changes) {
-          if (row) sql.write.run(key, field, row.text, row.expiry ?? null);
-          else sql.remove.run(key, field);
-        }
-      }
-      return drafts;
+  /** Drafts the jobs, and writes nothing. */
+  read(jobs: readonly Job[]): Draft[] {
+    if (!this.#setUp(false)) return jobs.map((job) => new Draft(job, []));
+    return this.#connection.read(() => jobs.map((job) => this.#draft(job)));
+  }
+
+  write(jobs: readonly Job[], sweep: number): Draft[] {
+    this.#setUp(true);
+    const drafts = this.#connection.write(() => {
+      commits++;
+      if (sweep > 0) this.#connection.run(SQL.sweep, Date.now(), sweep);
+      return jobs.map((job) => this.#save(this.#draft(job)));
+    });
+    this.#maintain();
+    return drafts;
+  }
+
+  /**
+   * Unless nothing has been written since the generation `seen`, gives the present one and a text for each
+   * key that differs whenever its lock or its latch has changed.
+   */
+  glance(seen: string, keys: () => string[]): [string, Map<string, unknown>] | undefined {
+    const connection = this.#connection;
+    if (!this.#setUp(false)) return undefined;
+    return connection.read(() => {
+      const generation = `${connection.get("PRAGMA data_version")![0]} ${commits}`;
+      if (generation === seen) return undefined;
+      return [generation, new Map(keys().map((key) => [key, connection.get(SQL.glance, key)![0]]))];
     });
   }
 
-  /** Differs whenever anything has been written. */
-  generation(): string {
-    return `${this.#statements().dataVersion.get()!.data_version} ${commits}`;
-  }
-
-  /** Differs whenever a lock or a latch has changed. */
-  glanceAt(key: string): unknown {
-    return this.#statements().glance.get(key)!.text;
-  }
-
-  #statements(): Record<keyof typeof SQL, Statement> {
-    if (this.#prepared) return this.#prepared;
-    this.#setUp();
-    const entries = Object.entries(SQL).map(([name, sql]) => [name, this.#database.prepare(sql)]);
-    return (this.#prepared = Object.fromEntries(entries));
-  }
-
-  #setUp(): void {
-    const database = this.#database;
-    // SQLite's own wait for a lock would block the event loop.
-    database.exec("PRAGMA busy_timeout = 0");
-    const hasTables = (): boolean => this.#has(`name = '${ROWS}_version'`);
-    if (!hasTables()) {
-      // The mode stays with the file, so that of an application's own is left alone.
-      if (!this.#has("true")) database.exec("PRAGMA journal_mode = WAL");
-      this.#within("BEGIN IMMEDIATE", () => hasTables() || database.exec(SCHEMA));
-    }
-    const version = Number(this.#ask(`SELECT max(version) AS answer FROM ${ROWS}_version`));
-    if (version === VERSION) return;
-    throw new StoredDataError(
-      `The SQLite table ${ROWS} has version ${version}, and this release knows only ${VERSION}`,
-    );
-  }
-
-  #has(condition: string): boolean {
-    return Number(this.#ask(`SELECT count(*) AS answer FROM sqlite_master WHERE ${condition}`)) > 0;
-  }
-
-  #ask(sql: string): unknown {
-    return (this.#database.prepare(sql) as Statement).get()!.answer;
-  }
-
-  #within<T>(begin: string, work: () => T): T {
-    // Outside the `try`: if the user has a transaction open, it is not ours to roll back.
-    this.#database.exec(begin);
-    let isCommitting = false;
+  /** Tells whether the tables are there. A read can do without them, so it needs no write lock. */
+  #setUp(needsTables: boolean): boolean {
+    if (this.#isSetUp) return true;
+    const connection = this.#connection;
+    connection.configure();
     try {
-      const result = work();
-      isCommitting = true;
-      this.#database.exec("COMMIT");
-      return result;
-    } catch (cause) {
-      this.#rollBack();
-      if (!isCommitting || isLocked(cause) || /disk is full/.test(messageOf(cause))) throw cause;
-      // A write may have reached the disk although its flush failed.
-      const message = `The outcome of a write to SQLite is unknown: ${messageOf(cause)}`;
-      throw new UnknownOutcomeError(message, { cause });
+      if (!connection.read(() => hasTables(connection))) createTables(connection);
+    } catch (error) {
+      // The file may have got its tables meanwhile, or may not be readable at all.
+      if (needsTables || connection.read(() => hasTables(connection))) throw error;
+      return false;
     }
+    return (this.#isSetUp = true);
   }
 
-  #rollBack(): void {
+  #draft(job: Job): Draft {
+    const rows = job.fields.map((field): Row | undefined => {
+      const columns = this.#connection.get(SQL.read, job.key, field);
+      return columns && ({ text: columns[0], expiry: columns[1] ?? undefined } as Row);
+    });
+    return new Draft(job, rows);
+  }
+
+  #save(draft: Draft): Draft {
+    const { key, clears, changes } = draft;
+    if (clears) this.#connection.run(SQL.clear, key);
+    for (const [field, row] of changes) {
+      if (row) this.#connection.run(SQL.write, key, field, row.text, row.expiry ?? null);
+      else this.#connection.run(SQL.remove, key, field);
+      this.#untilRowidCheck -= key.length + (row?.text.length ?? 0);
+    }
+    return draft;
+  }
+
+  /** Follows a commit, whose calls have succeeded whatever happens here. */
+  #maintain(): void {
     try {
-      this.#database.exec("ROLLBACK");
-    } catch {
-      // After some errors SQLite has done so itself.
+      this.#checkpointer.afterCommit();
+      if (this.#untilRowidCheck > 0) return;
+      this.#untilRowidCheck = addRowidIfNeeded(this.#connection) ? Infinity : SHORT_TEXT;
+    } catch (error) {
+      // A rebuild that finds the disk full would otherwise be tried again with every write.
+      if (!isLocked(error)) this.#untilRowidCheck = Infinity;
     }
   }
 }

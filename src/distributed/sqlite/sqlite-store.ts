@@ -1,37 +1,42 @@
-import { refuse } from "../../common/support/checks.js";
-import { tagOf } from "../../common/support/describe.js";
 import type { Listener } from "../driver.js";
 import { Store, type StoreOptions } from "../store.js";
 import { messageOf, storeClosed, StoredDataError, UnknownOutcomeError } from "../support/errors.js";
 import { readOptions } from "../support/options.js";
 import { nextTask, steadyNow } from "../support/time.js";
-import { Batches } from "../tables/batches.js";
+import { type Batch, Scheduler } from "../tables/scheduler.js";
 import { TableDriver } from "../tables/table-driver.js";
-import type { Draft, Job, Table } from "../tables/table.js";
-import { isLocked, type SqliteDatabase, SqliteFile } from "./sqlite-file.js";
+import { BUSY_TIMEOUT, type Draft, type Job, type JobResult, type Table } from "../tables/table.js";
+import { Connection, isLocked, type SqliteDatabase } from "./connection.js";
+import { LockWait } from "./lock-wait.js";
+import { SqliteFile } from "./sqlite-file.js";
 import { Watcher } from "./watcher.js";
 
-/** In milliseconds: how long a call tries a file that another keeps locked, and how far apart at most. */
-const PATIENCE = 10_000;
-const LONGEST_PAUSE = 20;
-/** After so much work the event loop gets a turn, and other processes the lock. */
+/** After so many milliseconds of work the event loop gets a turn, and other processes the lock. */
 const MAX_STREAK = 16;
+/** How often, in milliseconds, jobs that wait for the write lock are tried without it. */
+const READ_ONLY_TRY_INTERVAL = 25;
 
 class SqliteTable implements Table {
   readonly isShared = true;
+  readonly #connection: Connection;
   readonly #file: SqliteFile;
   readonly #watcher: Watcher;
-  readonly #batches = new Batches((jobs, sweep) => this.#transact(jobs, sweep));
+  readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
+  readonly #readWait: LockWait;
+  readonly #writeWait: LockWait;
+  #busyTimeout = BUSY_TIMEOUT;
   #streak = 0;
-  #isClosed = false;
 
-  constructor(database: SqliteDatabase) {
-    this.#file = new SqliteFile(database);
+  constructor(connection: Connection) {
+    this.#connection = connection;
+    this.#file = new SqliteFile(connection);
     this.#watcher = new Watcher(this.#file);
+    this.#readWait = new LockWait(connection);
+    this.#writeWait = new LockWait(connection);
   }
 
-  transact<T>(job: Job<T>): Promise<Draft<T>> {
-    return this.#batches.run(job);
+  transact<T>(job: Job<T>): Promise<JobResult<T>> {
+    return this.#scheduler.run(job);
   }
 
   announce(key: string): void {
@@ -47,43 +52,68 @@ class SqliteTable implements Table {
   }
 
   close(): void {
-    this.#isClosed = true;
-    this.#batches.rejectWaiting(storeClosed());
+    // An unlock that comes later must not keep the process for long.
+    this.#busyTimeout = BUSY_TIMEOUT / 10;
+    this.#writeWait.reset();
+    this.#scheduler.rejectWaiting(storeClosed());
+    this.#connection.endDrain();
   }
 
-  async #transact(jobs: readonly Job[], sweep: number): Promise<Draft[]> {
-    if (this.#streak > MAX_STREAK) {
-      this.#streak = 0;
-      await nextTask();
-    }
-    const wasClosed = this.#isClosed;
-    // Counted, and not read from a clock: time in which this process stood still is no sign of a stuck lock.
-    for (let waited = 0; ;) {
+  async #serve(batches: Iterable<Batch>): Promise<void> {
+    let wait: LockWait | undefined;
+    let lastReadOnlyTry = -Infinity;
+    for (const batch of batches) {
+      wait = batch.mayWrite ? this.#writeWait : this.#readWait;
       const start = steadyNow();
-      try {
-        return this.#file.transact(jobs, sweep);
-      } catch (error) {
-        if (!isLocked(error)) throw explained(error);
-        // An unlock after `close` must not keep the process for long.
-        if (waited > (wasClosed ? PATIENCE / 10 : PATIENCE)) {
-          // In turn, each would wait as long again.
-          this.#batches.rejectWaiting(explained(error));
-          throw explained(error);
-        }
-      } finally {
-        this.#streak += steadyNow() - start;
+      const lockError = this.#run(batch);
+      this.#streak += steadyNow() - start;
+      if (!lockError) {
+        wait.noteSuccess();
+        if (this.#streak <= MAX_STREAK) continue;
+        this.#streak = 0;
+        await nextTask();
+      } else if (wait.waited > this.#busyTimeout) {
+        batch.reject(lockError);
+        // Fail the queued jobs too, or each would wait as long again.
+        this.#scheduler.rejectWaiting(lockError, batch.mayWrite);
+      } else {
+        const isTryDue = batch.mayWrite && start - lastReadOnlyTry > READ_ONLY_TRY_INTERVAL;
+        if (isTryDue) lastReadOnlyTry = start;
+        batch.resolve(isTryDue ? this.#draftsThatOnlyRead(batch) : []);
+        await wait.pause(batch);
       }
-      const pause = Math.min(1 + waited / 20, LONGEST_PAUSE);
-      waited += pause;
-      await nextTask(pause);
-      if (this.#isClosed && !wasClosed) throw storeClosed();
+    }
+    wait?.reset();
+  }
+
+  /** Settles the batch, or gives the error that says that another has the lock. */
+  #run(batch: Batch): unknown {
+    const { jobs, mayWrite, sweep } = batch;
+    try {
+      batch.resolve(mayWrite ? this.#file.write(jobs, sweep) : this.#file.read(jobs));
+    } catch (error) {
+      if (isLocked(error)) return explained(error);
+      if (error instanceof UnknownOutcomeError) batch.reject(error);
+      else batch.retrySeparately(explained(error));
+    }
+    return undefined;
+  }
+
+  /** A compare that fails, or a try at a lock that is held, has its answer without the write lock. */
+  #draftsThatOnlyRead({ jobs }: Batch): (Draft | undefined)[] {
+    try {
+      return this.#file.read(jobs).map((draft) => (draft.isUnchanged ? draft : undefined));
+    } catch {
+      // Outside WAL a writer keeps readers out too.
+      return [];
     }
   }
 }
 
 function explained(cause: unknown): unknown {
-  if (cause instanceof StoredDataError || cause instanceof UnknownOutcomeError) return cause;
-  return new Error(`Cannot use the store's SQLite database: ${messageOf(cause)}`, { cause });
+  if (cause instanceof StoredDataError) return cause;
+  const message = `Cannot use the store's SQLite database: ${messageOf(cause)}`;
+  return new (cause instanceof TypeError ? TypeError : Error)(message, { cause });
 }
 
 /**
@@ -96,15 +126,5 @@ function explained(cause: unknown): unknown {
  */
 export function sqliteStore(database: SqliteDatabase, options?: StoreOptions): Store {
   const { prefix } = readOptions(options, "prefix");
-  const { exec, prepare, serialize, parallelize } = Object(database);
-  // The package sqlite3, and libsql's promise API, have these names too.
-  const isAsync =
-    (serialize && parallelize) || [exec, prepare].map(tagOf).includes("AsyncFunction");
-  if (typeof exec !== "function" || typeof prepare !== "function" || isAsync) {
-    refuse(
-      database,
-      "a synchronous connection of node:sqlite, bun:sqlite, better-sqlite3 or libsql",
-    );
-  }
-  return new Store(new TableDriver(new SqliteTable(database)), prefix);
+  return new Store(new TableDriver(new SqliteTable(new Connection(database))), prefix);
 }

@@ -49,10 +49,9 @@ export class Watcher {
   #look(): void {
     const before = this.#seen;
     try {
-      const generation = this.#file.generation();
-      if (generation === this.#generation) return;
-      this.#seen = new Map(this.listeners.names().map((key) => [key, this.#file.glanceAt(key)]));
-      this.#generation = generation;
+      const glance = this.#file.glance(this.#generation, () => this.listeners.names());
+      if (!glance) return;
+      [this.#generation, this.#seen] = glance;
     } catch {
       // Each waiter also asks now and then, and so meets an error that stays.
       return;

@@ -2,10 +2,27 @@ import { host } from "../../common/support/host.js";
 
 /** Taken on import: a fake timer that a test installs later would never fire. */
 const setRealTimeout = /* @__PURE__ */ Reflect.get(host, "setTimeout");
+const clearRealTimeout = /* @__PURE__ */ Reflect.get(host, "clearTimeout");
+
+const WATCHDOG_STEPS = 10;
 
 /** Lets timers and I/O run, where there are any, and waits `delay` on the real clock. */
 export function nextTask(delay = 0): Promise<void> | undefined {
   return setRealTimeout && new Promise((resolve) => setRealTimeout(resolve, delay));
+}
+
+/**
+ * Calls `onTimeout` after `limit` on the real clock, and returns
+ * the function that stops it. It counts in steps, so a stall or a freeze counts as one step only.
+ */
+export function startWatchdog(limit: number, onTimeout: () => void): () => void {
+  let timer: unknown;
+  function step(left: number): void {
+    if (left === 0) onTimeout();
+    else timer = setRealTimeout?.(() => step(left - 1), limit / WATCHDOG_STEPS);
+  }
+  step(WATCHDOG_STEPS);
+  return () => clearRealTimeout?.(timer);
 }
 
 /** Milliseconds on a clock that nobody sets. */

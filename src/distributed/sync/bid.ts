@@ -23,12 +23,12 @@ interface Taken {
   readonly hold: Hold;
 }
 
-/** Asking again renews a lease of which a slow answer has left too little. */
+/** A lease of which a slow answer has left too little is renewed before it is handed out. */
 const MAX_SLOW_ANSWERS = 3;
 /** For a waiter that has missed its turn, and so may not be getting announcements. Shorter than a turn. */
 const EAGER_POLL_INTERVAL = 100;
 
-const NO_TURN: Turn = { granted: /* @__PURE__ */ Promise.resolve(), leave() {} };
+const NO_TURN: Turn = { leave() {} };
 
 /** A caller who takes a key for the wrong kind should be told, and not wait behind its holder. */
 function lineOf({ kind, key }: Pick<Claim, "kind" | "key">): string {
@@ -63,7 +63,8 @@ class Bid {
   async run(): Promise<Taken | undefined> {
     let taken: Taken | undefined;
     try {
-      await this.#wait.until(this.#session.paced(this.#turn.granted));
+      // With nobody ahead it asks in this very tick, and so keeps its order among the store's calls.
+      if (this.#turn.granted) await this.#wait.until(this.#turn.granted);
       let outcome = await this.#ask();
       if ("retryIn" in outcome && this.#mayWait) outcome = await this.#waitInQueue();
       if ("hold" in outcome) taken = outcome;
@@ -92,19 +93,27 @@ class Bid {
 
   async #ask(): Promise<Taken | Refusal> {
     const session = this.#session;
+    const { driver } = session;
     const claim = this.#claim;
-    for (let slowAnswers = 0; slowAnswers < MAX_SLOW_ANSWERS; slowAnswers++) {
-      let age!: () => number;
-      const verdict = await this.#wait.look(() => {
+    let age!: () => number;
+    const send = async <T>(request: () => Promise<T>): Promise<T> => {
+      const answer = await this.#wait.look(() => {
         session.requireOpen();
         age = startStopwatch();
-        return (this.#request = session.driver.lock(claim, this.#mayWait));
+        return session.paced(request());
       });
       session.requireOpen();
+      return answer;
+    };
+    for (let slowAnswers = 0; slowAnswers < MAX_SLOW_ANSWERS; slowAnswers++) {
+      const verdict = await send(() => (this.#request = driver.lock(claim, this.#mayWait)));
       if ("retryIn" in verdict) return verdict;
-      if (age() > claim.lease / 2) continue;
-      const lease = new Lease(session, claim, this.#turn, age);
-      return { lease, hold: holdOf(lease, verdict.token) };
+      const isFresh = (): boolean => age() <= claim.lease / 2;
+      // A renewal does not wait behind the store's other calls, as asking again would.
+      if (isFresh() || ((await send(() => driver.renew(claim))) && isFresh())) {
+        const lease = new Lease(session, claim, this.#turn, age);
+        return { lease, hold: holdOf(lease, verdict.token) };
+      }
     }
     throw new LeaseLostError(
       `The lease of ${quote(claim.key)} is too short: answers take over half of its ${claim.lease} ms`,

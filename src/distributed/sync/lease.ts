@@ -21,6 +21,7 @@ export class Lease {
   readonly #claim: Claim;
   readonly #turn: Turn;
   readonly #stopWatchingStore: () => void;
+  readonly #stopWatchingPage: (() => void) | undefined;
   #age!: () => number;
   #stopRenewal: () => void = ignore;
   #stopExpiry: () => void = ignore;
@@ -32,6 +33,8 @@ export class Lease {
     this.#claim = claim;
     this.#turn = turn;
     this.#stopWatchingStore = session.onClose(() => this.#lose("its store was closed"));
+    // A suspended holder cannot renew, and afterwards its own code would run before any timer.
+    this.#stopWatchingPage = session.driver.onSuspend?.(() => this.#lose("its page was suspended"));
     this.#restart(age);
   }
 
@@ -97,6 +100,7 @@ export class Lease {
     this.#stopRenewal();
     this.#stopExpiry();
     this.#stopWatchingStore();
+    this.#stopWatchingPage?.();
     this.#turn.leave();
   }
 }

@@ -1,6 +1,7 @@
 /** A place in line. */
 export interface Turn {
-  readonly granted: Promise<void>;
+  /** Absent if nobody was ahead. */
+  readonly granted?: Promise<void>;
   /** A second call does nothing. */
   leave(): void;
 }
@@ -19,9 +20,8 @@ export class Turns {
     const link: Link = { before: line.last };
     const granted = new Promise<void>((resolve) => (link.grant = resolve));
     if (link.before) link.before.after = link;
-    else link.grant!();
     line.last = link;
-    return { granted, leave: () => this.#leave(key, line, link) };
+    return { granted: link.before && granted, leave: () => this.#leave(key, line, link) };
   }
 
   #leave(key: string, line: Line, link: Link): void {

@@ -61,8 +61,14 @@ export class LockQueue {
     return Math.max(this.#now, turns && this.#turnEnd, ...this.#holders.values()) + turns;
   }
 
-  get holders(): number {
-    return this.#holders.size;
+  get holders(): string[] {
+    return [...this.#holders.keys()];
+  }
+
+  /** The ids of the holders, and of the waiters that are ahead of this claim. */
+  get blockers(): string[] {
+    const place = this.#waiters.indexOf(this.#claim.id);
+    return [...this.holders, ...this.#waiters.slice(0, place < 0 ? undefined : place)];
   }
 
   /** `leastToken` is for a lock whose earlier tokens are forgotten. */
@@ -89,13 +95,13 @@ export class LockQueue {
     return this.#holders.has(id) && Boolean(this.#holders.set(id, this.#now + lease));
   }
 
-  unlock(): boolean {
-    const { id } = this.#claim;
+  /** Takes this claim, or the one with `id`, out of the holders and the waiters. */
+  unlock(id = this.#claim.id): boolean {
     const place = this.#waiters.indexOf(id);
     const wasHeld = this.#holders.has(id);
     if (wasHeld) this.#release(id, this.#now);
     this.#leaveQueue(place);
-    this.hasMadeRoom = this.#waiters.length > 0 && (wasHeld || (place >= 0 && this.#hasRoom()));
+    this.hasMadeRoom ||= this.#waiters.length > 0 && (wasHeld || (place >= 0 && this.#hasRoom()));
     return wasHeld;
   }
 

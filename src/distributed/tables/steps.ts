@@ -59,7 +59,9 @@ function applyStep(draft: Draft, target: Target, step: Step): string {
 /** A key that is there keeps its expiry, and each element of an array has that too. */
 function write(draft: Draft, { kind, size, ttl }: Target, field: number, text: string): void {
   const main = draft.get(MAIN);
-  const expiry = main || ttl === 0 ? main?.expiry : draft.now + ttl;
+  // node:sqlite throws on reading a larger integer, and earlier releases read this as one.
+  const newExpiry = ttl === 0 ? undefined : Math.min(draft.now + ttl, Number.MAX_SAFE_INTEGER);
+  const expiry = main ? main.expiry : newExpiry;
   if (!main && size !== undefined) {
     // Expired elements would come back if the clock were set back.
     draft.clear();

@@ -15,6 +15,26 @@ import { faultFor } from "./soundness.js";
 import { applySteps, fieldsFor } from "./steps.js";
 import { type Draft, type Job, MAIN, type Table } from "./table.js";
 
+/** The ids of the claims that a refused one has to wait for. */
+export interface Blockers {
+  readonly blockers: readonly string[];
+}
+
+type Terms = Pick<Job, "mayWrite" | "priority" | "lease">;
+
+const RELEASE: Terms = { mayWrite: true, priority: "release" };
+
+/** What a reference holds may be large, which shows only once it has been read. */
+const WEIGHT_OF_REFERENCE = 4;
+const CHARACTERS_PER_WEIGHT = 4096;
+const HOLDERS_PER_WEIGHT = 64;
+
+function weightOf({ kind }: Target, steps: readonly Step[]): number {
+  if (kind !== "value") return steps.length;
+  const characters = steps.reduce((sum, { operand = "" }) => sum + operand.length, 0);
+  return steps.length * WEIGHT_OF_REFERENCE + characters / CHARACTERS_PER_WEIGHT;
+}
+
 /** Every type, with its expiry and its queue, on any table. */
 export class TableDriver implements Driver {
   readonly passes: Driver["passes"];
@@ -36,27 +56,29 @@ export class TableDriver implements Driver {
       key: target.key,
       fields: fieldsFor(steps),
       mayWrite: steps.some(isWrite),
+      weight: weightOf(target, steps),
       work,
     });
   }
 
-  lock(claim: Claim, queues: boolean): Promise<Verdict> {
-    return this.#onLock(claim, (lock, now) => {
+  lock(claim: Claim, queues: boolean): Promise<Verdict & Blockers> {
+    return this.#onLock(claim, { mayWrite: true }, (lock, now) => {
       // As large as those of Redis, which follow its clock in microseconds.
       const verdict = lock.lock(queues, Math.max(this.#lastToken + 1, now * 1000));
       if (!this.#table.isShared) this.#lastToken = Math.max(this.#lastToken, lock.token);
-      return verdict;
+      return { ...verdict, blockers: "token" in verdict ? [] : lock.blockers };
     });
   }
 
   renew(claim: Claim): Promise<boolean> {
-    return this.#onLock(claim, (lock) => lock.renew());
+    const terms = { mayWrite: true, priority: "renewal", lease: claim.lease } as const;
+    return this.#onLock(claim, terms, (lock) => lock.renew());
   }
 
   async unlock(claim: Claim): Promise<boolean> {
     const wasOpen = !this.#isClosed;
     try {
-      return await this.#onLock(claim, (lock) => lock.unlock());
+      return await this.#onLock(claim, RELEASE, (lock) => lock.unlock());
     } catch (error) {
       // `close` has rejected all that waited, but the lock should not stay held for that.
       if (wasOpen && this.#isClosed) return this.unlock(claim);
@@ -64,9 +86,20 @@ export class TableDriver implements Driver {
     }
   }
 
-  /** Among the writes, so that it keeps its place after an unlock. */
-  countHolders(claim: Claim): Promise<number> {
-    return this.#onLock(claim, (lock) => lock.holders);
+  async countHolders(claim: Claim): Promise<number> {
+    return (await this.holdersOf(claim)).length;
+  }
+
+  /** The ids of those who hold the lock that `claim` names. */
+  protected holdersOf(claim: Claim): Promise<string[]> {
+    return this.#onLock(claim, { mayWrite: false }, (lock) => lock.holders);
+  }
+
+  /** Unlocks on behalf of those blockers of `claim` whose owners are known to be gone. */
+  protected evict(claim: Claim, isGone: (id: string) => boolean): Promise<void> {
+    return this.#onLock(claim, RELEASE, (lock) => {
+      for (const id of lock.blockers.filter(isGone)) lock.unlock(id);
+    });
   }
 
   listen(key: string, listener: Listener): () => void {
@@ -79,8 +112,8 @@ export class TableDriver implements Driver {
     this.#table.close();
   }
 
-  #onLock<T>(claim: Claim, act: (lock: LockQueue, now: number) => T): Promise<T> {
-    const { key, kind } = claim;
+  #onLock<T>(claim: Claim, terms: Terms, act: (lock: LockQueue, now: number) => T): Promise<T> {
+    const { key, kind, permits } = claim;
     const linger = this.#table.isShared ? LINGER : 0;
     function work(draft: Draft): T | Error {
       const lock = new LockQueue(claim, draft.now);
@@ -88,12 +121,19 @@ export class TableDriver implements Driver {
       if (found !== undefined && !lock.read(found))
         return faultError(spellPlace(key), faultFor(found), kind);
       const result = act(lock, draft.now);
+      if (!terms.mayWrite) return result;
       const { text, token } = lock;
       if (token > 0 && text !== found) draft.set(MAIN, { text, expiry: lock.end + linger });
-      draft.announces = lock.hasMadeRoom;
+      draft.announces ||= lock.hasMadeRoom;
       return result;
     }
-    return this.#run({ key, fields: [MAIN], mayWrite: true, work });
+    return this.#run({
+      key,
+      fields: [MAIN],
+      weight: 1 + permits / HOLDERS_PER_WEIGHT,
+      work,
+      ...terms,
+    });
   }
 
   async #run<T>(job: Job<T | Error>): Promise<T> {

@@ -7,6 +7,9 @@ import type { Driver, Listener } from "../driver.js";
 export const MAIN = -1;
 export const OPENING = -2;
 
+/** In milliseconds: how long a job waits for a database that another keeps to itself. */
+export const BUSY_TIMEOUT = 10_000;
+
 export interface Row {
   readonly text: string;
   /** In the milliseconds of `Date.now()`. Absent on a row that stays. */
@@ -22,9 +25,17 @@ export interface Job<T = unknown> {
   readonly key: string;
   readonly fields: readonly number[];
   readonly mayWrite: boolean;
+  /** Roughly how long it takes, where the work on one small row is 1. */
+  readonly weight: number;
+  /** Of a job that must not wait behind a backlog. */
+  readonly priority?: "renewal" | "release";
+  /** Of a renewal, in milliseconds. */
+  readonly lease?: number;
   /** Changes nothing but the draft and throws nothing, so it can run again and beside others. */
   work(draft: Draft): T;
 }
+
+export type JobResult<T = unknown> = Pick<Draft<T>, "result" | "announces">;
 
 /** What a job sees of its key, and what it wants changed. */
 export class Draft<T = unknown> {
@@ -44,6 +55,10 @@ export class Draft<T = unknown> {
     this.key = job.key;
     job.fields.forEach((field, at) => this.#rows.set(field, found[at]));
     this.result = job.work(this);
+  }
+
+  get isUnchanged(): boolean {
+    return !this.clears && this.changes.size === 0;
   }
 
   get(field: number): Row | undefined {
@@ -66,8 +81,8 @@ export class Draft<T = unknown> {
 export interface Table extends Pick<Driver, "passes" | "pause"> {
   /** Whether other stores may use it, so that only its rows can tell which token was the last. */
   readonly isShared: boolean;
-  /** Atomically reads the job's rows, drafts it and writes the draft. Jobs that write keep their order. */
-  transact<T>(job: Job<T>): Promise<Draft<T>>;
+  /** Atomically reads the job's rows, drafts it and writes the draft. A key's jobs keep their order, but for renewals. */
+  transact<T>(job: Job<T>): Promise<JobResult<T>>;
   announce(key: string): void;
   listen(key: string, listener: Listener): () => void;
   /** Rejects the jobs that have not run. A later one still runs. */

@@ -1,5 +1,5 @@
 import { OPENING_LIFETIME } from "../../driver.js";
-import { MAX_TEXT_BYTES } from "../../format/marks.js";
+import { FAULT, MAX_TEXT_BYTES } from "../../format/marks.js";
 import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
 import { HALTED, helpers, once, remembering, type Script } from "./shared.js";
@@ -92,7 +92,8 @@ for at = 8, #ARGV, 6 do
   local operation, index, initial, operand, expected, mask = unpack(ARGV, at, at + 5)
   local answer = step(isHalted and 'get' or operation, index, initial, operand, expected)
   isHalted = isHalted or (operation == 'expect' and answer ~= operand)
-  if (operation == 'expect' and answer == operand) or (operation == 'set' and kind == 'value') then
+  local hasReplaced = operation == 'set' and kind == 'value' and string.sub(answer, 1, 1) ~= '${FAULT}'
+  if (operation == 'expect' and answer == operand) or hasReplaced then
     answer = '${AS_EXPECTED}'
   elseif mask ~= '' and isInteger(answer) then
     answer = ${maskedInLua("mask")}

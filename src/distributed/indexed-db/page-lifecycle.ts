@@ -1,0 +1,47 @@
+import { web } from "./api.js";
+
+/*
+ * A browser stops a page's tasks when it freezes a tab, and when it keeps a page that the user has left
+ * in the back-forward cache. Either may last for any time. A worker hears of neither.
+ */
+
+/** `hasLeft` is true if the user has navigated away, and false if the tab is only frozen. */
+type SuspendListener = (hasLeft: boolean) => void;
+
+const listeners = /* @__PURE__ */ new Set<SuspendListener>();
+let isTracking = false;
+let resumption: Promise<void> | undefined;
+let onResume: (() => void) | undefined;
+
+function suspend(hasLeft: boolean): void {
+  resumption ??= new Promise((resolve) => (onResume = resolve));
+  for (const listener of [...listeners]) listener(hasLeft);
+}
+
+function resume(): void {
+  onResume?.();
+  resumption = onResume = undefined;
+}
+
+/** Called when a store is made, since its first call may come from the page's own `freeze` listener. */
+export function trackPageLifecycle(): void {
+  if (isTracking) return;
+  isTracking = true;
+  // The window hears of the document's events while they are captured, before the document's listeners.
+  const options = { capture: true };
+  web.addEventListener?.("freeze", () => suspend(false), options);
+  web.addEventListener?.("pagehide", ({ persisted }) => persisted && suspend(true), options);
+  web.addEventListener?.("resume", resume, options);
+  web.addEventListener?.("pageshow", resume, options);
+}
+
+/** Returns the function that takes `listener` back. */
+export function onSuspend(listener: SuspendListener): () => void {
+  listeners.add(listener);
+  return () => listeners.delete(listener);
+}
+
+/** `undefined` unless the page is suspended. */
+export function untilResumed(): Promise<void> | undefined {
+  return resumption;
+}
