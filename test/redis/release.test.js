@@ -1,21 +1,13 @@
-// release-8cad291.js.gz is that commit's dist/distributed/index.js, minified by esbuild. Never change it.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { gunzipSync } from "node:zlib";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { OPENERS, times } from "../distributed/subjects.js";
 import { VALUES } from "../distributed/values.js";
-import { root } from "../support/child.js";
+import { importRelease } from "../support/released.js";
 import { CLIENTS, CLUSTER_CLIENTS, disconnect } from "./support/clients.js";
 import { freshPrefix, LIBRARIES, withRedis } from "./support/fixtures.js";
 import { startServer, startSlottedServer } from "./support/server.js";
 
-const text = String(gunzipSync(readFileSync(new URL("release-8cad291.js.gz", import.meta.url))));
-const main = JSON.stringify(pathToFileURL(join(root, "dist/node/index.js")));
-const source = text.replaceAll('from"multiplatform-atomics"', `from${main}`);
-const released = await import(`data:text/javascript,${encodeURIComponent(source)}`);
+const released = await importRelease(new URL("release-8cad291.js.gz", import.meta.url));
 
 const FORMS = [
   ["one server", startServer, CLIENTS],

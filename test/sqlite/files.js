@@ -18,6 +18,9 @@ export function connect(file) {
   return database;
 }
 
+/** The first column of the first row. */
+export const valueOf = (database, sql) => Object.values(database.prepare(sql).all()[0])[0];
+
 /** A store on a connection of its own. Flushing matters only in a power cut. */
 export function openStore(file, options) {
   const database = connect(file);

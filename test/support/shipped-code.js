@@ -131,6 +131,7 @@ const PLANTED_BUGS = {
     "Atomics.exchange(this.ring, position & this.mask, nextLap); return true;",
   ],
   "a gate without a second look": [/return this\.tryNow\(\) \? void 0 : rung;/, "return rung;"],
+  "no queue between stores": [/if \(hasJoined\) this\.#waiters\.push\(id\);/, ""],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
     /return Atomics\.exchange\(this\.words, index, value\);/g,

@@ -27,7 +27,7 @@ const LONG_DRAIN_AFTER_PART_OF_LEASE = 1 / 6;
  */
 function pauseFor({ isUrgent }: Batch, waited: number): number {
   if (isUrgent || waited < BRIEF_WAIT) return 1;
-  return waited < LONG_WAIT ? 4 : 2;
+  return waited < LONG_WAIT ? 8 : 4;
 }
 
 /** The time between a store's tries at a file that another has locked. */

@@ -12,6 +12,8 @@ function listOf(text: string): string[] {
 /** A mutex or a semaphore, as one claim finds it at one moment. */
 export class LockQueue {
   token = 0;
+  /** Whether the text is to be stored. As in Lua, a call by a stranger drops no waiter that is late. */
+  isTouched = false;
   /** Whether a waiter may now get in. */
   hasMadeRoom = false;
   /** When the first waiter's turn ends, if there is room for it. */
@@ -74,6 +76,7 @@ export class LockQueue {
   /** `leastToken` is for a lock whose earlier tokens are forgotten. */
   lock(queues: boolean, leastToken: number): Verdict {
     const { id, kind, lease, permits } = this.#claim;
+    this.isTouched = true;
     const place = this.#waiters.indexOf(id);
     const ahead = place < 0 ? this.#waiters.length : place;
     if (this.#holders.has(id) || this.#holders.size + ahead < permits) {
@@ -90,15 +93,17 @@ export class LockQueue {
     return { retryIn: next - this.#now, hasJoined };
   }
 
-  renew(): boolean {
-    const { id, lease } = this.#claim;
-    return this.#holders.has(id) && Boolean(this.#holders.set(id, this.#now + lease));
+  renew({ id, lease }: Claim): boolean {
+    if (!this.#holders.has(id)) return false;
+    this.#holders.set(id, this.#now + lease);
+    return (this.isTouched = true);
   }
 
   /** Takes this claim, or the one with `id`, out of the holders and the waiters. */
   unlock(id = this.#claim.id): boolean {
     const place = this.#waiters.indexOf(id);
     const wasHeld = this.#holders.has(id);
+    this.isTouched ||= wasHeld || place >= 0;
     if (wasHeld) this.#release(id, this.#now);
     this.#leaveQueue(place);
     this.hasMadeRoom ||= this.#waiters.length > 0 && (wasHeld || (place >= 0 && this.#hasRoom()));

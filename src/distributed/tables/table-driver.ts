@@ -20,6 +20,11 @@ export interface Blockers {
   readonly blockers: readonly string[];
 }
 
+interface Renewals {
+  readonly claims: Claim[];
+  answers?: Promise<boolean[]>;
+}
+
 type Terms = Pick<Job, "mayWrite" | "priority" | "lease">;
 
 const RELEASE: Terms = { mayWrite: true, priority: "release" };
@@ -40,6 +45,7 @@ export class TableDriver implements Driver {
   readonly passes: Driver["passes"];
   readonly pause: Driver["pause"];
   readonly #table: Table;
+  readonly #openRenewals = new Map<string, Renewals>();
   #lastToken = 0;
   #isClosed = false;
 
@@ -70,9 +76,24 @@ export class TableDriver implements Driver {
     });
   }
 
-  renew(claim: Claim): Promise<boolean> {
-    const terms = { mayWrite: true, priority: "renewal", lease: claim.lease } as const;
-    return this.#onLock(claim, terms, (lock) => lock.renew());
+  /** A job takes time for each holder, so all renewals of a lock that come before it runs share one. */
+  async renew(claim: Claim): Promise<boolean> {
+    const name = `${claim.kind} ${claim.key}`;
+    const open = this.#openRenewals.get(name);
+    const renewals: Renewals = open ?? { claims: [] };
+    const position = renewals.claims.push(claim) - 1;
+    if (!open) {
+      const stopGathering = (): void => {
+        if (this.#openRenewals.get(name) === renewals) this.#openRenewals.delete(name);
+      };
+      this.#openRenewals.set(name, renewals);
+      const terms = { mayWrite: true, priority: "renewal", lease: claim.lease } as const;
+      renewals.answers = this.#onLock(claim, terms, (lock) => {
+        stopGathering();
+        return renewals.claims.map((each) => lock.renew(each));
+      }).finally(stopGathering);
+    }
+    return (await renewals.answers!)[position];
   }
 
   async unlock(claim: Claim): Promise<boolean> {
@@ -121,9 +142,9 @@ export class TableDriver implements Driver {
       if (found !== undefined && !lock.read(found))
         return faultError(spellPlace(key), faultFor(found), kind);
       const result = act(lock, draft.now);
-      if (!terms.mayWrite) return result;
-      const { text, token } = lock;
-      if (token > 0 && text !== found) draft.set(MAIN, { text, expiry: lock.end + linger });
+      if (!lock.isTouched) return result;
+      const { text } = lock;
+      if (text !== found) draft.set(MAIN, { text, expiry: lock.end + linger });
       draft.announces ||= lock.hasMadeRoom;
       return result;
     }

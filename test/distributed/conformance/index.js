@@ -5,6 +5,7 @@ import { keyTests } from "./keys.js";
 import { latchTests } from "./latch.js";
 import { mutexTests } from "./mutex.js";
 import { operationTests } from "./operations.js";
+import { orderTests } from "./order.js";
 import { referenceTests } from "./references.js";
 import { semaphoreTests } from "./semaphore.js";
 
@@ -14,6 +15,7 @@ export function conformance(open) {
   describe("arguments", () => argumentTests(open));
   describe("references", () => referenceTests(open));
   describe("context", () => contextTests(open));
+  describe("order", () => orderTests(open));
   describe("keys", () => keyTests(open));
   describe("latch", () => latchTests(open));
   describe("mutex", () => mutexTests(open));

@@ -15,7 +15,7 @@ export const AS_EXPECTED = "=";
  * is empty. A latch's last key is that of its opening. The answers come one a line.
  */
 export const APPLY: Script = {
-  digest: "a4e0167705fd1ea046e24e11baf8fce809a29a7c",
+  digest: "426c7bd123b6202ee487f3622b93ee065b122f4d",
   text: () => `${once()}${helpers()}${LONGS}
 local kind, header, ttl, channel = ARGV[4], ARGV[5], ARGV[6], ARGV[7]
 local opening = KEYS[#KEYS]

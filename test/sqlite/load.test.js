@@ -1,0 +1,139 @@
+// What load does to a holder, to other keys and to the disk.
+import { statSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import AsyncDatabase from "libsql/promise";
+import { sqliteStore } from "multiplatform-atomics/distributed";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { stall, times } from "../distributed/subjects.js";
+import { EF00471, importRelease } from "../support/released.js";
+import { connect, freshFile, openStore, valueOf } from "./files.js";
+
+const released = await importRelease(EF00471);
+
+/** A store whose every commit takes 10 ms. */
+function storeOnSlowDisk() {
+  const database = connect(freshFile());
+  const store = sqliteStore({
+    prepare: (sql) => database.prepare(sql),
+    exec: (sql) => (sql === "COMMIT" && stall(10), database.exec(sql)),
+  });
+  onTestFinished(() => store.close());
+  return store;
+}
+
+const BACKLOGS = {
+  "writes to other keys": (store, turn) => store.atomicInt(`x${turn}`).incrementAndFetch(),
+  "tries at the same semaphore": (store) => store.semaphore("held", 1).tryAcquire(),
+};
+
+test.each(Object.keys(BACKLOGS))("a holder outlasts a backlog of %s", async (name) => {
+  const store = storeOnSlowDisk();
+  const hold = await store.semaphore("held", 1, { lease: 2000 }).acquireAsync();
+  // These take at least 200 commits, and so longer than the lease.
+  await times(256 * 200, (turn) => BACKLOGS[name](store, turn));
+  expect([hold.signal.aborted, await hold.unlock()]).toEqual([false, true]);
+});
+
+test("a release passes a backlog, and a lock that was granted behind one is handed out", async () => {
+  const store = storeOnSlowDisk();
+  const hold = await store.mutex("held").lockAsync();
+  let done = 0;
+  async function keepBusy(caller) {
+    for (let turn = 0; turn < 2; turn++, done++) await store.atomicInt(`x${caller}`).addAndFetch(1);
+  }
+  const backlog = times(256 * 60, keepBusy);
+  await vi.waitUntil(() => done > 0, { timeout: 60_000, interval: 1 });
+  const doneBefore = done;
+  expect(await hold.unlock()).toBe(true);
+  expect(done - doneBefore).toBeLessThan(256 * 4);
+  // Its answer takes 60 commits, which is over half of its lease.
+  expect(await store.mutex("late", { lease: 1000 }).withLockAsync(() => "held")).toBe("held");
+  await backlog;
+});
+
+test("the holders of a thousand permits all keep them", async () => {
+  const semaphore = storeOnSlowDisk().semaphore("x", 1000, { lease: 4000 });
+  const holds = await times(1000, () => semaphore.tryAcquire());
+  await sleep(4500);
+  expect(holds.filter(({ signal }) => signal.aborted)).toEqual([]);
+});
+
+const hasRowid = (database) =>
+  valueOf(database, "SELECT wr FROM pragma_table_list('multiplatform_atomics')") === 0;
+
+test.each([
+  ["a long text", (store) => store.atomicReference("large").store("x".repeat(5000))],
+  ["many rows", (store) => times(2000, (turn) => store.atomicInt(`x${turn}`).store(1))],
+])("a table gets a rowid for %s, while a store of ef00471 goes on", async (_, fill) => {
+  for (const filler of ["old", "new"]) {
+    const file = freshFile();
+    const database = connect(file);
+    const stores = { old: released.sqliteStore(connect(file)), new: openStore(file) };
+    await stores.old.atomicInt("n", 0, { ttl: 600_000 }).store(41);
+    database.exec(`CREATE VIEW mine AS SELECT key FROM multiplatform_atomics;
+      CREATE INDEX by_field ON multiplatform_atomics (field)`);
+    const schema = () =>
+      valueOf(
+        database,
+        "SELECT group_concat(name) FROM (SELECT name FROM sqlite_master WHERE sql IS NOT NULL ORDER BY name)",
+      );
+    const before = schema();
+    await fill(stores[filler]);
+    const rows = valueOf(database, "SELECT count(*) FROM mine");
+    expect(await stores.new.atomicInt("n").incrementAndFetch()).toBe(42);
+    expect([hasRowid(database), schema()]).toEqual([true, before]);
+    expect(await stores.old.atomicInt("n").incrementAndFetch()).toBe(43);
+    expect(valueOf(database, "SELECT count(*) FROM mine")).toBe(rows);
+    expect(valueOf(database, "SELECT count(expiry) FROM multiplatform_atomics")).toBe(1);
+  }
+});
+
+test.each([1, 250, 1000])(
+  "the file stays flat under runs that write %i keys and end",
+  async (keys) => {
+    const database = connect(freshFile());
+    database.exec("PRAGMA synchronous = OFF");
+    vi.useFakeTimers({ toFake: ["Date"] });
+    onTestFinished(() => vi.useRealTimers());
+    for (let run = 0; run < 10; run++) {
+      const store = sqliteStore(database);
+      await store.atomicInt("runs").incrementAndFetch();
+      await times(keys, (at) => store.atomicBoolean(`${run}:${at}`, false, { ttl: 5 }).store(true));
+      await store.close();
+      vi.setSystemTime(Date.now() + 10);
+    }
+    expect(valueOf(database, "SELECT count(*) FROM multiplatform_atomics")).toBe(keys + 1);
+  },
+);
+
+test.each([
+  [1000, true],
+  [0, false],
+])(
+  "with wal_autocheckpoint %i, two writers start the WAL again: %s",
+  async (pages, isRestarted) => {
+    const file = freshFile();
+    const stores = [0, 1].map(() => {
+      const database = connect(file);
+      database.exec(`PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = ${pages}`);
+      return sqliteStore(database);
+    });
+    for (let turn = 0; turn < 2000; turn++)
+      await stores[turn % 2].atomicInt("x").incrementAndFetch();
+    // The automatic checkpoint alone would let it reach 1,000 pages.
+    expect(statSync(`${file}-wal`).size < 600 * 4096).toBe(isRestarted);
+  },
+);
+
+test("libsql's promise API, and a connection that drops parameters, are refused at once", () => {
+  const database = connect(freshFile());
+  const dropping = {
+    exec: (sql) => database.exec(sql),
+    prepare: (sql) => ({ get: () => database.prepare(sql).get() }),
+  };
+  for (const given of [new AsyncDatabase(":memory:"), dropping]) {
+    expect(() => sqliteStore(given)).toThrow(TypeError);
+    expect(() => sqliteStore(given)).toThrow(/a synchronous connection/);
+  }
+  expect(valueOf(database, "PRAGMA page_count")).toBe(0);
+});
