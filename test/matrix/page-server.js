@@ -10,18 +10,14 @@ export const ISOLATION = {
   "Cross-Origin-Embedder-Policy": "require-corp",
 };
 
-/**
- * Serves `html` and the scripts in `folder` on loopback to a browser, and returns what the page posts
- * to /result. `launch(origin)` may give the browser more `flags` and `variables`.
- */
-export async function runPage(
-  browser,
-  { folder, html, headers, launch, query = "", timeout = 120_000 },
-) {
+/** Serves `html` and the scripts in `folder` on loopback while `use(origin, server)` runs. */
+export async function withPageServer({ folder, html, headers }, use) {
   const server = createServer(async (request, response) => {
     // Parsing as a URL resolves any `..`.
     const { pathname } = new URL(request.url, "http://127.0.0.1");
     if (pathname === "/result") server.emit("result", await json(request));
+    if (pathname === "/clear-site-data")
+      return response.setHeader("Clear-Site-Data", '"storage"').end();
     const body =
       pathname === "/" ? html : await readFile(join(folder, pathname)).catch(() => undefined);
     response
@@ -33,15 +29,24 @@ export async function runPage(
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   try {
-    const posted = once(server, "result", { signal: AbortSignal.timeout(timeout) });
-    posted.catch(() => {});
-    const origin = `http://127.0.0.1:${server.address().port}`;
-    const [result] = await showUntil(browser, `${origin}/?${query}`, posted, launch?.(origin));
-    if (result.error) throw new Error(result.error);
-    return result;
+    return await use(`http://127.0.0.1:${server.address().port}`, server);
   } finally {
     server.close().closeAllConnections();
   }
+}
+
+/**
+ * Shows such a page in a browser, and returns what it posts to /result. `launch(origin)` may give the
+ * browser more `flags` and `variables`.
+ */
+export function runPage(browser, { launch, query = "", timeout = 120_000, ...site }) {
+  return withPageServer(site, async (origin, server) => {
+    const posted = once(server, "result", { signal: AbortSignal.timeout(timeout) });
+    posted.catch(() => {});
+    const [result] = await showUntil(browser, `${origin}/?${query}`, posted, launch?.(origin));
+    if (result.error) throw new Error(result.error);
+    return result;
+  });
 }
 
 export function pageWith(script, head = "") {

@@ -14,12 +14,16 @@ export function freshFile() {
 
 export function connect(file) {
   const database = new Database(file);
-  onTestFinished(() => database.close());
+  // node:sqlite refuses to close twice.
+  onTestFinished(() => database.isOpen === false || database.close());
   return database;
 }
 
-/** The first column of the first row. */
-export const valueOf = (database, sql) => Object.values(database.prepare(sql).all()[0])[0];
+/** The first column of the first row, which is a bigint on some connections. */
+export function valueOf(database, sql) {
+  const [value] = Object.values(database.prepare(sql).all()[0]);
+  return typeof value === "bigint" ? Number(value) : value;
+}
 
 /** A store on a connection of its own. Flushing matters only in a power cut. */
 export function openStore(file, options) {

@@ -129,13 +129,14 @@ async function audit() {
       problems.push(`${name} is ${stored} after ${told.length}`);
     calls += told.length;
   }
-  const first = (sql) => Object.values(database.prepare(sql).get())[0];
+  const first = (sql) => String(Object.values(database.prepare(sql).get())[0]);
   const facts = [
     "SELECT count(*) FROM orders",
     "PRAGMA journal_mode",
     "PRAGMA integrity_check",
   ].map(first);
-  if (!isDeepStrictEqual(facts, [orders, mode, "ok"])) problems.push(`The file has ${facts}`);
+  if (!isDeepStrictEqual(facts, [String(orders), mode, "ok"]))
+    problems.push(`The file has ${facts}`);
   console.log(JSON.stringify({ calls, problems }));
 }
 

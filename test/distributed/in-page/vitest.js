@@ -1,4 +1,4 @@
-// As much of vitest as the conformance suite uses, around its own matchers, to run that in a page.
+// As much of vitest as the conformance suite uses, around its own matchers, to run that in a page or on Bun.
 import { chai, JestAsymmetricMatchers, JestChaiExpect, JestExtend } from "@vitest/expect";
 import { setTimeout as sleep } from "./node.js";
 
@@ -14,6 +14,9 @@ test.each = (cases) => (name, body) =>
 
 export const describe = (_, define) => define();
 
+const cleanUps = [];
+export const onTestFinished = (cleanUp) => cleanUps.unshift(cleanUp);
+
 export const vi = {
   async waitUntil(condition, { interval }) {
     while (!(await condition())) await sleep(interval);
@@ -21,7 +24,7 @@ export const vi = {
 };
 
 /** Gives how many passed, and throws if any failed. */
-export async function runTests(isWanted, afterEach) {
+export async function runTests(isWanted = () => true, afterEach) {
   const wanted = tests.filter(([name]) => isWanted(name));
   const failures = [];
   for (const [name, body] of wanted) {
@@ -30,7 +33,8 @@ export async function runTests(isWanted, afterEach) {
     } catch (error) {
       failures.push(`${name}: ${error}`);
     }
-    await afterEach();
+    for (const cleanUp of cleanUps.splice(0)) await cleanUp();
+    await afterEach?.();
   }
   if (failures.length > 0) throw new Error(failures.join("\n"));
   return wanted.length;

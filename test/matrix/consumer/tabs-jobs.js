@@ -35,15 +35,3 @@ export const JOBS = {
   },
   close: () => void setTimeout(() => globalThis.close()),
 };
-
-export function serve(name) {
-  const channel = new BroadcastChannel(name);
-  channel.onmessage = async ({ data: [job, argument] }) => {
-    try {
-      channel.postMessage({ result: await JOBS[job](argument) });
-    } catch (error) {
-      channel.postMessage({ error: `${name}: ${error}` });
-    }
-  };
-  channel.postMessage({});
-}

@@ -1,20 +1,10 @@
 // The first tab opens two more and a worker, leads them through the checks, reloads itself and reports.
 import { indexedDbStore } from "multiplatform-atomics/distributed";
+import { leadOrServe, start, startTab } from "./remote-tabs.js";
 import { checkRows, checkValues, ROWS, same, writeValues } from "./table-fixture.js";
-import { JOBS, serve, store, TURNS } from "./tabs-jobs.js";
+import { JOBS, store, TURNS } from "./tabs-jobs.js";
 
 const STORE = "multiplatform-atomics";
-
-async function start(name, open) {
-  const channel = new BroadcastChannel(name);
-  const answer = () =>
-    new Promise((resolve, reject) => {
-      channel.onmessage = ({ data }) =>
-        data.error ? reject(new Error(data.error)) : resolve(data.result);
-    });
-  await Promise.all([answer(), open()]);
-  return (...order) => (channel.postMessage(order), answer());
-}
 
 /** Fails if the request is blocked. */
 function settled(request) {
@@ -28,12 +18,11 @@ function settled(request) {
 const failureOf = (promise) => promise.then(() => "no error", String);
 
 async function checkTabs() {
-  const tab = (name) => start(name, () => open(`/?tab=${name}`, "_blank", "noopener"));
   const worker = await start(
     "worker",
     () => new Worker("/out/tabs/tabs-worker.js", { type: "module" }),
   );
-  const [second, third] = [await tab("second"), await tab("third")];
+  const [second, third] = [await startTab("second"), await startTab("third")];
 
   await Promise.all([JOBS.count(), ...[second, third, worker].map((ask) => ask("count"))]);
   const load = (name) => store.atomicInt(name).load();
@@ -109,11 +98,4 @@ async function lead() {
   await new Promise(() => location.reload());
 }
 
-const post = (result) => fetch("/result", { method: "POST", body: JSON.stringify(result) });
-const name = new URLSearchParams(location.search).get("tab");
-if (name) serve(name);
-else
-  lead().then(
-    () => post({}),
-    (error) => post({ error: `${error}\n${error.stack}` }),
-  );
+leadOrServe(lead, JOBS);

@@ -1,3 +1,4 @@
-import { serve } from "./tabs-jobs.js";
+import { serveJobs } from "./remote-tabs.js";
+import { JOBS } from "./tabs-jobs.js";
 
-serve("worker");
+serveJobs("worker", JOBS);

@@ -5,12 +5,14 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { root, run } from "../../support/child.js";
-import { BROWSERS, browserVersion } from "../browsers.js";
+import { BROWSERS } from "../browsers.js";
 import { extractExamples } from "../../support/doc-examples.js";
 import { bundle } from "../bundlers.js";
 import { drivePage } from "../driven-page.js";
 import { pageWith, runPage } from "../page-server.js";
 import { binOf, nodeOf, resultIn, versionOf } from "../tools.js";
+import { sqliteDriverRows } from "./sqlite-drivers.js";
+import { inBrowser, tabLifeCycleRows } from "./tab-life-cycle.js";
 
 const SQLITE = [
   ["node:sqlite", "node", nodeOf("node")],
@@ -169,19 +171,14 @@ async function checkRecipe(page, url, { folder }) {
   await until(second, "leads", false);
 }
 
-const inBrowser = (browser, what, runRow) => ({
-  consumer: `indexedDbStore in ${browser}, ${what}`,
-  version: () => browserVersion(browser),
-  expected: {},
-  run: runRow,
-});
-
 export const storeRows = [
   ...SQLITE,
+  ...sqliteDriverRows,
   ...Object.keys(BROWSERS).flatMap((browser) => [
     inBrowser(browser, "conformance", (installed) => runConformance(browser, installed)),
     inBrowser(browser, "three tabs and a worker", (installed) => runTabs(browser, installed)),
   ]),
+  ...tabLifeCycleRows,
   inBrowser("Chromium", "full or denied", withExample(checkRefusals)),
   inBrowser("Chromium", "the docs' module", withExample(checkRecipe)),
   inBrowser(
