@@ -1,4 +1,4 @@
-// Measures in the first tab, and opens a second one for the hand-offs.
+// Measures in the first tab, and opens others for the hand-offs.
 import { update } from "idb-keyval";
 import { indexedDbStore } from "multiplatform-atomics/distributed";
 import { compare, median } from "../measure.js";
@@ -21,6 +21,12 @@ async function measure() {
     const result = await compare(ours, theirs, 20, callers === 1 ? 200 : 5);
     rows.push({ name: `IndexedDB add, ${who}`, against: "idb-keyval's update", max, ...result });
   }
+  const [ours, theirs] = [
+    () => mutex.withLockAsync(() => {}),
+    () => navigator.locks.request("lock", () => {}),
+  ].map((call) => timedCalls(1, call));
+  const result = await compare(ours, theirs, 20, 100);
+  rows.push({ name: "IndexedDB lock + unlock", against: "navigator.locks", ...result });
   open("/?second", "_blank", "noopener");
   await heard();
   const handOffs = [];
@@ -32,15 +38,27 @@ async function measure() {
     await hold.unlock();
     handOffs.push((await taken) - releasedAt);
   }
-  return { rows, handOff: median(handOffs) };
+  const takeOvers = [];
+  while (takeOvers.length < 11) {
+    open("/?closing", "_blank", "noopener");
+    await heard();
+    const [takenAt, closedAt] = await Promise.all([mutex.withLockAsync(now), heard()]);
+    takeOvers.push(takenAt - closedAt);
+  }
+  return { rows, handOff: median(handOffs), takeOver: median(takeOvers) };
 }
 
 if (location.search === "?second") {
-  channel.onmessage = () => {
+  channel.onmessage = ({ data }) => {
+    if (data !== "take") return;
     setTimeout(() => channel.postMessage("waiting"), 50);
     mutex.withLockAsync(() => channel.postMessage(now()));
   };
   channel.postMessage("ready");
+} else if (location.search === "?closing") {
+  await mutex.lockAsync();
+  channel.postMessage("holding");
+  setTimeout(() => (channel.postMessage(now()), close()), 300);
 } else {
   const result = await measure().catch((error) => ({ error: String(error) }));
   await fetch("/result", { method: "POST", body: JSON.stringify(result) });

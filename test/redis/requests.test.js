@@ -19,6 +19,20 @@ withRedis(startServer, (server) => {
     expect(texts.map((text) => text.includes("marker"))).toEqual([false, false, false]);
   });
 
+  test("a reference's write that has given up comparing still leaves a key of another type", async () => {
+    const { store, client } = await openStore("ioredis", server.port);
+    const reference = store.atomicReference("x");
+    await reference.store(0);
+    const evalsha = client.evalsha.bind(client);
+    let races = 0;
+    client.evalsha = (...args) => {
+      client.set(reference.key, args.includes("expect") ? `mpa1:value::${++races}` : "other text");
+      return evalsha(...args);
+    };
+    await expect(reference.store("mine")).rejects.toThrow(/found other text/);
+    expect([races, await client.get(reference.key)]).toEqual([16, "other text"]);
+  });
+
   describe.each(LIBRARIES)("%s", (library) => {
     test("a burst on a cold server sends a script's text a few times at most", async () => {
       const { store, client } = await openStore(library, server.port);

@@ -121,7 +121,8 @@ for (const mode of JOURNAL_MODES) {
       const database = connect(applicationFile(mode).file);
       const store = sqliteStore(database);
       const [large, small] = [store.atomicReference("large"), store.atomicReference("small")];
-      await small.store(1);
+      // Through an object of its own, so that both writes below read first, and then share a transaction.
+      await store.atomicReference("small").store(1);
       database.exec(`PRAGMA max_page_count = ${valueOf(database, "PRAGMA page_count")}`);
       const [error] = await Promise.all([
         failureOf(large.store("x".repeat(50_000))),
