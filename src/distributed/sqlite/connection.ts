@@ -94,7 +94,7 @@ export class Connection {
     this.#begin("BEGIN");
     try {
       // Any statement that looks at the file takes the read lock, and this is the cheapest.
-      this.exec("PRAGMA schema_version");
+      this.exec("SELECT 1 FROM sqlite_master WHERE 0");
       return work();
     } finally {
       this.#rollBack();

@@ -55,6 +55,14 @@ class KeyQueue extends Queue<Pending> {
   }
 }
 
+/** One of the two loops that run transactions. */
+interface Loop {
+  readonly mayWrite: boolean;
+  /** The most urgent first. */
+  readonly lists: readonly Set<KeyQueue>[];
+  isRunning?: boolean;
+}
+
 /** The jobs that a batch has of one key, and the queues at whose front they stand. */
 interface Group {
   readonly queues: KeyQueue[];
@@ -93,8 +101,11 @@ export class Scheduler {
   readonly #releases = new Set<KeyQueue>();
   readonly #writes = new Set<KeyQueue>();
   readonly #reads = new Set<KeyQueue>();
-  /** The values of `mayWrite` for which `serve` is at work. */
-  readonly #beingServed = new Set<boolean>();
+  readonly #writeLoop: Loop = {
+    mayWrite: true,
+    lists: [this.#renewals, this.#releases, this.#writes],
+  };
+  readonly #readLoop: Loop = { mayWrite: false, lists: [this.#reads] };
   readonly #serve: (batches: Iterable<Batch>) => Promise<void>;
   /** A process may end before it has written many, so its first write sweeps too. */
   #unsweptRows = SWEEP_AFTER;
@@ -115,10 +126,10 @@ export class Scheduler {
 
   /** Rejects the jobs that are in no batch: all of them, or those that wait for one kind of transaction. */
   rejectWaiting(error: unknown, mayWrite?: boolean): void {
-    const kinds = mayWrite === undefined ? [true, false] : [mayWrite];
-    for (const queue of kinds
-      .flatMap((kind) => this.#listsFor(kind))
-      .flatMap((list) => [...list])) {
+    const loops = [this.#writeLoop, this.#readLoop].filter(
+      (it) => it.mayWrite === (mayWrite ?? it.mayWrite),
+    );
+    for (const queue of loops.flatMap(({ lists }) => lists).flatMap((list) => [...list])) {
       const running = queue.take(queue.running);
       for (const { reject } of queue.take(queue.size)) reject(error);
       queue.putBack(running);
@@ -131,10 +142,6 @@ export class Scheduler {
     let queue = this.#byKey.get(key);
     if (!queue) this.#byKey.set(key, (queue = new KeyQueue(key)));
     return queue;
-  }
-
-  #listsFor(mayWrite: boolean): Set<KeyQueue>[] {
-    return mayWrite ? [this.#renewals, this.#releases, this.#writes] : [this.#reads];
   }
 
   #readyListFor(queue: KeyQueue): Set<KeyQueue> | undefined {
@@ -150,28 +157,28 @@ export class Scheduler {
     const list = this.#readyListFor(queue);
     if (list !== queue.readyList) queue.readyList?.delete(queue);
     queue.readyList = list?.add(queue);
-    if (list) this.#startServing(list !== this.#reads);
+    if (list) this.#start(list === this.#reads ? this.#readLoop : this.#writeLoop);
     else if (this.#byKey.get(queue.key) === queue) this.#byKey.delete(queue.key);
   }
 
-  #startServing(mayWrite: boolean): void {
-    if (this.#beingServed.has(mayWrite)) return;
-    this.#beingServed.add(mayWrite);
+  #start(loop: Loop): void {
+    if (loop.isRunning) return;
+    loop.isRunning = true;
     // The delay lets the other calls of this tick join.
-    void Promise.resolve(this.#batches(mayWrite)).then(this.#serve);
+    void Promise.resolve(this.#batches(loop)).then(this.#serve);
   }
 
-  *#batches(mayWrite: boolean): Iterable<Batch> {
-    for (let groups; (groups = this.#nextGroups(mayWrite)).length > 0;) {
-      yield this.#batchOf(groups, mayWrite);
+  *#batches(loop: Loop): Iterable<Batch> {
+    for (let groups; (groups = this.#nextGroups(loop)).length > 0;) {
+      yield this.#batchOf(groups, loop.mayWrite);
     }
-    this.#beingServed.delete(mayWrite);
+    loop.isRunning = false;
   }
 
-  #nextGroups(mayWrite: boolean): Group[] {
+  #nextGroups({ mayWrite, lists }: Loop): Group[] {
     const groups = new Map<string, Group>();
     let weight = 0;
-    for (const list of this.#listsFor(mayWrite)) {
+    for (const list of lists) {
       for (const queue of list) {
         for (let next; (next = queue.at(queue.running)) && (mayWrite || !next.job.mayWrite);) {
           weight += next.runsAlone ? Infinity : next.job.weight;
