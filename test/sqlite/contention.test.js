@@ -90,14 +90,15 @@ for (const mode of JOURNAL_MODES) {
       const other = openStore(file);
       await Promise.all([other.mutex("m").lockAsync(), other.semaphore("s", 3).acquireAsync()]);
       application.exec("BEGIN IMMEDIATE");
-      const write = store.atomicInt("y").incrementAndFetch();
+      const writes = times(600, (at) => store.atomicInt(`y${at}`).incrementAndFetch());
+      await firstTry();
       const answers = await Promise.all([
         store.semaphore("s", 3).available(),
         store.mutex("m").tryLock(),
         store.atomicInt("x").compareAndSet(1, 2),
       ]);
       application.exec("COMMIT");
-      expect([...answers, await write]).toEqual([2, undefined, false, 1]);
+      expect([...answers, ...new Set(await writes)]).toEqual([2, undefined, false, 1]);
     });
 
     test("a key whose write fails takes no other key's call with it, then or later", async () => {
@@ -137,11 +138,25 @@ for (const mode of JOURNAL_MODES) {
 test("a write gets in between readers that overlap, and so does a renewal", async () => {
   const { file } = applicationFile("delete");
   const store = openStore(file);
-  const hold = await store.mutex("m", { lease: 2000 }).lockAsync();
+  const hold = await store.mutex("m", { lease: 4500 }).lockAsync();
   startOverlappingReaders(file);
-  await sleep(2500);
+  await sleep(4600);
   for (const count of [1, 2, 3]) expect(await store.atomicInt("x").incrementAndFetch()).toBe(count);
   expect([hold.signal.aborted, await hold.unlock()]).toEqual([false, true]);
+});
+
+test("a write that waits for a read of a second keeps no other reader out", async () => {
+  const { file, application } = applicationFile("delete");
+  const [store, newcomer] = [openStore(file), connect(file)];
+  newcomer.exec("PRAGMA busy_timeout = 0");
+  await store.atomicInt("x").store(1);
+  application.exec("BEGIN; SELECT * FROM orders");
+  const write = store.atomicInt("x").incrementAndFetch();
+  for (const end = Date.now() + 1300; Date.now() < end; await sleep(1)) {
+    newcomer.exec("SELECT * FROM orders");
+  }
+  application.exec("COMMIT");
+  expect(await write).toBe(2);
 });
 
 /** Resolves once the store's write keeps new readers out, while one long read goes on. */

@@ -51,6 +51,32 @@ test("a release passes a backlog, and a lock that was granted behind one is hand
   await backlog;
 });
 
+test("a release passes a backlog on its own name", async () => {
+  const semaphore = openStore(freshFile()).semaphore("x", 1);
+  const hold = await semaphore.acquireAsync();
+  const tries = times(5000, () => semaphore.tryAcquire());
+  expect(await hold.unlock()).toBe(true);
+  const winner = (await tries).findIndex(Boolean);
+  expect([winner >= 0, winner < 100]).toEqual([true, true]);
+});
+
+test("a semaphore that is always being released holds up no other key", async () => {
+  const store = openStore(freshFile());
+  const semaphore = store.semaphore("x", 200);
+  let [holds, holdsMeanwhile] = [0, undefined];
+  const clients = times(1000, async () => {
+    while (holdsMeanwhile === undefined && holds < 20_000) {
+      if (await (await semaphore.tryAcquire())?.unlock()) holds++;
+    }
+  });
+  await vi.waitUntil(() => holds > 500, { timeout: 60_000, interval: 1 });
+  const holdsBefore = holds;
+  for (let turn = 0; turn < 5; turn++) await store.atomicInt("other").incrementAndFetch();
+  holdsMeanwhile = holds - holdsBefore;
+  await clients;
+  expect(holdsMeanwhile).toBeLessThan(1500);
+});
+
 test("the holders of a thousand permits all keep them", async () => {
   const semaphore = storeOnSlowDisk().semaphore("x", 1000, { lease: 4000 });
   const holds = await times(1000, () => semaphore.tryAcquire());
@@ -113,8 +139,8 @@ test.each([
   "with wal_autocheckpoint %i, two writers start the WAL again: %s",
   async (pages, isRestarted) => {
     const file = freshFile();
-    const stores = [0, 1].map(() => {
-      const database = connect(file);
+    const databases = [connect(file), connect(file)];
+    const stores = databases.map((database) => {
       database.exec(`PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = ${pages}`);
       return sqliteStore(database);
     });
@@ -122,6 +148,7 @@ test.each([
       await stores[turn % 2].atomicInt("x").incrementAndFetch();
     // The automatic checkpoint alone would let it reach 1,000 pages.
     expect(statSync(`${file}-wal`).size < 600 * 4096).toBe(isRestarted);
+    expect(valueOf(databases[0], "PRAGMA wal_autocheckpoint")).toBe(pages);
   },
 );
 

@@ -15,6 +15,11 @@ export class Queue<T> {
     this.#items.push(item);
   }
 
+  /** At the end, if there are fewer items than `position`. Takes time for those behind it. */
+  insert(position: number, item: T): void {
+    this.#items.splice(this.#head + position, 0, item);
+  }
+
   take(count: number): T[] {
     const taken = this.#items.slice(this.#head, this.#head + count) as T[];
     this.#items.fill(undefined, this.#head, this.#head + count);

@@ -18,7 +18,8 @@ export class Announcements {
   announce(key: string): void {
     this.#listeners.call(key);
     this.#open()?.postMessage(key);
-    this.#closeIfUnused();
+    // The other announcements of the same transaction come first.
+    void Promise.resolve().then(() => this.#closeIfUnused());
   }
 
   listen(key: string, listener: Listener): () => void {

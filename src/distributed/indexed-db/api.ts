@@ -12,7 +12,7 @@ export interface OpenRequest extends Request<Database> {
 }
 
 export interface Database {
-  readonly objectStoreNames: { contains(name: string): boolean };
+  readonly objectStoreNames: ArrayLike<string> & { contains(name: string): boolean };
   onversionchange: (() => void) | null;
   onclose: (() => void) | null;
   createObjectStore(name: string): { createIndex(name: string, path: string): unknown };
@@ -58,10 +58,11 @@ export const web = globalThis as unknown as {
     upperBound(upper: unknown): unknown;
   };
   BroadcastChannel?: new (name: string) => Broadcast;
+  document?: object;
   navigator?: { locks?: LockManager };
   addEventListener?(
     type: string,
-    listener: (event: { persisted?: boolean }) => void,
+    listener: (event: { target: unknown; persisted?: boolean }) => void,
     options: { capture: boolean },
   ): void;
 };

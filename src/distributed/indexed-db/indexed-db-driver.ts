@@ -2,8 +2,9 @@ import type { Claim, Verdict } from "../driver.js";
 import { ignore } from "../support/errors.js";
 import { startTimer } from "../support/time.js";
 import { type Blockers, TableDriver } from "../tables/table-driver.js";
-import { isGone, Owner, ownerIdOf } from "./liveness.js";
+import { isGone, onGone, Owner, ownerIdOf } from "./liveness.js";
 import { onSuspend } from "./page-lifecycle.js";
+import { webLocks } from "./web-locks.js";
 
 /** A claim of this store, from its first request until it neither holds nor waits. */
 interface Registration {
@@ -11,8 +12,8 @@ interface Registration {
   /** The claim under the id that is stored, which is known once the owner is ready. */
   stored?: Claim;
   isUnlocking: boolean;
-  /** By the ids of the owners that it waits for. */
-  readonly watches: Map<string, AbortController>;
+  /** Each ends the watch on an owner that it waits for. */
+  watches: (() => void)[];
   stopExpiry(): void;
 }
 
@@ -32,8 +33,12 @@ export class IndexedDbDriver extends TableDriver {
       await registration.owner.ready;
       const stored = storedClaim(registration, claim);
       const verdict = await super.lock(stored, queues);
+      if (ownerIdOf(stored.id) && !webLocks()) {
+        await super.unlock(stored);
+        this.#end(registration);
+      }
       if (registration.isUnlocking) return verdict;
-      // The page was left meanwhile, so others may have taken the claim for dead.
+      // Others may take the claim for dead if its Web Lock has proved unreliable, or the page was left.
       if (!this.#active.has(registration)) continue;
       this.#watch(registration, queues ? verdict.blockers : []);
       if ("token" in verdict) this.#expireAfterLease(registration, claim);
@@ -86,7 +91,7 @@ export class IndexedDbDriver extends TableDriver {
     const registration: Registration = {
       owner: this.#owner!,
       isUnlocking: false,
-      watches: new Map(),
+      watches: [],
       stopExpiry: ignore,
     };
     this.#registrations.set(claim, registration);
@@ -110,21 +115,16 @@ export class IndexedDbDriver extends TableDriver {
   }
 
   /** From now on evicts the claims of just these blockers' owners when those are gone, which wakes the waiters. */
-  #watch({ watches, stored }: Registration, blockers: readonly string[]): void {
-    const owners = this.#otherOwners(blockers);
-    for (const [ownerId, watch] of watches) {
-      if (owners.delete(ownerId)) continue;
-      watch.abort();
-      watches.delete(ownerId);
-    }
-    for (const ownerId of owners) {
-      const watch = new AbortController();
-      watches.set(ownerId, watch);
-      isGone(ownerId, watch.signal)
-        .then(async (gone) => gone && this.evict(stored!, (id) => ownerIdOf(id) === ownerId))
-        // The waiter's next look begins the watch again.
-        .catch(() => watches.delete(ownerId));
-    }
+  #watch(registration: Registration, blockers: readonly string[]): void {
+    const earlier = registration.watches;
+    registration.watches = Array.from(this.#otherOwners(blockers), (ownerId) =>
+      onGone(ownerId, () => {
+        // If this fails, the waiter's next look begins the watch again.
+        this.evict(registration.stored!, (id) => ownerIdOf(id) === ownerId).catch(ignore);
+      }),
+    );
+    // Only now, so that the watch on an owner who is still in the way goes on.
+    for (const stop of earlier) stop();
   }
 
   /** Tells whether any were gone. */

@@ -13,9 +13,9 @@ import { BUSY_TIMEOUT, type Job, type JobResult, type Table } from "../tables/ta
 import { Announcements } from "./announcements.js";
 import type { Database } from "./api.js";
 import { openDatabase, ROWS } from "./database.js";
-import { distrustWebLocks } from "./liveness.js";
 import { onSuspend, untilResumed } from "./page-lifecycle.js";
 import { BatchTransaction } from "./transaction.js";
+import { checkEpoch } from "./web-locks.js";
 
 /** What a connection that was closed or lost fails with. */
 const LOST = ["InvalidStateError", "UnknownError", "AbortError"];
@@ -40,6 +40,7 @@ export class IndexedDbTable implements Table {
   /** Each with the connection that it runs on. */
   readonly #transactions = new Map<BatchTransaction, Promise<Database>>();
   #connection: Promise<Database> | undefined;
+  readonly #opened = new WeakSet<Promise<Database>>();
   #stopWatchingPage = ignore;
   #isClosed = false;
 
@@ -83,8 +84,8 @@ export class IndexedDbTable implements Table {
   }
 
   async #run(batch: Batch): Promise<void> {
-    const isFresh = !this.#connection;
     const connection = (this.#connection ??= this.#connect());
+    const wasOpen = this.#opened.has(connection);
     const transaction = new BatchTransaction(connection, batch);
     this.#transactions.set(transaction, connection);
     const stopWatchdog = startWatchdog(BUSY_TIMEOUT, () => {
@@ -98,19 +99,24 @@ export class IndexedDbTable implements Table {
       if (this.#connection === connection) this.#disconnect();
       if (cause instanceof UnknownOutcomeError) batch.reject(cause);
       else if (this.#isClosed && !wasClosed) batch.reject(storeClosed());
-      else this.#handleFailure(batch, cause, isFresh);
+      else if (this.#isWorthAnotherTry(cause, connection, wasOpen)) batch.resolve([]);
+      else this.#fail(batch, cause);
     } finally {
       stopWatchdog();
       this.#transactions.delete(transaction);
     }
   }
 
-  /** Nothing has been written. */
-  #handleFailure(batch: Batch, cause: unknown, wasConnectionFresh: boolean): void {
+  /** A connection that fails in its first use would fail again, unless it was merely closed meanwhile. */
+  #isWorthAnotherTry(cause: unknown, connection: Promise<Database>, wasOpen: boolean): boolean {
     const { name } = cause as Error;
-    if (cause === SUSPENDED || (!wasConnectionFresh && LOST.includes(name))) {
-      return batch.resolve([]);
-    }
+    const wasClosed = name === "InvalidStateError" && this.#opened.has(connection);
+    return cause === SUSPENDED || wasClosed || (wasOpen && LOST.includes(name));
+  }
+
+  /** Nothing has been written. */
+  #fail(batch: Batch, cause: unknown): void {
+    const { name } = cause as Error;
     if (cause instanceof StoredDataError) return batch.reject(cause);
     const why = REASONS[name] ?? messageOf(cause);
     const error = new Error(`Cannot use the IndexedDB database ${quote(this.#name)}: ${why}`, {
@@ -123,15 +129,17 @@ export class IndexedDbTable implements Table {
   }
 
   #connect(): Promise<Database> {
-    const connection = openDatabase(this.#name);
-    const onClose = (): void => {
-      distrustWebLocks();
-      for (const [transaction, used] of this.#transactions) {
-        if (used !== connection) continue;
-        transaction.abandon(errorNamed("AbortError", "the browser has closed the connection"));
-      }
-    };
-    connection.then((database) => (database.onclose = onClose), ignore);
+    const connection: Promise<Database> = openDatabase(this.#name).then(async (database) => {
+      database.onclose = () => {
+        for (const [transaction, used] of this.#transactions) {
+          if (used !== connection) continue;
+          transaction.abandon(errorNamed("AbortError", "the browser has closed the connection"));
+        }
+      };
+      await checkEpoch();
+      this.#opened.add(connection);
+      return database;
+    });
     // A frozen tab's transaction would hold up all other tabs, and its connection their upgrades.
     this.#stopWatchingPage = onSuspend(() => this.#abortAll(SUSPENDED));
     return connection;

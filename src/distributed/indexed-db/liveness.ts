@@ -1,8 +1,10 @@
+import { Listeners } from "../calls/listeners.js";
 import { steadyNow } from "../support/time.js";
 import { uniqueId } from "../support/unique-id.js";
-import { type Broadcast, type LockManager, web } from "./api.js";
+import { type Broadcast, web } from "./api.js";
 import { ROWS } from "./database.js";
 import { untilResumed } from "./page-lifecycle.js";
+import { distrustWebLocks, webLocks } from "./web-locks.js";
 
 /*
  * Tells that the tab or worker behind a claim is gone, without waiting for its lease. While a store has
@@ -10,13 +12,13 @@ import { untilResumed } from "./page-lifecycle.js";
  * that lock's id into theirs. It takes the Web Lock before it stores a claim, and never takes the same one
  * again. So whoever reads such a claim and then finds the Web Lock free knows that the claim is dead.
  *
- * That needs both to see the same Web Locks. Once a site's data has been cleared, Chromium gives new tabs
- * other Web Locks than the tabs that were open. So a tab that has seen a sign of that stops using them,
- * and since it may see none, an owner whose Web Lock seems free gets a moment to answer a ping.
+ * That needs both to see the same Web Locks, which web-locks.ts checks. It cannot tell if other code of the
+ * page used them before the site's data was cleared, and a store only afterwards. So an owner whose Web
+ * Lock seems free also gets a moment to answer a ping.
  */
 
 /** In milliseconds. It is most of the time that the lock of a dead tab takes to pass on. */
-const PING_TIMEOUT = 40;
+const PING_TIMEOUT = 25;
 /** What one round trip counts for: a fake clock must not prolong the ping, nor a stall of this thread end it. */
 const SHORTEST_TRIP = 0.01;
 const LONGEST_TRIP = 10;
@@ -24,16 +26,10 @@ const LONGEST_TRIP = 10;
 /** Other ids have neither capitals nor underscores. Earlier releases take both as part of any id. */
 const OWNED_ID = /^W([a-z\d]+)_/;
 
-let areWebLocksTrusted = true;
-
-/** From now on only leases decide, for this thread's claims and for those that it meets. */
-export function distrustWebLocks(): void {
-  areWebLocksTrusted = false;
-}
-
-function webLocks(): LockManager | undefined {
-  return areWebLocksTrusted && web.BroadcastChannel ? web.navigator?.locks : undefined;
-}
+/** One look and one watch for each owner serve all calls, however many locks it has. */
+const looks = /* @__PURE__ */ new Map<string, Promise<boolean>>();
+const watches = /* @__PURE__ */ new Map<string, AbortController>();
+const watchers = /* @__PURE__ */ new Listeners();
 
 /** Of the Web Lock, and of the channel for pings. */
 function nameOf(ownerId: string): string {
@@ -61,7 +57,7 @@ export class Owner {
   }
 
   claimIdFor(id: string): string {
-    return this.#releaseWebLock && areWebLocksTrusted ? `W${this.id}_${id}` : id;
+    return this.#releaseWebLock && webLocks() ? `W${this.id}_${id}` : id;
   }
 
   end(): void {
@@ -98,7 +94,7 @@ async function ping(ownerId: string, signal?: AbortSignal): Promise<void> {
   try {
     channel.postMessage("ping");
     // The time passes in round trips to the browser, because a hidden tab's timers fire once a second.
-    for (let waited = 0; waited < PING_TIMEOUT && areWebLocksTrusted;) {
+    for (let waited = 0; waited < PING_TIMEOUT && webLocks();) {
       const start = steadyNow();
       await isWebLockFree(ownerId, signal);
       waited += Math.min(Math.max(steadyNow() - start, SHORTEST_TRIP), LONGEST_TRIP);
@@ -112,12 +108,37 @@ async function ping(ownerId: string, signal?: AbortSignal): Promise<void> {
  * Whether the owner is known to be gone. With a signal it waits for that until the signal aborts, and
  * without one it only looks. Never rejects.
  */
-export async function isGone(ownerId: string, signal?: AbortSignal): Promise<boolean> {
+async function probe(ownerId: string, signal?: AbortSignal): Promise<boolean> {
   try {
     if (!(await isWebLockFree(ownerId, signal))) return false;
     await ping(ownerId, signal);
-    return areWebLocksTrusted;
+    return webLocks() !== undefined;
   } catch {
     return false;
   }
+}
+
+export function isGone(ownerId: string): Promise<boolean> {
+  const look = looks.get(ownerId) ?? probe(ownerId).finally(() => looks.delete(ownerId));
+  looks.set(ownerId, look);
+  return look;
+}
+
+/** Calls `listener` once the owner is gone. Returns the function that takes it back. */
+export function onGone(ownerId: string, listener: () => void): () => void {
+  const stop = watchers.add(ownerId, listener);
+  if (!watches.has(ownerId)) {
+    const watch = new AbortController();
+    watches.set(ownerId, watch);
+    void probe(ownerId, watch.signal).then((gone) => {
+      if (watches.get(ownerId) === watch) watches.delete(ownerId);
+      if (gone) watchers.call(ownerId);
+    });
+  }
+  return () => {
+    stop();
+    if (watchers.has(ownerId)) return;
+    watches.get(ownerId)?.abort();
+    watches.delete(ownerId);
+  };
 }

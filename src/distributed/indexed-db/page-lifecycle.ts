@@ -28,10 +28,15 @@ export function trackPageLifecycle(): void {
   if (isTracking) return;
   isTracking = true;
   // The window hears of the document's events while they are captured, before the document's listeners.
+  // It also hears of those that a page's own elements send under the same names.
   const options = { capture: true };
-  web.addEventListener?.("freeze", () => suspend(false), options);
+  web.addEventListener?.(
+    "freeze",
+    ({ target }) => target === web.document && suspend(false),
+    options,
+  );
   web.addEventListener?.("pagehide", ({ persisted }) => persisted && suspend(true), options);
-  web.addEventListener?.("resume", resume, options);
+  web.addEventListener?.("resume", ({ target }) => target === web.document && resume(), options);
   web.addEventListener?.("pageshow", resume, options);
 }
 

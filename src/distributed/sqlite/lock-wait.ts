@@ -1,5 +1,6 @@
 import { nextTask, steadyNow } from "../support/time.js";
 import type { Batch } from "../tables/scheduler.js";
+import { BUSY_TIMEOUT } from "../tables/table.js";
 import type { Connection } from "./connection.js";
 
 // All in milliseconds.
@@ -13,13 +14,14 @@ const LONG_WAIT = 100;
 const FIRST_DRAIN = 16;
 const BLOCKING_DRAIN = 10;
 /**
- * A drain that goes on while the event loop runs is the last resort. If a connection of this thread then
- * waits for the file, it blocks the drain that it waits for, until its own time-out.
+ * A drain that goes on while the event loop runs is the last resort, for a write that would soon fail
+ * without it. If another connection of this thread then waits for the file, it blocks the very drain that
+ * it waits for, until its own time-out.
  */
-const LONG_DRAIN_AFTER = 1000;
+const LONG_DRAIN_AFTER = 3000;
 const LONG_DRAIN = 1000;
-/** A renewal is due when a third of its lease has passed, so this leaves it half. */
-const LONG_DRAIN_AFTER_PART_OF_LEASE = 1 / 6;
+/** A renewal is due when a third of its lease has passed, so this leaves a sixth for the drain. */
+const LONG_DRAIN_AFTER_PART_OF_LEASE = 1 / 2;
 
 /**
  * SQLite has no queue for its lock: whoever asks first when it is free gets it. So the pause between
@@ -33,23 +35,36 @@ function pauseFor({ isUrgent }: Batch, waited: number): number {
 /** The time between a store's tries at a file that another has locked. */
 export class LockWait {
   /** Since the last transaction that got through. */
-  waited = 0;
+  #waited = 0;
   readonly #connection: Connection;
   #lastDrain = 0;
-  #hasDrainedLong = false;
+  #hasLongDrainHelped = false;
+  #isClosed = false;
 
   constructor(connection: Connection) {
     this.#connection = connection;
   }
 
+  /** An unlock that comes after `close` must not keep the process for long. */
+  get isTimeUp(): boolean {
+    return this.#waited > (this.#isClosed ? BUSY_TIMEOUT / 10 : BUSY_TIMEOUT);
+  }
+
+  /** From now on no lock is held between tasks, since the connection may be closed at any moment. */
+  close(): void {
+    this.#isClosed = true;
+    this.#connection.endDrain();
+    this.reset();
+  }
+
   noteSuccess(): void {
     // Readers that kept one write out tend to keep the next one out too.
-    this.#hasDrainedLong &&= this.waited > 0;
+    this.#hasLongDrainHelped &&= this.#waited > 0;
     this.reset();
   }
 
   reset(): void {
-    this.waited = this.#lastDrain = 0;
+    this.#waited = this.#lastDrain = 0;
   }
 
   /** Resolves when the next try is due. */
@@ -59,22 +74,22 @@ export class LockWait {
       batch.shortestLease * LONG_DRAIN_AFTER_PART_OF_LEASE,
     );
     // The gap between drains doubles, so that one long reader does not keep the others out.
-    const gap = Math.min(Math.max(this.#lastDrain, FIRST_DRAIN), patience / 2);
-    if (!batch.mayWrite || this.waited < this.#lastDrain + gap) {
-      return this.#sleep(pauseFor(batch, this.waited));
-    }
-    await this.#drainReaders(this.#hasDrainedLong || this.waited >= patience);
-    this.#lastDrain = this.waited;
+    const gap = Math.min(Math.max(this.#lastDrain, FIRST_DRAIN), LONG_DRAIN);
+    const due = Math.min(this.#lastDrain + gap, this.#lastDrain < patience ? patience : Infinity);
+    if (!batch.mayWrite || this.#waited < due) return this.#sleep(pauseFor(batch, this.#waited));
+    await this.#drainReaders(this.#hasLongDrainHelped || this.#waited >= patience);
+    this.#lastDrain = this.#waited;
   }
 
   async #drainReaders(mayTakeLong: boolean): Promise<void> {
     const connection = this.#connection;
     try {
       connection.beginDrain(BLOCKING_DRAIN);
-      const end = this.waited + (mayTakeLong ? LONG_DRAIN : 0);
-      while (this.waited < end && !connection.pollDrain()) {
-        this.#hasDrainedLong = true;
+      if (!mayTakeLong || this.#isClosed) return;
+      const [start, end] = [steadyNow(), this.#waited + LONG_DRAIN];
+      while (this.#waited < end && !connection.pollDrain()) {
         await this.#sleep(1);
+        this.#hasLongDrainHelped = this.#waited < end && steadyNow() - start < LONG_DRAIN;
       }
     } catch {
       // It is a writer that has the lock. Any other error meets the next try too.
@@ -86,6 +101,6 @@ export class LockWait {
   async #sleep(delay: number): Promise<void> {
     const start = steadyNow();
     await nextTask(delay);
-    this.waited += Math.max(delay, Math.min(steadyNow() - start, MAX_COUNTED_PAUSE));
+    this.#waited += Math.max(delay, Math.min(steadyNow() - start, MAX_COUNTED_PAUSE));
   }
 }

@@ -38,12 +38,12 @@ export class SqliteFile {
 
   write(jobs: readonly Job[], sweep: number): Draft[] {
     this.#setUp(true);
-    const drafts = this.#connection.write(() => {
+    const drafts = this.#checkpointer.write(() => {
       commits++;
       if (sweep > 0) this.#connection.run(SQL.sweep, Date.now(), sweep);
       return jobs.map((job) => this.#save(this.#draft(job)));
     });
-    this.#maintain();
+    if (this.#untilRowidCheck <= 0) this.#checkRowid();
     return drafts;
   }
 
@@ -96,10 +96,8 @@ export class SqliteFile {
   }
 
   /** Follows a commit, whose calls have succeeded whatever happens here. */
-  #maintain(): void {
+  #checkRowid(): void {
     try {
-      this.#checkpointer.afterCommit();
-      if (this.#untilRowidCheck > 0) return;
       this.#untilRowidCheck = addRowidIfNeeded(this.#connection) ? Infinity : SHORT_TEXT;
     } catch (error) {
       // A rebuild that finds the disk full would otherwise be tried again with every write.

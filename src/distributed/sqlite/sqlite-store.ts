@@ -5,7 +5,7 @@ import { readOptions } from "../support/options.js";
 import { nextTask, steadyNow } from "../support/time.js";
 import { type Batch, Scheduler } from "../tables/scheduler.js";
 import { TableDriver } from "../tables/table-driver.js";
-import { BUSY_TIMEOUT, type Draft, type Job, type JobResult, type Table } from "../tables/table.js";
+import type { Draft, Job, JobResult, Table } from "../tables/table.js";
 import { Connection, isLocked, type SqliteDatabase } from "./connection.js";
 import { LockWait } from "./lock-wait.js";
 import { SqliteFile } from "./sqlite-file.js";
@@ -13,22 +13,17 @@ import { Watcher } from "./watcher.js";
 
 /** After so many milliseconds of work the event loop gets a turn, and other processes the lock. */
 const MAX_STREAK = 16;
-/** How often, in milliseconds, jobs that wait for the write lock are tried without it. */
-const READ_ONLY_TRY_INTERVAL = 25;
 
 class SqliteTable implements Table {
   readonly isShared = true;
-  readonly #connection: Connection;
   readonly #file: SqliteFile;
   readonly #watcher: Watcher;
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
   readonly #readWait: LockWait;
   readonly #writeWait: LockWait;
-  #busyTimeout = BUSY_TIMEOUT;
   #streak = 0;
 
   constructor(connection: Connection) {
-    this.#connection = connection;
     this.#file = new SqliteFile(connection);
     this.#watcher = new Watcher(this.#file);
     this.#readWait = new LockWait(connection);
@@ -52,16 +47,12 @@ class SqliteTable implements Table {
   }
 
   close(): void {
-    // An unlock that comes later must not keep the process for long.
-    this.#busyTimeout = BUSY_TIMEOUT / 10;
-    this.#writeWait.reset();
     this.#scheduler.rejectWaiting(storeClosed());
-    this.#connection.endDrain();
+    this.#writeWait.close();
   }
 
   async #serve(batches: Iterable<Batch>): Promise<void> {
     let wait: LockWait | undefined;
-    let lastReadOnlyTry = -Infinity;
     for (const batch of batches) {
       wait = batch.mayWrite ? this.#writeWait : this.#readWait;
       const start = steadyNow();
@@ -72,14 +63,13 @@ class SqliteTable implements Table {
         if (this.#streak <= MAX_STREAK) continue;
         this.#streak = 0;
         await nextTask();
-      } else if (wait.waited > this.#busyTimeout) {
+      } else if (wait.isTimeUp) {
         batch.reject(lockError);
         // Fail the queued jobs too, or each would wait as long again.
         this.#scheduler.rejectWaiting(lockError, batch.mayWrite);
       } else {
-        const isTryDue = batch.mayWrite && start - lastReadOnlyTry > READ_ONLY_TRY_INTERVAL;
-        if (isTryDue) lastReadOnlyTry = start;
-        batch.resolve(isTryDue ? this.#draftsThatOnlyRead(batch) : []);
+        batch.resolve([]);
+        if (batch.mayWrite) this.#answerWithoutWriting();
         await wait.pause(batch);
       }
     }
@@ -100,13 +90,16 @@ class SqliteTable implements Table {
   }
 
   /** A compare that fails, or a try at a lock that is held, has its answer without the write lock. */
-  #draftsThatOnlyRead({ jobs }: Batch): (Draft | undefined)[] {
+  #answerWithoutWriting(): void {
+    const batch = this.#scheduler.takeUntried();
+    if (!batch) return;
+    let drafts: Draft[] = [];
     try {
-      return this.#file.read(jobs).map((draft) => (draft.isUnchanged ? draft : undefined));
+      drafts = this.#file.read(batch.jobs);
     } catch {
       // Outside WAL a writer keeps readers out too.
-      return [];
     }
+    batch.resolve(drafts.map((draft) => (draft.isUnchanged ? draft : undefined)));
   }
 }
 

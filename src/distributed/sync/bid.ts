@@ -125,13 +125,13 @@ class Bid {
     if (!this.#request) return;
     const { driver } = this.#session;
     const first = release(driver, this.#claim);
-    // A request that has failed may have got the lock all the same.
-    const mayHold = this.#request.then(
-      (verdict) => "token" in verdict,
+    // A request that has failed may have got the lock, or a place in its queue, all the same.
+    const mayRemain = this.#request.then(
+      (verdict) => "token" in verdict || verdict.hasJoined,
       () => true,
     );
-    const both = Promise.all([mayHold, first]).then(
-      ([held, wasFreed]) => held && wasFreed === false && release(driver, this.#claim),
+    const both = Promise.all([mayRemain, first]).then(
+      ([remains, wasFreed]) => remains && wasFreed === false && release(driver, this.#claim),
     );
     void this.#session.part(both);
   }

@@ -6,13 +6,14 @@ import type { Draft, Job, JobResult } from "./table.js";
  * the keys take turns. Keys that only read are served apart from the others, so a write that has to wait
  * for the database does not hold them up.
  *
- * A backlog must not cost a holder its lock, nor keep the next one waiting. So a transaction takes the
- * renewals first, and then the keys that have a release. A renewal is nobody's call, and passes the jobs
- * of its own key too.
+ * A backlog must not cost a holder its lock, nor keep the next one waiting. So renewals, keys that have a
+ * release, and other writes wait on three lists, and each list has a share of every transaction.
  */
 
-/** Bounds how long a transaction keeps other processes out, and the event loop waiting. */
+/** A list's share. It bounds how long a transaction keeps other processes out, and the event loop waiting. */
 const MAX_WEIGHT = 256;
+/** A release keeps its order behind so many other jobs of its own key, and passes the rest. */
+const MAX_AHEAD_OF_RELEASE = 32;
 /** Expired rows are sought once so many rows have been written. */
 const SWEEP_AFTER = 32;
 
@@ -30,13 +31,14 @@ export interface Batch {
   /** A job that gets no draft stays at the front of its queue. */
   resolve(drafts: readonly (Draft | undefined)[]): void;
   reject(error: unknown): void;
-  /** For an error that one job may have caused, with nothing written. Only a job that fails alone is rejected. */
+  /** For an error that one key may have caused, with nothing written. Only a key that fails alone gets it. */
   retrySeparately(error: unknown): void;
 }
 
 interface Pending {
   readonly job: Job;
-  runsAlone: boolean;
+  /** Whether `takeUntried` has given it out. */
+  wasTried: boolean;
   resolve(result: JobResult): void;
   reject(error: unknown): void;
 }
@@ -47,20 +49,12 @@ class KeyQueue extends Queue<Pending> {
   running = 0;
   releases = 0;
   /** Where it waits for its turn. */
-  readyList: Set<KeyQueue> | undefined;
+  list: Set<KeyQueue> | undefined;
 
   constructor(key: string) {
     super();
     this.key = key;
   }
-}
-
-/** One of the two loops that run transactions. */
-interface Loop {
-  readonly mayWrite: boolean;
-  /** The most urgent first. */
-  readonly lists: readonly Set<KeyQueue>[];
-  isRunning?: boolean;
 }
 
 /** The jobs that a batch has of one key, and the queues at whose front they stand. */
@@ -69,17 +63,28 @@ interface Group {
   readonly members: Pending[];
 }
 
-/** One job that does the work of several in turn. Its result is the list of theirs. */
-function combine(members: readonly Pending[]): Job {
+/** One of the two loops that run transactions. */
+interface Loop {
+  readonly mayWrite: boolean;
+  readonly lists: readonly Set<KeyQueue>[];
+  /** The groups of a batch that has failed, each of which gets a transaction of its own. */
+  readonly retries: Group[];
+  isRunning?: boolean;
+}
+
+/** One job that does the work of a group's members in turn. The result of several is the list of theirs. */
+function jobOf({ members }: Group): Job {
+  if (members.length === 1) return members[0].job;
   const jobs = members.map(({ job }) => job);
   return {
     ...jobs[0],
     fields: [...new Set(jobs.flatMap(({ fields }) => fields))],
+    lease: Math.min(...jobs.map(({ lease = Infinity }) => lease)),
     work: (draft) => jobs.map((job) => job.work(draft)),
   };
 }
 
-function deliver(members: readonly Pending[], draft: Draft): void {
+function deliver({ members }: Group, draft: Draft): void {
   if (members.length === 1) return members[0].resolve(draft);
   const results = draft.result as unknown[];
   members.forEach(({ resolve }, at) =>
@@ -87,12 +92,25 @@ function deliver(members: readonly Pending[], draft: Draft): void {
   );
 }
 
-function shortestLeaseOf(groups: readonly Group[]): number {
-  let shortest = Infinity;
-  for (const { members } of groups) {
-    for (const { job } of members) shortest = Math.min(shortest, job.lease ?? Infinity);
+/** Marks the first jobs of each list as running. With `onlyUntried` it skips queues whose first was tried. */
+function takeGroups({ mayWrite, lists }: Loop, onlyUntried = false): Group[] {
+  const groups = new Map<string, Group>();
+  for (const list of lists) {
+    let weight = 0;
+    for (const queue of list) {
+      if (weight >= MAX_WEIGHT) break;
+      if (queue.running > 0 || (onlyUntried && queue.at(0)!.wasTried)) continue;
+      let group = groups.get(queue.key);
+      if (!group) groups.set(queue.key, (group = { queues: [], members: [] }));
+      group.queues.push(queue);
+      for (let next; weight < MAX_WEIGHT && (next = queue.at(queue.running)); queue.running++) {
+        if (next.job.mayWrite && !mayWrite) break;
+        weight += next.job.weight;
+        group.members.push(next);
+      }
+    }
   }
-  return shortest;
+  return [...groups.values()];
 }
 
 export class Scheduler {
@@ -104,8 +122,9 @@ export class Scheduler {
   readonly #writeLoop: Loop = {
     mayWrite: true,
     lists: [this.#renewals, this.#releases, this.#writes],
+    retries: [],
   };
-  readonly #readLoop: Loop = { mayWrite: false, lists: [this.#reads] };
+  readonly #readLoop: Loop = { mayWrite: false, lists: [this.#reads], retries: [] };
   readonly #serve: (batches: Iterable<Batch>) => Promise<void>;
   /** A process may end before it has written many, so its first write sweeps too. */
   #unsweptRows = SWEEP_AFTER;
@@ -117,24 +136,35 @@ export class Scheduler {
 
   run<T>(job: Job<T>): Promise<JobResult<T>> {
     return new Promise<JobResult>((resolve, reject) => {
+      const pending = { job, wasTried: false, resolve, reject };
+      // A renewal is nobody's call, and so has no order to keep.
       const queue = job.priority === "renewal" ? new KeyQueue(job.key) : this.#queueOf(job.key);
-      queue.add({ job, runsAlone: false, resolve, reject });
-      if (job.priority === "release") queue.releases++;
+      if (job.priority === "release") {
+        queue.insert(queue.running + queue.releases++ + MAX_AHEAD_OF_RELEASE, pending);
+      } else queue.add(pending);
       if (queue.running === 0) this.#schedule(queue);
     }) as Promise<JobResult<T>>;
   }
 
+  /** A batch of jobs that may write, which this has not given before. Some may turn out to only read. */
+  takeUntried(): Batch | undefined {
+    const groups = takeGroups(this.#writeLoop, true);
+    for (const { members } of groups) for (const member of members) member.wasTried = true;
+    return groups.length > 0 ? this.#batchOf(groups, this.#writeLoop, false) : undefined;
+  }
+
   /** Rejects the jobs that are in no batch: all of them, or those that wait for one kind of transaction. */
   rejectWaiting(error: unknown, mayWrite?: boolean): void {
-    const loops = [this.#writeLoop, this.#readLoop].filter(
-      (it) => it.mayWrite === (mayWrite ?? it.mayWrite),
-    );
-    for (const queue of loops.flatMap(({ lists }) => lists).flatMap((list) => [...list])) {
-      const running = queue.take(queue.running);
-      for (const { reject } of queue.take(queue.size)) reject(error);
-      queue.putBack(running);
-      queue.releases = running.filter(({ job }) => job.priority === "release").length;
-      if (running.length === 0) this.#schedule(queue);
+    for (const loop of [this.#writeLoop, this.#readLoop]) {
+      if (mayWrite !== undefined && mayWrite !== loop.mayWrite) continue;
+      for (const group of loop.retries.splice(0)) this.#reject(group, error);
+      for (const queue of loop.lists.flatMap((list) => [...list])) {
+        const running = queue.take(queue.running);
+        for (const { reject } of queue.take(queue.size)) reject(error);
+        queue.putBack(running);
+        queue.releases = running.filter(({ job }) => job.priority === "release").length;
+        if (running.length === 0) this.#schedule(queue);
+      }
     }
   }
 
@@ -144,7 +174,7 @@ export class Scheduler {
     return queue;
   }
 
-  #readyListFor(queue: KeyQueue): Set<KeyQueue> | undefined {
+  #listFor(queue: KeyQueue): Set<KeyQueue> | undefined {
     const first = queue.at(0)?.job;
     if (!first) return undefined;
     if (first.priority === "renewal") return this.#renewals;
@@ -154,9 +184,9 @@ export class Scheduler {
 
   /** Puts a queue on the list where it belongs now. If it is there already, it keeps its place. */
   #schedule(queue: KeyQueue): void {
-    const list = this.#readyListFor(queue);
-    if (list !== queue.readyList) queue.readyList?.delete(queue);
-    queue.readyList = list?.add(queue);
+    const list = this.#listFor(queue);
+    if (list !== queue.list) queue.list?.delete(queue);
+    queue.list = list?.add(queue);
     if (list) this.#start(list === this.#reads ? this.#readLoop : this.#writeLoop);
     else if (this.#byKey.get(queue.key) === queue) this.#byKey.delete(queue.key);
   }
@@ -168,76 +198,54 @@ export class Scheduler {
     void Promise.resolve(this.#batches(loop)).then(this.#serve);
   }
 
+  /** Retries and new batches alternate, so that a renewal does not wait for all retries. */
   *#batches(loop: Loop): Iterable<Batch> {
-    for (let groups; (groups = this.#nextGroups(loop)).length > 0;) {
-      yield this.#batchOf(groups, loop.mayWrite);
+    while (loop.lists.some(({ size }) => size > 0)) {
+      const retry = loop.retries.shift();
+      if (retry) yield this.#batchOf([retry], loop, false);
+      const groups = takeGroups(loop);
+      if (groups.length > 0) yield this.#batchOf(groups, loop, loop.mayWrite);
     }
     loop.isRunning = false;
   }
 
-  #nextGroups({ mayWrite, lists }: Loop): Group[] {
-    const groups = new Map<string, Group>();
-    let weight = 0;
-    for (const list of lists) {
-      for (const queue of list) {
-        for (let next; (next = queue.at(queue.running)) && (mayWrite || !next.job.mayWrite);) {
-          weight += next.runsAlone ? Infinity : next.job.weight;
-          if (weight > MAX_WEIGHT && groups.size > 0) return [...groups.values()];
-          let group = groups.get(queue.key);
-          if (!group) groups.set(queue.key, (group = { queues: [], members: [] }));
-          if (queue.running++ === 0) group.queues.push(queue);
-          group.members.push(next);
-        }
-      }
-    }
-    return [...groups.values()];
-  }
-
-  #batchOf(groups: readonly Group[], mayWrite: boolean): Batch {
-    const jobs = groups.map(({ members }) =>
-      members.length === 1 ? members[0].job : combine(members),
-    );
-    const [first] = groups[0].members;
-    const rows = this.#unsweptRows + jobs.reduce((sum, { fields }) => sum + fields.length, 0);
+  #batchOf(groups: readonly Group[], loop: Loop, maySweep: boolean): Batch {
+    const jobs = groups.map(jobOf);
+    const rows = jobs.reduce((sum, { fields }) => sum + fields.length, this.#unsweptRows);
     // Twice as many as are written, so that sweeping gains on them.
-    const sweep = mayWrite && rows >= SWEEP_AFTER && !first.runsAlone ? rows * 2 : 0;
-    const reject = (error: unknown): void => {
-      for (const group of groups) {
-        for (const member of group.members) member.reject(error);
-        this.#endTurn(group, true);
-      }
-    };
+    const sweep = maySweep && rows >= SWEEP_AFTER ? rows * 2 : 0;
+    const reject = (error: unknown): void => groups.forEach((group) => this.#reject(group, error));
     return {
       jobs,
-      mayWrite,
+      mayWrite: loop.mayWrite,
       sweep,
-      isUrgent: mayWrite && this.#renewals.size + this.#releases.size > 0,
-      shortestLease: shortestLeaseOf(groups),
+      isUrgent: groups[0].queues[0].list !== loop.lists.at(-1),
+      shortestLease: jobs.reduce((least, { lease = Infinity }) => Math.min(least, lease), Infinity),
       resolve: (drafts) => {
-        if (mayWrite && drafts[0]) this.#unsweptRows = sweep > 0 ? 0 : Math.min(rows, SWEEP_AFTER);
+        if (maySweep && drafts.length > 0) this.#unsweptRows = sweep > 0 ? 0 : rows;
         groups.forEach((group, at) => {
-          if (drafts[at]) deliver(group.members, drafts[at]);
+          if (drafts[at]) deliver(group, drafts[at]);
           this.#endTurn(group, drafts[at] !== undefined);
         });
       },
       reject,
       retrySeparately: (error) => {
-        if (sweep === 0 && groups.length === 1 && groups[0].members.length === 1) {
-          return reject(error);
-        }
-        for (const group of groups) {
-          for (const member of group.members) member.runsAlone = true;
-          this.#endTurn(group, false);
-        }
+        if (groups.length === 1 && sweep === 0) reject(error);
+        else loop.retries.push(...groups);
       },
     };
+  }
+
+  #reject(group: Group, error: unknown): void {
+    for (const { reject } of group.members) reject(error);
+    this.#endTurn(group, true);
   }
 
   /** A key whose jobs are done goes behind the other keys. */
   #endTurn({ queues }: Group, isDone: boolean): void {
     for (const queue of queues) {
       if (isDone) {
-        queue.readyList!.delete(queue);
+        queue.list!.delete(queue);
         for (const { job } of queue.take(queue.running)) {
           if (job.priority === "release") queue.releases--;
         }

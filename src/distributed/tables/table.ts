@@ -81,7 +81,7 @@ export class Draft<T = unknown> {
 export interface Table extends Pick<Driver, "passes" | "pause"> {
   /** Whether other stores may use it, so that only its rows can tell which token was the last. */
   readonly isShared: boolean;
-  /** Atomically reads the job's rows, drafts it and writes the draft. A key's jobs keep their order, but for renewals. */
+  /** Atomically reads the job's rows, drafts it and writes the draft. A key's jobs keep their order, unless one has a `priority`. */
   transact<T>(job: Job<T>): Promise<JobResult<T>>;
   announce(key: string): void;
   listen(key: string, listener: Listener): () => void;

@@ -44,6 +44,8 @@ const JOBS = {
     await store.mutex(`${name} tried`, LONG).lockAsync();
     return (await store.mutex(name, LONG).lockAsync()).token;
   },
+  holdInNewStore: async (name) =>
+    (await current.indexedDbStore("life").mutex(name, LONG).lockAsync()).token,
   holdAsReleased: async (name) => (await releasedStore.mutex(name, LONG).lockAsync()).token,
   incrementAsReleased: () => increment(releasedStore),
   async holdWithoutWebLocks(name) {
@@ -160,14 +162,34 @@ async function checkHeldUpDatabase() {
 async function checkHiddenWebLock() {
   const [holder, judge] = [await startTab("hidden"), await startTab("judge")];
   await checkIdle();
-  await holder("hold", "hidden");
-  const [name] = await webLocks();
-  await navigator.locks.request(name, { steal: true }, () => {});
+  const names = ["a", "b", "c", "d", "e", "f", "g", "h"].map((name) => `hidden ${name}`);
+  for (const name of names) await holder("hold", name);
+  const [webLock] = await webLocks();
+  await navigator.locks.request(webLock, { steal: true }, () => {});
   // An answer that a busy machine delays may come too late, but not every time.
-  let isKept = !(await judge("isFree", "hidden"));
-  isKept ||= !(await judge("isFree", "hidden tried"));
+  let isKept = false;
+  for (const name of names) isKept ||= !(await judge("isFree", name));
   same(isKept, true);
   await Promise.all([holder("close"), judge("close")]);
+}
+
+/** A tab that had no connection when the data was cleared holds a lock, and is too busy to answer a ping. */
+async function checkUnnoticedClearing() {
+  const holder = await startTab("unaware");
+  await holder("hold", "before clearing");
+  await holder("closeStore");
+  await fetch("/clear-site-data");
+  const judge = await startTab("newcomer");
+  await holder("holdInNewStore", "unaware");
+  const [, isFree] = await Promise.all([holder("stall"), judge("isFree", "unaware")]);
+  same(isFree, false);
+  await Promise.all([holder("close"), judge("close")]);
+}
+
+async function checkOwnEvents() {
+  const hold = await store.mutex("events").lockAsync();
+  document.documentElement.dispatchEvent(new Event("freeze", { bubbles: true }));
+  same([hold.signal.aborted, await hold.unlock()], [false, true]);
 }
 
 async function checkClearedData() {
@@ -197,7 +219,8 @@ async function checkClearedData() {
 async function lead() {
   const checks = [
     ...[checkEndings, checkDeadWaiter, checkIdle, checkLiveHolders, checkLeasesAlone],
-    ...[checkBacklog, checkHeldUpDatabase, checkHiddenWebLock, checkClearedData],
+    ...[checkBacklog, checkHeldUpDatabase, checkHiddenWebLock, checkOwnEvents],
+    ...[checkClearedData, checkUnnoticedClearing],
   ];
   for (const check of checks) {
     const hang = sleep(90_000).then(() => Promise.reject(new Error(`${check.name} hangs`)));
