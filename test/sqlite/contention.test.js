@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { sqliteStore } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { failureOf, times } from "../distributed/subjects.js";
+import { exhaustively } from "../support/depth.js";
 import { createOwnTable, JOURNAL_MODES, succeeds } from "./application.js";
 import { connect, freshFile, openStore, valueOf } from "./files.js";
 
@@ -135,14 +136,17 @@ for (const mode of JOURNAL_MODES) {
   });
 }
 
-test("a write gets in between readers that overlap, and so does a renewal", async () => {
-  const { file } = applicationFile("delete");
-  const store = openStore(file);
-  const hold = await store.mutex("m", { lease: 4500 }).lockAsync();
-  startOverlappingReaders(file);
-  await sleep(4600);
-  for (const count of [1, 2, 3]) expect(await store.atomicInt("x").incrementAndFetch()).toBe(count);
-  expect([hold.signal.aborted, await hold.unlock()]).toEqual([false, true]);
+exhaustively(() => {
+  test("a write gets in between readers that overlap, and so does a renewal", async () => {
+    const { file } = applicationFile("delete");
+    const store = openStore(file);
+    const hold = await store.mutex("m", { lease: 4500 }).lockAsync();
+    startOverlappingReaders(file);
+    await sleep(4600);
+    for (const count of [1, 2, 3])
+      expect(await store.atomicInt("x").incrementAndFetch()).toBe(count);
+    expect([hold.signal.aborted, await hold.unlock()]).toEqual([false, true]);
+  });
 });
 
 test("a write that waits for a read of a second keeps no other reader out", async () => {
@@ -173,22 +177,24 @@ async function drainingStore() {
   return { application, database, store, write, canRead };
 }
 
-test("a write that waits for a long read lets others read again, and swallows nothing on its connection", async () => {
-  const { application, database, write, canRead } = await drainingStore();
-  expect(() => database.exec("INSERT INTO orders VALUES (1)")).toThrow(/readonly/);
-  const onSameConnection = sqliteStore(database).atomicInt("y").incrementAndFetch();
-  await vi.waitUntil(canRead, { timeout: 60_000, interval: 5 });
-  application.exec("COMMIT");
-  expect(await times(2, (at) => [write, onSameConnection][at])).toEqual([2, 1]);
-  database.exec("INSERT INTO orders VALUES (1)");
-});
+exhaustively(() => {
+  test("a write that waits for a long read lets others read again, and swallows nothing on its connection", async () => {
+    const { application, database, write, canRead } = await drainingStore();
+    expect(() => database.exec("INSERT INTO orders VALUES (1)")).toThrow(/readonly/);
+    const onSameConnection = sqliteStore(database).atomicInt("y").incrementAndFetch();
+    await vi.waitUntil(canRead, { timeout: 60_000, interval: 5 });
+    application.exec("COMMIT");
+    expect(await times(2, (at) => [write, onSameConnection][at])).toEqual([2, 1]);
+    database.exec("INSERT INTO orders VALUES (1)");
+  });
 
-test("closing the store meanwhile leaves no lock", async () => {
-  const { application, store, write, canRead } = await drainingStore();
-  const [error] = await Promise.all([failureOf(write), store.close()]);
-  application.exec("COMMIT");
-  expect([error.message, canRead()]).toEqual(["The store is closed", true]);
-  application.exec("INSERT INTO orders VALUES (1)");
+  test("closing the store meanwhile leaves no lock", async () => {
+    const { application, store, write, canRead } = await drainingStore();
+    const [error] = await Promise.all([failureOf(write), store.close()]);
+    application.exec("COMMIT");
+    expect([error.message, canRead()]).toEqual(["The store is closed", true]);
+    application.exec("INSERT INTO orders VALUES (1)");
+  });
 });
 
 test("the longest ttl works, also as an earlier release wrote it", async () => {

@@ -5,6 +5,7 @@ import AsyncDatabase from "libsql/promise";
 import { sqliteStore } from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { stall, times } from "../distributed/subjects.js";
+import { exhaustively, sampleOf } from "../support/depth.js";
 import { EF00471, importRelease } from "../support/released.js";
 import { connect, freshFile, openStore, valueOf } from "./files.js";
 
@@ -26,7 +27,7 @@ const BACKLOGS = {
   "tries at the same semaphore": (store) => store.semaphore("held", 1).tryAcquire(),
 };
 
-test.each(Object.keys(BACKLOGS))("a holder outlasts a backlog of %s", async (name) => {
+test.each(sampleOf(Object.keys(BACKLOGS)))("a holder outlasts a backlog of %s", async (name) => {
   const store = storeOnSlowDisk();
   const hold = await store.semaphore("held", 1, { lease: 2000 }).acquireAsync();
   // These take at least 200 commits, and so longer than the lease.
@@ -77,11 +78,13 @@ test("a semaphore that is always being released holds up no other key", async ()
   expect(holdsMeanwhile).toBeLessThan(1500);
 });
 
-test("the holders of a thousand permits all keep them", async () => {
-  const semaphore = storeOnSlowDisk().semaphore("x", 1000, { lease: 4000 });
-  const holds = await times(1000, () => semaphore.tryAcquire());
-  await sleep(4500);
-  expect(holds.filter(({ signal }) => signal.aborted)).toEqual([]);
+exhaustively(() => {
+  test("the holders of a thousand permits all keep them", async () => {
+    const semaphore = storeOnSlowDisk().semaphore("x", 1000, { lease: 4000 });
+    const holds = await times(1000, () => semaphore.tryAcquire());
+    await sleep(4500);
+    expect(holds.filter(({ signal }) => signal.aborted)).toEqual([]);
+  });
 });
 
 const hasRowid = (database) =>
