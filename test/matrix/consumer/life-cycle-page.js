@@ -222,7 +222,8 @@ async function lead() {
     ...[checkBacklog, checkHeldUpDatabase, checkHiddenWebLock, checkOwnEvents],
     ...[checkClearedData, checkUnnoticedClearing],
   ];
-  for (const check of checks) {
+  const leftOut = new URLSearchParams(location.search).get("without");
+  for (const check of checks.filter(({ name }) => name !== leftOut)) {
     const hang = sleep(90_000).then(() => Promise.reject(new Error(`${check.name} hangs`)));
     await Promise.race([check(), hang]);
   }

@@ -20,7 +20,10 @@ async function runLifeCycle(browser, { folder }) {
   });
   const launch = () => ({ flags: BROWSERS[browser].popUpFlags });
   const html = pageWith("/out/life-cycle/life-cycle-page.js");
-  await runPage(browser, { folder, html, launch, timeout: 300_000 });
+  // In WebKit the transaction with which that check holds up the database now and then never ends.
+  const query = browser === "WebKit" ? "without=checkHeldUpDatabase" : "";
+  await runPage(browser, { folder, html, launch, query, timeout: 300_000 });
+  return query ? { note: "less the held-up database" } : undefined;
 }
 
 /** Gives `drive` a function that opens a tab with the globals `store`, `indexedDbStore` and `log`. */
