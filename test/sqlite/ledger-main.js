@@ -12,6 +12,7 @@ import Database from "libsql";
 import { sqliteStore } from "multiplatform-atomics/distributed";
 import { seededRandom } from "../support/random.js";
 import { createOwnTable, startApplication } from "./application.js";
+import { withoutTransactions } from "./racy-connection.js";
 
 const [WRITERS, CALLERS, CALLS, KEYS] = [3, 4, 60, 3];
 const [, program, mode, seed, variant = "", file, role] = process.argv;
@@ -39,17 +40,6 @@ const LOADS = {
   update: async (store, name) => (await store.atomicReference(name, [0, ""]).load())[0],
   guarded: (store, name) => store.atomicInt(name).load(),
 };
-
-/** No transactions: each statement stands by itself. */
-function withoutTransactions(database) {
-  return {
-    prepare: (sql) => database.prepare(sql),
-    exec(sql) {
-      if (/^(BEGIN|COMMIT|ROLLBACK)/.test(sql)) return;
-      database.exec(sql.replace("busy_timeout = 0", "busy_timeout = 9000"));
-    },
-  };
-}
 
 async function openStore() {
   const database = new Database(file);

@@ -3,20 +3,13 @@ import { writeSync } from "node:fs";
 import { once } from "node:events";
 import Database from "libsql";
 import { sqliteStore } from "multiplatform-atomics/distributed";
+import { withoutTransactions } from "./racy-connection.js";
 
 const [file, job, isRacy] = process.argv.slice(2);
 const database = new Database(file);
 const say = (result) => writeSync(1, `${result}\n`);
 
-/** No transactions: each statement stands by itself. */
-const racy = {
-  prepare: (sql) => database.prepare(sql),
-  exec(sql) {
-    if (/^(BEGIN|COMMIT|ROLLBACK)/.test(sql)) return;
-    database.exec(sql.replace("busy_timeout = 0", "busy_timeout = 9000"));
-  },
-};
-const store = sqliteStore(isRacy ? racy : database);
+const store = sqliteStore(isRacy ? withoutTransactions(database) : database);
 
 const JOBS = {
   async draw() {
