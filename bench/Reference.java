@@ -39,10 +39,10 @@ public class Reference {
     rows.put("AtomicInt.load", nanoseconds(1, n -> { long sum = 0; for (int i = 0; i < n; i++) sum += atomic.get(); return sum; }));
     rows.put("AtomicInt.store", nanoseconds(1, n -> { for (int i = 0; i < n; i++) atomic.set(i); return 0; }));
     atomic.set(0);
-    rows.put("AtomicInt.compareAndExchange", nanoseconds(1, n -> { long sum = 0; for (int i = 0; i < n; i++) sum += atomic.compareAndExchange(0, 0); return sum; }));
+    rows.put("AtomicInt.compareAndSet", nanoseconds(1, n -> { long sum = 0; for (int i = 0; i < n; i++) sum += atomic.compareAndSet(0, 0) ? 1 : 0; return sum; }));
     rows.put("AtomicInt.fetchAndAdd", nanoseconds(1, add));
     rows.put("one AtomicInt, fetchAndAdd", nanoseconds(2, add));
-    rows.put("AtomicInt.update", nanoseconds(2, n -> { for (int i = 0; i < n; i++) atomic.updateAndGet(x -> x + 1); return 0; }));
+    rows.put("contended AtomicInt.update", nanoseconds(2, n -> { for (int i = 0; i < n; i++) atomic.updateAndGet(x -> x + 1); return 0; }));
     rows.put("LongAdder.increment", nanoseconds(2, n -> { for (int i = 0; i < n; i++) adder.increment(); return 0; }));
     StringJoiner json = new StringJoiner(",", "{", "}");
     rows.forEach((name, time) -> json.add("\"" + name + "\":" + time));

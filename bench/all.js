@@ -12,7 +12,7 @@ import { markdownTable, writeGenerated } from "../test/support/generated-docs.js
 import { drawChart } from "./chart.js";
 import { decidingTable } from "./deciding-rows.js";
 import { median } from "./measure.js";
-import { formatNumber, isMiss } from "./report.js";
+import { countMisses, formatNumber, isMiss } from "./report.js";
 
 /** What an engine compiles differs from one process to the next, so each row is the median of these. */
 const PROCESSES = Number(process.argv[2] ?? 3);
@@ -25,7 +25,7 @@ const CHARTED = [
   "java AtomicInteger.getAndAdd",
   "single AtomicInt.fetchAndAdd",
   "lock + unlock",
-  "AtomicInt.update",
+  "contended AtomicInt.update",
   "move three fields",
   "channel, integers",
 ];
@@ -77,7 +77,7 @@ function cellOf(result) {
   const ratio = isMiss(result)
     ? `**${formatNumber(result.ratio)} miss**`
     : formatNumber(result.ratio);
-  return result.ours === undefined ? ratio : `${ratio} (${formatNumber(result.ours)})`;
+  return `${ratio} (${formatNumber(result.ours)})`;
 }
 
 const runtimes = [
@@ -98,10 +98,10 @@ runtimes[0].results.forEach(({ group, name, against, max }, row, rows) => {
   table.push([name, against, formatNumber(max), ...cells, formatNumber(jvm.times[name])]);
 });
 const machine = `Measured on ${new Date().toISOString().slice(0, 10)}: ${cpus()[0].model}, ${availableParallelism()} cores, ${type()} ${process.arch}. Processes for each runtime: ${PROCESSES}.`;
-const misses = runtimes.map(
-  ({ label, results }) => `${results.filter(isMiss).length} of ${results.length} on ${label}`,
-);
-const report = `${machine}\nMisses: ${misses.join(", ")}.\n\n${markdownTable(table)}`;
+const misses = runtimes
+  .filter(({ results }) => results.some(({ max }) => max !== undefined))
+  .map(({ label, results }) => `${countMisses(results)} on ${label}`);
+const report = `${machine}\nTargets missed: ${misses.join(", ")}.\n\n${markdownTable(table)}`;
 
 console.log(report);
 writeGenerated("docs/performance.md", "deciding", decidingTable(runtimes[0].results));

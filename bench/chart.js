@@ -22,7 +22,8 @@ export function drawChart(runtimes, names) {
     const results = runtimes.map((runtime) =>
       runtime.results.find((result) => result.name === name),
     );
-    const target = xOf(results[0].max);
+    const { max } = results[0];
+    const target = max === undefined ? 0 : xOf(max);
     const bars = results.map((result, index) => {
       const [y, end] = [top + index * BAR, xOf(result.ratio)];
       const label = `${result.ratio.toFixed(2)}${isMiss(result) ? " miss" : ""}`;
@@ -36,11 +37,12 @@ export function drawChart(runtimes, names) {
         `against ${results[0].against}`,
         'text-anchor="end" font-size="10" fill="#666"',
       );
-    return `${caption}${bars.join("")}<path d="M${target} ${top - 2}v${rowHeight - GAP + 3}" stroke="#c22" stroke-width="2"/>`;
+    const tick = `<path d="M${target} ${top - 2}v${rowHeight - GAP + 3}" stroke="#c22" stroke-width="2"/>`;
+    return `${caption}${bars.join("")}${target ? tick : ""}`;
   });
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" font-family="sans-serif" font-size="12" fill="#222">
 <rect width="100%" height="100%" fill="#fff"/>
-${text(16, 24, "Time as a ratio of the baseline. Shorter is better; the red tick is the target.", 'font-size="14"')}
+${text(16, 24, "Time as a ratio of the baseline. Shorter is better; a red tick is the target on Node.", 'font-size="14"')}
 <path d="M${xOf(1)} ${TOP - 8}V${height - 24}" stroke="#bbb"/>${text(xOf(1), height - 9, "1 = the baseline", 'text-anchor="middle"')}
 ${[...legend, ...rows].join("\n")}
 </svg>

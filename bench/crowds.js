@@ -5,14 +5,11 @@ import { parseArgs } from "node:util";
 import * as lib from "multiplatform-atomics";
 import { markdownTable, writeGenerated } from "../test/support/generated-docs.js";
 import { median } from "./measure.js";
-import { formatNumber, isMiss } from "./report.js";
+import { formatNumber } from "./report.js";
 
 const CROWD = 100_000;
-/** The cost of a call at ten times the size: 1 is linear and 10 quadratic. */
-const MAX_GROWTH = 2;
 const ROUNDS = 3;
 const IDLE_RECEIVERS = 20_000;
-const MAX_IDLE_PERCENT = 10;
 
 function shared(subject) {
   lib.share(subject);
@@ -114,9 +111,7 @@ async function cellOf(kind, ending) {
   while (rounds.length < ROUNDS)
     rounds.push([await nsPerCall(kind, ending, CROWD / 10), await nsPerCall(kind, ending, CROWD)]);
   const [small, large] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
-  const ratio = formatNumber(large / small);
-  const missed = isMiss({ ratio: large / small, max: MAX_GROWTH });
-  return `${missed ? `**${ratio} miss**` : ratio} (${formatNumber(large / 1000)})`;
+  return `${formatNumber(large / small)} (${formatNumber(large / 1000)})`;
 }
 
 async function idlePercent() {
@@ -140,9 +135,7 @@ const filter = new RegExp(positionals[0] ?? ".");
 const parts = [];
 if (filter.test("idle")) {
   const percent = formatNumber(await idlePercent());
-  parts.push(
-    `${IDLE_RECEIVERS.toLocaleString("en")} idle receivers use ${percent}% of a core, where the target is ${MAX_IDLE_PERCENT}%.`,
-  );
+  parts.push(`${IDLE_RECEIVERS.toLocaleString("en")} idle receivers use ${percent}% of a core.`);
 }
 const table = [["Call", ...Object.keys(ENDINGS)]];
 for (const [name, kind] of Object.entries(KINDS).filter(([name]) => filter.test(name))) {

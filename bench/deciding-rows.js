@@ -7,7 +7,7 @@ const ROWS = [
   ["one AtomicInt, fetchAndAdd", "The same, two threads at once", "`Atomics.add`"],
   ["LongAdder.increment", "Add to a `LongAdder`, two threads", "one 64-bit word"],
   ["lock + unlock", "Lock and unlock a `Mutex`", "two `Atomics` calls"],
-  ["shared load, small value", "Read an object that has not changed", "`Atomics.load`"],
+  ["shared load, unchanged value", "Read an object that has not changed", "`Atomics.load`"],
   ["channel, integers", "Send an integer through a `Channel`", "`postMessage`"],
   ["channel, three fields", "Send three fields through a `Channel`", "`postMessage`"],
   ["channel beside ringbuf.js", "Send and receive an integer, one thread", "ringbuf.js"],

@@ -1,7 +1,7 @@
 // Usage: node bench/main.js [--json] [regular expression that picks rows]
 import { parseArgs } from "node:util";
-import { formatNumber, isMiss } from "./report.js";
-import { nodeOnlyRows } from "./rows/node-only.js";
+import { countMisses, formatNumber, isMiss } from "./report.js";
+import { otherPackageRows } from "./rows/other-packages.js";
 import { runSuite } from "./suite.js";
 
 const { values, positionals } = parseArgs({
@@ -10,7 +10,7 @@ const { values, positionals } = parseArgs({
 });
 const results = await runSuite({
   filter: new RegExp(positionals[0] ?? "."),
-  extraRows: process.versions.bun ? {} : nodeOnlyRows,
+  extraRows: process.versions.bun ? {} : otherPackageRows,
 });
 
 if (values.json) console.log(JSON.stringify(results));
@@ -26,5 +26,5 @@ else {
       `${isMiss(result) ? "MISS" : "    "} ${against}`,
     );
   }
-  console.log(`\n${results.filter(isMiss).length} of ${results.length} rows miss their target.`);
+  console.log(`\nTargets missed: ${countMisses(results)}.`);
 }

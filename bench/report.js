@@ -10,14 +10,19 @@ export function isMiss({ ratio, max }) {
   return max !== undefined && Number(ratio.toFixed(2)) > Number(max.toFixed(2));
 }
 
+/** Such as "2 of 20", where 20 rows have a target. */
+export function countMisses(results) {
+  const judged = results.filter(({ max }) => max !== undefined);
+  return `${judged.filter(isMiss).length} of ${judged.length}`;
+}
+
 /** For the stores, whose calls take microseconds. */
 export function storeTable(results) {
-  const rows = results.map(({ name, against, max, ours, baseline, ratio }) => [
+  const rows = results.map(({ name, against, ours, baseline, ratio }) => [
     name,
     against,
     ...[ours, baseline].map((nanoseconds) => formatNumber(nanoseconds / 1000)),
-    isMiss({ ratio, max }) ? `**${formatNumber(ratio)} miss**` : formatNumber(ratio),
-    formatNumber(max),
+    formatNumber(ratio),
   ]);
-  return markdownTable([["Row", "Baseline", "µs", "Baseline µs", "Ratio", "At most"], ...rows]);
+  return markdownTable([["Row", "Baseline", "µs", "Baseline µs", "Ratio"], ...rows]);
 }

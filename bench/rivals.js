@@ -1,11 +1,13 @@
 // A process of its own, because multithreading replaces globalThis.Worker. Usage: rivals.js <row>
+import { Mutex as AsyncMutex } from "async-mutex";
 import * as lib from "multiplatform-atomics";
 import { RingBuffer } from "ringbuf.js";
 import { heatMain } from "./heat.js";
 import { compare, timed } from "./measure.js";
+import { timedCalls } from "./timed-calls.js";
 
 globalThis.navigator ??= { hardwareConcurrency: 2 };
-const { channel, Mutex, RwLock, Semaphore } = await import("multithreading");
+const { channel, Mutex } = await import("multithreading");
 
 function sendAndReceive() {
   const ours = new lib.Channel(1024);
@@ -14,17 +16,16 @@ function sendAndReceive() {
 }
 
 const ROWS = {
+  asyncMutex() {
+    const [ours, theirs] = [new lib.Mutex(), new AsyncMutex()];
+    return [
+      timedCalls(1, () => ours.withLockAsync(() => {})),
+      timedCalls(1, () => theirs.runExclusive(() => {})),
+    ];
+  },
   mutex: () => [
     timed(new lib.Mutex(), "a.lock(); a.unlock()"),
     timed(new Mutex(), "a.blockingLock().dispose()"),
-  ],
-  semaphore: () => [
-    timed(new lib.Semaphore(4), "a.acquire().unlock()"),
-    timed(new Semaphore(4), "a.blockingAcquire().dispose()"),
-  ],
-  read: () => [
-    timed(new lib.ReadWriteLock().read, "a.lock().unlock()"),
-    timed(new RwLock(), "a.blockingRead().dispose()"),
   ],
   channel: () => [
     sendAndReceive(),

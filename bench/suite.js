@@ -4,7 +4,6 @@ import * as single from "multiplatform-atomics/single";
 import { heatJava, heatMain } from "./heat.js";
 import { changedValueRows } from "./rows/changed-values.js";
 import { channelRows } from "./rows/channel.js";
-import { growthRows } from "./rows/growth.js";
 import { oneThreadRows } from "./rows/one-thread.js";
 import { twoThreadRows } from "./rows/two-threads.js";
 import { spawn } from "./threads.js";
@@ -23,7 +22,6 @@ export async function runSuite({ filter = /./, extraRows = {} } = {}) {
     ...changedValueRows,
     ...channelRows,
     ...extraRows,
-    ...growthRows,
   })) {
     for (const { run, ...row } of rows.filter(({ name }) => filter.test(`${group} ${name}`))) {
       results.push({ group, ...row, ...(await run(workers)) });

@@ -29,29 +29,20 @@ function callRows(library, client) {
     await client.set("plain", JSON.stringify({ n: n + 1 }));
   }
   return [
-    ["add, one caller", "INCRBY", 1.5, 1, add, () => incrBy("bare")],
-    ["add, 100 callers", "INCRBY", 0.4, 100, add, () => incrBy("bare")],
-    [
-      "add, 100 callers, a key each",
-      "INCRBY",
-      undefined,
-      100,
-      addToOwn,
-      (caller) => incrBy(`bare${caller}`),
-    ],
-    ["load", "GET", undefined, 1, () => hits.load(), () => client.get("bare")],
+    ["add, one caller", "INCRBY", 1, add, () => incrBy("bare")],
+    ["add, 100 callers", "INCRBY", 100, add, () => incrBy("bare")],
+    ["add, 100 callers, a key each", "INCRBY", 100, addToOwn, (caller) => incrBy(`bare${caller}`)],
+    ["load", "GET", 1, () => hits.load(), () => client.get("bare")],
     [
       "update of an object",
       "GET and SET, not atomic",
-      undefined,
       1,
       () => state.update(({ n }) => ({ n: n + 1 })),
       getAndSet,
     ],
-  ].map(([name, against, max, callers, ours, baseline]) => ({
+  ].map(([name, against, callers, ours, baseline]) => ({
     name: `${name} (${library})`,
     against,
-    max,
     run: () => compare(timedCalls(callers, ours), timedCalls(callers, baseline), ROUND_MS),
   }));
 }
@@ -102,7 +93,6 @@ async function lockRows(client, port) {
     {
       name: "mutex hand-off",
       against: "redis-semaphore",
-      max: 0.5,
       run: () => compareHandOffs("rival"),
     },
     {

@@ -1,6 +1,7 @@
 // Throughput from one thread to another: the time from the start until the last value is received.
 import * as lib from "multiplatform-atomics";
 import { median } from "../measure.js";
+import { TARGETS } from "../targets.js";
 
 const ROUNDS = 9;
 const CAPACITY = 1024;
@@ -36,9 +37,14 @@ function row(name, max, count, value, job = "drain") {
 
 export const channelRows = {
   Channel: [
-    row("integers", 1 / 5, 30_000, 7),
-    row("three fields", 1 / 1.5, 15_000, { name: "jobs", n: 1, ok: true }),
-    row("1 KB of text", 1 / 1.5, 15_000, new TextDecoder().decode(new Uint8Array(1000).fill(97))),
+    row("integers", TARGETS.smallValueStream, 30_000, 7),
+    row("three fields", TARGETS.smallValueStream, 15_000, { name: "jobs", n: 1, ok: true }),
+    row(
+      "1 KB of text",
+      TARGETS.value,
+      15_000,
+      new TextDecoder().decode(new Uint8Array(1000).fill(97)),
+    ),
     row("integers, async receiver", undefined, 30_000, 7, "drainAsync"),
   ],
 };

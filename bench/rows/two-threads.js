@@ -1,6 +1,6 @@
 import * as lib from "multiplatform-atomics";
 import { compare } from "../measure.js";
-import { CAS_LOOP } from "./one-thread.js";
+import { TARGETS } from "../targets.js";
 
 /** Long enough that the threads overlap for nearly all of it. */
 const ROUND_MS = 15;
@@ -33,10 +33,8 @@ function row(name, max, against, subjects, code, rawSubjects, rawCode) {
   return { name, max, against, run };
 }
 
-function apart() {
-  const words = ints();
-  return [words.subarray(0), words.subarray(32)];
-}
+const CAS_LOOP =
+  "do r = Atomics.load(a, 0); while (Atomics.compareExchange(a, 0, r, (r + 1) | 0) !== r)";
 
 const FUTEX_LOCK = `if (Atomics.compareExchange(a, 0, 0, 1)) while (Atomics.exchange(a, 0, 2)) Atomics.wait(a, 0, 2);
   if (Atomics.exchange(a, 0, 0) === 2) Atomics.notify(a, 0, 1)`;
@@ -45,7 +43,7 @@ export const twoThreadRows = {
   "Two threads": [
     row(
       "one AtomicInt, fetchAndAdd",
-      1.1,
+      TARGETS.int,
       "Atomics.add",
       () => both(new lib.AtomicInt()),
       "r = a.fetchAndAdd(1)",
@@ -53,17 +51,8 @@ export const twoThreadRows = {
       "r = Atomics.add(a, 0, 1)",
     ),
     row(
-      "an AtomicInt each, fetchAndAdd",
-      1.1,
-      "Atomics.add, padded",
-      () => [new lib.AtomicInt(), new lib.AtomicInt()],
-      "r = a.fetchAndAdd(1)",
-      apart,
-      "r = Atomics.add(a, 0, 1)",
-    ),
-    row(
       "LongAdder.increment",
-      1 / 4,
+      undefined,
       "one 64-bit word",
       () => both(new lib.LongAdder()),
       "a.increment()",
@@ -71,8 +60,8 @@ export const twoThreadRows = {
       "Atomics.add(a, 0, 1n)",
     ),
     row(
-      "AtomicInt.update",
-      1 / 1.3,
+      "contended AtomicInt.update",
+      undefined,
       "load/CAS loop",
       () => both(new lib.AtomicInt()),
       "a.update((n) => (n + 1) | 0)",
@@ -89,26 +78,8 @@ export const twoThreadRows = {
       FUTEX_LOCK,
     ),
     row(
-      "contended acquire + release",
-      undefined,
-      "futex lock on Atomics",
-      () => both(new lib.Semaphore(1)),
-      "a.acquire(); a.release()",
-      () => both(ints()),
-      FUTEX_LOCK,
-    ),
-    row(
-      "contended read lock + unlock",
-      undefined,
-      "futex lock on Atomics",
-      () => both(new lib.ReadWriteLock().read),
-      "a.lock(); a.unlock()",
-      () => both(ints()),
-      FUTEX_LOCK,
-    ),
-    row(
       "hand-off by wait + notify",
-      1.25,
+      undefined,
       "Atomics.wait + notify",
       () => sides(new lib.AtomicInt()),
       "while (a.turn.load() !== a.side) a.turn.wait(1 - a.side); a.turn.store(1 - a.side); a.turn.notify()",

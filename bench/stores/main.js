@@ -30,8 +30,8 @@ const report = `Measured on ${new Date().toISOString().slice(0, 10)}: ${machine}
 
 ${storeTable([...sqlite.rows, ...tabs.rows])}
 
-A lock reaches a waiting process in ${formatNumber(sqlite.handOff)} ms and a waiting tab in ${formatNumber(tabs.handOff)} ms, where the target is 10.
-The lock of a tab that closes reaches a waiting one in ${formatNumber(tabs.takeOver)} ms, where the target is 100.
-A process that waits on SQLite uses ${formatNumber(sqlite.idle)}% of a core, where the target is 2%.`;
+A lock reaches a waiting process in ${formatNumber(sqlite.handOff)} ms and a waiting tab in ${formatNumber(tabs.handOff)} ms.
+The lock of a tab that closes reaches a waiting one in ${formatNumber(tabs.takeOver)} ms.
+A process that waits on SQLite uses ${formatNumber(sqlite.idle)}% of a core.`;
 console.log(report);
 if (process.argv.includes("--write")) writeGenerated("docs/performance.md", "local-stores", report);

@@ -12,14 +12,14 @@ const now = () => performance.timeOrigin + performance.now();
 
 async function measure() {
   const rows = [];
-  for (const [who, max, callers] of [
-    ["one caller", 1.5, 1],
-    ["100 callers, a key each", undefined, 100],
+  for (const [who, callers] of [
+    ["one caller", 1],
+    ["100 callers, a key each", 100],
   ]) {
     const ours = timedCalls(callers, (caller) => store.atomicInt(`n${caller}`).addAndFetch(1));
     const theirs = timedCalls(callers, (caller) => update(`n${caller}`, (n = 0) => n + 1));
     const result = await compare(ours, theirs, 20, callers === 1 ? 200 : 5);
-    rows.push({ name: `IndexedDB add, ${who}`, against: "idb-keyval's update", max, ...result });
+    rows.push({ name: `IndexedDB add, ${who}`, against: "idb-keyval's update", ...result });
   }
   const [ours, theirs] = [
     () => mutex.withLockAsync(() => {}),

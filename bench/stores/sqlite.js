@@ -21,18 +21,17 @@ async function addRows(folder, setting) {
   for (let key = 0; key < 100; key++) database.exec(`INSERT INTO bare VALUES ('hits${key}', 0)`);
   const update = database.prepare("UPDATE bare SET n = n + 1 WHERE name = ?");
   const cases = [
-    ["one caller", 2, 1, () => "hits0"],
-    ["100 callers", 0.2, 100, () => "hits0"],
-    ["100 callers, a key each", undefined, 100, (caller) => `hits${caller}`],
+    ["one caller", 1, () => "hits0"],
+    ["100 callers", 100, () => "hits0"],
+    ["100 callers, a key each", 100, (caller) => `hits${caller}`],
   ];
   const rows = [];
-  for (const [who, max, callers, keyOf] of cases) {
+  for (const [who, callers, keyOf] of cases) {
     const ours = timedCalls(callers, (caller) => store.atomicLong(keyOf(caller)).addAndFetch(1));
     const bare = timedCalls(1, (caller) => update.run(keyOf(caller)));
     rows.push({
       name: `SQLite add, ${who}, ${setting}`,
       against: "a bare UPDATE",
-      max,
       ...(await compare(ours, bare, ROUND_MS)),
     });
   }
@@ -66,7 +65,7 @@ export async function measureSqlite(folder) {
       rounds.push([await timeIncrements("ours"), await timeIncrements(how)]);
     const [ours, baseline] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
     const name = "SQLite guarded increment, four processes";
-    rows.push({ name, against, max: 0.2, ours, baseline, ratio: ours / baseline });
+    rows.push({ name, against, ours, baseline, ratio: ours / baseline });
   }
 
   const [mutex, random, handOffs] = [

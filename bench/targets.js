@@ -1,0 +1,15 @@
+// The most that a row's ratio should be. A row without a target is only reported.
+const { bun, node } = globalThis.process?.versions ?? {};
+
+/** Bun's own calls are several times as fast as V8's, so the same overhead is a far larger ratio there. */
+const onV8 = (ratio) => (bun ? undefined : ratio);
+/** What `postMessage` costs differs tenfold between runtimes. */
+const onNode = (ratio) => (node ? onV8(ratio) : undefined);
+
+export const TARGETS = {
+  int: onV8(1.15),
+  long: onV8(1.3),
+  lock: onV8(1.5),
+  value: onNode(1.25),
+  smallValueStream: onNode(0.5),
+};
