@@ -8,7 +8,6 @@ const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
 const CORE = [
   "common/support/",
   "common/atomic.",
-  "common/stateful.",
   "common/memory/",
   "common/waiting/",
   "common/scalars/",
@@ -28,7 +27,6 @@ const CORE = [
 const JAVA = [
   "common/support/",
   "common/atomic.",
-  "common/stateful.",
   "java/support/",
   "java/scalars/",
   "java/arrays/",

@@ -19,7 +19,7 @@ export const FORMAT = 4;
 const BRAND: unique symbol = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.${FORMAT}`);
 
 /** Structured clone throws on a symbol, and V8 quotes its text. */
-export const UNSHARED = /* @__PURE__ */ Symbol("call share() before posting an atomic");
+const UNSHARED = /* @__PURE__ */ Symbol("call share() before posting an atomic");
 
 /** The own properties of every atomic, which are no fields of a subclass. */
 export const OWN_KEYS: readonly PropertyKey[] = ["(unshared)", "(original)"];
@@ -65,19 +65,6 @@ export function fromParts<A>(
   parts: object,
 ): A {
   return new Type(new Existing(parts) as never);
-}
-
-let partsInTransit: object | undefined;
-
-/**
- * What the running constructor has just passed to `super`, for a field's initialiser. V8 knows the
- * class of a field only if it never held `undefined`; assigned in the constructor, such fields add
- * a check to every operation and double the `unshared store` row.
- */
-export function takeParts<Parts>(): Parts {
-  const parts = partsInTransit;
-  partsInTransit = undefined;
-  return parts as Parts;
 }
 
 export function isAtomic(value: unknown): value is Atomic {
@@ -136,11 +123,8 @@ export abstract class Atomic {
   static readonly "(existing)" = Existing;
 
   // Members with computed names belong here: bundlers keep a class that has one even if it is unused.
-  // Fields do not: this constructor sees every class, so V8 would define each through a runtime call.
   /** @internal */
-  protected constructor(parts?: object, declaresOwnKeys = false) {
-    partsInTransit = parts;
-    if (declaresOwnKeys) return;
+  protected constructor() {
     (this as Record<string, unknown>)["(unshared)"] = UNSHARED;
     linkToOriginal(this);
   }

@@ -1,16 +1,15 @@
 import type { BuiltInBackend, CellKind, CellsOf, Region } from "../common/memory/backend.js";
 import { tagOf } from "../common/support/describe.js";
 import { plainCells, wordsIn } from "../single/single-backend.js";
-import { canBlock, SharedCells, SharedIntCells } from "./shared-cells.js";
+import { canBlock, SharedCells } from "./shared-cells.js";
 
 function sharedCells<K extends CellKind>(region: Region<K>): CellsOf<K> {
-  const Class = region.kind === "int32" ? SharedIntCells : SharedCells;
-  return new Class(wordsIn(region), region) as unknown as CellsOf<K>;
+  return new SharedCells(wordsIn(region), region) as unknown as CellsOf<K>;
 }
 
 /** The backend on SharedArrayBuffer and Atomics. */
 export class SharedBackend implements BuiltInBackend {
-  declare readonly name: "node" | "browser";
+  readonly name: "node" | "browser";
   readonly shared = true;
   readonly canBlock = canBlock;
 

@@ -1,5 +1,6 @@
 import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "#main";
-import { Stateful } from "../common/stateful.js";
+import { Atomic } from "../common/atomic.js";
+import { original } from "../common/support/original.js";
 import { AS_VALUE, type Style } from "../common/support/printing.js";
 import { atomicFrom, wrapperType } from "./support/wrapping.js";
 import { type TimeUnit, toMilliseconds } from "./time-unit.js";
@@ -14,17 +15,17 @@ const AS_LATCH: Style = { ...AS_VALUE, text: (count) => `CountDownLatch[Count = 
  * done.countDown();
  * await done.awaitAsync(); // true
  */
-export class CountDownLatch extends Stateful {
+export class CountDownLatch extends Atomic {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("CountDownLatch", { style: AS_LATCH });
 
-  /** @internal */
-  declare readonly "(state)": () => KotlinCountDownLatch;
+  readonly #atomic: KotlinCountDownLatch;
 
   /** Opens after `count` calls of `countDown`. It may be a bigint, as `getCount` returns. */
   constructor(count: LongInput) {
+    super();
     const plain = typeof count === "bigint" ? Number(count) : count;
-    super(atomicFrom(count, () => new KotlinCountDownLatch(plain)));
+    this.#atomic = atomicFrom(count, () => new KotlinCountDownLatch(plain));
   }
 
   /** Atomically lowers the count, and at zero wakes all waiters. */
@@ -63,5 +64,10 @@ export class CountDownLatch extends Stateful {
     return this["(state)"]().waitAsync({
       timeout: toMilliseconds(timeout, unit),
     });
+  }
+
+  /** @internal */
+  "(state)"(): KotlinCountDownLatch {
+    return (#atomic in this ? this : original(this)).#atomic;
   }
 }

@@ -10,7 +10,7 @@ function refuseDetached({ buffer }: { buffer: unknown }): never {
 
 /** Cells for one thread: plain reads and writes of a typed array, which wraps the arithmetic. */
 export class PlainCells<T extends number | bigint> implements Cells<T> {
-  declare protected readonly words: Words<T>;
+  protected readonly words: Words<T>;
 
   constructor(words: Words<T>) {
     this.words = words;

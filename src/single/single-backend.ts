@@ -27,7 +27,7 @@ export class SingleBackend implements BuiltInBackend {
   readonly name = "single";
   readonly shared = false;
   readonly canBlock = false;
-  declare readonly reason?: string;
+  readonly reason?: string;
 
   constructor(reason?: string) {
     this.reason = reason;

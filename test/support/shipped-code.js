@@ -8,7 +8,7 @@ const VALIDATION = /const isWhole = .*;/;
 /** Deliberate defects, each as an edit of the built code. */
 const PLANTED_BUGS = {
   "load-then-store for add": [
-    /return Atomics\.add\(this\.words, index, delta\);/g,
+    /return Atomics\.add\(this\.#words, index, delta\);/g,
     "{ let old = this.load(index); this.store(index, old + delta); return old; }",
   ],
   "dropped validation": [VALIDATION, "const isWhole = copy !== undefined; if (!isWhole) continue;"],
@@ -38,10 +38,10 @@ const PLANTED_BUGS = {
     "const next = version;",
   ],
   "missing version bump of the free list": [/nextVersion\(versionOf\(head\)\)/, "versionOf(head)"],
-  "missing herald": [/Atomics\.compareExchange\(this\.heralds, [^;]*;/, ""],
+  "missing herald": [/Atomics\.compareExchange\(this\.#heralds, [^;]*;/, ""],
   "overwrite in place": [
     /(const payload = write\(this\.#heap, prepared, origin\);\s+let unused[^]*?)unused = old/,
-    "release(this.#heap, this.seen[index * 2]); $1 unused = 0",
+    "release(this.#heap, this.#seen[index * 2]); $1 unused = 0",
   ],
   "countDown on an open latch not notifying": [
     /if \(count <= 1\) cells\.notify/,
@@ -124,17 +124,17 @@ const PLANTED_BUGS = {
   ],
   "a close that is not atomic with send": [
     /if \(this\.#fill\(tail, payload, CLOSED\)\) return;/,
-    "Atomics.store(this.ring, tail & this.mask, packWord(payload, (tail & ~this.mask) + CLOSED)); return;",
+    "Atomics.store(this.#ring, tail & this.#mask, packWord(payload, (tail & ~this.#mask) + CLOSED)); return;",
   ],
   "a take without a check": [
-    /return Atomics\.compareExchange\(this\.ring, position & this\.mask, word, nextLap\) === word;/,
-    "Atomics.exchange(this.ring, position & this.mask, nextLap); return true;",
+    /return Atomics\.compareExchange\(this\.#ring, position & this\.#mask, word, nextLap\) === word;/,
+    "Atomics.exchange(this.#ring, position & this.#mask, nextLap); return true;",
   ],
   "a gate without a second look": [/return this\.tryNow\(\) \? void 0 : rung;/, "return rung;"],
   "no queue between stores": [/if \(hasJoined\) this\.#waiters\.push\(id\);/, ""],
-  "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
+  "lost notify": [/return Atomics\.notify\(this\.#words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
-    /return Atomics\.exchange\(this\.words, index, value\);/g,
+    /return Atomics\.exchange\(this\.#words, index, value\);/g,
     "{ let old = this.load(index); this.store(index, value); return old; }",
   ],
 };

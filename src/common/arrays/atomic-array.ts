@@ -1,4 +1,4 @@
-import { Existing, fromParts, type KIND, takeParts } from "../atomic.js";
+import { Existing, fromParts, type KIND } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
 import { AtomicReference } from "../scalars/atomic-reference.js";
@@ -35,14 +35,15 @@ export class AtomicArray<T> extends Indexed<T> {
   static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicArray", (at) => `.loadAt(${at})`);
 
   declare readonly [KIND]: "AtomicArray";
-  readonly #parts = takeParts<SlotRun<T>>();
+  readonly #parts: SlotRun<T>;
 
   /** `size` elements, each `init(index)`. */
   constructor(size: number, init: (index: number) => T);
   /** A shallow copy of `values`. */
   constructor(values: Iterable<T>);
   constructor(source: number | Iterable<T> | Existing<SlotRun<T>>, init?: (index: number) => T) {
-    super(source instanceof Existing ? source.parts : newSlotRun(source, init));
+    super();
+    this.#parts = source instanceof Existing ? source.parts : newSlotRun(source, init);
   }
 
   atomicAt(index: number): AtomicReference<T> {
@@ -67,7 +68,7 @@ export class AtomicArray<T> extends Indexed<T> {
 
   compareAndSetAt(index: number, expected: T, value: T): boolean {
     const { slots, size } = this["(state)"]();
-    return slots.compareAndSet(toIndex(index, size), expected, value);
+    return Object.is(slots.compareExchange(toIndex(index, size), expected, value), expected);
   }
 
   compareAndExchangeAt(index: number, expected: T, value: T): T {

@@ -1,4 +1,4 @@
-import { Existing, fromParts, takeParts } from "../atomic.js";
+import { Existing, fromParts } from "../atomic.js";
 import { viewAs } from "../memory/view.js";
 import { wordAt } from "../memory/word.js";
 import { AtomicInt } from "../scalars/atomic-int.js";
@@ -19,9 +19,7 @@ export class AtomicIntArray extends IntegerArray<number> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicIntArray");
 
-  readonly #parts = takeParts<Run<number>>();
-  readonly #cells = this.#parts.cells;
-  readonly #size = this.#parts.size;
+  readonly #parts: Run<number>;
 
   /** `size` elements: zeros, or `init(index)`. */
   constructor(size: number, init?: (index: number) => number);
@@ -31,7 +29,8 @@ export class AtomicIntArray extends IntegerArray<number> {
     source: number | Iterable<number> | Existing<Run<number>>,
     init?: (index: number) => number,
   ) {
-    super(source instanceof Existing ? source.parts : newRun("int32", source, init, toInt));
+    super();
+    this.#parts = source instanceof Existing ? source.parts : newRun("int32", source, init, toInt);
   }
 
   /** An array on `size` × 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
@@ -45,13 +44,13 @@ export class AtomicIntArray extends IntegerArray<number> {
   }
 
   loadAt(index: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.load(self.#checked(index));
+    const { cells, size } = this["(state)"]();
+    return cells.load(toIndex(index, size));
   }
 
   storeAt(index: number, value: number): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.store(self.#checked(index), self.#int(value));
+    const { cells, size } = this["(state)"]();
+    cells.store(toIndex(index, size), toInt(value));
   }
 
   exchangeAt(index: number, value: number): number {
@@ -67,13 +66,13 @@ export class AtomicIntArray extends IntegerArray<number> {
   }
 
   compareAndExchangeAt(index: number, expected: number, value: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.compareExchange(self.#checked(index), self.#int(expected), self.#int(value));
+    const { cells, size } = this["(state)"]();
+    return cells.compareExchange(toIndex(index, size), toInt(expected), toInt(value));
   }
 
   fetchAndAddAt(index: number, delta: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#checked(index), self.#int(delta));
+    const { cells, size } = this["(state)"]();
+    return cells.add(toIndex(index, size), toInt(delta));
   }
 
   addAndFetchAt(index: number, delta: number): number {
@@ -115,17 +114,5 @@ export class AtomicIntArray extends IntegerArray<number> {
   /** @internal */
   "(checked)"(value: number): number {
     return toInt(value);
-  }
-
-  /** `toIndex` with the passing case in a method, which the `loadAt` rows need. */
-  #checked(index: number): number {
-    return typeof index === "number" && index >>> 0 === index && index < this.#size
-      ? index >>> 0
-      : toIndex(index, this.#size);
-  }
-
-  // V8 rechecks a module's function at each call but not a method, so the passing case stands here.
-  #int(value: number): number {
-    return typeof value === "number" && (value | 0) === value ? value | 0 : toInt(value);
   }
 }

@@ -1,4 +1,4 @@
-import { Existing, fromParts, takeParts } from "../atomic.js";
+import { Existing, fromParts } from "../atomic.js";
 import { viewAs } from "../memory/view.js";
 import { wordAt } from "../memory/word.js";
 import { AtomicLong } from "../scalars/atomic-long.js";
@@ -19,9 +19,7 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicLongArray");
 
-  readonly #parts = takeParts<Run<bigint>>();
-  readonly #cells = this.#parts.cells;
-  readonly #size = this.#parts.size;
+  readonly #parts: Run<bigint>;
 
   /** `size` elements: zeros, or `init(index)`. */
   constructor(size: number, init?: (index: number) => LongInput);
@@ -31,7 +29,8 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
     source: number | Iterable<LongInput> | Existing<Run<bigint>>,
     init?: (index: number) => LongInput,
   ) {
-    super(source instanceof Existing ? source.parts : newRun("int64", source, init, toLong));
+    super();
+    this.#parts = source instanceof Existing ? source.parts : newRun("int64", source, init, toLong);
   }
 
   /** An array on `size` × 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
@@ -45,13 +44,13 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   }
 
   loadAt(index: number): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.load(self.#checked(index));
+    const { cells, size } = this["(state)"]();
+    return cells.load(toIndex(index, size));
   }
 
   storeAt(index: number, value: LongInput): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.store(self.#checked(index), toLong(value));
+    const { cells, size } = this["(state)"]();
+    cells.store(toIndex(index, size), toLong(value));
   }
 
   exchangeAt(index: number, value: LongInput): bigint {
@@ -67,13 +66,13 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   }
 
   compareAndExchangeAt(index: number, expected: LongInput, value: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.compareExchange(self.#checked(index), toLong(expected), toLong(value));
+    const { cells, size } = this["(state)"]();
+    return cells.compareExchange(toIndex(index, size), toLong(expected), toLong(value));
   }
 
   fetchAndAddAt(index: number, delta: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#checked(index), toLong(delta));
+    const { cells, size } = this["(state)"]();
+    return cells.add(toIndex(index, size), toLong(delta));
   }
 
   addAndFetchAt(index: number, delta: LongInput): bigint {
@@ -115,12 +114,5 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   /** @internal */
   "(checked)"(value: LongInput): bigint {
     return toLong(value);
-  }
-
-  /** `toIndex` with the passing case in a method, which the `loadAt` rows need. */
-  #checked(index: number): number {
-    return typeof index === "number" && index >>> 0 === index && index < this.#size
-      ? index >>> 0
-      : toIndex(index, this.#size);
   }
 }

@@ -9,9 +9,6 @@ export type CellKind = keyof CellValues;
 /** How a wait ended, in the words of `Atomics.wait`. */
 export type WaitResult = "ok" | "not-equal" | "timed-out";
 
-/** Which of its two values an update returns. */
-export type Wanted = "old" | "new";
-
 /** Where a run of cells lies in memory. */
 export interface Region<K extends CellKind = CellKind> {
   readonly kind: K;

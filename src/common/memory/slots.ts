@@ -57,9 +57,9 @@ export interface SlotSharing {
  * The values of an `AtomicReference` or `AtomicArray`: a plain array until `share` sets `shared`.
  */
 export class Slots<T> implements Movable {
-  declare values: T[];
+  values: T[];
   shared: SharedSlots<T> | undefined = undefined;
-  declare readonly shareable: boolean;
+  readonly shareable: boolean;
 
   constructor(values: T[], shareable: boolean) {
     this.values = values;
@@ -91,19 +91,10 @@ export class Slots<T> implements Movable {
     return current;
   }
 
-  /** Beside `compareExchange` so that an unshared reference pays for one comparison, not two. */
-  compareAndSet(index: number, expected: T, value: T): boolean {
-    if (this.shared !== undefined)
-      return Object.is(this.shared.compareExchange(index, expected, value), expected);
-    const matches = sameValue(this.values[index], expected);
-    if (matches) this.values[index] = value;
-    return matches;
-  }
-
   compareExchange(index: number, expected: T, value: T): T {
     if (this.shared !== undefined) return this.shared.compareExchange(index, expected, value);
     const current = this.values[index];
-    if (sameValue(current, expected)) this.values[index] = value;
+    if (Object.is(current, expected)) this.values[index] = value;
     return current;
   }
 }
@@ -111,10 +102,4 @@ export class Slots<T> implements Movable {
 /** An array of `undefined`. All slots start from one, so that engines see a single element kind. */
 export function blankValues<T>(size: number): T[] {
   return new Array(size).fill(undefined);
-}
-
-/** `Object.is`, which V8 does not inline: it would double the `unshared compareAndSet` row. */
-function sameValue(a: unknown, b: unknown): boolean {
-  if (typeof a !== "number" || typeof b !== "number") return a === b;
-  return a === b ? a !== 0 || 1 / a === 1 / b : a !== a && b !== b;
 }

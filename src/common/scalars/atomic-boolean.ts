@@ -1,4 +1,4 @@
-import { Existing, takeParts } from "../atomic.js";
+import { Existing } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { toBoolean } from "../support/checks.js";
 import { original } from "../support/original.js";
@@ -21,19 +21,18 @@ export class AtomicBoolean extends Waitable<number, boolean> implements AtomicVa
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicBoolean");
 
-  readonly #word = takeParts<Word<number>>();
-  readonly #cells = this.#word.cells;
-  readonly #index = this.#word.index;
+  readonly #word: Word<number>;
 
   /** Starts at `value`, or at `false`. */
   constructor(value?: boolean);
   constructor(value: boolean | Existing<Word<number>> = false) {
-    super(value instanceof Existing ? value.parts : newWord("int32", toBit(value)));
+    super();
+    this.#word = value instanceof Existing ? value.parts : newWord("int32", toBit(value));
   }
 
   load(): boolean {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.load(self.#index) !== 0;
+    const { cells, index } = this["(state)"]();
+    return cells.load(index) !== 0;
   }
 
   store(value: boolean): void {

@@ -1,9 +1,9 @@
-import { Existing } from "../atomic.js";
+import { Atomic, Existing } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
-import { Stateful } from "../stateful.js";
+import { original } from "../support/original.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
-import { type Addable, type AtomicValue, scalarType } from "./operations.js";
+import { type AtomicValue, scalarType } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 
 /**
@@ -13,17 +13,17 @@ import { retryUpdate } from "./retry.js";
  * const seconds = new AtomicDouble();
  * seconds.addAndFetch(0.25); // 0.25
  */
-export class AtomicDouble extends Stateful implements AtomicValue<number>, Addable<number> {
+export class AtomicDouble extends Atomic implements AtomicValue<number> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicDouble");
 
-  /** @internal */
-  declare readonly "(state)": () => Word<bigint>;
+  readonly #word: Word<bigint>;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
   constructor(value: number | Existing<Word<bigint>> = 0) {
-    super(value instanceof Existing ? value.parts : newWord("int64", doubleToBits(value)));
+    super();
+    this.#word = value instanceof Existing ? value.parts : newWord("int64", doubleToBits(value));
   }
 
   load(): number {
@@ -62,20 +62,29 @@ export class AtomicDouble extends Stateful implements AtomicValue<number>, Addab
     return retryUpdate(this, transform, "new");
   }
 
+  /** Atomically adds `delta` and returns the old value. */
   fetchAndAdd(delta: number): number {
     toDouble(delta);
     return this.fetchAndUpdate((current) => current + delta);
   }
 
+  /** Atomically adds `delta` and returns the new value. */
   addAndFetch(delta: number): number {
     return this.fetchAndAdd(delta) + delta;
   }
 
+  /** Atomically adds `delta`. */
   plusAssign(delta: number): void {
     this.fetchAndAdd(delta);
   }
 
+  /** Atomically subtracts `delta`. */
   minusAssign(delta: number): void {
     this.fetchAndAdd(-toDouble(delta));
+  }
+
+  /** @internal */
+  "(state)"(): Word<bigint> {
+    return (#word in this ? this : original(this)).#word;
   }
 }

@@ -1,12 +1,12 @@
-import { Existing, takeParts, UNSHARED } from "../atomic.js";
-import type { Wanted } from "../memory/backend.js";
+import { Existing } from "../atomic.js";
 import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
 import { requireFunction, toInt } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { type AtomicValue, type Integral, scalarType } from "./operations.js";
+import { type AtomicValue, scalarType } from "./operations.js";
+import type { Wanted } from "./retry.js";
 
 /**
  * An atomic 32-bit signed integer. Its arithmetic wraps on overflow.
@@ -16,27 +16,17 @@ import { type AtomicValue, type Integral, scalarType } from "./operations.js";
  * hits.incrementAndFetch(); // 1
  * hits.compareAndSet(1, 10); // true
  */
-export class AtomicInt
-  extends IntegerScalar<number>
-  implements AtomicValue<number>, Integral<number>
-{
+export class AtomicInt extends IntegerScalar<number> implements AtomicValue<number> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicInt");
 
-  // What `Atomic` gives the other types. Left to its constructor, they miss the `new AtomicInt` row.
-  /** @internal */
-  readonly "(unshared)" = UNSHARED;
-  /** @internal */
-  readonly "(original)" = (): this => this;
-
-  readonly #word = takeParts<Word<number>>();
-  readonly #cells = this.#word.cells;
-  readonly #index = this.#word.index;
+  readonly #word: Word<number>;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
   constructor(value: number | Existing<Word<number>> = 0) {
-    super(value instanceof Existing ? value.parts : newWord("int32", toInt(value)), true);
+    super();
+    this.#word = value instanceof Existing ? value.parts : newWord("int32", toInt(value));
   }
 
   /** An atomic on 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
@@ -45,13 +35,13 @@ export class AtomicInt
   }
 
   load(): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.load(self.#index);
+    const { cells, index } = this["(state)"]();
+    return cells.load(index);
   }
 
   store(value: number): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.store(self.#index, self.#int(value));
+    const { cells, index } = this["(state)"]();
+    cells.store(index, toInt(value));
   }
 
   exchange(value: number): number {
@@ -66,56 +56,64 @@ export class AtomicInt
   }
 
   compareAndExchange(expected: number, value: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.compareExchange(self.#index, self.#int(expected), self.#int(value));
+    const { cells, index } = this["(state)"]();
+    return cells.compareExchange(index, toInt(expected), toInt(value));
   }
 
   update(transform: (current: number) => number): void {
-    (#cells in this ? this : original(this)).#update(transform, "old");
+    updateInt(this["(state)"](), transform, "old");
   }
 
   fetchAndUpdate(transform: (current: number) => number): number {
-    return (#cells in this ? this : original(this)).#update(transform, "old");
+    return updateInt(this["(state)"](), transform, "old");
   }
 
   updateAndFetch(transform: (current: number) => number): number {
-    return (#cells in this ? this : original(this)).#update(transform, "new");
+    return updateInt(this["(state)"](), transform, "new");
   }
 
+  /** Atomically adds `delta` and returns the old value. */
   fetchAndAdd(delta: number): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#index, self.#int(delta));
+    const { cells, index } = this["(state)"]();
+    return cells.add(index, toInt(delta));
   }
 
+  /** Atomically adds `delta` and returns the new value. */
   addAndFetch(delta: number): number {
     const { cells, index } = this["(state)"]();
     const step = toInt(delta);
     return (cells.add(index, step) + step) | 0;
   }
 
+  /** Atomically adds `delta`. */
   plusAssign(delta: number): void {
     this.fetchAndAdd(delta);
   }
 
+  /** Atomically subtracts `delta`. */
   minusAssign(delta: number): void {
     const { cells, index } = this["(state)"]();
     cells.add(index, -toInt(delta) | 0);
   }
 
+  /** Atomically adds one and returns the old value. */
   fetchAndIncrement(): number {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#index, 1);
+    const { cells, index } = this["(state)"]();
+    return cells.add(index, 1);
   }
 
+  /** Atomically adds one and returns the new value. */
   incrementAndFetch(): number {
     return (this.fetchAndIncrement() + 1) | 0;
   }
 
+  /** Atomically subtracts one and returns the old value. */
   fetchAndDecrement(): number {
     const { cells, index } = this["(state)"]();
     return cells.add(index, -1);
   }
 
+  /** Atomically subtracts one and returns the new value. */
   decrementAndFetch(): number {
     return (this.fetchAndDecrement() - 1) | 0;
   }
@@ -129,22 +127,20 @@ export class AtomicInt
   "(checked)"(value: number): number {
     return toInt(value);
   }
+}
 
-  #update(transform: (current: number) => number, wanted: Wanted): number {
-    if (typeof transform !== "function") requireFunction(transform);
-    const cells = this.#cells;
-    const index = this.#index;
-    for (let attempt = 0; ; attempt++) {
-      const current = cells.load(index);
-      const next = this.#int(transform(current));
-      if (cells.compareExchange(index, current, next) === current)
-        return wanted === "new" ? next : current;
-      backOff(attempt);
+function updateInt(
+  { cells, index }: Word<number>,
+  transform: (current: number) => number,
+  wanted: Wanted,
+): number {
+  requireFunction(transform);
+  for (let attempt = 0; ; attempt++) {
+    const current = cells.load(index);
+    const next = toInt(transform(current));
+    if (cells.compareExchange(index, current, next) === current) {
+      return wanted === "new" ? next : current;
     }
-  }
-
-  // V8 rechecks a module's function at each call but not a method, so the passing case stands here.
-  #int(value: number): number {
-    return typeof value === "number" && (value | 0) === value ? value | 0 : toInt(value);
+    backOff(attempt);
   }
 }

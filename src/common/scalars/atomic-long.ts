@@ -1,12 +1,12 @@
-import { Existing, takeParts } from "../atomic.js";
-import type { Wanted } from "../memory/backend.js";
+import { Existing } from "../atomic.js";
 import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
 import { type LongInput, requireFunction, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { type AtomicValue, type Integral, scalarType } from "./operations.js";
+import { type AtomicValue, scalarType } from "./operations.js";
+import type { Wanted } from "./retry.js";
 
 /**
  * An atomic 64-bit signed integer. It takes a bigint or a safe integer and returns a bigint. Its
@@ -16,21 +16,17 @@ import { type AtomicValue, type Integral, scalarType } from "./operations.js";
  * const bytes = new AtomicLong();
  * bytes.addAndFetch(2 ** 40); // 1099511627776n
  */
-export class AtomicLong
-  extends IntegerScalar<bigint, LongInput>
-  implements AtomicValue<bigint>, Integral<bigint>
-{
+export class AtomicLong extends IntegerScalar<bigint, LongInput> implements AtomicValue<bigint> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicLong");
 
-  readonly #word = takeParts<Word<bigint>>();
-  readonly #cells = this.#word.cells;
-  readonly #index = this.#word.index;
+  readonly #word: Word<bigint>;
 
   /** Starts at `value`, or at zero. */
   constructor(value?: LongInput);
   constructor(value: LongInput | Existing<Word<bigint>> = 0n) {
-    super(value instanceof Existing ? value.parts : newWord("int64", toLong(value)));
+    super();
+    this.#word = value instanceof Existing ? value.parts : newWord("int64", toLong(value));
   }
 
   /** An atomic on 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
@@ -39,13 +35,13 @@ export class AtomicLong
   }
 
   load(): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.load(self.#index);
+    const { cells, index } = this["(state)"]();
+    return cells.load(index);
   }
 
   store(value: LongInput): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.store(self.#index, toLong(value));
+    const { cells, index } = this["(state)"]();
+    cells.store(index, toLong(value));
   }
 
   exchange(value: LongInput): bigint {
@@ -60,56 +56,64 @@ export class AtomicLong
   }
 
   compareAndExchange(expected: LongInput, value: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.compareExchange(self.#index, toLong(expected), toLong(value));
+    const { cells, index } = this["(state)"]();
+    return cells.compareExchange(index, toLong(expected), toLong(value));
   }
 
   update(transform: (current: bigint) => LongInput): void {
-    update(this["(state)"](), transform, "old");
+    updateLong(this["(state)"](), transform, "old");
   }
 
   fetchAndUpdate(transform: (current: bigint) => LongInput): bigint {
-    return update(this["(state)"](), transform, "old");
+    return updateLong(this["(state)"](), transform, "old");
   }
 
   updateAndFetch(transform: (current: bigint) => LongInput): bigint {
-    return update(this["(state)"](), transform, "new");
+    return updateLong(this["(state)"](), transform, "new");
   }
 
+  /** Atomically adds `delta` and returns the old value. */
   fetchAndAdd(delta: LongInput): bigint {
-    const self = #cells in this ? this : original(this);
-    return self.#cells.add(self.#index, toLong(delta));
+    const { cells, index } = this["(state)"]();
+    return cells.add(index, toLong(delta));
   }
 
+  /** Atomically adds `delta` and returns the new value. */
   addAndFetch(delta: LongInput): bigint {
     const { cells, index } = this["(state)"]();
     const step = toLong(delta);
     return BigInt.asIntN(64, cells.add(index, step) + step);
   }
 
+  /** Atomically adds `delta`. */
   plusAssign(delta: LongInput): void {
     this.fetchAndAdd(delta);
   }
 
+  /** Atomically subtracts `delta`. */
   minusAssign(delta: LongInput): void {
     const { cells, index } = this["(state)"]();
     cells.add(index, BigInt.asIntN(64, -toLong(delta)));
   }
 
+  /** Atomically adds one and returns the old value. */
   fetchAndIncrement(): bigint {
     const { cells, index } = this["(state)"]();
     return cells.add(index, 1n);
   }
 
+  /** Atomically adds one and returns the new value. */
   incrementAndFetch(): bigint {
     return BigInt.asIntN(64, this.fetchAndIncrement() + 1n);
   }
 
+  /** Atomically subtracts one and returns the old value. */
   fetchAndDecrement(): bigint {
     const { cells, index } = this["(state)"]();
     return cells.add(index, -1n);
   }
 
+  /** Atomically subtracts one and returns the new value. */
   decrementAndFetch(): bigint {
     return BigInt.asIntN(64, this.fetchAndDecrement() - 1n);
   }
@@ -125,8 +129,7 @@ export class AtomicLong
   }
 }
 
-// Not `retryUpdate`, whose calls serve every type and are slow for each.
-function update(
+function updateLong(
   { cells, index }: Word<bigint>,
   transform: (current: bigint) => LongInput,
   wanted: Wanted,
@@ -135,8 +138,9 @@ function update(
   for (let attempt = 0; ; attempt++) {
     const current = cells.load(index);
     const next = toLong(transform(current));
-    if (cells.compareExchange(index, current, next) === current)
+    if (cells.compareExchange(index, current, next) === current) {
       return wanted === "new" ? next : current;
+    }
     backOff(attempt);
   }
 }

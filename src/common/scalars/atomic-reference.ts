@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType, Existing, type KIND, takeParts } from "../atomic.js";
+import { Atomic, type AtomicType, Existing, type KIND } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
 import { original } from "../support/original.js";
@@ -34,24 +34,23 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
   };
 
   declare readonly [KIND]: "AtomicReference";
-  readonly #parts = takeParts<Slot<T>>();
-  readonly #slots = this.#parts.slots;
-  readonly #index = this.#parts.index;
+  readonly #slot: Slot<T>;
 
   /** Starts at `value`. */
   constructor(value: T);
   constructor(value: T | Existing<Slot<T>>) {
-    super(value instanceof Existing ? value.parts : newSlot(value));
+    super();
+    this.#slot = value instanceof Existing ? value.parts : newSlot(value);
   }
 
   load(): T {
-    const self = #slots in this ? this : original(this);
-    return self.#slots.load(self.#index);
+    const { slots, index } = this["(state)"]();
+    return slots.load(index);
   }
 
   store(value: T): void {
-    const self = #slots in this ? this : original(this);
-    self.#slots.store(self.#index, value);
+    const { slots, index } = this["(state)"]();
+    slots.store(index, value);
   }
 
   exchange(value: T): T {
@@ -60,8 +59,8 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
   }
 
   compareAndSet(expected: T, value: T): boolean {
-    const self = #slots in this ? this : original(this);
-    return self.#slots.compareAndSet(self.#index, expected, value);
+    const { slots, index } = this["(state)"]();
+    return Object.is(slots.compareExchange(index, expected, value), expected);
   }
 
   compareAndExchange(expected: T, value: T): T {
@@ -83,6 +82,6 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
 
   /** @internal */
   "(state)"(): Slot<T> {
-    return (#parts in this ? this : original(this)).#parts;
+    return (#slot in this ? this : original(this)).#slot;
   }
 }

@@ -42,31 +42,3 @@ export interface AtomicValue<T> {
   /** Like `update`, and returns the new value. */
   updateAndFetch: (transform: (current: T) => T) => T;
 }
-
-export interface Addable<T> {
-  /** Atomically adds `delta` and returns the old value. */
-  fetchAndAdd(delta: T): T;
-
-  /** Atomically adds `delta` and returns the new value. */
-  addAndFetch(delta: T): T;
-
-  /** Atomically adds `delta`. */
-  plusAssign(delta: T): void;
-
-  /** Atomically subtracts `delta`. */
-  minusAssign(delta: T): void;
-}
-
-export interface Integral<T> extends Addable<T> {
-  /** Atomically adds one and returns the old value. */
-  fetchAndIncrement(): T;
-
-  /** Atomically adds one and returns the new value. */
-  incrementAndFetch(): T;
-
-  /** Atomically subtracts one and returns the old value. */
-  fetchAndDecrement(): T;
-
-  /** Atomically subtracts one and returns the new value. */
-  decrementAndFetch(): T;
-}

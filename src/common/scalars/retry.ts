@@ -1,9 +1,15 @@
-import type { Cells, Wanted } from "../memory/backend.js";
+import type { Cells } from "../memory/backend.js";
 import { backOff } from "../support/backoff.js";
 import { requireFunction } from "../support/checks.js";
 import type { AtomicValue } from "./operations.js";
 
-/** The loop behind the three updates, for a type whose values need no converting. */
+/** Whether an update returns the value before it or the value after it. */
+export type Wanted = "old" | "new";
+
+/**
+ * The compare-and-set loop behind the three updates. `AtomicInt` and `AtomicLong` each have a copy,
+ * because V8 does not inline the calls in a loop that several types use, which adds a quarter to an update.
+ */
 export function retryUpdate<T>(
   scalar: AtomicValue<T>,
   transform: (current: T) => T,

@@ -1,5 +1,5 @@
-import type { AtomicType } from "../atomic.js";
-import { Stateful } from "../stateful.js";
+import { Atomic, type AtomicType } from "../atomic.js";
+import { original } from "../support/original.js";
 import type { Accumulation, Operation } from "./accumulation.js";
 
 export function accumulatorType(kind: string): AtomicType<Accumulator<unknown>> {
@@ -7,9 +7,14 @@ export function accumulatorType(kind: string): AtomicType<Accumulator<unknown>> 
 }
 
 /** What both accumulators can do. */
-export abstract class Accumulator<T extends Input, Input = T> extends Stateful {
+export abstract class Accumulator<T extends Input, Input = T> extends Atomic {
+  readonly #accumulation: Accumulation<T, Input>;
+
   /** @internal */
-  declare readonly "(state)": () => Accumulation<T, Input>;
+  protected constructor(accumulation: Accumulation<T, Input>) {
+    super();
+    this.#accumulation = accumulation;
+  }
 
   /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
   withOperation(operation: Operation<T, Input>): this {
@@ -35,5 +40,10 @@ export abstract class Accumulator<T extends Input, Input = T> extends Stateful {
   /** Returns the result and resets. A value that arrives meanwhile is in this result or stays for the next. */
   getThenReset(): T {
     return this["(state)"]().getThenReset();
+  }
+
+  /** @internal */
+  "(state)"(): Accumulation<T, Input> {
+    return (#accumulation in this ? this : original(this)).#accumulation;
   }
 }

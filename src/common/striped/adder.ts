@@ -1,20 +1,32 @@
-import { Atomic, Existing } from "../atomic.js";
+import { Atomic, type AtomicType, Existing } from "../atomic.js";
 import { refuse } from "../support/checks.js";
-import { eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
+import { original } from "../support/original.js";
+import { Claim, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
+
+interface AdderState {
+  readonly parts: StripeParts;
+  readonly selector: Claim;
+}
+
+export function adderType(kind: string): AtomicType<Adder<unknown>> {
+  return { kind, partsOf: (adder) => adder["(state)"]().parts, read: sumOf };
+}
 
 /** What both adders can do. */
 export abstract class Adder<T, Input = T> extends Atomic {
+  readonly #state: AdderState;
+
   /** Starts at zero. */
   constructor();
   constructor(argument?: Existing<StripeParts>) {
     const isNew = !(argument instanceof Existing);
     if (isNew && argument !== undefined)
       refuse(argument, "no argument (an adder starts at zero; use add())");
-    super(isNew ? newStripeParts() : argument.parts);
+    super();
+    const parts = isNew ? newStripeParts() : argument.parts;
+    this.#state = { parts, selector: new Claim(parts) };
   }
 
-  /** @internal */
-  abstract override "(state)"(): StripeParts;
   /** @internal */
   abstract "(total)"(stripes: bigint[]): T;
 
@@ -28,17 +40,22 @@ export abstract class Adder<T, Input = T> extends Atomic {
 
   /** Goes back to zero. An add that runs meanwhile is either dropped whole or kept whole. */
   reset(): void {
-    drain(this["(state)"]());
+    drain(this["(state)"]().parts);
   }
 
   /** Returns the sum and resets. An add that runs meanwhile is in this result or stays for the next. */
   sumThenReset(): T {
-    return this["(total)"](drain(this["(state)"]()));
+    return this["(total)"](drain(this["(state)"]().parts));
+  }
+
+  /** @internal */
+  "(state)"(): AdderState {
+    return (#state in this ? this : original(this)).#state;
   }
 }
 
-export function sumOf<T>(adder: Adder<T, never>): T {
-  const parts = adder["(state)"]();
+function sumOf<T>(adder: Adder<T, never>): T {
+  const { parts } = adder["(state)"]();
   return adder["(total)"](eachStripe(parts, (index) => parts.cells.load(index)));
 }
 

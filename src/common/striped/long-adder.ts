@@ -1,8 +1,6 @@
-import { type KIND, takeParts } from "../atomic.js";
+import type { KIND } from "../atomic.js";
 import { type LongInput, toLong } from "../support/checks.js";
-import { original } from "../support/original.js";
-import { Adder, sumOf } from "./adder.js";
-import { Claim, type StripeParts } from "./stripes.js";
+import { Adder, adderType } from "./adder.js";
 
 /**
  * A 64-bit sum that many threads can add to without slowing each other. It wraps on overflow.
@@ -14,33 +12,25 @@ import { Claim, type StripeParts } from "./stripes.js";
  */
 export class LongAdder extends Adder<bigint, LongInput> {
   /** @internal */
-  static readonly "(type)" = { kind: "LongAdder", read: sumOf };
+  static readonly "(type)" = /* @__PURE__ */ adderType("LongAdder");
 
   declare readonly [KIND]: "LongAdder";
-  readonly #parts = takeParts<StripeParts>();
-  readonly #cells = this.#parts.cells;
-  readonly #claim = new Claim(this.#parts);
 
   add(delta: LongInput): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.add(self.#claim.next(), toLong(delta));
+    const { parts, selector } = this["(state)"]();
+    parts.cells.add(selector.next(), toLong(delta));
   }
 
   /** Atomically adds one. */
   increment(): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.add(self.#claim.next(), 1n);
+    const { parts, selector } = this["(state)"]();
+    parts.cells.add(selector.next(), 1n);
   }
 
   /** Atomically subtracts one. */
   decrement(): void {
-    const self = #cells in this ? this : original(this);
-    self.#cells.add(self.#claim.next(), -1n);
-  }
-
-  /** @internal */
-  "(state)"(): StripeParts {
-    return (#parts in this ? this : original(this)).#parts;
+    const { parts, selector } = this["(state)"]();
+    parts.cells.add(selector.next(), -1n);
   }
 
   /** @internal */

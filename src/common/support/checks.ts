@@ -19,23 +19,11 @@ export function toInt(value: unknown): number {
     : refuseNumber(value, "a 32-bit integer (use `| 0` or AtomicLong)");
 }
 
-function toLongByTruncating(value: unknown): bigint {
+export function toLong(value: unknown): bigint {
   return typeof value === "bigint" && BigInt.asIntN(64, value) === value
     ? value
     : numberToLong(value);
 }
-
-function toLongByComparing(value: unknown): bigint {
-  return typeof value === "bigint" && value >= -0x8000000000000000n && value <= 0x7fffffffffffffffn
-    ? value
-    : numberToLong(value);
-}
-
-// The two agree. V8 compiles `asIntN` to nothing, while JavaScriptCore (whose errors have a `line`)
-// allocates a bigint for it and compares cheaply: each is 40% slower on the other's AtomicLong rows.
-export const toLong = /* @__PURE__ */ Reflect.has(/* @__PURE__ */ new Error(), "line")
-  ? toLongByComparing
-  : toLongByTruncating;
 
 function numberToLong(value: unknown): bigint {
   return Number.isSafeInteger(value)
@@ -65,8 +53,8 @@ export function toCount(value: unknown, what: string, max: number, min = 0): num
 }
 
 export function toIndex(index: unknown, size: number): number {
-  return typeof index === "number" && (index | 0) === index && index >= 0 && index < size
-    ? index | 0
+  return typeof index === "number" && index >>> 0 === index && index < size
+    ? index >>> 0
     : refuseNumber(index, `an integer index from 0 to below the size ${size}`);
 }
 

@@ -1,6 +1,6 @@
-import { type AtomicType, Existing } from "../atomic.js";
+import { Atomic, type AtomicType, Existing } from "../atomic.js";
 import { loadWord, newWord } from "../memory/word.js";
-import { Stateful } from "../stateful.js";
+import { original } from "../support/original.js";
 import { toCount } from "../support/checks.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
 import { block, type Goal, timeToBlock } from "../waiting/goal.js";
@@ -66,7 +66,7 @@ function endOf(round: bigint, { cells, index }: Pick<Meeting, "cells" | "index">
  * await phase.waitAsync(); // true
  * await first; // true
  */
-export class Barrier extends Stateful {
+export class Barrier extends Atomic {
   /** @internal */
   static readonly "(type)": AtomicType<Barrier, Meeting> = {
     kind: "Barrier",
@@ -76,13 +76,13 @@ export class Barrier extends Stateful {
     },
   };
 
-  /** @internal */
-  declare readonly "(state)": () => Meeting;
+  readonly #parts: Meeting;
 
   /** Lets its waiters through whenever there are `parties` of them. */
   constructor(parties: number);
   constructor(parties: number | Existing<Meeting>) {
-    super(parties instanceof Existing ? parties.parts : newMeeting(parties));
+    super();
+    this.#parts = parties instanceof Existing ? parties.parts : newMeeting(parties);
   }
 
   /** How many parties make a round. */
@@ -107,5 +107,10 @@ export class Barrier extends Stateful {
     const limits = readLimits(options);
     const goal = arrive(meeting);
     return !goal || waitInLine(current(meeting.holder).line, goal, limits);
+  }
+
+  /** @internal */
+  "(state)"(): Meeting {
+    return (#parts in this ? this : original(this)).#parts;
   }
 }

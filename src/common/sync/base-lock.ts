@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType, takeParts } from "../atomic.js";
+import { Atomic, type AtomicType } from "../atomic.js";
 import { requireFunction, requireSynchronous } from "../support/checks.js";
 import { original } from "../support/original.js";
 import type { AbortSignalLike } from "../waiting/options.js";
@@ -17,11 +17,12 @@ export function lockType(kind: string): AtomicType<BaseLock, Station> {
 
 /** The body of a `Mutex` and of both sides of a `ReadWriteLock`, which differ in their word and claim. */
 export abstract class BaseLock extends Atomic implements Lock {
-  readonly #word = takeParts<LockWord>();
+  readonly #word: LockWord;
 
   /** @internal */
   protected constructor(word: LockWord) {
-    super(word);
+    super();
+    this.#word = word;
     enableUsing();
   }
 

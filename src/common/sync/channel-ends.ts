@@ -15,10 +15,9 @@ export type Taken<T> = T | typeof EMPTY | typeof DRAINED;
 /** A queue, with a gate and a line for those who wait for a value, and the same for those who wait for room. */
 export class ChannelEnds<T> {
   readonly parts: ChannelParts<T>;
-  // Declared and assigned, so that V8 knows their classes in the channel rows.
-  declare readonly queue: Queue<T>;
-  declare readonly values: Gate;
-  declare readonly room: Gate;
+  readonly queue: Queue<T>;
+  readonly values: Gate;
+  readonly room: Gate;
 
   constructor(parts: ChannelParts<T>) {
     this.parts = parts;

@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
+import { Atomic, type AtomicType, Existing } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { EMPTY, Queue } from "../memory/queue.js";
 import { toCount } from "../support/checks.js";
@@ -44,12 +44,15 @@ export class Channel<T> extends Atomic {
     stepToSlot: (index) => ` (item ${index} of the channel)`,
   };
 
-  readonly #ends = takeParts<ChannelEnds<T>>();
+  readonly #ends: ChannelEnds<T>;
 
   /** Has room for `capacity` values, from 1 to 2^24. */
   constructor(capacity: number);
   constructor(capacity: number | Existing<ChannelParts<T>>) {
-    super(new ChannelEnds(capacity instanceof Existing ? capacity.parts : newParts<T>(capacity)));
+    super();
+    this.#ends = new ChannelEnds(
+      capacity instanceof Existing ? capacity.parts : newParts<T>(capacity),
+    );
   }
 
   /** How many values it has room for. */

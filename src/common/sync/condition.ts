@@ -1,6 +1,6 @@
-import { type AtomicType, Existing, isAtomic, partsOf, typeOf } from "../atomic.js";
+import { Atomic, type AtomicType, Existing, isAtomic, partsOf, typeOf } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
-import { Stateful } from "../stateful.js";
+import { original } from "../support/original.js";
 import { refuse, requireFunction, requireSynchronous } from "../support/checks.js";
 import { Listener, ring } from "../waiting/bell.js";
 import { type AbortSignalLike, readLimits } from "../waiting/options.js";
@@ -21,6 +21,11 @@ interface Parts extends Word<number> {
   readonly mutex: Mutex;
 }
 
+interface ConditionState {
+  readonly parts: Parts;
+  readonly lock: LockWord;
+}
+
 function newParts(mutex: Mutex): Parts {
   if (!isAtomic(mutex) || typeOf(mutex).kind !== "Mutex") refuse(mutex, "a Mutex");
   return { ...newWord("int32", 0), mutex };
@@ -35,7 +40,7 @@ function newParts(mutex: Mutex): Parts {
  * using guard = await mutex.lockAsync();
  * await changed.waitAsync({ timeout: 1 }); // false
  */
-export class Condition extends Stateful {
+export class Condition extends Atomic {
   /** @internal */
   static readonly "(type)": AtomicType<Condition, Parts> = {
     kind: "Condition",
@@ -43,15 +48,15 @@ export class Condition extends Stateful {
     read: (it) => it["(state)"]().parts.mutex,
   };
 
-  /** @internal */
-  declare readonly "(state)": () => { parts: Parts; lock: LockWord };
+  readonly #state: ConditionState;
 
   /** A condition on what `mutex` guards. */
   constructor(mutex: Mutex);
   constructor(mutex: Mutex | Existing<Parts>) {
     const parts = mutex instanceof Existing ? mutex.parts : newParts(mutex);
     const station = partsOf<Station>(parts.mutex);
-    super({ parts, lock: new LockWord(station, "mutex") });
+    super();
+    this.#state = { parts, lock: new LockWord(station, "mutex") };
   }
 
   /**
@@ -109,6 +114,11 @@ export class Condition extends Stateful {
   /** Wakes all waiters. */
   notifyAll(): void {
     this.notify(Infinity);
+  }
+
+  /** @internal */
+  "(state)"(): ConditionState {
+    return (#state in this ? this : original(this)).#state;
   }
 }
 

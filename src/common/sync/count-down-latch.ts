@@ -1,6 +1,6 @@
-import { type AtomicType, Existing } from "../atomic.js";
+import { Atomic, type AtomicType, Existing } from "../atomic.js";
 import { loadWord } from "../memory/word.js";
-import { Stateful } from "../stateful.js";
+import { original } from "../support/original.js";
 import { toCount } from "../support/checks.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
 import { block, type Goal, timeToBlock } from "../waiting/goal.js";
@@ -31,20 +31,21 @@ function opening({ cells, index }: Station): Goal<number> {
  * loaded.countDown();
  * await loaded.waitAsync(); // true
  */
-export class CountDownLatch extends Stateful {
+export class CountDownLatch extends Atomic {
   /** @internal */
   static readonly "(type)": AtomicType<CountDownLatch, Station> = {
     kind: "CountDownLatch",
     read: (latch) => loadWord(latch["(state)"]()),
   };
 
-  /** @internal */
-  declare readonly "(state)": () => Station;
+  readonly #parts: Station;
 
   /** Opens after `count` calls of `countDown`. */
   constructor(count: number);
   constructor(count: number | Existing<Station>) {
-    super(count instanceof Existing ? count.parts : newStation(toCount(count, "count", MAX_COUNT)));
+    super();
+    this.#parts =
+      count instanceof Existing ? count.parts : newStation(toCount(count, "count", MAX_COUNT));
   }
 
   /** How many calls of `countDown` are still to come. */
@@ -79,5 +80,10 @@ export class CountDownLatch extends Stateful {
     return (
       loadWord(station) === 0 || waitInLine(current(station.holder).line, opening(station), limits)
     );
+  }
+
+  /** @internal */
+  "(state)"(): Station {
+    return (#parts in this ? this : original(this)).#parts;
   }
 }

@@ -22,12 +22,11 @@ export const SHIFT = 2;
 /** The methods here serve the exclusive holder. */
 export class LockWord {
   readonly station: Station;
-  // Declared and assigned, so that V8 knows their classes in the `lock + unlock` row.
-  declare readonly cells: Cells<number>;
-  declare readonly index: number;
-  declare readonly canBlock: boolean;
-  declare readonly thread: Thread;
-  declare private knownHolder: Holder;
+  readonly cells: Cells<number>;
+  readonly index: number;
+  readonly canBlock: boolean;
+  readonly thread: Thread;
+  #knownHolder: Holder;
   /** For messages: "mutex" or "write lock". */
   readonly name: string;
 
@@ -37,13 +36,13 @@ export class LockWord {
     this.index = station.index;
     this.canBlock = station.cells.canBlock === true;
     this.thread = currentThread();
-    this.knownHolder = station.holder;
+    this.#knownHolder = station.holder;
     this.name = name;
   }
 
   holder(): Holder {
-    if (this.knownHolder.retired) this.knownHolder = current(this.knownHolder);
-    return this.knownHolder;
+    if (this.#knownHolder.retired) this.#knownHolder = current(this.#knownHolder);
+    return this.#knownHolder;
   }
 
   /** Whether a waiter can find out that the holder has died. */

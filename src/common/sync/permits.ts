@@ -17,9 +17,8 @@ export function wordOfPermits(permits: number): number {
 
 export class Permits {
   readonly station: Station;
-  // Declared and assigned, so that V8 knows their classes in the `acquire + release` row.
-  declare readonly cells: Cells<number>;
-  declare readonly index: number;
+  readonly cells: Cells<number>;
+  readonly index: number;
 
   constructor(station: Station) {
     this.station = station;

@@ -1,5 +1,5 @@
-import { type AtomicType, Existing, fromParts, type KIND } from "../atomic.js";
-import { Stateful } from "../stateful.js";
+import { Atomic, type AtomicType, Existing, fromParts, type KIND } from "../atomic.js";
+import { original } from "../support/original.js";
 import { BaseLock, lockType } from "./base-lock.js";
 import { type Guard, LockGuard } from "./guard.js";
 import { newStation, type Station } from "./holder.js";
@@ -59,6 +59,11 @@ export class WriteLock extends BaseLock {
   }
 }
 
+interface Sides {
+  readonly read: ReadLock;
+  readonly write: WriteLock;
+}
+
 /**
  * A lock that is held by any number of readers, or by one writer. A waiting writer keeps new readers out.
  *
@@ -68,7 +73,7 @@ export class WriteLock extends BaseLock {
  * lock.read.tryLock(); // true
  * lock.write.tryLock(); // false
  */
-export class ReadWriteLock extends Stateful {
+export class ReadWriteLock extends Atomic {
   /** @internal */
   static readonly "(type)": AtomicType<ReadWriteLock, Station> = {
     kind: "ReadWriteLock",
@@ -80,14 +85,14 @@ export class ReadWriteLock extends Stateful {
     },
   };
 
-  /** @internal */
-  declare readonly "(state)": () => { read: ReadLock; write: WriteLock };
+  readonly #sides: Sides;
 
   /** Starts unlocked. */
   constructor();
   constructor(existing?: Existing<Station>) {
     const station = existing instanceof Existing ? existing.parts : newStation(FREE);
-    super({ read: fromParts(ReadLock, station), write: fromParts(WriteLock, station) });
+    super();
+    this.#sides = { read: fromParts(ReadLock, station), write: fromParts(WriteLock, station) };
   }
 
   /** The side that readers hold together. */
@@ -98,5 +103,10 @@ export class ReadWriteLock extends Stateful {
   /** The side that a writer holds alone. */
   get write(): WriteLock {
     return this["(state)"]().write;
+  }
+
+  /** @internal */
+  "(state)"(): Sides {
+    return (#sides in this ? this : original(this)).#sides;
   }
 }

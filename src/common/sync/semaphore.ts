@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType, Existing, takeParts } from "../atomic.js";
+import { Atomic, type AtomicType, Existing } from "../atomic.js";
 import { requireFunction, requireSynchronous, toCount } from "../support/checks.js";
 import { original } from "../support/original.js";
 import {
@@ -43,12 +43,13 @@ export class Semaphore extends Atomic {
     read: (it) => it["(state)"]().available(),
   };
 
-  readonly #permits = new Permits(takeParts<Station>());
+  readonly #permits: Permits;
 
   /** Starts with that many permits. */
   constructor(permits: number);
   constructor(permits: number | Existing<Station>) {
-    super(
+    super();
+    this.#permits = new Permits(
       permits instanceof Existing ? permits.parts : newStation(wordOfPermits(toPermits(permits))),
     );
     enableUsing();

@@ -9,10 +9,9 @@ import type { Cells } from "../memory/backend.js";
  * only if nobody has enlisted since, so a thread that dies in between leaves it to the next.
  */
 export class Gate {
-  // Declared and assigned, so that V8 knows their classes in the channel rows.
-  declare readonly cells: Cells<number>;
+  readonly cells: Cells<number>;
   /** The bell. */
-  declare readonly index: number;
+  readonly index: number;
 
   constructor(cells: Cells<number>, index: number) {
     this.cells = cells;

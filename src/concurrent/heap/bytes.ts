@@ -11,7 +11,7 @@ let piece: Uint8Array | undefined;
  * or two if it is `wide`.
  */
 export abstract class Bytes {
-  declare protected readonly array: Uint8Array;
+  protected readonly array: Uint8Array;
 
   constructor(array: Uint8Array) {
     this.array = array;

@@ -71,11 +71,10 @@ export class HeapQueue implements SharedQueue<unknown> {
   readonly ballast: Ballast | undefined;
   readonly #heap: Heap;
   readonly #context: Context;
-  // Declared and assigned, so that V8 knows their classes in the channel rows.
-  declare private readonly counters: Int32Array;
-  declare private readonly ring: BigInt64Array;
-  declare private readonly capacity: number;
-  declare private readonly mask: number;
+  readonly #counters: Int32Array;
+  readonly #ring: BigInt64Array;
+  readonly #capacity: number;
+  readonly #mask: number;
 
   constructor(region: SlotsRegion, heap: Heap, context: Context) {
     const { buffer, byteOffset, size: capacity } = region;
@@ -84,10 +83,10 @@ export class HeapQueue implements SharedQueue<unknown> {
     this.ballast = ballastFor(region, context);
     this.#heap = heap;
     this.#context = context;
-    this.counters = new Int32Array(buffer, byteOffset, COUNTER_BYTES / 4);
-    this.ring = new BigInt64Array(buffer, byteOffset + COUNTER_BYTES, ringSize);
-    this.capacity = capacity;
-    this.mask = (ringSize - 1) | 0;
+    this.#counters = new Int32Array(buffer, byteOffset, COUNTER_BYTES / 4);
+    this.#ring = new BigInt64Array(buffer, byteOffset + COUNTER_BYTES, ringSize);
+    this.#capacity = capacity;
+    this.#mask = (ringSize - 1) | 0;
   }
 
   wrap(value: unknown): Prepared {
@@ -97,8 +96,8 @@ export class HeapQueue implements SharedQueue<unknown> {
   offer(prepared: Prepared): Offer {
     let payload: number | undefined;
     for (;;) {
-      const tail = Atomics.load(this.counters, TAIL);
-      const isFull = this.#stateAt((tail - this.capacity) | 0) === FILLED;
+      const tail = Atomics.load(this.#counters, TAIL);
+      const isFull = this.#stateAt((tail - this.#capacity) | 0) === FILLED;
       // A heap with no room must not hide that the queue is full or closed.
       if (
         !isFull &&
@@ -121,8 +120,8 @@ export class HeapQueue implements SharedQueue<unknown> {
 
   poll(): unknown {
     for (;;) {
-      const head = Atomics.load(this.counters, HEAD);
-      const word = Atomics.load(this.ring, head & this.mask);
+      const head = Atomics.load(this.#counters, HEAD);
+      const word = Atomics.load(this.#ring, head & this.#mask);
       const state = this.#stateOf(word, head);
       if (state === VACANT) return EMPTY;
       if (state === CLOSED) return DRAINED;
@@ -145,8 +144,8 @@ export class HeapQueue implements SharedQueue<unknown> {
   /** Takes each value as `poll` does, without reading it. */
   clear(): void {
     for (;;) {
-      const head = Atomics.load(this.counters, HEAD);
-      const word = Atomics.load(this.ring, head & this.mask);
+      const head = Atomics.load(this.#counters, HEAD);
+      const word = Atomics.load(this.#ring, head & this.#mask);
       const state = this.#stateOf(word, head);
       if (state === VACANT || state === CLOSED) return;
       if (state === FILLED && this.#vacate(head, word)) release(this.#heap, payloadOf(word));
@@ -167,7 +166,7 @@ export class HeapQueue implements SharedQueue<unknown> {
   }
 
   cause(): unknown {
-    const payload = payloadOf(Atomics.load(this.ring, this.#tail() & this.mask));
+    const payload = payloadOf(Atomics.load(this.#ring, this.#tail() & this.#mask));
     if (payload === LOST_CAUSE) return new Error("The cause did not fit into the shared heap");
     if (blockOf(payload) === 0) return immediateValue(payload);
     // This block is never freed, so the copy needs no validation.
@@ -196,37 +195,37 @@ export class HeapQueue implements SharedQueue<unknown> {
 
   /** As for a slot, only a read-modify-write orders the plain copy before any reuse. */
   #validate(position: number, word: bigint): boolean {
-    return Atomics.compareExchange(this.ring, position & this.mask, word, word) === word;
+    return Atomics.compareExchange(this.#ring, position & this.#mask, word, word) === word;
   }
 
   #fill(position: number, payload: number, state: number): boolean {
-    const lap = position & ~this.mask;
+    const lap = position & ~this.#mask;
     const vacant = packWord(0, lap);
     const filled = packWord(payload, lap + state);
-    return Atomics.compareExchange(this.ring, position & this.mask, vacant, filled) === vacant;
+    return Atomics.compareExchange(this.#ring, position & this.#mask, vacant, filled) === vacant;
   }
 
   #vacate(position: number, word: bigint): boolean {
-    const nextLap = packWord(0, (position | this.mask) + 1);
-    return Atomics.compareExchange(this.ring, position & this.mask, word, nextLap) === word;
+    const nextLap = packWord(0, (position | this.#mask) + 1);
+    return Atomics.compareExchange(this.#ring, position & this.#mask, word, nextLap) === word;
   }
 
   #pass(counter: number, position: number): void {
-    Atomics.compareExchange(this.counters, counter, position, (position + 1) | 0);
+    Atomics.compareExchange(this.#counters, counter, position, (position + 1) | 0);
   }
 
   /** One of the three states, or any other number if the cell is in another lap. */
   #stateOf(word: bigint, position: number): number {
-    return (versionOf(word) - (position & ~this.mask)) | 0;
+    return (versionOf(word) - (position & ~this.#mask)) | 0;
   }
 
   #stateAt(position: number): number {
-    return this.#stateOf(Atomics.load(this.ring, position & this.mask), position);
+    return this.#stateOf(Atomics.load(this.#ring, position & this.#mask), position);
   }
 
   #head(): number {
     for (;;) {
-      const head = Atomics.load(this.counters, HEAD);
+      const head = Atomics.load(this.#counters, HEAD);
       const state = this.#stateAt(head);
       if (state === VACANT || state === FILLED || state === CLOSED) return head;
       this.#pass(HEAD, head);
@@ -235,7 +234,7 @@ export class HeapQueue implements SharedQueue<unknown> {
 
   #tail(): number {
     for (;;) {
-      const tail = Atomics.load(this.counters, TAIL);
+      const tail = Atomics.load(this.#counters, TAIL);
       const state = this.#stateAt(tail);
       if (state === VACANT || state === CLOSED) return tail;
       this.#pass(TAIL, tail);

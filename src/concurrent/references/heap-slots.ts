@@ -42,14 +42,9 @@ export class HeapSlots implements SharedSlots<unknown> {
   readonly #context: Context;
   readonly #words: BigInt64Array;
   readonly #cache: Cache;
-  // Declared and assigned, so that V8 knows their classes in the `shared load` rows.
-  declare private readonly heralds: Int32Array;
-  declare private readonly values: unknown[];
-  declare private readonly seen: Int32Array;
-  /** The word that this thread published last, which saves its next write making that bigint again. */
-  #lastPayload = 0;
-  #lastVersion = 0;
-  #lastWord = 0n;
+  readonly #heralds: Int32Array;
+  readonly #values: unknown[];
+  readonly #seen: Int32Array;
 
   constructor(region: SlotsRegion, heap: Heap, cache: Cache, context: Context) {
     const { buffer, byteOffset, size } = region;
@@ -58,24 +53,24 @@ export class HeapSlots implements SharedSlots<unknown> {
     this.#context = context;
     this.#words = new BigInt64Array(buffer, byteOffset, size * 2);
     this.#cache = cache;
-    this.heralds = new Int32Array(buffer, byteOffset, size * 4);
-    this.values = cache.values;
-    this.seen = cache.seen;
+    this.#heralds = new Int32Array(buffer, byteOffset, size * 4);
+    this.#values = cache.values;
+    this.#seen = cache.seen;
   }
 
   /** Fills a slot that no other thread knows yet with the value that is in the cache. */
   initialize(index: number, prepared: Prepared): void {
-    const value = this.values[index];
+    const value = this.#values[index];
     const origin = this.#originOf(value, prepared);
     const payload = write(this.#heap, prepared, origin);
     Atomics.store(this.#words, index * 2, packWord(payload, 1));
-    Atomics.store(this.heralds, index * 4 + 2, 1);
+    Atomics.store(this.#heralds, index * 4 + 2, 1);
     this.#remember(index, payload, 1, value, origin);
   }
 
   load(index: number): unknown {
-    return Atomics.load(this.heralds, index * 4 + 2) === this.seen[index * 2 + 1]
-      ? this.values[index]
+    return Atomics.load(this.#heralds, index * 4 + 2) === this.#seen[index * 2 + 1]
+      ? this.#values[index]
       : this.#refresh(index);
   }
 
@@ -84,8 +79,8 @@ export class HeapSlots implements SharedSlots<unknown> {
     const origin = this.#originOf(value, prepared);
     const payload = write(this.#heap, prepared, origin);
     // The cached word is a guess that saves a load when this thread was the last to write.
-    let old = this.seen[index * 2];
-    let version = this.seen[index * 2 + 1];
+    let old = this.#seen[index * 2];
+    let version = this.#seen[index * 2 + 1];
     while (!this.#publish(index, old, version, payload)) {
       const word = Atomics.load(this.#words, index * 2);
       old = payloadOf(word);
@@ -108,16 +103,16 @@ export class HeapSlots implements SharedSlots<unknown> {
     // First, so that a value that cannot be shared is refused whether or not the comparison holds.
     const prepared = prepare(value, this.#context.reference);
     this.load(index);
-    if (!this.#holds(index, expected)) return this.values[index];
+    if (!this.#holds(index, expected)) return this.#values[index];
     const origin = this.#originOf(value, prepared);
     const payload = write(this.#heap, prepared, origin);
     let unused = payload;
     try {
       // An equal primitive that was written meanwhile still matches, so only a real mismatch ends this.
       do {
-        const found = this.values[index];
-        const old = this.seen[index * 2];
-        const version = this.seen[index * 2 + 1];
+        const found = this.#values[index];
+        const old = this.#seen[index * 2];
+        const version = this.#seen[index * 2 + 1];
         if (this.#publish(index, old, version, payload)) {
           this.#remember(index, payload, nextVersion(version), value, origin);
           unused = old;
@@ -125,7 +120,7 @@ export class HeapSlots implements SharedSlots<unknown> {
         }
         this.#refresh(index);
       } while (this.#holds(index, expected));
-      return this.values[index];
+      return this.#values[index];
     } finally {
       release(this.#heap, unused);
     }
@@ -133,16 +128,16 @@ export class HeapSlots implements SharedSlots<unknown> {
 
   /** Whether the cached value is `expected`. An earlier copy of the same write counts, and takes its place. */
   #holds(index: number, expected: unknown): boolean {
-    if (expected === ANY || Object.is(this.values[index], expected)) return true;
+    if (expected === ANY || Object.is(this.#values[index], expected)) return true;
     if (isPrimitive(expected)) return false;
     const { id, origins } = this.#cache;
-    const version = this.seen[index * 2 + 1];
+    const version = this.#seen[index * 2 + 1];
     if (
       !this.#context.identities.standsFor(expected as object, id, index, version, origins[index])
     ) {
       return false;
     }
-    this.values[index] = expected;
+    this.#values[index] = expected;
     return true;
   }
 
@@ -151,8 +146,8 @@ export class HeapSlots implements SharedSlots<unknown> {
       const word = Atomics.load(this.#words, index * 2);
       const payload = payloadOf(word);
       const version = versionOf(word);
-      if (payload === this.seen[index * 2] && version === this.seen[index * 2 + 1]) {
-        return this.values[index];
+      if (payload === this.#seen[index * 2] && version === this.#seen[index * 2 + 1]) {
+        return this.#values[index];
       }
       if (blockOf(payload) === 0) {
         return this.#remember(index, payload, version, immediateValue(payload), 0);
@@ -180,17 +175,10 @@ export class HeapSlots implements SharedSlots<unknown> {
 
   #publish(index: number, old: number, version: number, payload: number): boolean {
     const next = nextVersion(version);
-    Atomics.compareExchange(this.heralds, index * 4 + 2, version, next);
-    const expected =
-      old === this.#lastPayload && version === this.#lastVersion
-        ? this.#lastWord
-        : packWord(old, version);
+    Atomics.compareExchange(this.#heralds, index * 4 + 2, version, next);
+    const expected = packWord(old, version);
     const word = packWord(payload, next);
-    if (Atomics.compareExchange(this.#words, index * 2, expected, word) !== expected) return false;
-    this.#lastPayload = payload;
-    this.#lastVersion = next;
-    this.#lastWord = word;
-    return true;
+    return Atomics.compareExchange(this.#words, index * 2, expected, word) === expected;
   }
 
   #remember(
@@ -200,13 +188,13 @@ export class HeapSlots implements SharedSlots<unknown> {
     value: unknown,
     origin: number,
   ): unknown {
-    this.seen[index * 2] = payload;
-    this.seen[index * 2 + 1] = version;
-    const replaced = this.values[index];
+    this.#seen[index * 2] = payload;
+    this.#seen[index * 2 + 1] = version;
+    const replaced = this.#values[index];
     if (isObject(replaced) && replaced !== value)
       this.#context.identities.noteReplaced(replaced, this.#cache);
     this.#cache.origins[index] = origin;
-    this.values[index] = value;
+    this.#values[index] = value;
     return value;
   }
 

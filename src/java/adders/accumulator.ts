@@ -1,10 +1,16 @@
 import type { Accumulator as KotlinAccumulator, Operation } from "#main";
+import { original } from "../../common/support/original.js";
 import { JavaNumber } from "../support/java-number.js";
 
 /** What both accumulators can do. */
 export abstract class Accumulator<T extends Input, Input = T> extends JavaNumber {
+  readonly #atomic: KotlinAccumulator<T, Input>;
+
   /** @internal */
-  declare readonly "(state)": () => KotlinAccumulator<T, Input>;
+  protected constructor(atomic: KotlinAccumulator<T, Input>) {
+    super();
+    this.#atomic = atomic;
+  }
 
   /** Gives an attached accumulator its custom function again, since functions cannot cross threads. */
   withOperation(operation: Operation<T, Input>): this {
@@ -30,5 +36,10 @@ export abstract class Accumulator<T extends Input, Input = T> extends JavaNumber
   /** Returns the result and resets, losing no concurrent value. */
   getThenReset(): T {
     return this["(state)"]().getThenReset();
+  }
+
+  /** @internal */
+  "(state)"(): KotlinAccumulator<T, Input> {
+    return (#atomic in this ? this : original(this)).#atomic;
   }
 }

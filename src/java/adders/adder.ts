@@ -1,14 +1,16 @@
-import type { Atomic } from "#main";
+import type { Adder as KotlinAdder } from "#main";
+import { original } from "../../common/support/original.js";
 import { JavaNumber } from "../support/java-number.js";
 
 /** What both adders can do. */
 export abstract class Adder<T, Input = T> extends JavaNumber {
+  readonly #atomic: KotlinAdder<T, Input>;
+
   /** @internal */
-  declare readonly "(state)": () => Pick<
-    Adder<T, Input>,
-    "add" | "sum" | "reset" | "sumThenReset"
-  > &
-    Atomic;
+  protected constructor(atomic: KotlinAdder<T, Input>) {
+    super();
+    this.#atomic = atomic;
+  }
 
   /** Atomically adds `delta`. */
   add(delta: Input): void {
@@ -28,5 +30,10 @@ export abstract class Adder<T, Input = T> extends JavaNumber {
   /** Returns the sum and resets, losing no concurrent add. */
   sumThenReset(): T {
     return this["(state)"]().sumThenReset();
+  }
+
+  /** @internal */
+  "(state)"(): KotlinAdder<T, Input> {
+    return (#atomic in this ? this : original(this)).#atomic;
   }
 }

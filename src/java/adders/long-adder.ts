@@ -14,9 +14,6 @@ export class LongAdder extends Adder<bigint, LongInput> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("LongAdder");
 
-  /** @internal */
-  declare readonly "(state)": () => KotlinLongAdder;
-
   constructor();
   constructor(...stray: []) {
     // A stray argument is passed on, to be refused there.
@@ -25,11 +22,11 @@ export class LongAdder extends Adder<bigint, LongInput> {
 
   /** Atomically adds one. */
   increment(): void {
-    this["(state)"]().increment();
+    this["(state)"]().add(1n);
   }
 
   /** Atomically subtracts one. */
   decrement(): void {
-    this["(state)"]().decrement();
+    this["(state)"]().add(-1n);
   }
 }

@@ -1,12 +1,18 @@
 import type { Indexed, Operation } from "#main";
-import { Atomic, peek, takeParts } from "../../common/atomic.js";
+import { Atomic, peek } from "../../common/atomic.js";
 import { iterate, type Listing } from "../../common/support/listing.js";
 import { original } from "../../common/support/original.js";
 import { accumulating } from "../support/accumulating.js";
 
 /** What Java's three arrays have in common. A bad index is a RangeError. */
 export abstract class ArrayMemoryModes<T extends Input, Input = T> extends Atomic {
-  readonly #atomic = takeParts<Indexed<T, Input>>();
+  readonly #atomic: Indexed<T, Input>;
+
+  /** @internal */
+  protected constructor(atomic: Indexed<T, Input>) {
+    super();
+    this.#atomic = atomic;
+  }
 
   /** @internal */
   "(state)"(): Indexed<T, Input> {

@@ -9,7 +9,7 @@ export abstract class IntegralArray<
   /** @internal */
   declare readonly "(state)": () => IntegerArray<T, Input>;
 
-  // Again, since a call that serves all of these types is too large to inline: see the Java rows.
+  // These two repeat the inherited methods, for the reason that `Integral` gives.
   override compareAndSet(index: number, expected: Input, value: Input): boolean {
     return this["(state)"]().compareAndSetAt(index, expected, value);
   }

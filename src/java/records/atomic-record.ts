@@ -5,7 +5,6 @@ import {
   type Existing,
   isAtomic,
   type KIND,
-  takeParts,
   partsOf,
   typeOf,
 } from "../../common/atomic.js";
@@ -60,13 +59,14 @@ export class AtomicRecord<F extends Fields> extends Atomic {
 
   /** Ties the record to its fields for the compiler. */
   declare readonly [KIND]: (fields: F) => F;
-  readonly #row = takeParts<Row>();
-  readonly #layoutId = layoutOf(this.#row.signature).id;
+  readonly #row: Row;
+  readonly #layoutId: symbol;
 
   /** @internal */
-  constructor({ parts: { signature, number, int, long, reference } }: Existing<Row>) {
-    // Built anew, so that all rows have one shape for the engine.
-    super({ signature, number, int, long, reference });
+  constructor({ parts }: Existing<Row>) {
+    super();
+    this.#row = parts;
+    this.#layoutId = layoutOf(parts.signature).id;
   }
 
   /** @internal */
@@ -75,7 +75,8 @@ export class AtomicRecord<F extends Fields> extends Atomic {
   }
 
   /**
-   * The row, if this is a record of the layout `id` and no wrapper. A method, for the updater rows.
+   * The row, if this is a record of the layout `id` and is not behind a proxy. It lets a field updater
+   * skip `checkedRowOf`, which would triple the time of an add.
    * @internal
    */
   "(row)"(id: symbol): Row | undefined {
@@ -83,7 +84,7 @@ export class AtomicRecord<F extends Fields> extends Atomic {
   }
 }
 
-/** For a proxy of a record, or one from another copy of the package. Refuses anything else. */
+/** Throws unless `record` is a record whose fields are those of `signature`. */
 export function checkedRowOf(record: unknown, signature: string): Row {
   const isRecord = isAtomic(record) && typeOf(record).kind === RECORD_KIND;
   const row = isRecord ? partsOf<Row>(record) : undefined;

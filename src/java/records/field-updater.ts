@@ -10,13 +10,13 @@ import type { RecordShape } from "./record-shape.js";
 export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T> {
   // Primitives only, so a proxy or a clone of an updater is as good as the original.
   /** @internal */
-  declare private readonly signature: string;
+  private readonly signature: string;
   /** @internal */
-  declare private readonly layoutId: symbol;
+  private readonly layoutId: symbol;
   /** @internal */
-  declare private readonly stride: number;
+  private readonly stride: number;
   /** @internal */
-  declare private readonly offset: number;
+  private readonly offset: number;
 
   protected constructor(shape: RecordShape<F>, name: string, kind: FieldKind) {
     if (typeof shape?.signature !== "string") refuse(shape, "a shape made by defineRecord()");

@@ -22,7 +22,7 @@ export class AtomicReference<V = unknown> extends Updatable<V> {
     super(
       atomicFrom(
         initial.length > 0 ? initial[0] : null,
-        (value) => new KotlinAtomicReference(value),
+        (value) => new KotlinAtomicReference(value as V),
       ),
     );
   }

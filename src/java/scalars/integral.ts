@@ -10,16 +10,13 @@ type Arithmetic<T, Input> = Record<Step, () => T> &
 /** What `AtomicInteger` and `AtomicLong` have in common. */
 export abstract class Integral<T extends Input & (number | bigint), Input = T>
   extends Updatable<T, Input>
-  implements Omit<JavaNumber, "(state)">
+  implements JavaNumber
 {
   /** @internal */
   declare readonly "(state)": () => AtomicValue<T> & Arithmetic<T, Input>;
 
-  // Again, since a call that serves all of these types is too large to inline: see the Java rows.
-  override set(value: Input): void {
-    this["(state)"]().store(value as never);
-  }
-
+  // These two repeat the inherited methods. A call site that references and flags use too is not inlined,
+  // which makes a compare-and-set take 50% longer.
   override compareAndSet(expected: Input, value: Input): boolean {
     return this["(state)"]().compareAndSet(expected as never, value as never);
   }

@@ -1,10 +1,16 @@
 import type { AtomicValue } from "#main";
-import { Atomic, takeParts } from "../../common/atomic.js";
+import { Atomic } from "../../common/atomic.js";
 import { original } from "../../common/support/original.js";
 
 /** What Java's four scalars have in common. Every memory mode is sequentially consistent here. */
 export abstract class MemoryModes<T extends Input, Input = T> extends Atomic {
-  readonly #atomic = takeParts<AtomicValue<T>>();
+  readonly #atomic: AtomicValue<T>;
+
+  /** @internal */
+  protected constructor(atomic: AtomicValue<T>) {
+    super();
+    this.#atomic = atomic;
+  }
 
   /** @internal */
   "(state)"(): AtomicValue<T> {

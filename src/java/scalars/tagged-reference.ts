@@ -1,6 +1,6 @@
 import { AtomicReference } from "#main";
-import type { AtomicType } from "../../common/atomic.js";
-import { Stateful } from "../../common/stateful.js";
+import { Atomic, type AtomicType } from "../../common/atomic.js";
+import { original } from "../../common/support/original.js";
 import { refuse } from "../../common/support/checks.js";
 import { AS_ELEMENTS } from "../../common/support/listing.js";
 import { isObject } from "../../common/support/object-kinds.js";
@@ -37,13 +37,16 @@ export function taggedType(name: string): AtomicType<TaggedReference<unknown, un
 }
 
 /** A reference and a tag, which is a stamp or a mark. They change together, as one immutable pair. */
-export abstract class TaggedReference<V, Tag> extends Stateful {
-  /** @internal */
-  declare readonly "(state)": () => AtomicReference<Pair<V, Tag>>;
+export abstract class TaggedReference<V, Tag> extends Atomic {
+  readonly #atomic: AtomicReference<Pair<V, Tag>>;
 
   /** @internal */
   protected constructor(reference: V, tag: () => Tag) {
-    super(atomicFrom(reference, () => new AtomicReference(noted(pairOf(reference, tag())))));
+    super();
+    this.#atomic = atomicFrom(
+      reference,
+      () => new AtomicReference(noted(pairOf(reference, tag()))),
+    );
   }
 
   /** @internal */
@@ -81,6 +84,11 @@ export abstract class TaggedReference<V, Tag> extends Stateful {
   /** The same as `compareAndSet`. */
   weakCompareAndSet(expectedReference: V, reference: V, expectedTag: Tag, tag: Tag): boolean {
     return this.compareAndSet(expectedReference, reference, expectedTag, tag);
+  }
+
+  /** @internal */
+  "(state)"(): AtomicReference<Pair<V, Tag>> {
+    return (#atomic in this ? this : original(this)).#atomic;
   }
 }
 

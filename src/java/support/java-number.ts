@@ -1,5 +1,4 @@
-import { Atomic, peek, takeParts } from "../../common/atomic.js";
-import { original } from "../../common/support/original.js";
+import { Atomic, peek } from "../../common/atomic.js";
 import { toJavaByte, toJavaFloat, toJavaInt, toJavaLong, toJavaShort } from "./numbers.js";
 
 function numberOf(atomic: Atomic): number | bigint {
@@ -12,13 +11,6 @@ function numberOf(atomic: Atomic): number | bigint {
 
 /** The conversions of `java.lang.Number`. */
 export abstract class JavaNumber extends Atomic {
-  readonly #atomic = takeParts<Atomic>();
-
-  /** @internal */
-  "(state)"(): Atomic {
-    return (#atomic in this ? this : original(this)).#atomic;
-  }
-
   /** The value as Java's `(byte)` cast gives it. */
   byteValue(): number {
     return toJavaByte(numberOf(this));
