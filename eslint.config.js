@@ -33,7 +33,7 @@ export default [
     },
   },
   {
-    files: ["src/{concurrent,browser}/**"],
+    files: ["src/{shared-memory,browser}/**"],
     rules: { "no-restricted-globals": ["error", "process", "Buffer"] },
   },
   { files: ["src/node/**"], rules: { "no-restricted-imports": "off" } },

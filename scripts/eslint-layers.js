@@ -18,9 +18,9 @@ const CORE = [
   "common/index.",
   "values/",
   "single/",
-  "concurrent/heap/",
-  "concurrent/references/",
-  "concurrent/",
+  "shared-memory/heap/",
+  "shared-memory/references/",
+  "shared-memory/",
 ];
 
 /** Java's names are bundled apart, so they take from common only what holds no backend. */
@@ -49,11 +49,11 @@ const DISTRIBUTED = [
   "distributed/atomics/",
   "distributed/sync/",
   "distributed/store.",
-  "distributed/tables/",
-  "distributed/memory/",
-  "distributed/sqlite/",
-  "distributed/indexed-db/",
-  "distributed/redis/",
+  "distributed/drivers/table/",
+  "distributed/drivers/memory/",
+  "distributed/drivers/sqlite/",
+  "distributed/drivers/indexed-db/",
+  "distributed/drivers/redis/",
   "distributed/",
 ];
 

@@ -5,15 +5,15 @@ import { root } from "./support/child.js";
 const eslint = new ESLint({ cwd: root });
 
 test.each([
-  ["common/scalars/a.ts", "../waiting/bell.js", true],
+  ["common/scalars/a.ts", "../waiting/notification.js", true],
   ["common/waiting/a.ts", "../scalars/atomic-int.js", false],
   ["common/support/a.ts", "../atomic.js", false],
   ["common/memory/a.ts", "../../values/codec.js", false],
   ["common/new-folder/a.ts", "../atomic.js", false],
-  ["concurrent/heap/a.ts", "../references/payload.js", false],
+  ["shared-memory/heap/a.ts", "../references/payload.js", false],
   ["node/a.ts", "../browser/platform.js", false],
   ["values/a.ts", "#platform", false],
-  ["distributed/atomics/a.ts", "../redis/client.js", false],
+  ["distributed/atomics/a.ts", "../drivers/redis/client.js", false],
   ["distributed/format/a.ts", "../../common/memory/word.js", false],
   ["java/arrays/a.ts", "#main", true],
   ["java/arrays/a.ts", "../../common/memory/word.js", false],

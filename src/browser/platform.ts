@@ -1,13 +1,13 @@
 import type { BuiltInBackend } from "../common/memory/backend.js";
-import type { DeathWatch } from "../common/memory/death-watch.js";
+import type { DeathWatch } from "../common/memory/liveness.js";
 import type { SlotSharing } from "../common/memory/slots.js";
 import type { BareCheck } from "../common/support/object-kinds.js";
 import { tagOf } from "../common/support/describe.js";
 import { host } from "../common/support/host.js";
-import { HeapSharing } from "../concurrent/references/slot-sharing.js";
-import { SharedBackend } from "../concurrent/shared-backend.js";
+import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
+import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";
-import { webLockWatch } from "./death-watch.js";
+import { webLockWatch } from "./death-detector.js";
 import { WebBytes } from "./web-bytes.js";
 
 export const isBare: BareCheck | undefined = undefined;

@@ -1,4 +1,4 @@
-import { Bytes, MAX_LOOPED_BYTES, MAX_PIECE_BYTES } from "../concurrent/heap/bytes.js";
+import { Bytes, MAX_LOOPED_BYTES, MAX_PIECE_BYTES } from "../shared-memory/heap/bytes.js";
 
 interface Coders {
   readonly encoder: InstanceType<typeof TextEncoder>;

@@ -41,7 +41,7 @@ export type { BaseLock } from "./sync/base-lock.js";
 export { Channel } from "./sync/channel.js";
 export { Condition } from "./sync/condition.js";
 export type { Guard } from "./sync/guard.js";
-export type { AsyncLockOptions, Lock, LockOptions, RepairOptions } from "./sync/locking.js";
+export type { AsyncLockOptions, Lock, LockOptions, RepairOptions } from "./sync/lock.js";
 export { Mutex } from "./sync/mutex.js";
 export { type ReadLock, ReadWriteLock, type WriteLock } from "./sync/read-write-lock.js";
 export { selectAsync, type Selected } from "./sync/select.js";

@@ -1,4 +1,4 @@
-import type { Kind, LockKind } from "./format/marks.js";
+import type { Kind, LockKind } from "./format/type-tags.js";
 
 /** A key, and what its user takes it for. */
 export interface Target {

@@ -3,12 +3,12 @@ export type { DistributedElements } from "./atomics/elements.js";
 export type { DistributedIntArray } from "./atomics/int-array.js";
 export type { DistributedInteger } from "./atomics/integer.js";
 export type { DistributedValue } from "./atomics/value.js";
-export { indexedDbStore } from "./indexed-db/indexed-db-store.js";
-export { memoryStore } from "./memory/memory-store.js";
-export type { RedisClient } from "./redis/client.js";
-export { redisStore, type RedisStoreOptions } from "./redis/redis-store.js";
-export type { SqliteDatabase } from "./sqlite/connection.js";
-export { sqliteStore } from "./sqlite/sqlite-store.js";
+export { indexedDbStore } from "./drivers/indexed-db/indexed-db-store.js";
+export { memoryStore } from "./drivers/memory/memory-store.js";
+export type { RedisClient } from "./drivers/redis/client.js";
+export { redisStore, type RedisStoreOptions } from "./drivers/redis/redis-store.js";
+export type { SqliteDatabase } from "./drivers/sqlite/connection.js";
+export { sqliteStore } from "./drivers/sqlite/sqlite-store.js";
 export type {
   DistributedBoolean,
   DistributedInt,

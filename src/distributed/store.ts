@@ -3,18 +3,18 @@ import { MAX_DELAY } from "../common/waiting/options.js";
 import { DistributedArray } from "./atomics/array.js";
 import { DistributedIntArray } from "./atomics/int-array.js";
 import { DistributedInteger } from "./atomics/integer.js";
-import { BOOLEAN, INT, IntegerCell, LONG, PlainCell } from "./atomics/plain-cell.js";
-import { type Initial, initialOf, ReferenceCell } from "./atomics/reference-cell.js";
+import { BOOLEAN, INT, IntegerCell, LONG, PlainCell } from "./atomics/raw-primitive.js";
+import { type Initial, initialOf, ReferenceCell } from "./atomics/raw-reference.js";
 import { DistributedValue } from "./atomics/value.js";
 import { Session } from "./calls/session.js";
 import type { Driver, Target } from "./driver.js";
-import { type Kind, type LockKind, markOf, spellPlace } from "./format/marks.js";
+import { type Kind, type LockKind, markOf, spellPlace } from "./format/type-tags.js";
 import { readOptions, toKeyPart, toMilliseconds } from "./support/options.js";
-import type { Lock } from "./sync/bid.js";
+import type { Lock } from "./sync/lock-attempt.js";
 import { DistributedLatch } from "./sync/latch.js";
 import { DistributedMutex } from "./sync/mutex.js";
 import { DistributedSemaphore } from "./sync/semaphore.js";
-import { Turns } from "./sync/turns.js";
+import { Turns } from "./sync/local-queues.js";
 
 export interface StoreOptions {
   /** Put before every name. None by default. */

@@ -1,12 +1,12 @@
 import { availableParallelism } from "node:os";
 import type { BuiltInBackend } from "../common/memory/backend.js";
-import type { DeathWatch } from "../common/memory/death-watch.js";
+import type { DeathWatch } from "../common/memory/liveness.js";
 import type { SlotSharing } from "../common/memory/slots.js";
-import { HeapSharing } from "../concurrent/references/slot-sharing.js";
-import { SharedBackend } from "../concurrent/shared-backend.js";
+import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
+import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { addressSpaceLeft } from "./linux.js";
 import { BufferBytes, isBare } from "./natives.js";
-import { threadWatch } from "./death-watch.js";
+import { threadWatch } from "./death-detector.js";
 
 export { isBare };
 

@@ -1,5 +1,5 @@
 import type { BuiltInBackend } from "../common/memory/backend.js";
-import type { DeathWatch } from "../common/memory/death-watch.js";
+import type { DeathWatch } from "../common/memory/liveness.js";
 import type { SlotSharing } from "../common/memory/slots.js";
 import type { BareCheck } from "../common/support/object-kinds.js";
 import { SingleBackend } from "./single-backend.js";

@@ -6,7 +6,7 @@ import { toIndex, toInt } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { arrayType } from "./indexed.js";
 import { IntegerArray } from "./integer-array.js";
-import { newRun, type Run, viewRun } from "./run.js";
+import { newRun, type Run, viewRun } from "./cell-array.js";
 
 /**
  * A fixed number of 32-bit integers, each one atomic. Their arithmetic wraps on overflow.

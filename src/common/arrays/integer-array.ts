@@ -1,7 +1,7 @@
 import { fetchAndClamp } from "../scalars/retry.js";
 import { toIndex } from "../support/checks.js";
 import { Indexed } from "./indexed.js";
-import type { Run } from "./run.js";
+import type { Run } from "./cell-array.js";
 
 /** What the two integer arrays have in common. Each has its own arithmetic, for an engine to specialise. */
 export abstract class IntegerArray<T extends Input & (number | bigint), Input = T> extends Indexed<

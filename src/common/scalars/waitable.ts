@@ -1,12 +1,12 @@
 import { Atomic } from "../atomic.js";
 import type { WaitResult } from "../memory/backend.js";
 import { loadWord, type Word } from "../memory/word.js";
-import { Listener, ring } from "../waiting/bell.js";
-import { block, timeToBlock } from "../waiting/goal.js";
-import { Line } from "../waiting/line.js";
+import { Listener, ring } from "../waiting/notification.js";
+import { block, timeToBlock } from "../waiting/operation.js";
+import { Line } from "../waiting/wait-queue.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import { waitInLine } from "../waiting/park.js";
-import { QueuedListener } from "../waiting/queued-listener.js";
+import { waitInLine } from "../waiting/async-wait.js";
+import { QueuedListener } from "../waiting/async-notification.js";
 
 /** A listener that sleeps on the value has read it already. */
 function holds<T>(word: Word<T>, { rung }: Listener<T>, expected: T): boolean {

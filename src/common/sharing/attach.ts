@@ -19,7 +19,7 @@ import { LongAdder } from "../striped/long-adder.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { viewCells } from "../memory/view.js";
 import { CountDownLatch } from "../sync/count-down-latch.js";
-import { holderFor } from "../sync/holder.js";
+import { holderFor } from "../sync/local-state.js";
 import { Barrier } from "../sync/barrier.js";
 import { Channel } from "../sync/channel.js";
 import { Condition } from "../sync/condition.js";
@@ -30,7 +30,7 @@ import { currentThread } from "../sync/supervision.js";
 import type { Entry, Handle, Memory, Shared } from "./handle.js";
 import { blankInstance, registrationFor, unpack } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
-import { importSlots } from "./slot-transfer.js";
+import { importSlots } from "./storage-transfer.js";
 
 const TYPES: readonly AtomicClass[] = [
   AtomicArray,

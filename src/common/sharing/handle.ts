@@ -1,7 +1,7 @@
 import type { Cells, Region } from "../memory/backend.js";
 import type { Movable, SlotsRegion } from "../memory/slots.js";
 import type { Fields } from "../support/object-kinds.js";
-import type { Holder } from "../sync/holder.js";
+import type { Holder } from "../sync/local-state.js";
 
 /** What `share` returns: plain data for `postMessage` or `workerData`, which `attach` turns back into a `T`. */
 export interface Shared<T> {

@@ -4,12 +4,12 @@ import type { Movable } from "../memory/slots.js";
 import { requireOptions, toCount } from "../support/checks.js";
 import { hiddenFieldsOf } from "../support/object-kinds.js";
 import { packedStep, type Path } from "../support/paths.js";
-import { idOf } from "../sync/holder.js";
+import { idOf } from "../sync/local-state.js";
 import { currentThread } from "../sync/supervision.js";
 import type { Entry, Handle, Memory, Shared } from "./handle.js";
 import { type Registration, registrationOf } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
-import { canTravel, exportSlots, type SlotPath } from "./slot-transfer.js";
+import { canTravel, exportSlots, type SlotPath } from "./storage-transfer.js";
 
 export interface ShareOptions {
   /**

@@ -3,9 +3,9 @@ import { loadWord, newWord } from "../memory/word.js";
 import { original } from "../support/original.js";
 import { toCount } from "../support/checks.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import { block, type Goal, timeToBlock } from "../waiting/goal.js";
-import { waitInLine } from "../waiting/park.js";
-import { current, newHolder, type Station } from "./holder.js";
+import { block, type Goal, timeToBlock } from "../waiting/operation.js";
+import { waitInLine } from "../waiting/async-wait.js";
+import { current, newHolder, type Station } from "./local-state.js";
 
 /*
  * One 64-bit cell: the number of the round above the number of parties that have arrived in it. Arriving

@@ -3,9 +3,9 @@ import { requireFunction, requireSynchronous } from "../support/checks.js";
 import { original } from "../support/original.js";
 import type { AbortSignalLike } from "../waiting/options.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
-import type { Station } from "./holder.js";
-import { FREE, type LockWord } from "./lock-word.js";
-import type { AsyncLockOptions, Claim, Lock, LockOptions, RepairOptions } from "./locking.js";
+import type { Station } from "./local-state.js";
+import { FREE, type LockWord } from "./raw-lock.js";
+import type { AsyncLockOptions, Claim, Lock, LockOptions, RepairOptions } from "./lock.js";
 
 export function lockType(kind: string): AtomicType<BaseLock, Station> {
   return {

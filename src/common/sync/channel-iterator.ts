@@ -1,6 +1,6 @@
-import { DRAINED } from "../memory/queue.js";
+import { DRAINED } from "../memory/channel-buffer.js";
 import type { AbortSignalLike } from "../waiting/options.js";
-import type { ChannelEnds } from "./channel-ends.js";
+import type { ChannelEnds } from "./raw-channel.js";
 import { takeAsync } from "./channel-waits.js";
 
 /** Worklets and QuickJS have no AbortController. One listener is all that `onAbort` adds. */

@@ -1,9 +1,9 @@
-import { EMPTY } from "../memory/queue.js";
-import { breathIfDue } from "../waiting/breath.js";
-import type { Gate } from "../waiting/gate.js";
+import { EMPTY } from "../memory/channel-buffer.js";
+import { breathIfDue } from "../waiting/yield.js";
+import type { Gate } from "../waiting/event-count.js";
 import type { Limits } from "../waiting/options.js";
-import { type Need, reachAsync } from "../waiting/reach.js";
-import type { ChannelEnds, Taken } from "./channel-ends.js";
+import { type Need, reachAsync } from "../waiting/blocking-wait.js";
+import type { ChannelEnds, Taken } from "./raw-channel.js";
 
 /** A wait at one end of a channel. */
 abstract class Passage<T> implements Need {

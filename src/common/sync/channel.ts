@@ -1,16 +1,16 @@
 import { Atomic, type AtomicType, Existing } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
-import { EMPTY, Queue } from "../memory/queue.js";
+import { EMPTY, Queue } from "../memory/channel-buffer.js";
 import { toCount } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { breathIfDue } from "../waiting/breath.js";
+import { breathIfDue } from "../waiting/yield.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import { timeToBlock } from "../waiting/goal.js";
-import { reach, reachAsync } from "../waiting/reach.js";
-import { ChannelEnds, type ChannelParts, type Taken } from "./channel-ends.js";
+import { timeToBlock } from "../waiting/operation.js";
+import { reach, reachAsync } from "../waiting/blocking-wait.js";
+import { ChannelEnds, type ChannelParts, type Taken } from "./raw-channel.js";
 import { iterateAsync } from "./channel-iterator.js";
 import { Receiving, Sending, takeAsync } from "./channel-waits.js";
-import { newStation } from "./holder.js";
+import { newStation } from "./local-state.js";
 
 /** As many as an AtomicArray. */
 const MAX_CAPACITY = 16_777_216;

@@ -2,14 +2,14 @@ import { Atomic, type AtomicType, Existing, isAtomic, partsOf, typeOf } from "..
 import { newWord, type Word } from "../memory/word.js";
 import { original } from "../support/original.js";
 import { refuse, requireFunction, requireSynchronous } from "../support/checks.js";
-import { Listener, ring } from "../waiting/bell.js";
+import { Listener, ring } from "../waiting/notification.js";
 import { type AbortSignalLike, readLimits } from "../waiting/options.js";
-import { block, timeToBlock } from "../waiting/goal.js";
-import { waitInLine } from "../waiting/park.js";
-import { QueuedListener } from "../waiting/queued-listener.js";
-import type { Station } from "./holder.js";
-import { FREE, LockWord } from "./lock-word.js";
-import { type AsyncLockOptions, Claim, type LockOptions, type RepairOptions } from "./locking.js";
+import { block, timeToBlock } from "../waiting/operation.js";
+import { waitInLine } from "../waiting/async-wait.js";
+import { QueuedListener } from "../waiting/async-notification.js";
+import type { Station } from "./local-state.js";
+import { FREE, LockWord } from "./raw-lock.js";
+import { type AsyncLockOptions, Claim, type LockOptions, type RepairOptions } from "./lock.js";
 import type { Mutex } from "./mutex.js";
 
 /*

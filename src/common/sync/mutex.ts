@@ -1,8 +1,8 @@
 import { Existing, type KIND } from "../atomic.js";
 import { BaseLock, lockType } from "./base-lock.js";
-import { newStation, type Station } from "./holder.js";
-import { FREE, LockWord } from "./lock-word.js";
-import { Claim } from "./locking.js";
+import { newStation, type Station } from "./local-state.js";
+import { FREE, LockWord } from "./raw-lock.js";
+import { Claim } from "./lock.js";
 
 /**
  * A lock that is held by one thread at a time. It is not reentrant and not fair between threads.

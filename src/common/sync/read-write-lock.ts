@@ -2,10 +2,10 @@ import { Atomic, type AtomicType, Existing, fromParts, type KIND } from "../atom
 import { original } from "../support/original.js";
 import { BaseLock, lockType } from "./base-lock.js";
 import { type Guard, LockGuard } from "./guard.js";
-import { newStation, type Station } from "./holder.js";
-import { FREE, LockWord } from "./lock-word.js";
-import type { Claim, LockOptions } from "./locking.js";
-import { ReadClaim, Reading, WriteClaim } from "./reading.js";
+import { newStation, type Station } from "./local-state.js";
+import { FREE, LockWord } from "./raw-lock.js";
+import type { Claim, LockOptions } from "./lock.js";
+import { ReadClaim, Reading, WriteClaim } from "./raw-read-write-lock.js";
 
 /** The side of a `ReadWriteLock` that any number of readers hold together. */
 export class ReadLock extends BaseLock {

@@ -1,11 +1,11 @@
 import { isAtomic, partsOf, typeOf } from "../atomic.js";
-import { DRAINED } from "../memory/queue.js";
+import { DRAINED } from "../memory/channel-buffer.js";
 import { refuse } from "../support/checks.js";
 import { describe, tagOf } from "../support/describe.js";
-import { breathIfDue } from "../waiting/breath.js";
+import { breathIfDue } from "../waiting/yield.js";
 import { type AsyncLimits, readLimits } from "../waiting/options.js";
-import { reachAsync } from "../waiting/reach.js";
-import { ChannelEnds, type ChannelParts } from "./channel-ends.js";
+import { reachAsync } from "../waiting/blocking-wait.js";
+import { ChannelEnds, type ChannelParts } from "./raw-channel.js";
 import { Receiving } from "./channel-waits.js";
 import type { Channel } from "./channel.js";
 

@@ -7,11 +7,11 @@ import {
   readLimits,
   type WaitOptions,
 } from "../waiting/options.js";
-import { timeToBlock } from "../waiting/goal.js";
-import { reach, reachAsync } from "../waiting/reach.js";
+import { timeToBlock } from "../waiting/operation.js";
+import { reach, reachAsync } from "../waiting/blocking-wait.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
-import { current, newStation, type Station } from "./holder.js";
-import { MAX_PERMITS, Permits, wordOfPermits } from "./permits.js";
+import { current, newStation, type Station } from "./local-state.js";
+import { MAX_PERMITS, Permits, wordOfPermits } from "./raw-semaphore.js";
 
 export interface PermitOptions extends WaitOptions {
   /** How many permits to take, all at once. One by default. */

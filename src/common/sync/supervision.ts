@@ -1,5 +1,5 @@
 import { backend, deathWatch } from "#platform";
-import { ANONYMOUS, DEAD, type Roll, ROLL_SIZE } from "../memory/death-watch.js";
+import { ANONYMOUS, DEAD, type Roll, ROLL_SIZE } from "../memory/liveness.js";
 import { perThread, randomId } from "../memory/thread.js";
 import { now } from "../waiting/timers.js";
 

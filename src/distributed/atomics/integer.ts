@@ -1,4 +1,4 @@
-import type { IntegerCell } from "./plain-cell.js";
+import type { IntegerCell } from "./raw-primitive.js";
 import { DistributedValue } from "./value.js";
 
 /**

@@ -1,7 +1,7 @@
 import { requireSynchronous } from "../../common/support/checks.js";
 import { Named } from "../support/named.js";
-import type { Cell } from "./cell.js";
-import { UPDATE_REMEDY } from "./reference-cell.js";
+import type { Cell } from "./raw-value.js";
+import { UPDATE_REMEDY } from "./raw-reference.js";
 
 function update<T>(cell: Cell<T>, transform: (current: T) => unknown): Promise<[T, T]> {
   requireSynchronous(transform, UPDATE_REMEDY);

@@ -2,8 +2,8 @@ import type { Driver, Operation } from "../driver.js";
 import { ignore, storeClosed } from "../support/errors.js";
 import { nextTask, within } from "../support/time.js";
 import type { Call, ChangeCall, Outcome, Place } from "./call.js";
-import { inThisContext } from "./context.js";
-import { Lane } from "./lane.js";
+import { inThisContext } from "../support/async-context.js";
+import { Lane } from "./pipeline.js";
 
 /** How long the end of a store or of a hold waits for an answer. */
 const PARTING_TIME = 1000;

@@ -1,5 +1,5 @@
 import { isObject } from "../../common/support/object-kinds.js";
-import { markOf, MAX_TEXT_BYTES } from "./marks.js";
+import { markOf, MAX_TEXT_BYTES } from "./type-tags.js";
 import { type Purpose, readValue, refuseDamaged } from "./read-value.js";
 import { refuseSize, writeValue } from "./write-value.js";
 

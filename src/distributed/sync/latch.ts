@@ -5,7 +5,7 @@ import {
 } from "../../common/waiting/options.js";
 import type { Place } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
-import { markOf } from "../format/marks.js";
+import { markOf } from "../format/type-tags.js";
 import { Named } from "../support/named.js";
 import { uniqueId } from "../support/unique-id.js";
 import { TIME_IS_UP, Wait } from "./wait.js";

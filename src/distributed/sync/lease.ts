@@ -3,7 +3,7 @@ import type { Claim } from "../driver.js";
 import { ignore, LeaseLostError, quote } from "../support/errors.js";
 import { startStopwatch, startTimer } from "../support/time.js";
 import { release } from "./release.js";
-import type { Turn } from "./turns.js";
+import type { Turn } from "./local-queues.js";
 
 /** Parts of the lease: two renewals in a row may go wrong, and one that failed is soon tried again. */
 const RENEW_AFTER = 1 / 3;

@@ -1,6 +1,6 @@
 import type { AsyncLimits } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
-import { type Lock, runHolding, takeInTime, tryToTake } from "./bid.js";
+import { type Lock, runHolding, takeInTime, tryToTake } from "./lock-attempt.js";
 import type { Hold } from "./hold.js";
 
 /** What a `Mutex` and a store's mutex can both do, for code that takes either. */

@@ -1,0 +1,29 @@
+import { quote, StoredDataError } from "../../support/errors.js";
+import { type Database, web } from "./api.js";
+
+const VERSION = 1;
+/** Holds each row under the key `[key, field]`. */
+export const ROWS = "multiplatform-atomics";
+
+export function openDatabase(name: string): Promise<Database> {
+  return new Promise((resolve, reject) => {
+    if (!web.indexedDB) throw new Error("this runtime has no IndexedDB");
+    const request = web.indexedDB.open(name, VERSION);
+    const refuse = (why: string): void =>
+      reject(new StoredDataError(`The IndexedDB database ${quote(name)} ${why}`));
+    request.onupgradeneeded = () =>
+      request.result.createObjectStore(ROWS).createIndex("expiry", "expiry");
+    request.onerror = () => {
+      if (request.error?.name !== "VersionError") reject(request.error);
+      else refuse(`has a later version than ${VERSION}, which is all that this release knows`);
+    };
+    request.onsuccess = () => {
+      const database = request.result;
+      // Another tab wants to delete or upgrade it. Transactions under way still end first.
+      database.onversionchange = () => database.close();
+      if (database.objectStoreNames.contains(ROWS)) return resolve(database);
+      database.close();
+      refuse("was not made by indexedDbStore; give the store a name of its own");
+    };
+  });
+}

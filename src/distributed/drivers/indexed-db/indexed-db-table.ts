@@ -1,0 +1,158 @@
+import type { Listener } from "../../driver.js";
+import {
+  ignore,
+  messageOf,
+  quote,
+  storeClosed,
+  StoredDataError,
+  UnknownOutcomeError,
+} from "../../support/errors.js";
+import { startWatchdog } from "../../support/time.js";
+import { type Batch, Scheduler } from "../table/scheduler.js";
+import { BUSY_TIMEOUT, type Job, type JobResult, type Table } from "../table/table.js";
+import { Announcements } from "./notifications.js";
+import type { Database } from "./api.js";
+import { openDatabase, ROWS } from "./database.js";
+import { onSuspend, untilResumed } from "./page-lifecycle.js";
+import { BatchTransaction } from "./transaction.js";
+import { checkEpoch } from "./web-locks.js";
+
+/** What a connection that was closed or lost fails with. */
+const LOST = ["InvalidStateError", "UnknownError", "AbortError"];
+
+const REASONS: Partial<Record<string, string>> = {
+  QuotaExceededError: "the origin's storage is full",
+  SecurityError: "storage is denied to this page",
+};
+
+/** What a transaction is aborted with that is to run again when the page does. */
+const SUSPENDED = /* @__PURE__ */ Symbol("the page is suspended");
+
+function errorNamed(name: string, message: string): Error {
+  return Object.assign(new Error(message), { name });
+}
+
+export class IndexedDbTable implements Table {
+  readonly isShared = true;
+  readonly #announcements: Announcements;
+  readonly #name: string;
+  readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
+  /** Each with the connection that it runs on. */
+  readonly #transactions = new Map<BatchTransaction, Promise<Database>>();
+  #connection: Promise<Database> | undefined;
+  readonly #opened = new WeakSet<Promise<Database>>();
+  #stopWatchingPage = ignore;
+  #isClosed = false;
+
+  constructor(name: string) {
+    this.#name = name;
+    this.#announcements = new Announcements(`${ROWS}:${name}`);
+  }
+
+  transact<T>(job: Job<T>): Promise<JobResult<T>> {
+    return this.#scheduler.run(job);
+  }
+
+  announce(key: string): void {
+    this.#announcements.announce(key);
+  }
+
+  listen(key: string, listener: Listener): () => void {
+    return this.#announcements.listen(key, listener);
+  }
+
+  passes(error: unknown, isPatient: boolean): boolean {
+    const name = ((error as Error).cause as Error | undefined)?.name ?? "";
+    const isUnanswered = error instanceof UnknownOutcomeError || name === "TimeoutError";
+    return isUnanswered || (isPatient && LOST.includes(name));
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#scheduler.rejectWaiting(storeClosed());
+    this.#abortAll(storeClosed());
+  }
+
+  async #serve(batches: Iterable<Batch>): Promise<void> {
+    for (const batch of batches) {
+      const resumption = untilResumed();
+      if (resumption) batch.resolve([]);
+      await (resumption ?? this.#run(batch));
+    }
+    // Only an unlock comes this late.
+    if (this.#isClosed) this.#disconnect();
+  }
+
+  async #run(batch: Batch): Promise<void> {
+    const connection = (this.#connection ??= this.#connect());
+    const wasOpen = this.#opened.has(connection);
+    const transaction = new BatchTransaction(connection, batch);
+    this.#transactions.set(transaction, connection);
+    const stopWatchdog = startWatchdog(BUSY_TIMEOUT, () => {
+      const why = `it gave no answer for ${BUSY_TIMEOUT} ms; another tab may be holding it up`;
+      transaction.abandon(errorNamed("TimeoutError", why));
+    });
+    const wasClosed = this.#isClosed;
+    try {
+      batch.resolve(await transaction.drafts);
+    } catch (cause) {
+      if (this.#connection === connection) this.#disconnect();
+      if (cause instanceof UnknownOutcomeError) batch.reject(cause);
+      else if (this.#isClosed && !wasClosed) batch.reject(storeClosed());
+      else if (this.#isWorthAnotherTry(cause, connection, wasOpen)) batch.resolve([]);
+      else this.#fail(batch, cause);
+    } finally {
+      stopWatchdog();
+      this.#transactions.delete(transaction);
+    }
+  }
+
+  /** A connection that fails in its first use would fail again, unless it was merely closed meanwhile. */
+  #isWorthAnotherTry(cause: unknown, connection: Promise<Database>, wasOpen: boolean): boolean {
+    const { name } = cause as Error;
+    const wasClosed = name === "InvalidStateError" && this.#opened.has(connection);
+    return cause === SUSPENDED || wasClosed || (wasOpen && LOST.includes(name));
+  }
+
+  /** Nothing has been written. */
+  #fail(batch: Batch, cause: unknown): void {
+    const { name } = cause as Error;
+    if (cause instanceof StoredDataError) return batch.reject(cause);
+    const why = REASONS[name] ?? messageOf(cause);
+    const error = new Error(`Cannot use the IndexedDB database ${quote(this.#name)}: ${why}`, {
+      cause,
+    });
+    if (name !== "TimeoutError") return batch.retrySeparately(error);
+    batch.reject(error);
+    // Fail the queued jobs too, or each would wait as long again.
+    this.#scheduler.rejectWaiting(error, batch.mayWrite);
+  }
+
+  #connect(): Promise<Database> {
+    const connection: Promise<Database> = openDatabase(this.#name).then(async (database) => {
+      database.onclose = () => {
+        for (const [transaction, used] of this.#transactions) {
+          if (used !== connection) continue;
+          transaction.abandon(errorNamed("AbortError", "the browser has closed the connection"));
+        }
+      };
+      await checkEpoch();
+      this.#opened.add(connection);
+      return database;
+    });
+    // A frozen tab's transaction would hold up all other tabs, and its connection their upgrades.
+    this.#stopWatchingPage = onSuspend(() => this.#abortAll(SUSPENDED));
+    return connection;
+  }
+
+  #abortAll(reason: unknown): void {
+    for (const transaction of this.#transactions.keys()) transaction.abort(reason);
+    this.#disconnect();
+  }
+
+  #disconnect(): void {
+    this.#stopWatchingPage();
+    this.#connection?.then((database) => database.close(), ignore);
+    this.#connection = undefined;
+  }
+}

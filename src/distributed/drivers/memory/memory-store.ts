@@ -1,0 +1,72 @@
+import { Listeners } from "../../support/listeners.js";
+import type { Listener } from "../../driver.js";
+import { Store, type StoreOptions } from "../../store.js";
+import { readOptions } from "../../support/options.js";
+import { nextTask } from "../../support/time.js";
+import { TableDriver } from "../table/table-driver.js";
+import { Draft, isLive, type Job, OPENING, type Row, type Table } from "../table/table.js";
+
+/** A loop that waits for a value would otherwise keep the timer that sets it from ever running. */
+const CALLS_BETWEEN_PAUSES = 1024;
+const MIN_SWEEP_SIZE = 1024;
+
+class MemoryTable implements Table {
+  readonly isShared = false;
+  readonly #rowsByKey = new Map<string, Map<number, Row>>();
+  readonly #listeners = new Listeners();
+  #sweepSize = MIN_SWEEP_SIZE;
+  #calls = 0;
+
+  async transact<T>(job: Job<T>): Promise<Draft<T>> {
+    const rows = this.#rowsByKey.get(job.key) ?? new Map<number, Row>();
+    const draft = new Draft(
+      job,
+      job.fields.map((field) => rows.get(field)),
+    );
+    if (draft.clears) for (const field of rows.keys()) if (field !== OPENING) rows.delete(field);
+    for (const [field, row] of draft.changes) {
+      if (isLive(row, draft.now)) rows.set(field, row);
+      else rows.delete(field);
+    }
+    if (rows.size > 0) this.#rowsByKey.set(job.key, rows);
+    else this.#rowsByKey.delete(job.key);
+    if (this.#rowsByKey.size >= this.#sweepSize) this.#sweep(draft.now);
+    return draft;
+  }
+
+  announce(key: string): void {
+    this.#listeners.call(key);
+  }
+
+  listen(key: string, listener: Listener): () => void {
+    return this.#listeners.add(key, listener);
+  }
+
+  pause(): Promise<void> | undefined {
+    return ++this.#calls % CALLS_BETWEEN_PAUSES === 0 ? nextTask() : undefined;
+  }
+
+  close(): void {
+    this.#rowsByKey.clear();
+  }
+
+  /** Whenever the keys have doubled, so it needs no timer and they take no more room than the most alive at once. */
+  #sweep(now: number): void {
+    for (const [key, rows] of this.#rowsByKey) {
+      for (const [field, row] of rows) if (!isLive(row, now)) rows.delete(field);
+      if (rows.size === 0) this.#rowsByKey.delete(key);
+    }
+    this.#sweepSize = Math.max(this.#rowsByKey.size * 2, MIN_SWEEP_SIZE);
+  }
+}
+
+/**
+ * A store in this thread's memory that behaves as the others do, for development and tests.
+ *
+ * @example
+ * const store = memoryStore();
+ * await store.atomicLong("hits").incrementAndFetch(); // 1n
+ */
+export function memoryStore(options?: StoreOptions): Store {
+  return new Store(new TableDriver(new MemoryTable()), readOptions(options, "prefix").prefix);
+}

@@ -1,0 +1,105 @@
+import { OPENING_LIFETIME } from "../../../driver.js";
+import { FAULT, MAX_TEXT_BYTES } from "../../../format/type-tags.js";
+import { maskedInLua } from "../masks.js";
+import { LONGS } from "./longs.js";
+import { HALTED, helpers, once, remembering, type Script } from "./shared.js";
+
+/** Begins the answer when a key is not the array that it was taken for. */
+export const WRONG_ARRAY = "#";
+/** The answer to a check that held, and to the write of a reference, in place of the value. */
+export const AS_EXPECTED = "=";
+
+/**
+ * `Driver.apply`. After the receipt's arguments come the kind, the array's header, the ttl and the
+ * channel, and then six for each step: operation, index, initial, operand, expected and mask. What is absent
+ * is empty. A latch's last key is that of its opening. The answers come one a line.
+ */
+export const APPLY: Script = {
+  digest: "426c7bd123b6202ee487f3622b93ee065b122f4d",
+  text: () => `${once()}${helpers()}${LONGS}
+local kind, header, ttl, channel = ARGV[4], ARGV[5], ARGV[6], ARGV[7]
+local opening = KEYS[#KEYS]
+
+local function isSound(text)
+  if kind == 'int' then return isInteger(text) and math.abs(text + 0.5) < SIGN end
+  if kind == 'long' then
+    return #text <= 20 and isInteger(text) and (#text <= 18 or join(split(text)) == text)
+  end
+  if kind == 'boolean' then return text == 'mpa1:boolean:true' or text == 'mpa1:boolean:false' end
+  if kind == 'latch' then
+    local count = string.match(text, '^mpa1:latch:(%d+)$')
+    return count and isInteger(count) and count + 0 < SIGN
+  end
+  return #text <= ${MAX_TEXT_BYTES} and string.sub(text, 1, 11) == 'mpa1:value:'
+    and not string.find(text, '\\n', 1, true)
+end
+
+local function textAfter(current, operation, operand, expected)
+  if operation == 'get' or operation == 'expect' then return nil end
+  if operation == 'set' then return operand end
+  if operation == 'swap' then return current == expected and operand end
+  if operation == 'countDown' then
+    local count = string.sub(current, 12) + 0
+    return count > 0 and 'mpa1:latch:' .. decimal(count - 1)
+  end
+  if operation == 'add' and kind == 'int' then return decimal(bit.tobit(current + operand)) end
+  return compute(operation, current, operand)
+end
+
+local arrayExists = false
+if header ~= '' then
+  local found = redis.pcall('HGET', key, 'format')
+  arrayExists = found == header
+  if not arrayExists and call('EXISTS', key) == 1 then
+    return '${WRONG_ARRAY}' .. fault(redis.pcall('GET', key))
+  end
+end
+
+local function write(index, text, existed)
+  if index ~= '' then
+    call('HSET', key, 'format', header, index, text)
+    existed, arrayExists = arrayExists, true
+  else
+    call('SET', key, text, 'KEEPTTL')
+  end
+  if not existed and ttl ~= '0' then call('PEXPIRE', key, ttl) end
+end
+
+local function step(operation, index, initial, operand, expected)
+  if operation == 'lastOpening' then return string.match(call('GET', opening) or '', '^%w*') end
+  if header ~= '' and index == '' then
+    arrayExists = false
+    return decimal(call('DEL', key))
+  end
+  local found
+  if index ~= '' then found = call('HGET', key, index) else found = redis.pcall('GET', key) end
+  if found and (type(found) == 'table' or not isSound(found)) then return fault(found) end
+  if operation == 'delete' then
+    return decimal(index ~= '' and call('HDEL', key, index) or call('DEL', key))
+  end
+  local current = found or initial
+  local text = textAfter(current, operation, operand, expected)
+  if text then write(index, text, found) end
+  if text == 'mpa1:latch:0' then
+    call('SET', opening, operand, 'PX', ${OPENING_LIFETIME})
+    announce(channel)
+  end
+  return current
+end
+
+local answers, isHalted = {}, false
+for at = 8, #ARGV, 6 do
+  local operation, index, initial, operand, expected, mask = unpack(ARGV, at, at + 5)
+  local answer = step(isHalted and 'get' or operation, index, initial, operand, expected)
+  isHalted = isHalted or (operation == 'expect' and answer ~= operand)
+  local hasReplaced = operation == 'set' and kind == 'value' and string.sub(answer, 1, 1) ~= '${FAULT}'
+  if (operation == 'expect' and answer == operand) or hasReplaced then
+    answer = '${AS_EXPECTED}'
+  elseif mask ~= '' and isInteger(answer) then
+    answer = ${maskedInLua("mask")}
+  end
+  answers[#answers + 1] = answer
+end
+local answer = table.concat(answers, '\\n')
+${remembering(`(isHalted and kind == 'value' and '${HALTED}' or answer)`)}`,
+};

@@ -1,0 +1,140 @@
+import { ignore, messageOf } from "../../support/errors.js";
+import type { Client, Commands, Connection, ConnectionEvents, Sender } from "./client.js";
+
+interface Options {
+  readonly keyPrefix?: unknown;
+  readonly legacyMode?: boolean;
+  readonly disableOfflineQueue?: boolean;
+}
+
+interface ScriptInput {
+  keys: string[];
+  arguments: string[];
+}
+
+type OnMessage = (message: string, channel: string) => void;
+
+export interface NodeRedis {
+  readonly isOpen: boolean;
+  readonly isReady?: boolean;
+  /** Only a cluster has them. */
+  readonly masters?: unknown;
+  /** Only a client of Sentinel has it. */
+  readonly getSentinelNode?: unknown;
+  readonly options?: Options;
+  /** Where a cluster keeps them. */
+  readonly _options?: Options;
+  eval(script: string, input: ScriptInput): Promise<unknown>;
+  evalSha(digest: string, input: ScriptInput): Promise<unknown>;
+  /** These three as a cluster has them. */
+  sendCommand(key: string, isReadonly: boolean, args: string[]): Promise<unknown>;
+  getRandomNode(): unknown;
+  nodeClient(node: unknown): NodeRedis | Promise<NodeRedis>;
+  duplicate(overrides: object): NodeRedis;
+  connect(): Promise<unknown>;
+  subscribe(channel: string, listener: OnMessage): Promise<unknown>;
+  unsubscribe(channel: string, listener: OnMessage): Promise<unknown>;
+  select(database: number): Promise<unknown>;
+  clientInfo(): Promise<{ db: number }>;
+  wait(count: number, timeout: number): Promise<unknown>;
+  /** Since version 5. */
+  destroy?(): unknown;
+  disconnect(): Promise<unknown>;
+  on(event: string, listener: (error: unknown) => void): unknown;
+}
+
+const BROKEN_CONNECTION = /Socket closed unexpectedly|ECONNRESET|EPIPE/;
+
+function isCluster(client: NodeRedis): boolean {
+  return client.masters !== undefined;
+}
+
+function senderOn(client: NodeRedis): Sender["send"] {
+  return ({ command, script, keys, args }) =>
+    client[command === "eval" ? "eval" : "evalSha"](script, { keys, arguments: args });
+}
+
+/** Version 4 does not find the key of a script by itself, and tries nodes at random. */
+function senderOnCluster(cluster: NodeRedis, keyPrefix: string): Sender["send"] {
+  return ({ command, script, keys, args }) => {
+    const fullKeys = keys.map((key) => keyPrefix + key);
+    const words = [command.toUpperCase(), script, String(keys.length), ...fullKeys, ...args];
+    return cluster.sendCommand(fullKeys[0], false, words);
+  };
+}
+
+async function end(client: NodeRedis): Promise<unknown> {
+  return client.destroy ? client.destroy() : client.disconnect();
+}
+
+function connect(client: NodeRedis, events: ConnectionEvents): Connection {
+  const onMessage: OnMessage = (_, channel) => events.onMessage(channel);
+  let isWanted = true;
+  /** Set once its socket has opened or failed. One that is still opening would escape `end`, and stay. */
+  let stoppable: NodeRedis | undefined;
+
+  function destroy(): void {
+    isWanted = false;
+    if (stoppable?.isOpen) end(stoppable).catch(ignore);
+  }
+
+  async function open(): Promise<Commands> {
+    const model = isCluster(client) ? await client.nodeClient(client.getRandomNode()) : client;
+    // A cache would be the model's own, and be cleared when this one ends.
+    const connection = model.duplicate({ clientSideCache: undefined });
+    await new Promise((resolve, reject) => {
+      const becomeStoppable = (): void => {
+        stoppable = connection;
+        if (!isWanted) destroy();
+      };
+      // Version 4 sends its greetings right after this event, and fails unhandled if it was ended in it.
+      connection.on("connect", () => void Promise.resolve().then(becomeStoppable));
+      connection.on("error", (error) => {
+        reject(error);
+        isWanted = false;
+        becomeStoppable();
+        events.onEnd();
+      });
+      connection.connect().finally(becomeStoppable).then(resolve, reject);
+    });
+    return {
+      send: senderOn(connection),
+      subscribe: (channel) => connection.subscribe(channel, onMessage),
+      unsubscribe: (channel) => connection.unsubscribe(channel, onMessage),
+      select: (database) => connection.select(database),
+      waitForReplicas: (count, timeout) => connection.wait(count, timeout),
+    };
+  }
+
+  const ready = open();
+  ready.catch(events.onEnd);
+  return { ready, destroy };
+}
+
+export function fromNodeRedis(client: NodeRedis): Client {
+  const options = client.options ?? client._options ?? {};
+  if (options.legacyMode) {
+    throw new TypeError(
+      "Expected a node-redis client without legacyMode, whose commands give no promises",
+    );
+  }
+  const keyPrefix = String(options.keyPrefix ?? "");
+  const queuesOffline = options.disableOfflineQueue !== true;
+  const isSentinel = client.getSentinelNode !== undefined;
+  const isRefusing = (): boolean => !client.isOpen || (!queuesOffline && client.isReady === false);
+  let looks = 0;
+  return {
+    isCluster: isCluster(client),
+    routesCommands: isCluster(client) || isSentinel,
+    keyPrefix,
+    queuesOffline,
+    send: isCluster(client) ? senderOnCluster(client, keyPrefix) : senderOn(client),
+    isClosed: () => !client.isOpen,
+    isRefusing,
+    // Only its Sentinel client resends, and that gives no sign of it.
+    breaks: () => (isSentinel ? looks++ : 0),
+    leavesResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
+    database: async () => (await client.clientInfo()).db,
+    connect: (events) => connect(client, events),
+  };
+}

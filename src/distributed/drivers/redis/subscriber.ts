@@ -1,0 +1,87 @@
+import { Listeners } from "../../support/listeners.js";
+import type { Listener } from "../../driver.js";
+import { ignore } from "../../support/errors.js";
+import { startTimer, steadyNow } from "../../support/time.js";
+import type { Client, Connection } from "./client.js";
+
+/** How long an unused subscription is kept at most, since the next wait often follows soon. */
+const LINGER = 3000;
+/** The least time between two tries to replace a connection. Waiters go by their polls meanwhile. */
+const REOPEN_INTERVAL = 1000;
+
+/** The one connection on which a store hears announcements. It is open only while there are waiters. */
+export class Subscriber {
+  readonly #client: Client;
+  readonly #listeners = new Listeners();
+  readonly #channels = new Set<string>();
+  #connection: Connection | undefined;
+  #reopenedAt = -Infinity;
+  #stopReopening: (() => void) | undefined;
+  #stopTidying: (() => void) | undefined;
+
+  constructor(client: Client) {
+    this.#client = client;
+  }
+
+  listen(channel: string, listener: Listener): () => void {
+    const remove = this.#listeners.add(channel, listener);
+    if (this.#connection) this.#subscribe(this.#connection, channel);
+    else if (!this.#stopReopening) this.#open();
+    return () => {
+      remove();
+      // The connection is what keeps the process alive until then.
+      if (this.#connection) this.#stopTidying ??= startTimer(LINGER, () => this.#tidy(), false);
+    };
+  }
+
+  close(): void {
+    const connection = this.#connection;
+    this.#stopTidying?.();
+    this.#stopReopening?.();
+    this.#connection = this.#stopTidying = this.#stopReopening = undefined;
+    this.#channels.clear();
+    connection?.destroy();
+  }
+
+  #open(): void {
+    this.#stopReopening = undefined;
+    const channels = this.#listeners.names();
+    if (channels.length === 0 || this.#client.isClosed()) return;
+    const connection = this.#client.connect({
+      onMessage: (channel) => this.#listeners.call(channel),
+      onEnd: () => this.#connection === connection && this.#reopen(),
+    });
+    this.#connection = connection;
+    for (const channel of channels) this.#subscribe(connection, channel);
+  }
+
+  #reopen(): void {
+    this.close();
+    const delay = this.#reopenedAt + REOPEN_INTERVAL - steadyNow();
+    this.#reopenedAt = steadyNow() + Math.max(delay, 0);
+    if (delay > 0) this.#stopReopening = startTimer(delay, () => this.#open(), false);
+    else this.#open();
+  }
+
+  #subscribe(connection: Connection, channel: string): void {
+    if (this.#channels.has(channel)) return;
+    this.#channels.add(channel);
+    connection.ready
+      .then((commands) => commands.subscribe(channel))
+      .then(
+        // What was announced until now was missed.
+        () => this.#listeners.call(channel),
+        () => this.#connection === connection && this.#channels.delete(channel),
+      );
+  }
+
+  #tidy(): void {
+    this.#stopTidying = undefined;
+    if (this.#listeners.names().length === 0) return this.close();
+    for (const channel of this.#channels) {
+      if (this.#listeners.has(channel)) continue;
+      this.#channels.delete(channel);
+      this.#connection?.ready.then((commands) => commands.unsubscribe(channel)).catch(ignore);
+    }
+  }
+}

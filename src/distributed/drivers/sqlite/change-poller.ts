@@ -1,0 +1,65 @@
+import { Listeners } from "../../support/listeners.js";
+import type { Listener } from "../../driver.js";
+import { nextTask, steadyNow } from "../../support/time.js";
+import type { SqliteFile } from "./sqlite-file.js";
+
+/** Between looks, in milliseconds. The longest bounds a hand-off, and keeps an idle waiter under 2% of a core. */
+const SHORTEST_PAUSE = 1;
+const LONGEST_PAUSE = 16;
+/** Looking at many keys takes at most this part of the time. */
+const MAX_LOAD = 0.25;
+
+/** SQLite announces nothing, so while there are waiters this looks for changes to their keys. */
+export class Watcher {
+  readonly listeners = new Listeners();
+  readonly #file: SqliteFile;
+  #seen = new Map<string, unknown>();
+  #generation = "";
+  #changedAt = 0;
+  #isRunning = false;
+
+  constructor(file: SqliteFile) {
+    this.#file = file;
+  }
+
+  listen(key: string, listener: Listener): () => void {
+    // The key may be back as it was last seen, so the next look counts as a change.
+    this.#seen.delete(key);
+    this.#generation = "";
+    const stop = this.listeners.add(key, listener);
+    if (!this.#isRunning) void this.#run();
+    return stop;
+  }
+
+  async #run(): Promise<void> {
+    this.#isRunning = true;
+    for (let pause = SHORTEST_PAUSE; ;) {
+      await nextTask(pause);
+      const start = steadyNow();
+      if (this.listeners.isEmpty) break;
+      this.#look();
+      // What has just changed tends to change again soon.
+      const quiet = Math.min((start - this.#changedAt) / 4, LONGEST_PAUSE);
+      pause = Math.max(quiet, SHORTEST_PAUSE, (steadyNow() - start) / MAX_LOAD);
+    }
+    this.#seen.clear();
+    this.#isRunning = false;
+  }
+
+  #look(): void {
+    const before = this.#seen;
+    try {
+      const glance = this.#file.glance(this.#generation, () => this.listeners.names());
+      if (!glance) return;
+      [this.#generation, this.#seen] = glance;
+    } catch {
+      // Each waiter also asks now and then, and so meets an error that stays.
+      return;
+    }
+    for (const [key, text] of this.#seen) {
+      if (before.get(key) === text) continue;
+      this.#changedAt = steadyNow();
+      this.listeners.call(key);
+    }
+  }
+}

@@ -1,0 +1,188 @@
+import { refuse } from "../../../common/support/checks.js";
+import { tagOf } from "../../../common/support/describe.js";
+import { ignore, messageOf, UnknownOutcomeError } from "../../support/errors.js";
+
+/** A connection of `node:sqlite`, `bun:sqlite`, better-sqlite3 or libsql. Only its shape is known here. */
+export interface SqliteDatabase {
+  /** Runs statements. */
+  exec(sql: string): unknown;
+  /** Compiles one. */
+  prepare(sql: string): unknown;
+}
+
+interface Statement {
+  get(...values: unknown[]): object | null | undefined;
+  run(...values: unknown[]): unknown;
+}
+
+const WANTED = "a synchronous connection of node:sqlite, bun:sqlite, better-sqlite3 or libsql";
+
+/** The connections on which a store has left a transaction open while it waits for readers. */
+const draining = /* @__PURE__ */ new WeakSet<SqliteDatabase>();
+
+export function isLocked(error: unknown): boolean {
+  return /database( table| schema)? is locked|locking protocol/.test(messageOf(error));
+}
+
+/** Whether parameters go in and a row comes out as the store needs them. It does not touch the file. */
+function echoes(database: SqliteDatabase): boolean {
+  const statement = database.prepare("SELECT ? AS text, ? AS number") as Statement;
+  if (statement instanceof Promise) statement.catch(ignore);
+  if (typeof statement?.get !== "function") return false;
+  const [text, number] = Object.values(statement.get("é", 2) ?? {});
+  return text === "é" && Number(number) === 2;
+}
+
+function isUsable(database: SqliteDatabase): boolean {
+  const { exec, prepare, serialize, parallelize } = Object(database);
+  if (typeof exec !== "function" || typeof prepare !== "function") return false;
+  // The package sqlite3, and other asynchronous clients, have these names too.
+  if (serialize && parallelize) return false;
+  if ([exec, prepare].map(tagOf).includes("AsyncFunction")) return false;
+  try {
+    return echoes(database);
+  } catch {
+    // It may be opened later. `configure` checks again.
+    return true;
+  }
+}
+
+/**
+ * Transactions that leave nothing behind when they fail, on any driver. No call waits for a lock, unless
+ * it says so: it throws an error for which `isLocked` holds.
+ *
+ * libsql does not reset a statement that has failed. One that met a lock stays in progress and keeps the
+ * file locked later, and any that failed runs with its old parameters next time. So a transaction takes
+ * its lock through `exec` before a prepared statement runs, and a statement that fails is never used again.
+ */
+export class Connection {
+  readonly #database: SqliteDatabase;
+  readonly #statements = new Map<string, Statement>();
+  #isDraining = false;
+
+  constructor(database: SqliteDatabase) {
+    if (!isUsable(database)) refuse(database, WANTED);
+    this.#database = database;
+  }
+
+  /** Comes before any other call. Throws a `TypeError` if the connection cannot work. */
+  configure(): void {
+    try {
+      // SQLite's own wait for a lock would block the event loop.
+      this.exec("PRAGMA busy_timeout = 0");
+      if (!echoes(this.#database)) refuse(this.#database, WANTED);
+    } catch (cause) {
+      throw isLocked(cause) ? cause : new TypeError(messageOf(cause), { cause });
+    }
+  }
+
+  exec(sql: string): void {
+    this.#database.exec(sql);
+  }
+
+  /** The columns of the first row in order, whether the driver gives it as an object or as an array. */
+  get(sql: string, ...values: unknown[]): unknown[] | undefined {
+    const row = this.#call("get", sql, values);
+    return row ? Object.values(row) : undefined;
+  }
+
+  run(sql: string, ...values: unknown[]): void {
+    this.#call("run", sql, values);
+  }
+
+  read<T>(work: () => T): T {
+    this.#begin("BEGIN");
+    try {
+      // Any statement that looks at the file takes the read lock, and this is the cheapest.
+      this.exec("SELECT 1 FROM sqlite_master WHERE 0");
+      return work();
+    } finally {
+      this.#rollBack();
+    }
+  }
+
+  write<T>(work: () => T): T {
+    // Outside WAL this fails at once if there are readers, and not at the commit when the work is done.
+    this.#begin("BEGIN EXCLUSIVE");
+    let isCommitting = false;
+    try {
+      const result = work();
+      isCommitting = true;
+      this.exec("COMMIT");
+      return result;
+    } catch (cause) {
+      this.#rollBack();
+      if (!isCommitting || isLocked(cause) || /disk is full/.test(messageOf(cause))) throw cause;
+      // A write may have reached the disk although its flush failed.
+      const message = `The outcome of a write to SQLite is unknown: ${messageOf(cause)}`;
+      throw new UnknownOutcomeError(message, { cause });
+    }
+  }
+
+  /**
+   * Outside WAL, readers that overlap would keep a writer out for ever. A commit that has to wait for
+   * them takes SQLite's pending lock, which admits no new ones. This commits an empty transaction, and
+   * blocks for up to `timeout` to do so. If readers remain, it keeps the lock until `endDrain`.
+   */
+  beginDrain(timeout: number): void {
+    this.#begin("BEGIN IMMEDIATE");
+    this.#isDraining = true;
+    draining.add(this.#database);
+    // A write that the application makes on this connection meanwhile would be rolled back with ours.
+    this.exec(`PRAGMA query_only = ON; PRAGMA busy_timeout = ${timeout}`);
+    try {
+      this.pollDrain();
+    } finally {
+      this.exec("PRAGMA busy_timeout = 0");
+    }
+  }
+
+  /** Whether the drain is over, after which a write should follow at once. */
+  pollDrain(): boolean {
+    try {
+      if (this.#isDraining) this.exec("COMMIT");
+    } catch (error) {
+      if (isLocked(error)) return false;
+    }
+    this.endDrain();
+    return true;
+  }
+
+  endDrain(): void {
+    if (!this.#isDraining) return;
+    this.#isDraining = false;
+    draining.delete(this.#database);
+    this.#rollBack();
+    try {
+      this.exec("PRAGMA query_only = OFF");
+    } catch {
+      // The connection has been closed.
+    }
+  }
+
+  /** If this throws, the caller must not roll back: a transaction that is open then is not its own. */
+  #begin(sql: string): void {
+    if (draining.has(this.#database)) throw new Error("database is locked");
+    this.exec(sql);
+  }
+
+  #rollBack(): void {
+    try {
+      this.exec("ROLLBACK");
+    } catch {
+      // After some errors SQLite has done so itself.
+    }
+  }
+
+  #call(method: keyof Statement, sql: string, values: unknown[]): unknown {
+    let statement = this.#statements.get(sql);
+    if (!statement)
+      this.#statements.set(sql, (statement = this.#database.prepare(sql) as Statement));
+    try {
+      return statement[method](...values);
+    } catch (error) {
+      this.#statements.delete(sql);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,128 @@
+import type { Listener } from "../../driver.js";
+import { Store, type StoreOptions } from "../../store.js";
+import {
+  messageOf,
+  storeClosed,
+  StoredDataError,
+  UnknownOutcomeError,
+} from "../../support/errors.js";
+import { readOptions } from "../../support/options.js";
+import { nextTask, steadyNow } from "../../support/time.js";
+import { type Batch, Scheduler } from "../table/scheduler.js";
+import { TableDriver } from "../table/table-driver.js";
+import type { Draft, Job, JobResult, Table } from "../table/table.js";
+import { Connection, isLocked, type SqliteDatabase } from "./connection.js";
+import { LockWait } from "./busy-handler.js";
+import { SqliteFile } from "./sqlite-file.js";
+import { Watcher } from "./change-poller.js";
+
+/** After so many milliseconds of work the event loop gets a turn, and other processes the lock. */
+const MAX_STREAK = 16;
+
+class SqliteTable implements Table {
+  readonly isShared = true;
+  readonly #file: SqliteFile;
+  readonly #watcher: Watcher;
+  readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
+  readonly #readWait: LockWait;
+  readonly #writeWait: LockWait;
+  #streak = 0;
+
+  constructor(connection: Connection) {
+    this.#file = new SqliteFile(connection);
+    this.#watcher = new Watcher(this.#file);
+    this.#readWait = new LockWait(connection);
+    this.#writeWait = new LockWait(connection);
+  }
+
+  transact<T>(job: Job<T>): Promise<JobResult<T>> {
+    return this.#scheduler.run(job);
+  }
+
+  announce(key: string): void {
+    this.#watcher.listeners.call(key);
+  }
+
+  listen(key: string, listener: Listener): () => void {
+    return this.#watcher.listen(key, listener);
+  }
+
+  passes(error: unknown): boolean {
+    return isLocked(error);
+  }
+
+  close(): void {
+    this.#scheduler.rejectWaiting(storeClosed());
+    this.#writeWait.close();
+  }
+
+  async #serve(batches: Iterable<Batch>): Promise<void> {
+    let wait: LockWait | undefined;
+    for (const batch of batches) {
+      wait = batch.mayWrite ? this.#writeWait : this.#readWait;
+      const start = steadyNow();
+      const lockError = this.#run(batch);
+      this.#streak += steadyNow() - start;
+      if (!lockError) {
+        wait.noteSuccess();
+        if (this.#streak <= MAX_STREAK) continue;
+        this.#streak = 0;
+        await nextTask();
+      } else if (wait.isTimeUp) {
+        batch.reject(lockError);
+        // Fail the queued jobs too, or each would wait as long again.
+        this.#scheduler.rejectWaiting(lockError, batch.mayWrite);
+      } else {
+        batch.resolve([]);
+        if (batch.mayWrite) this.#answerWithoutWriting();
+        await wait.pause(batch);
+      }
+    }
+    wait?.reset();
+  }
+
+  /** Settles the batch, or gives the error that says that another has the lock. */
+  #run(batch: Batch): unknown {
+    const { jobs, mayWrite, sweep } = batch;
+    try {
+      batch.resolve(mayWrite ? this.#file.write(jobs, sweep) : this.#file.read(jobs));
+    } catch (error) {
+      if (isLocked(error)) return explained(error);
+      if (error instanceof UnknownOutcomeError) batch.reject(error);
+      else batch.retrySeparately(explained(error));
+    }
+    return undefined;
+  }
+
+  /** A compare that fails, or a try at a lock that is held, has its answer without the write lock. */
+  #answerWithoutWriting(): void {
+    const batch = this.#scheduler.takeUntried();
+    if (!batch) return;
+    let drafts: Draft[] = [];
+    try {
+      drafts = this.#file.read(batch.jobs);
+    } catch {
+      // Outside WAL a writer keeps readers out too.
+    }
+    batch.resolve(drafts.map((draft) => (draft.isUnchanged ? draft : undefined)));
+  }
+}
+
+function explained(cause: unknown): unknown {
+  if (cause instanceof StoredDataError) return cause;
+  const message = `Cannot use the store's SQLite database: ${messageOf(cause)}`;
+  return new (cause instanceof TypeError ? TypeError : Error)(message, { cause });
+}
+
+/**
+ * A store for the processes and threads of one machine, on a connection that you have opened for it.
+ * Closing that is up to you.
+ *
+ * @example
+ * const store = sqliteStore(new DatabaseSync("state.db"));
+ * await store.atomicLong("hits").incrementAndFetch();
+ */
+export function sqliteStore(database: SqliteDatabase, options?: StoreOptions): Store {
+  const { prefix } = readOptions(options, "prefix");
+  return new Store(new TableDriver(new SqliteTable(new Connection(database))), prefix);
+}

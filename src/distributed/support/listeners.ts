@@ -1,0 +1,31 @@
+type Listener = () => void;
+
+/** Who waits for an announcement, by the name that it comes under. */
+export class Listeners {
+  readonly #byName = new Map<string, Set<Listener>>();
+
+  /** Returns the function that takes `listener` back. */
+  add(name: string, listener: Listener): () => void {
+    const listeners = this.#byName.get(name) ?? new Set();
+    this.#byName.set(name, listeners.add(listener));
+    return () => {
+      if (listeners.delete(listener) && listeners.size === 0) this.#byName.delete(name);
+    };
+  }
+
+  get isEmpty(): boolean {
+    return this.#byName.size === 0;
+  }
+
+  has(name: string): boolean {
+    return this.#byName.has(name);
+  }
+
+  names(): string[] {
+    return Array.from(this.#byName.keys());
+  }
+
+  call(name: string): void {
+    this.#byName.get(name)?.forEach((listener) => listener());
+  }
+}

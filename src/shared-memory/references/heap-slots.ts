@@ -1,0 +1,207 @@
+import type { SharedSlots, SlotsRegion } from "../../common/memory/slots.js";
+import { isPrimitive } from "../../common/support/describe.js";
+import { isObject } from "../../common/support/object-kinds.js";
+import { decode, PLAIN, sizeOf } from "../../values/codec.js";
+import { type Block, copyBlock, refuseDamaged } from "../heap/blocks.js";
+import type { Heap } from "../heap/heap.js";
+import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
+import type { Context } from "./thread-context.js";
+import type { Cache } from "./identity.js";
+import { blockOf, immediateValue, prepare, type Prepared, release, write } from "./payload.js";
+
+/*
+ * Lock-free references between threads.
+ *
+ * Layout: a slot is 16 bytes: a 64-bit word (payload, version) and a 32-bit herald.
+ *
+ * Invariant: the block that a word names is complete, and nobody writes to it while it is named.
+ * A writer fills a block of its own and publishes it with one compare-and-set, its linearization
+ * point. That makes it the sole owner of the old block, which it frees at once.
+ *
+ * A reader copies the block with plain reads and then exchanges the word for itself; if that
+ * succeeds, the block was named all along and the copy is whole. A load would not do, since nothing
+ * orders plain reads before one. The next writer reads from this exchange, and that does put the copy
+ * before any reuse. Every write advances the version, so a reused block gives a different word (no
+ * ABA) unless a thread sleeps through an exact multiple of 2^32 - 1 writes.
+ *
+ * The herald spares an unchanged load the 64-bit read, which makes a bigint. A writer moves it to
+ * the next version before its compare-and-set, so while it equals the version that a thread has
+ * cached, the word has not changed.
+ *
+ * A killed writer leaks one block at most, and may leave the herald one ahead, which sends loads
+ * down the slow path until the next write. docs/internals/heap.md has the argument in full.
+ */
+export const SLOT_BYTES = 16;
+
+/** As an expected value, it matches all. */
+const ANY = /* @__PURE__ */ Symbol("any value");
+
+export class HeapSlots implements SharedSlots<unknown> {
+  readonly region: SlotsRegion;
+  readonly #heap: Heap;
+  readonly #context: Context;
+  readonly #words: BigInt64Array;
+  readonly #cache: Cache;
+  readonly #heralds: Int32Array;
+  readonly #values: unknown[];
+  readonly #seen: Int32Array;
+
+  constructor(region: SlotsRegion, heap: Heap, cache: Cache, context: Context) {
+    const { buffer, byteOffset, size } = region;
+    this.region = region;
+    this.#heap = heap;
+    this.#context = context;
+    this.#words = new BigInt64Array(buffer, byteOffset, size * 2);
+    this.#cache = cache;
+    this.#heralds = new Int32Array(buffer, byteOffset, size * 4);
+    this.#values = cache.values;
+    this.#seen = cache.seen;
+  }
+
+  /** Fills a slot that no other thread knows yet with the value that is in the cache. */
+  initialize(index: number, prepared: Prepared): void {
+    const value = this.#values[index];
+    const origin = this.#originOf(value, prepared);
+    const payload = write(this.#heap, prepared, origin);
+    Atomics.store(this.#words, index * 2, packWord(payload, 1));
+    Atomics.store(this.#heralds, index * 4 + 2, 1);
+    this.#remember(index, payload, 1, value, origin);
+  }
+
+  load(index: number): unknown {
+    return Atomics.load(this.#heralds, index * 4 + 2) === this.#seen[index * 2 + 1]
+      ? this.#values[index]
+      : this.#refresh(index);
+  }
+
+  store(index: number, value: unknown): void {
+    const prepared = prepare(value, this.#context.reference);
+    const origin = this.#originOf(value, prepared);
+    const payload = write(this.#heap, prepared, origin);
+    // The cached word is a guess that saves a load when this thread was the last to write.
+    let old = this.#seen[index * 2];
+    let version = this.#seen[index * 2 + 1];
+    while (!this.#publish(index, old, version, payload)) {
+      const word = Atomics.load(this.#words, index * 2);
+      old = payloadOf(word);
+      version = versionOf(word);
+    }
+    this.#remember(index, payload, nextVersion(version), value, origin);
+    release(this.#heap, old);
+  }
+
+  exchange(index: number, value: unknown): unknown {
+    return this.#replace(index, ANY, value);
+  }
+
+  compareExchange(index: number, expected: unknown, value: unknown): unknown {
+    return this.#replace(index, expected, value);
+  }
+
+  /** Returns the value that it found. That is decoded before the write, since decoding can throw. */
+  #replace(index: number, expected: unknown, value: unknown): unknown {
+    // First, so that a value that cannot be shared is refused whether or not the comparison holds.
+    const prepared = prepare(value, this.#context.reference);
+    this.load(index);
+    if (!this.#holds(index, expected)) return this.#values[index];
+    const origin = this.#originOf(value, prepared);
+    const payload = write(this.#heap, prepared, origin);
+    let unused = payload;
+    try {
+      // An equal primitive that was written meanwhile still matches, so only a real mismatch ends this.
+      do {
+        const found = this.#values[index];
+        const old = this.#seen[index * 2];
+        const version = this.#seen[index * 2 + 1];
+        if (this.#publish(index, old, version, payload)) {
+          this.#remember(index, payload, nextVersion(version), value, origin);
+          unused = old;
+          return found;
+        }
+        this.#refresh(index);
+      } while (this.#holds(index, expected));
+      return this.#values[index];
+    } finally {
+      release(this.#heap, unused);
+    }
+  }
+
+  /** Whether the cached value is `expected`. An earlier copy of the same write counts, and takes its place. */
+  #holds(index: number, expected: unknown): boolean {
+    if (expected === ANY || Object.is(this.#values[index], expected)) return true;
+    if (isPrimitive(expected)) return false;
+    const { id, origins } = this.#cache;
+    const version = this.#seen[index * 2 + 1];
+    if (
+      !this.#context.identities.standsFor(expected as object, id, index, version, origins[index])
+    ) {
+      return false;
+    }
+    this.#values[index] = expected;
+    return true;
+  }
+
+  #refresh(index: number): unknown {
+    for (;;) {
+      const word = Atomics.load(this.#words, index * 2);
+      const payload = payloadOf(word);
+      const version = versionOf(word);
+      if (payload === this.#seen[index * 2] && version === this.#seen[index * 2 + 1]) {
+        return this.#values[index];
+      }
+      if (blockOf(payload) === 0) {
+        return this.#remember(index, payload, version, immediateValue(payload), 0);
+      }
+      const seemsCurrent = (): boolean => Atomics.load(this.#words, index * 2) === word;
+      const copy = copyBlock(this.#heap, blockOf(payload), seemsCurrent);
+      const isWhole = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
+      if (isWhole) {
+        const value = this.#valueOf(copy ?? refuseDamaged(), index, version);
+        return this.#remember(index, payload, version, value, copy!.origin);
+      }
+    }
+  }
+
+  #valueOf(copy: Block, index: number, version: number): unknown {
+    this.#context.table.weigh(sizeOf(copy));
+    if (copy.type < PLAIN) return decode(copy);
+    const { identities } = this.#context;
+    const own = identities.find(copy.origin);
+    if (own) return own;
+    const value = decode(copy);
+    identities.noteDecoded(value as object, this.#cache, index, version);
+    return value;
+  }
+
+  #publish(index: number, old: number, version: number, payload: number): boolean {
+    const next = nextVersion(version);
+    Atomics.compareExchange(this.#heralds, index * 4 + 2, version, next);
+    const expected = packWord(old, version);
+    const word = packWord(payload, next);
+    return Atomics.compareExchange(this.#words, index * 2, expected, word) === expected;
+  }
+
+  #remember(
+    index: number,
+    payload: number,
+    version: number,
+    value: unknown,
+    origin: number,
+  ): unknown {
+    this.#seen[index * 2] = payload;
+    this.#seen[index * 2 + 1] = version;
+    const replaced = this.#values[index];
+    if (isObject(replaced) && replaced !== value)
+      this.#context.identities.noteReplaced(replaced, this.#cache);
+    this.#cache.origins[index] = origin;
+    this.#values[index] = value;
+    return value;
+  }
+
+  #originOf(value: unknown, prepared: Prepared): number {
+    if (typeof prepared === "number") return 0;
+    this.#context.table.weigh(sizeOf(prepared));
+    if (prepared.type < PLAIN) return 0;
+    return this.#context.identities.noteStored(value as object, this.#cache);
+  }
+}
