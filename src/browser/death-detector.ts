@@ -1,12 +1,12 @@
 import {
   ANONYMOUS,
   DEAD,
-  type DeathWatch,
-  ENROLLED,
+  type DeathDetector,
+  REGISTERED_COUNT,
   FIRST_ID,
   nextId,
-  type Roll,
-  ROLL_SIZE,
+  type LivenessTable,
+  LIVENESS_TABLE_SIZE,
 } from "../common/memory/liveness.js";
 
 /*
@@ -16,15 +16,15 @@ import {
  * write that, from the browser's list.
  */
 const HOLDS_ITS_LOCK = 1;
-const LOOK_MS = 100;
+const POLL_INTERVAL_MS = 100;
 
-interface Locks {
+interface WebLocks {
   request(name: string, granted: () => unknown): Promise<unknown>;
   query(): Promise<{ held: { name: string }[] }>;
 }
 
 interface Scope {
-  navigator?: { locks?: Locks };
+  navigator?: { locks?: WebLocks };
   document?: object;
   setInterval(callback: () => void, delay: number): unknown;
 }
@@ -33,49 +33,49 @@ function scope(): Scope {
   return globalThis as Scope;
 }
 
-function lockName(roll: Roll, id: number): string {
-  return `multiplatform-atomics.${roll.load(ANONYMOUS)}.${id}`;
+function lockName(liveness: LivenessTable, id: number): string {
+  return `multiplatform-atomics.${liveness.load(ANONYMOUS)}.${id}`;
 }
 
 /** Where locks are refused, as in a sandboxed frame, the thread is simply never known to be dead. */
 function ignore(): void {}
 
-function watchAll(locks: Locks, roll: Roll): void {
+function watchAll(locks: WebLocks, liveness: LivenessTable): void {
   const unwatched = new Set<number>();
   let nextNew = FIRST_ID;
 
-  async function look(): Promise<void> {
-    const end = Math.min(FIRST_ID + roll.load(ENROLLED), ROLL_SIZE);
+  async function poll(): Promise<void> {
+    const end = Math.min(FIRST_ID + liveness.load(REGISTERED_COUNT), LIVENESS_TABLE_SIZE);
     while (nextNew < end) unwatched.add(nextNew++);
     if (unwatched.size === 0) return;
     const held = new Set((await locks.query()).held.map(({ name }) => name));
     for (const id of unwatched) {
-      if (roll.load(id) !== HOLDS_ITS_LOCK && !held.has(lockName(roll, id))) continue;
+      if (liveness.load(id) !== HOLDS_ITS_LOCK && !held.has(lockName(liveness, id))) continue;
       unwatched.delete(id);
-      locks.request(lockName(roll, id), () => roll.store(id, DEAD)).catch(ignore);
+      locks.request(lockName(liveness, id), () => liveness.store(id, DEAD)).catch(ignore);
     }
   }
 
-  scope().setInterval(() => void look().catch(ignore), LOOK_MS);
+  scope().setInterval(() => void poll().catch(ignore), POLL_INTERVAL_MS);
 }
 
-export const webLockWatch: DeathWatch = {
+export const webLockDeathDetector: DeathDetector = {
   canStart: () =>
     scope().document !== undefined && typeof scope().navigator?.locks?.query === "function",
 
-  start: (roll) => watchAll(scope().navigator!.locks!, roll),
+  start: (liveness) => watchAll(scope().navigator!.locks!, liveness),
 
-  enrol(roll) {
+  registerThread(liveness) {
     const locks = scope().navigator?.locks;
     // A page outlives its workers, and a worklet has no locks.
     if (!locks || scope().document) return ANONYMOUS;
-    const id = nextId(roll);
-    if (id >= ROLL_SIZE) return ANONYMOUS;
+    const id = nextId(liveness);
+    if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;
     const holdForLife = (): Promise<never> => {
-      roll.store(id, HOLDS_ITS_LOCK);
+      liveness.store(id, HOLDS_ITS_LOCK);
       return new Promise(ignore);
     };
-    locks.request(lockName(roll, id), holdForLife).catch(ignore);
+    locks.request(lockName(liveness, id), holdForLife).catch(ignore);
     return id;
   },
 };

@@ -1,18 +1,18 @@
 import type { BuiltInBackend } from "../common/memory/backend.js";
-import type { DeathWatch } from "../common/memory/liveness.js";
-import type { SlotSharing } from "../common/memory/slots.js";
-import type { BareCheck } from "../common/support/object-kinds.js";
+import type { DeathDetector } from "../common/memory/liveness.js";
+import type { ValueSharing } from "../common/memory/slots.js";
+import type { NamedPropertyCheck } from "../common/support/object-kinds.js";
 import { tagOf } from "../common/support/describe.js";
 import { host } from "../common/support/host.js";
 import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";
-import { webLockWatch } from "./death-detector.js";
+import { webLockDeathDetector } from "./death-detector.js";
 import { WebBytes } from "./web-bytes.js";
 
-export const isBare: BareCheck | undefined = undefined;
+export const lacksNamedProperties: NamedPropertyCheck | undefined = undefined;
 
-export const slotSharing: SlotSharing | undefined = /* @__PURE__ */ new HeapSharing({
+export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSharing({
   Bytes: WebBytes,
 });
 
@@ -55,7 +55,7 @@ function detectBackend(): BuiltInBackend {
 /** The backend that this build uses, and what it can do in this thread. */
 export const backend: BuiltInBackend = /* @__PURE__ */ detectBackend();
 
-export const deathWatch: DeathWatch | undefined = webLockWatch;
+export const deathDetector: DeathDetector | undefined = webLockDeathDetector;
 
 export function parallelism(): number {
   // Worklets have no `navigator`; four cores is a common floor.

@@ -7,14 +7,14 @@ import {
   type InspectOptions,
   inspectorFor,
   printSafely,
-  type Style,
+  type PrintStyle,
 } from "./support/printing.js";
 
 /**
  * Raise it when a handle, an atomic's parts or the memory behind them change shape. Copies of the
  * package accept each other's atomics and handles only if they agree on it.
  */
-export const FORMAT = 4;
+export const FORMAT = 5;
 
 const BRAND: unique symbol = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.${FORMAT}`);
 
@@ -39,20 +39,20 @@ export interface AtomicType<A = Atomic, Parts extends object = object> {
   /** What it holds, for printing and arithmetic. */
   read(atomic: A): unknown;
   /** `AS_VALUE` if absent. */
-  readonly style?: Style<never>;
+  readonly style?: PrintStyle<never>;
   /** How a user would reach the reference slot `index`, for errors. */
-  stepToSlot?(index: number, parts: Parts): string;
+  pathToSlot?(index: number, parts: Parts): string;
 }
 
 /** A built-in type, or a user's subclass of one. */
 export interface AtomicClass {
   readonly "(type)": Pick<AtomicType, "kind">;
   /** That of the copy of the package which the class comes from. */
-  readonly "(existing)": typeof Existing;
+  readonly "(existing parts)": typeof ExistingParts;
 }
 
 /** Passed to a constructor in place of a value, to build an atomic on memory that exists. */
-export class Existing<Parts> {
+export class ExistingParts<Parts> {
   readonly parts: Parts;
 
   constructor(parts: Parts) {
@@ -64,7 +64,7 @@ export function fromParts<A>(
   Type: new (existing: never, ...unused: never[]) => A,
   parts: object,
 ): A {
-  return new Type(new Existing(parts) as never);
+  return new Type(new ExistingParts(parts) as never);
 }
 
 export function isAtomic(value: unknown): value is Atomic {
@@ -83,8 +83,8 @@ export function peek(atomic: Atomic): unknown {
   return typeOf(atomic).read(atomic);
 }
 
-function styleOf(atomic: Atomic): Style {
-  return (typeOf(atomic).style as Style | undefined) ?? AS_VALUE;
+function styleOf(atomic: Atomic): PrintStyle {
+  return (typeOf(atomic).style as PrintStyle | undefined) ?? AS_VALUE;
 }
 
 /** What `<`, `*` and `Number()` get. */
@@ -120,7 +120,7 @@ function toOperand(value: unknown): unknown {
  */
 export abstract class Atomic {
   /** @internal */
-  static readonly "(existing)" = Existing;
+  static readonly "(existing parts)" = ExistingParts;
 
   // Members with computed names belong here: bundlers keep a class that has one even if it is unused.
   /** @internal */
@@ -186,7 +186,7 @@ export abstract class Atomic {
 
 /** An instance of `Class` on `parts`. Of a user's subclass only the built-in constructor runs. */
 export function rebuild(Class: AtomicClass, parts: object): object {
-  const existing = new Class["(existing)"](parts);
+  const existing = new Class["(existing parts)"](parts);
   return Reflect.construct(builtInClassOf(Class), [existing], Class as unknown as Constructor);
 }
 

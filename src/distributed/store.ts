@@ -2,19 +2,19 @@ import { type LongInput, toCount } from "../common/support/checks.js";
 import { MAX_DELAY } from "../common/waiting/options.js";
 import { DistributedArray } from "./atomics/array.js";
 import { DistributedIntArray } from "./atomics/int-array.js";
-import { DistributedInteger } from "./atomics/integer.js";
-import { BOOLEAN, INT, IntegerCell, LONG, PlainCell } from "./atomics/raw-primitive.js";
-import { type Initial, initialOf, ReferenceCell } from "./atomics/raw-reference.js";
+import { DistributedInteger, RawInteger } from "./atomics/integer.js";
+import { BOOLEAN, INT, LONG, RawPrimitive } from "./atomics/raw-primitive.js";
+import { type InitialValue, initialOf, RawReference } from "./atomics/raw-reference.js";
 import { DistributedValue } from "./atomics/value.js";
 import { Session } from "./calls/session.js";
-import type { Driver, Target } from "./driver.js";
-import { type Kind, type LockKind, markOf, spellPlace } from "./format/type-tags.js";
+import type { Driver, KeySpec } from "./driver.js";
+import { type Kind, type LockKind, typeTagOf, formatLocation } from "./format/type-tags.js";
 import { readOptions, toKeyPart, toMilliseconds } from "./support/options.js";
-import type { Lock } from "./sync/lock-attempt.js";
+import type { RawStoredLock } from "./sync/lock-attempt.js";
 import { DistributedLatch } from "./sync/latch.js";
 import { DistributedMutex } from "./sync/mutex.js";
 import { DistributedSemaphore } from "./sync/semaphore.js";
-import { Turns } from "./sync/local-queues.js";
+import { LocalQueues } from "./sync/local-queues.js";
 
 export interface StoreOptions {
   /** Put before every name. None by default. */
@@ -44,38 +44,38 @@ const DEFAULT_LEASE = 10_000;
 /** A shorter one would be lost to a garbage collection, and is likely meant as seconds. */
 const MIN_LEASE = 100;
 
-interface Parts {
+interface StoreState {
   readonly session: Session;
-  readonly turns: Turns;
+  readonly localQueues: LocalQueues;
   readonly prefix: string;
 }
 
-function keyOf({ prefix }: Parts, name: string): string {
+function keyOf({ prefix }: StoreState, name: string): string {
   return prefix + toKeyPart(name, "a name", 1);
 }
 
-function targetOf(parts: Parts, name: string, kind: Kind, options?: KeyOptions): Target {
-  const key = keyOf(parts, name);
+function keySpecOf(state: StoreState, name: string, kind: Kind, options?: KeyOptions): KeySpec {
+  const key = keyOf(state, name);
   const { ttl } = readOptions(options, "ttl");
   if (ttl === undefined) return { key, kind, ttl: 0 };
   return { key, kind, ttl: toMilliseconds(ttl, "a ttl", 1, Number.MAX_SAFE_INTEGER) };
 }
 
 function lockOf(
-  parts: Parts,
+  state: StoreState,
   name: string,
   kind: LockKind,
   permits: number,
   options?: LeaseOptions,
-): Lock {
-  const key = keyOf(parts, name);
+): RawStoredLock {
+  const key = keyOf(state, name);
   const { lease = DEFAULT_LEASE } = readOptions(options, "lease");
   toMilliseconds(lease, "a lease", MIN_LEASE, MAX_DELAY);
-  return { session: parts.session, turns: parts.turns, key, kind, permits, lease };
+  return { session: state.session, localQueues: state.localQueues, key, kind, permits, lease };
 }
 
-function sized(target: Target, size: number): Target {
-  return { ...target, size: toCount(size, "size", MAX_SIZE) };
+function sized(spec: KeySpec, size: number): KeySpec {
+  return { ...spec, size: toCount(size, "size", MAX_SIZE) };
 }
 
 /**
@@ -92,61 +92,67 @@ export class Store {
    * Behind a function, so that a proxy works and a logger does not reach the client's password.
    * @internal
    */
-  readonly "(parts)": () => Parts;
+  readonly "(state)": () => StoreState;
 
   /** @internal */
   constructor(driver: Driver, prefix: unknown = "") {
-    const parts = {
+    const state = {
       session: new Session(driver),
-      turns: new Turns(),
+      localQueues: new LocalQueues(),
       prefix: toKeyPart(prefix, "a prefix", 0),
     };
-    this["(parts)"] = () => parts;
+    this["(state)"] = () => state;
   }
 
   /** A 32-bit integer, which is `initial` or zero while its key is missing. */
   atomicInt(name: string, initial = 0, options?: KeyOptions): DistributedInt {
-    const parts = this["(parts)"]();
-    const place = { target: targetOf(parts, name, "int", options), initial: INT.write(initial) };
-    return new DistributedInteger("DistributedInt", new IntegerCell(parts.session, place, INT));
+    const state = this["(state)"]();
+    const location = { spec: keySpecOf(state, name, "int", options), initial: INT.write(initial) };
+    return new DistributedInteger("DistributedInt", new RawInteger(state.session, location, INT));
   }
 
   /** A 64-bit integer, which is `initial` or zero while its key is missing. */
   atomicLong(name: string, initial: LongInput = 0, options?: KeyOptions): DistributedLong {
-    const parts = this["(parts)"]();
-    const place = { target: targetOf(parts, name, "long", options), initial: LONG.write(initial) };
-    return new DistributedInteger("DistributedLong", new IntegerCell(parts.session, place, LONG));
+    const state = this["(state)"]();
+    const location = {
+      spec: keySpecOf(state, name, "long", options),
+      initial: LONG.write(initial),
+    };
+    return new DistributedInteger("DistributedLong", new RawInteger(state.session, location, LONG));
   }
 
   /** A flag, which is `initial` or `false` while its key is missing. */
   atomicBoolean(name: string, initial = false, options?: KeyOptions): DistributedBoolean {
-    const parts = this["(parts)"]();
-    const target = targetOf(parts, name, "boolean", options);
-    const place = { target, initial: BOOLEAN.write(initial) };
-    return new DistributedValue("DistributedBoolean", new PlainCell(parts.session, place, BOOLEAN));
+    const state = this["(state)"]();
+    const spec = keySpecOf(state, name, "boolean", options);
+    const location = { spec, initial: BOOLEAN.write(initial) };
+    return new DistributedValue(
+      "DistributedBoolean",
+      new RawPrimitive(state.session, location, BOOLEAN),
+    );
   }
 
   /** A reference to data of up to 1 MiB, which is `initial` or `undefined` while its key is missing. */
   atomicReference<T>(name: string, initial: T, options?: KeyOptions): DistributedReference<T>;
   atomicReference<T>(name: string): DistributedReference<T | undefined>;
   atomicReference<T>(name: string, initial?: T, options?: KeyOptions): DistributedReference<T> {
-    const parts = this["(parts)"]();
-    const target = targetOf(parts, name, "value", options);
-    const missing = initialOf(initial, spellPlace(target.key));
-    const cell = new ReferenceCell<T>(parts.session, target, missing);
-    return new DistributedValue("DistributedReference", cell);
+    const state = this["(state)"]();
+    const spec = keySpecOf(state, name, "value", options);
+    const missing = initialOf(initial, formatLocation(spec.key));
+    const raw = new RawReference<T>(state.session, spec, missing);
+    return new DistributedValue("DistributedReference", raw);
   }
 
   /** `size` integers of 32 bits, each zero until it is written. */
   atomicIntArray(name: string, size: number, options?: KeyOptions): DistributedIntArray {
-    const parts = this["(parts)"]();
-    const { session } = parts;
-    const target = sized(targetOf(parts, name, "int", options), size);
+    const state = this["(state)"]();
+    const { session } = state;
+    const spec = sized(keySpecOf(state, name, "int", options), size);
     const elementAt = (index: number): DistributedInt => {
-      const cell = new IntegerCell(session, { target, index, initial: "0" }, INT);
-      return new DistributedInteger("DistributedInt", cell);
+      const raw = new RawInteger(session, { spec, index, initial: "0" }, INT);
+      return new DistributedInteger("DistributedInt", raw);
     };
-    return new DistributedIntArray("DistributedIntArray", { session, target, elementAt });
+    return new DistributedIntArray("DistributedIntArray", { session, spec, elementAt });
   }
 
   /** `size` references. Until it is written each holds `initial`, or what that function gives for its index. */
@@ -156,37 +162,38 @@ export class Store {
     initial: T | ((index: number) => T),
     options?: KeyOptions,
   ): DistributedArray<T> {
-    const parts = this["(parts)"]();
-    const { session } = parts;
-    const target = sized(targetOf(parts, name, "value", options), size);
+    const state = this["(state)"]();
+    const { session } = state;
+    const spec = sized(keySpecOf(state, name, "value", options), size);
     const common =
-      typeof initial === "function" ? undefined : initialOf(initial, spellPlace(target.key));
-    const initialAt = (index: number): Initial =>
-      common ?? initialOf((initial as (index: number) => T)(index), spellPlace(target.key, index));
+      typeof initial === "function" ? undefined : initialOf(initial, formatLocation(spec.key));
+    const initialAt = (index: number): InitialValue =>
+      common ??
+      initialOf((initial as (index: number) => T)(index), formatLocation(spec.key, index));
     const elementAt = (index: number): DistributedReference<T> => {
-      const cell = new ReferenceCell<T>(session, target, initialAt(index), index);
-      return new DistributedValue("DistributedReference", cell);
+      const raw = new RawReference<T>(session, spec, initialAt(index), index);
+      return new DistributedValue("DistributedReference", raw);
     };
-    return new DistributedArray("DistributedArray", { session, target, elementAt });
+    return new DistributedArray("DistributedArray", { session, spec, elementAt });
   }
 
   /** A latch that opens after `count` calls of `countDown`. */
   countDownLatch(name: string, count: number, options?: KeyOptions): DistributedLatch {
-    const parts = this["(parts)"]();
-    const target = targetOf(parts, name, "latch", options);
-    const initial = markOf("latch") + toCount(count, "count", MAX_COUNT);
-    return new DistributedLatch(parts.session, { target, initial });
+    const state = this["(state)"]();
+    const spec = keySpecOf(state, name, "latch", options);
+    const initial = typeTagOf("latch") + toCount(count, "count", MAX_COUNT);
+    return new DistributedLatch(state.session, { spec, initial });
   }
 
   /** A lock between processes. */
   mutex(name: string, options?: LeaseOptions): DistributedMutex {
-    return new DistributedMutex(lockOf(this["(parts)"](), name, "mutex", 1, options));
+    return new DistributedMutex(lockOf(this["(state)"](), name, "mutex", 1, options));
   }
 
   /** Admits `permits` holders at a time between processes, from 1 to 1,000. */
   semaphore(name: string, permits: number, options?: LeaseOptions): DistributedSemaphore {
     toCount(permits, "number of permits", MAX_PERMITS, 1);
-    return new DistributedSemaphore(lockOf(this["(parts)"](), name, "semaphore", permits, options));
+    return new DistributedSemaphore(lockOf(this["(state)"](), name, "semaphore", permits, options));
   }
 
   /**
@@ -194,6 +201,6 @@ export class Store {
    * finish. Then it ends what the store opened. Your client stays as it is.
    */
   close(): Promise<void> {
-    return this["(parts)"]().session.close();
+    return this["(state)"]().session.close();
   }
 }

@@ -1,11 +1,11 @@
 import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "#main";
 import { Atomic } from "../common/atomic.js";
 import { original } from "../common/support/original.js";
-import { AS_VALUE, type Style } from "../common/support/printing.js";
+import { AS_VALUE, type PrintStyle } from "../common/support/printing.js";
 import { atomicFrom, wrapperType } from "./support/wrapping.js";
 import { type TimeUnit, toMilliseconds } from "./time-unit.js";
 
-const AS_LATCH: Style = { ...AS_VALUE, text: (count) => `CountDownLatch[Count = ${count}]` };
+const AS_LATCH: PrintStyle = { ...AS_VALUE, text: (count) => `CountDownLatch[Count = ${count}]` };
 
 /**
  * The main entry's `CountDownLatch` under Java's names.

@@ -8,10 +8,10 @@ import { FORMAT } from "../common/atomic.js";
 import {
   ANONYMOUS,
   DEAD,
-  type DeathWatch,
+  type DeathDetector,
   FIRST_ID,
   nextId,
-  ROLL_SIZE,
+  LIVENESS_TABLE_SIZE,
 } from "../common/memory/liveness.js";
 import { taskId, taskIsGone } from "./linux.js";
 
@@ -21,7 +21,7 @@ import { taskId, taskIsGone } from "./linux.js";
  * ask the kernel at any time, so there each worker notes the kernel's number for it in the roll.
  */
 
-function rollKey(): string {
+function livenessKey(): string {
   return `multiplatform-atomics.roll.${FORMAT}`;
 }
 
@@ -30,25 +30,25 @@ function isNode(): boolean {
   return !bun && !deno;
 }
 
-export const threadWatch: DeathWatch = {
+export const threadDeathDetector: DeathDetector = {
   canStart: () => isMainThread && (isNode() || taskId() !== undefined),
 
-  start(roll) {
-    setEnvironmentData(rollKey(), roll.region!().buffer);
+  start(liveness) {
+    setEnvironmentData(livenessKey(), liveness.region!().buffer);
   },
 
-  inherited: () => getEnvironmentData?.(rollKey()) as ArrayBufferLike | undefined,
+  inherited: () => getEnvironmentData?.(livenessKey()) as ArrayBufferLike | undefined,
 
-  enrol(roll) {
-    const id = isNode() ? FIRST_ID + threadId : nextId(roll);
-    if (id >= ROLL_SIZE) return ANONYMOUS;
-    roll.store(id, taskId() ?? 0);
+  registerThread(liveness) {
+    const id = isNode() ? FIRST_ID + threadId : nextId(liveness);
+    if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;
+    liveness.store(id, taskId() ?? 0);
     if (isNode()) {
       globalThis.process.on("worker", (worker) => {
         // By the time of its exit, a worker's `threadId` is -1.
         const child = FIRST_ID + worker.threadId;
-        if (child >= FIRST_ID && child < ROLL_SIZE)
-          worker.prependOnceListener("exit", () => roll.store(child, DEAD));
+        if (child >= FIRST_ID && child < LIVENESS_TABLE_SIZE)
+          worker.prependOnceListener("exit", () => liveness.store(child, DEAD));
       });
     }
     return id;

@@ -5,12 +5,12 @@ interface DenoPermissions {
 }
 
 /** The result of a look into /proc, or `undefined` where there is none or Deno would prompt for it. */
-function fromProc<T>(look: () => T): T | undefined {
+function fromProc<T>(read: () => T): T | undefined {
   const deno = (globalThis as { Deno?: { permissions: DenoPermissions } }).Deno;
   if (globalThis.process?.platform !== "linux") return undefined;
   try {
     return !deno || deno.permissions.querySync({ name: "read" }).state === "granted"
-      ? look()
+      ? read()
       : undefined;
   } catch {
     return undefined;

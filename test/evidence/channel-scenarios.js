@@ -6,7 +6,9 @@ import { simpleSignal, unless } from "./event-loop.js";
 
 /** Moves an empty channel's counters and stamps to `position`, by the layout in heap-queue.ts. */
 export function windTo(handle, position) {
-  const { buffer, byteOffset, size } = handle.entries.find(({ slots }) => slots?.isQueue).slots;
+  const { buffer, byteOffset, size } = handle.entries.find(
+    ({ storage }) => storage?.isChannel,
+  ).storage;
   const ringSize = Math.max(2 ** (32 - Math.clz32(size)), 4);
   const words = new Int32Array(buffer, byteOffset, 64 + ringSize * 2);
   words[0] = words[32] = position;
@@ -105,7 +107,7 @@ export const CHANNEL_SCENARIOS = {
       if (!killed) assert.deepEqual([...notes.flat(), ...left].sort(), [0, 1], "not exactly once");
     },
   },
-  "select: two in line, the first aborted": {
+  "select: two in a queue, the first aborted": {
     setUp: twoChannels,
     threads: [
       (channels, execution, notes, loop, lib) => {

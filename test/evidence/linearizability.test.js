@@ -17,7 +17,7 @@ test.each([
   ["load-then-store for add", "AtomicInt"],
   ["load-then-store for exchange", "AtomicLongArray"],
   ["dropped validation", "AtomicReference of short strings"],
-  ["missing herald", "AtomicArray"],
+  ["missing version hint", "AtomicArray"],
 ])("the checker catches the planted bug: %s", async (bug, name) => {
   let caught = false;
   for (let seed = 1; seed <= 30 && !caught; seed++) {

@@ -61,15 +61,15 @@ function excluding(create, limit, endState, threads) {
 const mutex = (lib) => new lib.Mutex();
 const readWrite = (lib) => new lib.ReadWriteLock();
 
-/** Threads that repair what a dead holder leaves. The roll learns of a kill at once. */
+/** Threads that repair what a dead holder leaves. The liveness table learns of a kill at once. */
 function supervised(create, limit, threads) {
-  const roll = new Int32Array(new SharedArrayBuffer(2 ** 24));
+  const liveness = new Int32Array(new SharedArrayBuffer(2 ** 24));
   return {
     setUp(lib) {
-      roll.fill(0, 0, 8);
-      return { ...lib.share(create(lib)), roll: roll.buffer };
+      liveness.fill(0, 0, 8);
+      return { ...lib.share(create(lib)), liveness: liveness.buffer };
     },
-    onKill: (id) => (roll[2 + id] = -1),
+    onKill: (id) => (liveness[2 + id] = -1),
     threads,
     check({ notes, statuses }) {
       const ofTheLiving = notes.filter((_, id) => statuses[id] !== "killed");
@@ -89,7 +89,7 @@ function waitingForFlag(wait) {
 }
 
 export const LOCK_SCENARIOS = {
-  "mutex: a line of async lockers, the first aborted": excluding(mutex, 1, "unlocked", [
+  "mutex: a queue of async lockers, the first aborted": excluding(mutex, 1, "unlocked", [
     blocking((mutex) => mutex.lock()),
     (mutex, execution, notes, loop) => {
       const signal = simpleSignal();
@@ -252,7 +252,7 @@ export const LOCK_SCENARIOS = {
     ],
     check: ({ statuses, killed }) => assertAllEnded(killed ? [] : statuses),
   },
-  "wait: a line of async waiters against notify(1)": {
+  "wait: a queue of async waiters against notify(1)": {
     setUp: (lib) => lib.share(new lib.AtomicInt()),
     threads: [
       (cell, execution, notes, loop) => {
@@ -263,7 +263,7 @@ export const LOCK_SCENARIOS = {
     check: ({ statuses, killed }) => assertAllEnded(killed ? [] : statuses),
   },
   // A waiter's death must cost the others nothing, also when it was counted as queued.
-  "wait: two lines against notify()": {
+  "wait: two queues against notify()": {
     isLong: true,
     setUp: (lib) => lib.share(new lib.AtomicInt()),
     threads: [

@@ -10,9 +10,9 @@ function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked =
   return {
     setUp(lib) {
       const atomic = new lib.AtomicArray(initial);
-      const ballast = new lib.AtomicArray([0, 0, 0]);
-      const handle = lib.share({ atomic, ballast }, { maxHeapBytes });
-      prepare?.(ballast);
+      const filler = new lib.AtomicArray([0, 0, 0]);
+      const handle = lib.share({ atomic, filler }, { maxHeapBytes });
+      prepare?.(filler);
       return handle;
     },
     threads,
@@ -33,10 +33,10 @@ function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked =
 }
 
 /** Puts `count` single chunks on the free list. */
-const freeChunks = (count) => (ballast) => {
-  for (let index = 0; index < count; index++) ballast.storeAt(index, "x");
+const freeChunks = (count) => (filler) => {
+  for (let index = 0; index < count; index++) filler.storeAt(index, "x");
   // From the last, or they would be joined into one run.
-  for (let index = count - 1; index >= 0; index--) ballast.storeAt(index, 0);
+  for (let index = count - 1; index >= 0; index--) filler.storeAt(index, 0);
 };
 
 const TWO_CHUNKS = "t".repeat(57);
@@ -61,9 +61,9 @@ function onLastChunks() {
   };
   return {
     setUp(lib) {
-      const ballast = new lib.AtomicReference("x".repeat(13 * 60 - 4));
+      const filler = new lib.AtomicReference("x".repeat(13 * 60 - 4));
       const handle = lib.share(
-        { atomic: new lib.AtomicArray(["a", 0, 0]), ballast },
+        { atomic: new lib.AtomicArray(["a", 0, 0]), filler },
         { maxHeapBytes: 1024 },
       );
       words = new Int32Array(heapOf(handle));
@@ -196,12 +196,12 @@ export const SCENARIOS = {
     [calling(["storeAt", 0, TWO_CHUNKS]), calling(["exchangeAt", 0, "b"])],
     { prepare: freeChunks(1) },
   ),
-  // The ballast fills the first 4 KiB, so each store has to grow the buffer.
+  // The filler fills the first 4 KiB, so each store has to grow the buffer.
   "heap: grow against grow and read": onHeap(
     [0],
     [calling(["storeAt", 0, "a"]), calling(["loadAt", 0], ["storeAt", 0, "b"], ["loadAt", 0])],
     {
-      prepare: (ballast) => ballast.storeAt(0, "x".repeat(63 * 60 - 4)),
+      prepare: (filler) => filler.storeAt(0, "x".repeat(63 * 60 - 4)),
       after: (handle) =>
         assert.equal(heapOf(handle).byteLength > 4096, true, "the heap did not grow"),
     },
@@ -213,7 +213,7 @@ export const SCENARIOS = {
     { maxHeapBytes: 65_536, mostLeaked: 334 },
   ),
   "heap: the last chunks against a free": onLastChunks(),
-  // The ballast brings the heap to the edge, so both stores try to make it large.
+  // The filler brings the heap to the edge, so both stores try to make it large.
   "heap: two threads make it large": onHeap(
     [0, 0],
     [
@@ -221,7 +221,7 @@ export const SCENARIOS = {
       calling(["storeAt", 1, TWO_CHUNKS], ["storeAt", 1, 0]),
     ],
     {
-      prepare: (ballast) => ballast.storeAt(0, "x".repeat(63 * 60 - 4)),
+      prepare: (filler) => filler.storeAt(0, "x".repeat(63 * 60 - 4)),
       maxHeapBytes: 65_536,
       mostLeaked: 8,
     },
@@ -233,10 +233,10 @@ export const SCENARIOS = {
       calling(["storeAt", 1, TWO_CHUNKS], ["storeAt", 1, "u".repeat(57)], ["loadAt", 0]),
     ],
     {
-      prepare(ballast) {
-        ballast.storeAt(2, "x".repeat(64 * 60));
+      prepare(filler) {
+        filler.storeAt(2, "x".repeat(64 * 60));
         for (const value of [TWO_CHUNKS, 0])
-          for (const index of [0, 1]) ballast.storeAt(index, value);
+          for (const index of [0, 1]) filler.storeAt(index, value);
       },
       maxHeapBytes: 65_536,
     },

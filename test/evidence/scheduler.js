@@ -146,11 +146,11 @@ export function simulatedThread(bug, threadId) {
     // A heap counts as large from 64 chunks on, so that small scenarios reach its lists by size.
     // Spinning before a sleep would only repeat an attempt, and so multiply the schedules.
     epilogue: `watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64; SPIN_ATTEMPTS = 0;
-      threadWatch.enrol = () => FIRST_ID + ${threadId};
+      threadDeathDetector.registerThread = () => FIRST_ID + ${threadId};
       globalThis.resetWaiting = () => {
-        [streakCalls, watch, isTicking, comingTurn] = [0, "off", false, undefined];
-        listeners.clear();
-        lines.clear();
+        [sliceCalls, starvationCheck, isTicking, pendingTurn] = [0, "off", false, undefined];
+        tickCallbacks.clear();
+        notificationQueues.clear();
       };`,
   });
   function forget() {
@@ -162,7 +162,7 @@ export function simulatedThread(bug, threadId) {
   function attachAfresh(handle) {
     forget();
     const copy = structuredClone(handle);
-    for (const heap of new Set(copy.entries.map(({ slots }) => slots?.heap)))
+    for (const heap of new Set(copy.entries.map(({ storage }) => storage?.heap)))
       if (heap) watchGrowth(heap);
     return lib.attach(copy);
   }

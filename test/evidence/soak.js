@@ -16,7 +16,7 @@ const SAMPLES = 10;
 /** What the resident size may rise by between the two halves, for the collector's swings. */
 const SLACK = 1.15;
 
-export async function churn({ values, mutex, bell, updates, stop }, { lib, random }) {
+export async function churn({ values, mutex, waitable, updates, stop }, { lib, random }) {
   let torn = 0;
   while (!stop.load()) {
     for (let turn = 0; turn < 200; turn++) {
@@ -32,7 +32,9 @@ export async function churn({ values, mutex, bell, updates, stop }, { lib, rando
       ),
     );
     const controller = new AbortController();
-    const aborted = bell.waitAsync(0, { signal: controller.signal, timeout: 1e9 }).catch(() => {});
+    const aborted = waitable
+      .waitAsync(0, { signal: controller.signal, timeout: 1e9 })
+      .catch(() => {});
     controller.abort();
     await mutex.withLockAsync(() => aborted);
     await new Promise((resolve) => setImmediate(resolve));
@@ -44,7 +46,7 @@ export async function soak(seconds) {
   const state = {
     values: new AtomicArray(16, () => sealed(0, "")),
     mutex: new Mutex(),
-    bell: new AtomicInt(),
+    waitable: new AtomicInt(),
     updates: new LongAdder(),
     stop: new AtomicBoolean(),
   };

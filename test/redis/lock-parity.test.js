@@ -7,17 +7,17 @@ import { loadShippedCode } from "../support/shipped-code.js";
 import { openStore, withRedis } from "./support/fixtures.js";
 import { startServer } from "./support/server.js";
 
-const driverOf = (store) => store["(parts)"]().session.driver;
+const driverOf = (store) => store["(state)"]().session.driver;
 
 const STEPS = {
-  async lock(driver, claim, queues = true) {
-    const { token, retryIn, hasJoined } = await driver.lock(claim, queues);
+  async lock(driver, request, queues = true) {
+    const { token, retryIn, hasJoined } = await driver.lock(request, queues);
     return { token, retryIn, hasJoined };
   },
-  try: (driver, claim) => STEPS.lock(driver, claim, false),
-  renew: (driver, claim) => driver.renew(claim),
-  unlock: (driver, claim) => driver.unlock(claim),
-  count: (driver, claim) => driver.countHolders(claim),
+  try: (driver, request) => STEPS.lock(driver, request, false),
+  renew: (driver, request) => driver.renew(request),
+  unlock: (driver, request) => driver.unlock(request),
+  count: (driver, request) => driver.countHolders(request),
 };
 
 withRedis(startServer, (server) => {
@@ -40,9 +40,9 @@ withRedis(startServer, (server) => {
     for (let turn = 0; turn < 1000; turn++) {
       vi.setSystemTime(Date.now() + random.pick([0, 0, 1, 10, 50, 249, 250, 700]));
       const step = random.pick(["lock", "lock", ...Object.keys(STEPS)]);
-      const [id, lease] = [`claim${random.below(6)}`, random.pick([100, 500, 2000])];
-      const claim = { key, kind, id, lease, permits: random.pick(permitChoices) };
-      const [inLua, onTable] = await Promise.all(drivers.map((it) => STEPS[step](it, claim)));
+      const [id, lease] = [`id${random.below(6)}`, random.pick([100, 500, 2000])];
+      const request = { key, kind, id, lease, permits: random.pick(permitChoices) };
+      const [inLua, onTable] = await Promise.all(drivers.map((it) => STEPS[step](it, request)));
       expect(onTable, `step ${turn}, ${step} by ${id}`).toEqual(inLua);
     }
   }

@@ -109,7 +109,7 @@ withRedis(startServer, (server) => {
       expect(await store.countDownLatch("l", 1).waitAsync({ timeout: 50 })).toBe(false);
       proxy.comeUp();
       expect(await adding).toBe(1);
-      // The claim that timed out has now been sent too, and must not keep the lock.
+      // The request that timed out has now been sent too, and must not keep the lock.
       expect(await store.mutex("m").withLockAsync(() => "free", { timeout: 9000 })).toBe("free");
     });
 

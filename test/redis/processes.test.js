@@ -87,8 +87,8 @@ withRedis(startServer, (server) => {
     );
   });
 
-  test("and with a lock for each claim, holders see the same count", async () => {
-    const counts = await countsSeenByToken("a lock for each claim");
+  test("and with a lock for each request, holders see the same count", async () => {
+    const counts = await countsSeenByToken("a lock for each request");
     expect(new Set(counts).size).toBeLessThan(counts.length);
   });
 

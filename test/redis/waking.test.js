@@ -6,12 +6,12 @@ import { startServer } from "./support/server.js";
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval: 10 });
 
-/** From now on no timer of the package rings, so only an announcement can end a wait. */
+/** From now on no timer of the package fires, so only a notification can end a wait. */
 function stopPolling() {
   const real = setTimeout;
   const spy = vi.spyOn(globalThis, "setTimeout");
-  spy.mockImplementation((ring, delay, ...rest) =>
-    real(new Error().stack.includes("startTimer") ? () => {} : ring, delay, ...rest),
+  spy.mockImplementation((callback, delay, ...rest) =>
+    real(new Error().stack.includes("startTimer") ? () => {} : callback, delay, ...rest),
   );
   onTestFinished(() => spy.mockRestore());
 }
@@ -46,7 +46,7 @@ withRedis(startServer, (server) => {
       };
     }
 
-    test.each([undefined, "no announcements"])("the server wakes waiters; bug: %s", async (bug) => {
+    test.each([undefined, "no notifications"])("the server wakes waiters; bug: %s", async (bug) => {
       stopPolling();
       const { mutex, latch, waits, release } = await startWaiters(await openStores(2, { bug }));
       await until(async () => (await subscribers(mutex)) && subscribers(latch));
@@ -126,7 +126,7 @@ withRedis(startServer, (server) => {
       expect(await waiting).toBe("got it");
     });
 
-    test.each([undefined, "no announcements"])(
+    test.each([undefined, "no notifications"])(
       "a store that always wants the lock does not starve another; bug: %s",
       async (bug) => {
         const [greedy, other] = await openStores(2, { bug });

@@ -30,7 +30,7 @@ test.each(
   expect(peak / MIB).toBeLessThan(500);
 });
 
-test("ballast is not resident", async () => {
+test("the buffers that report memory pressure are not resident", async () => {
   const growth = await runModule(`import { Channel, share } from "multiplatform-atomics";
     const roomy = () => share(new Channel(2 ** 18));
     // Freed blocks make malloc reuse memory for the next ones.
@@ -39,7 +39,7 @@ test("ballast is not resident", async () => {
     const kept = Array.from({ length: 200 }, () => new Channel(1));
     for (const channel of kept) share(channel, { maxHeapBytes: 2 ** 30 });
     console.log(process.memoryUsage.rss() - before);`);
-  // Their ballast is 400 MiB.
+  // They report 400 MiB.
   expect(growth / MIB).toBeLessThan(40);
 });
 

@@ -60,7 +60,9 @@ test("sizes that drift upward strand nothing", () => {
 test("many references cost memory in proportion, shared together or one by one", () => {
   const bytesOf = (handles) => {
     const buffers = new Set(
-      handles.flatMap(({ entries }) => entries.flatMap(({ slots }) => [slots.buffer, slots.heap])),
+      handles.flatMap(({ entries }) =>
+        entries.flatMap(({ storage }) => [storage.buffer, storage.heap]),
+      ),
     );
     return [...buffers].reduce((sum, buffer) => sum + buffer.byteLength, 0);
   };
@@ -86,7 +88,7 @@ test("dropped references never fill a heap, and their memory goes", async () => 
     const heaps = [];
     for (let turn = 0; turn < 300; turn++) {
       const reference = new AtomicReference(null);
-      heaps.push(new WeakRef(share(reference).entries[0].slots.heap));
+      heaps.push(new WeakRef(share(reference).entries[0].storage.heap));
       reference.store(text);
     }
     for (let round = 0; round < 6; round++) { await new Promise((resolve) => setTimeout(resolve, 10)); gc(); }

@@ -45,7 +45,7 @@ describe("when the system refuses a reservation", () => {
       },
     });
     const lib = otherThreadsPackage({ globals: { SharedArrayBuffer: Limited } });
-    return (options) => lib.share(new lib.AtomicReference("a"), options).entries[0].slots.heap;
+    return (options) => lib.share(new lib.AtomicReference("a"), options).entries[0].storage.heap;
   }
 
   test("a smaller heap serves, and then the common one for longer", () => {

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 function regionsOf(handle) {
   return [
     ...new Map(
-      handle.entries.filter(({ slots }) => slots).map(({ slots }) => [slots.id, slots]),
+      handle.entries.filter(({ storage }) => storage).map(({ storage }) => [storage.id, storage]),
     ).values(),
   ];
 }
@@ -36,9 +36,9 @@ export function auditHeap(handle) {
   for (let size = 1; table !== 0 && size < 48; size++) visitChain(words[table * 16 + size * 2]);
   if (table !== 0) found += 6;
   const [free, freeRuns] = [found, runs];
-  for (const { buffer, byteOffset, size, isQueue } of regionsOf(handle)) {
+  for (const { buffer, byteOffset, size, isChannel } of regionsOf(handle)) {
     // A channel is audited when it is empty.
-    if (isQueue) continue;
+    if (isChannel) continue;
     const slots = new Int32Array(buffer, byteOffset, size * 4);
     for (let index = 0; index < size; index++)
       if ((slots[index * 4] & 3) === 2) visitChain(slots[index * 4] >>> 2);

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 
 const require = createRequire(import.meta.url);
 
-const VALIDATION = /const isWhole = .*;/;
+const VALIDATION = /const isValid = .*;/;
 
 /** Deliberate defects, each as an edit of the built code. */
 const PLANTED_BUGS = {
@@ -11,8 +11,8 @@ const PLANTED_BUGS = {
     /return Atomics\.add\(this\.#words, index, delta\);/g,
     "{ let old = this.load(index); this.store(index, old + delta); return old; }",
   ],
-  "dropped validation": [VALIDATION, "const isWhole = copy !== undefined; if (!isWhole) continue;"],
-  "validation by a load": [VALIDATION, "const isWhole = seemsCurrent();"],
+  "dropped validation": [VALIDATION, "const isValid = copy !== undefined; if (!isValid) continue;"],
+  "validation by a load": [VALIDATION, "const isValid = seemsCurrent();"],
   "validation of the first 8 KiB only": [
     new RegExp(`(const seemsCurrent = .*;)([^]*?)${VALIDATION.source}`),
     `$1 const { bytes } = this.#heap.mapping;
@@ -23,40 +23,40 @@ const PLANTED_BUGS = {
       if (rest[1] + end - start >= 8192) early ??= validate();
     };
     $2 delete bytes.read;
-    const isWhole = copy !== undefined && (early ?? validate());`,
+    const isValid = copy !== undefined && (early ?? validate());`,
   ],
   "heap full without a second look": [
     /if \(this\.#lists\.every\(.*\)\) return false;/,
     "return false;",
   ],
   "a table that is made twice": [
-    /Atomics\.compareExchange\(this\.mapping\.words, TABLE, 0, table\)/,
-    "(Atomics.store(this.mapping.words, TABLE, table), 0)",
+    /Atomics\.compareExchange\(this\.mapping\.words, LIST_TABLE, 0, table\)/,
+    "(Atomics.store(this.mapping.words, LIST_TABLE, table), 0)",
   ],
   "missing version bump of a slot": [
     /const next = nextVersion\(version\);/,
     "const next = version;",
   ],
   "missing version bump of the free list": [/nextVersion\(versionOf\(head\)\)/, "versionOf(head)"],
-  "missing herald": [/Atomics\.compareExchange\(this\.#heralds, [^;]*;/, ""],
+  "missing version hint": [/Atomics\.compareExchange\(this\.#versionHints, [^;]*;/, ""],
   "overwrite in place": [
-    /(const payload = write\(this\.#heap, prepared, origin\);\s+let unused[^]*?)unused = old/,
-    "release(this.#heap, this.#seen[index * 2]); $1 unused = 0",
+    /(const payload = writePayload\(this\.#heap, prepared, origin\);\s+let unused[^]*?)unused = old/,
+    "freePayload(this.#heap, this.#seen[index * 2]); $1 unused = 0",
   ],
   "countDown on an open latch not notifying": [
     /if \(count <= 1\) cells\.notify/,
     "if (count === 1) cells.notify",
   ],
   "a guard that releases any hold": [
-    /this\.holder\(\)\.hold === hold\)/,
-    "this.holder().hold !== 0)",
+    /this\.localState\(\)\.holdId === holdId\)/,
+    "this.localState().holdId !== 0)",
   ],
   "a semaphore that sleeps without a second look": [
     /if \(word >> 1 < count\) return word;/,
     "return word;",
   ],
   "a last reader that wakes nobody": [
-    /=== \(READER \| CONTENDED\)\) this\.wakeAll\(\)/,
+    /=== \(ONE_READER \| CONTENDED\)\) this\.wakeAll\(\)/,
     "=== 0.5);",
   ],
   "a writer that does not wait for readers": [
@@ -64,62 +64,71 @@ const PLANTED_BUGS = {
     "return (word & EXCLUSIVE) === 0;",
   ],
   "readers that ignore a waiting writer": [
-    /if \(wish === NO_WISH\) return false;/,
+    /if \(flag === NO_WRITER\) return false;/,
     "return false;",
   ],
-  "a condition that lets go before it listens": [
-    /(const listener = new Listener\(parts.*;)\s+(lock\.release\(FREE\);)/,
+  "a condition that unlocks before it reads the sequence number": [
+    /(const operation = new NotificationWait\(parts.*;)\s+(lock\.releaseExclusive\(FREE\);)/,
     "$2 $1",
   ],
   "a barrier that withdraws without a check": [
     /if \(cells\.compareExchange\(index, word, word - 1n\) === word\) return false;/,
     "cells.add(index, -1n); return false;",
   ],
-  "a line that does not wake its next": [/next\?\.waiter\.wake\(\);/, ""],
-  "a leaver that swallows a wake-up": [/goal\.cells\.notify\(goal\.index, Infinity\);/, ""],
-  "a leaver that does not look at the bell": [/!this\.isNotified && this\.hasMoved\(\);/, "false;"],
-  "a queue that is counted after the bell": [
-    /(const inQueue = .*;\s+.*;\s+const queued = .*;)\s+(if .*;\s+)(cells\.add\(bell, cast\(1\)\);\s+const woken = .*;)/,
-    "{ const cast = castFor(cells.load(bell)); cells.add(bell + RINGING, cast(1)); cells.add(bell, cast(1)); } const woken = cells.notify(bell, count); $1",
+  "a queue that does not wake its next waiter": [
+    /if \(wasFirst\) this\.first\?\.waiter\.wake\(\);/,
+    "",
   ],
-  "a latecomer that swallows a wake-up": [/return this\.#wasRinging \|\| /, "return "],
-  "a call that wakes nobody": [/cells\.notify\(bell, count - woken\);/, ""],
+  "a cancelled sleeper that swallows a wake-up": [
+    /operation\.cells\.notify\(operation\.index, Infinity\);/,
+    "",
+  ],
+  "a cancelled sleeper that passes no wake-up on": [
+    /!this\.isNotified && this\.hasNotifyRun\(\);/,
+    "false;",
+  ],
+  "a queue that is counted after the sequence number": [
+    /(const queuedCell = .*;\s+.*;\s+const queued = .*;)\s+(if .*;\s+)(cells\.add\(waitIndex, cast\(1\)\);\s+const woken = .*;)/,
+    "{ const cast = castFor(cells.load(waitIndex)); cells.add(waitIndex + NOTIFIERS, cast(1)); cells.add(waitIndex, cast(1)); } const woken = cells.notify(waitIndex, count); $1",
+  ],
+  "a late waiter that swallows a wake-up": [/return this\.#beganDuringNotify \|\| /, "return "],
+  "a grant that wakes nobody": [/cells\.notify\(waitIndex, count - woken\);/, ""],
   "no second look before a lock is refused as abandoned": [
-    /if \(this\.cells\.load\(this\.index\) === word\) (this\.lock\.refuseAbandoned)/,
-    "$1",
+    /if \(this\.cells\.load\(this\.index\) !== word\) return;/,
+    "",
   ],
   "a select that takes from every channel": [
-    /this\.#places\.find\((\(place\d*\) => this\.#hasTurnAt.*)\);/,
-    "this.#places.filter($1)[0];",
+    /this\.#nodes\.find\((\(node\) => this\.#mayTry.*)\);/,
+    "this.#nodes.filter($1)[0];",
   ],
   "a select that sleeps on one channel": [
-    /\(place\) => place\.attemptOrSleep\(\)/,
-    "(place) => place === this.#places[0] && place.attemptOrSleep()",
+    /\(node\) => node\.completeOrSleep\(\)/,
+    "(node) => node === this.#nodes[0] && node.completeOrSleep()",
   ],
   "a cancel that frees what another took": [
     /if \(state === FILLED && (this\.#vacate\(head, word\))\)/,
     "if (state === FILLED && ($1, true))",
   ],
   "a cancel that clears before it closes": [
-    /(ends\.close\(cause\);)\s+(ends\.queue\.clear\(\);)/,
+    /(this\.close\(cause\);)\s+(this\.buffer\.clear\(\);)/,
     "$2 $1",
   ],
-  "a breath after the take": [
-    /const taken = breath \|\| (.*;)\s+(if \(taken !== EMPTY\) return) Promise\.resolve\(\{ taken \}\);/,
-    "const taken = $1 $2 Promise.resolve(breath).then(() => ({ taken }));",
+  "a yield after the take": [
+    /const result = yielding \|\| (.*;)\s+(if \(result !== EMPTY\) return) Promise\.resolve\(\{ result \}\);/,
+    "const result = $1 $2 Promise.resolve(yielding).then(() => ({ result }));",
   ],
-  "an attempt after the abort": [/(return place\.isFirst) && !this\.#signal\?\.aborted;/, "$1;"],
+  "an attempt after the abort": [/(return node\.isFirst) && !this\.#signal\?\.aborted;/, "$1;"],
   "a last attempt out of turn": [
-    /this\.finish\(\{\}\);/,
-    "this.finish({ reached: this.outcome ?? this.#places.find(({ goal }) => goal.tryNow())?.goal });",
+    /this\.finish\("timed-out"\);/,
+    "const late = !this.outcome && this.#nodes.find(({ operation }) => operation.tryComplete()); this.finish(late ? { completed: late.operation } : 'timed-out');",
   ],
   "an iterator that ends without leaving": [
-    /(async return\(value\) \{)\s+ending\.abort\(\);/,
-    "$1 setImmediate(() => ending.abort());",
+    /(async return\(value\) \{)\s+signal\.abort\(\);/,
+    "$1 setImmediate(() => signal.abort());",
   ],
-  "taking over from a live holder": [/this\.thread\.knowsDead\(word >>> SHIFT\)/, "true"],
+  "taking over from a live holder": [/this\.thread\.isKnownDead\(word >>> FLAG_BITS\)/, "true"],
   "a tail that only its sender advances": [
-    /if \(state !== VACANT\d*\) this\.#pass\(TAIL, tail\);/,
+    /if \(state !== VACANT\d*\) this\.#advance\(TAIL, tail\);/,
     "",
   ],
   "a close that is not atomic with send": [
@@ -130,7 +139,10 @@ const PLANTED_BUGS = {
     /return Atomics\.compareExchange\(this\.#ring, position & this\.#mask, word, nextLap\) === word;/,
     "Atomics.exchange(this.#ring, position & this.#mask, nextLap); return true;",
   ],
-  "a gate without a second look": [/return this\.tryNow\(\) \? void 0 : rung;/, "return rung;"],
+  "an event count without a second check": [
+    /return this\.tryComplete\(\) \? void 0 : sequence;/,
+    "return sequence;",
+  ],
   "no queue between stores": [/if \(hasJoined\) this\.#waiters\.push\(id\);/, ""],
   "lost notify": [/return Atomics\.notify\(this\.#words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [

@@ -115,7 +115,7 @@ async function runProgram(lib, subject, program, cancelAt) {
     call({ choice, timeout }) {
       const caller = { id: callers.length, controller: new AbortController(), state: "waiting" };
       const { signal } = caller.controller;
-      // A listener that runs before the package's own, and makes the line move.
+      // A listener that runs before the package's own, and makes the queue move.
       signal.addEventListener("abort", () => choice % 2 && (steps.supply(), steps.probe()));
       callers.push(caller);
       caller.ended = subject.calls[choice % subject.calls.length](
@@ -131,7 +131,7 @@ async function runProgram(lib, subject, program, cancelAt) {
     hop: () => null,
     turn: () => nextTurn(),
     time: () => void vi.advanceTimersByTime(3),
-    /** Keeps the loop from turning for so long that a breath is due. */
+    /** Keeps the loop from turning for so long that async calls have to yield. */
     async toil() {
       for (let round = 0; round < 3; round++) {
         vi.advanceTimersByTime(3);
@@ -193,7 +193,7 @@ describe.each(everyBackend)("%s", (_, lib) => {
 });
 
 describe.each([
-  ["a breath after the take", /has not arrived/],
+  ["a yield after the take", /has not arrived/],
   ["an attempt after the abort", /a cancelled call took/],
   ["an iterator that ends without leaving", /a cancelled call took/],
 ])("control", (bug, failure) => {

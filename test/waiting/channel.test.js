@@ -46,7 +46,7 @@ describe.each(KINDS)("%s", (_, lib, create) => {
     await expect(sends[2]).rejects.toMatchObject({ name: "TimeoutError" });
     expect(await Promise.all([1, 2, 3].map(() => channel.receiveAsync()))).toEqual([1, 2, 4]);
     await expect(channel.receiveAsync(AbortSignal.timeout(1))).rejects.toThrow();
-    expect(() => channel.receive({ timeout: 0 })).toThrow(/still empty/);
+    expect(() => channel.receive({ timeout: 0 })).toThrow(/waiting for a value/);
     channel.trySend(5);
     await sleep(5);
     expect(channel.receive()).toBe(5);

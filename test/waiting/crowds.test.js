@@ -8,7 +8,7 @@ import { builtIn } from "../support/targets.js";
 import { startWorkers } from "../support/workers.js";
 
 describe.each(builtIn)("%s", (_, lib) => {
-  const BELLS = {
+  const WAITABLES = {
     AtomicInt() {
       const handle = lib.share(new lib.AtomicInt());
       // An attachment for each task, as in a pool.
@@ -21,8 +21,8 @@ describe.each(builtIn)("%s", (_, lib) => {
     },
   };
 
-  test.each(Object.keys(BELLS))("notify(1) wakes one on %s, among aborts", async (name) => {
-    const [wait, bell] = BELLS[name]();
+  test.each(Object.keys(WAITABLES))("notify(1) wakes one on %s, among aborts", async (name) => {
+    const [wait, waitable] = WAITABLES[name]();
     const controllers = Array.from({ length: 300 }, () => new AbortController());
     const woken = [];
     const waits = controllers.map(({ signal }, id) =>
@@ -30,7 +30,7 @@ describe.each(builtIn)("%s", (_, lib) => {
     );
     await Promise.all([wait(AbortSignal.timeout(1)).catch(String), nextTurn()]);
     for (let id = 0; id < 150; id++) {
-      bell.notify(1);
+      waitable.notify(1);
       await waits[id];
       controllers[299 - id].abort();
       await waits[299 - id];
@@ -73,7 +73,7 @@ test("notify counts and wakes another thread's async waiters one by one, and a d
   };
   const first = await start();
   expect([state.cell.notify(2), state.woken.receive(), state.woken.receive()]).toEqual([2, 0, 1]);
-  await expect(state.woken.receiveAsync({ timeout: 30 })).rejects.toThrow(/still empty/);
+  await expect(state.woken.receiveAsync({ timeout: 30 })).rejects.toThrow(/waiting for a value/);
   await first.terminate();
   const second = await start();
   expect([state.cell.notify(1), state.woken.receive()]).toEqual([1, 0]);

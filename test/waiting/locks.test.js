@@ -57,7 +57,9 @@ describe.each(everyBackend)("%s backend", (_, lib) => {
     const semaphore = new Semaphore(3);
     const guard = semaphore.acquire({ permits: 2 });
     expect([semaphore.tryAcquire(2), twinOf(semaphore).available]).toEqual([false, 1]);
-    expect(() => semaphore.acquire({ permits: 2, timeout: 0 })).toThrow(/no 2 permits after 0 ms/);
+    expect(() => semaphore.acquire({ permits: 2, timeout: 0 })).toThrow(
+      /after 0 ms waiting for 2 permits/,
+    );
     expect(semaphore.withPermit(() => semaphore.available)).toBe(0);
     await expect(semaphore.withPermitAsync(() => Promise.reject("no"))).rejects.toBe("no");
     guard.unlock();

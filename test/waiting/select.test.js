@@ -84,7 +84,9 @@ describe.each(KINDS)("%s", (_, { selectAsync }, create) => {
 
     test("takes nothing when it times out, is aborted or is refused", async () => {
       const [a, b] = [create(1), create(1)];
-      await expect(selectAsync({ a, b }, { timeout: 1 })).rejects.toThrow(/still empty after 1 ms/);
+      await expect(selectAsync({ a, b }, { timeout: 1 })).rejects.toThrow(
+        /after 1 ms waiting for a value from any/,
+      );
       await expect(selectAsync({ a, b }, AbortSignal.timeout(1))).rejects.toThrow(/timeout/);
       a.trySend(1);
       await expect(selectAsync({ a }, AbortSignal.abort("early"))).rejects.toBe("early");
@@ -161,7 +163,7 @@ describe.each(KINDS)("%s", (_, { selectAsync }, create) => {
     expect(channel.size).toBe(1);
   });
 
-  test("a send that is held back for a breath is overtaken by neither trySend nor close", async () => {
+  test("a send that is yielding to the event loop is overtaken by neither trySend nor close", async () => {
     for (let round = 0, end = performance.now() + 30; performance.now() < end; round++) {
       const channel = create(3);
       const sends = [channel.sendAsync(1)];

@@ -1,4 +1,4 @@
-import { Existing, fromParts, type KIND } from "../atomic.js";
+import { ExistingParts, fromParts, type KIND } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
 import { AtomicReference } from "../scalars/atomic-reference.js";
@@ -7,20 +7,20 @@ import { original } from "../support/original.js";
 import { MAX_LIST_SIZE, readElements } from "./elements.js";
 import { arrayType, Indexed } from "./indexed.js";
 
-interface SlotRun<T> {
-  readonly slots: Slots<T>;
+interface SlotArray<T> {
+  readonly storage: Slots<T>;
   readonly size: number;
 }
 
-function newSlotRun<T>(
+function newSlotArray<T>(
   source: number | Iterable<T>,
   init: ((index: number) => T) | undefined,
-): SlotRun<T> {
+): SlotArray<T> {
   const { size, at } = readElements(source, init, MAX_LIST_SIZE);
   if (!at) return refuse(init, "an init function beside the size (or use atomicArrayOfNulls)");
   const values = blankValues<T>(size);
   for (let index = 0; index < size; index++) values[index] = at(index);
-  return { slots: new Slots(values, currentBackend().shared), size };
+  return { storage: new Slots(values, currentBackend().shared), size };
 }
 
 /**
@@ -35,45 +35,48 @@ export class AtomicArray<T> extends Indexed<T> {
   static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicArray", (at) => `.loadAt(${at})`);
 
   declare readonly [KIND]: "AtomicArray";
-  readonly #parts: SlotRun<T>;
+  readonly #parts: SlotArray<T>;
 
   /** `size` elements, each `init(index)`. */
   constructor(size: number, init: (index: number) => T);
   /** A shallow copy of `values`. */
   constructor(values: Iterable<T>);
-  constructor(source: number | Iterable<T> | Existing<SlotRun<T>>, init?: (index: number) => T) {
+  constructor(
+    source: number | Iterable<T> | ExistingParts<SlotArray<T>>,
+    init?: (index: number) => T,
+  ) {
     super();
-    this.#parts = source instanceof Existing ? source.parts : newSlotRun(source, init);
+    this.#parts = source instanceof ExistingParts ? source.parts : newSlotArray(source, init);
   }
 
   atomicAt(index: number): AtomicReference<T> {
-    const { slots, size } = this["(state)"]();
-    return fromParts(AtomicReference<T>, { slots, index: toIndex(index, size) });
+    const { storage, size } = this["(state)"]();
+    return fromParts(AtomicReference<T>, { storage, index: toIndex(index, size) });
   }
 
   loadAt(index: number): T {
-    const { slots, size } = this["(state)"]();
-    return slots.load(toIndex(index, size));
+    const { storage, size } = this["(state)"]();
+    return storage.load(toIndex(index, size));
   }
 
   storeAt(index: number, value: T): void {
-    const { slots, size } = this["(state)"]();
-    slots.store(toIndex(index, size), value);
+    const { storage, size } = this["(state)"]();
+    storage.store(toIndex(index, size), value);
   }
 
   exchangeAt(index: number, value: T): T {
-    const { slots, size } = this["(state)"]();
-    return slots.exchange(toIndex(index, size), value);
+    const { storage, size } = this["(state)"]();
+    return storage.exchange(toIndex(index, size), value);
   }
 
   compareAndSetAt(index: number, expected: T, value: T): boolean {
-    const { slots, size } = this["(state)"]();
-    return Object.is(slots.compareExchange(toIndex(index, size), expected, value), expected);
+    const { storage, size } = this["(state)"]();
+    return Object.is(storage.compareExchange(toIndex(index, size), expected, value), expected);
   }
 
   compareAndExchangeAt(index: number, expected: T, value: T): T {
-    const { slots, size } = this["(state)"]();
-    return slots.compareExchange(toIndex(index, size), expected, value);
+    const { storage, size } = this["(state)"]();
+    return storage.compareExchange(toIndex(index, size), expected, value);
   }
 
   /** Atomically adds `delta` to a number or bigint element and returns its old value. Does not wrap. */
@@ -91,7 +94,7 @@ export class AtomicArray<T> extends Indexed<T> {
   }
 
   /** @internal */
-  "(state)"(): SlotRun<T> {
+  "(state)"(): SlotArray<T> {
     return (#parts in this ? this : original(this)).#parts;
   }
 

@@ -1,4 +1,4 @@
-import { Existing, fromParts } from "../atomic.js";
+import { ExistingParts, fromParts } from "../atomic.js";
 import { viewAs } from "../memory/view.js";
 import { wordAt } from "../memory/word.js";
 import { AtomicInt } from "../scalars/atomic-int.js";
@@ -6,7 +6,7 @@ import { toIndex, toInt } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { arrayType } from "./indexed.js";
 import { IntegerArray } from "./integer-array.js";
-import { newRun, type Run, viewRun } from "./cell-array.js";
+import { newCellArray, type CellArray, viewCellArray } from "./cell-array.js";
 
 /**
  * A fixed number of 32-bit integers, each one atomic. Their arithmetic wraps on overflow.
@@ -19,23 +19,24 @@ export class AtomicIntArray extends IntegerArray<number> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicIntArray");
 
-  readonly #parts: Run<number>;
+  readonly #parts: CellArray<number>;
 
   /** `size` elements: zeros, or `init(index)`. */
   constructor(size: number, init?: (index: number) => number);
   /** A copy of `values`. */
   constructor(values: Iterable<number>);
   constructor(
-    source: number | Iterable<number> | Existing<Run<number>>,
+    source: number | Iterable<number> | ExistingParts<CellArray<number>>,
     init?: (index: number) => number,
   ) {
     super();
-    this.#parts = source instanceof Existing ? source.parts : newRun("int32", source, init, toInt);
+    this.#parts =
+      source instanceof ExistingParts ? source.parts : newCellArray("int32", source, init, toInt);
   }
 
   /** An array on `size` × 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
   static view(buffer: ArrayBufferLike, byteOffset: number, size: number): AtomicIntArray {
-    return viewAs(this, viewRun("int32", buffer, byteOffset, size));
+    return viewAs(this, viewCellArray("int32", buffer, byteOffset, size));
   }
 
   atomicAt(index: number): AtomicInt {
@@ -61,8 +62,8 @@ export class AtomicIntArray extends IntegerArray<number> {
   compareAndSetAt(index: number, expected: number, value: number): boolean {
     const { cells, size } = this["(state)"]();
     const at = toIndex(index, size);
-    const wanted = toInt(expected);
-    return cells.compareExchange(at, wanted, toInt(value)) === wanted;
+    const checked = toInt(expected);
+    return cells.compareExchange(at, checked, toInt(value)) === checked;
   }
 
   compareAndExchangeAt(index: number, expected: number, value: number): number {
@@ -107,7 +108,7 @@ export class AtomicIntArray extends IntegerArray<number> {
   }
 
   /** @internal */
-  "(state)"(): Run<number> {
+  "(state)"(): CellArray<number> {
     return (#parts in this ? this : original(this)).#parts;
   }
 

@@ -1,4 +1,4 @@
-import { Existing, fromParts } from "../atomic.js";
+import { ExistingParts, fromParts } from "../atomic.js";
 import { viewAs } from "../memory/view.js";
 import { wordAt } from "../memory/word.js";
 import { AtomicLong } from "../scalars/atomic-long.js";
@@ -6,7 +6,7 @@ import { type LongInput, toIndex, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { arrayType } from "./indexed.js";
 import { IntegerArray } from "./integer-array.js";
-import { newRun, type Run, viewRun } from "./cell-array.js";
+import { newCellArray, type CellArray, viewCellArray } from "./cell-array.js";
 
 /**
  * A fixed number of 64-bit integers, each one atomic. Their arithmetic wraps on overflow.
@@ -19,23 +19,24 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ arrayType("AtomicLongArray");
 
-  readonly #parts: Run<bigint>;
+  readonly #parts: CellArray<bigint>;
 
   /** `size` elements: zeros, or `init(index)`. */
   constructor(size: number, init?: (index: number) => LongInput);
   /** A copy of `values`. */
   constructor(values: Iterable<LongInput>);
   constructor(
-    source: number | Iterable<LongInput> | Existing<Run<bigint>>,
+    source: number | Iterable<LongInput> | ExistingParts<CellArray<bigint>>,
     init?: (index: number) => LongInput,
   ) {
     super();
-    this.#parts = source instanceof Existing ? source.parts : newRun("int64", source, init, toLong);
+    this.#parts =
+      source instanceof ExistingParts ? source.parts : newCellArray("int64", source, init, toLong);
   }
 
   /** An array on `size` × 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
   static view(buffer: ArrayBufferLike, byteOffset: number, size: number): AtomicLongArray {
-    return viewAs(this, viewRun("int64", buffer, byteOffset, size));
+    return viewAs(this, viewCellArray("int64", buffer, byteOffset, size));
   }
 
   atomicAt(index: number): AtomicLong {
@@ -61,8 +62,8 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   compareAndSetAt(index: number, expected: LongInput, value: LongInput): boolean {
     const { cells, size } = this["(state)"]();
     const at = toIndex(index, size);
-    const wanted = toLong(expected);
-    return cells.compareExchange(at, wanted, toLong(value)) === wanted;
+    const checked = toLong(expected);
+    return cells.compareExchange(at, checked, toLong(value)) === checked;
   }
 
   compareAndExchangeAt(index: number, expected: LongInput, value: LongInput): bigint {
@@ -107,7 +108,7 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   }
 
   /** @internal */
-  "(state)"(): Run<bigint> {
+  "(state)"(): CellArray<bigint> {
     return (#parts in this ? this : original(this)).#parts;
   }
 

@@ -4,7 +4,7 @@ import { refuse, requireFunction, toCount } from "../support/checks.js";
 export const MAX_LIST_SIZE = 16_777_216;
 
 /** What an array constructor was asked for. Without `at`, the elements keep their default. */
-export interface Elements<T> {
+export interface ElementSource<T> {
   readonly size: number;
   readonly at?: (index: number) => T;
 }
@@ -14,7 +14,7 @@ export function readElements<T>(
   source: number | Iterable<T>,
   init: ((index: number) => T) | undefined,
   maxSize: number,
-): Elements<T> {
+): ElementSource<T> {
   if (typeof source === "number") {
     const size = toCount(source, "size", maxSize);
     if (init !== undefined) requireFunction(init);

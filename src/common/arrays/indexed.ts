@@ -1,6 +1,6 @@
 import { Atomic, type AtomicType } from "../atomic.js";
 import type { AtomicValue } from "../scalars/operations.js";
-import type { Wanted } from "../scalars/retry.js";
+import type { UpdateResult } from "../scalars/retry.js";
 import { backOff } from "../support/backoff.js";
 import { requireFunction } from "../support/checks.js";
 import { AS_ELEMENTS, copyOf, iterate, type Listing } from "../support/listing.js";
@@ -68,9 +68,9 @@ export abstract class Indexed<T extends Input, Input = T> extends Atomic {
 
 export function arrayType(
   kind: string,
-  stepToSlot?: (index: number) => string,
+  pathToSlot?: (index: number) => string,
 ): AtomicType<Indexed<unknown>> {
-  return { kind, read: listingOf, style: AS_ELEMENTS, stepToSlot };
+  return { kind, read: listingOf, style: AS_ELEMENTS, pathToSlot };
 }
 
 function listingOf<T extends Input, Input>(array: Indexed<T, Input>): Listing<T> {
@@ -82,13 +82,13 @@ function retryUpdate<T extends Input, Input>(
   array: Indexed<T, Input>,
   index: number,
   transform: (current: T) => Input,
-  wanted: Wanted,
+  returns: UpdateResult,
 ): T {
   requireFunction(transform);
   for (let attempt = 0; ; attempt++) {
     const current = array.loadAt(index);
     const next = array["(checked)"](transform(current));
-    if (array.compareAndSetAt(index, current, next)) return wanted === "new" ? next : current;
+    if (array.compareAndSetAt(index, current, next)) return returns === "new" ? next : current;
     backOff(attempt);
   }
 }

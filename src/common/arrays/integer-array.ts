@@ -1,7 +1,7 @@
 import { fetchAndClamp } from "../scalars/retry.js";
 import { toIndex } from "../support/checks.js";
 import { Indexed } from "./indexed.js";
-import type { Run } from "./cell-array.js";
+import type { CellArray } from "./cell-array.js";
 
 /** What the two integer arrays have in common. Each has its own arithmetic, for an engine to specialise. */
 export abstract class IntegerArray<T extends Input & (number | bigint), Input = T> extends Indexed<
@@ -9,7 +9,7 @@ export abstract class IntegerArray<T extends Input & (number | bigint), Input = 
   Input
 > {
   /** @internal */
-  abstract override "(state)"(): Run<T>;
+  abstract override "(state)"(): CellArray<T>;
 
   /** Atomically adds `delta` to an element and returns its old value. */
   abstract fetchAndAddAt(index: number, delta: Input): T;

@@ -1,18 +1,18 @@
 import type { Path } from "../support/paths.js";
-import type { Arrival, Departure, Movable, SlotsRegion } from "./slots.js";
+import type { SharedStorage, LocalContents, ValueStorage, StorageRegion } from "./slots.js";
 
 /** What `poll` gives in place of a value. Registered, since two copies of the package may use one queue. */
 export const EMPTY: unique symbol = /* @__PURE__ */ Symbol.for("multiplatform-atomics.empty");
 export const DRAINED: unique symbol = /* @__PURE__ */ Symbol.for("multiplatform-atomics.drained");
 
-export type Offer = "sent" | "full" | "closed";
+export type OfferResult = "sent" | "full" | "closed";
 
 /** A queue in shared memory. None of its operations waits. */
-export interface SharedQueue<T> {
-  readonly region: SlotsRegion;
+export interface SharedChannelBuffer<T> {
+  readonly region: StorageRegion;
   /** Checks and encodes a value. */
-  wrap(value: T): unknown;
-  offer(parcel: unknown): Offer;
+  encode(value: T): unknown;
+  offer(encoded: unknown): OfferResult;
   poll(): T | typeof EMPTY | typeof DRAINED;
   close(cause: unknown): void;
   clear(): void;
@@ -22,8 +22,8 @@ export interface SharedQueue<T> {
 }
 
 /** The values of a `Channel`: a plain ring until `share` moves them. */
-export class Queue<T> implements Movable {
-  shared: SharedQueue<T> | undefined = undefined;
+export class ChannelBuffer<T> implements ValueStorage {
+  shared: SharedChannelBuffer<T> | undefined = undefined;
   readonly shareable: boolean;
   readonly capacity: number;
   #items: (T | undefined)[] = [];
@@ -38,13 +38,13 @@ export class Queue<T> implements Movable {
   }
 
   /** What to give `offer` beside the value. Throws if the value cannot be sent. */
-  wrap(value: T): unknown {
-    return this.shared?.wrap(value);
+  encode(value: T): unknown {
+    return this.shared?.encode(value);
   }
 
-  offer(value: T, parcel: unknown): Offer {
+  offer(value: T, encoded: unknown): OfferResult {
     // There is no parcel if the queue was shared while its sender waited.
-    if (this.shared) return this.shared.offer(parcel ?? this.shared.wrap(value));
+    if (this.shared) return this.shared.offer(encoded ?? this.shared.encode(value));
     if (this.#closed) return "closed";
     if (this.#count === this.capacity) return "full";
     this.#items[(this.#head + this.#count++) % this.capacity] = value;
@@ -89,7 +89,7 @@ export class Queue<T> implements Movable {
     return this.shared ? this.shared.cause() : this.#cause;
   }
 
-  depart(pathOf: (index: number) => Path): Departure {
+  contents(pathOf: (index: number) => Path): LocalContents {
     const values = Array.from(
       { length: this.#count },
       (_, index) => this.#items[(this.#head + index) % this.capacity],
@@ -97,12 +97,12 @@ export class Queue<T> implements Movable {
     return {
       values,
       pathOf,
-      queue: { capacity: this.capacity, closed: this.#closed, cause: this.#cause },
+      channel: { capacity: this.capacity, closed: this.#closed, cause: this.#cause },
     };
   }
 
-  arrive(shared: Arrival): void {
-    this.shared = shared as SharedQueue<T>;
+  moveTo(shared: SharedStorage): void {
+    this.shared = shared as SharedChannelBuffer<T>;
     this.#items = [];
     this.#cause = undefined;
   }

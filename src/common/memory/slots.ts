@@ -1,21 +1,21 @@
 import type { Path } from "../support/paths.js";
 
 /** Where shared slots lie: plain data that survives structured clone. */
-export interface SlotsRegion {
+export interface StorageRegion {
   /** Names these slots in every thread, since a buffer loses its identity when posted. */
   readonly id: string;
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
   /** For a queue, its capacity. */
   readonly size: number;
-  readonly isQueue?: boolean;
+  readonly isChannel?: boolean;
   readonly heap: ArrayBufferLike;
   readonly heapId: string;
 }
 
 /** Slots whose values live in shared memory. */
 export interface SharedSlots<T> {
-  readonly region: SlotsRegion;
+  readonly region: StorageRegion;
   load(index: number): T;
   store(index: number, value: T): void;
   exchange(index: number, value: T): T;
@@ -23,40 +23,44 @@ export interface SharedSlots<T> {
 }
 
 /** Values on their way into shared memory. */
-export interface Departure {
+export interface LocalContents {
   readonly values: unknown[];
   /** The path to one of the values, for errors. */
   pathOf(index: number): Path;
   /** Present if they are the contents of a queue, oldest first. */
-  readonly queue?: { readonly capacity: number; readonly closed: boolean; readonly cause: unknown };
+  readonly channel?: {
+    readonly capacity: number;
+    readonly closed: boolean;
+    readonly cause: unknown;
+  };
 }
 
 /** Slots or a queue, once in shared memory. */
-export interface Arrival {
-  readonly region: SlotsRegion;
+export interface SharedStorage {
+  readonly region: StorageRegion;
 }
 
 /** Slots or a queue, as `share` sees them. */
-export interface Movable {
-  readonly shared: Arrival | undefined;
+export interface ValueStorage {
+  readonly shared: SharedStorage | undefined;
   readonly shareable: boolean;
-  depart(pathOf: (index: number) => Path): Departure;
-  arrive(shared: Arrival): void;
+  contents(pathOf: (index: number) => Path): LocalContents;
+  moveTo(shared: SharedStorage): void;
 }
 
 /** What a platform with threads provides to take references across them. */
-export interface SlotSharing {
+export interface ValueSharing {
   /** Copies all the values to shared memory, or throws and changes nothing. */
-  create(departures: Departure[], maxHeapBytes: number | undefined): Arrival[];
-  open(region: SlotsRegion): Arrival;
+  create(allContents: LocalContents[], maxHeapBytes: number | undefined): SharedStorage[];
+  open(region: StorageRegion): SharedStorage;
   /** To be called when an `attach` has opened all its slots. */
-  endOpening(): void;
+  endAttach(): void;
 }
 
 /**
  * The values of an `AtomicReference` or `AtomicArray`: a plain array until `share` sets `shared`.
  */
-export class Slots<T> implements Movable {
+export class Slots<T> implements ValueStorage {
   values: T[];
   shared: SharedSlots<T> | undefined = undefined;
   readonly shareable: boolean;
@@ -66,11 +70,11 @@ export class Slots<T> implements Movable {
     this.shareable = shareable;
   }
 
-  depart(pathOf: (index: number) => Path): Departure {
+  contents(pathOf: (index: number) => Path): LocalContents {
     return { values: this.values, pathOf };
   }
 
-  arrive(shared: Arrival): void {
+  moveTo(shared: SharedStorage): void {
     this.shared = shared as SharedSlots<T>;
     this.values = [];
   }

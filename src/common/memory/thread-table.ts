@@ -60,7 +60,7 @@ export class ThreadTable {
   }
 
   add<T extends object>(id: Id, value: T): T {
-    this.weigh(ENTRY_BYTES);
+    this.addBytes(ENTRY_BYTES);
     this.#use(id, value);
     if (!this.#awaitsTurn) {
       this.#awaitsTurn = true;
@@ -70,7 +70,7 @@ export class ThreadTable {
   }
 
   /** Counts memory that an entry has come to hold. */
-  weigh(bytes: number): void {
+  addBytes(bytes: number): void {
     this.#bytesOfCall += bytes;
   }
 

@@ -2,14 +2,14 @@ import { FORMAT } from "../atomic.js";
 import { host } from "../support/host.js";
 
 /** What all copies of the package in one thread have in common, by name. */
-type Commons = Record<string, unknown>;
+type ThreadGlobals = Record<string, unknown>;
 
 const KEY = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.thread.${FORMAT}`);
 
 /** The thread's one `name`, which `create` makes on first use. */
 export function perThread<T>(name: string, create: () => T): T {
-  const commons = ((globalThis as Record<symbol, Commons | undefined>)[KEY] ??= {});
-  return (commons[name] ??= create()) as T;
+  const globals = ((globalThis as Record<symbol, ThreadGlobals | undefined>)[KEY] ??= {});
+  return (globals[name] ??= create()) as T;
 }
 
 /** A random integer below 2^52. */

@@ -2,7 +2,7 @@ import type { Backend, CellKind, Cells, CellValues } from "./backend.js";
 import { currentBackend } from "./current-backend.js";
 
 /** 64 bytes of ints, or 128 of longs: two counters on one cache line slow each other about fivefold. */
-const LINE_CELLS = 16;
+const CELLS_PER_SCALAR = 16;
 /** A SharedArrayBuffer is slow to make and collected late, so 256 scalars share one. */
 const SLAB_CELLS = 4096;
 
@@ -17,7 +17,7 @@ export interface Word<T> {
    * The cell that waiters sleep on. A scalar of its own has a second cell that counts notifications;
    * a view or an array element has no room for one, so its bell is the value itself.
    */
-  readonly bell: number;
+  readonly waitIndex: number;
 }
 
 /** Cells are never reused: the engine collects a slab once all its scalars are gone from all threads. */
@@ -42,13 +42,13 @@ export function newWord<K extends CellKind>(kind: K, value: CellValues[K]): Word
     if (backend.shared) slabs[kind] = slab;
   }
   const { cells, next: index } = slab;
-  slab.next += LINE_CELLS;
+  slab.next += CELLS_PER_SCALAR;
   if (value) cells.store(index, value);
-  return { cells: cells as Cells<CellValues[K]>, index, bell: index + 1 };
+  return { cells: cells as Cells<CellValues[K]>, index, waitIndex: index + 1 };
 }
 
 export function wordAt<T>(cells: Cells<T>, index: number): Word<T> {
-  return { cells, index, bell: index };
+  return { cells, index, waitIndex: index };
 }
 
 export function loadWord<T>({ cells, index }: Word<T>): T {

@@ -1,4 +1,4 @@
-import { Existing } from "../atomic.js";
+import { ExistingParts } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { toBoolean } from "../support/checks.js";
 import { original } from "../support/original.js";
@@ -25,9 +25,9 @@ export class AtomicBoolean extends Waitable<number, boolean> implements AtomicVa
 
   /** Starts at `value`, or at `false`. */
   constructor(value?: boolean);
-  constructor(value: boolean | Existing<Word<number>> = false) {
+  constructor(value: boolean | ExistingParts<Word<number>> = false) {
     super();
-    this.#word = value instanceof Existing ? value.parts : newWord("int32", toBit(value));
+    this.#word = value instanceof ExistingParts ? value.parts : newWord("int32", toBit(value));
   }
 
   load(): boolean {

@@ -1,4 +1,4 @@
-import { Atomic, Existing } from "../atomic.js";
+import { Atomic, ExistingParts } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { original } from "../support/original.js";
 import { toDouble } from "../support/checks.js";
@@ -21,9 +21,10 @@ export class AtomicDouble extends Atomic implements AtomicValue<number> {
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
-  constructor(value: number | Existing<Word<bigint>> = 0) {
+  constructor(value: number | ExistingParts<Word<bigint>> = 0) {
     super();
-    this.#word = value instanceof Existing ? value.parts : newWord("int64", doubleToBits(value));
+    this.#word =
+      value instanceof ExistingParts ? value.parts : newWord("int64", doubleToBits(value));
   }
 
   load(): number {

@@ -1,4 +1,4 @@
-import { Existing } from "../atomic.js";
+import { ExistingParts } from "../atomic.js";
 import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
@@ -6,7 +6,7 @@ import { requireFunction, toInt } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { IntegerScalar } from "./integer-scalar.js";
 import { type AtomicValue, scalarType } from "./operations.js";
-import type { Wanted } from "./retry.js";
+import type { UpdateResult } from "./retry.js";
 
 /**
  * An atomic 32-bit signed integer. Its arithmetic wraps on overflow.
@@ -24,9 +24,9 @@ export class AtomicInt extends IntegerScalar<number> implements AtomicValue<numb
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
-  constructor(value: number | Existing<Word<number>> = 0) {
+  constructor(value: number | ExistingParts<Word<number>> = 0) {
     super();
-    this.#word = value instanceof Existing ? value.parts : newWord("int32", toInt(value));
+    this.#word = value instanceof ExistingParts ? value.parts : newWord("int32", toInt(value));
   }
 
   /** An atomic on 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
@@ -51,8 +51,8 @@ export class AtomicInt extends IntegerScalar<number> implements AtomicValue<numb
 
   compareAndSet(expected: number, value: number): boolean {
     const { cells, index } = this["(state)"]();
-    const wanted = toInt(expected);
-    return cells.compareExchange(index, wanted, toInt(value)) === wanted;
+    const checked = toInt(expected);
+    return cells.compareExchange(index, checked, toInt(value)) === checked;
   }
 
   compareAndExchange(expected: number, value: number): number {
@@ -132,14 +132,14 @@ export class AtomicInt extends IntegerScalar<number> implements AtomicValue<numb
 function updateInt(
   { cells, index }: Word<number>,
   transform: (current: number) => number,
-  wanted: Wanted,
+  returns: UpdateResult,
 ): number {
   requireFunction(transform);
   for (let attempt = 0; ; attempt++) {
     const current = cells.load(index);
     const next = toInt(transform(current));
     if (cells.compareExchange(index, current, next) === current) {
-      return wanted === "new" ? next : current;
+      return returns === "new" ? next : current;
     }
     backOff(attempt);
   }

@@ -1,4 +1,4 @@
-import { Existing } from "../atomic.js";
+import { ExistingParts } from "../atomic.js";
 import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
@@ -6,7 +6,7 @@ import { type LongInput, requireFunction, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { IntegerScalar } from "./integer-scalar.js";
 import { type AtomicValue, scalarType } from "./operations.js";
-import type { Wanted } from "./retry.js";
+import type { UpdateResult } from "./retry.js";
 
 /**
  * An atomic 64-bit signed integer. It takes a bigint or a safe integer and returns a bigint. Its
@@ -24,9 +24,9 @@ export class AtomicLong extends IntegerScalar<bigint, LongInput> implements Atom
 
   /** Starts at `value`, or at zero. */
   constructor(value?: LongInput);
-  constructor(value: LongInput | Existing<Word<bigint>> = 0n) {
+  constructor(value: LongInput | ExistingParts<Word<bigint>> = 0n) {
     super();
-    this.#word = value instanceof Existing ? value.parts : newWord("int64", toLong(value));
+    this.#word = value instanceof ExistingParts ? value.parts : newWord("int64", toLong(value));
   }
 
   /** An atomic on 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
@@ -51,8 +51,8 @@ export class AtomicLong extends IntegerScalar<bigint, LongInput> implements Atom
 
   compareAndSet(expected: LongInput, value: LongInput): boolean {
     const { cells, index } = this["(state)"]();
-    const wanted = toLong(expected);
-    return cells.compareExchange(index, wanted, toLong(value)) === wanted;
+    const checked = toLong(expected);
+    return cells.compareExchange(index, checked, toLong(value)) === checked;
   }
 
   compareAndExchange(expected: LongInput, value: LongInput): bigint {
@@ -132,14 +132,14 @@ export class AtomicLong extends IntegerScalar<bigint, LongInput> implements Atom
 function updateLong(
   { cells, index }: Word<bigint>,
   transform: (current: bigint) => LongInput,
-  wanted: Wanted,
+  returns: UpdateResult,
 ): bigint {
   requireFunction(transform);
   for (let attempt = 0; ; attempt++) {
     const current = cells.load(index);
     const next = toLong(transform(current));
     if (cells.compareExchange(index, current, next) === current) {
-      return wanted === "new" ? next : current;
+      return returns === "new" ? next : current;
     }
     backOff(attempt);
   }

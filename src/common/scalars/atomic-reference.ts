@@ -1,20 +1,20 @@
-import { Atomic, type AtomicType, Existing, type KIND } from "../atomic.js";
+import { Atomic, type AtomicType, ExistingParts, type KIND } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
 import { original } from "../support/original.js";
-import { stepFromReference } from "../support/paths.js";
+import { segmentFromReference } from "../support/paths.js";
 import type { AtomicValue } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 
 interface Slot<T> {
-  readonly slots: Slots<T>;
+  readonly storage: Slots<T>;
   readonly index: number;
 }
 
 function newSlot<T>(value: T): Slot<T> {
   const values = blankValues<T>(1);
   values[0] = value;
-  return { slots: new Slots(values, currentBackend().shared), index: 0 };
+  return { storage: new Slots(values, currentBackend().shared), index: 0 };
 }
 
 /**
@@ -30,7 +30,7 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
   static readonly "(type)": AtomicType<AtomicReference<unknown>, Slot<unknown>> = {
     kind: "AtomicReference",
     read: (atomic) => atomic.load(),
-    stepToSlot: (index, parts) => stepFromReference("load", index, parts.index),
+    pathToSlot: (index, parts) => segmentFromReference("load", index, parts.index),
   };
 
   declare readonly [KIND]: "AtomicReference";
@@ -38,34 +38,34 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
 
   /** Starts at `value`. */
   constructor(value: T);
-  constructor(value: T | Existing<Slot<T>>) {
+  constructor(value: T | ExistingParts<Slot<T>>) {
     super();
-    this.#slot = value instanceof Existing ? value.parts : newSlot(value);
+    this.#slot = value instanceof ExistingParts ? value.parts : newSlot(value);
   }
 
   load(): T {
-    const { slots, index } = this["(state)"]();
-    return slots.load(index);
+    const { storage, index } = this["(state)"]();
+    return storage.load(index);
   }
 
   store(value: T): void {
-    const { slots, index } = this["(state)"]();
-    slots.store(index, value);
+    const { storage, index } = this["(state)"]();
+    storage.store(index, value);
   }
 
   exchange(value: T): T {
-    const { slots, index } = this["(state)"]();
-    return slots.exchange(index, value);
+    const { storage, index } = this["(state)"]();
+    return storage.exchange(index, value);
   }
 
   compareAndSet(expected: T, value: T): boolean {
-    const { slots, index } = this["(state)"]();
-    return Object.is(slots.compareExchange(index, expected, value), expected);
+    const { storage, index } = this["(state)"]();
+    return Object.is(storage.compareExchange(index, expected, value), expected);
   }
 
   compareAndExchange(expected: T, value: T): T {
-    const { slots, index } = this["(state)"]();
-    return slots.compareExchange(index, expected, value);
+    const { storage, index } = this["(state)"]();
+    return storage.compareExchange(index, expected, value);
   }
 
   update(transform: (current: T) => T): void {

@@ -4,7 +4,7 @@ import { requireFunction } from "../support/checks.js";
 import type { AtomicValue } from "./operations.js";
 
 /** Whether an update returns the value before it or the value after it. */
-export type Wanted = "old" | "new";
+export type UpdateResult = "old" | "new";
 
 /**
  * The compare-and-set loop behind the three updates. `AtomicInt` and `AtomicLong` each have a copy,
@@ -13,13 +13,13 @@ export type Wanted = "old" | "new";
 export function retryUpdate<T>(
   scalar: AtomicValue<T>,
   transform: (current: T) => T,
-  wanted: Wanted,
+  returns: UpdateResult,
 ): T {
   requireFunction(transform);
   for (let attempt = 0; ; attempt++) {
     const current = scalar.load();
     const next = transform(current);
-    if (scalar.compareAndSet(current, next)) return wanted === "new" ? next : current;
+    if (scalar.compareAndSet(current, next)) return returns === "new" ? next : current;
     backOff(attempt);
   }
 }

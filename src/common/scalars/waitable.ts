@@ -1,16 +1,16 @@
 import { Atomic } from "../atomic.js";
 import type { WaitResult } from "../memory/backend.js";
 import { loadWord, type Word } from "../memory/word.js";
-import { Listener, ring } from "../waiting/notification.js";
-import { block, timeToBlock } from "../waiting/operation.js";
-import { Line } from "../waiting/wait-queue.js";
+import { AsyncNotificationWait } from "../waiting/async-notification.js";
+import { awaitOperation } from "../waiting/async-wait.js";
+import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
+import { NotificationWait, notifyWaiters } from "../waiting/notification.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import { waitInLine } from "../waiting/async-wait.js";
-import { QueuedListener } from "../waiting/async-notification.js";
+import { WaitQueue } from "../waiting/wait-queue.js";
 
-/** A listener that sleeps on the value has read it already. */
-function holds<T>(word: Word<T>, { rung }: Listener<T>, expected: T): boolean {
-  return (word.bell === word.index ? rung : loadWord(word)) === expected;
+/** Whether the value is `expected`. A wait that sleeps on the value itself has read it already. */
+function hasValue<T>(word: Word<T>, { observed }: NotificationWait<T>, expected: T): boolean {
+  return (word.waitIndex === word.index ? observed : loadWord(word)) === expected;
 }
 
 /** A scalar that threads can wait on. It takes an `Input`, and its cell holds a `T`. */
@@ -24,10 +24,10 @@ export abstract class Waitable<T, Input = T> extends Atomic {
   wait(expected: Input, options?: WaitOptions): WaitResult {
     const word = this["(state)"]();
     const value = this["(checked)"](expected);
-    const timeout = timeToBlock(word.cells, "wait", options);
-    const listener = new Listener(word);
-    if (!holds(word, listener, value)) return "not-equal";
-    return block(listener, timeout, "wait") ? "ok" : "timed-out";
+    const timeout = readBlockingTimeout(word.cells, "wait", options);
+    const operation = new NotificationWait(word);
+    if (!hasValue(word, operation, value)) return "not-equal";
+    return block(operation, timeout, "wait") ? "ok" : "timed-out";
   }
 
   /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
@@ -36,18 +36,19 @@ export abstract class Waitable<T, Input = T> extends Atomic {
     const value = this["(checked)"](expected);
     const limits = readLimits(options);
     if (loadWord(word) !== value) return "not-equal";
-    // Without a bell there is nowhere to count a queue, so each waiter is the first of a line.
-    const queued = word.bell === word.index ? undefined : new QueuedListener(word);
-    const listener = queued ?? new Listener(word);
-    if (!holds(word, listener, value)) {
-      queued?.leave();
+    // A view or an array element has no cells in which to count a queue, so each waiter sleeps by itself.
+    const queued = word.waitIndex === word.index ? undefined : new AsyncNotificationWait(word);
+    const operation = queued ?? new NotificationWait(word);
+    if (!hasValue(word, operation, value)) {
+      queued?.finishWait();
       return "not-equal";
     }
-    return (await waitInLine(queued?.line ?? new Line(), listener, limits)) ? "ok" : "timed-out";
+    const queue = queued?.queue ?? new WaitQueue();
+    return (await awaitOperation(queue, operation, limits)) ? "ok" : "timed-out";
   }
 
   /** Wakes `count` waiters (all by default) and returns how many it found asleep. Never blocks. */
   notify(count = Infinity): number {
-    return ring(this["(state)"](), count);
+    return notifyWaiters(this["(state)"](), count);
   }
 }

@@ -1,12 +1,17 @@
-import { slotSharing } from "#platform";
+import { valueSharing } from "#platform";
 import { AtomicArray } from "../arrays/atomic-array.js";
 import { AtomicIntArray } from "../arrays/atomic-int-array.js";
 import { AtomicLongArray } from "../arrays/atomic-long-array.js";
 import { type AtomicClass, FORMAT, isAtomic, rebuild } from "../atomic.js";
 import { refuse } from "../support/checks.js";
 import { describe } from "../support/describe.js";
-import { type Fields, isObject, isSharedBuffer, restoreFields } from "../support/object-kinds.js";
-import { packedStep, type Path, spell } from "../support/paths.js";
+import {
+  type Properties,
+  isObject,
+  isSharedBuffer,
+  restoreFields,
+} from "../support/object-kinds.js";
+import { packedSegment, type Path, formatPath } from "../support/paths.js";
 import { AtomicBoolean } from "../scalars/atomic-boolean.js";
 import { AtomicDouble } from "../scalars/atomic-double.js";
 import { AtomicInt } from "../scalars/atomic-int.js";
@@ -19,7 +24,7 @@ import { LongAdder } from "../striped/long-adder.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { viewCells } from "../memory/view.js";
 import { CountDownLatch } from "../sync/count-down-latch.js";
-import { holderFor } from "../sync/local-state.js";
+import { localStateFor } from "../sync/local-state.js";
 import { Barrier } from "../sync/barrier.js";
 import { Channel } from "../sync/channel.js";
 import { Condition } from "../sync/condition.js";
@@ -27,10 +32,10 @@ import { Mutex } from "../sync/mutex.js";
 import { ReadLock, ReadWriteLock, WriteLock } from "../sync/read-write-lock.js";
 import { Semaphore } from "../sync/semaphore.js";
 import { currentThread } from "../sync/supervision.js";
-import type { Entry, Handle, Memory, Shared } from "./handle.js";
+import type { Entry, Handle, MemoryParts, Shared } from "./handle.js";
 import { blankInstance, registrationFor, unpack } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
-import { importSlots } from "./storage-transfer.js";
+import { attachStorage } from "./storage-transfer.js";
 
 const TYPES: readonly AtomicClass[] = [
   AtomicArray,
@@ -67,14 +72,15 @@ export function attach<T>(handle: Shared<T>): T;
 /** @internal */
 export function attach<T>(handle: Shared<T>, moreTypes: readonly AtomicClass[]): T;
 export function attach<T>(handle: Shared<T>, moreTypes?: readonly AtomicClass[]): T {
-  const { entries, shape, roll } = readHandle(handle);
-  if (roll && isSharedBuffer(roll) && currentBackend().shared) currentThread().join(roll);
+  const { entries, shape, liveness } = readHandle(handle);
+  if (liveness && isSharedBuffer(liveness) && currentBackend().shared)
+    currentThread().join(liveness);
   // `handles.map(attach)` passes an index here.
   const types = Array.isArray(moreTypes) ? [...TYPES, ...moreTypes] : TYPES;
   try {
     return new HandleReader(entries, types).read(shape) as T;
   } finally {
-    if (entries.some((entry) => entry?.slots)) slotSharing?.endOpening();
+    if (entries.some((entry) => entry?.storage)) valueSharing?.endAttach();
   }
 }
 
@@ -94,15 +100,15 @@ class HandleReader {
 
   read(shape: unknown): unknown {
     const value = this.#copier.copyWhole(shape);
-    if (this.#unreached.size > 0) refuseDamaged();
+    if (this.#unreached.size > 0) refuseDamagedHandle();
     return value;
   }
 
   *#readAtomic(entry: Entry, path: Path): Copying {
     const Class = this.#classOf(entry, path);
-    if (!isObject(entry.data)) refuseDamaged();
+    if (!isObject(entry.data)) refuseDamagedHandle();
     const parts = openMemory(entry, yield* this.#copier.copyFields(entry.data, {}, path));
-    if (!parts.cells && !parts.slots && TYPES.includes(Class)) refuseDamaged();
+    if (!parts.cells && !parts.storage && TYPES.includes(Class)) refuseDamagedHandle();
     const atomic = this.#copier.remember(entry, rebuild(Class, parts));
     return entry.fields ? yield* this.#copier.copyFields(entry.fields, atomic, path) : atomic;
   }
@@ -112,27 +118,34 @@ class HandleReader {
       const Class = registrationFor(className, false).Class as Partial<AtomicClass>;
       if (Class["(type)"]?.kind === kind) return Class as AtomicClass;
       throw new TypeError(
-        `Cannot attach ${spell(path)}: in this thread ${describe(className)} does not extend ${kind}`,
+        `Cannot attach ${formatPath(path)}: in this thread ${describe(className)} does not extend ${kind}`,
       );
     }
     const Class = this.#types.find((type) => type["(type)"].kind === kind);
     if (Class) return Class;
     throw new TypeError(
-      `Cannot attach the ${describe(kind)} at ${spell(path)}; for Java's types use attach() from the /java entry`,
+      `Cannot attach the ${describe(kind)} at ${formatPath(path)}; for Java's types use attach() from the /java entry`,
     );
   }
 
   *#readInstance(entry: Entry, path: Path): Copying {
-    if (typeof entry.className !== "string") refuseDamaged();
+    if (typeof entry.className !== "string") refuseDamagedHandle();
     const registration = registrationFor(entry.className, entry.fields === undefined);
     if (registration.packing) {
       this.#copier.remember(entry, UNFINISHED);
-      const packed = yield this.#copier.copy(entry.packed, { parent: path, step: packedStep });
+      const packed = yield this.#copier.copy(entry.packed, {
+        parent: path,
+        segment: packedSegment,
+      });
       return this.#copier.remember(entry, unpack(registration, packed));
     }
     const instance = this.#copier.remember(entry, blankInstance(registration));
     if (entry.hidden) {
-      restoreFields(instance, {}, yield* this.#copier.copyFields<Fields>(entry.hidden, {}, path));
+      restoreFields(
+        instance,
+        {},
+        yield* this.#copier.copyFields<Properties>(entry.hidden, {}, path),
+      );
     }
     return yield* this.#copier.copyFields(entry.fields!, instance, path);
   }
@@ -142,7 +155,7 @@ function readHandle(handle: unknown): Handle {
   if (!isObject(handle) || !("multiplatformAtomics" in handle)) {
     return refuse(handle, `a handle made by share() (${likelyCause(handle)})`);
   }
-  if (!Array.isArray(handle.entries) || !("shape" in handle)) refuseDamaged();
+  if (!Array.isArray(handle.entries) || !("shape" in handle)) refuseDamagedHandle();
   const format = handle.multiplatformAtomics;
   if (format !== FORMAT) {
     throw new TypeError(
@@ -163,25 +176,28 @@ function likelyCause(notHandle: unknown): string {
   return "in a message event it is event.data";
 }
 
-function openMemory({ cells, slots, holder, local }: Entry, parts: Memory): Memory {
+function openMemory(
+  { cells, storage, localState, unsharedMemory }: Entry,
+  parts: MemoryParts,
+): MemoryParts {
   if (cells) {
     requireShared(cells.buffer);
     parts.cells = viewCells(cells.kind, cells.buffer, cells.byteOffset, cells.size);
   }
-  if (slots) {
-    requireShared(slots.buffer);
-    requireShared(slots.heap);
-    parts.slots = importSlots(slots);
+  if (storage) {
+    requireShared(storage.buffer);
+    requireShared(storage.heap);
+    parts.storage = attachStorage(storage);
   }
-  if (holder) parts.holder = holderFor(holder);
-  return Object.assign(parts, local?.());
+  if (localState) parts.localState = localStateFor(localState);
+  return Object.assign(parts, unsharedMemory?.());
 }
 
 function requireShared(buffer: unknown): void {
-  if (!isSharedBuffer(buffer)) refuseDamaged();
+  if (!isSharedBuffer(buffer)) refuseDamagedHandle();
 }
 
-function refuseDamaged(): never {
+function refuseDamagedHandle(): never {
   throw new TypeError(
     "This handle is damaged: it survives postMessage and workerData, but not JSON, another process or a store that wraps it in proxies",
   );

@@ -1,7 +1,7 @@
 import type { Cells, Region } from "../memory/backend.js";
-import type { Movable, SlotsRegion } from "../memory/slots.js";
-import type { Fields } from "../support/object-kinds.js";
-import type { Holder } from "../sync/local-state.js";
+import type { ValueStorage, StorageRegion } from "../memory/slots.js";
+import type { Properties } from "../support/object-kinds.js";
+import type { LocalState } from "../sync/local-state.js";
 
 /** What `share` returns: plain data for `postMessage` or `workerData`, which `attach` turns back into a `T`. */
 export interface Shared<T> {
@@ -12,28 +12,28 @@ export interface Shared<T> {
 }
 
 /** The parts of an atomic that cannot travel as they are. Its other parts are data, or atomics. */
-export interface Memory {
+export interface MemoryParts {
   cells?: Cells<unknown>;
-  slots?: Movable;
-  holder?: Holder;
+  storage?: ValueStorage;
+  localState?: LocalState;
 }
 
 /** Stands in for an atomic, an instance of a registered class, or an object that is both. */
 export interface Entry {
-  /** An atomic has a kind, its data, and either `local` or the regions that apply. */
+  /** An atomic has a kind, its data, and either `unsharedMemory` or the regions that apply. */
   kind?: string;
   data?: object;
   cells?: Region;
-  slots?: SlotsRegion;
-  holder?: string;
+  storage?: StorageRegion;
+  localState?: string;
   /** A function, so that what walks or wraps the handle does not reach live memory. */
-  local?: () => Memory;
+  unsharedMemory?: () => MemoryParts;
 
   /** An instance has its registered name, and either `packed` or `fields`. An error also has `hidden`. */
   className?: string;
   packed?: unknown;
-  fields?: Fields;
-  hidden?: Fields;
+  fields?: Properties;
+  hidden?: Properties;
 }
 
 export interface Handle {
@@ -44,5 +44,5 @@ export interface Handle {
   readonly entries: Entry[];
   readonly shape: unknown;
   /** Brings the receiver under `superviseWorkers`, if the sender is. */
-  readonly roll: ArrayBufferLike | undefined;
+  readonly liveness: ArrayBufferLike | undefined;
 }

@@ -1,10 +1,10 @@
-import { isBare } from "#platform";
+import { lacksNamedProperties } from "#platform";
 import { isAtomic } from "../atomic.js";
 import { isPrimitive } from "../support/describe.js";
 import {
   builtInNameOf,
   defineValue,
-  type Fields,
+  type Properties,
   hasOnlyElements,
   isCloneableByRuntime,
   isEnumerable,
@@ -12,12 +12,12 @@ import {
   nameOfInstance,
 } from "../support/object-kinds.js";
 import {
-  mapKeyStep,
-  mapValueStep,
+  mapKeySegment,
+  mapValueSegment,
   type Path,
   refuseToShare,
   ROOT,
-  setItemStep,
+  setItemSegment,
 } from "../support/paths.js";
 import { adviceFor } from "./registry.js";
 
@@ -33,7 +33,7 @@ export const UNFINISHED = /* @__PURE__ */ Symbol("unfinished");
 /** Only listing all keys shows one that is not enumerable, and beyond this that costs more than the copy. */
 const MAX_LISTED_KEYS = 16;
 
-function crossesAsItIs(value: unknown): boolean {
+function isCloneablePrimitive(value: unknown): boolean {
   return isPrimitive(value) && typeof value !== "symbol";
 }
 
@@ -54,11 +54,11 @@ export class ShapeCopier {
     const stack = [this.copy(value, ROOT)];
     let result: unknown;
     while (stack.length > 0) {
-      const step = stack[stack.length - 1].next(result);
-      if (step.done) {
+      const segment = stack[stack.length - 1].next(result);
+      if (segment.done) {
         stack.pop();
-        result = step.value;
-      } else stack.push(step.value);
+        result = segment.value;
+      } else stack.push(segment.value);
     }
     return result;
   }
@@ -93,12 +93,12 @@ export class ShapeCopier {
         refuseHidden(source, key, path);
         continue;
       }
-      const value = (source as Fields)[key];
-      const copy = crossesAsItIs(value)
+      const value = (source as Properties)[key];
+      const copy = isCloneablePrimitive(value)
         ? value
-        : yield this.copy(value, { parent: path, step: key });
+        : yield this.copy(value, { parent: path, segment: key });
       if (key in target) defineValue(target, key, copy, true);
-      else (target as Fields)[key] = copy;
+      else (target as Properties)[key] = copy;
     }
     return target;
   }
@@ -131,7 +131,7 @@ export class ShapeCopier {
       index < list.length;
       index = nextToCopy(list, index + 1)
     ) {
-      list[index] = yield this.copy(list[index], { parent, step: index });
+      list[index] = yield this.copy(list[index], { parent, segment: index });
     }
     return list;
   }
@@ -140,8 +140,10 @@ export class ShapeCopier {
     const map = this.remember(source, new Map<unknown, unknown>());
     for (const [key, value] of source) {
       map.set(
-        crossesAsItIs(key) ? key : yield this.copy(key, { parent, step: mapKeyStep }),
-        crossesAsItIs(value) ? value : yield this.copy(value, { parent, step: mapValueStep(key) }),
+        isCloneablePrimitive(key) ? key : yield this.copy(key, { parent, segment: mapKeySegment }),
+        isCloneablePrimitive(value)
+          ? value
+          : yield this.copy(value, { parent, segment: mapValueSegment(key) }),
       );
     }
     return map;
@@ -150,7 +152,11 @@ export class ShapeCopier {
   *#copySet(source: Set<unknown>, parent: Path): Copying {
     const set = this.remember(source, new Set<unknown>());
     for (const item of source) {
-      set.add(crossesAsItIs(item) ? item : yield this.copy(item, { parent, step: setItemStep }));
+      set.add(
+        isCloneablePrimitive(item)
+          ? item
+          : yield this.copy(item, { parent, segment: setItemSegment }),
+      );
     }
     return set;
   }
@@ -165,7 +171,9 @@ function* finished(result: unknown): Copying {
 function isPlainList(array: unknown[]): boolean {
   if (hasHoles(array)) return false;
   if (array.length <= MAX_LISTED_KEYS) return Reflect.ownKeys(array).length === array.length + 1;
-  return hasOnlyElements(array, isBare) && Object.getOwnPropertySymbols(array).length === 0;
+  return (
+    hasOnlyElements(array, lacksNamedProperties) && Object.getOwnPropertySymbols(array).length === 0
+  );
 }
 
 function hasHoles(array: unknown[]): boolean {
@@ -178,7 +186,7 @@ function hasHoles(array: unknown[]): boolean {
 /** The first index from `start` on whose element needs copying, or the length. */
 function nextToCopy(list: unknown[], start: number): number {
   let index = start;
-  while (index < list.length && crossesAsItIs(list[index])) index++;
+  while (index < list.length && isCloneablePrimitive(list[index])) index++;
   return index;
 }
 
@@ -192,7 +200,7 @@ function refuseHidden(owner: object, key: PropertyKey, parent: Path): void {
   const reached = new Set<unknown>([Object.getOwnPropertyDescriptor(owner, key)?.value]);
   for (const value of reached) {
     if (isAtomic(value)) {
-      refuseToShare({ parent, step: key }, "its atomic would be dropped; use a plain property");
+      refuseToShare({ parent, segment: key }, "its atomic would be dropped; use a plain property");
     }
     if (!isObject(value) || value === owner || ArrayBuffer.isView(value)) continue;
     const name = builtInNameOf(value);

@@ -1,15 +1,15 @@
 import { type Atomic, FORMAT, isAtomic, OWN_KEYS, partsOf, typeOf } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
-import type { Movable } from "../memory/slots.js";
+import type { ValueStorage } from "../memory/slots.js";
 import { requireOptions, toCount } from "../support/checks.js";
 import { hiddenFieldsOf } from "../support/object-kinds.js";
-import { packedStep, type Path } from "../support/paths.js";
-import { idOf } from "../sync/local-state.js";
+import { packedSegment, type Path } from "../support/paths.js";
+import { sharedIdOf } from "../sync/local-state.js";
 import { currentThread } from "../sync/supervision.js";
-import type { Entry, Handle, Memory, Shared } from "./handle.js";
+import type { Entry, Handle, MemoryParts, Shared } from "./handle.js";
 import { type Registration, registrationOf } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
-import { canTravel, exportSlots, type SlotPath } from "./storage-transfer.js";
+import { canBeShared, shareStorage, type SlotPath } from "./storage-transfer.js";
 
 export interface ShareOptions {
   /**
@@ -44,8 +44,8 @@ export function share<T>(value: T, options: ShareOptions = {}): Shared<T> {
 
 class HandleWriter {
   readonly #entries: Entry[] = [];
-  readonly #slotsOfEntry = new Map<Entry, Movable>();
-  readonly #slotPaths = new Map<Movable, SlotPath>();
+  readonly #storageOfEntry = new Map<Entry, ValueStorage>();
+  readonly #slotPaths = new Map<ValueStorage, SlotPath>();
   readonly #copier = new ShapeCopier((object, path) => {
     if (isAtomic(object)) return this.#writeAtomic(object, path);
     const registration = registrationOf(object);
@@ -54,32 +54,35 @@ class HandleWriter {
 
   write(value: unknown, maxHeapBytes: number | undefined): Handle {
     const shape = this.#copier.copyWhole(value);
-    exportSlots(this.#slotPaths, maxHeapBytes);
-    for (const [entry, slots] of this.#slotsOfEntry) entry.slots = { ...slots.shared!.region };
+    shareStorage(this.#slotPaths, maxHeapBytes);
+    for (const [entry, storage] of this.#storageOfEntry)
+      entry.storage = { ...storage.shared!.region };
     const entries = this.#entries;
-    const threadBound = entries.some((entry) => entry.local) ? threadBoundMark() : undefined;
-    const roll = currentThread().roll?.region!().buffer;
-    return { multiplatformAtomics: FORMAT, threadBound, entries, shape, roll };
+    const threadBound = entries.some((entry) => entry.unsharedMemory)
+      ? threadBoundSymbol()
+      : undefined;
+    const liveness = currentThread().liveness?.region!().buffer;
+    return { multiplatformAtomics: FORMAT, threadBound, entries, shape, liveness };
   }
 
   *#writeAtomic(atomic: Atomic, path: Path): Copying {
     const type = typeOf(atomic);
     const parts = partsOf(atomic);
-    const { cells, slots, holder, ...data } = parts as Memory;
+    const { cells, storage, localState, ...data } = parts as MemoryParts;
     const entry: Entry = this.#copier.remember(atomic, { kind: type.kind });
     this.#entries.push(entry);
-    this.#nameSlots(atomic, (index) => ({
+    this.#recordSlotPath(atomic, (index) => ({
       parent: path,
-      step: () => type.stepToSlot!(index, parts),
+      segment: () => type.pathToSlot!(index, parts),
     }));
     entry.data = yield* this.#copier.copyFields(data, {}, path);
 
-    if ((cells && !cells.region) || (slots && !canTravel(slots))) {
-      entry.local = localMemory({ cells, slots, holder });
+    if ((cells && !cells.region) || (storage && !canBeShared(storage))) {
+      entry.unsharedMemory = behindFunction({ cells, storage, localState });
     } else {
       if (cells?.region) entry.cells = { ...cells.region() };
-      if (holder) entry.holder = idOf(holder);
-      if (slots) this.#slotsOfEntry.set(entry, slots);
+      if (localState) entry.localState = sharedIdOf(localState);
+      if (storage) this.#storageOfEntry.set(entry, storage);
     }
 
     const registration = registrationOf(atomic);
@@ -91,15 +94,16 @@ class HandleWriter {
   }
 
   /** Slots are named after the first atomic that leads to them, which is the one that the user holds. */
-  #nameSlots(atomic: Atomic, slotPath: SlotPath): void {
+  #recordSlotPath(atomic: Atomic, slotPath: SlotPath): void {
     const type = typeOf(atomic);
-    if (!type.stepToSlot) return;
-    const parts: Memory = partsOf(atomic);
-    const { slots } = parts;
-    if (!slots) {
-      for (const part of Object.values(parts)) if (isAtomic(part)) this.#nameSlots(part, slotPath);
-    } else if (canTravel(slots) && !this.#slotPaths.has(slots)) {
-      this.#slotPaths.set(slots, slotPath);
+    if (!type.pathToSlot) return;
+    const parts: MemoryParts = partsOf(atomic);
+    const { storage } = parts;
+    if (!storage) {
+      for (const part of Object.values(parts))
+        if (isAtomic(part)) this.#recordSlotPath(part, slotPath);
+    } else if (canBeShared(storage) && !this.#slotPaths.has(storage)) {
+      this.#slotPaths.set(storage, slotPath);
     }
   }
 
@@ -108,7 +112,7 @@ class HandleWriter {
     if (registration.packing) {
       this.#copier.remember(instance, UNFINISHED);
       const packed = registration.packing.pack(instance);
-      entry.packed = yield this.#copier.copy(packed, { parent: path, step: packedStep });
+      entry.packed = yield this.#copier.copy(packed, { parent: path, segment: packedSegment });
       this.#copier.remember(instance, entry);
     } else {
       this.#copier.remember(instance, entry);
@@ -124,12 +128,12 @@ class HandleWriter {
   }
 }
 
-function localMemory(memory: Memory): () => Memory {
+function behindFunction(memory: MemoryParts): () => MemoryParts {
   return () => memory;
 }
 
 /** V8 cuts the middle out of a description of more than 128 characters, so `reason` is only named. */
-function threadBoundMark(): symbol {
+function threadBoundSymbol(): symbol {
   const cause = currentBackend().reason
     ? "To share memory a page needs HTTPS, COOP and COEP: see backend.reason."
     : "Its atomics are on the single backend, or views of a plain ArrayBuffer.";

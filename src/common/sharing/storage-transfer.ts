@@ -1,32 +1,35 @@
-import { slotSharing } from "#platform";
+import { valueSharing } from "#platform";
 import { currentBackend } from "../memory/current-backend.js";
-import { Queue } from "../memory/channel-buffer.js";
-import { type Movable, Slots, type SlotsRegion } from "../memory/slots.js";
+import { ChannelBuffer } from "../memory/channel-buffer.js";
+import { type ValueStorage, Slots, type StorageRegion } from "../memory/slots.js";
 import type { Path } from "../support/paths.js";
 
 /** The path to the value in a slot. */
 export type SlotPath = (index: number) => Path;
 
-export function canTravel(slots: Movable): boolean {
-  return slots.shared !== undefined || (slots.shareable && slotSharing !== undefined);
+export function canBeShared(storage: ValueStorage): boolean {
+  return storage.shared !== undefined || (storage.shareable && valueSharing !== undefined);
 }
 
 /** Moves to shared memory those slots that are not there yet, all or none. */
-export function exportSlots(paths: Map<Movable, SlotPath>, maxHeapBytes: number | undefined): void {
-  const moving = [...paths].filter(([slots]) => !slots.shared);
+export function shareStorage(
+  paths: Map<ValueStorage, SlotPath>,
+  maxHeapBytes: number | undefined,
+): void {
+  const moving = [...paths].filter(([storage]) => !storage.shared);
   if (moving.length === 0) return;
-  const departures = moving.map(([slots, pathOf]) => slots.depart(pathOf));
-  slotSharing!.create(departures, maxHeapBytes).forEach((shared, position) => {
-    const [slots] = moving[position];
-    slots.arrive(shared);
+  const allContents = moving.map(([storage, pathOf]) => storage.contents(pathOf));
+  valueSharing!.create(allContents, maxHeapBytes).forEach((shared, position) => {
+    const [storage] = moving[position];
+    storage.moveTo(shared);
   });
 }
 
-export function importSlots(region: SlotsRegion): Movable {
-  if (!slotSharing || !currentBackend().shared) {
+export function attachStorage(region: StorageRegion): ValueStorage {
+  if (!valueSharing || !currentBackend().shared) {
     throw new TypeError("The single backend cannot attach a shared reference or channel");
   }
-  const slots = region.isQueue ? new Queue(region.size, true) : new Slots([], true);
-  slots.arrive(slotSharing.open(region));
-  return slots;
+  const storage = region.isChannel ? new ChannelBuffer(region.size, true) : new Slots([], true);
+  storage.moveTo(valueSharing.open(region));
+  return storage;
 }

@@ -1,16 +1,16 @@
-import { Existing } from "../atomic.js";
+import { ExistingParts } from "../atomic.js";
 import { backOff } from "../support/backoff.js";
 import { refuse, requireFunction } from "../support/checks.js";
-import { Claim, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
+import { StripeSelector, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
 
 /*
- * The first stripe is the base, which begins at the starting value. The others begin VACANT and take
+ * The first stripe is the base, which begins at the starting value. The others begin UNUSED and take
  * their first value as it is. So the starting value counts once, and the operation needs no neutral
  * element. A writer begins on the base, and claims another stripe each time it loses a race.
  */
 const BASE = 0;
 /** A NaN that no stored double has. A long that is this by chance goes to the base. */
-const VACANT = 0x7ff85eed5eed5eedn;
+const UNUSED = 0x7ff85eed5eed5eedn;
 
 /** The operations that cross threads by name. */
 export type OperationName = "max" | "min" | "sum";
@@ -19,7 +19,7 @@ export type OperationName = "max" | "min" | "sum";
 export type Operation<T, Input = T> = (current: T, value: T) => Input;
 
 /** What an accumulator needs to know of its type of number. */
-export interface Arithmetic<T, Input> {
+export interface NumberType<T, Input> {
   /** Checks the value too. */
   toBits(value: Input): bigint;
   fromBits(bits: bigint): T;
@@ -36,11 +36,11 @@ export interface AccumulatorParts extends StripeParts {
 type Combine = (left: bigint, right: bigint) => bigint;
 
 function clear(parts: AccumulatorParts): void {
-  eachStripe(parts, (index) => parts.cells.store(index, index === BASE ? parts.start : VACANT));
+  eachStripe(parts, (index) => parts.cells.store(index, index === BASE ? parts.start : UNUSED));
 }
 
 function newParts<T extends Input, Input>(
-  { named, toBits }: Arithmetic<T, Input>,
+  { named, toBits }: NumberType<T, Input>,
   operation: OperationName | Operation<T, Input>,
   identity: Input | undefined,
 ): AccumulatorParts {
@@ -59,21 +59,23 @@ function newParts<T extends Input, Input>(
 /** The work of both accumulators. */
 export class Accumulation<T extends Input, Input> {
   readonly parts: AccumulatorParts;
-  readonly #arithmetic: Arithmetic<T, Input>;
+  readonly #numberType: NumberType<T, Input>;
   #combine: Combine | undefined;
   /** Absent while this writer has met no other. */
-  #claim: Claim | undefined;
+  #selector: StripeSelector | undefined;
 
   constructor(
-    arithmetic: Arithmetic<T, Input>,
-    operation: OperationName | Operation<T, Input> | Existing<AccumulatorParts>,
+    numberType: NumberType<T, Input>,
+    operation: OperationName | Operation<T, Input> | ExistingParts<AccumulatorParts>,
     identity: Input | undefined,
   ) {
     this.parts =
-      operation instanceof Existing ? operation.parts : newParts(arithmetic, operation, identity);
-    this.#arithmetic = arithmetic;
+      operation instanceof ExistingParts
+        ? operation.parts
+        : newParts(numberType, operation, identity);
+    this.#numberType = numberType;
     if (typeof operation === "function") this.#use(operation);
-    else if (this.parts.name) this.#use(arithmetic.named[this.parts.name].operation);
+    else if (this.parts.name) this.#use(numberType.named[this.parts.name].operation);
   }
 
   setOperation(operation: Operation<T, Input>): void {
@@ -84,11 +86,11 @@ export class Accumulation<T extends Input, Input> {
   }
 
   accumulate(value: Input): void {
-    const bits = this.#arithmetic.toBits(value);
+    const bits = this.#numberType.toBits(value);
     const combine = this.#combiner();
     for (let attempt = 0; ; attempt++) {
-      if (this.#foldInto(this.#claim?.next() ?? BASE, bits, combine)) return;
-      this.#claim = new Claim(this.parts);
+      if (this.#foldInto(this.#selector?.next() ?? BASE, bits, combine)) return;
+      this.#selector = new StripeSelector(this.parts);
       backOff(attempt);
     }
   }
@@ -97,8 +99,8 @@ export class Accumulation<T extends Input, Input> {
     const combine = this.#combiner();
     const { cells } = this.parts;
     const [base, ...others] = eachStripe(this.parts, (index) => cells.load(index));
-    const filled = others.filter((bits) => bits !== VACANT);
-    return this.#arithmetic.fromBits(filled.reduce((total, bits) => combine(total, bits), base));
+    const filled = others.filter((bits) => bits !== UNUSED);
+    return this.#numberType.fromBits(filled.reduce((total, bits) => combine(total, bits), base));
   }
 
   reset(): void {
@@ -112,7 +114,7 @@ export class Accumulation<T extends Input, Input> {
     eachStripe(this.parts, (index) => {
       if (index !== BASE) total = this.#take(index, total);
     });
-    return this.#arithmetic.fromBits(total);
+    return this.#numberType.fromBits(total);
   }
 
   /** What to print. */
@@ -124,11 +126,11 @@ export class Accumulation<T extends Input, Input> {
   #foldInto(index: number, bits: bigint, combine: Combine): boolean {
     const { cells } = this.parts;
     const current = cells.load(index);
-    const isVacant = index !== BASE && current === VACANT;
+    const isUnused = index !== BASE && current === UNUSED;
     // Even a value that is stored as it is has to pass the operation, which may refuse it.
-    const folded = combine(isVacant ? this.parts.start : current, bits);
-    const next = isVacant ? bits : folded;
-    if (index !== BASE && next === VACANT) return this.#foldInto(BASE, bits, combine);
+    const folded = combine(isUnused ? this.parts.start : current, bits);
+    const next = isUnused ? bits : folded;
+    if (index !== BASE && next === UNUSED) return this.#foldInto(BASE, bits, combine);
     return next === current || cells.compareExchange(index, current, next) === current;
   }
 
@@ -137,7 +139,7 @@ export class Accumulation<T extends Input, Input> {
     const { cells } = this.parts;
     for (;;) {
       const bits = cells.load(index);
-      if (bits === VACANT) return total;
+      if (bits === UNUSED) return total;
       let folded: bigint;
       try {
         folded = this.#combiner()(total, bits);
@@ -145,12 +147,12 @@ export class Accumulation<T extends Input, Input> {
         // Throwing would lose `total`. The value arrived during this call, and stays for the next.
         return total;
       }
-      if (cells.compareExchange(index, bits, VACANT) === bits) return folded;
+      if (cells.compareExchange(index, bits, UNUSED) === bits) return folded;
     }
   }
 
   #use(operation: Operation<T, Input>): void {
-    const { toBits, fromBits } = this.#arithmetic;
+    const { toBits, fromBits } = this.#numberType;
     this.#combine = (left, right) => toBits(operation(fromBits(left), fromBits(right)));
   }
 

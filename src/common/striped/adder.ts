@@ -1,11 +1,11 @@
-import { Atomic, type AtomicType, Existing } from "../atomic.js";
+import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { refuse } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { Claim, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
+import { StripeSelector, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
 
 interface AdderState {
   readonly parts: StripeParts;
-  readonly selector: Claim;
+  readonly selector: StripeSelector;
 }
 
 export function adderType(kind: string): AtomicType<Adder<unknown>> {
@@ -18,13 +18,13 @@ export abstract class Adder<T, Input = T> extends Atomic {
 
   /** Starts at zero. */
   constructor();
-  constructor(argument?: Existing<StripeParts>) {
-    const isNew = !(argument instanceof Existing);
+  constructor(argument?: ExistingParts<StripeParts>) {
+    const isNew = !(argument instanceof ExistingParts);
     if (isNew && argument !== undefined)
       refuse(argument, "no argument (an adder starts at zero; use add())");
     super();
     const parts = isNew ? newStripeParts() : argument.parts;
-    this.#state = { parts, selector: new Claim(parts) };
+    this.#state = { parts, selector: new StripeSelector(parts) };
   }
 
   /** @internal */

@@ -2,13 +2,13 @@ import type { KIND } from "../atomic.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
 import {
   Accumulation,
-  type Arithmetic,
+  type NumberType,
   type Operation,
   type OperationName,
 } from "./accumulation.js";
 import { Accumulator, accumulatorType } from "./accumulator.js";
 
-const DOUBLES: Arithmetic<number, number> = {
+const DOUBLES: NumberType<number, number> = {
   toBits: doubleToBits,
   fromBits: bitsToDouble,
   named: {

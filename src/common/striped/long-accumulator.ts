@@ -2,13 +2,13 @@ import type { KIND } from "../atomic.js";
 import { type LongInput, toLong } from "../support/checks.js";
 import {
   Accumulation,
-  type Arithmetic,
+  type NumberType,
   type Operation,
   type OperationName,
 } from "./accumulation.js";
 import { Accumulator, accumulatorType } from "./accumulator.js";
 
-const LONGS: Arithmetic<bigint, LongInput> = {
+const LONGS: NumberType<bigint, LongInput> = {
   toBits: toLong,
   fromBits: (bits) => bits,
   named: {

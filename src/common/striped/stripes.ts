@@ -18,7 +18,7 @@ import { currentBackend } from "../memory/current-backend.js";
 
 /** 128 bytes: x86 prefetches cache lines in pairs, and Apple's cores have lines of that size. */
 const STRIDE = 16;
-const CLAIM = 1;
+const LAST_TICKET = 1;
 const TICKETS = 2;
 /** Rare enough to add under 1% to a write, frequent enough to end a collision within microseconds. */
 const CHECK_EVERY = 128;
@@ -46,7 +46,7 @@ export function eachStripe<T>({ count }: StripeParts, visit: (index: number) => 
 }
 
 /** One writer's choice of stripe. */
-export class Claim {
+export class StripeSelector {
   readonly #cells: Cells<bigint>;
   readonly #count: number;
   #index = 0;
@@ -66,10 +66,10 @@ export class Claim {
 
   #check(): void {
     this.#writesToCheck = CHECK_EVERY;
-    if (this.#cells.load(this.#index + CLAIM) === this.#ticket) return;
+    if (this.#cells.load(this.#index + LAST_TICKET) === this.#ticket) return;
     this.#ticket = this.#cells.add(TICKETS, 1n) + 1n;
     // `| 0` keeps the index a small integer, which Atomics takes without converting.
     this.#index = ((Number(this.#ticket) % this.#count) * STRIDE) | 0;
-    this.#cells.store(this.#index + CLAIM, this.#ticket);
+    this.#cells.store(this.#index + LAST_TICKET, this.#ticket);
   }
 }

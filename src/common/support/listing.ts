@@ -1,4 +1,4 @@
-import { type Inspector, jsonOf, type Style, textOf } from "./printing.js";
+import { type Inspector, jsonOf, type PrintStyle, textOf } from "./printing.js";
 
 /** Elements that are read only when they are asked for. */
 export interface Listing<T = unknown> {
@@ -27,7 +27,7 @@ export function* iterate<T>({ size, at }: Listing<T>): IterableIterator<T> {
   for (let index = 0; index < size; index++) yield at(index);
 }
 
-function joined(shown: string[], size: number): string {
+function formatItems(shown: string[], size: number): string {
   if (shown.length < size) shown.push(`... ${size - shown.length} more items`);
   return `[${shown.join(", ")}]`;
 }
@@ -40,13 +40,13 @@ function text({ size, at }: Listing): string {
     shown.push(element);
     length += element.length + ", ".length;
   }
-  return joined(shown, size);
+  return formatItems(shown, size);
 }
 
 function inspect(listing: Listing, { show, maxElements, native }: Inspector): string {
   const { size } = listing;
   const shown = copyOf(listing, Math.min(size, maxElements));
-  if (!native) return joined(shown.map(show), size);
+  if (!native) return formatItems(shown.map(show), size);
   if (shown.length < size) {
     // Node aligns its columns by the type of the next element, and counts the rest by the length.
     // Writing the last index leaves the array sparse, where setting `length` would allocate it all.
@@ -57,7 +57,7 @@ function inspect(listing: Listing, { show, maxElements, native }: Inspector): st
 }
 
 /** The style of an array. */
-export const AS_ELEMENTS: Style<Listing> = {
+export const AS_ELEMENTS: PrintStyle<Listing> = {
   text,
   json: ({ size, at }) => copyOf({ size, at: (index) => jsonOf(at(index)) }),
   inspect,

@@ -1,10 +1,10 @@
 import { tagOf } from "./describe.js";
 
-export type Fields = Record<PropertyKey, unknown>;
+export type Properties = Record<PropertyKey, unknown>;
 
 export type Constructor = abstract new (...args: never[]) => object;
 
-export function isObject(value: unknown): value is Fields {
+export function isObject(value: unknown): value is Properties {
   return typeof value === "object" && value !== null;
 }
 
@@ -75,7 +75,7 @@ export function hiddenKeysOf(error: object): string[] {
   return ["name", "message", "stack", ...parts].filter((key) => !isEnumerable(error, key));
 }
 
-export function hiddenFieldsOf(error: object): Fields {
+export function hiddenFieldsOf(error: object): Properties {
   return Object.fromEntries(hiddenKeysOf(error).map((key) => [key, Reflect.get(error, key)]));
 }
 
@@ -85,7 +85,11 @@ export function blankError(Class: Constructor): Error {
 }
 
 /** Gives `target` what `hiddenFieldsOf` and the enumerable fields of its original held. */
-export function restoreFields(target: object, fields: Fields = {}, hidden: Fields = {}): void {
+export function restoreFields(
+  target: object,
+  fields: Properties = {},
+  hidden: Properties = {},
+): void {
   for (const [key, value] of Object.entries(hidden)) {
     if (key !== "name" || value !== (target as Error).name) defineValue(target, key, value, false);
   }
@@ -109,7 +113,7 @@ export function isSharedBuffer(value: unknown): boolean {
 export type List = unknown[] | Uint8Array;
 
 /** Says quickly whether a list has no named properties, if it can. */
-export type BareCheck = (list: List) => boolean | undefined;
+export type NamedPropertyCheck = (list: List) => boolean | undefined;
 
 /** Counting takes 35 ms for a million, so a longer typed array's may stay behind, as in structured clone. */
 const MAX_COUNTED_ELEMENTS = 8192;
@@ -118,9 +122,12 @@ const MAX_COUNTED_ELEMENTS = 8192;
  * Whether a list without holes has no enumerable string keys beside its indices. Counting the values
  * is several times quicker than listing the keys, each of which would be made a string.
  */
-export function hasOnlyElements(list: List, isBare: BareCheck | undefined): boolean {
+export function hasOnlyElements(
+  list: List,
+  lacksNamedProperties: NamedPropertyCheck | undefined,
+): boolean {
   const isTooLong = list.length > MAX_COUNTED_ELEMENTS && !Array.isArray(list);
-  return isBare?.(list) ?? (isTooLong || Object.values(list).length === list.length);
+  return lacksNamedProperties?.(list) ?? (isTooLong || Object.values(list).length === list.length);
 }
 
 /** Node marks the classes that it can post, such as FileHandle, with symbols of its own. */

@@ -1,60 +1,60 @@
 import { describe } from "./describe.js";
 
 /** How a value is reached: a property's key, or a function that spells any other step. */
-export type Step = PropertyKey | (() => string);
+export type PathSegment = PropertyKey | (() => string);
 
 /** The way to a value. It is spelt out only for an error. */
 export interface Path {
   readonly parent?: Path;
-  readonly step: Step;
+  readonly segment: PathSegment;
 }
 
 /** The key under which the package's own wrappers keep a user's value. Paths leave it out. */
-export const UNSPOKEN_KEY = "(held)";
+export const WRAPPED_VALUE_KEY = "(held)";
 
-export const ROOT: Path = { step: () => "value" };
+export const ROOT: Path = { segment: () => "value" };
 
-export function mapKeyStep(): string {
+export function mapKeySegment(): string {
   return ".keys()";
 }
 
-export function mapValueStep(key: unknown): Step {
+export function mapValueSegment(key: unknown): PathSegment {
   return () => `.get(${describe(key)})`;
 }
 
-export function setItemStep(): string {
+export function setItemSegment(): string {
   return ".values()";
 }
 
-export function packedStep(): string {
+export function packedSegment(): string {
   return ".pack()";
 }
 
 /** A step as it would be written in code. */
-export function spellStep(step: Step): string {
-  if (typeof step === "function") return step();
-  if (step === UNSPOKEN_KEY) return "";
-  const name = String(step);
-  if (typeof step === "symbol" || /^\d+$/.test(name)) return `[${name}]`;
+export function formatSegment(segment: PathSegment): string {
+  if (typeof segment === "function") return segment();
+  if (segment === WRAPPED_VALUE_KEY) return "";
+  const name = String(segment);
+  if (typeof segment === "symbol" || /^\d+$/.test(name)) return `[${name}]`;
   return /^[\w$]+$/.test(name) ? `.${name}` : `[${describe(name)}]`;
 }
 
-export function spell(path: Path): string {
+export function formatPath(path: Path): string {
   let text = "";
   for (let part: Path | undefined = path; part; part = part.parent) {
-    text = spellStep(part.step) + text;
+    text = formatSegment(part.segment) + text;
   }
   return text;
 }
 
 export function refuseToShare(path: Path, why: string): never {
-  throw new TypeError(`Cannot share ${spell(path)}: ${why}`);
+  throw new TypeError(`Cannot share ${formatPath(path)}: ${why}`);
 }
 
 /**
  * The step from a reference to the slot `index`. One that `atomicAt` made is at `own`, and sharing
  * it takes its whole array along.
  */
-export function stepFromReference(read: string, index: number, own: number): string {
+export function segmentFromReference(read: string, index: number, own: number): string {
   return index === own ? `.${read}()` : ` (element ${index} of its array)`;
 }

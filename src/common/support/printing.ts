@@ -10,7 +10,7 @@ export interface Inspector {
 }
 
 /** The three ways to print what an atomic holds. */
-export interface Style<T = unknown> {
+export interface PrintStyle<T = unknown> {
   text(value: T): string;
   json(value: T): unknown;
   inspect(value: T, inspector: Inspector): string;
@@ -78,7 +78,7 @@ export function inspectorFor(
 }
 
 /** The style of a single value. */
-export const AS_VALUE: Style = {
+export const AS_VALUE: PrintStyle = {
   text: textOf,
   json: jsonOf,
   inspect: (value, inspector) => inspector.show(value),

@@ -1,11 +1,12 @@
-import { Atomic, type AtomicType, Existing } from "../atomic.js";
+import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { loadWord, newWord } from "../memory/word.js";
 import { original } from "../support/original.js";
 import { toCount } from "../support/checks.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import { block, type Goal, timeToBlock } from "../waiting/operation.js";
-import { waitInLine } from "../waiting/async-wait.js";
-import { current, newHolder, type Station } from "./local-state.js";
+import { awaitOperation } from "../waiting/async-wait.js";
+import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
+import type { PendingOperation } from "../waiting/operation.js";
+import { currentState, newLocalState, type SyncParts } from "./local-state.js";
 
 /*
  * One 64-bit cell: the number of the round above the number of parties that have arrived in it. Arriving
@@ -15,13 +16,13 @@ import { current, newHolder, type Station } from "./local-state.js";
 const ROUND_SHIFT = 32n;
 const MAX_PARTIES = 0x7fffffff;
 
-interface Meeting extends Station<bigint> {
+interface BarrierParts extends SyncParts<bigint> {
   readonly parties: number;
 }
 
-function newMeeting(parties: number): Meeting {
+function newBarrierParts(parties: number): BarrierParts {
   toCount(parties, "number of parties", MAX_PARTIES, 1);
-  return { ...newWord("int64", 0n), holder: newHolder(), parties };
+  return { ...newWord("int64", 0n), localState: newLocalState(), parties };
 }
 
 function arrivedIn(word: bigint): number {
@@ -29,32 +30,41 @@ function arrivedIn(word: bigint): number {
 }
 
 /** Arrives. Returns what to wait for, unless this was the last party. */
-function arrive({ cells, index, parties }: Meeting): Goal<bigint> | undefined {
+function arrive({ cells, index, parties }: BarrierParts): PendingOperation<bigint> | undefined {
   for (;;) {
     const word = cells.load(index);
     const round = word >> ROUND_SHIFT;
     const isLast = arrivedIn(word) === parties - 1;
     const next = isLast ? BigInt.asIntN(64, (round + 1n) << ROUND_SHIFT) : word + 1n;
     if (cells.compareExchange(index, word, next) !== word) continue;
-    if (!isLast) return endOf(round, { cells, index });
+    if (!isLast) return waitForRoundEnd(round, { cells, index });
     cells.notify(index, Infinity);
     return undefined;
   }
 }
 
-function endOf(round: bigint, { cells, index }: Pick<Meeting, "cells" | "index">): Goal<bigint> {
-  function attempt(): bigint | undefined {
+function waitForRoundEnd(
+  round: bigint,
+  { cells, index }: Pick<BarrierParts, "cells" | "index">,
+): PendingOperation<bigint> {
+  function wordIfSameRound(): bigint | undefined {
     const word = cells.load(index);
     return word >> ROUND_SHIFT === round ? word : undefined;
   }
-  function leave(): boolean {
+  function withdraw(): boolean {
     for (;;) {
-      const word = attempt();
+      const word = wordIfSameRound();
       if (word === undefined) return true;
       if (cells.compareExchange(index, word, word - 1n) === word) return false;
     }
   }
-  return { cells, index, attempt, tryNow: () => attempt() === undefined, leave };
+  return {
+    cells,
+    index,
+    completeOrPrepareWait: wordIfSameRound,
+    tryComplete: () => wordIfSameRound() === undefined,
+    finishWait: withdraw,
+  };
 }
 
 /**
@@ -68,21 +78,21 @@ function endOf(round: bigint, { cells, index }: Pick<Meeting, "cells" | "index">
  */
 export class Barrier extends Atomic {
   /** @internal */
-  static readonly "(type)": AtomicType<Barrier, Meeting> = {
+  static readonly "(type)": AtomicType<Barrier, BarrierParts> = {
     kind: "Barrier",
     read(barrier) {
-      const meeting = barrier["(state)"]();
-      return `${arrivedIn(loadWord(meeting))} of ${meeting.parties}`;
+      const parts = barrier["(state)"]();
+      return `${arrivedIn(loadWord(parts))} of ${parts.parties}`;
     },
   };
 
-  readonly #parts: Meeting;
+  readonly #parts: BarrierParts;
 
   /** Lets its waiters through whenever there are `parties` of them. */
   constructor(parties: number);
-  constructor(parties: number | Existing<Meeting>) {
+  constructor(parties: number | ExistingParts<BarrierParts>) {
     super();
-    this.#parts = parties instanceof Existing ? parties.parts : newMeeting(parties);
+    this.#parts = parties instanceof ExistingParts ? parties.parts : newBarrierParts(parties);
   }
 
   /** How many parties make a round. */
@@ -95,22 +105,22 @@ export class Barrier extends Atomic {
    * has not arrived. Throws where a thread may not block.
    */
   wait(options?: WaitOptions): boolean {
-    const meeting = this["(state)"]();
-    const timeout = timeToBlock(meeting.cells, "wait", options);
-    const goal = arrive(meeting);
-    return !goal || block(goal, timeout, "wait");
+    const parts = this["(state)"]();
+    const timeout = readBlockingTimeout(parts.cells, "wait", options);
+    const operation = arrive(parts);
+    return !operation || block(operation, timeout, "wait");
   }
 
   /** `wait` for every thread. A party that is aborted has not arrived. */
   async waitAsync(options?: AsyncLimits): Promise<boolean> {
-    const meeting = this["(state)"]();
+    const parts = this["(state)"]();
     const limits = readLimits(options);
-    const goal = arrive(meeting);
-    return !goal || waitInLine(current(meeting.holder).line, goal, limits);
+    const operation = arrive(parts);
+    return !operation || awaitOperation(currentState(parts.localState).waiters, operation, limits);
   }
 
   /** @internal */
-  "(state)"(): Meeting {
+  "(state)"(): BarrierParts {
     return (#parts in this ? this : original(this)).#parts;
   }
 }

@@ -3,26 +3,26 @@ import { requireFunction, requireSynchronous } from "../support/checks.js";
 import { original } from "../support/original.js";
 import type { AbortSignalLike } from "../waiting/options.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
-import type { Station } from "./local-state.js";
-import { FREE, type LockWord } from "./raw-lock.js";
-import type { AsyncLockOptions, Claim, Lock, LockOptions, RepairOptions } from "./lock.js";
+import type { SyncParts } from "./local-state.js";
+import type { AsyncLockOptions, Lock, LockOptions, RepairOptions } from "./lock.js";
+import type { RawLock } from "./raw-lock.js";
 
-export function lockType(kind: string): AtomicType<BaseLock, Station> {
+export function lockType(kind: string): AtomicType<BaseLock, SyncParts> {
   return {
     kind,
-    partsOf: (lock) => lock["(state)"]().station,
+    partsOf: (lock) => lock["(state)"]().parts,
     read: (lock) => (lock["(state)"]().isLocked() ? "locked" : "unlocked"),
   };
 }
 
-/** The body of a `Mutex` and of both sides of a `ReadWriteLock`, which differ in their word and claim. */
+/** The base class of `Mutex` and of both sides of a `ReadWriteLock`. */
 export abstract class BaseLock extends Atomic implements Lock {
-  readonly #word: LockWord;
+  readonly #raw: RawLock;
 
   /** @internal */
-  protected constructor(word: LockWord) {
+  protected constructor(raw: RawLock) {
     super();
-    this.#word = word;
+    this.#raw = raw;
     enableUsing();
   }
 
@@ -31,16 +31,17 @@ export abstract class BaseLock extends Atomic implements Lock {
   }
 
   tryLock(options?: RepairOptions): boolean {
-    const isTaken = options === undefined && this["(state)"]().enterIfIdle() !== 0;
-    return isTaken || this["(claim)"]().takeIfFree(options);
+    return this["(state)"]().tryLock(options);
   }
 
   lock(options?: LockOptions): Guard {
-    return this["(take)"](options, "lock");
+    const raw = this["(state)"]();
+    return new LockGuard(raw, raw.lock(options, "lock"));
   }
 
   async lockAsync(options?: AsyncLockOptions | AbortSignalLike): Promise<Guard> {
-    return new LockGuard(this["(state)"](), await this["(claim)"]().takeAsync(options));
+    const raw = this["(state)"]();
+    return new LockGuard(raw, await raw.lockAsync(options));
   }
 
   unlock(): void {
@@ -49,7 +50,9 @@ export abstract class BaseLock extends Atomic implements Lock {
 
   withLock<T>(action: () => T, options?: LockOptions): T {
     requireSynchronous(action, "use withLockAsync()");
-    return runGuarded(this["(take)"](options, "withLock"), action, "use withLockAsync()");
+    const raw = this["(state)"]();
+    const guard = new LockGuard(raw, raw.lock(options, "withLock"));
+    return runGuarded(guard, action, "use withLockAsync()");
   }
 
   async withLockAsync<T>(
@@ -61,18 +64,7 @@ export abstract class BaseLock extends Atomic implements Lock {
   }
 
   /** @internal */
-  "(state)"(): LockWord {
-    return (#word in this ? this : original(this)).#word;
+  "(state)"(): RawLock {
+    return (#raw in this ? this : original(this)).#raw;
   }
-
-  /** @internal */
-  "(take)"(options: LockOptions | undefined, method: string): Guard {
-    const word = this["(state)"]();
-    // Not through `enterIfIdle`: that is one call deeper than Bun inlines.
-    const hold = options === undefined && word.canBlock ? word.takeFrom(FREE) : 0;
-    return new LockGuard(word, hold !== 0 ? hold : this["(claim)"]().take(options, method));
-  }
-
-  /** @internal */
-  abstract "(claim)"(): Claim;
 }

@@ -1,10 +1,9 @@
 import { DRAINED } from "../memory/channel-buffer.js";
 import type { AbortSignalLike } from "../waiting/options.js";
-import type { ChannelEnds } from "./raw-channel.js";
-import { takeAsync } from "./channel-waits.js";
+import type { RawChannel } from "./raw-channel.js";
 
 /** Worklets and QuickJS have no AbortController. One listener is all that `onAbort` adds. */
-class Ending implements AbortSignalLike {
+class IteratorSignal implements AbortSignalLike {
   aborted = false;
   readonly reason = this;
   #listener: (() => void) | undefined;
@@ -24,23 +23,23 @@ class Ending implements AbortSignalLike {
 }
 
 /** No generator: that would make `return()` wait behind a `next()`, which would still take a value. */
-export function iterateAsync<T>(ends: ChannelEnds<T>): AsyncIterableIterator<T> {
-  const ending = new Ending();
-  const limits = { timeout: Infinity, signal: ending };
+export function iterateAsync<T>(channel: RawChannel<T>): AsyncIterableIterator<T> {
+  const signal = new IteratorSignal();
+  const limits = { timeout: Infinity, signal };
   let unsettled = 0;
   let latest: Promise<unknown> | undefined;
 
   async function nextAfter(earlier: Promise<unknown> | undefined): Promise<IteratorResult<T>> {
     unsettled++;
     try {
-      if (ending.aborted) return { done: true, value: undefined };
-      const { taken } = await takeAsync(ends, limits);
+      if (signal.aborted) return { done: true, value: undefined };
+      const { result } = await channel.receiveAsync(limits);
       // Of several calls that meet the end together, only the first throws its cause.
-      const isOver = ends.isCleanEnd(taken) || (taken === DRAINED && ending.aborted);
-      if (!isOver) return { done: false, value: await ends.unwrap(taken) };
+      const isOver = channel.isCleanEnd(result) || (result === DRAINED && signal.aborted);
+      if (!isOver) return { done: false, value: await channel.valueOrThrow(result) };
     } catch (error) {
-      ending.abort();
-      if (error !== ending.reason) throw error;
+      signal.abort();
+      if (error !== signal.reason) throw error;
     } finally {
       // Calls that overlap settle in order, or one who reads ahead would stop before the last value.
       if (earlier) await Promise.allSettled([earlier]);
@@ -55,12 +54,12 @@ export function iterateAsync<T>(ends: ChannelEnds<T>): AsyncIterableIterator<T> 
     next: () => (latest = nextAfter(latest)),
 
     async return(value) {
-      ending.abort();
+      signal.abort();
       return { done: true, value: await value };
     },
 
     async throw(error) {
-      ending.abort();
+      signal.abort();
       throw error;
     },
   };

@@ -1,32 +1,32 @@
-import { Atomic, type AtomicType, Existing, isAtomic, partsOf, typeOf } from "../atomic.js";
+import { Atomic, type AtomicType, ExistingParts, isAtomic, partsOf, typeOf } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { original } from "../support/original.js";
 import { refuse, requireFunction, requireSynchronous } from "../support/checks.js";
-import { Listener, ring } from "../waiting/notification.js";
+import { AsyncNotificationWait } from "../waiting/async-notification.js";
+import { awaitOperation } from "../waiting/async-wait.js";
+import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
+import { NotificationWait, notifyWaiters } from "../waiting/notification.js";
 import { type AbortSignalLike, readLimits } from "../waiting/options.js";
-import { block, timeToBlock } from "../waiting/operation.js";
-import { waitInLine } from "../waiting/async-wait.js";
-import { QueuedListener } from "../waiting/async-notification.js";
-import type { Station } from "./local-state.js";
-import { FREE, LockWord } from "./raw-lock.js";
-import { type AsyncLockOptions, Claim, type LockOptions, type RepairOptions } from "./lock.js";
+import type { SyncParts } from "./local-state.js";
+import type { AsyncLockOptions, LockOptions, RepairOptions } from "./lock.js";
 import type { Mutex } from "./mutex.js";
+import { FREE, NO_HOLD, RawLock } from "./raw-lock.js";
 
 /*
  * A waiter reads the bell while it still holds the mutex, so it misses no notification that is made after
  * it lets go. It then takes the mutex again with no limit, and under its old hold, so that the guard
  * around it still works.
  */
-interface Parts extends Word<number> {
+interface ConditionParts extends Word<number> {
   readonly mutex: Mutex;
 }
 
 interface ConditionState {
-  readonly parts: Parts;
-  readonly lock: LockWord;
+  readonly parts: ConditionParts;
+  readonly lock: RawLock;
 }
 
-function newParts(mutex: Mutex): Parts {
+function newParts(mutex: Mutex): ConditionParts {
   if (!isAtomic(mutex) || typeOf(mutex).kind !== "Mutex") refuse(mutex, "a Mutex");
   return { ...newWord("int32", 0), mutex };
 }
@@ -42,7 +42,7 @@ function newParts(mutex: Mutex): Parts {
  */
 export class Condition extends Atomic {
   /** @internal */
-  static readonly "(type)": AtomicType<Condition, Parts> = {
+  static readonly "(type)": AtomicType<Condition, ConditionParts> = {
     kind: "Condition",
     partsOf: (it) => it["(state)"]().parts,
     read: (it) => it["(state)"]().parts.mutex,
@@ -52,11 +52,11 @@ export class Condition extends Atomic {
 
   /** A condition on what `mutex` guards. */
   constructor(mutex: Mutex);
-  constructor(mutex: Mutex | Existing<Parts>) {
-    const parts = mutex instanceof Existing ? mutex.parts : newParts(mutex);
-    const station = partsOf<Station>(parts.mutex);
+  constructor(mutex: Mutex | ExistingParts<ConditionParts>) {
     super();
-    this.#state = { parts, lock: new LockWord(station, "mutex") };
+    const parts = mutex instanceof ExistingParts ? mutex.parts : newParts(mutex);
+    const mutexParts = partsOf<SyncParts>(parts.mutex);
+    this.#state = { parts, lock: new RawLock(mutexParts, "mutex") };
   }
 
   /**
@@ -65,18 +65,18 @@ export class Condition extends Atomic {
    */
   wait(options?: LockOptions): boolean {
     const { parts, lock } = this["(state)"]();
-    const timeout = timeToBlock(parts.cells, "wait", options);
+    const timeout = readBlockingTimeout(parts.cells, "wait", options);
     const onAbandoned = options?.onAbandoned;
     if (onAbandoned !== undefined) requireSynchronous(onAbandoned, "use waitAsync()");
-    const hold = ownHold(lock);
+    const holdId = requireHold(lock);
     if (timeout === 0) return false;
-    const listener = new Listener(parts, lock);
-    lock.release(FREE);
+    const operation = new NotificationWait(parts, lock);
+    lock.releaseExclusive(FREE);
     try {
-      return block(listener, timeout, "wait");
+      return block(operation, timeout, "wait");
     } finally {
-      new Claim(lock).take({ onAbandoned }, "wait");
-      lock.holder().hold = hold;
+      lock.lock({ onAbandoned }, "wait");
+      lock.localState().holdId = holdId;
     }
   }
 
@@ -86,29 +86,29 @@ export class Condition extends Atomic {
     const limits = readLimits(options);
     const onAbandoned = (options as RepairOptions | undefined)?.onAbandoned;
     if (onAbandoned !== undefined) requireFunction(onAbandoned);
-    const hold = ownHold(lock);
+    const holdId = requireHold(lock);
     if (limits.timeout === 0) return false;
-    const suspended = (lock.holder().suspended ??= new Set()).add(hold);
-    const listener = new QueuedListener(parts, lock);
-    lock.release(FREE);
+    const suspended = (lock.localState().suspendedHoldIds ??= new Set()).add(holdId);
+    const operation = new AsyncNotificationWait(parts, lock);
+    lock.releaseExclusive(FREE);
     try {
-      return await waitInLine(listener.line, listener, limits);
+      return await awaitOperation(operation.queue, operation, limits);
     } finally {
       let isGuarded: boolean;
       try {
-        await new Claim(lock).takeAsync({ onAbandoned });
+        await lock.lockAsync({ onAbandoned });
       } finally {
-        isGuarded = suspended.delete(hold);
+        isGuarded = suspended.delete(holdId);
       }
-      lock.holder().hold = hold;
+      lock.localState().holdId = holdId;
       // Its guard was released meanwhile, as after a Promise.race, and nothing else would unlock.
-      if (!isGuarded) lock.release(FREE);
+      if (!isGuarded) lock.releaseExclusive(FREE);
     }
   }
 
   /** Wakes `count` waiters, each thread's oldest first. It needs no lock, and never blocks. */
   notify(count = 1): void {
-    ring(this["(state)"]().parts, count);
+    notifyWaiters(this["(state)"]().parts, count);
   }
 
   /** Wakes all waiters. */
@@ -122,8 +122,8 @@ export class Condition extends Atomic {
   }
 }
 
-function ownHold(lock: LockWord): number {
-  const { hold } = lock.holder();
-  if (hold === 0) throw new Error("Cannot wait on a condition without holding its mutex");
-  return hold;
+function requireHold(lock: RawLock): number {
+  const { holdId } = lock.localState();
+  if (holdId === NO_HOLD) throw new Error("Cannot wait on a condition without holding its mutex");
+  return holdId;
 }

@@ -1,25 +1,26 @@
-import { Atomic, type AtomicType, Existing } from "../atomic.js";
+import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { loadWord } from "../memory/word.js";
 import { original } from "../support/original.js";
 import { toCount } from "../support/checks.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import { block, type Goal, timeToBlock } from "../waiting/operation.js";
-import { waitInLine } from "../waiting/async-wait.js";
-import { current, newStation, type Station } from "./local-state.js";
+import { awaitOperation } from "../waiting/async-wait.js";
+import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
+import type { PendingOperation } from "../waiting/operation.js";
+import { currentState, newSyncParts, type SyncParts } from "./local-state.js";
 
 const MAX_COUNT = 0x7fffffff;
 
-function opening({ cells, index }: Station): Goal<number> {
+function waitUntilOpen({ cells, index }: SyncParts): PendingOperation<number> {
   const isOpen = (): boolean => cells.load(index) === 0;
   return {
     cells,
     index,
-    attempt() {
+    completeOrPrepareWait() {
       const count = cells.load(index);
       return count === 0 ? undefined : count;
     },
-    tryNow: isOpen,
-    leave: isOpen,
+    tryComplete: isOpen,
+    finishWait: isOpen,
   };
 }
 
@@ -33,19 +34,21 @@ function opening({ cells, index }: Station): Goal<number> {
  */
 export class CountDownLatch extends Atomic {
   /** @internal */
-  static readonly "(type)": AtomicType<CountDownLatch, Station> = {
+  static readonly "(type)": AtomicType<CountDownLatch, SyncParts> = {
     kind: "CountDownLatch",
     read: (latch) => loadWord(latch["(state)"]()),
   };
 
-  readonly #parts: Station;
+  readonly #parts: SyncParts;
 
   /** Opens after `count` calls of `countDown`. */
   constructor(count: number);
-  constructor(count: number | Existing<Station>) {
+  constructor(count: number | ExistingParts<SyncParts>) {
     super();
     this.#parts =
-      count instanceof Existing ? count.parts : newStation(toCount(count, "count", MAX_COUNT));
+      count instanceof ExistingParts
+        ? count.parts
+        : newSyncParts(toCount(count, "count", MAX_COUNT));
   }
 
   /** How many calls of `countDown` are still to come. */
@@ -68,22 +71,21 @@ export class CountDownLatch extends Atomic {
 
   /** Blocks until the latch is open (`true`) or the time is up (`false`). Throws where a thread may not block. */
   wait(options?: WaitOptions): boolean {
-    const station = this["(state)"]();
-    const timeout = timeToBlock(station.cells, "wait", options);
-    return block(opening(station), timeout, "wait");
+    const parts = this["(state)"]();
+    const timeout = readBlockingTimeout(parts.cells, "wait", options);
+    return block(waitUntilOpen(parts), timeout, "wait");
   }
 
   /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
   async waitAsync(options?: AsyncLimits): Promise<boolean> {
-    const station = this["(state)"]();
+    const parts = this["(state)"]();
     const limits = readLimits(options);
-    return (
-      loadWord(station) === 0 || waitInLine(current(station.holder).line, opening(station), limits)
-    );
+    if (loadWord(parts) === 0) return true;
+    return awaitOperation(currentState(parts.localState).waiters, waitUntilOpen(parts), limits);
   }
 
   /** @internal */
-  "(state)"(): Station {
+  "(state)"(): SyncParts {
     return (#parts in this ? this : original(this)).#parts;
   }
 }

@@ -13,6 +13,7 @@ export type Guard = {
 
 /** What a guard gives its hold back to. */
 export interface Releasable {
+  /** `hold` is the id of a lock's hold, or a number of permits. */
   releaseHold(hold: number): void;
 }
 

@@ -1,91 +1,97 @@
 import { newId, perThread } from "../memory/thread.js";
 import { newWord, type Word } from "../memory/word.js";
-import { Line } from "../waiting/wait-queue.js";
+import { WaitQueue } from "../waiting/wait-queue.js";
 
-/*
- * One thread's side of a lock, a latch or a channel, common to all of that thread's objects on it.
+/**
+ * What one thread knows about one lock, semaphore, latch, barrier or channel: what it holds, and which of
+ * its async calls wait. A thread may attach the same lock many times, and all those objects use one of these.
  *
- * A shared one is listed by id. Nothing can say when the thread has dropped its objects, so idle holders
- * are retired whenever the list has doubled, and an object whose holder was retired gets the current one
- * before it acts. That needs neither the collector nor the event loop.
+ * Once shared, it is found by id in a map of the thread's. Nothing says when the thread has dropped its
+ * objects, so idle entries are evicted whenever the map has doubled. An object whose state was evicted
+ * looks up a new one before it acts. That needs neither the garbage collector nor the event loop.
  */
-export interface Holder {
-  /** Set by the first `share`; names the object in every thread. */
+export interface LocalState {
+  /** The same in every thread. The first `share` sets it. */
   id: string | undefined;
-  retired: boolean;
-  /** The number of the hold that this thread has alone, or 0. A guard releases only its own. */
-  hold: number;
-  /** How many read holds it has, and the number that they go by until it has none again. */
-  reads: number;
-  readHold: number;
-  /** Holds that are given up while a Condition is waited on, and that a guard still stands for. */
-  suspended: Set<number> | undefined;
-  /** Its async callers. Readers and a channel's receivers are in the second line. */
-  readonly line: Line;
-  readonly secondLine: Line;
+  isEvicted: boolean;
+  /**
+   * Identifies this thread's exclusive hold of the lock, and is 0 if it has none. A guard remembers the
+   * id, so that it cannot release a later hold.
+   */
+  holdId: number;
+  /** How many read holds this thread has. They all have `readHoldId`, until none is left. */
+  readCount: number;
+  readHoldId: number;
+  /** The holds that are given up during a `Condition.waitAsync`, and whose guards are not released yet. */
+  suspendedHoldIds: Set<number> | undefined;
+  /** The async callers, except those in `readers`. */
+  readonly waiters: WaitQueue;
+  /** The async callers that wait for a read lock, or for a value from a channel. */
+  readonly readers: WaitQueue;
 }
 
-/** The parts of every type in this folder. */
-export interface Station<T = number> extends Word<T> {
-  readonly holder: Holder;
+/** The parts of every type in this folder: a word that all threads see, and this thread's own state. */
+export interface SyncParts<T = number> extends Word<T> {
+  readonly localState: LocalState;
 }
 
-/** Enough that a thread's locks in daily use are seldom retired. */
+/** This is large enough that the locks which a thread keeps using are seldom evicted. */
 const MIN_SWEEP_SIZE = 256;
 
-export function newHolder(id?: string): Holder {
+export function newLocalState(id?: string): LocalState {
   return {
     id,
-    retired: false,
-    hold: 0,
-    reads: 0,
-    readHold: 0,
-    suspended: undefined,
-    line: new Line(),
-    secondLine: new Line(),
+    isEvicted: false,
+    holdId: 0,
+    readCount: 0,
+    readHoldId: 0,
+    suspendedHoldIds: undefined,
+    waiters: new WaitQueue(),
+    readers: new WaitQueue(),
   };
 }
 
-export function newStation(value: number): Station {
-  return { ...newWord("int32", value), holder: newHolder() };
+export function newSyncParts(value: number): SyncParts {
+  return { ...newWord("int32", value), localState: newLocalState() };
 }
 
-function isIdle({ hold, reads, suspended, line, secondLine }: Holder): boolean {
-  return hold === 0 && reads === 0 && !suspended?.size && !line.first && !secondLine.first;
+function isIdle({ holdId, readCount, suspendedHoldIds, waiters, readers }: LocalState): boolean {
+  const holdsNothing = holdId === 0 && readCount === 0 && !suspendedHoldIds?.size;
+  return holdsNothing && !waiters.first && !readers.first;
 }
 
-function listed(): { holders: Map<string, Holder>; sweepSize: number } {
-  return perThread("holders", () => ({ holders: new Map(), sweepSize: MIN_SWEEP_SIZE }));
+function sharedStates(): { byId: Map<string, LocalState>; sweepSize: number } {
+  return perThread("local states", () => ({ byId: new Map(), sweepSize: MIN_SWEEP_SIZE }));
 }
 
-function list(id: string, holder: Holder): Holder {
-  const state = listed();
-  const { holders } = state;
-  if (holders.size >= state.sweepSize) {
-    for (const [otherId, other] of holders) {
-      other.retired = isIdle(other);
-      if (other.retired) holders.delete(otherId);
+function addSharedState(id: string, state: LocalState): LocalState {
+  const states = sharedStates();
+  const { byId } = states;
+  if (byId.size >= states.sweepSize) {
+    for (const [otherId, other] of byId) {
+      other.isEvicted = isIdle(other);
+      if (other.isEvicted) byId.delete(otherId);
     }
-    state.sweepSize = Math.max(holders.size * 2, MIN_SWEEP_SIZE);
+    states.sweepSize = Math.max(byId.size * 2, MIN_SWEEP_SIZE);
   }
-  holders.set(id, holder);
-  return holder;
+  byId.set(id, state);
+  return state;
 }
 
-export function holderFor(id: string): Holder {
-  return listed().holders.get(id) ?? list(id, newHolder(id));
+export function localStateFor(id: string): LocalState {
+  return sharedStates().byId.get(id) ?? addSharedState(id, newLocalState(id));
 }
 
-/** `holder`, or its successor. */
-export function current(holder: Holder): Holder {
-  return holder.retired ? holderFor(holder.id!) : holder;
+/** Returns `state`, or its replacement if it has been evicted. */
+export function currentState(state: LocalState): LocalState {
+  return state.isEvicted ? localStateFor(state.id!) : state;
 }
 
-/** The id under which an object travels. */
-export function idOf(holder: Holder): string {
-  if (holder.id === undefined) {
-    holder.id = newId();
-    list(holder.id, holder);
+/** Returns the id to put into a handle. The first call makes it. */
+export function sharedIdOf(state: LocalState): string {
+  if (state.id === undefined) {
+    state.id = newId();
+    addSharedState(state.id, state);
   }
-  return holder.id;
+  return state.id;
 }

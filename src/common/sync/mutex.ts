@@ -1,8 +1,7 @@
-import { Existing, type KIND } from "../atomic.js";
+import { ExistingParts, type KIND } from "../atomic.js";
 import { BaseLock, lockType } from "./base-lock.js";
-import { newStation, type Station } from "./local-state.js";
-import { FREE, LockWord } from "./raw-lock.js";
-import { Claim } from "./lock.js";
+import { newSyncParts, type SyncParts } from "./local-state.js";
+import { FREE, RawLock } from "./raw-lock.js";
 
 /**
  * A lock that is held by one thread at a time. It is not reentrant and not fair between threads.
@@ -23,12 +22,9 @@ export class Mutex extends BaseLock {
 
   /** Starts unlocked. */
   constructor();
-  constructor(existing?: Existing<Station>) {
-    super(new LockWord(existing instanceof Existing ? existing.parts : newStation(FREE), "mutex"));
-  }
-
-  /** @internal */
-  "(claim)"(): Claim {
-    return new Claim(this["(state)"]());
+  constructor(existing?: ExistingParts<SyncParts>) {
+    super(
+      new RawLock(existing instanceof ExistingParts ? existing.parts : newSyncParts(FREE), "mutex"),
+    );
   }
 }

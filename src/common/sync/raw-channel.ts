@@ -1,74 +1,198 @@
-import { DRAINED, EMPTY, type Queue } from "../memory/channel-buffer.js";
+import { type ChannelBuffer, DRAINED, EMPTY } from "../memory/channel-buffer.js";
 import { isError } from "../support/object-kinds.js";
 import { printSafely, textOf } from "../support/printing.js";
+import { awaitAnyOrThrow } from "../waiting/async-wait.js";
+import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { ChannelClosedError } from "../waiting/errors.js";
-import { Gate } from "../waiting/event-count.js";
-import type { Line } from "../waiting/wait-queue.js";
-import { current, type Station } from "./local-state.js";
+import { EVENT_COUNT_CELLS, EventCount } from "../waiting/event-count.js";
+import type { ResourceOperation } from "../waiting/operation.js";
+import type { WaitLimits, WaitOptions } from "../waiting/options.js";
+import type { WaitQueue } from "../waiting/wait-queue.js";
+import { yieldIfDue } from "../waiting/yield.js";
+import { currentState, type SyncParts } from "./local-state.js";
 
-export interface ChannelParts<T> extends Station {
-  readonly slots: Queue<T>;
+export interface ChannelParts<T> extends SyncParts {
+  readonly storage: ChannelBuffer<T>;
 }
 
-export type Taken<T> = T | typeof EMPTY | typeof DRAINED;
+/** A value, or EMPTY if there is none yet, or DRAINED if the channel is closed and none is left. */
+export type PollResult<T> = T | typeof EMPTY | typeof DRAINED;
 
-/** A queue, with a gate and a line for those who wait for a value, and the same for those who wait for room. */
-export class ChannelEnds<T> {
+/**
+ * The algorithm of a Channel. The buffer holds the values and never waits. This adds the waiting: senders
+ * sleep on `notFull` and receivers on `notEmpty`, and each successful operation wakes the other side.
+ */
+export class RawChannel<T> {
   readonly parts: ChannelParts<T>;
-  readonly queue: Queue<T>;
-  readonly values: Gate;
-  readonly room: Gate;
+  readonly buffer: ChannelBuffer<T>;
+  readonly notEmpty: EventCount;
+  readonly notFull: EventCount;
 
   constructor(parts: ChannelParts<T>) {
     this.parts = parts;
-    this.queue = parts.slots;
-    this.values = new Gate(parts.cells, parts.index);
-    this.room = new Gate(parts.cells, parts.index + 2);
+    this.buffer = parts.storage;
+    this.notEmpty = new EventCount(parts.cells, parts.index);
+    this.notFull = new EventCount(parts.cells, parts.index + EVENT_COUNT_CELLS);
   }
 
-  get senders(): Line {
-    return current(this.parts.holder).line;
+  /** This thread's pending calls of `sendAsync`. */
+  get senders(): WaitQueue {
+    return currentState(this.parts.localState).waiters;
   }
 
-  get receivers(): Line {
-    return current(this.parts.holder).secondLine;
+  /** This thread's pending async receives, selects and iterators. */
+  get receivers(): WaitQueue {
+    return currentState(this.parts.localState).readers;
   }
 
-  offer(value: T, parcel: unknown): boolean {
-    const offer = this.queue.offer(value, parcel);
-    if (offer === "sent") this.values.open();
-    else if (offer === "closed") throw this.closedError();
-    return offer === "sent";
+  trySend(value: T): boolean {
+    this.senders.completeYieldingWaiters();
+    return this.offer(value, this.buffer.encode(value));
   }
 
-  poll(): Taken<T> {
-    const taken = this.queue.poll();
-    if (taken !== EMPTY && taken !== DRAINED) this.room.open();
-    return taken;
+  send(value: T, options: WaitOptions | undefined): void {
+    const timeout = readBlockingTimeout(this.parts.cells, "send", options);
+    const encoded = this.buffer.encode(value);
+    this.senders.completeYieldingWaiters();
+    if (this.offer(value, encoded)) return;
+    blockOrThrow(new SendOperation(this, value, encoded), timeout, "send");
+  }
+
+  /** Returns `undefined` if the value was sent at once, and otherwise a promise to wait for. */
+  sendAsync(value: T, limits: WaitLimits): Promise<unknown> | undefined {
+    const encoded = this.buffer.encode(value);
+    const queue = this.senders;
+    const yielding = yieldIfDue();
+    if (!yielding && !queue.first && this.offer(value, encoded)) return undefined;
+    const operation = new SendOperation(this, value, encoded);
+    return awaitAnyOrThrow([{ queue, operation }], limits, yielding);
+  }
+
+  tryReceive(): PollResult<T> {
+    this.receivers.completeYieldingWaiters();
+    return this.poll();
+  }
+
+  receive(options?: WaitOptions): PollResult<T> {
+    const timeout = readBlockingTimeout(this.parts.cells, "receive", options);
+    const result = this.tryReceive();
+    if (result !== EMPTY) return result;
+    const operation = new ReceiveOperation(this);
+    blockOrThrow(operation, timeout, "receive");
+    return operation.result;
+  }
+
+  /** The result comes inside an object, since a value that is itself a promise would be awaited. */
+  receiveAsync(limits: WaitLimits): Promise<{ result: PollResult<T> }> {
+    const queue = this.receivers;
+    const yielding = yieldIfDue();
+    const result = yielding || queue.first ? EMPTY : this.poll();
+    if (result !== EMPTY) return Promise.resolve({ result });
+    return awaitAnyOrThrow([{ queue, operation: new ReceiveOperation(this) }], limits, yielding);
   }
 
   close(cause: unknown): void {
-    this.senders.catchUp();
-    this.queue.close(cause);
-    this.values.open();
-    this.room.open();
+    this.senders.completeYieldingWaiters();
+    this.buffer.close(cause);
+    this.notEmpty.notifyAll();
+    this.notFull.notifyAll();
+  }
+
+  cancel(cause: unknown): void {
+    this.receivers.completeYieldingWaiters();
+    this.close(cause);
+    this.buffer.clear();
+  }
+
+  /** Adds the value if there is room, and returns whether there was. Throws if the channel is closed. */
+  offer(value: T, encoded: unknown): boolean {
+    const result = this.buffer.offer(value, encoded);
+    if (result === "sent") this.notEmpty.notifyAll();
+    else if (result === "closed") throw this.closedError();
+    return result === "sent";
+  }
+
+  /** Removes the oldest value, if there is one. */
+  poll(): PollResult<T> {
+    const result = this.buffer.poll();
+    if (result !== EMPTY && result !== DRAINED) this.notFull.notifyAll();
+    return result;
+  }
+
+  /** Whether a loop over the channel ends here without an error. */
+  isCleanEnd(result: PollResult<T>): boolean {
+    return result === DRAINED && this.buffer.cause() === undefined;
+  }
+
+  /** Returns the value that was received. Throws if the channel was closed and had none left. */
+  valueOrThrow(result: PollResult<T>): T {
+    if (result === DRAINED) throw this.closedError();
+    return result as T;
   }
 
   closedError(): ChannelClosedError {
-    const cause = this.queue.cause();
+    const cause = this.buffer.cause();
     if (cause === undefined) return new ChannelClosedError("The channel is closed");
     const why = printSafely(this, () => (isError(cause) && textOf(cause.message)) || textOf(cause));
     return new ChannelClosedError(`The channel is closed: ${why}`, { cause });
   }
+}
 
-  /** Whether this ends a loop over the channel without an error. */
-  isCleanEnd(taken: Taken<T>): boolean {
-    return taken === DRAINED && this.queue.cause() === undefined;
+/** A send or a receive that has to wait. */
+abstract class ChannelOperation<T> implements ResourceOperation {
+  abstract readonly resource: string;
+  readonly cells;
+  readonly index;
+  readonly channel: RawChannel<T>;
+  readonly #event: EventCount;
+
+  constructor(channel: RawChannel<T>, event: EventCount) {
+    this.cells = event.cells;
+    this.index = event.index;
+    this.channel = channel;
+    this.#event = event;
   }
 
-  /** The value that was taken, unless the channel is drained. */
-  unwrap(taken: Taken<T>): T {
-    if (taken === DRAINED) throw this.closedError();
-    return taken as T;
+  /** Another thread may die after it has sent or received a value, and before it has woken this one. */
+  get needsRecheck(): boolean {
+    return this.channel.buffer.shared !== undefined;
+  }
+
+  abstract tryComplete(): boolean;
+
+  completeOrPrepareWait(): number | undefined {
+    if (this.tryComplete()) return undefined;
+    const sequence = this.#event.prepareWait();
+    return this.tryComplete() ? undefined : sequence;
+  }
+}
+
+class SendOperation<T> extends ChannelOperation<T> {
+  readonly resource = "room in the channel";
+  readonly #value: T;
+  readonly #encoded: unknown;
+
+  constructor(channel: RawChannel<T>, value: T, encoded: unknown) {
+    super(channel, channel.notFull);
+    this.#value = value;
+    this.#encoded = encoded;
+  }
+
+  tryComplete(): boolean {
+    return this.channel.offer(this.#value, this.#encoded);
+  }
+}
+
+export class ReceiveOperation<T> extends ChannelOperation<T> {
+  readonly resource: string = "a value from the channel";
+  result: PollResult<T> = EMPTY;
+
+  constructor(channel: RawChannel<T>) {
+    super(channel, channel.notEmpty);
+  }
+
+  tryComplete(): boolean {
+    this.result = this.channel.poll();
+    return this.result !== EMPTY;
   }
 }

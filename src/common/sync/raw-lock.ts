@@ -1,119 +1,300 @@
 import type { Cells } from "../memory/backend.js";
+import {
+  refusePromise,
+  requireFunction,
+  requireOptions,
+  requireSynchronous,
+} from "../support/checks.js";
+import { awaitAnyOrThrow } from "../waiting/async-wait.js";
+import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { AbandonedLockError } from "../waiting/errors.js";
-import { current, type Holder, type Station } from "./local-state.js";
-import { currentThread, type Thread } from "./supervision.js";
+import type { ResourceOperation } from "../waiting/operation.js";
+import { type AbortSignalLike, readLimits } from "../waiting/options.js";
+import type { WaitQueue } from "../waiting/wait-queue.js";
+import { currentState, type LocalState, type SyncParts } from "./local-state.js";
+import type { AsyncLockOptions, LockOptions, RepairOptions } from "./lock.js";
+import { currentThread, type ThreadState } from "./supervision.js";
 
 /*
- * The state of a Mutex or a ReadWriteLock: one cell, which is 0 when the lock is free.
+ * The algorithm of a Mutex, which `raw-read-write-lock.ts` extends. The lock word is one 32-bit cell, and
+ * is 0 when the lock is free:
  *
- *     bit 0     CONTENDED: a thread may be asleep. Whoever clears it wakes every sleeper.
- *     bit 1     EXCLUSIVE
- *     the rest  if EXCLUSIVE the holder's id, otherwise the number of readers
+ *     bit 0     CONTENDED: a thread may be asleep on the word. Whoever clears it wakes every sleeper.
+ *     bit 1     EXCLUSIVE: one thread holds the lock alone.
+ *     the rest  that thread's id if EXCLUSIVE is set, and otherwise the number of readers
  *
- * Taking and releasing are one read-modify-write each. Which thread holds the lock is kept in that
- * thread's Holder; the id serves only to tell that it has died. A dead holder leaves the cell as it is,
- * and a caller that can repair the damage replaces its id with its own.
+ * The fast path, in `RawLock`, locks and unlocks with one read-modify-write each. The slow path is an
+ * `Acquire`. A thread knows from its LocalState whether it holds the lock. The id in the word only lets
+ * other threads find out that the holder has died. The lock is then abandoned, and stays so until a caller
+ * with an `onAbandoned` function replaces the id with its own and repairs what the lock guards.
  */
 export const FREE = 0;
 export const CONTENDED = 1;
 export const EXCLUSIVE = 2;
-export const SHIFT = 2;
+export const FLAG_BITS = 2;
 
-/** The methods here serve the exclusive holder. */
-export class LockWord {
-  readonly station: Station;
+/** What a method returns in place of a hold's id if it did not get the lock. */
+export const NO_HOLD = 0;
+
+/** A lock that one thread holds at a time. Its `method` parameters name the public method, for errors. */
+export class RawLock {
+  readonly parts: SyncParts;
   readonly cells: Cells<number>;
   readonly index: number;
-  readonly canBlock: boolean;
-  readonly thread: Thread;
-  #knownHolder: Holder;
-  /** For messages: "mutex" or "write lock". */
+  readonly thread: ThreadState;
+  /** What error messages call the exclusive lock: "mutex" or "write lock". */
   readonly name: string;
+  #localState: LocalState;
 
-  constructor(station: Station, name: string) {
-    this.station = station;
-    this.cells = station.cells;
-    this.index = station.index;
-    this.canBlock = station.cells.canBlock === true;
+  constructor(parts: SyncParts, name: string) {
+    this.parts = parts;
+    this.cells = parts.cells;
+    this.index = parts.index;
     this.thread = currentThread();
-    this.#knownHolder = station.holder;
     this.name = name;
+    this.#localState = parts.localState;
   }
 
-  holder(): Holder {
-    if (this.#knownHolder.retired) this.#knownHolder = current(this.#knownHolder);
-    return this.#knownHolder;
+  tryLock(options: RepairOptions | undefined): boolean {
+    const isTaken = options === undefined && this.tryFastPath() !== NO_HOLD;
+    return isTaken || this.newAcquire().tryLock(options);
   }
 
-  /** Whether a waiter can find out that the holder has died. */
-  get needsRecheck(): boolean {
-    return this.thread.roll !== undefined;
+  /** Blocks until it has the lock, and returns the id of the hold. */
+  lock(options: LockOptions | undefined, method: string): number {
+    const mayUseFastPath = options === undefined && this.cells.canBlock === true;
+    const holdId = mayUseFastPath ? this.tryFastPath() : NO_HOLD;
+    return holdId !== NO_HOLD ? holdId : this.newAcquire().lock(options, method);
+  }
+
+  /** Resolves with the id of the hold. There is no fast path, since it must not overtake earlier callers. */
+  lockAsync(options: AsyncLockOptions | AbortSignalLike | undefined): Promise<number> {
+    return this.newAcquire().lockAsync(options);
+  }
+
+  unlock(): void {
+    if (this.localState().holdId === NO_HOLD) {
+      throw new Error(`Cannot unlock a ${this.name} that this thread does not hold`);
+    }
+    this.releaseExclusive(FREE);
+  }
+
+  /** What a guard calls. If its hold is suspended in a Condition, that unlocks when its wait has ended. */
+  releaseHold(holdId: number): void {
+    if (this.localState().holdId === holdId) this.releaseExclusive(FREE);
+    else this.localState().suspendedHoldIds?.delete(holdId);
   }
 
   isLocked(): boolean {
     return (this.cells.load(this.index) & EXCLUSIVE) !== 0;
   }
 
-  /** The uncontended way in. Returns the number of the hold, or 0. */
-  enterIfIdle(): number {
-    return this.takeFrom(FREE);
+  localState(): LocalState {
+    if (this.#localState.isEvicted) this.#localState = currentState(this.#localState);
+    return this.#localState;
   }
 
-  /** Takes the lock if its cell holds `word`. Returns the number of the hold, or 0. */
-  takeFrom(word: number): number {
-    const mine = (this.thread.id << SHIFT) | EXCLUSIVE | (word & CONTENDED);
-    if (this.cells.compareExchange(this.index, word, mine) !== word) return 0;
-    const hold = this.thread.nextHold();
-    this.holder().hold = hold;
-    return hold;
+  /** Takes the lock if the lock word is still `word`. Returns the id of the hold, or NO_HOLD. */
+  takeExclusive(word: number): number {
+    const mine = (this.thread.id << FLAG_BITS) | EXCLUSIVE | (word & CONTENDED);
+    if (this.cells.compareExchange(this.index, word, mine) !== word) return NO_HOLD;
+    const holdId = this.thread.nextHoldId();
+    this.localState().holdId = holdId;
+    return holdId;
   }
 
-  /** Ends this thread's hold, and leaves `word` in the cell. */
-  release(word: number): void {
-    this.holder().hold = 0;
+  /** Ends this thread's exclusive hold, sets the lock word to `word`, and wakes any sleepers. */
+  releaseExclusive(word: number): void {
+    this.localState().holdId = NO_HOLD;
     if ((this.cells.exchange(this.index, word) & CONTENDED) !== 0) {
       this.cells.notify(this.index, Infinity);
     }
   }
 
-  releaseHold(hold: number): void {
-    if (this.holder().hold === hold) this.release(FREE);
-    else this.holder().suspended?.delete(hold);
+  /** Clears CONTENDED and wakes any sleepers, after another change that may let them in. */
+  wakeAll(): void {
+    if ((this.cells.and(this.index, ~CONTENDED) & CONTENDED) !== 0) {
+      this.cells.notify(this.index, Infinity);
+    }
   }
 
-  unlock(): void {
-    if (this.holder().hold === 0) {
-      throw new Error(`Cannot unlock a ${this.name} that this thread does not hold`);
-    }
-    this.release(FREE);
+  /** A dead holder wakes nobody, so under `superviseWorkers` waiters have to check for one periodically. */
+  get needsRecheck(): boolean {
+    return this.thread.liveness !== undefined;
   }
 
   isAbandoned(word: number): boolean {
-    return (word & EXCLUSIVE) !== 0 && this.thread.knowsDead(word >>> SHIFT);
+    return (word & EXCLUSIVE) !== 0 && this.thread.isKnownDead(word >>> FLAG_BITS);
   }
 
   isAbandonedNow(): boolean {
     return this.needsRecheck && this.isAbandoned(this.cells.load(this.index));
   }
 
-  refuseAbandoned(): never {
-    throw new AbandonedLockError(
-      `The thread that held this ${this.name} has died. Pass { onAbandoned: repair } to take it over`,
+  protected tryFastPath(): number {
+    return this.takeExclusive(FREE);
+  }
+
+  protected newAcquire(): Acquire {
+    return new Acquire(this);
+  }
+}
+
+const ASYNC_REPAIR_ADVICE = "use lockAsync() for an async repair";
+
+/** The slow path of one call that takes a lock exclusively. Readers and writers override its protected methods. */
+export class Acquire<Raw extends RawLock = RawLock> implements ResourceOperation {
+  readonly cells: Cells<number>;
+  readonly index: number;
+  protected readonly raw: Raw;
+  /** Set once this call has the lock. */
+  protected holdId = NO_HOLD;
+  #onAbandoned: (() => unknown) | undefined;
+  /** The lock word that a dead holder left, if this call has taken the lock over from one. */
+  #abandonedWord: number | undefined;
+
+  constructor(raw: Raw) {
+    this.raw = raw;
+    this.cells = raw.cells;
+    this.index = raw.index;
+  }
+
+  get resource(): string {
+    return `the ${this.raw.name}`;
+  }
+
+  get needsRecheck(): boolean {
+    return this.raw.needsRecheck;
+  }
+
+  tryLock(options: RepairOptions | undefined): boolean {
+    if (options !== undefined) requireOptions(options);
+    this.#readSynchronousRepair(options);
+    if (!this.tryComplete()) return false;
+    this.#repairIfAbandoned();
+    return true;
+  }
+
+  lock(options: LockOptions | undefined, method: string): number {
+    const timeout = readBlockingTimeout(this.cells, method, options);
+    this.#readSynchronousRepair(options);
+    this.preventSelfDeadlock(timeout, method);
+    blockOrThrow(this, timeout, method);
+    this.#repairIfAbandoned();
+    return this.holdId;
+  }
+
+  async lockAsync(options: AsyncLockOptions | AbortSignalLike | undefined): Promise<number> {
+    const limits = readLimits(options);
+    this.#onAbandoned = (options as RepairOptions | undefined)?.onAbandoned;
+    if (this.#onAbandoned !== undefined) requireFunction(this.#onAbandoned);
+    const queue = this.waitQueue();
+    const hasEarlierWaiters = queue.first !== undefined;
+    if (hasEarlierWaiters || !this.tryComplete()) {
+      await awaitAnyOrThrow([{ queue, operation: this }], limits);
+    }
+    if (this.#abandonedWord === undefined) return this.holdId;
+    try {
+      await this.#onAbandoned!();
+    } catch (error) {
+      this.#abandonAgain();
+      throw error;
+    }
+    this.afterRepair();
+    return this.holdId;
+  }
+
+  tryComplete(): boolean {
+    return this.#takeOrReadWord() === undefined;
+  }
+
+  completeOrPrepareWait(): number | undefined {
+    for (;;) {
+      const word = this.#takeOrReadWord();
+      if (word === undefined) return undefined;
+      const contendedWord = this.markContended(word);
+      if (contendedWord !== undefined) return contendedWord;
+    }
+  }
+
+  protected waitQueue(): WaitQueue {
+    return this.raw.localState().waiters;
+  }
+
+  /** Throws if a blocking call would wait for its own thread. */
+  protected preventSelfDeadlock(_timeout: number, method: string): void {
+    const { holdId, readCount } = this.raw.localState();
+    if (holdId === NO_HOLD && readCount === 0) return;
+    const held = holdId !== NO_HOLD ? this.raw.name : "read lock";
+    throw new Error(
+      `This thread already holds the ${held}; release it first, or use ${method}Async() from another task`,
     );
   }
 
-  /** Asks for a wake-up. Returns the value to sleep on, unless the cell no longer holds `word`. */
-  contend(word: number): number | undefined {
+  protected isAvailable(word: number): boolean {
+    return (word & ~CONTENDED) === FREE;
+  }
+
+  /** Returns the id of the hold, or NO_HOLD if the lock word is no longer `word`. */
+  protected take(word: number): number {
+    return this.raw.takeExclusive(word);
+  }
+
+  /** Sets CONTENDED and returns the word to sleep on, or `undefined` if the lock word is no longer `word`. */
+  protected markContended(word: number): number | undefined {
     const marked = word | CONTENDED;
     const isMarked =
       word === marked || this.cells.compareExchange(this.index, word, marked) === word;
     return isMarked ? marked : undefined;
   }
 
-  /** For a change that lets sleepers on, and does not clear CONTENDED itself. */
-  wakeAll(): void {
-    if ((this.cells.and(this.index, ~CONTENDED) & CONTENDED) !== 0) {
-      this.cells.notify(this.index, Infinity);
+  /** Runs when `onAbandoned` has succeeded, while the lock is still held exclusively. */
+  protected afterRepair(): void {}
+
+  /** Takes the lock and returns `undefined`, or returns the lock word that shows it to be unavailable. */
+  #takeOrReadWord(): number | undefined {
+    for (;;) {
+      const word = this.cells.load(this.index);
+      if (this.isAvailable(word)) this.holdId = this.take(word);
+      else if (this.raw.isAbandoned(word)) this.#takeOver(word);
+      else return word;
+      if (this.holdId !== NO_HOLD) return undefined;
     }
+  }
+
+  /** Tries to take the lock from a dead holder. Throws if the caller has no way to repair it. */
+  #takeOver(word: number): void {
+    if (this.#onAbandoned) {
+      this.holdId = this.raw.takeExclusive(word);
+      if (this.holdId !== NO_HOLD) this.#abandonedWord = word;
+      return;
+    }
+    // The holder may have unlocked after `word` was read, and died only then.
+    if (this.cells.load(this.index) !== word) return;
+    throw new AbandonedLockError(
+      `The thread that held this ${this.raw.name} has died. Pass { onAbandoned: repair } to take it over`,
+    );
+  }
+
+  #readSynchronousRepair(options: RepairOptions | undefined): void {
+    this.#onAbandoned = options?.onAbandoned;
+    if (this.#onAbandoned !== undefined) requireSynchronous(this.#onAbandoned, ASYNC_REPAIR_ADVICE);
+  }
+
+  #repairIfAbandoned(): void {
+    if (this.#abandonedWord === undefined) return;
+    try {
+      refusePromise(this.#onAbandoned!(), ASYNC_REPAIR_ADVICE);
+    } catch (error) {
+      this.#abandonAgain();
+      throw error;
+    }
+    this.afterRepair();
+  }
+
+  /** Puts the dead holder's word back after a failed repair, unless the repair has unlocked by itself. */
+  #abandonAgain(): void {
+    if (this.raw.localState().holdId !== this.holdId) return;
+    this.raw.releaseExclusive(this.#abandonedWord!);
   }
 }

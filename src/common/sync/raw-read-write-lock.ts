@@ -1,148 +1,172 @@
-import type { Line } from "../waiting/wait-queue.js";
-import type { Station } from "./local-state.js";
-import { CONTENDED, EXCLUSIVE, FREE, LockWord, SHIFT } from "./raw-lock.js";
-import { Claim } from "./lock.js";
+import type { WaitQueue } from "../waiting/wait-queue.js";
+import type { SyncParts } from "./local-state.js";
+import { Acquire, CONTENDED, EXCLUSIVE, FLAG_BITS, FREE, NO_HOLD, RawLock } from "./raw-lock.js";
 
 /*
- * What a ReadWriteLock adds to the lock word. A waiting writer sets the cell after it, WISH, and new
- * readers stay out while that is set. A writer clears it when it gets the lock or gives up, and other
- * writers set it again when they are next woken.
+ * What a ReadWriteLock adds to the lock of `raw-lock.ts`. So that writers do not starve, a waiting writer
+ * sets the writer flag, which is the cell after the lock word, and new readers stay out while it is set.
+ * A writer clears the flag when it gets the lock or gives up. Other writers set it again when they wake.
  *
- * The wish only steers; the word alone excludes. So a reader may drop one that nobody acts on, because
- * its thread is busy or dead. The first to see the lock free and wished for writes the time into WISH,
- * and PATIENCE_MS later the wish has lapsed.
+ * The flag only affects fairness, since the lock word alone provides exclusion. So a reader may clear a
+ * flag that nobody acts on, because its writer's thread is busy or dead. The first reader to find the lock
+ * free and the flag set writes the time into the flag, which expires WRITER_GRACE_MS later.
  */
-const WISH = 1;
-const NO_WISH = 0;
-const WISHED = 1;
-const PATIENCE_MS = 200;
-/** Times are kept modulo this, and with it added, so that none looks like the two above. */
+const WRITER_FLAG = 1;
+const NO_WRITER = 0;
+const WRITER_WAITING = 1;
+const WRITER_GRACE_MS = 200;
+/** A time is stored modulo this and with this added, so that it fits the cell and is neither 0 nor 1. */
 const TIME_SPAN = 2 ** 30;
 
-const READER = 1 << SHIFT;
+/** What each reader adds to the lock word. */
+const ONE_READER = 1 << FLAG_BITS;
 
-export class Reading extends LockWord {
-  constructor(station: Station) {
-    super(station, "write lock");
+export class RawWriteLock extends RawLock {
+  constructor(parts: SyncParts) {
+    super(parts, "write lock");
+  }
+
+  protected override newAcquire(): Acquire {
+    return new WriteAcquire(this);
+  }
+}
+
+/** It inherits the exclusive methods too, since a reader repairs an abandoned lock as its sole holder. */
+export class RawReadLock extends RawLock {
+  constructor(parts: SyncParts) {
+    super(parts, "write lock");
+  }
+
+  override unlock(): void {
+    if (this.localState().readCount === 0) {
+      throw new Error("Cannot unlock a read lock that this thread does not hold");
+    }
+    this.#releaseShared();
+  }
+
+  override releaseHold(holdId: number): void {
+    const { readCount, readHoldId } = this.localState();
+    if (readCount > 0 && readHoldId === holdId) this.#releaseShared();
   }
 
   override isLocked(): boolean {
     const word = this.cells.load(this.index);
-    return (word & EXCLUSIVE) === 0 && word >= READER;
+    return (word & EXCLUSIVE) === 0 && word >= ONE_READER;
   }
 
-  override enterIfIdle(): number {
-    return this.cells.load(this.index + WISH) === NO_WISH ? this.enterFrom(FREE) : 0;
+  /** Adds a reader if the lock word is still `word`. Returns the id of the hold, or NO_HOLD. */
+  takeShared(word: number): number {
+    const isTaken = this.cells.compareExchange(this.index, word, word + ONE_READER) === word;
+    return isTaken ? this.#addReadHold() : NO_HOLD;
   }
 
-  enterFrom(word: number): number {
-    return this.cells.compareExchange(this.index, word, word + READER) === word ? this.#count() : 0;
-  }
-
-  /** Turns this thread's exclusive hold into a read hold. */
+  /** Turns this thread's exclusive hold into a read hold, and returns the id of that. */
   downgrade(): number {
-    const hold = this.#count();
-    this.release(READER);
-    return hold;
+    const holdId = this.#addReadHold();
+    this.releaseExclusive(ONE_READER);
+    return holdId;
   }
 
-  override releaseHold(hold: number): void {
-    const { reads, readHold } = this.holder();
-    if (reads > 0 && readHold === hold) this.#leave();
-  }
-
-  override unlock(): void {
-    if (this.holder().reads === 0) {
-      throw new Error("Cannot unlock a read lock that this thread does not hold");
-    }
-    this.#leave();
-  }
-
-  /** Whether a writer's wish keeps new readers out of a lock whose cell holds `word`. */
-  isWishedFor(word: number): boolean {
-    const wish = this.cells.load(this.index + WISH);
-    if (wish === NO_WISH) return false;
-    if (word >= READER) return true;
+  /** Whether new readers have to stay out, given that the lock word is `word`. Clears a flag that has expired. */
+  isWriterWaiting(word: number): boolean {
+    const { cells } = this;
+    const flagIndex = this.index + WRITER_FLAG;
+    const flag = cells.load(flagIndex);
+    if (flag === NO_WRITER) return false;
+    if (word >= ONE_READER) return true;
     const time = (Date.now() % TIME_SPAN) + TIME_SPAN;
-    if (wish === WISHED) this.cells.compareExchange(this.index + WISH, WISHED, time);
-    if (wish === WISHED || Math.abs(time - wish) < PATIENCE_MS) return true;
-    this.cells.compareExchange(this.index + WISH, wish, NO_WISH);
+    if (flag === WRITER_WAITING) cells.compareExchange(flagIndex, WRITER_WAITING, time);
+    if (flag === WRITER_WAITING || Math.abs(time - flag) < WRITER_GRACE_MS) return true;
+    cells.compareExchange(flagIndex, flag, NO_WRITER);
     this.wakeAll();
     return false;
   }
 
-  #count(): number {
-    const holder = this.holder();
-    if (holder.reads++ === 0) holder.readHold = this.thread.nextHold();
-    return holder.readHold;
+  protected override tryFastPath(): number {
+    const hasWriter = this.cells.load(this.index + WRITER_FLAG) !== NO_WRITER;
+    return hasWriter ? NO_HOLD : this.takeShared(FREE);
   }
 
-  #leave(): void {
-    this.holder().reads--;
-    if (this.cells.add(this.index, -READER) === (READER | CONTENDED)) this.wakeAll();
+  protected override newAcquire(): Acquire {
+    return new ReadAcquire(this);
+  }
+
+  #addReadHold(): number {
+    const state = this.localState();
+    if (state.readCount++ === 0) state.readHoldId = this.thread.nextHoldId();
+    return state.readHoldId;
+  }
+
+  #releaseShared(): void {
+    this.localState().readCount--;
+    // Only the last reader to leave can let a sleeping writer in.
+    if (this.cells.add(this.index, -ONE_READER) === (ONE_READER | CONTENDED)) this.wakeAll();
   }
 }
 
-export class ReadClaim extends Claim {
-  declare protected readonly lock: Reading;
-  /** Set where the writer could be waiting for this very thread. */
-  #passesWishes = false;
+class ReadAcquire extends Acquire<RawReadLock> {
+  #ignoresWaitingWriters = false;
 
-  override get obstacle(): string {
-    return "The lock was still held or awaited by a writer";
+  override get resource(): string {
+    return "the read lock";
   }
 
-  /** Nobody announces that a wish has lapsed. */
+  /** No thread sends a wake-up when the writer flag expires, so readers in shared memory have to check. */
   override get needsRecheck(): boolean {
     return this.cells.region !== undefined;
   }
 
-  protected override line(): Line {
-    return this.lock.holder().secondLine;
+  protected override waitQueue(): WaitQueue {
+    return this.raw.localState().readers;
   }
 
-  protected override beforeBlocking(timeout: number, method: string): void {
-    const { hold, reads, line } = this.lock.holder();
-    if (hold !== 0) super.beforeBlocking(timeout, method);
-    this.#passesWishes = timeout > 0 && (reads > 0 || line.first !== undefined);
+  /**
+   * A waiting writer cannot get in while this thread blocks if the thread holds a read lock, or if the
+   * writer is one of its own async calls. The reader then goes ahead of the writer.
+   */
+  protected override preventSelfDeadlock(timeout: number, method: string): void {
+    const { holdId, readCount, waiters } = this.raw.localState();
+    if (holdId !== NO_HOLD) super.preventSelfDeadlock(timeout, method);
+    this.#ignoresWaitingWriters = timeout > 0 && (readCount > 0 || waiters.first !== undefined);
   }
 
-  protected override isOpen(word: number): boolean {
-    return (word & EXCLUSIVE) === 0 && (this.#passesWishes || !this.lock.isWishedFor(word));
+  protected override isAvailable(word: number): boolean {
+    if ((word & EXCLUSIVE) !== 0) return false;
+    return this.#ignoresWaitingWriters || !this.raw.isWriterWaiting(word);
   }
 
-  protected override takeFrom(word: number): number {
-    return this.lock.enterFrom(word);
+  protected override take(word: number): number {
+    return this.raw.takeShared(word);
   }
 
-  /** A wish that was withdrawn before the mark was set has woken nobody. */
-  protected override contend(word: number): number | undefined {
-    const marked = super.contend(word);
-    return marked === undefined || this.isOpen(marked) ? undefined : marked;
+  /** Checks once more, because a writer that gave up before CONTENDED was set has woken nobody. */
+  protected override markContended(word: number): number | undefined {
+    const marked = super.markContended(word);
+    return marked === undefined || this.isAvailable(marked) ? undefined : marked;
   }
 
-  protected override repaired(): void {
-    this.hold = this.lock.downgrade();
+  protected override afterRepair(): void {
+    this.holdId = this.raw.downgrade();
   }
 }
 
-export class WriteClaim extends Claim {
-  #hasWished = false;
+class WriteAcquire extends Acquire {
+  #hasSetFlag = false;
 
-  protected override contend(word: number): number | undefined {
-    this.#hasWished = true;
-    const marked = super.contend(word);
-    // After the mark, so that whoever clears this wish finds the mark and has it made again.
-    this.cells.store(this.index + WISH, WISHED);
+  protected override markContended(word: number): number | undefined {
+    this.#hasSetFlag = true;
+    const marked = super.markContended(word);
+    // CONTENDED is set first, so that whoever clears the flag also wakes this writer to set it again.
+    this.cells.store(this.index + WRITER_FLAG, WRITER_WAITING);
     return marked;
   }
 
-  leave(): boolean {
-    if (!this.#hasWished) return false;
-    this.#hasWished = false;
-    this.cells.store(this.index + WISH, NO_WISH);
-    // With the lock in hand, its release will wake the others.
-    if (this.hold === 0) this.lock.wakeAll();
+  finishWait(): boolean {
+    if (!this.#hasSetFlag) return false;
+    this.#hasSetFlag = false;
+    this.cells.store(this.index + WRITER_FLAG, NO_WRITER);
+    // A writer that got the lock wakes the others when it unlocks.
+    if (this.holdId === NO_HOLD) this.raw.wakeAll();
     return false;
   }
 }

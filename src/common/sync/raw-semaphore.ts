@@ -1,36 +1,36 @@
 import type { Cells } from "../memory/backend.js";
-import type { Need } from "../waiting/blocking-wait.js";
-import type { Station } from "./local-state.js";
+import type { ResourceOperation } from "../waiting/operation.js";
+import { newSyncParts, type SyncParts } from "./local-state.js";
 
 /*
- * The state of a Semaphore: one cell, with the number of permits above a bit that says a thread may be
- * asleep. A release clears the bit and wakes every sleeper. Permits have no owner, so those of a dead
- * thread are gone until another releases them.
+ * The algorithm of a Semaphore. Its one cell holds the number of permits, shifted left by one bit. The
+ * lowest bit is CONTENDED, which means that a thread may be asleep. A release clears it and wakes every
+ * sleeper. Permits have no owner, so those of a dead thread are gone until another thread releases them.
  */
 const CONTENDED = 1;
 
 export const MAX_PERMITS = 0x3fffffff;
 
-export function wordOfPermits(permits: number): number {
-  return permits << 1;
+export function newSemaphoreParts(permits: number): SyncParts {
+  return newSyncParts(permits << 1);
 }
 
-export class Permits {
-  readonly station: Station;
+export class RawSemaphore {
+  readonly parts: SyncParts;
   readonly cells: Cells<number>;
   readonly index: number;
 
-  constructor(station: Station) {
-    this.station = station;
-    this.cells = station.cells;
-    this.index = station.index;
+  constructor(parts: SyncParts) {
+    this.parts = parts;
+    this.cells = parts.cells;
+    this.index = parts.index;
   }
 
   available(): number {
     return this.cells.load(this.index) >> 1;
   }
 
-  take(count: number): boolean {
+  tryAcquire(count: number): boolean {
     let word = this.cells.load(this.index);
     while (word >> 1 >= count) {
       const found = this.cells.compareExchange(this.index, word, word - (count << 1));
@@ -45,7 +45,7 @@ export class Permits {
     for (;;) {
       const permits = (word >> 1) + count;
       if (permits > MAX_PERMITS) {
-        throw new RangeError(`A semaphore can have ${MAX_PERMITS} permits at most`);
+        throw new RangeError(`A semaphore can have at most ${MAX_PERMITS} permits`);
       }
       const found = this.cells.compareExchange(this.index, word, permits << 1);
       if (found === word) break;
@@ -54,17 +54,19 @@ export class Permits {
     if ((word & CONTENDED) !== 0) this.cells.notify(this.index, Infinity);
   }
 
-  need(count: number): Need {
+  /** The slow path of a call that takes `count` permits. */
+  newAcquire(count: number): ResourceOperation {
     const { cells, index } = this;
-    const tryNow = (): boolean => this.take(count);
+    const tryComplete = (): boolean => this.tryAcquire(count);
     return {
       cells,
       index,
-      obstacle: count === 1 ? "There was still no permit" : `There were still no ${count} permits`,
-      tryNow,
-      attempt() {
-        while (!tryNow()) {
+      resource: count === 1 ? "a permit" : `${count} permits`,
+      tryComplete,
+      completeOrPrepareWait() {
+        while (!tryComplete()) {
           const word = cells.or(index, CONTENDED) | CONTENDED;
+          // A release just before the bit was set has woken nobody, so the count is checked again.
           if (word >> 1 < count) return word;
         }
         return undefined;

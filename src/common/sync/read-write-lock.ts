@@ -1,11 +1,9 @@
-import { Atomic, type AtomicType, Existing, fromParts, type KIND } from "../atomic.js";
+import { Atomic, type AtomicType, ExistingParts, fromParts, type KIND } from "../atomic.js";
 import { original } from "../support/original.js";
 import { BaseLock, lockType } from "./base-lock.js";
-import { type Guard, LockGuard } from "./guard.js";
-import { newStation, type Station } from "./local-state.js";
-import { FREE, LockWord } from "./raw-lock.js";
-import type { Claim, LockOptions } from "./lock.js";
-import { ReadClaim, Reading, WriteClaim } from "./raw-read-write-lock.js";
+import { newSyncParts, type SyncParts } from "./local-state.js";
+import { FREE } from "./raw-lock.js";
+import { RawReadLock, RawWriteLock } from "./raw-read-write-lock.js";
 
 /** The side of a `ReadWriteLock` that any number of readers hold together. */
 export class ReadLock extends BaseLock {
@@ -15,29 +13,8 @@ export class ReadLock extends BaseLock {
   declare readonly [KIND]: "ReadLock";
 
   /** @internal */
-  constructor({ parts }: Existing<Station>) {
-    super(new Reading(parts));
-  }
-
-  // These three again, since a body that has seen both kinds of word is too large to inline: see the lock rows.
-  override lock(options?: LockOptions): Guard {
-    return this["(take)"](options, "lock");
-  }
-
-  override unlock(): void {
-    this["(state)"]().unlock();
-  }
-
-  /** @internal */
-  override "(take)"(options: LockOptions | undefined, method: string): Guard {
-    const word = this["(state)"]();
-    const hold = options === undefined && word.canBlock ? word.enterIfIdle() : 0;
-    return new LockGuard(word, hold !== 0 ? hold : this["(claim)"]().take(options, method));
-  }
-
-  /** @internal */
-  "(claim)"(): Claim {
-    return new ReadClaim(this["(state)"]());
+  constructor({ parts }: ExistingParts<SyncParts>) {
+    super(new RawReadLock(parts));
   }
 }
 
@@ -49,13 +26,8 @@ export class WriteLock extends BaseLock {
   declare readonly [KIND]: "WriteLock";
 
   /** @internal */
-  constructor({ parts }: Existing<Station>) {
-    super(new LockWord(parts, "write lock"));
-  }
-
-  /** @internal */
-  "(claim)"(): Claim {
-    return new WriteClaim(this["(state)"]());
+  constructor({ parts }: ExistingParts<SyncParts>) {
+    super(new RawWriteLock(parts));
   }
 }
 
@@ -75,9 +47,9 @@ interface Sides {
  */
 export class ReadWriteLock extends Atomic {
   /** @internal */
-  static readonly "(type)": AtomicType<ReadWriteLock, Station> = {
+  static readonly "(type)": AtomicType<ReadWriteLock, SyncParts> = {
     kind: "ReadWriteLock",
-    partsOf: (lock) => lock["(state)"]().write["(state)"]().station,
+    partsOf: (lock) => lock["(state)"]().write["(state)"]().parts,
     read(lock) {
       const { read, write } = lock["(state)"]();
       if (write.isLocked) return "write-locked";
@@ -89,10 +61,10 @@ export class ReadWriteLock extends Atomic {
 
   /** Starts unlocked. */
   constructor();
-  constructor(existing?: Existing<Station>) {
-    const station = existing instanceof Existing ? existing.parts : newStation(FREE);
+  constructor(existing?: ExistingParts<SyncParts>) {
+    const parts = existing instanceof ExistingParts ? existing.parts : newSyncParts(FREE);
     super();
-    this.#sides = { read: fromParts(ReadLock, station), write: fromParts(WriteLock, station) };
+    this.#sides = { read: fromParts(ReadLock, parts), write: fromParts(WriteLock, parts) };
   }
 
   /** The side that readers hold together. */

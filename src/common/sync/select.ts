@@ -2,12 +2,11 @@ import { isAtomic, partsOf, typeOf } from "../atomic.js";
 import { DRAINED } from "../memory/channel-buffer.js";
 import { refuse } from "../support/checks.js";
 import { describe, tagOf } from "../support/describe.js";
-import { breathIfDue } from "../waiting/yield.js";
+import { yieldIfDue } from "../waiting/yield.js";
 import { type AsyncLimits, readLimits } from "../waiting/options.js";
-import { reachAsync } from "../waiting/blocking-wait.js";
-import { ChannelEnds, type ChannelParts } from "./raw-channel.js";
-import { Receiving } from "./channel-waits.js";
+import { awaitAnyOrThrow } from "../waiting/async-wait.js";
 import type { Channel } from "./channel.js";
+import { type ChannelParts, RawChannel, ReceiveOperation } from "./raw-channel.js";
 
 /** What `selectAsync` gives for these channels: a union that narrows on `from`. */
 export type Selected<Channels> = {
@@ -17,34 +16,34 @@ export type Selected<Channels> = {
   };
 }[keyof Channels];
 
-class Choice extends Receiving<unknown> {
-  override readonly obstacle = "The channels were still empty";
+class SelectOperation extends ReceiveOperation<unknown> {
+  override readonly resource = "a value from any of the channels";
   readonly from: string;
 
   constructor([from, channel]: [string, unknown]) {
     if (!isAtomic(channel) || typeOf(channel).kind !== "Channel") {
       refuse(channel, `a Channel under the key ${describe(from)}`);
     }
-    super(new ChannelEnds(partsOf<ChannelParts<unknown>>(channel)));
+    super(new RawChannel(partsOf<ChannelParts<unknown>>(channel)));
     this.from = from;
   }
 
-  isOutOfReach(): boolean {
-    const { queue } = this.ends;
-    return queue.size() === 0 && !queue.isClosed();
+  wouldBlock(): boolean {
+    const { buffer } = this.channel;
+    return buffer.size() === 0 && !buffer.isClosed();
   }
 }
 
-function choicesIn(channels: object): Choice[] {
+function operationsFor(channels: object): SelectOperation[] {
   const entries = tagOf(channels) === "Object" ? Object.entries(channels) : [];
   if (entries.length === 0) refuse(channels, "an object with at least one channel, like { jobs }");
-  return entries.map((entry) => new Choice(entry));
+  return entries.map((entry) => new SelectOperation(entry));
 }
 
 /** The first that has a value, unless receivers of this thread wait at any of the channels. */
-function chooseNow(choices: Choice[]): Choice | undefined {
-  if (choices.some(({ ends }) => ends.receivers.first)) return undefined;
-  return choices.find((choice) => choice.tryNow());
+function completeFirstReady(operations: SelectOperation[]): SelectOperation | undefined {
+  if (operations.some(({ channel }) => channel.receivers.first)) return undefined;
+  return operations.find((operation) => operation.tryComplete());
 }
 
 /**
@@ -63,16 +62,16 @@ export async function selectAsync<Channels extends { [Key in keyof Channels]: Ch
   channels: Channels,
   options?: AsyncLimits,
 ): Promise<Selected<Channels>> {
-  const choices = choicesIn(channels);
+  const operations = operationsFor(channels);
   const limits = readLimits(options);
-  const breath = breathIfDue();
-  const { from, taken, ends } =
-    (!breath && chooseNow(choices)) ||
-    (await reachAsync(
-      choices.map((goal) => ({ line: goal.ends.receivers, goal })),
+  const yielding = yieldIfDue();
+  const { from, result, channel } =
+    (!yielding && completeFirstReady(operations)) ||
+    (await awaitAnyOrThrow(
+      operations.map((operation) => ({ queue: operation.channel.receivers, operation })),
       limits,
-      breath,
+      yielding,
     ));
-  if (taken === DRAINED) throw Object.assign(ends.closedError(), { from });
-  return { from, value: taken } as Selected<Channels>;
+  if (result === DRAINED) throw Object.assign(channel.closedError(), { from });
+  return { from, value: result } as Selected<Channels>;
 }

@@ -1,4 +1,4 @@
-import { Atomic, type AtomicType, Existing } from "../atomic.js";
+import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { requireFunction, requireSynchronous, toCount } from "../support/checks.js";
 import { original } from "../support/original.js";
 import {
@@ -7,11 +7,11 @@ import {
   readLimits,
   type WaitOptions,
 } from "../waiting/options.js";
-import { timeToBlock } from "../waiting/operation.js";
-import { reach, reachAsync } from "../waiting/blocking-wait.js";
+import { awaitAnyOrThrow } from "../waiting/async-wait.js";
+import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
-import { current, newStation, type Station } from "./local-state.js";
-import { MAX_PERMITS, Permits, wordOfPermits } from "./raw-semaphore.js";
+import { currentState, type SyncParts } from "./local-state.js";
+import { MAX_PERMITS, newSemaphoreParts, RawSemaphore } from "./raw-semaphore.js";
 
 export interface PermitOptions extends WaitOptions {
   /** How many permits to take, all at once. One by default. */
@@ -21,7 +21,7 @@ export interface PermitOptions extends WaitOptions {
 export interface AsyncPermitOptions extends PermitOptions, AsyncWaitOptions {}
 
 function toPermits(count: unknown): number {
-  return count === 1 ? 1 : toCount(count, "number of permits", MAX_PERMITS);
+  return toCount(count, "number of permits", MAX_PERMITS);
 }
 
 function permitsIn(options: PermitOptions | undefined): number {
@@ -37,20 +37,20 @@ function permitsIn(options: PermitOptions | undefined): number {
  */
 export class Semaphore extends Atomic {
   /** @internal */
-  static readonly "(type)": AtomicType<Semaphore, Station> = {
+  static readonly "(type)": AtomicType<Semaphore, SyncParts> = {
     kind: "Semaphore",
-    partsOf: (it) => it["(state)"]().station,
+    partsOf: (it) => it["(state)"]().parts,
     read: (it) => it["(state)"]().available(),
   };
 
-  readonly #permits: Permits;
+  readonly #raw: RawSemaphore;
 
   /** Starts with that many permits. */
   constructor(permits: number);
-  constructor(permits: number | Existing<Station>) {
+  constructor(permits: number | ExistingParts<SyncParts>) {
     super();
-    this.#permits = new Permits(
-      permits instanceof Existing ? permits.parts : newStation(wordOfPermits(toPermits(permits))),
+    this.#raw = new RawSemaphore(
+      permits instanceof ExistingParts ? permits.parts : newSemaphoreParts(toPermits(permits)),
     );
     enableUsing();
   }
@@ -62,24 +62,24 @@ export class Semaphore extends Atomic {
 
   /** Takes `count` permits if they are all there, and says whether it did. Never blocks. */
   tryAcquire(count = 1): boolean {
-    return this["(state)"]().take(toPermits(count));
+    return this["(state)"]().tryAcquire(toPermits(count));
   }
 
   /** Blocks until it has a permit. Throws a `TimeoutError` when the time is up, and an Error if this thread may not block. */
   acquire(options?: PermitOptions): Guard {
-    return take(this["(state)"](), options, "acquire");
+    return acquire(this["(state)"](), options, "acquire");
   }
 
   /** `acquire` for every thread. Callers within one thread are served in the order they asked. */
   async acquireAsync(options?: AsyncPermitOptions | AbortSignalLike): Promise<Guard> {
-    const permits = this["(state)"]();
+    const raw = this["(state)"]();
     const limits = readLimits(options);
     const count = permitsIn(options as PermitOptions | undefined);
-    const { line } = current(permits.station.holder);
-    if (line.first || !permits.take(count)) {
-      await reachAsync([{ line, goal: permits.need(count) }], limits);
+    const queue = currentState(raw.parts.localState).waiters;
+    if (queue.first || !raw.tryAcquire(count)) {
+      await awaitAnyOrThrow([{ queue, operation: raw.newAcquire(count) }], limits);
     }
-    return new LockGuard(permits, count);
+    return new LockGuard(raw, count);
   }
 
   /** Adds `count` permits. Any thread may, whether or not it took them. Never blocks. */
@@ -90,7 +90,7 @@ export class Semaphore extends Atomic {
   /** Runs the synchronous `action` with a permit, which is given back even if it throws. */
   withPermit<T>(action: () => T, options?: PermitOptions): T {
     requireSynchronous(action, "use withPermitAsync()");
-    const guard = take(this["(state)"](), options, "withPermit");
+    const guard = acquire(this["(state)"](), options, "withPermit");
     return runGuarded(guard, action, "use withPermitAsync()");
   }
 
@@ -104,19 +104,23 @@ export class Semaphore extends Atomic {
   }
 
   /** @internal */
-  "(state)"(): Permits {
-    return (#permits in this ? this : original(this)).#permits;
+  "(state)"(): RawSemaphore {
+    return (#raw in this ? this : original(this)).#raw;
   }
 }
 
-function take(permits: Permits, options: PermitOptions | undefined, method: string): Guard {
-  const isTaken = options === undefined && permits.cells.canBlock === true && permits.take(1);
-  return new LockGuard(permits, isTaken ? 1 : takeSlowly(permits, options, method));
+function acquire(raw: RawSemaphore, options: PermitOptions | undefined, method: string): Guard {
+  const isTaken = options === undefined && raw.cells.canBlock === true && raw.tryAcquire(1);
+  return new LockGuard(raw, isTaken ? 1 : acquireSlow(raw, options, method));
 }
 
-function takeSlowly(permits: Permits, options: PermitOptions | undefined, method: string): number {
-  const timeout = timeToBlock(permits.cells, method, options);
+function acquireSlow(
+  raw: RawSemaphore,
+  options: PermitOptions | undefined,
+  method: string,
+): number {
+  const timeout = readBlockingTimeout(raw.cells, method, options);
   const count = permitsIn(options);
-  reach(permits.need(count), timeout, method);
+  blockOrThrow(raw.newAcquire(count), timeout, method);
   return count;
 }

@@ -1,32 +1,37 @@
-import { backend, deathWatch } from "#platform";
-import { ANONYMOUS, DEAD, type Roll, ROLL_SIZE } from "../memory/liveness.js";
+import { backend, deathDetector } from "#platform";
+import { ANONYMOUS, DEAD, type LivenessTable, LIVENESS_TABLE_SIZE } from "../memory/liveness.js";
 import { perThread, randomId } from "../memory/thread.js";
-import { now } from "../waiting/timers.js";
+import { monotonicNow } from "../support/clock.js";
 
 /** Asking the system takes microseconds, which a loop on `tryLock` should not pay each time. */
 const PROBE_MS = 10;
 
-export class Thread {
+export class ThreadState {
   /** What this thread writes into a lock that it takes. */
   id = ANONYMOUS;
-  roll: Roll | undefined;
-  #lastHold = 0;
+  liveness: LivenessTable | undefined;
+  #lastHoldId = 0;
   #probedId = 0;
   #probedAt = 0;
 
   /** A number for a hold. It is never 0, and wraps within the small integers. */
-  nextHold(): number {
-    this.#lastHold = (this.#lastHold & 0xfffffff) + 1;
-    return this.#lastHold;
+  nextHoldId(): number {
+    this.#lastHoldId = (this.#lastHoldId & 0xfffffff) + 1;
+    return this.#lastHoldId;
   }
 
   /** Comes under the supervision that `buffer` belongs to. */
   join(buffer: ArrayBufferLike): void {
-    const roll = backend.view({ kind: "int32", buffer, byteOffset: 0, size: ROLL_SIZE });
-    if (!this.roll) {
-      this.roll = roll;
-      this.id = deathWatch?.enrol(roll) ?? ANONYMOUS;
-    } else if (this.roll.load(ANONYMOUS) !== roll.load(ANONYMOUS)) {
+    const liveness = backend.view({
+      kind: "int32",
+      buffer,
+      byteOffset: 0,
+      size: LIVENESS_TABLE_SIZE,
+    });
+    if (!this.liveness) {
+      this.liveness = liveness;
+      this.id = deathDetector?.registerThread(liveness) ?? ANONYMOUS;
+    } else if (this.liveness.load(ANONYMOUS) !== liveness.load(ANONYMOUS)) {
       throw new TypeError(
         "This handle is under another window's superviseWorkers(); call it in one only",
       );
@@ -34,26 +39,26 @@ export class Thread {
   }
 
   /** `true` only if it is certain. */
-  knowsDead(id: number): boolean {
-    if (!this.roll || id === ANONYMOUS || id === this.id) return false;
-    const mark = this.roll.load(id);
-    if (mark === DEAD) return true;
-    if (!deathWatch?.isGone) return false;
-    const time = now();
+  isKnownDead(id: number): boolean {
+    if (!this.liveness || id === ANONYMOUS || id === this.id) return false;
+    const status = this.liveness.load(id);
+    if (status === DEAD) return true;
+    if (!deathDetector?.isGone) return false;
+    const time = monotonicNow();
     if (id === this.#probedId && time > this.#probedAt && time < this.#probedAt + PROBE_MS)
       return false;
     this.#probedId = id;
     this.#probedAt = time;
-    if (!deathWatch.isGone(mark)) return false;
-    this.roll.store(id, DEAD);
+    if (!deathDetector.isGone(status)) return false;
+    this.liveness.store(id, DEAD);
     return true;
   }
 }
 
-export function currentThread(): Thread {
+export function currentThread(): ThreadState {
   return perThread("thread", () => {
-    const thread = new Thread();
-    const inherited = deathWatch?.inherited?.();
+    const thread = new ThreadState();
+    const inherited = deathDetector?.inherited?.();
     if (inherited) thread.join(inherited);
     return thread;
   });
@@ -69,11 +74,11 @@ export function currentThread(): Thread {
  */
 export function superviseWorkers(): boolean {
   const thread = currentThread();
-  if (!thread.roll && backend.shared && deathWatch?.canStart()) {
-    const roll = backend.allocate("int32", ROLL_SIZE);
-    roll.store(ANONYMOUS, randomId() | 0);
-    deathWatch.start(roll);
-    thread.join(roll.region!().buffer);
+  if (!thread.liveness && backend.shared && deathDetector?.canStart()) {
+    const liveness = backend.allocate("int32", LIVENESS_TABLE_SIZE);
+    liveness.store(ANONYMOUS, randomId() | 0);
+    deathDetector.start(liveness);
+    thread.join(liveness.region!().buffer);
   }
-  return thread.roll !== undefined;
+  return thread.liveness !== undefined;
 }

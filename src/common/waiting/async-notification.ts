@@ -1,92 +1,101 @@
 import { randomId } from "../memory/thread.js";
 import type { Word } from "../memory/word.js";
-import { type Alarm, CALLED, castFor, Listener, NAME, QUEUED, UNAWARE } from "./notification.js";
-import { Line } from "./wait-queue.js";
+import {
+  type AbandonableLock,
+  castFor,
+  GRANTS,
+  NotificationWait,
+  QUEUE_ID,
+  QUEUED,
+  UNSEEN_GRANTS,
+} from "./notification.js";
+import { WaitQueue } from "./wait-queue.js";
 
-/** This thread's async waiters for one bell. */
-class BellLine extends Line {
-  /** How far into CALLED it has let waiters through. */
-  answered: number | undefined;
-  /** Set when its sleeper has left with a wake-up that may have been meant for it. */
-  owesWakeUp = false;
+/** This thread's async waiters for notifications on one word. `notification.ts` explains the protocol. */
+class NotificationQueue extends WaitQueue {
+  /** The value of GRANTS up to which this thread has let waiters go. */
+  usedGrants: number | undefined;
+  /** Set when a sleeper was cancelled after a `notify` that may have picked it. The next waiter gets that. */
+  hasUnusedWakeUp = false;
 }
 
-/** By the name of their bell, for as long as anyone stands in them. */
-const lines = /* @__PURE__ */ new Map<string, BellLine>();
+/** The queues that have waiters, by their ids. */
+const notificationQueues = /* @__PURE__ */ new Map<string, NotificationQueue>();
 
-/** Posted buffers lose their identity, so a bell's first async waiter writes a random name beside it. */
-function nameOf<T>({ cells, bell }: Word<T>, cast: (value: number) => T): string {
+/** A posted buffer loses its identity, so a word's first async waiter writes a random id beside it. */
+function queueIdOf<T>({ cells, waitIndex }: Word<T>, cast: (value: number) => T): string {
   const none = cast(0);
   const partAt = (index: number): T => {
     if (cells.load(index) === none) cells.compareExchange(index, none, cast(randomId() | 1));
     return cells.load(index);
   };
-  return `${partAt(bell + NAME)} ${partAt(bell + NAME + 1)}`;
+  return `${partAt(waitIndex + QUEUE_ID)} ${partAt(waitIndex + QUEUE_ID + 1)}`;
 }
 
-/** An async waiter on a bell. It counts as queued until it is first in its line and goes to sleep. */
-export class QueuedListener<T> extends Listener<T> {
-  readonly line: BellLine;
-  readonly #name: string;
-  readonly #cast = castFor(this.rung);
-  /** Calls up to here were made before it came. */
-  readonly #calledBefore: number;
+/** One async wait for a notification. It counts in QUEUED until it is first in its queue and goes to sleep. */
+export class AsyncNotificationWait<T> extends NotificationWait<T> {
+  readonly queue: NotificationQueue;
+  readonly #queueId: string;
+  readonly #cast = castFor(this.observed);
+  /** The value of GRANTS when this wait began. Earlier grants are not for it. */
+  readonly #grantsAtStart: number;
   #isQueued = true;
 
-  constructor(word: Word<T>, alarm?: Alarm) {
-    super(word, alarm);
-    this.#name = nameOf(word, this.#cast);
-    this.line = lines.get(this.#name) ?? new BellLine();
-    lines.set(this.#name, this.line);
-    this.#calledBefore = this.#called();
-    this.line.answered ??= this.#calledBefore;
+  constructor(word: Word<T>, lock?: AbandonableLock) {
+    super(word, lock);
+    this.#queueId = queueIdOf(word, this.#cast);
+    this.queue = notificationQueues.get(this.#queueId) ?? new NotificationQueue();
+    notificationQueues.set(this.#queueId, this.queue);
+    this.#grantsAtStart = this.#loadGrants();
+    this.queue.usedGrants ??= this.#grantsAtStart;
     this.cells.add(this.index + QUEUED, this.#cast(1));
   }
 
-  override tryNow(): boolean {
-    if (this.#isQueued) this.isNotified = this.#inheritsWakeUp() || this.#answersCall();
-    return super.tryNow();
+  override tryComplete(): boolean {
+    if (this.#isQueued) this.isNotified = this.#takeUnusedWakeUp() || this.#takeGrant();
+    return super.tryComplete();
   }
 
-  override attempt(): T | undefined {
+  override completeOrPrepareWait(): T | undefined {
     if (this.#isQueued) {
-      // `tryNow` has seen to a wake-up that it could inherit. A call that it misses now moves the bell again.
-      this.listen();
-      if (this.tryNow()) return undefined;
-      this.#leaveQueue();
+      // The old sequence number is no longer needed, since `tryComplete` has just looked for an unused
+      // wake-up. A grant that comes after the next check advances the number again, which ends the sleep.
+      this.observe();
+      if (this.tryComplete()) return undefined;
+      this.#stopCountingAsQueued();
     }
-    return super.attempt();
+    return super.completeOrPrepareWait();
   }
 
-  /** Its sleep has been ended by now, so a later `notify` cannot pick it. */
-  leave(): boolean {
-    if (this.#isQueued) this.#leaveQueue();
-    else this.line.owesWakeUp = !this.isNotified && this.hasMoved();
-    if (!this.line.first) lines.delete(this.#name);
+  /** Any sleep has been ended by now, so a later `notify` cannot pick this waiter. */
+  finishWait(): boolean {
+    if (this.#isQueued) this.#stopCountingAsQueued();
+    else this.queue.hasUnusedWakeUp = !this.isNotified && this.hasNotifyRun();
+    if (!this.queue.first) notificationQueues.delete(this.#queueId);
     return false;
   }
 
-  #inheritsWakeUp(): boolean {
-    const { owesWakeUp } = this.line;
-    this.line.owesWakeUp = false;
-    return owesWakeUp && this.hasMoved();
+  #takeUnusedWakeUp(): boolean {
+    const { hasUnusedWakeUp } = this.queue;
+    this.queue.hasUnusedWakeUp = false;
+    return hasUnusedWakeUp && this.hasNotifyRun();
   }
 
-  #answersCall(): boolean {
-    const called = this.#called();
-    const since = (count: number): number => (called - count) >>> 0;
-    const open = Math.min(since(this.line.answered!), since(this.#calledBefore));
-    if (open > 0) this.line.answered = called - open + 1;
-    return open > 0;
+  #takeGrant(): boolean {
+    const grants = this.#loadGrants();
+    const since = (earlier: number): number => (grants - earlier) >>> 0;
+    const available = Math.min(since(this.queue.usedGrants!), since(this.#grantsAtStart));
+    if (available > 0) this.queue.usedGrants = grants - available + 1;
+    return available > 0;
   }
 
-  #called(): number {
-    return Number(this.cells.load(this.index + CALLED));
+  #loadGrants(): number {
+    return Number(this.cells.load(this.index + GRANTS));
   }
 
-  #leaveQueue(): void {
+  #stopCountingAsQueued(): void {
     this.#isQueued = false;
     this.cells.add(this.index + QUEUED, this.#cast(-1));
-    this.cells.store(this.index + UNAWARE, this.#cast(0));
+    this.cells.store(this.index + UNSEEN_GRANTS, this.#cast(0));
   }
 }

@@ -1,149 +1,179 @@
-import { breathIfDue } from "./yield.js";
-import { nextTurn, stayAlive } from "./event-loop.js";
-import type { Goal } from "./operation.js";
-import { type Line, Place, type Waiter } from "./wait-queue.js";
-import { type AbortSignalLike, type Limits, reasonOf } from "./options.js";
+import { keepProcessAlive, nextTurn } from "./event-loop.js";
+import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
+import { type AbortSignalLike, reasonOf, type WaitLimits } from "./options.js";
 import { onAbort } from "./signals.js";
-import { startTimer } from "./timers.js";
+import { startWaitTimer } from "./timers.js";
+import { type Waiter, WaitNode, type WaitQueue } from "./wait-queue.js";
+import { yieldIfDue } from "./yield.js";
 
 /*
- * How every async call waits. It takes a place in the line of each of its goals, and ends with the first
- * that it reaches. One rule holds for all, and is kept here:
+ * How every async call waits. It joins the wait queue of each of its operations, and ends when one of them
+ * completes. Only `selectAsync` has more than one. Three rules make sure that a cancelled call takes
+ * nothing, and that a call which has taken something returns it:
  *
- * - A goal is tried only for the first in its line, and not once that one's signal has aborted.
- * - Reaching a goal, timing out and aborting each leave all lines at once, so only one of them happens.
- * - From a goal that is reached to its caller there are only microtasks. A breath comes before.
+ * - An operation is tried only while it is first in its queue, and never after its signal has aborted.
+ * - Completing, timing out and aborting each leave all the queues at once, so only one of them happens.
+ * - Only microtasks run between an operation's completion and its caller. So a call that has to yield to
+ *   the event loop does that before its first attempt.
  */
 
-/** A goal, and the line in which this thread waits for it. */
-export interface Wish<G extends Goal = Goal> {
-  readonly line: Line;
-  readonly goal: G;
+/** An operation, and the queue in which this thread's callers wait for it. */
+export interface WaitCase<Operation extends PendingOperation = PendingOperation> {
+  readonly queue: WaitQueue;
+  readonly operation: Operation;
 }
 
-type Outcome = { readonly reached?: Goal } | { readonly error: unknown } | "aborted";
+type WaitOutcome =
+  { readonly completed: PendingOperation } | { readonly error: unknown } | "timed-out" | "aborted";
 
-class Caller implements Waiter {
-  outcome: Outcome | undefined;
-  isHeldBack = false;
+/** Waits until the operation completes (`true`) or the time is up (`false`). */
+export async function awaitOperation(
+  queue: WaitQueue,
+  operation: PendingOperation,
+  limits: WaitLimits,
+): Promise<boolean> {
+  return (await awaitAny([{ queue, operation }], limits)) !== undefined;
+}
+
+/** Like `awaitAny`, but it rejects with a `TimeoutError` when the time is up. */
+export async function awaitAnyOrThrow<Operation extends ResourceOperation>(
+  cases: readonly WaitCase<Operation>[],
+  limits: WaitLimits,
+  yielding?: Promise<void>,
+): Promise<Operation> {
+  const { timeout } = limits;
+  // The error is made before the wait, so that its stack trace shows the caller.
+  const error = timeout === Infinity ? undefined : timeoutError(cases[0].operation, timeout);
+  const completed = await awaitAny(cases, limits, yielding);
+  if (!completed) throw error;
+  return completed;
+}
+
+/**
+ * Resolves with the one operation that has completed, or with `undefined` when the time is up. An abort
+ * rejects with the signal's reason. `yielding` comes from `yieldIfDue`, and delays the first attempt.
+ */
+async function awaitAny<Operation extends PendingOperation>(
+  cases: readonly WaitCase<Operation>[],
+  { timeout, signal }: WaitLimits,
+  yielding?: Promise<void>,
+): Promise<Operation | undefined> {
+  const waiter = new AsyncWaiter(cases, signal);
+  const cleanUps: (() => void)[] = [];
+  try {
+    cleanUps.push(keepProcessAlive());
+    if (signal) cleanUps.push(onAbort(signal, () => waiter.finishIfAborted()));
+    if (timeout > 0 && timeout < Infinity) {
+      cleanUps.push(startWaitTimer(timeout, () => waiter.onDeadline()));
+    }
+    if (yielding) {
+      waiter.isYielding = true;
+      void yielding.then(() => waiter.wake());
+      await waiter.nextWake();
+      waiter.isYielding = false;
+    }
+    if (timeout === 0) waiter.timeOut();
+    while (!waiter.outcome) {
+      const woken = waiter.nextWake();
+      waiter.finishOrSleep();
+      await woken;
+    }
+    // An engine frees an ended sleep only in a later task, so a loop of aborted calls has to let one run.
+    if (waiter.outcome === "aborted") await yieldIfDue();
+  } catch (error) {
+    // The wait could not be set up, as in a runtime without timers. That matters only if it has to wait.
+    waiter.tryFinish();
+    waiter.finish({ error });
+  }
+  for (const cleanUp of cleanUps) cleanUp();
+  const outcome = waiter.outcome!;
+  if (outcome === "timed-out") return undefined;
+  if (outcome === "aborted") throw reasonOf(signal!);
+  if ("error" in outcome) throw outcome.error;
+  return outcome.completed as Operation;
+}
+
+class AsyncWaiter implements Waiter {
+  /** Set once the wait is over. */
+  outcome: WaitOutcome | undefined;
+  isYielding = false;
+  /** Resolves the promise that `nextWake` returned last. */
   wake = (): void => {};
-  readonly #places: Place[];
+  readonly #nodes: WaitNode[];
   readonly #signal: AbortSignalLike | undefined;
-  /** A goal may run a user's `unpack`, which may call anything. */
+  /** Guards against re-entry: a receive may run a user's `unpack`, which may call anything. */
   #isTrying = false;
 
-  constructor(wishes: readonly Wish[], signal: AbortSignalLike | undefined) {
-    this.#places = wishes.map(({ line, goal }) => new Place(this, line, goal));
+  constructor(cases: readonly WaitCase[], signal: AbortSignalLike | undefined) {
+    this.#nodes = cases.map(({ queue, operation }) => new WaitNode(this, queue, operation));
     this.#signal = signal;
   }
 
-  woken(): Promise<void> {
+  nextWake(): Promise<void> {
     return new Promise((resolve) => (this.wake = resolve));
   }
 
-  tryNow(): boolean {
-    return this.#tryEach(({ goal }) => goal.tryNow());
+  tryFinish(): boolean {
+    return this.#tryEach(({ operation }) => operation.tryComplete());
   }
 
-  /** Only for its own promises to call, since a sleep belongs to whoever starts it. */
-  tryOrSleep(): void {
-    if (!this.tryNow()) this.#tryEach((place) => place.attemptOrSleep());
+  /** Only this waiter's own `awaitAny` may call it, since on workerd a sleep belongs to the request that starts it. */
+  finishOrSleep(): void {
+    if (!this.tryFinish()) this.#tryEach((node) => node.completeOrSleep());
   }
 
-  /** The time is up. A wake-up that has happened by now still counts. */
-  expire(): void {
-    const place = this.#places.find(({ goal }) => goal.mayBeWoken?.());
-    if (!place) return this.timeOut();
-    place.line.first?.poll?.();
-    // Two turns, since the first may have been asked for before the wake-up.
-    const delivered = place.goal.cells.region ? nextTurn().then(nextTurn) : Promise.resolve();
+  /** Times out, but first lets a notification arrive that was sent before the deadline. */
+  onDeadline(): void {
+    const node = this.#nodes.find(({ operation }) => operation.mayBeNotified?.());
+    if (!node) return this.timeOut();
+    node.queue.first?.poll?.();
+    // It takes two turns of the event loop, since the first may have been scheduled before the wake-up.
+    const delivered = node.operation.cells.region ? nextTurn().then(nextTurn) : Promise.resolve();
     void delivered.then(() => this.timeOut());
   }
 
-  /** What became possible while this thread was busy counts, for those before this caller first. */
+  /** Makes a last attempt, since the operation may have become possible while this thread was busy. */
   timeOut(): void {
-    this.tryNow();
-    this.finish({});
+    this.tryFinish();
+    this.finish("timed-out");
   }
 
-  /** It runs inside the abort itself: the thread may block before the caller is resumed. */
-  abortIfAsked(): void {
+  /** Runs inside the abort event, because the thread may block before the waiter is resumed. */
+  finishIfAborted(): void {
     if (this.#signal?.aborted && !this.#isTrying) this.finish("aborted");
   }
 
-  finish(outcome: Outcome): void {
+  /** Ends the wait, unless it is over already. */
+  finish(outcome: WaitOutcome): void {
     if (this.outcome) return;
     this.outcome = outcome;
-    // Before those behind it are woken, so that callers resume in order.
+    // Leaving a queue wakes the next waiter. This one is woken first, so that callers resume in order.
     this.wake();
-    for (const place of this.#places) place.line.remove(place);
-    for (const place of this.#places) if (place.leave()) this.outcome = { reached: place.goal };
+    for (const node of this.#nodes) node.queue.remove(node);
+    for (const node of this.#nodes) {
+      if (node.finishWait()) this.outcome = { completed: node.operation };
+    }
   }
 
-  /** Lets those before it through first, so that a select passes over no channel that is ready. */
-  #hasTurnAt(place: Place): boolean {
-    if (!place.isFirst) place.line.serve();
-    // The signal's listeners are called one by one, and an earlier one may have led here.
-    return place.isFirst && !this.#signal?.aborted;
+  #mayTry(node: WaitNode): boolean {
+    // Earlier waiters complete first, or a select would skip a ready channel at which it is not the first.
+    if (!node.isFirst) node.queue.completeReadyWaiters();
+    // The signal may have aborted without this waiter's listener having run yet.
+    return node.isFirst && !this.#signal?.aborted;
   }
 
-  #tryEach(succeeds: (place: Place) => boolean): boolean {
+  /** Finishes with the first node that `completes`. Returns whether the wait is over. */
+  #tryEach(completes: (node: WaitNode) => boolean): boolean {
     if (this.outcome || this.#isTrying) return this.outcome !== undefined;
     this.#isTrying = true;
     try {
-      const place = this.#places.find((place) => this.#hasTurnAt(place) && succeeds(place));
-      if (place) this.finish({ reached: place.goal });
+      const winner = this.#nodes.find((node) => this.#mayTry(node) && completes(node));
+      if (winner) this.finish({ completed: winner.operation });
     } catch (error) {
       this.finish({ error });
     }
     this.#isTrying = false;
-    this.abortIfAsked();
+    this.finishIfAborted();
     return this.outcome !== undefined;
   }
-}
-
-/**
- * `block` without blocking. Gives the goal that it reached, or `undefined` when the time is up, and
- * rejects with the signal's reason on abort. With a `breath`, it awaits that before its first attempt.
- */
-export async function park<G extends Goal>(
-  wishes: readonly Wish<G>[],
-  { timeout, signal }: Limits,
-  breath?: Promise<void>,
-): Promise<G | undefined> {
-  const caller = new Caller(wishes, signal);
-  const stops: (() => void)[] = [];
-  try {
-    stops.push(stayAlive());
-    if (signal) stops.push(onAbort(signal, () => caller.abortIfAsked()));
-    if (timeout > 0 && timeout < Infinity) stops.push(startTimer(timeout, () => caller.expire()));
-    if (breath) {
-      caller.isHeldBack = true;
-      void breath.then(() => caller.wake());
-      await caller.woken();
-      caller.isHeldBack = false;
-    }
-    if (timeout === 0) caller.timeOut();
-    while (!caller.outcome) {
-      const woken = caller.woken();
-      caller.tryOrSleep();
-      await woken;
-    }
-    // An engine lets go of an ended sleep only in a task, which a loop of aborted calls would never reach.
-    if (caller.outcome === "aborted") await breathIfDue();
-  } catch (error) {
-    // Without timers, for one.
-    caller.tryNow();
-    caller.finish({ error });
-  }
-  for (const stop of stops) stop();
-  const outcome = caller.outcome!;
-  if (outcome === "aborted") throw reasonOf(signal!);
-  if ("error" in outcome) throw outcome.error;
-  return outcome.reached as G | undefined;
-}
-
-/** `park` for one goal. `false` when the time is up. */
-export async function waitInLine(line: Line, goal: Goal, limits: Limits): Promise<boolean> {
-  return (await park([{ line, goal }], limits)) !== undefined;
 }

@@ -1,16 +1,23 @@
 import type { Cells } from "../memory/backend.js";
 
 /*
- * Lets threads sleep on a state that lies in no one cell. There are two cells: a bell to sleep on, and a
- * count of enlistments that is odd while a thread may be asleep. So with nobody asleep, opening costs a load.
+ * An event count lets threads sleep until a lock-free structure changes, at the price of one load for
+ * each change while nobody sleeps. It has two cells: a sequence number that waiters sleep on, and after it
+ * a registration count, which each waiter raises and which is odd while a thread may be asleep.
  *
- * A waiter reads the bell, enlists, and looks at the state once more. Whoever changes the state then
- * either is seen by that look or sees the enlistment. The count is made even only after the wake-up, and
- * only if nobody has enlisted since, so a thread that dies in between leaves it to the next.
+ * A waiter reads the sequence number, registers, and then checks the structure once more. So either that
+ * check sees a change, or the thread that made the change sees the registration. That thread makes the
+ * count even only after its wake-up, and only if nobody has registered since. If it dies in between, the
+ * next change repeats the wake-up.
  */
-export class Gate {
+const REGISTRATIONS = 1;
+const HAS_SLEEPERS = 1;
+
+export const EVENT_COUNT_CELLS = 2;
+
+export class EventCount {
   readonly cells: Cells<number>;
-  /** The bell. */
+  /** The index of the sequence number. */
   readonly index: number;
 
   constructor(cells: Cells<number>, index: number) {
@@ -18,22 +25,22 @@ export class Gate {
     this.index = index;
   }
 
-  /** Returns the value to sleep on if another look at the state is in vain. */
-  enlist(): number {
+  /** Registers a waiter, and returns the value to sleep on. The caller must then check its condition again. */
+  prepareWait(): number {
     const { cells, index } = this;
-    const rung = cells.load(index);
-    cells.add(index + 1, 2);
-    cells.or(index + 1, 1);
-    return rung;
+    const sequence = cells.load(index);
+    cells.add(index + REGISTRATIONS, 2);
+    cells.or(index + REGISTRATIONS, HAS_SLEEPERS);
+    return sequence;
   }
 
-  /** Wakes all sleepers, after a change of the state. */
-  open(): void {
+  /** Wakes all sleepers. Call it after the change that they wait for. */
+  notifyAll(): void {
     const { cells, index } = this;
-    const enlisted = cells.load(index + 1);
-    if ((enlisted & 1) === 0) return;
+    const registrations = cells.load(index + REGISTRATIONS);
+    if ((registrations & HAS_SLEEPERS) === 0) return;
     cells.add(index, 1);
     cells.notify(index, Infinity);
-    cells.compareExchange(index + 1, enlisted, (enlisted + 1) | 0);
+    cells.compareExchange(index + REGISTRATIONS, registrations, (registrations + 1) | 0);
   }
 }

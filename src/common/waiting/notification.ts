@@ -1,118 +1,127 @@
 import type { WaitResult } from "../memory/backend.js";
 import type { Word } from "../memory/word.js";
 import { toCount } from "../support/checks.js";
-import type { Goal } from "./operation.js";
+import type { PendingOperation } from "./operation.js";
 
 /*
- * Waiting for a notification, as opposed to a state: a scalar's `wait`, and a Condition.
+ * Waiting for a notification and not for a state, as a scalar's `wait` and a Condition do.
  *
- * `Atomics.waitAsync` cannot be cancelled, so a waiter that leaves has to wake every sleeper on its cell.
- * To tell that from a real `notify`, waiters sleep on the word's bell, which only `notify` advances, and
- * go back to sleep if it has not moved. The bell is read before the value, so no notification is lost in
- * between. A view or an array element has no bell, and its waiters sleep on the value.
+ * `Atomics.waitAsync` cannot be cancelled, so a waiter that gives up has to wake every sleeper on its cell.
+ * The others must be able to tell that from a real `notify`. They therefore sleep on a sequence number
+ * that only `notify` advances, and go back to sleep if it is unchanged. A waiter reads the sequence number
+ * before the value, so it misses no notification in between. A view or an array element has no room for a
+ * sequence number, and its waiters sleep on the value itself.
  *
- * Of a thread's async waiters only the first sleeps, and the rest are counted as QUEUED. What is left of
- * a `notify(count)` once every sleeper is woken goes into CALLED, and each thread lets that many more of
- * its line through. Nothing is claimed, so a thread that is dead or busy swallows none of it.
+ * Only the first of a thread's async waiters sleeps. The rest are counted in QUEUED. When `notify(count)`
+ * has woken every sleeper and some of `count` is left, it adds that to GRANTS, and each thread then lets
+ * that many of its queued waiters go. Threads only read GRANTS and take nothing from it, so a dead or busy
+ * thread cannot swallow a notification.
  */
 
-/** Cells after the bell. */
+// These are the offsets of further cells from the sequence number.
+
+/** The number of async waiters, in all threads, that are in a queue and not asleep. */
 export const QUEUED = 1;
-export const CALLED = 2;
-/** How many of the queued have been called and do not know it yet. Only the result of `notify` uses it. */
-export const UNAWARE = 3;
+/** A running total of the notifications that were meant for queued waiters. */
+export const GRANTS = 2;
+/** How many queued waiters have a grant and have not seen it yet. Only the result of `notify` depends on it. */
+export const UNSEEN_GRANTS = 3;
 /**
- * How many calls of `notify` are under way while waiters are queued. One may wake a sleeper that came
- * after it moved the bell, and if that went back to sleep, the queued would have lost their call.
+ * The number of `notify` calls in progress while waiters are queued. Such a call may wake a waiter that
+ * arrived after it advanced the sequence number. That waiter must accept the wake-up, since the call has
+ * counted it, and will grant one less to the queued waiters.
  */
-const RINGING = 4;
-/** Two cells: see `queued-listener.ts`. */
-export const NAME = 5;
+const NOTIFIERS = 4;
+/** Two cells with a random id, by which each thread finds its queue. See `async-notification.ts`. */
+export const QUEUE_ID = 5;
 
-/** `Number` or `BigInt`, for cells that hold values like `sample`. */
+/** Returns `Number` or `BigInt`, whichever makes values of the same type as `sample`. */
 export function castFor<T>(sample: T): (value: number) => T {
   return (typeof sample === "bigint" ? BigInt : Number) as never;
 }
 
-/** What else ends the wait: the death of a thread that may be the one that was to notify. */
-export interface Alarm {
+/** A condition's mutex. If its holder dies the wait ends, since that thread may have been the one to notify. */
+export interface AbandonableLock {
   readonly needsRecheck: boolean;
   isAbandonedNow(): boolean;
 }
 
-/** A waiter with a sleep of its own. */
-export class Listener<T> implements Goal<T> {
+/** One wait for a notification, by a waiter that sleeps on the cell itself. */
+export class NotificationWait<T> implements PendingOperation<T> {
   readonly cells;
   readonly index;
-  /** The bell when the listening began. */
-  rung!: T;
+  /** What the cell held when the wait began: the sequence number, or the value if there is none. */
+  observed!: T;
   protected isNotified = false;
-  #wasRinging = false;
-  readonly #hasOwnBell: boolean;
-  readonly #alarm: Alarm | undefined;
+  #beganDuringNotify = false;
+  readonly #hasSequenceNumber: boolean;
+  readonly #lock: AbandonableLock | undefined;
 
-  constructor({ cells, index, bell }: Word<T>, alarm?: Alarm) {
+  constructor({ cells, index, waitIndex }: Word<T>, lock?: AbandonableLock) {
     this.cells = cells;
-    this.index = bell;
-    this.#hasOwnBell = bell !== index;
-    this.#alarm = alarm;
-    this.listen();
+    this.index = waitIndex;
+    this.#hasSequenceNumber = waitIndex !== index;
+    this.#lock = lock;
+    this.observe();
   }
 
   get needsRecheck(): boolean | undefined {
-    return this.#alarm?.needsRecheck;
+    return this.#lock?.needsRecheck;
   }
 
-  /** A bell that has moved without waking this sleeper rang for another. */
-  tryNow(): boolean {
-    return this.isNotified || this.#alarm?.isAbandonedNow() === true;
+  /** A new sequence number is not enough: if it did not wake this waiter, the notification was for another. */
+  tryComplete(): boolean {
+    return this.isNotified || this.#lock?.isAbandonedNow() === true;
   }
 
-  attempt(): T | undefined {
-    return this.tryNow() ? undefined : this.rung;
+  completeOrPrepareWait(): T | undefined {
+    return this.tryComplete() ? undefined : this.observed;
   }
 
-  woke(result: WaitResult): void {
-    if (result === "not-equal" || (result === "ok" && this.mayBeWoken())) this.isNotified = true;
+  onWake(result: WaitResult): void {
+    if (result === "not-equal" || (result === "ok" && this.mayBeNotified())) this.isNotified = true;
   }
 
-  mayBeWoken(): boolean {
-    return !this.#hasOwnBell || this.hasMoved();
+  mayBeNotified(): boolean {
+    return !this.#hasSequenceNumber || this.hasNotifyRun();
   }
 
-  protected listen(): void {
-    this.rung = this.cells.load(this.index);
-    this.#wasRinging = this.#hasOwnBell && Number(this.cells.load(this.index + RINGING)) !== 0;
+  protected observe(): void {
+    this.observed = this.cells.load(this.index);
+    this.#beganDuringNotify =
+      this.#hasSequenceNumber && Number(this.cells.load(this.index + NOTIFIERS)) !== 0;
   }
 
-  protected hasMoved(): boolean {
-    return this.#wasRinging || this.cells.load(this.index) !== this.rung;
+  /** Whether any part of a `notify` call has run since `observe`. */
+  protected hasNotifyRun(): boolean {
+    return this.#beganDuringNotify || this.cells.load(this.index) !== this.observed;
   }
 }
 
-/** Wakes `count` waiters, and returns how many it found waiting. */
-export function ring<T>({ cells, index, bell }: Word<T>, count: number): number {
+/** Wakes up to `count` waiters, and returns how many it found waiting. */
+export function notifyWaiters<T>({ cells, index, waitIndex }: Word<T>, count: number): number {
   if (count !== Infinity) toCount(count, "count", Infinity);
   if (count === 0) return 0;
-  if (bell === index) return cells.notify(bell, count);
-  // Before the bell moves: one who leaves the queue to sleep is then either counted or hears it.
-  const inQueue = cells.load(bell + QUEUED);
-  const cast = castFor(inQueue);
-  const queued = Number(inQueue);
-  if (queued > 0) cells.add(bell + RINGING, cast(1));
-  cells.add(bell, cast(1));
-  const woken = cells.notify(bell, count);
+  if (waitIndex === index) return cells.notify(index, count);
+  // QUEUED is read before the sequence number advances. A waiter that leaves the queue in order to sleep
+  // is then either counted here, or sees the new number.
+  const queuedCell = cells.load(waitIndex + QUEUED);
+  const cast = castFor(queuedCell);
+  const queued = Number(queuedCell);
+  if (queued > 0) cells.add(waitIndex + NOTIFIERS, cast(1));
+  cells.add(waitIndex, cast(1));
+  const woken = cells.notify(waitIndex, count);
   if (queued === 0) return woken;
-  const called = Math.min(count - woken, queued);
-  const unaware = Number(cells.load(bell + UNAWARE));
-  const found = Math.max(Math.min(called, queued - unaware), 0);
-  if (called > 0) {
-    cells.add(bell + UNAWARE, cast(found));
-    cells.add(bell + CALLED, cast(called));
-    // For a line whose next has gone to sleep meanwhile.
-    cells.add(bell, cast(1));
-    cells.notify(bell, count - woken);
+  const grants = Math.min(count - woken, queued);
+  const unseen = Number(cells.load(waitIndex + UNSEEN_GRANTS));
+  const newlyGranted = Math.max(Math.min(grants, queued - unseen), 0);
+  if (grants > 0) {
+    cells.add(waitIndex + UNSEEN_GRANTS, cast(newlyGranted));
+    cells.add(waitIndex + GRANTS, cast(grants));
+    // A queued waiter may have become the first and gone to sleep meanwhile, without seeing the grant.
+    cells.add(waitIndex, cast(1));
+    cells.notify(waitIndex, count - woken);
   }
-  cells.add(bell + RINGING, cast(-1));
-  return woken + found;
+  cells.add(waitIndex + NOTIFIERS, cast(-1));
+  return woken + newlyGranted;
 }

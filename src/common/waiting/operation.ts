@@ -1,73 +1,46 @@
 import type { Cells, WaitResult } from "../memory/backend.js";
-import { readTimeout, type WaitOptions } from "./options.js";
-import { now, TICK_MS } from "./timers.js";
-
-/*
- * What every caller waits for, blocking or not. A type states a Goal: an attempt at its operation that
- * either succeeds or names the value of a cell to sleep on. Whoever changes that cell notifies it.
- * A wake-up is only a hint to try again, so one too many does no harm.
- */
-export interface Goal<T = unknown> {
-  readonly cells: Cells<T>;
-  readonly index: number;
-  /** Whether to try again at each tick, unwoken, because a dead thread may owe the wake-up. */
-  readonly needsRecheck?: boolean;
-  /** Does the operation if it can, and says whether it did. Leaves no mark. */
-  tryNow(): boolean;
-  /** For one of many goals of a caller: whether trying would be in vain, which spares trying them all. */
-  isOutOfReach?(): boolean;
-  /** Does the operation and returns `undefined`, or else asks for a wake-up and returns the value to sleep on. */
-  attempt(): T | undefined;
-  /** Removes its marks, however the wait has ended. `true` if it was too late to give up. */
-  leave?(): boolean;
-  /** For a goal that is the wake-up itself: how a sleep has ended. */
-  woke?(result: WaitResult): void;
-  /** The same: whether one may be on its way, which a time-out then has to let arrive. */
-  mayBeWoken?(): boolean;
-}
-
-function refuseToBlock(method: string): never {
-  throw new Error(
-    `${method}() cannot block a page's main thread or the single backend: use ${method}Async()`,
-  );
-}
+import { TimeoutError } from "./errors.js";
 
 /**
- * The time-out of a blocking call. On a page's main thread such a call fails always, not only when it
- * happens to lose a race.
+ * An operation that may have to wait, such as locking a mutex or receiving from a channel. Each type
+ * implements this once, and `blocking-wait.ts` and `async-wait.ts` run it.
+ *
+ * Waiting works as with a futex. An operation that cannot complete returns the value that it saw in a
+ * cell, and its caller sleeps while the cell holds that value. Whoever changes the cell notifies it. A
+ * wake-up only means "try again", so a spurious one does no harm.
  */
-export function timeToBlock(cells: Cells<unknown>, method: string, options?: WaitOptions): number {
-  const timeout = readTimeout(options);
-  if (timeout > 0 && !cells.canBlock && cells.region) refuseToBlock(method);
-  return timeout;
+export interface PendingOperation<T = unknown> {
+  /** With `index`, the cell to sleep on. */
+  readonly cells: Cells<T>;
+  readonly index: number;
+  /** Whether to retry periodically without a wake-up, because the thread that owes it may have died. */
+  readonly needsRecheck?: boolean;
+  /** Completes the operation if it can, and returns whether it did. It does not ask for a wake-up. */
+  tryComplete(): boolean;
+  /**
+   * Completes the operation and returns `undefined`. If it cannot, it asks other threads for a wake-up,
+   * for example by setting a lock's CONTENDED bit, and returns the value to sleep on.
+   */
+  completeOrPrepareWait(): T | undefined;
+  /**
+   * Undoes what the operation did in order to wait, however the wait has ended. Returns `true` if it is
+   * too late to cancel, in which case the operation counts as completed.
+   */
+  finishWait?(): boolean;
+  /** Whether `tryComplete` would certainly fail. It saves a select from trying all its other channels. */
+  wouldBlock?(): boolean;
+  /** Reports how a sleep ended, to an operation that waits for a notification and not for a state. */
+  onWake?(result: WaitResult): void;
+  /** Whether such an operation may have been notified without knowing it yet. Its time-out then has to wait. */
+  mayBeNotified?(): boolean;
 }
 
-/** Blocks until the goal is reached (`true`) or the time is up (`false`). */
-export function block<T>(goal: Goal<T>, timeout: number, method: string): boolean {
-  const { canBlock } = goal.cells;
-  let reached: boolean;
-  let wasTooLate: boolean | undefined;
-  try {
-    reached = sleepTowards(goal, canBlock ? timeout : 0);
-  } finally {
-    wasTooLate = goal.leave?.();
-  }
-  if (reached || wasTooLate) return true;
-  if (timeout > 0 && !canBlock) refuseToBlock(method);
-  return false;
+/** An operation that throws a `TimeoutError` when its time is up, where the others return `false`. */
+export interface ResourceOperation extends PendingOperation<number> {
+  /** What it waits for, such as "the mutex". */
+  readonly resource: string;
 }
 
-function sleepTowards<T>(goal: Goal<T>, timeout: number): boolean {
-  const deadline = timeout === Infinity ? Infinity : now() + timeout;
-  for (let left = timeout; left > 0;) {
-    const value = goal.attempt();
-    if (value === undefined) return true;
-    const slice = goal.needsRecheck ? Math.min(left, TICK_MS) : left;
-    const result = goal.cells.wait!(goal.index, value, slice);
-    goal.woke?.(result);
-    // The engine's word counts too, since a test may have stopped the clock.
-    if (left < Infinity)
-      left = Math.min(deadline - now(), left - (result === "timed-out" ? slice : 0));
-  }
-  return goal.tryNow();
+export function timeoutError({ resource }: ResourceOperation, timeout: number): TimeoutError {
+  return new TimeoutError(`Timed out after ${timeout} ms waiting for ${resource}`);
 }

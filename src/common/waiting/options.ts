@@ -25,7 +25,7 @@ export interface AsyncWaitOptions extends WaitOptions {
 export type AsyncLimits = AsyncWaitOptions | AbortSignalLike;
 
 /** Checked options. */
-export interface Limits {
+export interface WaitLimits {
   readonly timeout: number;
   readonly signal?: AbortSignalLike;
 }
@@ -57,7 +57,7 @@ export function readTimeout(options?: WaitOptions): number {
 }
 
 /** Also throws the reason of a signal that has already been aborted. */
-export function readLimits(given?: AsyncLimits): Limits {
+export function readLimits(given?: AsyncLimits): WaitLimits {
   const options = isSignal(given) ? { signal: given } : given;
   const timeout = readTimeout(options);
   const signal = options?.signal;

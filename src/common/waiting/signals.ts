@@ -1,24 +1,25 @@
 import type { AbortSignalLike } from "./options.js";
 
-interface Watch {
+interface AbortSubscription {
   readonly callbacks: Set<() => void>;
   listener(): void;
 }
 
 /** One listener for each signal: Node warns from the eleventh, and adding one takes linear time. */
-const watches = /* @__PURE__ */ new WeakMap<AbortSignalLike, Watch>();
+const subscriptions = /* @__PURE__ */ new WeakMap<AbortSignalLike, AbortSubscription>();
 
 /** Calls `callback` on abort. Returns the function that ends this. */
 export function onAbort(signal: AbortSignalLike, callback: () => void): () => void {
-  const watch: Watch = watches.get(signal) ?? {
+  const subscription: AbortSubscription = subscriptions.get(signal) ?? {
     callbacks: new Set(),
-    listener: () => watch.callbacks.forEach((call) => call()),
+    listener: () => subscription.callbacks.forEach((call) => call()),
   };
-  watches.set(signal, watch);
-  if (watch.callbacks.size === 0) signal.addEventListener("abort", watch.listener);
-  watch.callbacks.add(callback);
+  subscriptions.set(signal, subscription);
+  if (subscription.callbacks.size === 0) signal.addEventListener("abort", subscription.listener);
+  subscription.callbacks.add(callback);
   return () => {
-    watch.callbacks.delete(callback);
-    if (watch.callbacks.size === 0) signal.removeEventListener("abort", watch.listener);
+    subscription.callbacks.delete(callback);
+    if (subscription.callbacks.size === 0)
+      signal.removeEventListener("abort", subscription.listener);
   };
 }

@@ -1,26 +1,26 @@
-import { engineSleep, realTimers, startTimer, TICK_MS } from "./timers.js";
+import { engineSleep, realTimers, startWaitTimer, TICK_MS } from "./timers.js";
 
 /*
  * The thread's one clock for rechecks. A timed sleep for each sleeper would not do: Node expires those
  * in quadratic time.
  */
-const listeners = /* @__PURE__ */ new Set<() => void>();
+const tickCallbacks = /* @__PURE__ */ new Set<() => void>();
 let isTicking = false;
 
-function awaitTick(): void {
-  if (!engineSleep(TICK_MS)?.then(tick)) startTimer(TICK_MS, tick, realTimers);
+function scheduleTick(): void {
+  if (!engineSleep(TICK_MS)?.then(tick)) startWaitTimer(TICK_MS, tick, realTimers);
   isTicking = true;
 }
 
 function tick(): void {
   isTicking = false;
-  if (listeners.size > 0) awaitTick();
-  for (const listener of listeners) listener();
+  if (tickCallbacks.size > 0) scheduleTick();
+  for (const callback of tickCallbacks) callback();
 }
 
-/** Calls `listener` every `TICK_MS`. Returns the function that ends this. */
-export function onTick(listener: () => void): () => void {
-  if (!isTicking) awaitTick();
-  listeners.add(listener);
-  return () => listeners.delete(listener);
+/** Calls `callback` every `TICK_MS`. Returns the function that ends this. */
+export function onTick(callback: () => void): () => void {
+  if (!isTicking) scheduleTick();
+  tickCallbacks.add(callback);
+  return () => tickCallbacks.delete(callback);
 }

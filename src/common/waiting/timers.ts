@@ -5,37 +5,33 @@ import { host } from "../support/host.js";
 export const TICK_MS = 200;
 
 /** The timers as they were on import, for the package's own use: a test's fake clock should not see that. */
-export const realTimers = /* @__PURE__ */ timersNow();
+export const realTimers = /* @__PURE__ */ currentTimers();
 
 type Timers = Pick<typeof host, "setTimeout" | "clearTimeout" | "setInterval" | "clearInterval">;
 
-function timersNow(): Timers {
+function currentTimers(): Timers {
   const { setTimeout, clearTimeout, setInterval, clearInterval } = host;
   return { setTimeout, clearTimeout, setInterval, clearInterval };
 }
 
-export function now(): number {
-  return (host.performance ?? Date).now();
-}
-
 /**
- * Calls `ring` after `delay`, and returns the function that stops that. These are the host's timers, so
+ * Calls `callback` after `delay`, and returns the function that stops that. These are the host's timers, so
  * that nothing is left of one that was stopped; an engine keeps the time-out of a sleep until it is due.
  */
-export function startTimer(
+export function startWaitTimer(
   delay: number,
-  ring: () => void,
+  callback: () => void,
   { setTimeout, clearTimeout }: Timers = host,
 ): () => void {
   if (setTimeout) {
-    const timer = setTimeout(ring, delay);
+    const timer = setTimeout(callback, delay);
     return () => clearTimeout?.(timer);
   }
   // A worklet has no timers, but its engine can time a sleep.
   const sleep = engineSleep(delay);
-  if (!sleep) throw new Error("This wait needs a timer, and there are none here");
+  if (!sleep) throw new Error("This wait needs a timer, but the runtime has no setTimeout");
   let stopped = false;
-  void sleep.then(() => stopped || ring());
+  void sleep.then(() => stopped || callback());
   return () => {
     stopped = true;
   };

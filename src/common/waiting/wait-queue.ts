@@ -1,122 +1,112 @@
 import type { WaitResult } from "../memory/backend.js";
-import type { Goal } from "./operation.js";
+import { LinkedList } from "../support/linked-list.js";
+import type { PendingOperation } from "./operation.js";
 import { onTick } from "./ticker.js";
-import { realTimers, startTimer } from "./timers.js";
-
-/*
- * One thread's async callers for one cell, in the order that they asked. Only the first tries its goal
- * and sleeps, so a change wakes one sleeper for each thread, and leaving costs the same however long the
- * line. The sleep is the first caller's own, not the line's: on workerd it ends with that caller's request.
- */
+import { realTimers, startWaitTimer } from "./timers.js";
 
 /** Browsers round shorter repeated timers up to this. */
 const POLL_MS = 4;
 
-/** What a line needs of those who stand in it. */
+/** One async call that waits, as its queues see it. */
 export interface Waiter {
-  /** Whether it has put off its first attempt, to let the event loop turn. */
-  readonly isHeldBack: boolean;
-  /** Tries its goals, on anyone's behalf. Says whether it has left its lines. */
-  tryNow(): boolean;
-  /** Has it try again soon, and sleep if that is in vain. */
+  /** Whether it has postponed its first attempt in order to yield to the event loop. */
+  readonly isYielding: boolean;
+  /** Tries its operations at once, from any code. Returns whether its wait is over. */
+  tryFinish(): boolean;
+  /** Makes it try again in a microtask, and go to sleep if that fails. */
   wake(): void;
 }
 
-export class Line {
-  first: Place | undefined;
-  #last: Place | undefined;
-
-  /** Lets callers through, in order, until one has to wait. */
-  serve(): void {
-    while (!this.first?.goal.isOutOfReach?.() && this.first?.waiter.tryNow());
+/**
+ * One thread's async waiters for one cell, in the order in which they called. Only the first tries its
+ * operation and sleeps, so a change of the cell wakes one sleeper in each thread, however many wait.
+ *
+ * The first waiter starts that sleep itself, and the queue has none of its own, because workerd cancels
+ * whatever a request has started when the request ends.
+ */
+export class WaitQueue extends LinkedList<WaitNode> {
+  /** Completes waiters in order, until one has to go on waiting. */
+  completeReadyWaiters(): void {
+    while (!this.first?.operation.wouldBlock?.() && this.first?.waiter.tryFinish());
   }
 
-  /** For a synchronous call, which must not overtake callers that are only held back. */
-  catchUp(): void {
-    if (this.first?.waiter.isHeldBack) this.serve();
+  /** A synchronous call does this first, so that it does not overtake waiters that are only yielding. */
+  completeYieldingWaiters(): void {
+    if (this.first?.waiter.isYielding) this.completeReadyWaiters();
   }
 
-  append(place: Place): void {
-    place.previous = this.#last;
-    if (this.#last) this.#last.next = place;
-    else this.first = place;
-    this.#last = place;
-  }
-
-  remove(place: Place): void {
-    const { previous, next } = place;
-    if (next) next.previous = previous;
-    else this.#last = previous;
-    if (previous) previous.next = next;
-    else {
-      this.first = next;
-      next?.waiter.wake();
-    }
-    place.previous = undefined;
-    place.next = undefined;
+  override remove(node: WaitNode): void {
+    const wasFirst = node.isFirst;
+    super.remove(node);
+    if (wasFirst) this.first?.waiter.wake();
   }
 }
 
-/** One caller's place in one line. */
-export class Place {
-  previous: Place | undefined;
-  next: Place | undefined;
+/** A waiter's entry in one queue. A select has one for each of its channels. */
+export class WaitNode {
+  previous: WaitNode | undefined;
+  next: WaitNode | undefined;
   readonly waiter: Waiter;
-  readonly line: Line;
-  readonly goal: Goal;
-  /** Where there is no `Atomics.waitAsync`, a sleep is a short pause and then this look at the cell. */
+  readonly queue: WaitQueue;
+  readonly operation: PendingOperation;
+  /** Where there is no `Atomics.waitAsync`, a sleep is a short timer that ends by calling this. */
   poll: (() => void) | undefined;
-  /** Set while it sleeps. */
-  #stopLooking: (() => void) | undefined;
+  /** Stops the timer or the periodic recheck of the current sleep. It is set only during a sleep. */
+  #stopSleepTimer: (() => void) | undefined;
 
-  constructor(waiter: Waiter, line: Line, goal: Goal) {
+  /** Joins the end of `queue`. */
+  constructor(waiter: Waiter, queue: WaitQueue, operation: PendingOperation) {
     this.waiter = waiter;
-    this.line = line;
-    this.goal = goal;
-    line.append(this);
+    this.queue = queue;
+    this.operation = operation;
+    queue.append(this);
   }
 
   get isFirst(): boolean {
-    return this.line.first === this;
+    return this.queue.first === this;
   }
 
-  /** Says whether the goal is reached. If not, it is asleep. */
-  attemptOrSleep(): boolean {
-    if (this.#stopLooking) return false;
-    const value = this.goal.attempt();
+  /** Returns whether the operation has completed. If it has not, the node is asleep on its cell. */
+  completeOrSleep(): boolean {
+    const isAsleep = this.#stopSleepTimer !== undefined;
+    if (isAsleep) return false;
+    const value = this.operation.completeOrPrepareWait();
     if (value !== undefined) this.#sleep(value);
     return value === undefined;
   }
 
-  /** For when it has been removed from its line. Says whether it was too late to give up. */
-  leave(): boolean {
-    const { goal } = this;
-    if (this.#stopLooking) {
-      this.#stopLooking();
-      // The only way to end a sleep, which would otherwise stay with the engine.
-      goal.cells.notify(goal.index, Infinity);
+  /** Cleans up once the node has left its queue. Returns whether it was too late to cancel the operation. */
+  finishWait(): boolean {
+    const { operation } = this;
+    if (this.#stopSleepTimer) {
+      this.#stopSleepTimer();
+      // `Atomics.waitAsync` cannot be cancelled, so the only way to end this sleep is to wake all on its cell.
+      operation.cells.notify(operation.index, Infinity);
     }
-    return goal.leave?.() === true;
+    return operation.finishWait?.() === true;
   }
 
   #sleep(value: unknown): void {
-    const { goal, line } = this;
-    const { cells, index } = goal;
+    const { operation, queue } = this;
+    const { cells, index } = operation;
     const sleep = cells.waitAsync(index, value, Infinity);
     if (sleep === undefined) {
-      this.poll = () => this.#awake(cells.load(index) === value ? "timed-out" : "not-equal");
-      this.#stopLooking = startTimer(POLL_MS, this.poll, realTimers);
+      this.poll = () => this.#onWake(cells.load(index) === value ? "timed-out" : "not-equal");
+      this.#stopSleepTimer = startWaitTimer(POLL_MS, this.poll, realTimers);
       return;
     }
-    void Promise.resolve(sleep).then((result) => this.#awake(result));
-    // Asked at each tick, since `share` or `superviseWorkers` may change the answer during the sleep.
-    this.#stopLooking = cells.region ? onTick(() => goal.needsRecheck && line.serve()) : () => {};
+    void Promise.resolve(sleep).then((result) => this.#onWake(result));
+    const isShared = cells.region !== undefined;
+    // `needsRecheck` is read at each tick, since `share` or `superviseWorkers` may change it meanwhile.
+    this.#stopSleepTimer = isShared
+      ? onTick(() => operation.needsRecheck && queue.completeReadyWaiters())
+      : () => {};
   }
 
-  #awake(result: WaitResult): void {
-    this.#stopLooking?.();
-    this.#stopLooking = undefined;
-    this.goal.woke?.(result);
+  #onWake(result: WaitResult): void {
+    this.#stopSleepTimer?.();
+    this.#stopSleepTimer = undefined;
+    this.operation.onWake?.(result);
     this.waiter.wake();
   }
 }

@@ -1,41 +1,44 @@
+import { monotonicNow } from "../support/clock.js";
 import { nextTurn } from "./event-loop.js";
-import { now } from "./timers.js";
 
 /*
- * A loop of async calls that never have to wait would starve timers and I/O. So after one streak of calls
- * this watches for a turn of the event loop, and if a second streak ends without one, calls wait for it.
- * A thread whose loop turns anyway is never held up, and nor is a burst of calls with no await among them.
+ * Cooperative yielding. A loop of async calls that never have to wait runs on microtasks alone, and would
+ * starve timers and I/O. So when calls have used up one time slice, this starts to check whether the event
+ * loop turns. If they use up a second slice before it has, the next calls wait for that turn.
+ *
+ * A thread whose event loop turns anyway is never delayed. Nor is a burst of calls with no await between
+ * them, which could not let anything else run.
  */
-const MAX_STREAK_MS = 2;
-/** Time also passes while a thread is idle, and a call now and then should not pay for that each time. */
-const MIN_STREAK_CALLS = 4;
-/** A limit for where the clock stands still while code runs, as on workerd. */
-const MAX_STREAK_CALLS = 8192;
+const TIME_SLICE_MS = 2;
+/** Time also passes while a thread is idle, and an occasional call should not start a check each time. */
+const MIN_SLICE_CALLS = 4;
+/** This ends a slice where the clock stands still while code runs, as on workerd. */
+const MAX_SLICE_CALLS = 8192;
 
-/** What has happened since the watch began. */
-let watch: "off" | "nothing" | "microtasks" = "off";
-let streakStart = 0;
-let streakCalls = 0;
+/** Whether a check is under way, and whether any microtask has run since it began. */
+let starvationCheck: "off" | "before microtasks" | "after microtasks" = "off";
+let sliceStart = 0;
+let sliceCalls = 0;
 
-function startStreak(newWatch: typeof watch): void {
-  watch = newWatch;
-  streakStart = now();
-  streakCalls = 0;
+function startSlice(check: typeof starvationCheck): void {
+  starvationCheck = check;
+  sliceStart = monotonicNow();
+  sliceCalls = 0;
 }
 
-function endWatchAtTurn(): Promise<void> {
-  return nextTurn().then(() => startStreak("off"));
+function endCheckAtNextTurn(): Promise<void> {
+  return nextTurn().then(() => startSlice("off"));
 }
 
-/** Counts a call. Gives what that should await before it takes anything, if it is time to let others run. */
-export function breathIfDue(): Promise<void> | undefined {
-  if (++streakCalls < MIN_STREAK_CALLS || watch === "nothing") return undefined;
-  if (streakCalls <= MAX_STREAK_CALLS && Math.abs(now() - streakStart) <= MAX_STREAK_MS) {
+/** Counts a call. If it is time to yield, returns a promise that the call must await before it acts. */
+export function yieldIfDue(): Promise<void> | undefined {
+  if (++sliceCalls < MIN_SLICE_CALLS || starvationCheck === "before microtasks") return undefined;
+  if (sliceCalls <= MAX_SLICE_CALLS && Math.abs(monotonicNow() - sliceStart) <= TIME_SLICE_MS) {
     return undefined;
   }
-  if (watch === "microtasks") return endWatchAtTurn();
-  startStreak("nothing");
-  void Promise.resolve().then(() => (watch = "microtasks"));
-  void endWatchAtTurn();
+  if (starvationCheck === "after microtasks") return endCheckAtNextTurn();
+  startSlice("before microtasks");
+  void Promise.resolve().then(() => (starvationCheck = "after microtasks"));
+  void endCheckAtNextTurn();
   return undefined;
 }

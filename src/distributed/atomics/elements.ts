@@ -1,31 +1,32 @@
 import { toIndex } from "../../common/support/checks.js";
 import type { Session } from "../calls/session.js";
-import type { Target } from "../driver.js";
+import type { KeySpec } from "../driver.js";
 import { Named } from "../support/named.js";
 import type { DistributedValue } from "./value.js";
 
 /** Bounds the calls that `toArray` has under way. */
 const READ_AT_ONCE = 512;
 
-export interface Elements<Element> {
+export interface RawArray<Element> {
   readonly session: Session;
-  readonly target: Target;
+  readonly spec: KeySpec;
   elementAt(index: number): Element;
 }
 
 /** What both kinds of array in a store can do. */
 export abstract class DistributedElements<T, Element extends DistributedValue<T>> extends Named {
   /** @internal */
-  declare readonly "(state)": () => Elements<Element>;
+  readonly "(state)": () => RawArray<Element>;
 
   /** @internal */
-  constructor(kind: string, elements: Elements<Element>) {
-    super(kind, elements.target.key, elements);
+  constructor(kind: string, elements: RawArray<Element>) {
+    super(kind, elements.spec.key);
+    this["(state)"] = () => elements;
   }
 
   /** The number of elements, which is fixed. */
   get size(): number {
-    return this["(state)"]().target.size!;
+    return this["(state)"]().spec.size!;
   }
 
   /** One element as an atomic of its own. No I/O. */
@@ -86,7 +87,7 @@ export abstract class DistributedElements<T, Element extends DistributedValue<T>
 
   /** Removes the key, so that all elements hold the initial value again. Tells whether it was there. */
   async delete(): Promise<boolean> {
-    const { session, target } = this["(state)"]();
-    return (await session.step({ target, initial: "" }, "delete")) === "1";
+    const { session, spec } = this["(state)"]();
+    return (await session.command({ spec, initial: "" }, "delete")) === "1";
   }
 }

@@ -1,4 +1,5 @@
-import type { IntegerCell } from "./raw-primitive.js";
+import type { IntegerCommandName } from "../driver.js";
+import { type IntegerCodec, RawPrimitive } from "./raw-primitive.js";
 import { DistributedValue } from "./value.js";
 
 /**
@@ -10,71 +11,96 @@ import { DistributedValue } from "./value.js";
  */
 export class DistributedInteger<T, Input = T> extends DistributedValue<T, Input> {
   /** @internal */
-  declare readonly "(state)": () => IntegerCell<T>;
+  declare readonly "(state)": () => RawInteger<T>;
+
+  /** @internal */
+  constructor(kind: string, raw: RawInteger<T>) {
+    super(kind, raw);
+  }
 
   /** Atomically adds `delta`, and gives the old value. */
   fetchAndAdd(delta: Input): Promise<T> {
-    return this["(state)"]().compute("add", delta);
+    return this["(state)"]().fetchAndApply("add", delta);
   }
 
   /** Atomically adds `delta`, and gives the new value. */
   addAndFetch(delta: Input): Promise<T> {
-    return this["(state)"]().add(delta);
+    return this["(state)"]().addAndFetch(delta);
   }
 
   /** Atomically adds `delta`. */
   async plusAssign(delta: Input): Promise<void> {
-    await this["(state)"]().compute("add", delta);
+    await this["(state)"]().fetchAndApply("add", delta);
   }
 
   /** Atomically subtracts `delta`. */
   async minusAssign(delta: Input): Promise<void> {
-    const cell = this["(state)"]();
-    await cell.compute("add", cell.negate(delta));
+    const raw = this["(state)"]();
+    await raw.fetchAndApply("add", raw.negate(delta));
   }
 
   /** Atomically adds one, and gives the old value. */
   fetchAndIncrement(): Promise<T> {
-    return this["(state)"]().compute("add", 1);
+    return this["(state)"]().fetchAndApply("add", 1);
   }
 
   /** Atomically adds one, and gives the new value. */
   incrementAndFetch(): Promise<T> {
-    return this["(state)"]().add(1);
+    return this["(state)"]().addAndFetch(1);
   }
 
   /** Atomically subtracts one, and gives the old value. */
   fetchAndDecrement(): Promise<T> {
-    return this["(state)"]().compute("add", -1);
+    return this["(state)"]().fetchAndApply("add", -1);
   }
 
   /** Atomically subtracts one, and gives the new value. */
   decrementAndFetch(): Promise<T> {
-    return this["(state)"]().add(-1);
+    return this["(state)"]().addAndFetch(-1);
   }
 
   /** Atomically clears the bits that `mask` lacks, and gives the old value. */
   fetchAndAnd(mask: Input): Promise<T> {
-    return this["(state)"]().compute("and", mask);
+    return this["(state)"]().fetchAndApply("and", mask);
   }
 
   /** Atomically sets the bits of `mask`, and gives the old value. */
   fetchAndOr(mask: Input): Promise<T> {
-    return this["(state)"]().compute("or", mask);
+    return this["(state)"]().fetchAndApply("or", mask);
   }
 
   /** Atomically flips the bits of `mask`, and gives the old value. */
   fetchAndXor(mask: Input): Promise<T> {
-    return this["(state)"]().compute("xor", mask);
+    return this["(state)"]().fetchAndApply("xor", mask);
   }
 
   /** Atomically raises the value to at least `bound`, and gives the old one. */
   fetchAndMax(bound: Input): Promise<T> {
-    return this["(state)"]().compute("max", bound);
+    return this["(state)"]().fetchAndApply("max", bound);
   }
 
   /** Atomically lowers the value to at most `bound`, and gives the old one. */
   fetchAndMin(bound: Input): Promise<T> {
-    return this["(state)"]().compute("min", bound);
+    return this["(state)"]().fetchAndApply("min", bound);
+  }
+}
+
+/** An int or a long in a store. The driver does the arithmetic, so each operation is one command. */
+export class RawInteger<T> extends RawPrimitive<T, IntegerCodec<T>> {
+  /** Runs the command, and resolves with the value before it. */
+  async fetchAndApply(name: IntegerCommandName, operand: unknown): Promise<T> {
+    const text = this.codec.write(operand);
+    return this.codec.read(await this.session.command(this.location, name, text));
+  }
+
+  /** A command answers with the old value, so the new one is computed here. */
+  async addAndFetch(delta: unknown): Promise<T> {
+    const text = this.codec.write(delta);
+    const before = await this.session.command(this.location, "add", text);
+    return this.codec.wrap(BigInt(before) + BigInt(text));
+  }
+
+  negate(delta: unknown): T {
+    return this.codec.wrap(-BigInt(this.codec.write(delta)));
   }
 }

@@ -1,13 +1,13 @@
 import { refusePromise } from "../../common/support/checks.js";
 import { isObject } from "../../common/support/object-kinds.js";
-import type { Outcome, Place } from "../calls/call.js";
+import type { Computed, Location } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
-import type { Target } from "../driver.js";
-import { spellPlace } from "../format/type-tags.js";
+import type { KeySpec } from "../driver.js";
+import { formatLocation } from "../format/type-tags.js";
 import type { Purpose } from "../format/read-value.js";
 import { readReference, writeReference } from "../format/reference-text.js";
-import type { Cell } from "./raw-value.js";
-import { newVersion, noteCopy, standsFor } from "./versions.js";
+import type { RawValue } from "./raw-value.js";
+import { newVersion, recordCopy, isFromWrite } from "./versions.js";
 
 /** What the driver answers for a missing key, so that the initial value never has to travel. */
 const MISSING = "";
@@ -15,63 +15,72 @@ const MISSING = "";
 export const UPDATE_REMEDY = "await what it needs before the update";
 
 /** The value of a missing key, as it was when it was given. */
-export interface Initial {
+export interface InitialValue {
   readonly value: unknown;
   readonly text: string;
 }
 
-export function initialOf(value: unknown, where: string): Initial {
+export function initialOf(value: unknown, where: string): InitialValue {
   return { value, text: writeReference(value, isObject(value) ? "0" : "", where) };
 }
 
 /** Only this side can tell whether a value is damaged, so every write is a change that looks first. */
-export class ReferenceCell<T> implements Cell<T> {
+export class RawReference<T> implements RawValue<T> {
   readonly session: Session;
-  readonly place: Place;
-  readonly #initial: Initial;
+  readonly location: Location;
+  readonly #initial: InitialValue;
   readonly #where: string;
 
-  constructor(session: Session, target: Target, initial: Initial, index?: number) {
+  constructor(session: Session, spec: KeySpec, initial: InitialValue, index?: number) {
     this.session = session;
-    this.place = { target, index, initial: MISSING };
+    this.location = { spec, index, initial: MISSING };
     this.#initial = initial;
-    this.#where = spellPlace(target.key, index);
+    this.#where = formatLocation(spec.key, index);
   }
 
   load(): Promise<T> {
-    return this.session.change(this.place, "read", (text) => ({
+    return this.session.optimistic(this.location, "read", (text) => ({
       result: this.#read(text, "use").value,
     }));
   }
 
   store(value: unknown): Promise<unknown> {
     const next = this.#write(value);
-    return this.session.change(this.place, "write", this.#replacingWith(next, "check"), next);
+    return this.session.optimistic(
+      this.location,
+      "write",
+      this.#replacingWith(next, "check"),
+      next,
+    );
   }
 
   exchange(value: unknown): Promise<T> {
-    return this.session.change(this.place, "write", this.#replacingWith(this.#write(value), "use"));
+    return this.session.optimistic(
+      this.location,
+      "write",
+      this.#replacingWith(this.#write(value), "use"),
+    );
   }
 
   compareAndExchange(expected: unknown, value: unknown): Promise<[boolean, T]> {
     const next = this.#write(value);
-    return this.session.change<[boolean, T]>(this.place, "write", (current) => {
+    return this.session.optimistic<[boolean, T]>(this.location, "write", (current) => {
       const found = this.#read(current, "use");
       const matches = isObject(expected)
-        ? standsFor(expected, found.version) ||
+        ? isFromWrite(expected, found.version) ||
           (current === MISSING && expected === this.#initial.value)
         : Object.is(expected, found.value);
       return matches ? { next, result: [true, expected as T] } : { result: [false, found.value] };
     });
   }
 
-  transformed(current: string, transform: (current: T) => unknown): Outcome<[T, T]> {
+  transformed(current: string, transform: (current: T) => unknown): Computed<[T, T]> {
     const before = this.#read(current, "use").value;
     const after = refusePromise(transform(before), UPDATE_REMEDY) as T;
     return { next: this.#write(after), result: [before, after] };
   }
 
-  #replacingWith(next: string, purpose: Purpose): (current: string) => Outcome<T> {
+  #replacingWith(next: string, purpose: Purpose): (current: string) => Computed<T> {
     return (current) => ({ next, result: this.#read(current, purpose).value });
   }
 
@@ -83,7 +92,7 @@ export class ReferenceCell<T> implements Cell<T> {
     const found = readReference(text || this.#initial.text, this.#where, purpose);
     // No write has the version of a missing key, which names the place.
     const version = text === MISSING ? this.#where : found.version;
-    if (isObject(found.value)) noteCopy(found.value, version);
+    if (isObject(found.value)) recordCopy(found.value, version);
     return { value: found.value as T, version };
   }
 }

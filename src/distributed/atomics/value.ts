@@ -1,11 +1,11 @@
 import { requireSynchronous } from "../../common/support/checks.js";
 import { Named } from "../support/named.js";
-import type { Cell } from "./raw-value.js";
+import type { RawValue } from "./raw-value.js";
 import { UPDATE_REMEDY } from "./raw-reference.js";
 
-function update<T>(cell: Cell<T>, transform: (current: T) => unknown): Promise<[T, T]> {
+function update<T>(raw: RawValue<T>, transform: (current: T) => unknown): Promise<[T, T]> {
   requireSynchronous(transform, UPDATE_REMEDY);
-  return cell.session.change(cell.place, "update", (text) => cell.transformed(text, transform));
+  return raw.session.optimistic(raw.location, "update", (text) => raw.transformed(text, transform));
 }
 
 /**
@@ -17,11 +17,12 @@ function update<T>(cell: Cell<T>, transform: (current: T) => unknown): Promise<[
  */
 export class DistributedValue<T, Input = T> extends Named {
   /** @internal */
-  declare readonly "(state)": () => Cell<T>;
+  readonly "(state)": () => RawValue<T>;
 
   /** @internal */
-  constructor(kind: string, cell: Cell<T>) {
-    super(kind, cell.place.target.key, cell);
+  constructor(kind: string, raw: RawValue<T>) {
+    super(kind, raw.location.spec.key);
+    this["(state)"] = () => raw;
   }
 
   /** The current value, which is the initial one while the key is missing. */
@@ -69,7 +70,7 @@ export class DistributedValue<T, Input = T> extends Named {
 
   /** Removes the key, or the element, so that it holds the initial value again. Tells whether it was there. */
   async delete(): Promise<boolean> {
-    const { session, place } = this["(state)"]();
-    return (await session.step(place, "delete")) === "1";
+    const { session, location } = this["(state)"]();
+    return (await session.command(location, "delete")) === "1";
   }
 }

@@ -16,11 +16,11 @@ export function newVersion(stored: object): string {
   return `${origins.get(stored)}.${(writes++).toString(36)}`;
 }
 
-export function noteCopy(copy: object, version: string): void {
+export function recordCopy(copy: object, version: string): void {
   copies.set(copy, version);
 }
 
-export function standsFor(object: object, version: string): boolean {
+export function isFromWrite(object: object, version: string): boolean {
   const origin = origins.get(object);
   return copies.get(object) === version || (!!origin && version.startsWith(`${origin}.`));
 }

@@ -1,7 +1,7 @@
-import type { Driver, Step, Target } from "../driver.js";
-import { steadyNow } from "../support/time.js";
-import type { ChangeCall, Place } from "./call.js";
-import { faultOf } from "./commands.js";
+import { monotonicNow } from "../../common/support/clock.js";
+import type { Driver, Command, KeySpec } from "../driver.js";
+import type { OptimisticCall, Location } from "./call.js";
+import { dataErrorOf } from "./commands.js";
 
 /*
  * The changes that wait for one key are applied one after the other to its texts, and the last results
@@ -16,7 +16,7 @@ const MAX_WORK_TIME = 10;
 /** By the index of their element. A fault counts as a text. */
 export type Texts = Map<number | undefined, string>;
 
-export interface Report {
+export interface AttemptResult {
   /** How many of the first calls have their answer. */
   readonly settled: number;
   /** What was there instead, if another write came in between. */
@@ -26,48 +26,52 @@ export interface Report {
 
 interface Work {
   readonly settlers: (() => void)[];
-  readonly writers: ChangeCall[];
+  readonly writers: OptimisticCall[];
   readonly written: Texts;
 }
 
-function placesOf(calls: readonly ChangeCall[]): Place[] {
-  return Array.from(new Map(calls.map(({ place }) => [place.index, place])).values());
+function locationsOf(calls: readonly OptimisticCall[]): Location[] {
+  return Array.from(new Map(calls.map(({ location }) => [location.index, location])).values());
 }
 
-export function stepAt(
-  { index, initial }: Place,
-  operation: Step["operation"],
+export function commandAt(
+  { index, initial }: Location,
+  name: Command["name"],
   operand?: string,
-): Step {
-  return { operation, index, initial, operand };
+): Command {
+  return { name, index, initial, operand };
 }
 
-function textsOf(places: Place[], answers: (string | undefined)[]): Texts {
-  return new Map(places.map(({ index }, at) => [index, answers[at]!]));
+function textsOf(locations: Location[], answers: (string | undefined)[]): Texts {
+  return new Map(locations.map(({ index }, at) => [index, answers[at]!]));
 }
 
-async function read(driver: Driver, places: Place[]): Promise<Texts> {
-  const steps = places.map((place) => stepAt(place, "get"));
-  return textsOf(places, await driver.apply(places[0].target, steps));
+async function read(driver: Driver, locations: Location[]): Promise<Texts> {
+  const commands = locations.map((location) => commandAt(location, "get"));
+  return textsOf(locations, await driver.apply(locations[0].spec, commands));
 }
 
 /** Texts that were there a while ago, if some are known for all places. */
-function guess(calls: readonly ChangeCall[], places: Place[]): Texts | undefined {
-  const texts = places.map(({ lastSeen }) => lastSeen);
+function guess(calls: readonly OptimisticCall[], locations: Location[]): Texts | undefined {
+  const texts = locations.map(({ lastSeen }) => lastSeen);
   const mayBeOld = calls.every(({ role }) => role === "write");
-  return mayBeOld && !texts.includes(undefined) ? textsOf(places, texts) : undefined;
+  return mayBeOld && !texts.includes(undefined) ? textsOf(locations, texts) : undefined;
 }
 
-async function workOut(target: Target, calls: readonly ChangeCall[], found: Texts): Promise<Work> {
+async function computeAll(
+  spec: KeySpec,
+  calls: readonly OptimisticCall[],
+  found: Texts,
+): Promise<Work> {
   const work: Work = { settlers: [], writers: [], written: new Map() };
-  const start = steadyNow();
+  const start = monotonicNow();
   for (const call of calls) {
-    const { index } = call.place;
+    const { index } = call.location;
     const current = work.written.get(index) ?? found.get(index)!;
     try {
-      const fault = faultOf(target, index, current);
-      if (fault) throw fault;
-      const { next, result } = await call.change(current);
+      const dataError = dataErrorOf(spec, index, current);
+      if (dataError) throw dataError;
+      const { next, result } = await call.compute(current);
       if (next !== undefined) {
         work.written.set(index, next);
         work.writers.push(call);
@@ -76,7 +80,7 @@ async function workOut(target: Target, calls: readonly ChangeCall[], found: Text
     } catch (error) {
       work.settlers.push(() => call.reject(error));
     }
-    if (steadyNow() - start > MAX_WORK_TIME) break;
+    if (monotonicNow() - start > MAX_WORK_TIME) break;
   }
   return work;
 }
@@ -85,31 +89,36 @@ async function workOut(target: Target, calls: readonly ChangeCall[], found: Text
  * One try at some changes of one key. `witnesses` must have been read since all of `calls` were made.
  * `onWrite` gets the calls that the write which then leaves would apply.
  */
-export async function attempt(
+export async function attemptOptimistic(
   driver: Driver,
-  calls: readonly ChangeCall[],
+  calls: readonly OptimisticCall[],
   witnesses: Texts | undefined,
-  onWrite: (writers: ChangeCall[]) => void,
-): Promise<Report> {
-  const { target } = calls[0].place;
-  let places = placesOf(calls);
-  const witnessed = places.every(({ index }) => witnesses?.has(index)) ? witnesses : undefined;
-  const guessed = witnesses ? undefined : guess(calls, places);
-  const found = witnessed ?? guessed ?? (await read(driver, places));
-  const { settlers, writers, written } = await workOut(target, calls, found);
+  onWrite: (writers: OptimisticCall[]) => void,
+): Promise<AttemptResult> {
+  const { spec } = calls[0].location;
+  let locations = locationsOf(calls);
+  const witnessed = locations.every(({ index }) => witnesses?.has(index)) ? witnesses : undefined;
+  const guessed = witnesses ? undefined : guess(calls, locations);
+  const found = witnessed ?? guessed ?? (await read(driver, locations));
+  const { settlers, writers, written } = await computeAll(spec, calls, found);
   const ranOutOfTime = settlers.length < calls.length;
-  places = placesOf(calls.slice(0, settlers.length));
+  locations = locationsOf(calls.slice(0, settlers.length));
   if (guessed || written.size > 0) {
-    const checks = places.map((place) => stepAt(place, "expect", found.get(place.index)));
-    const changed = places.filter(({ index }) => written.has(index));
-    const writes = changed.map((place) => stepAt(place, "set", written.get(place.index)));
+    const checks = locations.map((location) =>
+      commandAt(location, "expect", found.get(location.index)),
+    );
+    const changed = locations.filter(({ index }) => written.has(index));
+    const writes = changed.map((location) =>
+      commandAt(location, "set", written.get(location.index)),
+    );
     onWrite(writers);
-    const answers = await driver.apply(target, [...checks, ...writes]);
+    const answers = await driver.apply(spec, [...checks, ...writes]);
     if (checks.some(({ operand }, at) => answers[at] !== operand)) {
-      return { settled: 0, witnesses: textsOf(places, answers), ranOutOfTime };
+      return { settled: 0, witnesses: textsOf(locations, answers), ranOutOfTime };
     }
   }
-  for (const place of places) place.lastSeen = written.get(place.index) ?? found.get(place.index);
+  for (const location of locations)
+    location.lastSeen = written.get(location.index) ?? found.get(location.index);
   for (const settle of settlers) settle();
   return { settled: settlers.length, ranOutOfTime };
 }

@@ -1,26 +1,32 @@
-import { type Driver, isWrite, type Target } from "../driver.js";
+import { type Driver, isWrite, type KeySpec } from "../driver.js";
 import { StoredDataError, UnknownOutcomeError } from "../support/errors.js";
 import { nextTask } from "../support/time.js";
-import { type Call, type ChangeCall, isStepCall, maxSteps, type StepCall } from "./call.js";
-import { attempt, stepAt, type Texts } from "./optimistic.js";
+import {
+  type Call,
+  type OptimisticCall,
+  isCommandCall,
+  maxCommands,
+  type CommandCall,
+} from "./call.js";
+import { attemptOptimistic, commandAt, type Texts } from "./optimistic.js";
 import { Queue } from "../support/queue.js";
-import { groupSteps, runSteps } from "./commands.js";
+import { groupCommands, runCommands } from "./commands.js";
 
 /** Bounds the work that a lost race wastes. */
-const MAX_CHANGES = 256;
+const MAX_OPTIMISTIC_CALLS = 256;
 /** After so many in a row, an update lets other calls pass, and a store writes without comparing. */
 const MAX_LOST_RACES = 16;
 
-function isSameTarget(first: Target, second: Target): boolean {
+function isSameKeySpec(first: KeySpec, second: KeySpec): boolean {
   return first.kind === second.kind && first.size === second.size && first.ttl === second.ttl;
 }
 
 function canLoseRace(call: Call): boolean {
-  return !isStepCall(call) && call.role !== "read";
+  return !isCommandCall(call) && call.role !== "read";
 }
 
 function isUpdate(call: Call): boolean {
-  return !isStepCall(call) && call.role === "update";
+  return !isCommandCall(call) && call.role === "update";
 }
 
 /**
@@ -28,11 +34,11 @@ function isUpdate(call: Call): boolean {
  * a time, and takes along all that has gathered. That keeps the order through any resend or
  * redirection, and leaves Redis only the last answer to remember.
  */
-export class Lane {
+export class KeyPipeline {
   readonly #calls = new Queue<Call>();
   /** Those that the request under way may have applied. */
   #writing: readonly Call[] = [];
-  #maxChanges = MAX_CHANGES;
+  #maxOptimisticCalls = MAX_OPTIMISTIC_CALLS;
   #lostRaces = 0;
   #witnesses: Texts | undefined;
   readonly #driver: Driver;
@@ -52,29 +58,29 @@ export class Lane {
     while (this.#calls.size > 0) {
       const waiting = this.#calls.size;
       const first = this.#calls.at(0)!;
-      const { target } = first.place;
+      const { spec } = first.location;
       try {
-        await (isStepCall(first) ? this.#runSteps(target) : this.#runChanges(first));
+        await (isCommandCall(first) ? this.#runCommands(spec) : this.#runOptimistic(first));
       } catch (error) {
-        this.#fail(waiting, target, error);
+        this.#fail(waiting, spec, error);
       }
       this.#writing = [];
     }
     onEmpty();
   }
 
-  async #runSteps(target: Target): Promise<void> {
-    const groups = groupSteps(this.#calls, ({ place }) => isSameTarget(place.target, target));
+  async #runCommands(spec: KeySpec): Promise<void> {
+    const groups = groupCommands(this.#calls, ({ location }) => isSameKeySpec(location.spec, spec));
     // Several times as fast as `flat`, which shows in the benchmark's "100 callers" rows.
-    const calls = ([] as StepCall[]).concat(...groups);
-    this.#writing = calls.filter(({ step }) => isWrite(step));
-    await runSteps(this.#driver, target, groups);
+    const calls = ([] as CommandCall[]).concat(...groups);
+    this.#writing = calls.filter(({ command }) => isWrite(command));
+    await runCommands(this.#driver, spec, groups);
     this.#calls.take(calls.length);
   }
 
-  async #runChanges(first: ChangeCall): Promise<void> {
-    const calls = this.#changesLike(first);
-    const { settled, witnesses, ranOutOfTime } = await attempt(
+  async #runOptimistic(first: OptimisticCall): Promise<void> {
+    const calls = this.#optimisticCallsLike(first);
+    const { settled, witnesses, ranOutOfTime } = await attemptOptimistic(
       this.#driver,
       calls,
       this.#witnesses,
@@ -82,42 +88,42 @@ export class Lane {
     );
     this.#calls.take(settled);
     this.#witnesses = witnesses;
-    if (witnesses) this.#noteLostRace(calls);
+    if (witnesses) this.#onLostRace(calls);
     else {
       this.#lostRaces = 0;
-      this.#maxChanges = Math.min(this.#maxChanges * 2, MAX_CHANGES);
+      this.#maxOptimisticCalls = Math.min(this.#maxOptimisticCalls * 2, MAX_OPTIMISTIC_CALLS);
     }
     // A store in memory answers without a turn of the event loop, which leases need.
     if (ranOutOfTime) await nextTask();
   }
 
-  #changesLike(first: ChangeCall): ChangeCall[] {
-    const { target } = first.place;
-    const calls: ChangeCall[] = [];
+  #optimisticCallsLike(first: OptimisticCall): OptimisticCall[] {
+    const { spec } = first.location;
+    const calls: OptimisticCall[] = [];
     const initials = new Map<number | undefined, string>();
-    while (calls.length < this.#maxChanges) {
+    while (calls.length < this.#maxOptimisticCalls) {
       const call = this.#calls.at(calls.length);
-      if (!call || isStepCall(call) || canLoseRace(call) !== canLoseRace(first)) break;
-      const { index, initial } = call.place;
+      if (!call || isCommandCall(call) || canLoseRace(call) !== canLoseRace(first)) break;
+      const { index, initial } = call.location;
       const isSameInitial = (initials.get(index) ?? initial) === initial;
-      if (!isSameInitial || !isSameTarget(call.place.target, target)) break;
-      if (initials.set(index, initial).size > maxSteps(target)) break;
+      if (!isSameInitial || !isSameKeySpec(call.location.spec, spec)) break;
+      if (initials.set(index, initial).size > maxCommands(spec)) break;
       calls.push(call);
     }
     return calls;
   }
 
-  #noteLostRace(losers: readonly ChangeCall[]): void {
+  #onLostRace(losers: readonly OptimisticCall[]): void {
     // Fewer changes at once leave other processes less time to get in between. And a call that has come
     // since then must stay out, because the witnesses are older than it.
-    this.#maxChanges = Math.min(Math.ceil(this.#maxChanges / 2), losers.length);
-    const [{ place, role, replacement, resolve, reject }] = losers;
+    this.#maxOptimisticCalls = Math.min(Math.ceil(this.#maxOptimisticCalls / 2), losers.length);
+    const [{ location, role, replacement, resolve, reject }] = losers;
     this.#lostRaces++;
     if (replacement !== undefined && this.#lostRaces >= MAX_LOST_RACES) {
       // The driver still refuses a key of another type, and the rival keeps writing sound values.
-      const step = stepAt(place, "set", replacement);
+      const command = commandAt(location, "set", replacement);
       this.#calls.take(1);
-      this.#calls.putBack([{ place, step, resolve, reject }]);
+      this.#calls.putBack([{ location, command, resolve, reject }]);
       this.#witnesses = undefined;
     } else if (role === "update" && this.#lostRaces % MAX_LOST_RACES === 0) {
       const calls = this.#calls.take(this.#calls.size);
@@ -130,16 +136,16 @@ export class Lane {
    * Fails all that waited when the request left. On their own they would have met the same outage,
    * and in turn each would wait out the client's time limit again.
    */
-  #fail(waiting: number, target: Target, error: unknown): void {
+  #fail(waiting: number, spec: KeySpec, error: unknown): void {
     const writing = new Set(this.#writing);
     const notApplied = error instanceof UnknownOutcomeError ? error.cause : error;
-    const spared: Call[] = [];
+    const kept: Call[] = [];
     for (const call of this.#calls.take(waiting)) {
-      const mayFit = error instanceof StoredDataError && !isSameTarget(call.place.target, target);
-      if (mayFit) spared.push(call);
+      const mayFit = error instanceof StoredDataError && !isSameKeySpec(call.location.spec, spec);
+      if (mayFit) kept.push(call);
       else call.reject(writing.has(call) ? error : notApplied);
     }
-    this.#calls.putBack(spared);
+    this.#calls.putBack(kept);
     this.#witnesses = undefined;
   }
 }

@@ -1,17 +1,17 @@
-import type { Driver, Operation } from "../driver.js";
+import type { Driver, CommandName } from "../driver.js";
 import { ignore, storeClosed } from "../support/errors.js";
 import { nextTask, within } from "../support/time.js";
-import type { Call, ChangeCall, Outcome, Place } from "./call.js";
-import { inThisContext } from "../support/async-context.js";
-import { Lane } from "./pipeline.js";
+import type { Call, OptimisticCall, Computed, Location } from "./call.js";
+import { bindToAsyncContext } from "../support/async-context.js";
+import { KeyPipeline } from "./pipeline.js";
 
 /** How long the end of a store or of a hold waits for an answer. */
-const PARTING_TIME = 1000;
+const CLEANUP_TIMEOUT_MS = 1000;
 
 /** All that one store has under way. */
 export class Session {
   readonly driver: Driver;
-  readonly #lanes = new Map<string, Lane>();
+  readonly #pipelines = new Map<string, KeyPipeline>();
   readonly #work = new Set<Promise<unknown>>();
   readonly #closeListeners = new Set<() => void>();
   #isOpen = true;
@@ -25,36 +25,47 @@ export class Session {
     if (!this.#isOpen) throw storeClosed();
   }
 
-  step(place: Place, operation: Operation, operand?: string, expected?: string): Promise<string> {
-    const step = { operation, index: place.index, initial: place.initial, operand, expected };
-    return this.paced(
-      new Promise((resolve, reject) => this.#enqueue({ place, step, resolve, reject })),
+  command(
+    location: Location,
+    name: CommandName,
+    operand?: string,
+    expected?: string,
+  ): Promise<string> {
+    const command = {
+      name,
+      index: location.index,
+      initial: location.initial,
+      operand,
+      expected,
+    };
+    return this.withYield(
+      new Promise((resolve, reject) => this.#enqueue({ location, command, resolve, reject })),
     );
   }
 
-  change<T>(
-    place: Place,
-    role: ChangeCall["role"],
-    work: (current: string) => Outcome<T>,
+  optimistic<T>(
+    location: Location,
+    role: OptimisticCall["role"],
+    work: (current: string) => Computed<T>,
     replacement?: string,
   ): Promise<T> {
-    const change = inThisContext(work);
-    return this.paced(
+    const compute = bindToAsyncContext(work);
+    return this.withYield(
       new Promise((resolve, reject) =>
-        this.#enqueue({ place, change, role, replacement, resolve, reject }),
+        this.#enqueue({ location, compute, role, replacement, resolve, reject }),
       ),
     );
   }
 
   /** The caller pauses and not its lane, which would hang if workerd ended that request's timers. */
-  paced<T>(result: Promise<T>): Promise<T> {
-    const pause = this.driver.pause?.();
-    return pause ? result.finally(() => pause) : result;
+  withYield<T>(result: Promise<T>): Promise<T> {
+    const yielding = this.driver.yieldIfDue?.();
+    return yielding ? result.finally(() => yielding) : result;
   }
 
-  /** What `work` gives within `PARTING_TIME`, for which `close` waits too. The work itself goes on. */
-  part<T>(work: Promise<T>): Promise<T | undefined> {
-    const answer = within(PARTING_TIME, work);
+  /** What `work` gives within `CLEANUP_TIMEOUT_MS`, for which `close` waits too. The work itself goes on. */
+  awaitCleanup<T>(work: Promise<T>): Promise<T | undefined> {
+    const answer = within(CLEANUP_TIMEOUT_MS, work);
     this.#track(answer);
     return answer;
   }
@@ -75,13 +86,13 @@ export class Session {
 
   #enqueue(call: Call): void {
     this.requireOpen();
-    const { key } = call.place.target;
-    const running = this.#lanes.get(key);
+    const { key } = call.location.spec;
+    const running = this.#pipelines.get(key);
     if (running) return running.add(call);
-    const lane = new Lane(this.driver);
-    lane.add(call);
-    this.#lanes.set(key, lane);
-    this.#track(lane.run(() => this.#lanes.delete(key)));
+    const pipeline = new KeyPipeline(this.driver);
+    pipeline.add(call);
+    this.#pipelines.set(key, pipeline);
+    this.#track(pipeline.run(() => this.#pipelines.delete(key)));
   }
 
   #track(work: Promise<unknown>): void {
@@ -97,7 +108,7 @@ export class Session {
     this.#closeListeners.forEach((listener) => listener());
     // Those who end on being told give back their locks within this task.
     if (hasListeners) await nextTask();
-    await within(PARTING_TIME, this.#untilIdle());
+    await within(CLEANUP_TIMEOUT_MS, this.#untilIdle());
     this.driver.close();
     await this.#untilIdle();
   }

@@ -1,7 +1,7 @@
 import { blankInstance, registrationFor, unpack } from "../../common/sharing/registry.js";
 import {
   defineValue,
-  type Fields,
+  type Properties,
   isObject,
   restoreFields,
 } from "../../common/support/object-kinds.js";
@@ -128,7 +128,7 @@ class Reader {
     }
   }
 
-  #readFields(target: Fields, fields: unknown, depth: number): Fields {
+  #readFields(target: Properties, fields: unknown, depth: number): Properties {
     this.#require(isObject(fields) && !Array.isArray(fields), "object");
     const keys = Object.keys(fields);
     if (hasIndex(keys)) keepSparse(target);
@@ -230,7 +230,7 @@ class Reader {
     }
   }
 
-  #require(isSound: boolean, what: string): asserts isSound {
-    if (!isSound) refuseDamaged(this.#where, `a malformed ${what}`);
+  #require(isValid: boolean, what: string): asserts isValid {
+    if (!isValid) refuseDamaged(this.#where, `a malformed ${what}`);
   }
 }

@@ -1,9 +1,9 @@
 import { isObject } from "../../common/support/object-kinds.js";
-import { markOf, MAX_TEXT_BYTES } from "./type-tags.js";
+import { typeTagOf, MAX_TEXT_BYTES } from "./type-tags.js";
 import { type Purpose, readValue, refuseDamaged } from "./read-value.js";
 import { refuseSize, writeValue } from "./write-value.js";
 
-const MARK = /* @__PURE__ */ markOf("value");
+const TYPE_TAG = /* @__PURE__ */ typeTagOf("value");
 
 function exceedsLimit(text: string): boolean {
   // No UTF-16 unit takes more than three bytes.
@@ -19,7 +19,7 @@ function exceedsLimit(text: string): boolean {
 
 /** What a reference's key holds. A primitive has the empty `version`. */
 export function writeReference(value: unknown, version: string, where: string): string {
-  const text = `${MARK}${version}:${writeValue(value, where)}`;
+  const text = `${TYPE_TAG}${version}:${writeValue(value, where)}`;
   return exceedsLimit(text) ? refuseSize(where) : text;
 }
 
@@ -29,8 +29,8 @@ export function readReference(
   where: string,
   purpose: Purpose,
 ): { value: unknown; version: string } {
-  const end = text.indexOf(":", MARK.length);
-  const version = text.slice(MARK.length, end);
+  const end = text.indexOf(":", TYPE_TAG.length);
+  const version = text.slice(TYPE_TAG.length, end);
   if (end < 0 || /[^\da-z.]/.test(version)) refuseDamaged(where, "a malformed version");
   const value = readValue(text.slice(end + 1), where, purpose);
   if (isObject(value) && version === "") refuseDamaged(where, "an object without a version");

@@ -1,4 +1,4 @@
-import type { Fields } from "../../common/support/object-kinds.js";
+import type { Properties } from "../../common/support/object-kinds.js";
 import type { Primitive, Writer } from "../../values/nodes.js";
 import { type Destination, Walk } from "../../values/walk.js";
 import { MAX_TEXT_BYTES } from "./type-tags.js";
@@ -30,12 +30,12 @@ export function refuseSize(where: string): never {
 /** JSON in which every array begins with a tag. `where` names the value in errors. */
 export function writeValue(value: unknown, where: string): string {
   const writer = new TreeWriter(where);
-  new Walk(writer, STORE, { step: () => where }).write(value);
+  new Walk(writer, STORE, { segment: () => where }).write(value);
   // Clients put this character for bytes that are no UTF-8, so a bare one always means damage.
   return JSON.stringify(writer.tree).replace(/\ufffd/g, "\\ufffd");
 }
 
-function spellPrimitive(value: Primitive): unknown {
+function encodePrimitive(value: Primitive): unknown {
   if (value === undefined) return ["undefined"];
   if (typeof value === "bigint") return ["bigint", String(value)];
   if (Object.is(value, -0)) return ["number", "-0"];
@@ -65,7 +65,7 @@ class TreeWriter implements Writer {
 
   primitive(value: Primitive): void {
     this.#count(typeof value === "string" ? value.length : 1);
-    this.#add(spellPrimitive(value));
+    this.#add(encodePrimitive(value));
   }
 
   bytes(bytes: Uint8Array): void {
@@ -85,8 +85,9 @@ class TreeWriter implements Writer {
   close(): void {
     const { items, keys } = this.#open.pop()!;
     this.#count(1);
-    if (!keys && items[0] === "regexp") this.#weighRegExp(items[1] as string, items[2] as string);
-    const record: Fields | undefined = keys && Object.create(null);
+    if (!keys && items[0] === "regexp")
+      this.#countRegExpCost(items[1] as string, items[2] as string);
+    const record: Properties | undefined = keys && Object.create(null);
     keys?.forEach((key, at) => (record![key] = items[at]));
     this.#add(record ?? items);
   }
@@ -95,7 +96,7 @@ class TreeWriter implements Writer {
     this.#open[this.#open.length - 1].items.push(item);
   }
 
-  #weighRegExp(source: string, flags: string): void {
+  #countRegExpCost(source: string, flags: string): void {
     this.#regExpCost += costOfRegExp(source, flags);
     if (this.#regExpCost <= MAX_REGEXP_COST) return;
     throw new RangeError(

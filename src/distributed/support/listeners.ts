@@ -1,11 +1,9 @@
-type Listener = () => void;
-
 /** Who waits for an announcement, by the name that it comes under. */
 export class Listeners {
-  readonly #byName = new Map<string, Set<Listener>>();
+  readonly #byName = new Map<string, Set<() => void>>();
 
   /** Returns the function that takes `listener` back. */
-  add(name: string, listener: Listener): () => void {
+  add(name: string, listener: () => void): () => void {
     const listeners = this.#byName.get(name) ?? new Set();
     this.#byName.set(name, listeners.add(listener));
     return () => {

@@ -9,7 +9,7 @@ export abstract class Named {
    * Behind a function, which a proxy passes on and which no logger or deep comparison looks into.
    * @internal
    */
-  readonly "(state)": () => unknown;
+  abstract readonly "(state)": () => unknown;
   /** @internal */
   readonly "(unposted)" = UNPOSTABLE;
   /** @internal */
@@ -18,8 +18,7 @@ export abstract class Named {
   readonly key: string;
 
   /** @internal */
-  protected constructor(kind: string, key: string, state: unknown) {
-    this["(state)"] = () => state;
+  protected constructor(kind: string, key: string) {
     this["(kind)"] = kind;
     this.key = key;
   }

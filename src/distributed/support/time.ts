@@ -1,3 +1,4 @@
+import { monotonicNow } from "../../common/support/clock.js";
 import { host } from "../../common/support/host.js";
 
 /** Taken on import: a fake timer that a test installs later would never fire. */
@@ -25,22 +26,17 @@ export function startWatchdog(limit: number, onTimeout: () => void): () => void 
   return () => clearRealTimeout?.(timer);
 }
 
-/** Milliseconds on a clock that nobody sets. */
-export function steadyNow(): number {
-  return (host.performance ?? Date).now();
-}
-
 /** Tells the most time that can have passed. The steady clock stands still while a machine sleeps. */
 export function startStopwatch(): () => number {
-  const steadyStart = steadyNow();
+  const monotonicStart = monotonicNow();
   const wallStart = Date.now();
-  return () => Math.max(steadyNow() - steadyStart, Date.now() - wallStart);
+  return () => Math.max(monotonicNow() - monotonicStart, Date.now() - wallStart);
 }
 
 /** Returns the function that stops it. Where there are no timers it never rings. */
-export function startTimer(delay: number, ring: () => void, keepsAlive = true): () => void {
+export function startTimer(delay: number, callback: () => void, keepsAlive = true): () => void {
   const { setTimeout, clearTimeout } = host;
-  const timer = setTimeout?.(ring, delay) as { unref?(): void } | undefined;
+  const timer = setTimeout?.(callback, delay) as { unref?(): void } | undefined;
   if (!keepsAlive) timer?.unref?.();
   return () => clearTimeout?.(timer);
 }

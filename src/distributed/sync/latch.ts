@@ -3,32 +3,32 @@ import {
   type AsyncWaitOptions,
   readLimits,
 } from "../../common/waiting/options.js";
-import type { Place } from "../calls/call.js";
+import type { Location } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
-import { markOf } from "../format/type-tags.js";
+import { typeTagOf } from "../format/type-tags.js";
 import { Named } from "../support/named.js";
 import { uniqueId } from "../support/unique-id.js";
-import { TIME_IS_UP, Wait } from "./wait.js";
+import { TIMED_OUT, StoreWait } from "./wait.js";
 
-interface Latch {
+interface RawLatch {
   readonly session: Session;
-  readonly place: Place;
+  readonly location: Location;
 }
 
-async function countOf({ session, place }: Latch): Promise<number> {
-  return Number((await session.step(place, "get")).slice(markOf("latch").length));
+async function countOf({ session, location }: RawLatch): Promise<number> {
+  return Number((await session.command(location, "get")).slice(typeTagOf("latch").length));
 }
 
 /** The latch may be deleted, or expire, between its opening and a waiter's next look. So openings count too. */
-async function untilOpen(latch: Latch, wait: Wait): Promise<void> {
-  const { session, place } = latch;
-  const look = (): Promise<[string, number]> =>
-    wait.look(() => Promise.all([session.step(place, "lastOpening"), countOf(latch)]));
-  const [earlierOpening, firstCount] = await look();
+async function untilOpen(latch: RawLatch, wait: StoreWait): Promise<void> {
+  const { session, location } = latch;
+  const retrying = (): Promise<[string, number]> =>
+    wait.retrying(() => Promise.all([session.command(location, "lastOpening"), countOf(latch)]));
+  const [earlierOpening, firstCount] = await retrying();
   if (firstCount === 0) return;
-  wait.listen(place.target.key);
+  wait.listen(location.spec.key);
   for (;;) {
-    const [opening, count] = await look();
+    const [opening, count] = await retrying();
     if (count === 0 || (opening !== "" && opening !== earlierOpening)) return;
     await wait.sleep();
   }
@@ -44,11 +44,13 @@ async function untilOpen(latch: Latch, wait: Wait): Promise<void> {
  */
 export class DistributedLatch extends Named {
   /** @internal */
-  declare readonly "(state)": () => Latch;
+  readonly "(state)": () => RawLatch;
 
   /** @internal */
-  constructor(session: Session, place: Place) {
-    super("DistributedLatch", place.target.key, { session, place });
+  constructor(session: Session, location: Location) {
+    super("DistributedLatch", location.spec.key);
+    const latch = { session, location };
+    this["(state)"] = () => latch;
   }
 
   /** How many calls of `countDown` are still to come. */
@@ -58,21 +60,21 @@ export class DistributedLatch extends Named {
 
   /** Atomically lowers the count, never below zero, and at zero wakes the waiters of all processes. */
   async countDown(): Promise<void> {
-    const { session, place } = this["(state)"]();
-    await session.step(place, "countDown", uniqueId());
+    const { session, location } = this["(state)"]();
+    await session.command(location, "countDown", uniqueId());
   }
 
   /** Waits until the latch is open (`true`) or the time is up (`false`). Keeps the process alive. */
   async waitAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<boolean> {
     const latch = this["(state)"]();
     const limits = readLimits(options);
-    const wait = new Wait(latch.session, limits);
+    const wait = new StoreWait(latch.session, limits);
     try {
       if (limits.timeout === 0) return (await wait.until(countOf(latch))) === 0;
       await untilOpen(latch, wait);
       return true;
     } catch (error) {
-      if (error === TIME_IS_UP) return false;
+      if (error === TIMED_OUT) return false;
       throw error;
     } finally {
       wait.dispose();
@@ -81,7 +83,7 @@ export class DistributedLatch extends Named {
 
   /** Removes the key, so that the latch has its full count again. Tells whether it was there. */
   async delete(): Promise<boolean> {
-    const { session, place } = this["(state)"]();
-    return (await session.step(place, "delete")) === "1";
+    const { session, location } = this["(state)"]();
+    return (await session.command(location, "delete")) === "1";
   }
 }

@@ -1,9 +1,9 @@
 import type { Session } from "../calls/session.js";
-import type { Claim } from "../driver.js";
+import type { LockRequest } from "../driver.js";
 import { ignore, LeaseLostError, quote } from "../support/errors.js";
 import { startStopwatch, startTimer } from "../support/time.js";
 import { release } from "./release.js";
-import type { Turn } from "./local-queues.js";
+import type { LocalQueueEntry } from "./local-queues.js";
 
 /** Parts of the lease: two renewals in a row may go wrong, and one that failed is soon tried again. */
 const RENEW_AFTER = 1 / 3;
@@ -18,8 +18,8 @@ export class Lease {
   loss: LeaseLostError | undefined;
   onLoss: (loss: LeaseLostError) => void = ignore;
   readonly #session: Session;
-  readonly #claim: Claim;
-  readonly #turn: Turn;
+  readonly #lockRequest: LockRequest;
+  readonly #queueEntry: LocalQueueEntry;
   readonly #stopWatchingStore: () => void;
   readonly #stopWatchingPage: (() => void) | undefined;
   #age!: () => number;
@@ -28,10 +28,15 @@ export class Lease {
   #isOver = false;
   #release: Promise<boolean> | undefined;
 
-  constructor(session: Session, claim: Claim, turn: Turn, age: () => number) {
+  constructor(
+    session: Session,
+    lockRequest: LockRequest,
+    queueEntry: LocalQueueEntry,
+    age: () => number,
+  ) {
     this.#session = session;
-    this.#claim = claim;
-    this.#turn = turn;
+    this.#lockRequest = lockRequest;
+    this.#queueEntry = queueEntry;
     this.#stopWatchingStore = session.onClose(() => this.#lose("its store was closed"));
     // A suspended holder cannot renew, and afterwards its own code would run before any timer.
     this.#stopWatchingPage = session.driver.onSuspend?.(() => this.#lose("its page was suspended"));
@@ -40,19 +45,19 @@ export class Lease {
 
   /** Whether the lock was held all along. Never rejects, and goes on giving it back after it has answered. */
   release(): Promise<boolean> {
-    return (this.#release ??= this.#giveBack());
+    return (this.#release ??= this.#releaseOnce());
   }
 
-  async #giveBack(): Promise<boolean> {
+  async #releaseOnce(): Promise<boolean> {
     this.#checkAge();
-    const answer = this.#session.part(release(this.#session.driver, this.#claim));
+    const answer = this.#session.awaitCleanup(release(this.#session.driver, this.#lockRequest));
     this.#end();
-    if ((await answer) === false) this.#tell("the store no longer knew of it");
+    if ((await answer) === false) this.#reportLoss("the store no longer knew of it");
     return this.loss === undefined;
   }
 
   #restart(age: () => number): void {
-    const { lease } = this.#claim;
+    const { lease } = this.#lockRequest;
     this.#age = age;
     this.#stopExpiry();
     this.#stopExpiry = startTimer(lease - age(), () => this.#expire(), false);
@@ -67,31 +72,33 @@ export class Lease {
     this.#checkAge();
     if (this.#isOver) return;
     const age = startStopwatch();
-    const isHeld = await this.#session.driver.renew(this.#claim).catch(ignore);
+    const isHeld = await this.#session.driver.renew(this.#lockRequest).catch(ignore);
     if (this.#isOver) return;
-    if (isHeld === undefined) this.#renewIn(this.#claim.lease * RETRY_AFTER);
+    if (isHeld === undefined) this.#renewIn(this.#lockRequest.lease * RETRY_AFTER);
     else if (isHeld) this.#restart(age);
     else this.#lose("the store no longer knew of it");
   }
 
   /** After a stall, the holder's own code may run before any timer. */
   #checkAge(): void {
-    if (this.#age() >= this.#claim.lease) this.#expire();
+    if (this.#age() >= this.#lockRequest.lease) this.#expire();
   }
 
   #expire(): void {
-    this.#lose(`it was not renewed within ${this.#claim.lease} ms`);
+    this.#lose(`it was not renewed within ${this.#lockRequest.lease} ms`);
   }
 
   #lose(why: string): void {
     if (this.#isOver) return;
     this.#end();
-    this.#tell(why);
+    this.#reportLoss(why);
   }
 
-  #tell(why: string): void {
+  #reportLoss(why: string): void {
     if (this.loss) return;
-    this.loss = new LeaseLostError(`The lease of ${quote(this.#claim.key)} may be lost: ${why}`);
+    this.loss = new LeaseLostError(
+      `The lease of ${quote(this.#lockRequest.key)} may be lost: ${why}`,
+    );
     this.onLoss(this.loss);
   }
 
@@ -101,6 +108,6 @@ export class Lease {
     this.#stopExpiry();
     this.#stopWatchingStore();
     this.#stopWatchingPage?.();
-    this.#turn.leave();
+    this.#queueEntry.leave();
   }
 }

@@ -1,49 +1,42 @@
-/** A place in line. */
-export interface Turn {
-  /** Absent if nobody was ahead. */
-  readonly granted?: Promise<void>;
+import { LinkedList, type ListNode } from "../../common/support/linked-list.js";
+
+/** One caller's entry in the local queue of a lock. */
+export interface LocalQueueEntry {
+  /** Resolves when the entry has become the first. It is absent if nobody was ahead. */
+  readonly becameFirst?: Promise<void>;
   /** A second call does nothing. */
   leave(): void;
 }
 
-/** In each store only the first caller of a lock deals with the driver. The others wait here. */
-export class Turns {
-  readonly #lines = new Map<string, Line>();
-
-  isTaken(key: string): boolean {
-    return this.#lines.has(key);
-  }
-
-  join(key: string): Turn {
-    const line = this.#lines.get(key) ?? {};
-    this.#lines.set(key, line);
-    const link: Link = { before: line.last };
-    const granted = new Promise<void>((resolve) => (link.grant = resolve));
-    if (link.before) link.before.after = link;
-    line.last = link;
-    return { granted: link.before && granted, leave: () => this.#leave(key, line, link) };
-  }
-
-  #leave(key: string, line: Line, link: Link): void {
-    const { before, after, grant } = link;
-    if (!grant) return;
-    link.before = link.after = link.grant = undefined;
-    if (before) before.after = after;
-    if (after) after.before = before;
-    else line.last = before;
-    if (!before) after?.grant!();
-    if (!line.last) this.#lines.delete(key);
-  }
+interface LocalWaiter extends ListNode<LocalWaiter> {
+  wake?: () => void;
 }
 
-/** Linked, so that leaving from any place takes the same time however long the line is. */
-interface Line {
-  last?: Link;
-}
+/**
+ * Where the callers of one store wait for each lock. Only the first of them sends requests to the driver,
+ * so a thousand waiters in one process cost the database no more than one.
+ */
+export class LocalQueues {
+  readonly #byLockName = new Map<string, LinkedList<LocalWaiter>>();
 
-interface Link {
-  before?: Link;
-  after?: Link;
-  /** Absent once it has left. */
-  grant?: () => void;
+  hasWaiters(lockName: string): boolean {
+    return this.#byLockName.has(lockName);
+  }
+
+  join(lockName: string): LocalQueueEntry {
+    const queue = this.#byLockName.get(lockName) ?? new LinkedList();
+    this.#byLockName.set(lockName, queue);
+    const waiter: LocalWaiter = {};
+    const becameFirst = queue.first && new Promise<void>((resolve) => (waiter.wake = resolve));
+    queue.append(waiter);
+    let hasLeft = false;
+    const leave = (): void => {
+      if (hasLeft) return;
+      hasLeft = true;
+      queue.remove(waiter);
+      if (queue.first) queue.first.wake?.();
+      else this.#byLockName.delete(lockName);
+    };
+    return { becameFirst, leave };
+  }
 }

@@ -1,6 +1,6 @@
 import type { AsyncLimits } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
-import { type Lock, runHolding, takeInTime, tryToTake } from "./lock-attempt.js";
+import { type RawStoredLock, runWhileHeld, acquire, tryAcquire } from "./lock-attempt.js";
 import type { Hold } from "./hold.js";
 
 /** What a `Mutex` and a store's mutex can both do, for code that takes either. */
@@ -19,21 +19,22 @@ export interface AsyncLock {
  */
 export class DistributedMutex extends Named implements AsyncLock {
   /** @internal */
-  declare readonly "(state)": () => Lock;
+  readonly "(state)": () => RawStoredLock;
 
   /** @internal */
-  constructor(mutex: Lock) {
-    super("DistributedMutex", mutex.key, mutex);
+  constructor(mutex: RawStoredLock) {
+    super("DistributedMutex", mutex.key);
+    this["(state)"] = () => mutex;
   }
 
   /** The hold, or `undefined` if another has the lock or waits for it. */
   tryLock(): Promise<Hold | undefined> {
-    return tryToTake(this["(state)"]());
+    return tryAcquire(this["(state)"]());
   }
 
   /** Waits for the lock. Rejects with a `TimeoutError`, or with the reason of the signal. */
   async lockAsync(options?: AsyncLimits): Promise<Hold> {
-    return (await takeInTime(this["(state)"](), options)).hold;
+    return (await acquire(this["(state)"](), options)).hold;
   }
 
   /**
@@ -41,6 +42,6 @@ export class DistributedMutex extends Named implements AsyncLock {
    * it succeeded but the lease did not last.
    */
   withLockAsync<T>(action: (hold: Hold) => T | PromiseLike<T>, options?: AsyncLimits): Promise<T> {
-    return runHolding(this["(state)"](), action, options);
+    return runWhileHeld(this["(state)"](), action, options);
   }
 }

@@ -1,6 +1,6 @@
 import type { AsyncLimits } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
-import { type Lock, runHolding, takeInTime, tryToTake } from "./lock-attempt.js";
+import { type RawStoredLock, runWhileHeld, acquire, tryAcquire } from "./lock-attempt.js";
 import type { Hold } from "./hold.js";
 
 /**
@@ -12,11 +12,12 @@ import type { Hold } from "./hold.js";
  */
 export class DistributedSemaphore extends Named {
   /** @internal */
-  declare readonly "(state)": () => Lock;
+  readonly "(state)": () => RawStoredLock;
 
   /** @internal */
-  constructor(lock: Lock) {
-    super("DistributedSemaphore", lock.key, lock);
+  constructor(lock: RawStoredLock) {
+    super("DistributedSemaphore", lock.key);
+    this["(state)"] = () => lock;
   }
 
   /** How many of its permits nobody holds now. */
@@ -24,17 +25,17 @@ export class DistributedSemaphore extends Named {
     const { session, key, kind, lease, permits } = this["(state)"]();
     session.requireOpen();
     const holders = session.driver.countHolders({ key, kind, lease, permits, id: "" });
-    return Math.max(permits - (await session.paced(holders)), 0);
+    return Math.max(permits - (await session.withYield(holders)), 0);
   }
 
   /** A permit, or `undefined` if there is none. It may overtake this store's own waiters. */
   tryAcquire(): Promise<Hold | undefined> {
-    return tryToTake(this["(state)"]());
+    return tryAcquire(this["(state)"]());
   }
 
   /** Waits for a permit. Rejects with a `TimeoutError`, or with the reason of the signal. */
   async acquireAsync(options?: AsyncLimits): Promise<Hold> {
-    return (await takeInTime(this["(state)"](), options)).hold;
+    return (await acquire(this["(state)"](), options)).hold;
   }
 
   /**
@@ -45,6 +46,6 @@ export class DistributedSemaphore extends Named {
     action: (hold: Hold) => T | PromiseLike<T>,
     options?: AsyncLimits,
   ): Promise<T> {
-    return runHolding(this["(state)"](), action, options);
+    return runWhileHeld(this["(state)"](), action, options);
   }
 }

@@ -15,7 +15,7 @@ export class AtomicReferenceArray<E = unknown> extends ArrayMemoryModes<E> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("AtomicReferenceArray", {
     style: AS_ELEMENTS,
-    stepToSlot: (index) => `.get(${index})`,
+    pathToSlot: (index) => `.get(${index})`,
   });
 
   declare readonly [KIND]: "java.AtomicReferenceArray";

@@ -1,5 +1,5 @@
 import type { AtomicIntArray } from "#main";
-import type { Row } from "./atomic-record.js";
+import type { RecordRow } from "./atomic-record.js";
 import type { FieldName, Fields } from "./fields.js";
 import { IntegralFieldUpdater } from "./integral-field-updater.js";
 import type { RecordShape } from "./record-shape.js";
@@ -22,7 +22,7 @@ export class AtomicIntegerFieldUpdater<F extends Fields> extends IntegralFieldUp
   }
 
   /** @internal */
-  protected columnOf(row: Row): AtomicIntArray {
+  protected columnOf(row: RecordRow): AtomicIntArray {
     return row.int!;
   }
 }

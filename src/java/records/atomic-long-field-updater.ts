@@ -1,5 +1,5 @@
 import type { AtomicLongArray, LongInput } from "#main";
-import type { Row } from "./atomic-record.js";
+import type { RecordRow } from "./atomic-record.js";
 import type { FieldName, Fields } from "./fields.js";
 import { IntegralFieldUpdater } from "./integral-field-updater.js";
 import type { RecordShape } from "./record-shape.js";
@@ -26,7 +26,7 @@ export class AtomicLongFieldUpdater<F extends Fields> extends IntegralFieldUpdat
   }
 
   /** @internal */
-  protected columnOf(row: Row): AtomicLongArray {
+  protected columnOf(row: RecordRow): AtomicLongArray {
     return row.long!;
   }
 }

@@ -1,5 +1,5 @@
 import type { AtomicArray } from "#main";
-import type { Row } from "./atomic-record.js";
+import type { RecordRow } from "./atomic-record.js";
 import { FieldUpdater } from "./field-updater.js";
 import type { FieldName, Fields } from "./fields.js";
 import type { RecordShape } from "./record-shape.js";
@@ -22,7 +22,7 @@ export class AtomicReferenceFieldUpdater<F extends Fields, V> extends FieldUpdat
   }
 
   /** @internal */
-  protected columnOf(row: Row): AtomicArray<V> {
+  protected columnOf(row: RecordRow): AtomicArray<V> {
     return row.reference as AtomicArray<V>;
   }
 }

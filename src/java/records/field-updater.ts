@@ -1,9 +1,9 @@
 import type { Indexed, Operation } from "#main";
 import { refuse } from "../../common/support/checks.js";
 import { accumulating } from "../support/accumulating.js";
-import { type AtomicRecord, checkedRowOf, type Row } from "./atomic-record.js";
+import { type AtomicRecord, checkedRowOf, type RecordRow } from "./atomic-record.js";
 import type { FieldKind, Fields } from "./fields.js";
-import { layoutOf, placeOf } from "./layout.js";
+import { layoutOf, positionOf } from "./layout.js";
 import type { RecordShape } from "./record-shape.js";
 
 /** What the three field updaters have in common: atomic access to one field on all records of a shape. */
@@ -21,7 +21,7 @@ export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T>
   protected constructor(shape: RecordShape<F>, name: string, kind: FieldKind) {
     if (typeof shape?.signature !== "string") refuse(shape, "a shape made by defineRecord()");
     const layout = layoutOf(shape.signature);
-    const { stride, offset } = placeOf(layout, name, kind);
+    const { stride, offset } = positionOf(layout, name, kind);
     this.signature = layout.signature;
     this.layoutId = layout.id;
     this.stride = stride;
@@ -87,15 +87,15 @@ export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T>
   }
 
   /** @internal */
-  protected rowOf(record: AtomicRecord<F>): Row {
+  protected rowOf(record: AtomicRecord<F>): RecordRow {
     return record?.["(row)"]?.(this.layoutId) ?? checkedRowOf(record, this.signature);
   }
 
   /** @internal */
-  protected indexIn(row: Row): number {
+  protected indexIn(row: RecordRow): number {
     return row.number * this.stride + this.offset;
   }
 
   /** @internal */
-  protected abstract columnOf(row: Row): Indexed<T, Input>;
+  protected abstract columnOf(row: RecordRow): Indexed<T, Input>;
 }

@@ -1,5 +1,5 @@
 import type { IntegerArray } from "#main";
-import type { AtomicRecord, Row } from "./atomic-record.js";
+import type { AtomicRecord, RecordRow } from "./atomic-record.js";
 import { FieldUpdater } from "./field-updater.js";
 import type { Fields } from "./fields.js";
 
@@ -10,7 +10,7 @@ export abstract class IntegralFieldUpdater<
   Input = T,
 > extends FieldUpdater<F, T, Input> {
   /** @internal */
-  protected abstract override columnOf(row: Row): IntegerArray<T, Input>;
+  protected abstract override columnOf(row: RecordRow): IntegerArray<T, Input>;
 
   /** Atomically adds `delta` and returns the old value. */
   getAndAdd(record: AtomicRecord<F>, delta: Input): T {

@@ -23,7 +23,7 @@ export function layoutOf(signature: string): Layout {
 }
 
 /** A field lies at `row * stride + offset` in the array of its kind. */
-export function placeOf(
+export function positionOf(
   { names }: Layout,
   name: string,
   kind: FieldKind,

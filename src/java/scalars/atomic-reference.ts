@@ -1,6 +1,6 @@
 import { AtomicReference as KotlinAtomicReference } from "#main";
 import type { KIND } from "../../common/atomic.js";
-import { atomicFrom, stepToValue, wrapperType } from "../support/wrapping.js";
+import { atomicFrom, pathToValue, wrapperType } from "../support/wrapping.js";
 import { Updatable } from "./updatable.js";
 
 /**
@@ -13,7 +13,7 @@ import { Updatable } from "./updatable.js";
 export class AtomicReference<V = unknown> extends Updatable<V> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("AtomicReference", {
-    stepToSlot: stepToValue,
+    pathToSlot: pathToValue,
   });
 
   declare readonly [KIND]: "java.AtomicReference";

@@ -3,8 +3,8 @@ import type { JavaNumber } from "../support/java-number.js";
 import { toJavaByte, toJavaFloat, toJavaInt, toJavaLong, toJavaShort } from "../support/numbers.js";
 import { Updatable } from "./updatable.js";
 
-type Step = `fetchAnd${"Increment" | "Decrement"}` | `${"increment" | "decrement"}AndFetch`;
-type Arithmetic<T, Input> = Record<Step, () => T> &
+type UnitMethod = `fetchAnd${"Increment" | "Decrement"}` | `${"increment" | "decrement"}AndFetch`;
+type IntegerMethods<T, Input> = Record<UnitMethod, () => T> &
   Record<"fetchAndAdd" | "addAndFetch", (delta: Input) => T>;
 
 /** What `AtomicInteger` and `AtomicLong` have in common. */
@@ -13,7 +13,7 @@ export abstract class Integral<T extends Input & (number | bigint), Input = T>
   implements JavaNumber
 {
   /** @internal */
-  declare readonly "(state)": () => AtomicValue<T> & Arithmetic<T, Input>;
+  declare readonly "(state)": () => AtomicValue<T> & IntegerMethods<T, Input>;
 
   // These two repeat the inherited methods. A call site that references and flags use too is not inlined,
   // which makes a compare-and-set take 50% longer.

@@ -4,23 +4,23 @@ import { original } from "../../common/support/original.js";
 import { refuse } from "../../common/support/checks.js";
 import { AS_ELEMENTS } from "../../common/support/listing.js";
 import { isObject } from "../../common/support/object-kinds.js";
-import { UNSPOKEN_KEY } from "../../common/support/paths.js";
+import { WRAPPED_VALUE_KEY } from "../../common/support/paths.js";
 import { atomicFrom, type Wrapped, wrapperType } from "../support/wrapping.js";
 
 interface Pair<V, Tag> {
-  readonly [UNSPOKEN_KEY]: V;
+  readonly [WRAPPED_VALUE_KEY]: V;
   readonly tag: Tag;
 }
 
 function pairOf<V, Tag>(reference: V, tag: Tag): Pair<V, Tag> {
-  return { [UNSPOKEN_KEY]: reference, tag };
+  return { [WRAPPED_VALUE_KEY]: reference, tag };
 }
 
 /** A new attachment may load a new copy of an unchanged pair, and only the old pair then stands for it. */
 const lastPairOf = /* @__PURE__ */ new WeakMap<object, Pair<unknown, unknown>>();
 
-function noted<V, Tag>(pair: Pair<V, Tag>): Pair<V, Tag> {
-  const reference = pair[UNSPOKEN_KEY];
+function remembered<V, Tag>(pair: Pair<V, Tag>): Pair<V, Tag> {
+  const reference = pair[WRAPPED_VALUE_KEY];
   if (isObject(reference)) lastPairOf.set(reference, pair);
   return pair;
 }
@@ -29,10 +29,10 @@ export function taggedType(name: string): AtomicType<TaggedReference<unknown, un
   return wrapperType<TaggedReference<unknown, unknown>>(name, {
     read(tagged) {
       const pair = tagged["(state)"]().load();
-      return { size: 2, at: (index: number) => (index === 0 ? pair[UNSPOKEN_KEY] : pair.tag) };
+      return { size: 2, at: (index: number) => (index === 0 ? pair[WRAPPED_VALUE_KEY] : pair.tag) };
     },
     style: AS_ELEMENTS,
-    stepToSlot: () => ".getReference()",
+    pathToSlot: () => ".getReference()",
   });
 }
 
@@ -45,7 +45,7 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
     super();
     this.#atomic = atomicFrom(
       reference,
-      () => new AtomicReference(noted(pairOf(reference, tag()))),
+      () => new AtomicReference(remembered(pairOf(reference, tag()))),
     );
   }
 
@@ -54,7 +54,7 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
 
   /** Atomically reads the reference. */
   getReference(): V {
-    return noted(this["(state)"]().load())[UNSPOKEN_KEY];
+    return remembered(this["(state)"]().load())[WRAPPED_VALUE_KEY];
   }
 
   /** Atomically reads both: returns the reference and puts the tag in `holder[0]`. */
@@ -65,14 +65,14 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
     if (ArrayBuffer.isView(holder) && holder.byteLength === 0) {
       refuse(holder, "a holder with room for one element", true);
     }
-    const pair = noted(this["(state)"]().load());
+    const pair = remembered(this["(state)"]().load());
     (holder as Tag[])[0] = pair.tag;
-    return pair[UNSPOKEN_KEY];
+    return pair[WRAPPED_VALUE_KEY];
   }
 
   /** Atomically writes both. */
   set(reference: V, tag: Tag): void {
-    this["(state)"]().store(noted(pairOf(reference, this["(checked)"](tag))));
+    this["(state)"]().store(remembered(pairOf(reference, this["(checked)"](tag))));
   }
 
   /** Atomically writes both if both are as expected, and says whether it did. Never fails spuriously. */
@@ -104,13 +104,13 @@ export function replace<V, Tag>(
   const next = pairOf(reference, tagged["(checked)"](tag));
   function swap(pair: Pair<V, Tag>): boolean {
     const swapped = atomic.compareAndSet(pair, next);
-    if (swapped) noted(next);
+    if (swapped) remembered(next);
     return swapped;
   }
   for (;;) {
     const pair = atomic.load();
     if (!tagMatches(pair.tag)) return false;
-    if (!Object.is(pair[UNSPOKEN_KEY], expected)) {
+    if (!Object.is(pair[WRAPPED_VALUE_KEY], expected)) {
       const earlier = isObject(expected) && (lastPairOf.get(expected) as Pair<V, Tag> | undefined);
       return earlier && tagMatches(earlier.tag) ? swap(earlier) : false;
     }

@@ -1,5 +1,5 @@
-import { type Atomic, type AtomicType, Existing, peek, partsOf } from "../../common/atomic.js";
-import { stepFromReference } from "../../common/support/paths.js";
+import { type Atomic, type AtomicType, ExistingParts, peek, partsOf } from "../../common/atomic.js";
+import { segmentFromReference } from "../../common/support/paths.js";
 
 /** The parts of a Java-named type: the main entry's atomic that does the work. */
 export interface Wrapped<A = Atomic> {
@@ -8,7 +8,9 @@ export interface Wrapped<A = Atomic> {
 
 /** The atomic that `attach` or `asJavaAtomic` passed to a constructor, or else a new one. */
 export function atomicFrom<A, Argument>(argument: Argument, create: (argument: Argument) => A): A {
-  return argument instanceof Existing ? (argument.parts as Wrapped<A>).atomic : create(argument);
+  return argument instanceof ExistingParts
+    ? (argument.parts as Wrapped<A>).atomic
+    : create(argument);
 }
 
 /** The type of a class that prints what its atomic holds. */
@@ -24,7 +26,7 @@ export function wrapperType<Wrapper extends Atomic>(
   };
 }
 
-export function stepToValue(index: number, { atomic }: Wrapped): string {
+export function pathToValue(index: number, { atomic }: Wrapped): string {
   const { index: own } = partsOf<{ index: number }>(atomic);
-  return stepFromReference("get", index, own);
+  return segmentFromReference("get", index, own);
 }

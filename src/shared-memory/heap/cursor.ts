@@ -7,10 +7,10 @@ export const CONTENT_BYTES = 60;
 
 /**
  * Steps through the content of a chain. A reader's chain may be reused under it, so its links may lead
- * anywhere; the cursor then reports that it is `lost`, and yields zeros and nothing.
+ * anywhere; the cursor then reports that it is `isInvalid`, and yields zeros and nothing.
  */
 export class Cursor {
-  lost = false;
+  isInvalid = false;
   readonly #mapping: Mapping;
   #run = 0;
   /** Bytes of content so far. */
@@ -31,7 +31,7 @@ export class Cursor {
 
   readWord(): number {
     this.#advance(4);
-    return this.lost ? 0 : Atomics.load(this.#mapping.words, (this.#at >>> 2) - 1);
+    return this.isInvalid ? 0 : Atomics.load(this.#mapping.words, (this.#at >>> 2) - 1);
   }
 
   writeDouble(value: number): void {
@@ -84,7 +84,7 @@ export class Cursor {
   }
 
   #readInto(target: Uint8Array, length: number): void {
-    for (let done = 0; done < length && !this.lost;) {
+    for (let done = 0; done < length && !this.isInvalid;) {
       const bytes = this.#advance(length - done);
       this.#mapping.bytes.read(this.#at - bytes, this.#at, target, done);
       done += bytes;
@@ -93,12 +93,12 @@ export class Cursor {
 
   /** Skips to the next multiple of eight bytes. */
   align(): void {
-    while (this.#position % 8 !== 0 && !this.lost) this.#advance(8 - (this.#position % 8));
+    while (this.#position % 8 !== 0 && !this.isInvalid) this.#advance(8 - (this.#position % 8));
   }
 
   /** Moves over as many of `wanted` bytes as lie together, and returns how many. */
   #advance(wanted: number): number {
-    if (this.#at === this.#end && !this.lost) this.#enter(this.#mapping.next(this.#run));
+    if (this.#at === this.#end && !this.isInvalid) this.#enter(this.#mapping.next(this.#run));
     const bytes = Math.min(wanted, this.#end - this.#at);
     this.#at += bytes;
     this.#position += bytes;
@@ -106,8 +106,8 @@ export class Cursor {
   }
 
   #enter(run: number): void {
-    this.lost = !this.#mapping.holds(run);
-    if (this.lost) return;
+    this.isInvalid = !this.#mapping.holds(run);
+    if (this.isInvalid) return;
     const length = lengthOf(run);
     // V8 copies shared memory a byte at a time unless both sides are aligned alike. So what follows a
     // word at a multiple of eight is itself put at one, in every run that has bytes to spare.

@@ -1,6 +1,6 @@
 import { newId } from "../../common/memory/thread.js";
 import type { ThreadTable } from "../../common/memory/thread-table.js";
-import { Ballast } from "./memory-pressure.js";
+import { MemoryPressure } from "./memory-pressure.js";
 import type { BytesClass } from "./bytes.js";
 import { Heap } from "./heap.js";
 import { Mapping } from "./mapping.js";
@@ -72,7 +72,7 @@ export class HeapPool {
     const known = this.#table.find<Heap>(id);
     const heap =
       known ??
-      this.#table.add(id, new Heap(id, new Mapping(buffer, this.#Bytes, this.newBallast())));
+      this.#table.add(id, new Heap(id, new Mapping(buffer, this.#Bytes, this.newMemoryPressure())));
     // This thread keeps the buffer alive from now on, whether or not it reads from it.
     heap.mapping.refresh();
     return heap;
@@ -122,7 +122,7 @@ export class HeapPool {
   }
 
   /** One that also weighs on the thread's table, which would otherwise keep too many. */
-  newBallast(): Ballast {
-    return new Ballast((bytes) => this.#table.weigh(bytes));
+  newMemoryPressure(): MemoryPressure {
+    return new MemoryPressure((bytes) => this.#table.addBytes(bytes));
   }
 }

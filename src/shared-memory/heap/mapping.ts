@@ -1,4 +1,4 @@
-import type { Ballast } from "./memory-pressure.js";
+import type { MemoryPressure } from "./memory-pressure.js";
 import type { Bytes, BytesClass } from "./bytes.js";
 import { CHUNK_BYTES, CHUNK_WORDS, endOf, startOf } from "./runs.js";
 
@@ -15,15 +15,15 @@ export class Mapping {
   bytes: Bytes;
   #chunks = 1;
   readonly #Bytes: BytesClass;
-  readonly #ballast: Ballast;
+  readonly #pressure: MemoryPressure;
 
-  constructor(buffer: SharedArrayBuffer, Bytes: BytesClass, ballast: Ballast) {
+  constructor(buffer: SharedArrayBuffer, Bytes: BytesClass, pressure: MemoryPressure) {
     this.buffer = buffer;
     this.capacity = Math.floor((buffer.maxByteLength ?? buffer.byteLength) / CHUNK_BYTES);
     this.words = new Int32Array(buffer, 0, CHUNK_WORDS);
     this.bytes = new Bytes(buffer, CHUNK_BYTES);
     this.#Bytes = Bytes;
-    this.#ballast = ballast;
+    this.#pressure = pressure;
   }
 
   /** Whether a word that may be stale names a run that can be read. */
@@ -69,6 +69,6 @@ export class Mapping {
     this.words = new Int32Array(this.buffer, 0, chunks * CHUNK_WORDS);
     this.bytes = new this.#Bytes(this.buffer, chunks * CHUNK_BYTES);
     const reserved = Math.floor(this.capacity / RESERVED_BYTES_PER_BYTE);
-    this.#ballast.standFor(Math.max(chunks, reserved) * CHUNK_BYTES);
+    this.#pressure.growTo(Math.max(chunks, reserved) * CHUNK_BYTES);
   }
 }

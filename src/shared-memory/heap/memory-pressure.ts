@@ -4,16 +4,16 @@
  * because the engine maps such a buffer itself and untouched pages cost nothing. A plain one comes from
  * `calloc`, which clears, and so makes resident, whatever memory it reuses.
  */
-const BALLAST_PER_BYTE = 2;
+const PRESSURE_PER_BYTE = 2;
 /** Each takes one of the process's mappings, so small debts add up until one holder carries them all. */
-const MIN_BALLAST = 1_048_576;
+const MIN_BUFFER_BYTES = 1_048_576;
 /** V8 collects after about this much, so more would add nothing. */
-const MAX_BALLAST = 67_108_864;
+const MAX_PRESSURE = 67_108_864;
 
-let owed = 0;
+let unreportedBytes = 0;
 
 /** Stands for some shared memory, and has to be kept for as long as that is. */
-export class Ballast {
+export class MemoryPressure {
   readonly #buffers: ArrayBuffer[] = [];
   readonly #onGrowth: (bytes: number) => void;
   #bytes = 0;
@@ -23,21 +23,21 @@ export class Ballast {
   }
 
   /** Follows the size of the shared memory. */
-  standFor(bytes: number): void {
+  growTo(bytes: number): void {
     if (bytes <= this.#bytes) return;
     this.#onGrowth(bytes - this.#bytes);
-    owed += bytesOfBallast(bytes) - bytesOfBallast(this.#bytes);
+    unreportedBytes += pressureOf(bytes) - pressureOf(this.#bytes);
     this.#bytes = bytes;
-    if (owed < MIN_BALLAST) return;
+    if (unreportedBytes < MIN_BUFFER_BYTES) return;
     try {
-      this.#buffers.push(new ArrayBuffer(owed, { maxByteLength: owed }));
+      this.#buffers.push(new ArrayBuffer(unreportedBytes, { maxByteLength: unreportedBytes }));
     } catch {
       // Memory is short, and the engine has just collected in order to find some.
     }
-    owed = 0;
+    unreportedBytes = 0;
   }
 }
 
-function bytesOfBallast(bytes: number): number {
-  return Math.min(bytes * BALLAST_PER_BYTE, MAX_BALLAST);
+function pressureOf(bytes: number): number {
+  return Math.min(bytes * PRESSURE_PER_BYTE, MAX_PRESSURE);
 }

@@ -2,7 +2,7 @@
  * The lengths by which a large heap files its free runs: each from 1 to 16, and then eight to a
  * doubling, up to 256. Rounding up to one of them wastes less than an eighth.
  */
-export const SIZE_COUNT = 48;
+export const SIZE_CLASS_COUNT = 48;
 
 const EXACT_SIZES = 16;
 const STEPS = 8;

@@ -1,98 +1,101 @@
 import {
-  type Arrival,
+  type SharedStorage,
   blankValues,
-  type Departure,
-  type SlotSharing,
-  type SlotsRegion,
+  type LocalContents,
+  type ValueSharing,
+  type StorageRegion,
 } from "../../common/memory/slots.js";
 import { newId } from "../../common/memory/thread.js";
 import { chunksOf } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { CHUNK_BYTES } from "../heap/runs.js";
 import { reserve } from "../heap/slab.js";
-import { type Context, contextOf, type Natives } from "./thread-context.js";
-import { HeapQueue, queueBytes } from "./ring-buffer.js";
+import { type ThreadContext, contextOf, type Natives } from "./thread-context.js";
+import { RingBuffer, ringBufferBytes } from "./ring-buffer.js";
 import { HeapSlots, SLOT_BYTES } from "./heap-slots.js";
-import { type Cache, newCache } from "./identity.js";
-import { prepare, type Prepared } from "./payload.js";
+import { type SlotCache, newCache } from "./identity.js";
+import { prepareValue, type PreparedValue } from "./payload.js";
 
-export class HeapSharing implements SlotSharing {
+export class HeapSharing implements ValueSharing {
   readonly #natives: Natives;
-  #known: Context | undefined;
+  #known: ThreadContext | undefined;
 
   constructor(natives: Natives) {
     this.#natives = natives;
   }
 
-  create(departures: Departure[], maxHeapBytes: number | undefined): Arrival[] {
+  create(allContents: LocalContents[], maxHeapBytes: number | undefined): SharedStorage[] {
     const context = this.#context();
-    const { channel, reference } = context;
     // Everything is encoded before any memory is taken, so that a refused value leaves no trace.
-    const prepared = departures.map(({ values, pathOf, queue }) =>
-      values.map((value, index) => prepare(value, queue ? channel : reference, pathOf(index))),
+    const prepared = allContents.map(({ values, pathOf, channel }) =>
+      values.map((value, index) =>
+        prepareValue(value, channel ? context.channel : context.reference, pathOf(index)),
+      ),
     );
     let slots = 0;
     let chunks = 0;
-    for (const { values, queue } of departures) {
-      slots += queue ? context.heaps.slotsOfChannel(queue.capacity) : values.length;
+    for (const { values, channel } of allContents) {
+      slots += channel ? context.heaps.slotsOfChannel(channel.capacity) : values.length;
     }
     for (const item of prepared.flat()) if (typeof item !== "number") chunks += chunksOf(item);
     try {
       const heap = context.heaps.heapFor(slots, chunks * CHUNK_BYTES, maxHeapBytes);
-      return departures.map((departure, at) => settle(departure, prepared[at], heap, context));
+      return allContents.map((contents, at) =>
+        createStorage(contents, prepared[at], heap, context),
+      );
     } finally {
       context.table.endCall();
     }
   }
 
-  open(given: SlotsRegion): Arrival {
+  open(given: StorageRegion): SharedStorage {
     const context = this.#context();
     const { table, heaps } = context;
     const { id, size } = given;
     const heap = heaps.open(given.heapId, given.heap as SharedArrayBuffer);
     const region = { ...given, heap: heap.mapping.buffer };
-    if (region.isQueue) return new HeapQueue(region, heap, context);
-    let cache = table.find<Cache>(id);
+    if (region.isChannel) return new RingBuffer(region, heap, context);
+    let cache = table.find<SlotCache>(id);
     if (!cache) {
       cache = table.add(id, newCache(id, blankValues(size)));
-      table.weigh(size * SLOT_BYTES);
+      table.addBytes(size * SLOT_BYTES);
     }
     return new HeapSlots(region, heap, cache, context);
   }
 
-  endOpening(): void {
+  endAttach(): void {
     this.#context().table.endCall();
   }
 
-  #context(): Context {
+  #context(): ThreadContext {
     this.#known = contextOf(this.#natives, this.#known);
     return this.#known;
   }
 }
 
-function newRegion(size: number, isQueue: boolean, heap: Heap): SlotsRegion {
-  const { buffer, byteOffset } = reserve(isQueue ? queueBytes(size) : size * SLOT_BYTES);
+function newRegion(size: number, isChannel: boolean, heap: Heap): StorageRegion {
+  const { buffer, byteOffset } = reserve(isChannel ? ringBufferBytes(size) : size * SLOT_BYTES);
   return {
     id: newId(),
     buffer,
     byteOffset,
     size,
-    isQueue,
+    isChannel,
     heap: heap.mapping.buffer,
     heapId: heap.id,
   };
 }
 
-function settle(
-  { values, queue }: Departure,
-  prepared: Prepared[],
+function createStorage(
+  { values, channel }: LocalContents,
+  prepared: PreparedValue[],
   heap: Heap,
-  context: Context,
-): Arrival {
-  if (queue) {
-    const shared = new HeapQueue(newRegion(queue.capacity, true, heap), heap, context);
+  context: ThreadContext,
+): SharedStorage {
+  if (channel) {
+    const shared = new RingBuffer(newRegion(channel.capacity, true, heap), heap, context);
     for (const item of prepared) shared.offer(item);
-    if (queue.closed) shared.close(queue.cause);
+    if (channel.closed) shared.close(channel.cause);
     return shared;
   }
   const region = newRegion(values.length, false, heap);

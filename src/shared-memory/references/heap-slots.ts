@@ -1,13 +1,20 @@
-import type { SharedSlots, SlotsRegion } from "../../common/memory/slots.js";
+import type { SharedSlots, StorageRegion } from "../../common/memory/slots.js";
 import { isPrimitive } from "../../common/support/describe.js";
 import { isObject } from "../../common/support/object-kinds.js";
 import { decode, PLAIN, sizeOf } from "../../values/codec.js";
-import { type Block, copyBlock, refuseDamaged } from "../heap/blocks.js";
+import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
-import type { Context } from "./thread-context.js";
-import type { Cache } from "./identity.js";
-import { blockOf, immediateValue, prepare, type Prepared, release, write } from "./payload.js";
+import type { ThreadContext } from "./thread-context.js";
+import type { SlotCache } from "./identity.js";
+import {
+  blockOf,
+  immediateValue,
+  prepareValue,
+  type PreparedValue,
+  freePayload,
+  writePayload,
+} from "./payload.js";
 
 /*
  * Lock-free references between threads.
@@ -37,47 +44,47 @@ export const SLOT_BYTES = 16;
 const ANY = /* @__PURE__ */ Symbol("any value");
 
 export class HeapSlots implements SharedSlots<unknown> {
-  readonly region: SlotsRegion;
+  readonly region: StorageRegion;
   readonly #heap: Heap;
-  readonly #context: Context;
+  readonly #context: ThreadContext;
   readonly #words: BigInt64Array;
-  readonly #cache: Cache;
-  readonly #heralds: Int32Array;
+  readonly #cache: SlotCache;
+  readonly #versionHints: Int32Array;
   readonly #values: unknown[];
   readonly #seen: Int32Array;
 
-  constructor(region: SlotsRegion, heap: Heap, cache: Cache, context: Context) {
+  constructor(region: StorageRegion, heap: Heap, cache: SlotCache, context: ThreadContext) {
     const { buffer, byteOffset, size } = region;
     this.region = region;
     this.#heap = heap;
     this.#context = context;
     this.#words = new BigInt64Array(buffer, byteOffset, size * 2);
     this.#cache = cache;
-    this.#heralds = new Int32Array(buffer, byteOffset, size * 4);
+    this.#versionHints = new Int32Array(buffer, byteOffset, size * 4);
     this.#values = cache.values;
     this.#seen = cache.seen;
   }
 
   /** Fills a slot that no other thread knows yet with the value that is in the cache. */
-  initialize(index: number, prepared: Prepared): void {
+  initialize(index: number, prepared: PreparedValue): void {
     const value = this.#values[index];
     const origin = this.#originOf(value, prepared);
-    const payload = write(this.#heap, prepared, origin);
+    const payload = writePayload(this.#heap, prepared, origin);
     Atomics.store(this.#words, index * 2, packWord(payload, 1));
-    Atomics.store(this.#heralds, index * 4 + 2, 1);
+    Atomics.store(this.#versionHints, index * 4 + 2, 1);
     this.#remember(index, payload, 1, value, origin);
   }
 
   load(index: number): unknown {
-    return Atomics.load(this.#heralds, index * 4 + 2) === this.#seen[index * 2 + 1]
+    return Atomics.load(this.#versionHints, index * 4 + 2) === this.#seen[index * 2 + 1]
       ? this.#values[index]
       : this.#refresh(index);
   }
 
   store(index: number, value: unknown): void {
-    const prepared = prepare(value, this.#context.reference);
+    const prepared = prepareValue(value, this.#context.reference);
     const origin = this.#originOf(value, prepared);
-    const payload = write(this.#heap, prepared, origin);
+    const payload = writePayload(this.#heap, prepared, origin);
     // The cached word is a guess that saves a load when this thread was the last to write.
     let old = this.#seen[index * 2];
     let version = this.#seen[index * 2 + 1];
@@ -87,7 +94,7 @@ export class HeapSlots implements SharedSlots<unknown> {
       version = versionOf(word);
     }
     this.#remember(index, payload, nextVersion(version), value, origin);
-    release(this.#heap, old);
+    freePayload(this.#heap, old);
   }
 
   exchange(index: number, value: unknown): unknown {
@@ -101,11 +108,11 @@ export class HeapSlots implements SharedSlots<unknown> {
   /** Returns the value that it found. That is decoded before the write, since decoding can throw. */
   #replace(index: number, expected: unknown, value: unknown): unknown {
     // First, so that a value that cannot be shared is refused whether or not the comparison holds.
-    const prepared = prepare(value, this.#context.reference);
+    const prepared = prepareValue(value, this.#context.reference);
     this.load(index);
     if (!this.#holds(index, expected)) return this.#values[index];
     const origin = this.#originOf(value, prepared);
-    const payload = write(this.#heap, prepared, origin);
+    const payload = writePayload(this.#heap, prepared, origin);
     let unused = payload;
     try {
       // An equal primitive that was written meanwhile still matches, so only a real mismatch ends this.
@@ -122,7 +129,7 @@ export class HeapSlots implements SharedSlots<unknown> {
       } while (this.#holds(index, expected));
       return this.#values[index];
     } finally {
-      release(this.#heap, unused);
+      freePayload(this.#heap, unused);
     }
   }
 
@@ -133,7 +140,7 @@ export class HeapSlots implements SharedSlots<unknown> {
     const { id, origins } = this.#cache;
     const version = this.#seen[index * 2 + 1];
     if (
-      !this.#context.identities.standsFor(expected as object, id, index, version, origins[index])
+      !this.#context.identities.isFromWrite(expected as object, id, index, version, origins[index])
     ) {
       return false;
     }
@@ -154,28 +161,28 @@ export class HeapSlots implements SharedSlots<unknown> {
       }
       const seemsCurrent = (): boolean => Atomics.load(this.#words, index * 2) === word;
       const copy = copyBlock(this.#heap, blockOf(payload), seemsCurrent);
-      const isWhole = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
-      if (isWhole) {
-        const value = this.#valueOf(copy ?? refuseDamaged(), index, version);
+      const isValid = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
+      if (isValid) {
+        const value = this.#valueOf(copy ?? throwHeapDamaged(), index, version);
         return this.#remember(index, payload, version, value, copy!.origin);
       }
     }
   }
 
   #valueOf(copy: Block, index: number, version: number): unknown {
-    this.#context.table.weigh(sizeOf(copy));
+    this.#context.table.addBytes(sizeOf(copy));
     if (copy.type < PLAIN) return decode(copy);
     const { identities } = this.#context;
     const own = identities.find(copy.origin);
     if (own) return own;
     const value = decode(copy);
-    identities.noteDecoded(value as object, this.#cache, index, version);
+    identities.recordDecoded(value as object, this.#cache, index, version);
     return value;
   }
 
   #publish(index: number, old: number, version: number, payload: number): boolean {
     const next = nextVersion(version);
-    Atomics.compareExchange(this.#heralds, index * 4 + 2, version, next);
+    Atomics.compareExchange(this.#versionHints, index * 4 + 2, version, next);
     const expected = packWord(old, version);
     const word = packWord(payload, next);
     return Atomics.compareExchange(this.#words, index * 2, expected, word) === expected;
@@ -192,16 +199,16 @@ export class HeapSlots implements SharedSlots<unknown> {
     this.#seen[index * 2 + 1] = version;
     const replaced = this.#values[index];
     if (isObject(replaced) && replaced !== value)
-      this.#context.identities.noteReplaced(replaced, this.#cache);
+      this.#context.identities.recordReplaced(replaced, this.#cache);
     this.#cache.origins[index] = origin;
     this.#values[index] = value;
     return value;
   }
 
-  #originOf(value: unknown, prepared: Prepared): number {
+  #originOf(value: unknown, prepared: PreparedValue): number {
     if (typeof prepared === "number") return 0;
-    this.#context.table.weigh(sizeOf(prepared));
+    this.#context.table.addBytes(sizeOf(prepared));
     if (prepared.type < PLAIN) return 0;
-    return this.#context.identities.noteStored(value as object, this.#cache);
+    return this.#context.identities.recordStored(value as object, this.#cache);
   }
 }

@@ -1,6 +1,6 @@
 import { randomId } from "../../common/memory/thread.js";
 import type { ThreadTable } from "../../common/memory/thread-table.js";
-import { Notes } from "./fast-weak-map.js";
+import { FastWeakMap } from "./fast-weak-map.js";
 
 /*
  * Which of this thread's objects stand for which writes.
@@ -13,7 +13,7 @@ import { Notes } from "./fast-weak-map.js";
  */
 
 /** This thread's view of some slots: for each a value, and the write that it came from. */
-export interface Cache {
+export interface SlotCache {
   readonly id: string;
   readonly values: unknown[];
   /** For each slot a payload and a version. */
@@ -22,16 +22,16 @@ export interface Cache {
   readonly origins: number[];
 }
 
-export function newCache(id: string, values: unknown[]): Cache {
+export function newCache(id: string, values: unknown[]): SlotCache {
   const { length } = values;
   return { id, values, seen: new Int32Array(length * 2), origins: new Array(length).fill(0) };
 }
 
-interface Note {
+interface Provenance {
   /** Of the first slots that held the object. */
   readonly id: string;
   /** Their cache. Holding on to it for longer would keep later values, and chains of older caches. */
-  cache: Cache | undefined;
+  cache: SlotCache | undefined;
   /** Where it was decoded from. The version is 0 if it was not. */
   readonly index: number;
   readonly version: number;
@@ -41,7 +41,7 @@ interface Note {
 
 export class Identities {
   readonly #table: ThreadTable;
-  readonly #notes = new Notes<Note>();
+  readonly #provenances = new FastWeakMap<Provenance>();
   /** Origins count up from a random start, so that no other thread makes the same. */
   readonly #firstOrigin = randomId() + 1;
   #nextOrigin = this.#firstOrigin;
@@ -50,33 +50,33 @@ export class Identities {
     this.#table = table;
   }
 
-  noteDecoded(copy: object, cache: Cache, index: number, version: number): void {
+  recordDecoded(copy: object, cache: SlotCache, index: number, version: number): void {
     // An `unpack` may return an object that it has returned before.
-    const origin = this.#notes.get(copy)?.origin ?? 0;
-    this.#notes.set(copy, { id: cache.id, cache, index, version, origin });
+    const origin = this.#provenances.get(copy)?.origin ?? 0;
+    this.#provenances.set(copy, { id: cache.id, cache, index, version, origin });
   }
 
   /** The origin of an object that is about to be stored through `cache`. */
-  noteStored(object: object, cache: Cache): number {
-    const note = this.#notes.get(object);
-    if (!note) {
+  recordStored(object: object, cache: SlotCache): number {
+    const provenance = this.#provenances.get(object);
+    if (!provenance) {
       const origin = this.#nextOrigin++;
-      this.#notes.set(object, { id: cache.id, cache, index: 0, version: 0, origin });
+      this.#provenances.set(object, { id: cache.id, cache, index: 0, version: 0, origin });
       return origin;
     }
-    if (note.origin === 0) note.origin = this.#nextOrigin++;
-    note.cache = note.id === cache.id ? cache : undefined;
+    if (provenance.origin === 0) provenance.origin = this.#nextOrigin++;
+    provenance.cache = provenance.id === cache.id ? cache : undefined;
     // It then keeps no cache alive, so a new one has to be able to find it.
-    if (!note.cache && !this.#table.find(note.origin)) {
-      this.#table.add(note.origin, object);
+    if (!provenance.cache && !this.#table.find(provenance.origin)) {
+      this.#table.add(provenance.origin, object);
       this.#table.endCall();
     }
-    return note.origin;
+    return provenance.origin;
   }
 
-  noteReplaced(object: object, cache: Cache): void {
-    const note = this.#notes.get(object);
-    if (note?.cache === cache) note.cache = undefined;
+  recordReplaced(object: object, cache: SlotCache): void {
+    const provenance = this.#provenances.get(object);
+    if (provenance?.cache === cache) provenance.cache = undefined;
   }
 
   /** The object that this thread stored with this origin, if it is known. */
@@ -86,10 +86,10 @@ export class Identities {
   }
 
   /** Whether `object` is this thread's object for the write that a slot holds. */
-  standsFor(object: object, id: string, index: number, version: number, origin: number): boolean {
-    const note = this.#notes.get(object);
-    if (!note) return false;
-    if (note.origin !== 0 && note.origin === origin) return true;
-    return note.version === version && note.index === index && note.id === id;
+  isFromWrite(object: object, id: string, index: number, version: number, origin: number): boolean {
+    const provenance = this.#provenances.get(object);
+    if (!provenance) return false;
+    if (provenance.origin !== 0 && provenance.origin === origin) return true;
+    return provenance.version === version && provenance.index === index && provenance.id === id;
   }
 }

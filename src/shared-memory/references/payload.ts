@@ -17,7 +17,7 @@ const TRUE = 12;
 export const LOST_CAUSE = 16;
 
 /** A value ready to be written: its payload if it is immediate, otherwise its encoding. */
-export type Prepared = number | Encoded;
+export type PreparedValue = number | Encoded;
 
 /** The payload of a value that needs no block, if it is one. */
 function immediatePayload(value: unknown): number | undefined {
@@ -33,16 +33,20 @@ export function immediateValue(payload: number): unknown {
   return payload & 1 ? payload >> 1 : CONSTANTS[payload >> 2];
 }
 
-export function prepare(value: unknown, destination: Destination, root: Path = ROOT): Prepared {
+export function prepareValue(
+  value: unknown,
+  destination: Destination,
+  root: Path = ROOT,
+): PreparedValue {
   return immediatePayload(value) ?? encode(value, destination, root);
 }
 
 /** Returns a payload whose block, if it has one, the caller owns. */
-export function write(heap: Heap, prepared: Prepared, origin: number): number {
+export function writePayload(heap: Heap, prepared: PreparedValue, origin: number): number {
   return typeof prepared === "number" ? prepared : (writeBlock(heap, prepared, origin) << 2) | 2;
 }
 
-export function release(heap: Heap, payload: number): void {
+export function freePayload(heap: Heap, payload: number): void {
   if (blockOf(payload) !== 0) heap.free(blockOf(payload));
 }
 

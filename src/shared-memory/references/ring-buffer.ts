@@ -1,25 +1,25 @@
 import {
   DRAINED,
   EMPTY,
-  type Offer,
-  type SharedQueue,
+  type OfferResult,
+  type SharedChannelBuffer,
 } from "../../common/memory/channel-buffer.js";
-import type { SlotsRegion } from "../../common/memory/slots.js";
+import type { StorageRegion } from "../../common/memory/slots.js";
 import { decode, PLAIN } from "../../values/codec.js";
 import { toStorableError } from "../../values/storable-error.js";
-import type { Ballast } from "../heap/memory-pressure.js";
-import { copyBlock, refuseDamaged } from "../heap/blocks.js";
+import type { MemoryPressure } from "../heap/memory-pressure.js";
+import { copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
-import type { Context } from "./thread-context.js";
+import type { ThreadContext } from "./thread-context.js";
 import {
   blockOf,
   immediateValue,
   LOST_CAUSE,
-  prepare,
-  type Prepared,
-  release,
-  write,
+  prepareValue,
+  type PreparedValue,
+  freePayload,
+  writePayload,
 } from "./payload.js";
 
 /*
@@ -56,36 +56,39 @@ function ringSizeFor(capacity: number): number {
   return Math.max(2 ** (32 - Math.clz32(capacity)), MIN_RING_SIZE);
 }
 
-export function queueBytes(capacity: number): number {
+export function ringBufferBytes(capacity: number): number {
   return COUNTER_BYTES + ringSizeFor(capacity) * 8;
 }
 
 /** A ring this small weighs less than the objects around it. */
-const MAX_LIGHT_BYTES = 4096;
+const MAX_UNREPORTED_BYTES = 4096;
 
 /** One for all of a thread's attachments, or each would hasten a collection. */
-function ballastFor({ id, size }: SlotsRegion, { table, heaps }: Context): Ballast | undefined {
-  if (queueBytes(size) <= MAX_LIGHT_BYTES) return undefined;
-  const ballast = table.find<Ballast>(id) ?? table.add(id, heaps.newBallast());
-  ballast.standFor(queueBytes(size));
-  return ballast;
+function pressureFor(
+  { id, size }: StorageRegion,
+  { table, heaps }: ThreadContext,
+): MemoryPressure | undefined {
+  if (ringBufferBytes(size) <= MAX_UNREPORTED_BYTES) return undefined;
+  const pressure = table.find<MemoryPressure>(id) ?? table.add(id, heaps.newMemoryPressure());
+  pressure.growTo(ringBufferBytes(size));
+  return pressure;
 }
 
-export class HeapQueue implements SharedQueue<unknown> {
-  readonly region: SlotsRegion;
-  readonly ballast: Ballast | undefined;
+export class RingBuffer implements SharedChannelBuffer<unknown> {
+  readonly region: StorageRegion;
+  readonly pressure: MemoryPressure | undefined;
   readonly #heap: Heap;
-  readonly #context: Context;
+  readonly #context: ThreadContext;
   readonly #counters: Int32Array;
   readonly #ring: BigInt64Array;
   readonly #capacity: number;
   readonly #mask: number;
 
-  constructor(region: SlotsRegion, heap: Heap, context: Context) {
+  constructor(region: StorageRegion, heap: Heap, context: ThreadContext) {
     const { buffer, byteOffset, size: capacity } = region;
     const ringSize = ringSizeFor(capacity);
     this.region = region;
-    this.ballast = ballastFor(region, context);
+    this.pressure = pressureFor(region, context);
     this.#heap = heap;
     this.#context = context;
     this.#counters = new Int32Array(buffer, byteOffset, COUNTER_BYTES / 4);
@@ -94,11 +97,11 @@ export class HeapQueue implements SharedQueue<unknown> {
     this.#mask = (ringSize - 1) | 0;
   }
 
-  wrap(value: unknown): Prepared {
-    return prepare(value, this.#context.channel);
+  encode(value: unknown): PreparedValue {
+    return prepareValue(value, this.#context.channel);
   }
 
-  offer(prepared: Prepared): Offer {
+  offer(prepared: PreparedValue): OfferResult {
     let payload: number | undefined;
     for (;;) {
       const tail = Atomics.load(this.#counters, TAIL);
@@ -108,18 +111,18 @@ export class HeapQueue implements SharedQueue<unknown> {
         !isFull &&
         (typeof prepared === "number" || payload !== undefined || this.#stateAt(tail) === VACANT)
       ) {
-        payload ??= write(this.#heap, prepared, 0);
+        payload ??= writePayload(this.#heap, prepared, 0);
         if (this.#fill(tail, payload, FILLED)) {
-          this.#pass(TAIL, tail);
+          this.#advance(TAIL, tail);
           return "sent";
         }
       }
       const state = this.#stateAt(tail);
       if (state === CLOSED || (state === VACANT && isFull)) {
-        if (payload !== undefined) release(this.#heap, payload);
+        if (payload !== undefined) freePayload(this.#heap, payload);
         return state === CLOSED ? "closed" : "full";
       }
-      if (state !== VACANT) this.#pass(TAIL, tail);
+      if (state !== VACANT) this.#advance(TAIL, tail);
     }
   }
 
@@ -131,7 +134,7 @@ export class HeapQueue implements SharedQueue<unknown> {
       if (state === VACANT) return EMPTY;
       if (state === CLOSED) return DRAINED;
       const taken = state === FILLED ? this.#take(head, word) : EMPTY;
-      this.#pass(HEAD, head);
+      this.#advance(HEAD, head);
       if (taken !== EMPTY) return taken;
     }
   }
@@ -142,7 +145,7 @@ export class HeapQueue implements SharedQueue<unknown> {
     for (;;) {
       const tail = this.#tail();
       if (this.#fill(tail, payload, CLOSED)) return;
-      if (this.#stateAt(tail) === CLOSED) return release(this.#heap, payload);
+      if (this.#stateAt(tail) === CLOSED) return freePayload(this.#heap, payload);
     }
   }
 
@@ -153,8 +156,8 @@ export class HeapQueue implements SharedQueue<unknown> {
       const word = Atomics.load(this.#ring, head & this.#mask);
       const state = this.#stateOf(word, head);
       if (state === VACANT || state === CLOSED) return;
-      if (state === FILLED && this.#vacate(head, word)) release(this.#heap, payloadOf(word));
-      this.#pass(HEAD, head);
+      if (state === FILLED && this.#vacate(head, word)) freePayload(this.#heap, payloadOf(word));
+      this.#advance(HEAD, head);
     }
   }
 
@@ -175,7 +178,7 @@ export class HeapQueue implements SharedQueue<unknown> {
     if (payload === LOST_CAUSE) return new Error("The cause did not fit into the shared heap");
     if (blockOf(payload) === 0) return immediateValue(payload);
     // This block is never freed, so the copy needs no validation.
-    const copy = copyBlock(this.#heap, blockOf(payload), () => true) ?? refuseDamaged();
+    const copy = copyBlock(this.#heap, blockOf(payload), () => true) ?? throwHeapDamaged();
     try {
       return decode(copy);
     } catch (error) {
@@ -192,9 +195,9 @@ export class HeapQueue implements SharedQueue<unknown> {
     // Decoding a class can throw, and a receive that throws must have taken nothing.
     const mayThrow = copy === undefined || copy.type > PLAIN;
     if (mayThrow && !this.#validate(head, word)) return EMPTY;
-    const value = mayThrow ? decode(copy ?? refuseDamaged()) : undefined;
+    const value = mayThrow ? decode(copy ?? throwHeapDamaged()) : undefined;
     if (!this.#vacate(head, word)) return EMPTY;
-    release(this.#heap, payload);
+    freePayload(this.#heap, payload);
     return mayThrow ? value : decode(copy);
   }
 
@@ -215,7 +218,7 @@ export class HeapQueue implements SharedQueue<unknown> {
     return Atomics.compareExchange(this.#ring, position & this.#mask, word, nextLap) === word;
   }
 
-  #pass(counter: number, position: number): void {
+  #advance(counter: number, position: number): void {
     Atomics.compareExchange(this.#counters, counter, position, (position + 1) | 0);
   }
 
@@ -233,7 +236,7 @@ export class HeapQueue implements SharedQueue<unknown> {
       const head = Atomics.load(this.#counters, HEAD);
       const state = this.#stateAt(head);
       if (state === VACANT || state === FILLED || state === CLOSED) return head;
-      this.#pass(HEAD, head);
+      this.#advance(HEAD, head);
     }
   }
 
@@ -242,7 +245,7 @@ export class HeapQueue implements SharedQueue<unknown> {
       const tail = Atomics.load(this.#counters, TAIL);
       const state = this.#stateAt(tail);
       if (state === VACANT || state === CLOSED) return tail;
-      this.#pass(TAIL, tail);
+      this.#advance(TAIL, tail);
     }
   }
 
@@ -250,7 +253,7 @@ export class HeapQueue implements SharedQueue<unknown> {
   #payloadOfCause(cause: unknown): number {
     for (const convert of [(same: unknown): unknown => same, toStorableError]) {
       try {
-        return write(this.#heap, this.wrap(convert(cause)), 0);
+        return writePayload(this.#heap, this.encode(convert(cause)), 0);
       } catch {
         // It cannot travel as it is, or the heap is full.
       }

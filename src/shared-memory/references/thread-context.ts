@@ -1,6 +1,6 @@
 import { perThread } from "../../common/memory/thread.js";
 import { ThreadTable } from "../../common/memory/thread-table.js";
-import type { BareCheck } from "../../common/support/object-kinds.js";
+import type { NamedPropertyCheck } from "../../common/support/object-kinds.js";
 import { CHANNEL, REFERENCE } from "../../values/codec.js";
 import type { Destination } from "../../values/walk.js";
 import type { BytesClass } from "../heap/bytes.js";
@@ -10,12 +10,12 @@ import { Identities } from "./identity.js";
 /** What a platform can do faster than portable code. */
 export interface Natives {
   readonly Bytes: BytesClass;
-  readonly isBare?: BareCheck;
+  readonly lacksNamedProperties?: NamedPropertyCheck;
   readonly addressSpaceLeft?: () => number;
 }
 
 /** A thread's means of working with shared values. */
-export interface Context {
+export interface ThreadContext {
   readonly table: ThreadTable;
   readonly heaps: HeapPool;
   readonly identities: Identities;
@@ -31,13 +31,19 @@ function afterTurn(callback: () => void): void {
 }
 
 /** Returns `known` while it is still this thread's. */
-export function contextOf({ Bytes, isBare, addressSpaceLeft }: Natives, known?: Context): Context {
+export function contextOf(
+  { Bytes, lacksNamedProperties, addressSpaceLeft }: Natives,
+  known?: ThreadContext,
+): ThreadContext {
   const { table, identities } = perThread("references", () => {
     const table = new ThreadTable(afterTurn);
     return { table, identities: new Identities(table) };
   });
   if (known?.table === table) return known;
   const heaps = new HeapPool(table, Bytes, addressSpaceLeft);
-  const [reference, channel] = [REFERENCE, CHANNEL].map((place) => ({ ...place, isBare }));
+  const [reference, channel] = [REFERENCE, CHANNEL].map((destination) => ({
+    ...destination,
+    lacksNamedProperties,
+  }));
   return { table, identities, heaps, reference, channel };
 }

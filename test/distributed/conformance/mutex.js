@@ -59,7 +59,7 @@ export function mutexTests(open) {
     for (const timeout of [0, 30]) {
       const error = await failureOf(theirs.lockAsync({ timeout }));
       expect(error).toBeInstanceOf(TimeoutError);
-      expect(error.message).toMatch(new RegExp(`x" was not to be had in ${timeout} ms`));
+      expect(error.message).toMatch(new RegExp(`after ${timeout} ms waiting for the mutex ".*x"`));
     }
     const patient = theirs.withLockAsync(() => "got it");
     controller.abort("enough");

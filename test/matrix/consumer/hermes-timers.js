@@ -2,14 +2,14 @@
 const { setTimeout: enqueue } = globalThis;
 const pending = new Set();
 
-globalThis.setTimeout = (ring, delay = 0) => {
+globalThis.setTimeout = (callback, delay = 0) => {
   const timer = { due: Date.now() + delay };
   pending.add(timer);
   enqueue(function look() {
     if (!pending.has(timer)) return;
     if (Date.now() < timer.due) return void enqueue(look);
     pending.delete(timer);
-    ring();
+    callback();
   });
   return timer;
 };

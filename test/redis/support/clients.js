@@ -50,8 +50,8 @@ export const BUGS = {
     "isHalted and index == '0' and 'get' or",
   ],
   // Two holders under one key would be damaged data, and end the test before it has counted.
-  "a lock for each claim": ["local mark = 'mpa1:' .. kind", "key = key .. id $&"],
-  "no announcements": ["redis.pcall('PUBLISH', channel, '')", ""],
+  "a lock for each request": ["local typeTag = 'mpa1:' .. kind", "key = key .. id $&"],
+  "no notifications": ["redis.pcall('PUBLISH', channel, '')", ""],
 };
 
 /** Makes `client` run the package's scripts with a bug in them. */

@@ -1,13 +1,13 @@
 // As much of IndexedDB and its neighbours as the store uses. The package is compiled without the DOM's types.
 
-export interface Request<T> {
+export interface DatabaseRequest<T> {
   readonly result: T;
   readonly error: Error | null;
   onsuccess: (() => void) | null;
   onerror: (() => void) | null;
 }
 
-export interface OpenRequest extends Request<Database> {
+export interface OpenRequest extends DatabaseRequest<Database> {
   onupgradeneeded: (() => void) | null;
 }
 
@@ -30,10 +30,10 @@ export interface Transaction {
 }
 
 export interface ObjectStore {
-  get(key: unknown): Request<unknown>;
+  get(key: unknown): DatabaseRequest<unknown>;
   put(value: unknown, key: unknown): unknown;
   delete(keyOrRange: unknown): unknown;
-  index(name: string): { getAllKeys(range: unknown, count: number): Request<unknown[]> };
+  index(name: string): { getAllKeys(range: unknown, count: number): DatabaseRequest<unknown[]> };
 }
 
 export interface Broadcast {

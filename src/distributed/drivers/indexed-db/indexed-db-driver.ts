@@ -1,4 +1,4 @@
-import type { Claim, Verdict } from "../../driver.js";
+import type { LockRequest, LockResult } from "../../driver.js";
 import { ignore } from "../../support/errors.js";
 import { startTimer } from "../../support/time.js";
 import { type Blockers, TableDriver } from "../table/table-driver.js";
@@ -7,10 +7,10 @@ import { onSuspend } from "./page-lifecycle.js";
 import { webLocks } from "./web-locks.js";
 
 /** A claim of this store, from its first request until it neither holds nor waits. */
-interface Registration {
+interface TrackedRequest {
   readonly owner: Owner;
   /** The claim under the id that is stored, which is known once the owner is ready. */
-  stored?: Claim;
+  stored?: LockRequest;
   isUnlocking: boolean;
   /** Each ends the watch on an owner that it waits for. */
   watches: (() => void)[];
@@ -21,106 +21,109 @@ interface Registration {
 export class IndexedDbDriver extends TableDriver {
   readonly onSuspend = onSuspend;
   /** Kept after a claim has ended, since a late unlock still needs the stored id. */
-  readonly #registrations = new WeakMap<Claim, Registration>();
-  readonly #active = new Set<Registration>();
+  readonly #trackedRequests = new WeakMap<LockRequest, TrackedRequest>();
+  readonly #active = new Set<TrackedRequest>();
   /** Every call on a lock awaits it first, so that none passes one that still waits for the Web Lock. */
   #owner: Owner | undefined;
   #stopWatchingPage = ignore;
 
-  override async lock(claim: Claim, queues: boolean): Promise<Verdict & Blockers> {
+  override async lock(
+    lockRequest: LockRequest,
+    joinsQueue: boolean,
+  ): Promise<LockResult & Blockers> {
     for (;;) {
-      const registration = this.#register(claim);
-      await registration.owner.ready;
-      const stored = storedClaim(registration, claim);
-      const verdict = await super.lock(stored, queues);
+      const tracked = this.#track(lockRequest);
+      await tracked.owner.ready;
+      const stored = storedRequest(tracked, lockRequest);
+      const result = await super.lock(stored, joinsQueue);
       if (ownerIdOf(stored.id) && !webLocks()) {
         await super.unlock(stored);
-        this.#end(registration);
+        this.#end(tracked);
       }
-      if (registration.isUnlocking) return verdict;
+      if (tracked.isUnlocking) return result;
       // Others may take the claim for dead if its Web Lock has proved unreliable, or the page was left.
-      if (!this.#active.has(registration)) continue;
-      this.#watch(registration, queues ? verdict.blockers : []);
-      if ("token" in verdict) this.#expireAfterLease(registration, claim);
-      else if (!queues) {
-        const hasEvicted = await this.#evictGone(stored, verdict.blockers);
-        if (hasEvicted && !registration.isUnlocking) continue;
-        this.#end(registration);
+      if (!this.#active.has(tracked)) continue;
+      this.#watch(tracked, joinsQueue ? result.blockers : []);
+      if ("token" in result) this.#expireAfterLease(tracked, lockRequest);
+      else if (!joinsQueue) {
+        const hasEvicted = await this.#evictGone(stored, result.blockers);
+        if (hasEvicted && !tracked.isUnlocking) continue;
+        this.#end(tracked);
       }
-      return verdict;
+      return result;
     }
   }
 
-  override async renew(claim: Claim): Promise<boolean> {
-    const registration = this.#registrations.get(claim)!;
-    const isHeld = await super.renew(storedClaim(registration, claim));
-    if (!isHeld || !this.#active.has(registration)) return false;
-    this.#expireAfterLease(registration, claim);
+  override async renew(lockRequest: LockRequest): Promise<boolean> {
+    const tracked = this.#trackedRequests.get(lockRequest)!;
+    const isHeld = await super.renew(storedRequest(tracked, lockRequest));
+    if (!isHeld || !this.#active.has(tracked)) return false;
+    this.#expireAfterLease(tracked, lockRequest);
     return true;
   }
 
-  override async unlock(claim: Claim): Promise<boolean> {
-    const registration = this.#registrations.get(claim)!;
-    registration.isUnlocking = true;
+  override async unlock(lockRequest: LockRequest): Promise<boolean> {
+    const tracked = this.#trackedRequests.get(lockRequest)!;
+    tracked.isUnlocking = true;
     try {
       await this.#owner!.ready;
-      return await super.unlock(storedClaim(registration, claim));
+      return await super.unlock(storedRequest(tracked, lockRequest));
     } finally {
-      this.#end(registration);
+      this.#end(tracked);
     }
   }
 
-  override async countHolders(claim: Claim): Promise<number> {
+  override async countHolders(lockRequest: LockRequest): Promise<number> {
     await this.#owner?.ready;
-    const holders = await this.holdersOf(claim);
+    const holders = await this.holdersOf(lockRequest);
     const gone = await this.#goneOwners(holders);
     return holders.filter((id) => !gone.has(ownerIdOf(id))).length;
   }
 
-  #register(claim: Claim): Registration {
-    const known = this.#registrations.get(claim);
+  #track(lockRequest: LockRequest): TrackedRequest {
+    const known = this.#trackedRequests.get(lockRequest);
     known?.stopExpiry();
     if (known && this.#active.has(known)) return known;
     if (this.#active.size === 0) {
       this.#owner = new Owner();
       // A frozen tab keeps its Web Lock. One that the user has left counts as closed.
       this.#stopWatchingPage = onSuspend((hasLeft) => {
-        if (hasLeft) this.#active.forEach((registration) => this.#end(registration));
+        if (hasLeft) this.#active.forEach((tracked) => this.#end(tracked));
       });
     }
-    const registration: Registration = {
+    const tracked: TrackedRequest = {
       owner: this.#owner!,
       isUnlocking: false,
       watches: [],
       stopExpiry: ignore,
     };
-    this.#registrations.set(claim, registration);
-    this.#active.add(registration);
-    return registration;
+    this.#trackedRequests.set(lockRequest, tracked);
+    this.#active.add(tracked);
+    return tracked;
   }
 
   /** A holder that has lost its lease, or whose store is closed, may never unlock. */
-  #expireAfterLease(registration: Registration, { lease }: Claim): void {
-    registration.stopExpiry();
-    registration.stopExpiry = startTimer(lease, () => this.#end(registration), false);
+  #expireAfterLease(tracked: TrackedRequest, { lease }: LockRequest): void {
+    tracked.stopExpiry();
+    tracked.stopExpiry = startTimer(lease, () => this.#end(tracked), false);
   }
 
-  #end(registration: Registration): void {
-    if (!this.#active.delete(registration)) return;
-    registration.stopExpiry();
-    this.#watch(registration, []);
+  #end(tracked: TrackedRequest): void {
+    if (!this.#active.delete(tracked)) return;
+    tracked.stopExpiry();
+    this.#watch(tracked, []);
     if (this.#active.size > 0) return;
-    registration.owner.end();
+    tracked.owner.end();
     this.#stopWatchingPage();
   }
 
   /** From now on evicts the claims of just these blockers' owners when those are gone, which wakes the waiters. */
-  #watch(registration: Registration, blockers: readonly string[]): void {
-    const earlier = registration.watches;
-    registration.watches = Array.from(this.#otherOwners(blockers), (ownerId) =>
+  #watch(tracked: TrackedRequest, blockers: readonly string[]): void {
+    const earlier = tracked.watches;
+    tracked.watches = Array.from(this.#otherOwners(blockers), (ownerId) =>
       onGone(ownerId, () => {
         // If this fails, the waiter's next look begins the watch again.
-        this.evict(registration.stored!, (id) => ownerIdOf(id) === ownerId).catch(ignore);
+        this.evict(tracked.stored!, (id) => ownerIdOf(id) === ownerId).catch(ignore);
       }),
     );
     // Only now, so that the watch on an owner who is still in the way goes on.
@@ -128,24 +131,24 @@ export class IndexedDbDriver extends TableDriver {
   }
 
   /** Tells whether any were gone. */
-  async #evictGone(claim: Claim, blockers: readonly string[]): Promise<boolean> {
+  async #evictGone(lockRequest: LockRequest, blockers: readonly string[]): Promise<boolean> {
     const gone = await this.#goneOwners(blockers);
-    if (gone.size > 0) await this.evict(claim, (id) => gone.has(ownerIdOf(id)));
+    if (gone.size > 0) await this.evict(lockRequest, (id) => gone.has(ownerIdOf(id)));
     return gone.size > 0;
   }
 
-  async #goneOwners(claimIds: readonly string[]): Promise<Set<string | undefined>> {
-    const owners = [...this.#otherOwners(claimIds)];
-    const verdicts = await Promise.all(owners.map((ownerId) => isGone(ownerId)));
-    return new Set(owners.filter((_, at) => verdicts[at]));
+  async #goneOwners(requestIds: readonly string[]): Promise<Set<string | undefined>> {
+    const owners = [...this.#otherOwners(requestIds)];
+    const results = await Promise.all(owners.map((ownerId) => isGone(ownerId)));
+    return new Set(owners.filter((_, at) => results[at]));
   }
 
-  #otherOwners(claimIds: readonly string[]): Set<string> {
+  #otherOwners(requestIds: readonly string[]): Set<string> {
     const own = this.#active.size > 0 ? this.#owner!.id : undefined;
-    return new Set(claimIds.map(ownerIdOf).filter((id): id is string => !!id && id !== own));
+    return new Set(requestIds.map(ownerIdOf).filter((id): id is string => !!id && id !== own));
   }
 }
 
-function storedClaim(registration: Registration, claim: Claim): Claim {
-  return (registration.stored ??= { ...claim, id: registration.owner.claimIdFor(claim.id) });
+function storedRequest(tracked: TrackedRequest, lockRequest: LockRequest): LockRequest {
+  return (tracked.stored ??= { ...lockRequest, id: tracked.owner.requestIdFor(lockRequest.id) });
 }

@@ -1,4 +1,4 @@
-import type { Listener } from "../../driver.js";
+import type { ChangeListener } from "../../driver.js";
 import {
   ignore,
   messageOf,
@@ -10,7 +10,7 @@ import {
 import { startWatchdog } from "../../support/time.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { BUSY_TIMEOUT, type Job, type JobResult, type Table } from "../table/table.js";
-import { Announcements } from "./notifications.js";
+import { Notifications } from "./notifications.js";
 import type { Database } from "./api.js";
 import { openDatabase, ROWS } from "./database.js";
 import { onSuspend, untilResumed } from "./page-lifecycle.js";
@@ -34,7 +34,7 @@ function errorNamed(name: string, message: string): Error {
 
 export class IndexedDbTable implements Table {
   readonly isShared = true;
-  readonly #announcements: Announcements;
+  readonly #notifications: Notifications;
   readonly #name: string;
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
   /** Each with the connection that it runs on. */
@@ -46,25 +46,25 @@ export class IndexedDbTable implements Table {
 
   constructor(name: string) {
     this.#name = name;
-    this.#announcements = new Announcements(`${ROWS}:${name}`);
+    this.#notifications = new Notifications(`${ROWS}:${name}`);
   }
 
   transact<T>(job: Job<T>): Promise<JobResult<T>> {
     return this.#scheduler.run(job);
   }
 
-  announce(key: string): void {
-    this.#announcements.announce(key);
+  publish(key: string): void {
+    this.#notifications.publish(key);
   }
 
-  listen(key: string, listener: Listener): () => void {
-    return this.#announcements.listen(key, listener);
+  listen(key: string, listener: ChangeListener): () => void {
+    return this.#notifications.listen(key, listener);
   }
 
-  passes(error: unknown, isPatient: boolean): boolean {
+  isTransient(error: unknown, retriesRefusals: boolean): boolean {
     const name = ((error as Error).cause as Error | undefined)?.name ?? "";
     const isUnanswered = error instanceof UnknownOutcomeError || name === "TimeoutError";
-    return isUnanswered || (isPatient && LOST.includes(name));
+    return isUnanswered || (retriesRefusals && LOST.includes(name));
   }
 
   close(): void {

@@ -1,5 +1,5 @@
+import { monotonicNow } from "../../../common/support/clock.js";
 import { Listeners } from "../../support/listeners.js";
-import { steadyNow } from "../../support/time.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { type Broadcast, web } from "./api.js";
 import { ROWS } from "./database.js";
@@ -27,7 +27,7 @@ const LONGEST_TRIP = 10;
 const OWNED_ID = /^W([a-z\d]+)_/;
 
 /** One look and one watch for each owner serve all calls, however many locks it has. */
-const looks = /* @__PURE__ */ new Map<string, Promise<boolean>>();
+const probes = /* @__PURE__ */ new Map<string, Promise<boolean>>();
 const watches = /* @__PURE__ */ new Map<string, AbortController>();
 const watchers = /* @__PURE__ */ new Listeners();
 
@@ -37,8 +37,8 @@ function nameOf(ownerId: string): string {
 }
 
 /** `undefined` for a claim that only its lease can end. */
-export function ownerIdOf(claimId: string): string | undefined {
-  return OWNED_ID.exec(claimId)?.[1];
+export function ownerIdOf(requestId: string): string | undefined {
+  return OWNED_ID.exec(requestId)?.[1];
 }
 
 /** A store's sign of life, from its first claim until it has none. */
@@ -56,7 +56,7 @@ export class Owner {
     );
   }
 
-  claimIdFor(id: string): string {
+  requestIdFor(id: string): string {
     return this.#releaseWebLock && webLocks() ? `W${this.id}_${id}` : id;
   }
 
@@ -95,9 +95,9 @@ async function ping(ownerId: string, signal?: AbortSignal): Promise<void> {
     channel.postMessage("ping");
     // The time passes in round trips to the browser, because a hidden tab's timers fire once a second.
     for (let waited = 0; waited < PING_TIMEOUT && webLocks();) {
-      const start = steadyNow();
+      const start = monotonicNow();
       await isWebLockFree(ownerId, signal);
-      waited += Math.min(Math.max(steadyNow() - start, SHORTEST_TRIP), LONGEST_TRIP);
+      waited += Math.min(Math.max(monotonicNow() - start, SHORTEST_TRIP), LONGEST_TRIP);
     }
   } finally {
     channel.close();
@@ -119,9 +119,9 @@ async function probe(ownerId: string, signal?: AbortSignal): Promise<boolean> {
 }
 
 export function isGone(ownerId: string): Promise<boolean> {
-  const look = looks.get(ownerId) ?? probe(ownerId).finally(() => looks.delete(ownerId));
-  looks.set(ownerId, look);
-  return look;
+  const pending = probes.get(ownerId) ?? probe(ownerId).finally(() => probes.delete(ownerId));
+  probes.set(ownerId, pending);
+  return pending;
 }
 
 /** Calls `listener` once the owner is gone. Returns the function that takes it back. */

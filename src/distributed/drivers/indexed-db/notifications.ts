@@ -1,12 +1,12 @@
 import { Listeners } from "../../support/listeners.js";
-import type { Listener } from "../../driver.js";
+import type { ChangeListener } from "../../driver.js";
 import { type Broadcast, web } from "./api.js";
 
 /**
  * Tells the waiters of all tabs that a key has changed. The channel is open only while something listens,
  * since a message on it evicts a page from the back-forward cache, and it keeps a Node process alive.
  */
-export class Announcements {
+export class Notifications {
   readonly #listeners = new Listeners();
   readonly #name: string;
   #channel: Broadcast | undefined;
@@ -15,14 +15,14 @@ export class Announcements {
     this.#name = name;
   }
 
-  announce(key: string): void {
+  publish(key: string): void {
     this.#listeners.call(key);
     this.#open()?.postMessage(key);
     // The other announcements of the same transaction come first.
     void Promise.resolve().then(() => this.#closeIfUnused());
   }
 
-  listen(key: string, listener: Listener): () => void {
+  listen(key: string, listener: ChangeListener): () => void {
     this.#open();
     const stop = this.#listeners.add(key, listener);
     return () => {

@@ -1,5 +1,5 @@
 import { Listeners } from "../../support/listeners.js";
-import type { Listener } from "../../driver.js";
+import type { ChangeListener } from "../../driver.js";
 import { Store, type StoreOptions } from "../../store.js";
 import { readOptions } from "../../support/options.js";
 import { nextTask } from "../../support/time.js";
@@ -7,7 +7,7 @@ import { TableDriver } from "../table/table-driver.js";
 import { Draft, isLive, type Job, OPENING, type Row, type Table } from "../table/table.js";
 
 /** A loop that waits for a value would otherwise keep the timer that sets it from ever running. */
-const CALLS_BETWEEN_PAUSES = 1024;
+const CALLS_BETWEEN_YIELDS = 1024;
 const MIN_SWEEP_SIZE = 1024;
 
 class MemoryTable implements Table {
@@ -34,16 +34,16 @@ class MemoryTable implements Table {
     return draft;
   }
 
-  announce(key: string): void {
+  publish(key: string): void {
     this.#listeners.call(key);
   }
 
-  listen(key: string, listener: Listener): () => void {
+  listen(key: string, listener: ChangeListener): () => void {
     return this.#listeners.add(key, listener);
   }
 
-  pause(): Promise<void> | undefined {
-    return ++this.#calls % CALLS_BETWEEN_PAUSES === 0 ? nextTask() : undefined;
+  yieldIfDue(): Promise<void> | undefined {
+    return ++this.#calls % CALLS_BETWEEN_YIELDS === 0 ? nextTask() : undefined;
   }
 
   close(): void {

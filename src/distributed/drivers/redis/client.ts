@@ -28,7 +28,7 @@ export interface Sender {
 }
 
 /** What a connection of the store's own can do. */
-export interface Commands extends Pick<Sender, "send"> {
+export interface OpenConnection extends Pick<Sender, "send"> {
   subscribe(channel: string): Promise<unknown>;
   unsubscribe(channel: string): Promise<unknown>;
   select(database: number): Promise<unknown>;
@@ -41,7 +41,7 @@ export interface Commands extends Pick<Sender, "send"> {
  * by itself sends commands again, subscribes with nobody to catch a refusal, and is hard to stop meanwhile.
  */
 export interface Connection {
-  readonly ready: Promise<Commands>;
+  readonly ready: Promise<OpenConnection>;
   /** Whatever its state, and however often. */
   destroy(): void;
 }

@@ -6,17 +6,17 @@ export interface Failure {
   /** Whether this copy of the request is known to have changed nothing. */
   readonly isRefusal: boolean;
   /** Whether it can be expected to end by itself. Waits, renewals and releases then try again. */
-  readonly passes: boolean;
+  readonly isTransient: boolean;
 }
 
 /** Redis asks for the same request a little later, which every call gives it. */
-export const DELAYED: Failure = { isRefusal: true, passes: true };
-export const REFUSED_FOR_NOW: Failure = { isRefusal: true, passes: true };
-export const REFUSED: Failure = { isRefusal: true, passes: false };
+export const DELAYED: Failure = { isRefusal: true, isTransient: true };
+export const REFUSED_FOR_NOW: Failure = { isRefusal: true, isTransient: true };
+export const REFUSED: Failure = { isRefusal: true, isTransient: false };
 /** By the server, or by enough of its replicas. */
-export const UNANSWERED: Failure = { isRefusal: false, passes: true };
+export const UNANSWERED: Failure = { isRefusal: false, isTransient: true };
 /** It may have stopped half-way, or its client has gone. */
-export const BROKEN: Failure = { isRefusal: false, passes: false };
+export const BROKEN: Failure = { isRefusal: false, isTransient: false };
 
 /** What ioredis's cluster, and a script on Redis 6, put before Redis's own words. */
 const WRAPPING =
@@ -36,7 +36,7 @@ const REPLIES: readonly [RegExp, Failure][] = [
 ];
 
 /** How the client stood: closed, without having sent the request, or neither. */
-export interface Circumstances {
+export interface ClientStatus {
   readonly isClosed: boolean;
   readonly wasSent: boolean;
 }
@@ -44,26 +44,26 @@ export interface Circumstances {
 /** Errors stay the client's own, so what is known of them is kept beside them. */
 const known = /* @__PURE__ */ new WeakMap<object, Failure>();
 
-export function marked<T>(error: T, failure: Failure): T {
+export function classifiedAs<T>(error: T, failure: Failure): T {
   known.set(Object(error), failure);
   return error;
 }
 
 /** Decides what `error` means, unless that is known, and marks it. */
-export function judge(error: unknown, { isClosed, wasSent }: Circumstances): Failure {
+export function classify(error: unknown, { isClosed, wasSent }: ClientStatus): Failure {
   const reply = messageOf(error).replace(WRAPPING, "");
   const failure =
     known.get(Object(error)) ??
     REPLIES.find(([pattern]) => pattern.test(reply))?.[1] ??
     (isClosed ? BROKEN : UNANSWERED);
-  const refusal = failure.passes ? REFUSED_FOR_NOW : REFUSED;
-  const verdict = wasSent || failure.isRefusal ? failure : refusal;
-  marked(error, verdict);
-  return verdict;
+  const refusal = failure.isTransient ? REFUSED_FOR_NOW : REFUSED;
+  const result = wasSent || failure.isRefusal ? failure : refusal;
+  classifiedAs(error, result);
+  return result;
 }
 
 /** `Driver.passes`. */
-export function passes(error: unknown, isPatient: boolean): boolean {
+export function isTransient(error: unknown, retriesRefusals: boolean): boolean {
   const failure = known.get(Object(error instanceof UnknownOutcomeError ? error.cause : error));
-  return isPatient ? failure?.passes === true : failure === UNANSWERED;
+  return retriesRefusals ? failure?.isTransient === true : failure === UNANSWERED;
 }

@@ -26,7 +26,7 @@ function withText(start: number, text: string): number {
   return crc;
 }
 
-function spell(number: number): string {
+function suffixOf(number: number): string {
   return number.toString(RADIX).padStart(SUFFIX_LENGTH, "0");
 }
 
@@ -36,7 +36,7 @@ let suffixes: string[] | undefined;
 function findSuffixes(): string[] {
   const found = new Array<string>(SLOTS);
   for (let number = 0, missing = SLOTS; missing > 0; number++) {
-    const suffix = spell(number);
+    const suffix = suffixOf(number);
     const slot = withText(0, suffix) % SLOTS;
     if (found[slot] === undefined) missing--;
     found[slot] ??= suffix;
@@ -45,7 +45,7 @@ function findSuffixes(): string[] {
 }
 
 /** `key + extension`, made to lie in the slot of `key`. `extension` has no brace. */
-export function keyBeside(keyPrefix: string, key: string, extension: string): string {
+export function keyInSameSlot(keyPrefix: string, key: string, extension: string): string {
   const fullKey = keyPrefix + key;
   if (HASH_TAG.test(fullKey)) return key + extension;
   suffixes ??= findSuffixes();

@@ -1,10 +1,10 @@
 import { startTimer } from "../../support/time.js";
-import { marked, UNANSWERED } from "./failures.js";
+import { classifiedAs, UNANSWERED } from "./failures.js";
 
 const SWEEP_INTERVAL = 1000;
 
 /** One request on its way, through however many tries. */
-export class Delivery {
+export class InFlightRequest {
   /** Whether a try may have had its effect. */
   mayHaveRun = false;
   isUnderWay = false;
@@ -24,33 +24,33 @@ export class Delivery {
  * The requests that have no answer yet. A command cannot be taken back from the user's client, but its
  * caller can stop waiting, so that one which the client never settles does not block its key for ever.
  */
-export class Deliveries {
-  readonly #open = new Set<Delivery>();
-  readonly #patience: number;
+export class InFlightRequests {
+  readonly #open = new Set<InFlightRequest>();
+  readonly #timeout: number;
   /** One timer for all, since one for each request would show in the "one caller" row. */
   #stopSweep: (() => void) | undefined;
 
-  constructor(patience: number) {
-    this.#patience = patience;
+  constructor(timeout: number) {
+    this.#timeout = timeout;
   }
 
   /** What `send` gives, or else the error that `explain` makes of its failure. */
   track(
-    send: (delivery: Delivery) => Promise<string>,
+    send: (inFlight: InFlightRequest) => Promise<string>,
     explain: (cause: unknown, mayHaveRun: boolean) => unknown,
   ): Promise<string> {
     return new Promise((resolve, reject) => {
-      const delivery: Delivery = new Delivery((cause) => {
-        delivery.isAbandoned = true;
-        this.#open.delete(delivery);
-        reject(explain(cause, delivery.mayHaveRun || delivery.isUnderWay));
+      const inFlight: InFlightRequest = new InFlightRequest((cause) => {
+        inFlight.isAbandoned = true;
+        this.#open.delete(inFlight);
+        reject(explain(cause, inFlight.mayHaveRun || inFlight.isUnderWay));
       });
-      this.#open.add(delivery);
+      this.#open.add(inFlight);
       this.#sweepLater();
-      send(delivery).then((answer) => {
-        this.#open.delete(delivery);
+      send(inFlight).then((answer) => {
+        this.#open.delete(inFlight);
         resolve(answer);
-      }, delivery.fail);
+      }, inFlight.fail);
     });
   }
 
@@ -66,10 +66,10 @@ export class Deliveries {
 
   #sweep(): void {
     this.#stopSweep = undefined;
-    for (const delivery of this.#open) {
-      if (delivery.sweeps++ * SWEEP_INTERVAL < this.#patience) continue;
-      const silence = new Error(`Redis did not answer within ${this.#patience} ms`);
-      delivery.fail(delivery.delay ?? marked(silence, UNANSWERED));
+    for (const inFlight of this.#open) {
+      if (inFlight.sweeps++ * SWEEP_INTERVAL < this.#timeout) continue;
+      const timeoutError = new Error(`Redis did not answer within ${this.#timeout} ms`);
+      inFlight.fail(inFlight.delay ?? classifiedAs(timeoutError, UNANSWERED));
     }
     if (this.#open.size > 0) this.#sweepLater();
   }

@@ -1,4 +1,4 @@
-import type { Client, Commands, Connection, ConnectionEvents, Sender } from "./client.js";
+import type { Client, OpenConnection, Connection, ConnectionEvents, Sender } from "./client.js";
 
 export interface Ioredis {
   readonly isCluster: boolean;
@@ -23,7 +23,7 @@ export interface Ioredis {
   on(event: string, listener: (argument: never) => void): unknown;
 }
 
-const ONE_LIFE = {
+const NO_RECONNECT = {
   lazyConnect: true,
   retryStrategy: null,
   sentinelRetryStrategy: null,
@@ -46,8 +46,8 @@ function anyNodeOf(cluster: Ioredis): Ioredis {
 function connect(client: Ioredis, events: ConnectionEvents): Connection {
   let own: Ioredis | undefined;
 
-  async function open(): Promise<Commands> {
-    const connection = (client.isCluster ? anyNodeOf(client) : client).duplicate(ONE_LIFE);
+  async function open(): Promise<OpenConnection> {
+    const connection = (client.isCluster ? anyNodeOf(client) : client).duplicate(NO_RECONNECT);
     own = connection;
     // `connect` itself tells only that the connection is closed.
     let cause: unknown;
@@ -72,42 +72,42 @@ function connect(client: Ioredis, events: ConnectionEvents): Connection {
   return { ready, destroy: () => own?.status !== "end" && own?.disconnect() };
 }
 
-interface Watch {
+interface BreakTracker {
   breaks: number;
   /** Rejects the commands that a break would leave without an answer for ever. */
-  readonly forsaken: Set<(error: Error) => void>;
+  readonly unanswered: Set<(error: Error) => void>;
 }
 
 /** One for each client, however many stores use it. */
-const watches = /* @__PURE__ */ new WeakMap<Ioredis, Watch>();
+const trackers = /* @__PURE__ */ new WeakMap<Ioredis, BreakTracker>();
 
-function watchOver(client: Ioredis): Watch {
-  const known = watches.get(client);
+function trackerOf(client: Ioredis): BreakTracker {
+  const known = trackers.get(client);
   if (known) return known;
-  const watch: Watch = { breaks: 0, forsaken: new Set() };
-  watches.set(client, watch);
+  const tracker: BreakTracker = { breaks: 0, unanswered: new Set() };
+  trackers.set(client, tracker);
   // While it is not ready, commands only queue.
   let wasReady = client.status === "ready";
   client.on("ready", () => (wasReady = true));
   client.on("close", () => {
     if (!wasReady) return;
     wasReady = false;
-    watch.breaks++;
+    tracker.breaks++;
     const error = new Error("The connection to Redis closed before the answer came");
-    watch.forsaken.forEach((reject) => reject(error));
-    watch.forsaken.clear();
+    tracker.unanswered.forEach((reject) => reject(error));
+    tracker.unanswered.clear();
   });
-  if (client.isCluster) client.on("-node", () => watch.breaks++);
-  return watch;
+  if (client.isCluster) client.on("-node", () => tracker.breaks++);
+  return tracker;
 }
 
 /** Told not to resend, ioredis 5 never settles a command that was under way. */
-function failingOnBreak(send: Sender["send"], { forsaken }: Watch): Sender["send"] {
+function failingOnBreak(send: Sender["send"], { unanswered }: BreakTracker): Sender["send"] {
   return (invocation) =>
     new Promise((resolve, reject) => {
-      forsaken.add(reject);
+      unanswered.add(reject);
       send(invocation)
-        .finally(() => forsaken.delete(reject))
+        .finally(() => unanswered.delete(reject))
         .then(resolve, reject);
     });
 }
@@ -115,17 +115,17 @@ function failingOnBreak(send: Sender["send"], { forsaken }: Watch): Sender["send
 export function fromIoredis(client: Ioredis): Client {
   const { options, isCluster } = client;
   const queuesOffline = options.enableOfflineQueue !== false;
-  const watch = watchOver(client);
+  const tracker = trackerOf(client);
   const send = senderOn(client);
   return {
     isCluster,
     routesCommands: isCluster,
     keyPrefix: String(options.keyPrefix ?? ""),
     queuesOffline,
-    send: options.autoResendUnfulfilledCommands === false ? failingOnBreak(send, watch) : send,
+    send: options.autoResendUnfulfilledCommands === false ? failingOnBreak(send, tracker) : send,
     isClosed: () => client.status === "end",
     isRefusing: () => client.status === "end" || (!queuesOffline && client.status !== "ready"),
-    breaks: () => watch.breaks,
+    breaks: () => tracker.breaks,
     // It resends by itself, unless the user has turned that off.
     leavesResend: () => false,
     database: async () => Number(/ db=(\d+)/.exec(await client.client("INFO"))![1]),

@@ -1,5 +1,5 @@
 import { ignore, messageOf } from "../../support/errors.js";
-import type { Client, Commands, Connection, ConnectionEvents, Sender } from "./client.js";
+import type { Client, OpenConnection, Connection, ConnectionEvents, Sender } from "./client.js";
 
 interface Options {
   readonly keyPrefix?: unknown;
@@ -78,7 +78,7 @@ function connect(client: NodeRedis, events: ConnectionEvents): Connection {
     if (stoppable?.isOpen) end(stoppable).catch(ignore);
   }
 
-  async function open(): Promise<Commands> {
+  async function open(): Promise<OpenConnection> {
     const model = isCluster(client) ? await client.nodeClient(client.getRandomNode()) : client;
     // A cache would be the model's own, and be cleared when this one ends.
     const connection = model.duplicate({ clientSideCache: undefined });
@@ -122,7 +122,7 @@ export function fromNodeRedis(client: NodeRedis): Client {
   const queuesOffline = options.disableOfflineQueue !== true;
   const isSentinel = client.getSentinelNode !== undefined;
   const isRefusing = (): boolean => !client.isOpen || (!queuesOffline && client.isReady === false);
-  let looks = 0;
+  let assumedBreaks = 0;
   return {
     isCluster: isCluster(client),
     routesCommands: isCluster(client) || isSentinel,
@@ -132,7 +132,7 @@ export function fromNodeRedis(client: NodeRedis): Client {
     isClosed: () => !client.isOpen,
     isRefusing,
     // Only its Sentinel client resends, and that gives no sign of it.
-    breaks: () => (isSentinel ? looks++ : 0),
+    breaks: () => (isSentinel ? assumedBreaks++ : 0),
     leavesResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
     database: async () => (await client.clientInfo()).db,
     connect: (events) => connect(client, events),

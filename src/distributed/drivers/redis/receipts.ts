@@ -1,12 +1,13 @@
-import { FORMAT_MARK } from "../../format/type-tags.js";
-import { startStopwatch, steadyNow } from "../../support/time.js";
+import { monotonicNow } from "../../../common/support/clock.js";
+import { FORMAT_TAG } from "../../format/type-tags.js";
+import { startStopwatch } from "../../support/time.js";
 import { uniqueId } from "../../support/unique-id.js";
-import type { Delivery } from "./in-flight.js";
-import { marked, UNANSWERED } from "./failures.js";
+import type { InFlightRequest } from "./in-flight.js";
+import { classifiedAs, UNANSWERED } from "./failures.js";
 import { DECLINED } from "./lua/add.js";
-import { HALTED, REFUSAL, type Script, SUPERSEDED } from "./lua/shared.js";
+import { HALTED, REQUEST_ERROR, type Script, SUPERSEDED } from "./lua/shared.js";
 import type { ScriptRunner } from "./scripts.js";
-import { keyBeside } from "./hash-slots.js";
+import { keyInSameSlot } from "./hash-slots.js";
 
 /*
  * Exactly once. A write carries a serial, and the script that applies it leaves a receipt: that serial
@@ -36,7 +37,7 @@ export class Receipts {
   #extension: string | undefined;
   #serial = 0;
   /** The server's clock less the steady one. */
-  #offset = Date.now() - steadyNow();
+  #offset = Date.now() - monotonicNow();
 
   constructor(scripts: ScriptRunner, keyPrefix: string, lifetime: number) {
     this.#scripts = scripts;
@@ -49,33 +50,33 @@ export class Receipts {
     script: Script,
     ownKeys: string[],
     ownArgs: string[],
-    delivery: Delivery,
+    inFlight: InFlightRequest,
   ): Promise<string> {
     const [key, ...otherKeys] = ownKeys;
     const keys = [key, this.#keyFor(key), ...otherKeys];
     const serial = String(++this.#serial);
     const age = startStopwatch();
     for (let corrections = 0; ; corrections++) {
-      const sent = String(Math.round(steadyNow() + this.#offset));
+      const sent = String(Math.round(monotonicNow() + this.#offset));
       const args = [serial, sent, String(this.#lifetime), ...ownArgs];
-      const answer = await this.#scripts.run({ script, keys, args, mayWrite: true, delivery });
-      if (!answer.startsWith(REFUSAL) || answer === DECLINED) return answer;
-      if (answer === HALTED) return this.write(script, ownKeys, ownArgs, delivery);
-      if (answer === SUPERSEDED) giveUp(delivery, "A later write has replaced its receipt");
-      this.#offset = Number(answer.slice(REFUSAL.length)) - steadyNow();
+      const answer = await this.#scripts.run({ script, keys, args, mayWrite: true, inFlight });
+      if (!answer.startsWith(REQUEST_ERROR) || answer === DECLINED) return answer;
+      if (answer === HALTED) return this.write(script, ownKeys, ownArgs, inFlight);
+      if (answer === SUPERSEDED) giveUp(inFlight, "A later write has replaced its receipt");
+      this.#offset = Number(answer.slice(REQUEST_ERROR.length)) - monotonicNow();
       if (age() >= this.#lifetime || corrections === MAX_CLOCK_CORRECTIONS) {
-        giveUp(delivery, `It reached Redis too late for the resendWindow of ${this.#lifetime} ms`);
+        giveUp(inFlight, `It reached Redis too late for the resendWindow of ${this.#lifetime} ms`);
       }
     }
   }
 
   #keyFor(key: string): string {
-    this.#extension ??= `:${FORMAT_MARK}:receipt:${uniqueId()}`;
-    return keyBeside(this.#keyPrefix, key, this.#extension);
+    this.#extension ??= `:${FORMAT_TAG}:receipt:${uniqueId()}`;
+    return keyInSameSlot(this.#keyPrefix, key, this.#extension);
   }
 }
 
-function giveUp(delivery: Delivery, why: string): never {
-  delivery.mayHaveRun = true;
-  throw marked(new Error(why), UNANSWERED);
+function giveUp(inFlight: InFlightRequest, why: string): never {
+  inFlight.mayHaveRun = true;
+  throw classifiedAs(new Error(why), UNANSWERED);
 }

@@ -1,17 +1,23 @@
 import {
-  type Claim,
+  type LockRequest,
   type Driver,
   isWrite,
-  type Listener,
-  type Step,
-  type Target,
-  type Verdict,
+  type ChangeListener,
+  type Command,
+  type KeySpec,
+  type LockResult,
 } from "../../driver.js";
-import { FAULT, faultError, FORMAT_MARK, headerOf, spellPlace } from "../../format/type-tags.js";
+import {
+  DATA_ERROR,
+  storedDataError,
+  FORMAT_TAG,
+  headerOf,
+  formatLocation,
+} from "../../format/type-tags.js";
 import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../../support/errors.js";
 import type { Client } from "./client.js";
-import { Deliveries } from "./in-flight.js";
-import { passes } from "./failures.js";
+import { InFlightRequests } from "./in-flight.js";
+import { isTransient } from "./failures.js";
 import { ADD, DECLINED } from "./lua/add.js";
 import { APPLY, AS_EXPECTED, WRONG_ARRAY } from "./lua/apply.js";
 import { GRANTED, JOINED, LOCK } from "./lua/lock.js";
@@ -20,20 +26,20 @@ import { newMask, unmask } from "./masks.js";
 import { NO_RECEIPT, Receipts } from "./receipts.js";
 import { ReplicatedSender } from "./replicated.js";
 import { ScriptRunner } from "./scripts.js";
-import { keyBeside } from "./hash-slots.js";
+import { keyInSameSlot } from "./hash-slots.js";
 import { Subscriber } from "./subscriber.js";
 
-const OPENING = `:${FORMAT_MARK}:opening:`;
+const OPENING_SUFFIX = `:${FORMAT_TAG}:opening:`;
 /** How long after the `resendWindow` a request may still get its answer. */
-const GRACE = 2000;
+const REPLY_GRACE_MS = 2000;
 
 export class RedisDriver implements Driver {
-  readonly passes = passes;
+  readonly isTransient = isTransient;
   readonly #keyPrefix: string;
   readonly #replicated: ReplicatedSender | undefined;
   readonly #scripts: ScriptRunner;
   readonly #receipts: Receipts;
-  readonly #deliveries: Deliveries;
+  readonly #inFlightRequests: InFlightRequests;
   readonly #subscriber: Subscriber;
   /** Format 1 steers an opening into its latch's slot only where it has to, and all processes must agree. */
   #hasSlots: boolean;
@@ -45,48 +51,57 @@ export class RedisDriver implements Driver {
     this.#replicated = replicas > 0 ? new ReplicatedSender(client, replicas) : undefined;
     this.#scripts = new ScriptRunner(this.#replicated ?? client);
     this.#receipts = new Receipts(this.#scripts, client.keyPrefix, resendWindow);
-    this.#deliveries = new Deliveries(resendWindow + GRACE);
+    this.#inFlightRequests = new InFlightRequests(resendWindow + REPLY_GRACE_MS);
     this.#subscriber = new Subscriber(client);
   }
 
-  async apply(target: Target, steps: readonly Step[]): Promise<string[]> {
-    const { key, kind, size, ttl } = target;
-    const [{ operation, operand, initial }] = steps;
+  async apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
+    const { key, kind, size, ttl } = spec;
+    const [{ name, operand, initial }] = commands;
     if (this.#isClosed) throw storeClosed();
-    if (steps.length === 1 && operation === "add" && size === undefined) {
+    if (commands.length === 1 && name === "add" && size === undefined) {
       const mask = newMask();
       const args = [operand!, kind, initial, String(ttl), String(mask)];
       const answer = await this.#write(ADD, [key], args);
       if (answer !== DECLINED) return [unmask(answer, mask)];
     }
     return kind === "latch"
-      ? this.#applyToLatch(target, steps)
-      : this.#applyAll(target, steps, [key]);
+      ? this.#applyToLatch(spec, commands)
+      : this.#applyAll(spec, commands, [key]);
   }
 
-  async lock(claim: Claim, queues: boolean): Promise<Verdict> {
-    const answer = await this.#askLock(queues ? "lock" : "try", claim);
-    if (answer.startsWith(FAULT)) throw faultError(spellPlace(claim.key), answer, claim.kind);
+  async lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult> {
+    const answer = await this.#runLockScript(joinsQueue ? "lock" : "try", lockRequest);
+    if (answer.startsWith(DATA_ERROR))
+      throw storedDataError(formatLocation(lockRequest.key), answer, lockRequest.kind);
     if (answer.startsWith(GRANTED)) return { token: BigInt(answer.slice(GRANTED.length)) };
     return { retryIn: Number(answer.replace(JOINED, "")), hasJoined: answer.startsWith(JOINED) };
   }
 
-  async renew(claim: Claim): Promise<boolean> {
-    return (await this.#askLock("renew", claim)) === "1";
+  async renew(lockRequest: LockRequest): Promise<boolean> {
+    return (await this.#runLockScript("renew", lockRequest)) === "1";
   }
 
   /** With a receipt, since a copy would find the lock gone and report a lost lease. */
-  async unlock(claim: Claim): Promise<boolean> {
-    return (await this.#write(LOCK, [claim.key], this.#argumentsFor("unlock", claim))) === "1";
+  async unlock(lockRequest: LockRequest): Promise<boolean> {
+    return (
+      (await this.#write(LOCK, [lockRequest.key], this.#argumentsFor("unlock", lockRequest))) ===
+      "1"
+    );
   }
 
-  async countHolders(claim: Claim): Promise<number> {
-    const answer = await this.#send(LOCK, [claim.key], this.#argumentsFor("count", claim));
-    if (answer.startsWith(FAULT)) throw faultError(spellPlace(claim.key), answer, claim.kind);
+  async countHolders(lockRequest: LockRequest): Promise<number> {
+    const answer = await this.#send(
+      LOCK,
+      [lockRequest.key],
+      this.#argumentsFor("count", lockRequest),
+    );
+    if (answer.startsWith(DATA_ERROR))
+      throw storedDataError(formatLocation(lockRequest.key), answer, lockRequest.kind);
     return Number(answer);
   }
 
-  listen(key: string, listener: Listener): () => void {
+  listen(key: string, listener: ChangeListener): () => void {
     if (this.#isClosed) throw storeClosed();
     return this.#subscriber.listen(this.#channelFor(key), listener);
   }
@@ -94,68 +109,70 @@ export class RedisDriver implements Driver {
   close(): void {
     this.#isClosed = true;
     this.#subscriber.close();
-    this.#deliveries.failAll(storeClosed());
+    this.#inFlightRequests.failAll(storeClosed());
     this.#replicated?.close(storeClosed());
   }
 
-  async #applyToLatch(target: Target, steps: readonly Step[]): Promise<string[]> {
-    const { key } = target;
-    const isSteered = this.#hasSlots;
-    const opening = isSteered ? keyBeside(this.#keyPrefix, key, OPENING) : key + OPENING;
+  async #applyToLatch(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
+    const { key } = spec;
+    const usesSlots = this.#hasSlots;
+    const opening = usesSlots
+      ? keyInSameSlot(this.#keyPrefix, key, OPENING_SUFFIX)
+      : key + OPENING_SUFFIX;
     try {
-      return await this.#applyAll(target, steps, [key, opening]);
+      return await this.#applyAll(spec, commands, [key, opening]);
     } catch (error) {
       // A plain client does not know that its endpoint has slots. There no copy of this request can run.
-      if (isSteered || !/\bCROSSSLOT Keys\b/.test(messageOf(error))) throw error;
+      if (usesSlots || !/\bCROSSSLOT Keys\b/.test(messageOf(error))) throw error;
       this.#hasSlots = true;
-      return this.#applyToLatch(target, steps);
+      return this.#applyToLatch(spec, commands);
     }
   }
 
-  async #applyAll(target: Target, steps: readonly Step[], keys: string[]): Promise<string[]> {
-    const { key, kind, size, ttl } = target;
+  async #applyAll(spec: KeySpec, commands: readonly Command[], keys: string[]): Promise<string[]> {
+    const { key, kind, size, ttl } = spec;
     if (this.#isClosed) throw storeClosed();
-    const writes = steps.some(isWrite);
-    const masks = writes && (kind === "int" || kind === "long") ? steps.map(newMask) : undefined;
+    const writes = commands.some(isWrite);
+    const masks = writes && (kind === "int" || kind === "long") ? commands.map(newMask) : undefined;
     const header = size === undefined ? "" : headerOf(kind, size);
     const args = [kind, header, String(ttl), kind === "latch" ? this.#channelFor(key) : ""];
-    steps.forEach(({ operation, index = "", initial, operand = "", expected = "" }, at) => {
-      args.push(operation, String(index), initial, operand, expected, String(masks?.[at] ?? ""));
+    commands.forEach(({ name, index = "", initial, operand = "", expected = "" }, at) => {
+      args.push(name, String(index), initial, operand, expected, String(masks?.[at] ?? ""));
     });
     const answer = await (writes ? this.#write(APPLY, keys, args) : this.#send(APPLY, keys, args));
     if (answer.startsWith(WRONG_ARRAY)) {
-      throw faultError(spellPlace(key), answer.slice(WRONG_ARRAY.length), kind, size);
+      throw storedDataError(formatLocation(key), answer.slice(WRONG_ARRAY.length), kind, size);
     }
     return answer.split("\n").map((line, at) => {
-      if (line === AS_EXPECTED) return steps[at].operand!;
+      if (line === AS_EXPECTED) return commands[at].operand!;
       return masks ? unmask(line, masks[at]) : line;
     });
   }
 
-  #askLock(action: string, claim: Claim): Promise<string> {
-    return this.#send(LOCK, [claim.key], this.#argumentsFor(action, claim), true);
+  #runLockScript(action: string, lockRequest: LockRequest): Promise<string> {
+    return this.#send(LOCK, [lockRequest.key], this.#argumentsFor(action, lockRequest), true);
   }
 
-  #argumentsFor(action: string, { key, id, lease, kind, permits }: Claim): string[] {
+  #argumentsFor(action: string, { key, id, lease, kind, permits }: LockRequest): string[] {
     return [action, id, String(lease), this.#channelFor(key), kind, String(permits)];
   }
 
   #channelFor(key: string): string {
-    return `${this.#keyPrefix}${key}:${FORMAT_MARK}:wake`;
+    return `${this.#keyPrefix}${key}:${FORMAT_TAG}:wake`;
   }
 
   /** For a request that reads, or that does the same however often it runs. */
   #send(script: Script, keys: string[], args: string[], mayWrite = false): Promise<string> {
-    return this.#deliveries.track(
-      (delivery) =>
-        this.#scripts.run({ script, keys, args: NO_RECEIPT.concat(args), mayWrite, delivery }),
+    return this.#inFlightRequests.track(
+      (inFlight) =>
+        this.#scripts.run({ script, keys, args: NO_RECEIPT.concat(args), mayWrite, inFlight }),
       (cause) => cause,
     );
   }
 
   #write(script: Script, keys: string[], args: string[]): Promise<string> {
-    return this.#deliveries.track(
-      (delivery) => this.#receipts.write(script, keys, args, delivery),
+    return this.#inFlightRequests.track(
+      (inFlight) => this.#receipts.write(script, keys, args, inFlight),
       (cause, mayHaveRun) => (mayHaveRun ? unknownOutcome(keys[0], cause) : cause),
     );
   }

@@ -1,7 +1,7 @@
 import { ignore, messageOf } from "../../support/errors.js";
 import { startTimer } from "../../support/time.js";
-import type { Client, Commands, Connection, Invocation, Sender } from "./client.js";
-import { judge, marked, UNANSWERED } from "./failures.js";
+import type { Client, OpenConnection, Connection, Invocation, Sender } from "./client.js";
+import { classify, classifiedAs, UNANSWERED } from "./failures.js";
 
 /*
  * Sends scripts so that a write counts only once replicas have it. `WAIT` vouches for the earlier writes
@@ -11,24 +11,24 @@ import { judge, marked, UNANSWERED } from "./failures.js";
  */
 
 /** How long replicas may take. */
-const WAIT_TIME = 1000;
+const WAIT_TIMEOUT_MS = 1000;
 /** After these a connection counts as dead. A client of Sentinel may have several addresses to try. */
-const CONNECT_TIME = 30_000;
-const ANSWER_TIME = WAIT_TIME + 5000;
+const CONNECT_TIMEOUT_MS = 30_000;
+const REPLY_TIMEOUT_MS = WAIT_TIMEOUT_MS + 5000;
 /** In place of those two, for an unlock after `close`. */
-const PARTING_TIME = 1000;
+const CLEANUP_TIMEOUT_MS = 1000;
 /** So that a burst is answered in time. */
-const MAX_ERRANDS = 2000;
+const MAX_BATCH_SIZE = 2000;
 /** How long an unused connection is kept at most. */
-const LINGER = 3000;
+const IDLE_TIMEOUT_MS = 3000;
 
-interface Errand {
+interface QueuedInvocation {
   readonly invocation: Invocation;
   resolve(answer: unknown): void;
   reject(error: unknown): void;
 }
 
-interface Link extends Connection {
+interface DedicatedConnection extends Connection {
   /** Ends the round that waits on it. */
   onEnd(): void;
 }
@@ -37,11 +37,11 @@ export class ReplicatedSender implements Sender {
   readonly queuesOffline: boolean;
   readonly #client: Client;
   readonly #replicas: number;
-  #gathered: Errand[] = [];
+  #queue: QueuedInvocation[] = [];
   #isRunning = false;
-  #link: Link | undefined;
-  #stopLingering: () => void = ignore;
-  #isParting = false;
+  #dedicated: DedicatedConnection | undefined;
+  #stopIdleTimer: () => void = ignore;
+  #isClosed = false;
   #database: number | undefined;
 
   constructor(client: Client, replicas: number) {
@@ -53,7 +53,7 @@ export class ReplicatedSender implements Sender {
   send(invocation: Invocation): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.isClosed()) throw new Error("The Redis client is closed");
-      this.#gathered.push({ invocation, resolve, reject });
+      this.#queue.push({ invocation, resolve, reject });
       if (!this.#isRunning) void this.#run();
     });
   }
@@ -76,101 +76,112 @@ export class ReplicatedSender implements Sender {
 
   /** Drops all that is under way. An unlock may still come, and then has a connection for itself. */
   close(cause: Error): void {
-    this.#isParting = true;
-    for (const { reject } of this.#gathered.splice(0)) reject(cause);
-    this.#stopLingering();
+    this.#isClosed = true;
+    for (const { reject } of this.#queue.splice(0)) reject(cause);
+    this.#stopIdleTimer();
     this.#disconnect();
   }
 
   async #run(): Promise<void> {
     this.#isRunning = true;
-    this.#stopLingering();
+    this.#stopIdleTimer();
     // Lets the other calls of this tick join.
     await undefined;
-    while (this.#gathered.length > 0) {
-      let commands: Commands;
+    while (this.#queue.length > 0) {
+      let connection: OpenConnection;
       try {
-        commands = await this.#unlessDead(CONNECT_TIME, (this.#link ??= this.#connect()).ready);
+        connection = await this.#withTimeout(
+          CONNECT_TIMEOUT_MS,
+          (this.#dedicated ??= this.#connect()).ready,
+        );
       } catch (error) {
         this.#disconnect();
-        judge(error, { wasSent: false, isClosed: false });
-        for (const { reject } of this.#gathered.splice(0)) reject(error);
+        classify(error, { wasSent: false, isClosed: false });
+        for (const { reject } of this.#queue.splice(0)) reject(error);
         break;
       }
-      const errands = this.#gathered.splice(0, MAX_ERRANDS);
-      await this.#unlessDead(ANSWER_TIME, this.#deliver(commands, errands)).catch((error) => {
+      const batch = this.#queue.splice(0, MAX_BATCH_SIZE);
+      await this.#withTimeout(REPLY_TIMEOUT_MS, this.#deliver(connection, batch)).catch((error) => {
         // The next round asks anew where the primary is.
         this.#disconnect();
-        for (const { reject } of errands) reject(error);
+        for (const { reject } of batch) reject(error);
       });
     }
     this.#isRunning = false;
     // The connection is what keeps the process alive until then.
-    this.#stopLingering = startTimer(this.#isParting ? 0 : LINGER, () => this.#disconnect(), false);
+    this.#stopIdleTimer = startTimer(
+      this.#isClosed ? 0 : IDLE_TIMEOUT_MS,
+      () => this.#disconnect(),
+      false,
+    );
   }
 
   /** Settles each errand, but throws for the writes that the replicas have not confirmed. */
-  async #deliver(commands: Commands, errands: Errand[]): Promise<void> {
-    const answers: [Errand, unknown][] = [];
-    const sent = errands.map((errand) =>
-      commands.send(errand.invocation).then((answer) => {
-        if (errand.invocation.mayWrite) answers.push([errand, answer]);
-        else errand.resolve(answer);
-      }, errand.reject),
+  async #deliver(connection: OpenConnection, batch: QueuedInvocation[]): Promise<void> {
+    const answers: [QueuedInvocation, unknown][] = [];
+    const sent = batch.map((queued) =>
+      connection.send(queued.invocation).then((answer) => {
+        if (queued.invocation.mayWrite) answers.push([queued, answer]);
+        else queued.resolve(answer);
+      }, queued.reject),
     );
     const [shortfall] = await Promise.all([
-      errands.some(({ invocation }) => invocation.mayWrite) && this.#confirm(commands),
+      batch.some(({ invocation }) => invocation.mayWrite) && this.#confirm(connection),
       ...sent,
     ]);
     if (shortfall) throw shortfall;
-    for (const [errand, answer] of answers) errand.resolve(answer);
+    for (const [queued, answer] of answers) queued.resolve(answer);
   }
 
   /** Gives the error, if there is one. */
-  async #confirm(commands: Commands): Promise<Error | undefined> {
+  async #confirm(connection: OpenConnection): Promise<Error | undefined> {
     const wanted = this.#replicas;
     try {
-      const count = Number(await commands.waitForReplicas(wanted, WAIT_TIME));
+      const count = Number(await connection.waitForReplicas(wanted, WAIT_TIMEOUT_MS));
       if (count >= wanted) return undefined;
-      const message = `Only ${count} of ${wanted} replicas had the write within ${WAIT_TIME} ms`;
-      return marked(new Error(message), UNANSWERED);
+      const message = `Only ${count} of ${wanted} replicas had the write within ${WAIT_TIMEOUT_MS} ms`;
+      return classifiedAs(new Error(message), UNANSWERED);
     } catch (cause) {
       const message = `No replica confirmed the write: ${messageOf(cause)}`;
-      return marked(new Error(message, { cause }), UNANSWERED);
+      return classifiedAs(new Error(message, { cause }), UNANSWERED);
     }
   }
 
-  #connect(): Link {
-    const onEnd = (): unknown => this.#link === link && this.#disconnect();
+  #connect(): DedicatedConnection {
+    const onEnd = (): unknown => this.#dedicated === dedicated && this.#disconnect();
     const { ready, destroy } = this.#client.connect({ onMessage: ignore, onEnd });
-    const link: Link = { ready: ready.then((it) => this.#prepare(it)), destroy, onEnd: ignore };
-    return link;
+    const dedicated: DedicatedConnection = {
+      ready: ready.then((it) => this.#prepare(it)),
+      destroy,
+      onEnd: ignore,
+    };
+    return dedicated;
   }
 
-  async #prepare(commands: Commands): Promise<Commands> {
+  async #prepare(connection: OpenConnection): Promise<OpenConnection> {
     // Once only: during a failover the user's client may hang.
     this.#database ??= await this.#client.database();
-    await commands.select(this.#database);
+    await connection.select(this.#database);
     // A server that would refuse WAIT has to say so before anything is written.
-    await commands.waitForReplicas(0, 1);
-    return commands;
+    await connection.waitForReplicas(0, 1);
+    return connection;
   }
 
   /** Whether a client settles its promises when it is destroyed depends on its state. */
-  #unlessDead<T>(limit: number, work: Promise<T>): Promise<T> {
+  #withTimeout<T>(limit: number, work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       const fail = (): void => reject(new Error("The connection to Redis was lost"));
-      const stop = startTimer(this.#isParting ? PARTING_TIME : limit, fail);
+      const stop = startTimer(this.#isClosed ? CLEANUP_TIMEOUT_MS : limit, fail);
       // A moment later, so that the client's own error comes first if there is one.
-      if (this.#link) this.#link.onEnd = () => (stop(), startTimer(0, fail));
+      if (this.#dedicated) this.#dedicated.onEnd = () => (stop(), startTimer(0, fail));
       work.finally(stop).then(resolve, reject);
     });
   }
 
   #disconnect(): void {
-    const link = this.#link;
-    this.#link = undefined;
-    link?.onEnd();
-    link?.destroy();
+    const dedicated = this.#dedicated;
+    this.#dedicated = undefined;
+    dedicated?.onEnd();
+    dedicated?.destroy();
   }
 }

@@ -1,23 +1,23 @@
 import { ignore, messageOf, storeClosed } from "../../support/errors.js";
 import { pause, within } from "../../support/time.js";
 import type { Sender } from "./client.js";
-import type { Delivery } from "./in-flight.js";
-import { DELAYED, judge } from "./failures.js";
+import type { InFlightRequest } from "./in-flight.js";
+import { DELAYED, classify } from "./failures.js";
 import type { Script } from "./lua/shared.js";
 
 /** For a connection that breaks again and again. */
 const MAX_RESENDS = 5;
 /** In a cluster, the text that another call has sent may have gone to another node. */
 const MAX_WAITS_FOR_TEXT = 5;
-const PAUSE = 100;
+const RETRY_DELAY_MS = 100;
 
 /** It must be harmless to send again. */
-export interface Request {
+export interface ScriptRequest {
   readonly script: Script;
   readonly keys: string[];
   readonly args: string[];
   readonly mayWrite: boolean;
-  readonly delivery: Delivery;
+  readonly inFlight: InFlightRequest;
 }
 
 /** Runs scripts by their digests, for as long as Redis delays them, and notes whether they may have run. */
@@ -30,19 +30,19 @@ export class ScriptRunner {
     this.#sender = sender;
   }
 
-  async run(request: Request): Promise<string> {
-    const { script, keys, args, mayWrite, delivery } = request;
+  async run(request: ScriptRequest): Promise<string> {
+    const { script, keys, args, mayWrite, inFlight } = request;
     const sender = this.#sender;
     let needsText = false;
     let resends = 0;
     let waits = 0;
     for (;;) {
-      if (delivery.isAbandoned) throw storeClosed();
+      if (inFlight.isAbandoned) throw storeClosed();
       const wasSent = !sender.isRefusing();
       const breaks = sender.breaks();
       let error: unknown;
       try {
-        delivery.isUnderWay = true;
+        inFlight.isUnderWay = true;
         const answer = await (needsText
           ? this.#sendText(request)
           : sender.send({ command: "evalsha", script: script.digest, keys, args, mayWrite }));
@@ -50,24 +50,24 @@ export class ScriptRunner {
       } catch (thrown) {
         error = thrown;
       } finally {
-        delivery.isUnderWay = false;
+        inFlight.isUnderWay = false;
       }
-      const failure = judge(error, { wasSent, isClosed: sender.isClosed() });
+      const failure = classify(error, { wasSent, isClosed: sender.isClosed() });
       // A refusal proves that nothing was written only if the command was sent once.
-      if (!failure.isRefusal || sender.breaks() !== breaks) delivery.mayHaveRun = true;
-      delivery.delay = failure === DELAYED ? error : undefined;
+      if (!failure.isRefusal || sender.breaks() !== breaks) inFlight.mayHaveRun = true;
+      inFlight.delay = failure === DELAYED ? error : undefined;
       const message = messageOf(error);
       if (!needsText && message.startsWith("NOSCRIPT")) {
         const underWay = this.#textsUnderWay.get(script);
         if (underWay && waits++ < MAX_WAITS_FOR_TEXT) await underWay;
         else needsText = true;
       } else if (failure === DELAYED && (sender.queuesOffline || !message.startsWith("LOADING"))) {
-        await pause(PAUSE);
+        await pause(RETRY_DELAY_MS);
       } else if (!sender.leavesResend(error) || resends++ === MAX_RESENDS) throw error;
     }
   }
 
-  #sendText({ script, keys, args, mayWrite }: Request): Promise<unknown> {
+  #sendText({ script, keys, args, mayWrite }: ScriptRequest): Promise<unknown> {
     const answer = this.#sender.send({
       command: "eval",
       script: script.text(),
@@ -77,7 +77,7 @@ export class ScriptRunner {
     });
     const forget = (): boolean => this.#textsUnderWay.delete(script);
     // Others wait only a moment: this command may be one that is never settled.
-    this.#textsUnderWay.set(script, within(PAUSE, answer.catch(ignore)).then(forget));
+    this.#textsUnderWay.set(script, within(RETRY_DELAY_MS, answer.catch(ignore)).then(forget));
     return answer;
   }
 }

@@ -1,11 +1,12 @@
+import { monotonicNow } from "../../../common/support/clock.js";
 import { Listeners } from "../../support/listeners.js";
-import type { Listener } from "../../driver.js";
+import type { ChangeListener } from "../../driver.js";
 import { ignore } from "../../support/errors.js";
-import { startTimer, steadyNow } from "../../support/time.js";
+import { startTimer } from "../../support/time.js";
 import type { Client, Connection } from "./client.js";
 
 /** How long an unused subscription is kept at most, since the next wait often follows soon. */
-const LINGER = 3000;
+const IDLE_TIMEOUT_MS = 3000;
 /** The least time between two tries to replace a connection. Waiters go by their polls meanwhile. */
 const REOPEN_INTERVAL = 1000;
 
@@ -17,28 +18,29 @@ export class Subscriber {
   #connection: Connection | undefined;
   #reopenedAt = -Infinity;
   #stopReopening: (() => void) | undefined;
-  #stopTidying: (() => void) | undefined;
+  #stopIdleTimer: (() => void) | undefined;
 
   constructor(client: Client) {
     this.#client = client;
   }
 
-  listen(channel: string, listener: Listener): () => void {
+  listen(channel: string, listener: ChangeListener): () => void {
     const remove = this.#listeners.add(channel, listener);
     if (this.#connection) this.#subscribe(this.#connection, channel);
     else if (!this.#stopReopening) this.#open();
     return () => {
       remove();
       // The connection is what keeps the process alive until then.
-      if (this.#connection) this.#stopTidying ??= startTimer(LINGER, () => this.#tidy(), false);
+      if (this.#connection)
+        this.#stopIdleTimer ??= startTimer(IDLE_TIMEOUT_MS, () => this.#dropIdle(), false);
     };
   }
 
   close(): void {
     const connection = this.#connection;
-    this.#stopTidying?.();
+    this.#stopIdleTimer?.();
     this.#stopReopening?.();
-    this.#connection = this.#stopTidying = this.#stopReopening = undefined;
+    this.#connection = this.#stopIdleTimer = this.#stopReopening = undefined;
     this.#channels.clear();
     connection?.destroy();
   }
@@ -57,8 +59,8 @@ export class Subscriber {
 
   #reopen(): void {
     this.close();
-    const delay = this.#reopenedAt + REOPEN_INTERVAL - steadyNow();
-    this.#reopenedAt = steadyNow() + Math.max(delay, 0);
+    const delay = this.#reopenedAt + REOPEN_INTERVAL - monotonicNow();
+    this.#reopenedAt = monotonicNow() + Math.max(delay, 0);
     if (delay > 0) this.#stopReopening = startTimer(delay, () => this.#open(), false);
     else this.#open();
   }
@@ -67,7 +69,7 @@ export class Subscriber {
     if (this.#channels.has(channel)) return;
     this.#channels.add(channel);
     connection.ready
-      .then((commands) => commands.subscribe(channel))
+      .then((open) => open.subscribe(channel))
       .then(
         // What was announced until now was missed.
         () => this.#listeners.call(channel),
@@ -75,13 +77,13 @@ export class Subscriber {
       );
   }
 
-  #tidy(): void {
-    this.#stopTidying = undefined;
+  #dropIdle(): void {
+    this.#stopIdleTimer = undefined;
     if (this.#listeners.names().length === 0) return this.close();
     for (const channel of this.#channels) {
       if (this.#listeners.has(channel)) continue;
       this.#channels.delete(channel);
-      this.#connection?.ready.then((commands) => commands.unsubscribe(channel)).catch(ignore);
+      this.#connection?.ready.then((open) => open.unsubscribe(channel)).catch(ignore);
     }
   }
 }

@@ -1,4 +1,5 @@
-import { nextTask, steadyNow } from "../../support/time.js";
+import { monotonicNow } from "../../../common/support/clock.js";
+import { nextTask } from "../../support/time.js";
 import type { Batch } from "../table/scheduler.js";
 import { BUSY_TIMEOUT } from "../table/table.js";
 import type { Connection } from "./connection.js";
@@ -33,7 +34,7 @@ function pauseFor({ isUrgent }: Batch, waited: number): number {
 }
 
 /** The time between a store's tries at a file that another has locked. */
-export class LockWait {
+export class BusyHandler {
   /** Since the last transaction that got through. */
   #waited = 0;
   readonly #connection: Connection;
@@ -57,7 +58,7 @@ export class LockWait {
     this.reset();
   }
 
-  noteSuccess(): void {
+  onSuccess(): void {
     // Readers that kept one write out tend to keep the next one out too.
     this.#hasLongDrainHelped &&= this.#waited > 0;
     this.reset();
@@ -69,15 +70,18 @@ export class LockWait {
 
   /** Resolves when the next try is due. */
   async pause(batch: Batch): Promise<void> {
-    const patience = Math.min(
+    const longDrainAfter = Math.min(
       LONG_DRAIN_AFTER,
       batch.shortestLease * LONG_DRAIN_AFTER_PART_OF_LEASE,
     );
     // The gap between drains doubles, so that one long reader does not keep the others out.
     const gap = Math.min(Math.max(this.#lastDrain, FIRST_DRAIN), LONG_DRAIN);
-    const due = Math.min(this.#lastDrain + gap, this.#lastDrain < patience ? patience : Infinity);
+    const due = Math.min(
+      this.#lastDrain + gap,
+      this.#lastDrain < longDrainAfter ? longDrainAfter : Infinity,
+    );
     if (!batch.mayWrite || this.#waited < due) return this.#sleep(pauseFor(batch, this.#waited));
-    await this.#drainReaders(this.#hasLongDrainHelped || this.#waited >= patience);
+    await this.#drainReaders(this.#hasLongDrainHelped || this.#waited >= longDrainAfter);
     this.#lastDrain = this.#waited;
   }
 
@@ -86,10 +90,10 @@ export class LockWait {
     try {
       connection.beginDrain(BLOCKING_DRAIN);
       if (!mayTakeLong || this.#isClosed) return;
-      const [start, end] = [steadyNow(), this.#waited + LONG_DRAIN];
+      const [start, end] = [monotonicNow(), this.#waited + LONG_DRAIN];
       while (this.#waited < end && !connection.pollDrain()) {
         await this.#sleep(1);
-        this.#hasLongDrainHelped = this.#waited < end && steadyNow() - start < LONG_DRAIN;
+        this.#hasLongDrainHelped = this.#waited < end && monotonicNow() - start < LONG_DRAIN;
       }
     } catch {
       // It is a writer that has the lock. Any other error meets the next try too.
@@ -99,8 +103,8 @@ export class LockWait {
   }
 
   async #sleep(delay: number): Promise<void> {
-    const start = steadyNow();
+    const start = monotonicNow();
     await nextTask(delay);
-    this.#waited += Math.max(delay, Math.min(steadyNow() - start, MAX_COUNTED_PAUSE));
+    this.#waited += Math.max(delay, Math.min(monotonicNow() - start, MAX_COUNTED_PAUSE));
   }
 }

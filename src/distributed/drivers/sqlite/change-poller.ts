@@ -1,6 +1,7 @@
+import { monotonicNow } from "../../../common/support/clock.js";
 import { Listeners } from "../../support/listeners.js";
-import type { Listener } from "../../driver.js";
-import { nextTask, steadyNow } from "../../support/time.js";
+import type { ChangeListener } from "../../driver.js";
+import { nextTask } from "../../support/time.js";
 import type { SqliteFile } from "./sqlite-file.js";
 
 /** Between looks, in milliseconds. The longest bounds a hand-off, and keeps an idle waiter under 2% of a core. */
@@ -10,7 +11,7 @@ const LONGEST_PAUSE = 16;
 const MAX_LOAD = 0.25;
 
 /** SQLite announces nothing, so while there are waiters this looks for changes to their keys. */
-export class Watcher {
+export class ChangePoller {
   readonly listeners = new Listeners();
   readonly #file: SqliteFile;
   #seen = new Map<string, unknown>();
@@ -22,7 +23,7 @@ export class Watcher {
     this.#file = file;
   }
 
-  listen(key: string, listener: Listener): () => void {
+  listen(key: string, listener: ChangeListener): () => void {
     // The key may be back as it was last seen, so the next look counts as a change.
     this.#seen.delete(key);
     this.#generation = "";
@@ -35,30 +36,30 @@ export class Watcher {
     this.#isRunning = true;
     for (let pause = SHORTEST_PAUSE; ;) {
       await nextTask(pause);
-      const start = steadyNow();
+      const start = monotonicNow();
       if (this.listeners.isEmpty) break;
-      this.#look();
+      this.#poll();
       // What has just changed tends to change again soon.
       const quiet = Math.min((start - this.#changedAt) / 4, LONGEST_PAUSE);
-      pause = Math.max(quiet, SHORTEST_PAUSE, (steadyNow() - start) / MAX_LOAD);
+      pause = Math.max(quiet, SHORTEST_PAUSE, (monotonicNow() - start) / MAX_LOAD);
     }
     this.#seen.clear();
     this.#isRunning = false;
   }
 
-  #look(): void {
+  #poll(): void {
     const before = this.#seen;
     try {
-      const glance = this.#file.glance(this.#generation, () => this.listeners.names());
-      if (!glance) return;
-      [this.#generation, this.#seen] = glance;
+      const readChanges = this.#file.readChanges(this.#generation, () => this.listeners.names());
+      if (!readChanges) return;
+      [this.#generation, this.#seen] = readChanges;
     } catch {
       // Each waiter also asks now and then, and so meets an error that stays.
       return;
     }
     for (const [key, text] of this.#seen) {
       if (before.get(key) === text) continue;
-      this.#changedAt = steadyNow();
+      this.#changedAt = monotonicNow();
       this.listeners.call(key);
     }
   }

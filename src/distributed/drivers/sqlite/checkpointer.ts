@@ -60,9 +60,9 @@ export class Checkpointer {
       const [busy, pages] = this.#pragma("wal_checkpoint(RESTART)");
       if (busy) return;
       // Half the limit on average. The interval grows slowly, since another may have just emptied the WAL.
-      const target = limit / 2;
-      const fitting = (this.#commits * target) / Math.max(pages, 1);
-      this.#interval = Math.min(fitting, this.#interval * 2, target / 2);
+      const targetPages = limit / 2;
+      const fitting = (this.#commits * targetPages) / Math.max(pages, 1);
+      this.#interval = Math.min(fitting, this.#interval * 2, targetPages / 2);
       this.#commits = 0;
       this.#isDue = false;
     } catch {

@@ -4,7 +4,7 @@ import type { Connection } from "./connection.js";
 const VERSION = 1;
 export const ROWS = "multiplatform_atomics";
 
-const TABLE = `CREATE TABLE ${ROWS} (
+const CREATE_TABLE = `CREATE TABLE ${ROWS} (
   key TEXT NOT NULL, field INTEGER NOT NULL, text TEXT NOT NULL, expiry INTEGER, PRIMARY KEY (key, field)
 )`;
 
@@ -12,7 +12,7 @@ const TABLE = `CREATE TABLE ${ROWS} (
 const SCHEMA = `
 CREATE TABLE ${ROWS}_version (version INTEGER NOT NULL);
 INSERT INTO ${ROWS}_version VALUES (${VERSION});
-${TABLE} WITHOUT ROWID;
+${CREATE_TABLE} WITHOUT ROWID;
 CREATE INDEX ${ROWS}_expiry ON ${ROWS} (expiry) WHERE expiry IS NOT NULL`;
 
 /** A table stays without a rowid while it has fewer rows than this, and no longer text. */
@@ -62,7 +62,7 @@ export function addRowidIfNeeded(connection: Connection): boolean {
     // Renaming a table would be quicker, but fails or does harm if the application has a view of it.
     connection.exec(`CREATE TABLE ${ROWS}_copy AS SELECT * FROM ${ROWS};
       DROP TABLE ${ROWS};
-      ${TABLE};
+      ${CREATE_TABLE};
       INSERT INTO ${ROWS} SELECT * FROM ${ROWS}_copy;
       DROP TABLE ${ROWS}_copy;
       ${indexesAndTriggers ?? ""}`);

@@ -11,7 +11,7 @@ const SQL = {
   remove: `DELETE FROM ${ROWS} WHERE key = ? AND field = ?`,
   clear: `DELETE FROM ${ROWS} WHERE key = ? AND field >= ${MAIN}`,
   sweep: `DELETE FROM ${ROWS} WHERE (key, field) IN (SELECT key, field FROM ${ROWS} WHERE expiry <= ? LIMIT ?)`,
-  glance: `SELECT group_concat(substr(text, 1, 4096)) AS text FROM ${ROWS} WHERE key = ? AND field < 0`,
+  readChanges: `SELECT group_concat(substr(text, 1, 4096)) AS text FROM ${ROWS} WHERE key = ? AND field < 0`,
 };
 
 /** Commits in this thread, which `data_version` hides from another store on the same connection. */
@@ -51,13 +51,16 @@ export class SqliteFile {
    * Unless nothing has been written since the generation `seen`, gives the present one and a text for each
    * key that differs whenever its lock or its latch has changed.
    */
-  glance(seen: string, keys: () => string[]): [string, Map<string, unknown>] | undefined {
+  readChanges(seen: string, keys: () => string[]): [string, Map<string, unknown>] | undefined {
     const connection = this.#connection;
     if (!this.#setUp(false)) return undefined;
     return connection.read(() => {
       const generation = `${connection.get("PRAGMA data_version")![0]} ${commits}`;
       if (generation === seen) return undefined;
-      return [generation, new Map(keys().map((key) => [key, connection.get(SQL.glance, key)![0]]))];
+      return [
+        generation,
+        new Map(keys().map((key) => [key, connection.get(SQL.readChanges, key)![0]])),
+      ];
     });
   }
 

@@ -1,4 +1,5 @@
-import type { Listener } from "../../driver.js";
+import { monotonicNow } from "../../../common/support/clock.js";
+import type { ChangeListener } from "../../driver.js";
 import { Store, type StoreOptions } from "../../store.js";
 import {
   messageOf,
@@ -7,78 +8,78 @@ import {
   UnknownOutcomeError,
 } from "../../support/errors.js";
 import { readOptions } from "../../support/options.js";
-import { nextTask, steadyNow } from "../../support/time.js";
+import { nextTask } from "../../support/time.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { TableDriver } from "../table/table-driver.js";
 import type { Draft, Job, JobResult, Table } from "../table/table.js";
 import { Connection, isLocked, type SqliteDatabase } from "./connection.js";
-import { LockWait } from "./busy-handler.js";
+import { BusyHandler } from "./busy-handler.js";
 import { SqliteFile } from "./sqlite-file.js";
-import { Watcher } from "./change-poller.js";
+import { ChangePoller } from "./change-poller.js";
 
 /** After so many milliseconds of work the event loop gets a turn, and other processes the lock. */
-const MAX_STREAK = 16;
+const TIME_SLICE_MS = 16;
 
 class SqliteTable implements Table {
   readonly isShared = true;
   readonly #file: SqliteFile;
-  readonly #watcher: Watcher;
+  readonly #poller: ChangePoller;
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
-  readonly #readWait: LockWait;
-  readonly #writeWait: LockWait;
-  #streak = 0;
+  readonly #busyOnRead: BusyHandler;
+  readonly #busyOnWrite: BusyHandler;
+  #busyTime = 0;
 
   constructor(connection: Connection) {
     this.#file = new SqliteFile(connection);
-    this.#watcher = new Watcher(this.#file);
-    this.#readWait = new LockWait(connection);
-    this.#writeWait = new LockWait(connection);
+    this.#poller = new ChangePoller(this.#file);
+    this.#busyOnRead = new BusyHandler(connection);
+    this.#busyOnWrite = new BusyHandler(connection);
   }
 
   transact<T>(job: Job<T>): Promise<JobResult<T>> {
     return this.#scheduler.run(job);
   }
 
-  announce(key: string): void {
-    this.#watcher.listeners.call(key);
+  publish(key: string): void {
+    this.#poller.listeners.call(key);
   }
 
-  listen(key: string, listener: Listener): () => void {
-    return this.#watcher.listen(key, listener);
+  listen(key: string, listener: ChangeListener): () => void {
+    return this.#poller.listen(key, listener);
   }
 
-  passes(error: unknown): boolean {
+  isTransient(error: unknown): boolean {
     return isLocked(error);
   }
 
   close(): void {
     this.#scheduler.rejectWaiting(storeClosed());
-    this.#writeWait.close();
+    this.#busyOnWrite.close();
   }
 
   async #serve(batches: Iterable<Batch>): Promise<void> {
-    let wait: LockWait | undefined;
+    let busyHandler: BusyHandler | undefined;
     for (const batch of batches) {
-      wait = batch.mayWrite ? this.#writeWait : this.#readWait;
-      const start = steadyNow();
+      busyHandler = batch.mayWrite ? this.#busyOnWrite : this.#busyOnRead;
+      const start = monotonicNow();
       const lockError = this.#run(batch);
-      this.#streak += steadyNow() - start;
+      this.#busyTime += monotonicNow() - start;
       if (!lockError) {
-        wait.noteSuccess();
-        if (this.#streak <= MAX_STREAK) continue;
-        this.#streak = 0;
+        busyHandler.onSuccess();
+        if (this.#busyTime <= TIME_SLICE_MS) continue;
+        this.#busyTime = 0;
         await nextTask();
-      } else if (wait.isTimeUp) {
+      } else if (busyHandler.isTimeUp) {
         batch.reject(lockError);
         // Fail the queued jobs too, or each would wait as long again.
         this.#scheduler.rejectWaiting(lockError, batch.mayWrite);
       } else {
         batch.resolve([]);
         if (batch.mayWrite) this.#answerWithoutWriting();
-        await wait.pause(batch);
+        await busyHandler.pause(batch);
       }
     }
-    wait?.reset();
+    busyHandler?.reset();
   }
 
   /** Settles the batch, or gives the error that says that another has the lock. */

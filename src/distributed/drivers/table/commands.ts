@@ -1,10 +1,22 @@
 // What redis/lua/apply.ts does, on a table.
-import { type Arithmetic, OPENING_LIFETIME, type Step, type Target, wrap } from "../../driver.js";
-import { faultError, headerOf, type Kind, markOf, spellPlace } from "../../format/type-tags.js";
-import { faultFor, isSound } from "./validation.js";
+import {
+  type IntegerCommandName,
+  OPENING_LIFETIME,
+  type Command,
+  type KeySpec,
+  wrap,
+} from "../../driver.js";
+import {
+  storedDataError,
+  headerOf,
+  type Kind,
+  typeTagOf,
+  formatLocation,
+} from "../../format/type-tags.js";
+import { dataErrorFor, isValid } from "./validation.js";
 import { type Draft, MAIN, OPENING } from "./table.js";
 
-const ARITHMETIC: Record<Arithmetic, (value: bigint, operand: bigint) => bigint> = {
+const INTEGER_COMMANDS: Record<IntegerCommandName, (value: bigint, operand: bigint) => bigint> = {
   add: (value, operand) => value + operand,
   and: (value, operand) => value & operand,
   or: (value, operand) => value | operand,
@@ -13,51 +25,56 @@ const ARITHMETIC: Record<Arithmetic, (value: bigint, operand: bigint) => bigint>
   min: (value, operand) => (value < operand ? value : operand),
 };
 
-export function fieldsFor(steps: readonly Step[]): number[] {
+export function fieldsFor(commands: readonly Command[]): number[] {
   const fields = new Set([MAIN]);
-  for (const { operation, index = MAIN } of steps)
-    fields.add(operation === "lastOpening" ? OPENING : index);
+  for (const { name, index = MAIN } of commands)
+    fields.add(name === "lastOpening" ? OPENING : index);
   return [...fields];
 }
 
 /** `Driver.apply`, but it returns what that throws. */
-export function applySteps(draft: Draft, target: Target, steps: readonly Step[]): string[] | Error {
-  const { key, kind, size } = target;
+export function applyCommands(
+  draft: Draft,
+  spec: KeySpec,
+  commands: readonly Command[],
+): string[] | Error {
+  const { key, kind, size } = spec;
   const main = draft.get(MAIN);
   if (size !== undefined && main && main.text !== headerOf(kind, size)) {
-    return faultError(spellPlace(key), faultFor(main.text), kind, size);
+    return storedDataError(formatLocation(key), dataErrorFor(main.text), kind, size);
   }
   let isHalted = false;
-  return steps.map((step) => {
-    const answer = applyStep(draft, target, isHalted ? { ...step, operation: "get" } : step);
-    isHalted ||= step.operation === "expect" && answer !== step.operand;
+  return commands.map((command) => {
+    const answer = applyCommand(draft, spec, isHalted ? { ...command, name: "get" } : command);
+    isHalted ||= command.name === "expect" && answer !== command.operand;
     return answer;
   });
 }
 
-function applyStep(draft: Draft, target: Target, step: Step): string {
-  const { operation, index: field = MAIN } = step;
-  if (operation === "lastOpening") return draft.get(OPENING)?.text ?? "";
+function applyCommand(draft: Draft, spec: KeySpec, command: Command): string {
+  const { name, index: field = MAIN } = command;
+  if (name === "lastOpening") return draft.get(OPENING)?.text ?? "";
   const found = draft.get(field)?.text;
-  const isWholeArray = target.size !== undefined && field === MAIN;
-  if (found !== undefined && !isWholeArray && !isSound(found, target.kind)) return faultFor(found);
-  if (operation === "delete") {
+  const isWholeArray = spec.size !== undefined && field === MAIN;
+  if (found !== undefined && !isWholeArray && !isValid(found, spec.kind))
+    return dataErrorFor(found);
+  if (name === "delete") {
     if (isWholeArray) draft.clear();
     else draft.set(field, undefined);
     return found === undefined ? "0" : "1";
   }
-  const current = found ?? step.initial;
-  const next = textAfter(current, target.kind, step);
-  if (next !== undefined) write(draft, target, field, next);
-  if (next === `${markOf("latch")}0`) {
-    draft.set(OPENING, { text: step.operand!, expiry: draft.now + OPENING_LIFETIME });
-    draft.announces = true;
+  const current = found ?? command.initial;
+  const next = textAfter(current, spec.kind, command);
+  if (next !== undefined) write(draft, spec, field, next);
+  if (next === `${typeTagOf("latch")}0`) {
+    draft.set(OPENING, { text: command.operand!, expiry: draft.now + OPENING_LIFETIME });
+    draft.publishes = true;
   }
   return current;
 }
 
 /** A key that is there keeps its expiry, and each element of an array has that too. */
-function write(draft: Draft, { kind, size, ttl }: Target, field: number, text: string): void {
+function write(draft: Draft, { kind, size, ttl }: KeySpec, field: number, text: string): void {
   const main = draft.get(MAIN);
   // node:sqlite throws on reading a larger integer, and earlier releases read this as one.
   const newExpiry = ttl === 0 ? undefined : Math.min(draft.now + ttl, Number.MAX_SAFE_INTEGER);
@@ -71,9 +88,9 @@ function write(draft: Draft, { kind, size, ttl }: Target, field: number, text: s
 }
 
 /** What a step other than `delete` writes, if anything. */
-function textAfter(current: string, kind: Kind, step: Step): string | undefined {
-  const { operation, operand, expected } = step;
-  switch (operation) {
+function textAfter(current: string, kind: Kind, command: Command): string | undefined {
+  const { name, operand, expected } = command;
+  switch (name) {
     case "get":
     case "expect":
     case "lastOpening":
@@ -84,11 +101,11 @@ function textAfter(current: string, kind: Kind, step: Step): string | undefined 
     case "swap":
       return current === expected ? operand : undefined;
     case "countDown": {
-      const count = Number(current.slice(markOf(kind).length));
-      return count > 0 ? markOf(kind) + (count - 1) : undefined;
+      const count = Number(current.slice(typeTagOf(kind).length));
+      return count > 0 ? typeTagOf(kind) + (count - 1) : undefined;
     }
     default: {
-      const result = ARITHMETIC[operation](BigInt(current), BigInt(operand!));
+      const result = INTEGER_COMMANDS[name](BigInt(current), BigInt(operand!));
       return String(wrap(kind, result));
     }
   }

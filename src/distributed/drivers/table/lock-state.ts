@@ -1,6 +1,6 @@
 // What redis/lua/lock.ts does, on a table. The rules are explained there.
-import { type Claim, TURN, type Verdict } from "../../driver.js";
-import { markOf } from "../../format/type-tags.js";
+import { type LockRequest, RESERVATION_MS, type LockResult } from "../../driver.js";
+import { typeTagOf } from "../../format/type-tags.js";
 
 const MUTEX = /^mpa1:mutex:(\d{1,16}):(\d{1,15}):(\w*):([\w,]*)$/;
 const SEMAPHORE = /^mpa1:semaphore:(\d{1,16}):(\d{1,15}):([\w.,]*):([\w,]*)$/;
@@ -10,57 +10,60 @@ function listOf(text: string): string[] {
 }
 
 /** A mutex or a semaphore, as one claim finds it at one moment. */
-export class LockQueue {
+export class LockState {
   token = 0;
   /** Whether the text is to be stored. As in Lua, a call by a stranger drops no waiter that is late. */
-  isTouched = false;
+  needsSaving = false;
   /** Whether a waiter may now get in. */
   hasMadeRoom = false;
   /** When the first waiter's turn ends, if there is room for it. */
-  #turnEnd = 0;
+  #reservedUntil = 0;
   /** The end of each one's lease. */
   readonly #holders = new Map<string, number>();
   #waiters: string[] = [];
-  readonly #claim: Claim;
+  readonly #lockRequest: LockRequest;
   readonly #now: number;
 
-  constructor(claim: Claim, now: number) {
-    this.#claim = claim;
+  constructor(lockRequest: LockRequest, now: number) {
+    this.#lockRequest = lockRequest;
     this.#now = now;
   }
 
   /** Says whether `text` is sound. */
   read(text: string): boolean {
-    const isMutex = this.#claim.kind === "mutex";
+    const isMutex = this.#lockRequest.kind === "mutex";
     const [, token, time, holders, waiters] = (isMutex ? MUTEX : SEMAPHORE).exec(text) ?? [];
     if (!Number.isSafeInteger(Number(token))) return false;
     this.token = Number(token);
-    this.#turnEnd = Number(time);
+    this.#reservedUntil = Number(time);
     this.#waiters = listOf(waiters);
     for (const holder of listOf(holders)) {
       const [id, end = isMutex ? time : ""] = holder.split(".");
       if (!/^\d{1,15}$/.test(end)) return false;
       this.#holders.set(id, Number(end));
     }
-    this.#dropLate();
+    this.#dropExpired();
     return true;
   }
 
   get text(): string {
-    const { kind } = this.#claim;
+    const { kind } = this.#lockRequest;
     const holders = [...this.#holders];
-    const [[holder, end] = ["", this.#turnEnd]] = holders;
+    const [[holder, end] = ["", this.#reservedUntil]] = holders;
     const middle =
       kind === "mutex"
         ? `${end}:${holder}`
-        : `${this.#turnEnd}:${holders.map((it) => it.join("."))}`;
-    return `${markOf(kind)}${this.token}:${middle}:${this.#waiters}`;
+        : `${this.#reservedUntil}:${holders.map((it) => it.join("."))}`;
+    return `${typeTagOf(kind)}${this.token}:${middle}:${this.#waiters}`;
   }
 
   /** Until when anyone relies on it. */
   get end(): number {
-    const turns = this.#waiters.length * TURN;
-    return Math.max(this.#now, turns && this.#turnEnd, ...this.#holders.values()) + turns;
+    const localQueues = this.#waiters.length * RESERVATION_MS;
+    return (
+      Math.max(this.#now, localQueues && this.#reservedUntil, ...this.#holders.values()) +
+      localQueues
+    );
   }
 
   get holders(): string[] {
@@ -69,71 +72,75 @@ export class LockQueue {
 
   /** The ids of the holders, and of the waiters that are ahead of this claim. */
   get blockers(): string[] {
-    const place = this.#waiters.indexOf(this.#claim.id);
-    return [...this.holders, ...this.#waiters.slice(0, place < 0 ? undefined : place)];
+    const position = this.#waiters.indexOf(this.#lockRequest.id);
+    return [...this.holders, ...this.#waiters.slice(0, position < 0 ? undefined : position)];
   }
 
   /** `leastToken` is for a lock whose earlier tokens are forgotten. */
-  lock(queues: boolean, leastToken: number): Verdict {
-    const { id, kind, lease, permits } = this.#claim;
-    this.isTouched = true;
-    const place = this.#waiters.indexOf(id);
-    const ahead = place < 0 ? this.#waiters.length : place;
+  lock(joinsQueue: boolean, leastToken: number): LockResult {
+    const { id, kind, lease, permits } = this.#lockRequest;
+    this.needsSaving = true;
+    const position = this.#waiters.indexOf(id);
+    const ahead = position < 0 ? this.#waiters.length : position;
     if (this.#holders.has(id) || this.#holders.size + ahead < permits) {
       // The last token of a semaphore may be that of another holder.
       if (!this.#holders.has(id) || kind !== "mutex")
         this.token = Math.max(this.token + 1, leastToken);
-      this.#leaveQueue(place);
+      this.#leaveQueue(position);
       this.#holders.set(id, this.#now + lease);
       return { token: BigInt(this.token) };
     }
-    const hasJoined = queues && place < 0;
+    const hasJoined = joinsQueue && position < 0;
     if (hasJoined) this.#waiters.push(id);
-    const next = Math.min(this.#hasRoom() ? this.#turnEnd : Infinity, ...this.#holders.values());
+    const next = Math.min(
+      this.#hasRoom() ? this.#reservedUntil : Infinity,
+      ...this.#holders.values(),
+    );
     return { retryIn: next - this.#now, hasJoined };
   }
 
-  renew({ id, lease }: Claim): boolean {
+  renew({ id, lease }: LockRequest): boolean {
     if (!this.#holders.has(id)) return false;
     this.#holders.set(id, this.#now + lease);
-    return (this.isTouched = true);
+    return (this.needsSaving = true);
   }
 
   /** Takes this claim, or the one with `id`, out of the holders and the waiters. */
-  unlock(id = this.#claim.id): boolean {
-    const place = this.#waiters.indexOf(id);
+  unlock(id = this.#lockRequest.id): boolean {
+    const position = this.#waiters.indexOf(id);
     const wasHeld = this.#holders.has(id);
-    this.isTouched ||= wasHeld || place >= 0;
+    this.needsSaving ||= wasHeld || position >= 0;
     if (wasHeld) this.#release(id, this.#now);
-    this.#leaveQueue(place);
-    this.hasMadeRoom ||= this.#waiters.length > 0 && (wasHeld || (place >= 0 && this.#hasRoom()));
+    this.#leaveQueue(position);
+    this.hasMadeRoom ||=
+      this.#waiters.length > 0 && (wasHeld || (position >= 0 && this.#hasRoom()));
     return wasHeld;
   }
 
   #hasRoom(): boolean {
-    return this.#holders.size < this.#claim.permits;
+    return this.#holders.size < this.#lockRequest.permits;
   }
 
   #release(id: string, time: number): void {
-    if (!this.#hasRoom()) this.#turnEnd = time + TURN;
+    if (!this.#hasRoom()) this.#reservedUntil = time + RESERVATION_MS;
     this.#holders.delete(id);
   }
 
-  #leaveQueue(place: number): void {
-    if (place >= 0) this.#waiters.splice(place, 1);
-    if (place === 0) this.#turnEnd = this.#now + TURN;
+  #leaveQueue(position: number): void {
+    if (position >= 0) this.#waiters.splice(position, 1);
+    if (position === 0) this.#reservedUntil = this.#now + RESERVATION_MS;
   }
 
-  #dropLate(): void {
+  #dropExpired(): void {
     for (const [id, end] of this.#holders) if (end <= this.#now) this.#release(id, end);
     const waiters = this.#waiters;
     while (
       this.#hasRoom() &&
-      this.#turnEnd <= this.#now &&
-      (waiters[0] ?? this.#claim.id) !== this.#claim.id
+      this.#reservedUntil <= this.#now &&
+      (waiters[0] ?? this.#lockRequest.id) !== this.#lockRequest.id
     ) {
       waiters.shift();
-      this.#turnEnd += TURN;
+      this.#reservedUntil += RESERVATION_MS;
     }
   }
 }

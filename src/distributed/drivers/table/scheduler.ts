@@ -35,7 +35,7 @@ export interface Batch {
   retrySeparately(error: unknown): void;
 }
 
-interface Pending {
+interface PendingJob {
   readonly job: Job;
   /** Whether `takeUntried` has given it out. */
   wasTried: boolean;
@@ -43,7 +43,7 @@ interface Pending {
   reject(error: unknown): void;
 }
 
-class KeyQueue extends Queue<Pending> {
+class KeyQueue extends Queue<PendingJob> {
   readonly key: string;
   /** How many of the first jobs are in a batch. */
   running = 0;
@@ -58,9 +58,9 @@ class KeyQueue extends Queue<Pending> {
 }
 
 /** The jobs that a batch has of one key, and the queues at whose front they stand. */
-interface Group {
+interface JobGroup {
   readonly queues: KeyQueue[];
-  readonly members: Pending[];
+  readonly members: PendingJob[];
 }
 
 /** One of the two loops that run transactions. */
@@ -68,12 +68,12 @@ interface Loop {
   readonly mayWrite: boolean;
   readonly lists: readonly Set<KeyQueue>[];
   /** The groups of a batch that has failed, each of which gets a transaction of its own. */
-  readonly retries: Group[];
+  readonly retries: JobGroup[];
   isRunning?: boolean;
 }
 
 /** One job that does the work of a group's members in turn. The result of several is the list of theirs. */
-function jobOf({ members }: Group): Job {
+function jobOf({ members }: JobGroup): Job {
   if (members.length === 1) return members[0].job;
   const jobs = members.map(({ job }) => job);
   return {
@@ -84,17 +84,17 @@ function jobOf({ members }: Group): Job {
   };
 }
 
-function deliver({ members }: Group, draft: Draft): void {
+function deliver({ members }: JobGroup, draft: Draft): void {
   if (members.length === 1) return members[0].resolve(draft);
   const results = draft.result as unknown[];
   members.forEach(({ resolve }, at) =>
-    resolve({ result: results[at], announces: draft.announces && at === 0 }),
+    resolve({ result: results[at], publishes: draft.publishes && at === 0 }),
   );
 }
 
 /** Marks the first jobs of each list as running. With `onlyUntried` it skips queues whose first was tried. */
-function takeGroups({ mayWrite, lists }: Loop, onlyUntried = false): Group[] {
-  const groups = new Map<string, Group>();
+function takeGroups({ mayWrite, lists }: Loop, onlyUntried = false): JobGroup[] {
+  const groups = new Map<string, JobGroup>();
   for (const list of lists) {
     let weight = 0;
     for (const queue of list) {
@@ -209,7 +209,7 @@ export class Scheduler {
     loop.isRunning = false;
   }
 
-  #batchOf(groups: readonly Group[], loop: Loop, maySweep: boolean): Batch {
+  #batchOf(groups: readonly JobGroup[], loop: Loop, maySweep: boolean): Batch {
     const jobs = groups.map(jobOf);
     const rows = jobs.reduce((sum, { fields }) => sum + fields.length, this.#unsweptRows);
     // Twice as many as are written, so that sweeping gains on them.
@@ -225,7 +225,7 @@ export class Scheduler {
         if (maySweep && drafts.length > 0) this.#unsweptRows = sweep > 0 ? 0 : rows;
         groups.forEach((group, at) => {
           if (drafts[at]) deliver(group, drafts[at]);
-          this.#endTurn(group, drafts[at] !== undefined);
+          this.#finish(group, drafts[at] !== undefined);
         });
       },
       reject,
@@ -236,13 +236,13 @@ export class Scheduler {
     };
   }
 
-  #reject(group: Group, error: unknown): void {
+  #reject(group: JobGroup, error: unknown): void {
     for (const { reject } of group.members) reject(error);
-    this.#endTurn(group, true);
+    this.#finish(group, true);
   }
 
   /** A key whose jobs are done goes behind the other keys. */
-  #endTurn({ queues }: Group, isDone: boolean): void {
+  #finish({ queues }: JobGroup, isDone: boolean): void {
     for (const queue of queues) {
       if (isDone) {
         queue.list!.delete(queue);

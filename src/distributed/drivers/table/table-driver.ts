@@ -1,18 +1,19 @@
 import {
-  type Claim,
+  type LockRequest,
   type Driver,
   isWrite,
-  LINGER,
-  type Listener,
-  type Step,
-  type Target,
-  type Verdict,
+  lockNameOf,
+  LOCK_RETENTION_MS,
+  type ChangeListener,
+  type Command,
+  type KeySpec,
+  type LockResult,
 } from "../../driver.js";
-import { faultError, spellPlace } from "../../format/type-tags.js";
+import { storedDataError, formatLocation } from "../../format/type-tags.js";
 import { storeClosed } from "../../support/errors.js";
-import { LockQueue } from "./lock-state.js";
-import { faultFor } from "./validation.js";
-import { applySteps, fieldsFor } from "./commands.js";
+import { LockState } from "./lock-state.js";
+import { dataErrorFor } from "./validation.js";
+import { applyCommands, fieldsFor } from "./commands.js";
 import { type Draft, type Job, MAIN, type Table } from "./table.js";
 
 /** The ids of the claims that a refused one has to wait for. */
@@ -21,29 +22,29 @@ export interface Blockers {
 }
 
 interface Renewals {
-  readonly claims: Claim[];
+  readonly requests: LockRequest[];
   answers?: Promise<boolean[]>;
 }
 
-type Terms = Pick<Job, "mayWrite" | "priority" | "lease">;
+type JobOptions = Pick<Job, "mayWrite" | "priority" | "lease">;
 
-const RELEASE: Terms = { mayWrite: true, priority: "release" };
+const RELEASE: JobOptions = { mayWrite: true, priority: "release" };
 
 /** What a reference holds may be large, which shows only once it has been read. */
 const WEIGHT_OF_REFERENCE = 4;
 const CHARACTERS_PER_WEIGHT = 4096;
 const HOLDERS_PER_WEIGHT = 64;
 
-function weightOf({ kind }: Target, steps: readonly Step[]): number {
-  if (kind !== "value") return steps.length;
-  const characters = steps.reduce((sum, { operand = "" }) => sum + operand.length, 0);
-  return steps.length * WEIGHT_OF_REFERENCE + characters / CHARACTERS_PER_WEIGHT;
+function weightOf({ kind }: KeySpec, commands: readonly Command[]): number {
+  if (kind !== "value") return commands.length;
+  const characters = commands.reduce((sum, { operand = "" }) => sum + operand.length, 0);
+  return commands.length * WEIGHT_OF_REFERENCE + characters / CHARACTERS_PER_WEIGHT;
 }
 
 /** Every type, with its expiry and its queue, on any table. */
 export class TableDriver implements Driver {
-  readonly passes: Driver["passes"];
-  readonly pause: Driver["pause"];
+  readonly isTransient: Driver["isTransient"];
+  readonly yieldIfDue: Driver["yieldIfDue"];
   readonly #table: Table;
   readonly #openRenewals = new Map<string, Renewals>();
   #lastToken = 0;
@@ -51,79 +52,79 @@ export class TableDriver implements Driver {
 
   constructor(table: Table) {
     this.#table = table;
-    this.passes = table.passes?.bind(table);
-    this.pause = table.pause?.bind(table);
+    this.isTransient = table.isTransient?.bind(table);
+    this.yieldIfDue = table.yieldIfDue?.bind(table);
   }
 
-  async apply(target: Target, steps: readonly Step[]): Promise<string[]> {
+  async apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
     if (this.#isClosed) throw storeClosed();
-    const work = (draft: Draft): string[] | Error => applySteps(draft, target, steps);
+    const work = (draft: Draft): string[] | Error => applyCommands(draft, spec, commands);
     return this.#run({
-      key: target.key,
-      fields: fieldsFor(steps),
-      mayWrite: steps.some(isWrite),
-      weight: weightOf(target, steps),
+      key: spec.key,
+      fields: fieldsFor(commands),
+      mayWrite: commands.some(isWrite),
+      weight: weightOf(spec, commands),
       work,
     });
   }
 
-  lock(claim: Claim, queues: boolean): Promise<Verdict & Blockers> {
-    return this.#onLock(claim, { mayWrite: true }, (lock, now) => {
+  lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult & Blockers> {
+    return this.#onLock(lockRequest, { mayWrite: true }, (lock, now) => {
       // As large as those of Redis, which follow its clock in microseconds.
-      const verdict = lock.lock(queues, Math.max(this.#lastToken + 1, now * 1000));
+      const result = lock.lock(joinsQueue, Math.max(this.#lastToken + 1, now * 1000));
       if (!this.#table.isShared) this.#lastToken = Math.max(this.#lastToken, lock.token);
-      return { ...verdict, blockers: "token" in verdict ? [] : lock.blockers };
+      return { ...result, blockers: "token" in result ? [] : lock.blockers };
     });
   }
 
   /** A job takes time for each holder, so all renewals of a lock that come before it runs share one. */
-  async renew(claim: Claim): Promise<boolean> {
-    const name = `${claim.kind} ${claim.key}`;
+  async renew(lockRequest: LockRequest): Promise<boolean> {
+    const name = lockNameOf(lockRequest);
     const open = this.#openRenewals.get(name);
-    const renewals: Renewals = open ?? { claims: [] };
-    const position = renewals.claims.push(claim) - 1;
+    const renewals: Renewals = open ?? { requests: [] };
+    const position = renewals.requests.push(lockRequest) - 1;
     if (!open) {
       const stopGathering = (): void => {
         if (this.#openRenewals.get(name) === renewals) this.#openRenewals.delete(name);
       };
       this.#openRenewals.set(name, renewals);
-      const terms = { mayWrite: true, priority: "renewal", lease: claim.lease } as const;
-      renewals.answers = this.#onLock(claim, terms, (lock) => {
+      const terms = { mayWrite: true, priority: "renewal", lease: lockRequest.lease } as const;
+      renewals.answers = this.#onLock(lockRequest, terms, (lock) => {
         stopGathering();
-        return renewals.claims.map((each) => lock.renew(each));
+        return renewals.requests.map((each) => lock.renew(each));
       }).finally(stopGathering);
     }
     return (await renewals.answers!)[position];
   }
 
-  async unlock(claim: Claim): Promise<boolean> {
+  async unlock(lockRequest: LockRequest): Promise<boolean> {
     const wasOpen = !this.#isClosed;
     try {
-      return await this.#onLock(claim, RELEASE, (lock) => lock.unlock());
+      return await this.#onLock(lockRequest, RELEASE, (lock) => lock.unlock());
     } catch (error) {
       // `close` has rejected all that waited, but the lock should not stay held for that.
-      if (wasOpen && this.#isClosed) return this.unlock(claim);
+      if (wasOpen && this.#isClosed) return this.unlock(lockRequest);
       throw error;
     }
   }
 
-  async countHolders(claim: Claim): Promise<number> {
-    return (await this.holdersOf(claim)).length;
+  async countHolders(lockRequest: LockRequest): Promise<number> {
+    return (await this.holdersOf(lockRequest)).length;
   }
 
-  /** The ids of those who hold the lock that `claim` names. */
-  protected holdersOf(claim: Claim): Promise<string[]> {
-    return this.#onLock(claim, { mayWrite: false }, (lock) => lock.holders);
+  /** The ids of those who hold the lock that `lockRequest` names. */
+  protected holdersOf(lockRequest: LockRequest): Promise<string[]> {
+    return this.#onLock(lockRequest, { mayWrite: false }, (lock) => lock.holders);
   }
 
-  /** Unlocks on behalf of those blockers of `claim` whose owners are known to be gone. */
-  protected evict(claim: Claim, isGone: (id: string) => boolean): Promise<void> {
-    return this.#onLock(claim, RELEASE, (lock) => {
+  /** Unlocks on behalf of those blockers of `lockRequest` whose owners are known to be gone. */
+  protected evict(lockRequest: LockRequest, isGone: (id: string) => boolean): Promise<void> {
+    return this.#onLock(lockRequest, RELEASE, (lock) => {
       for (const id of lock.blockers.filter(isGone)) lock.unlock(id);
     });
   }
 
-  listen(key: string, listener: Listener): () => void {
+  listen(key: string, listener: ChangeListener): () => void {
     if (this.#isClosed) throw storeClosed();
     return this.#table.listen(key, listener);
   }
@@ -133,19 +134,23 @@ export class TableDriver implements Driver {
     this.#table.close();
   }
 
-  #onLock<T>(claim: Claim, terms: Terms, act: (lock: LockQueue, now: number) => T): Promise<T> {
-    const { key, kind, permits } = claim;
-    const linger = this.#table.isShared ? LINGER : 0;
+  #onLock<T>(
+    lockRequest: LockRequest,
+    terms: JobOptions,
+    act: (lock: LockState, now: number) => T,
+  ): Promise<T> {
+    const { key, kind, permits } = lockRequest;
+    const linger = this.#table.isShared ? LOCK_RETENTION_MS : 0;
     function work(draft: Draft): T | Error {
-      const lock = new LockQueue(claim, draft.now);
+      const lock = new LockState(lockRequest, draft.now);
       const found = draft.get(MAIN)?.text;
       if (found !== undefined && !lock.read(found))
-        return faultError(spellPlace(key), faultFor(found), kind);
+        return storedDataError(formatLocation(key), dataErrorFor(found), kind);
       const result = act(lock, draft.now);
-      if (!lock.isTouched) return result;
+      if (!lock.needsSaving) return result;
       const { text } = lock;
       if (text !== found) draft.set(MAIN, { text, expiry: lock.end + linger });
-      draft.announces ||= lock.hasMadeRoom;
+      draft.publishes ||= lock.hasMadeRoom;
       return result;
     }
     return this.#run({
@@ -158,8 +163,8 @@ export class TableDriver implements Driver {
   }
 
   async #run<T>(job: Job<T | Error>): Promise<T> {
-    const { result, announces } = await this.#table.transact(job);
-    if (announces) this.#table.announce(job.key);
+    const { result, publishes } = await this.#table.transact(job);
+    if (publishes) this.#table.publish(job.key);
     if (result instanceof Error) throw result;
     return result;
   }

@@ -1,4 +1,4 @@
-import type { Driver, Listener } from "../../driver.js";
+import type { Driver, ChangeListener } from "../../driver.js";
 
 /*
  * The stores without a server keep rows in a table, and differ only in how they run a transaction and
@@ -35,7 +35,7 @@ export interface Job<T = unknown> {
   work(draft: Draft): T;
 }
 
-export type JobResult<T = unknown> = Pick<Draft<T>, "result" | "announces">;
+export type JobResult<T = unknown> = Pick<Draft<T>, "result" | "publishes">;
 
 /** What a job sees of its key, and what it wants changed. */
 export class Draft<T = unknown> {
@@ -46,7 +46,7 @@ export class Draft<T = unknown> {
   clears = false;
   /** `undefined` removes a row. */
   readonly changes = new Map<number, Row | undefined>();
-  announces = false;
+  publishes = false;
   readonly result: T;
   readonly #rows = new Map<number, Row | undefined>();
 
@@ -78,13 +78,13 @@ export class Draft<T = unknown> {
   }
 }
 
-export interface Table extends Pick<Driver, "passes" | "pause"> {
+export interface Table extends Pick<Driver, "isTransient" | "yieldIfDue"> {
   /** Whether other stores may use it, so that only its rows can tell which token was the last. */
   readonly isShared: boolean;
   /** Atomically reads the job's rows, drafts it and writes the draft. A key's jobs keep their order, unless one has a `priority`. */
   transact<T>(job: Job<T>): Promise<JobResult<T>>;
-  announce(key: string): void;
-  listen(key: string, listener: Listener): () => void;
+  publish(key: string): void;
+  listen(key: string, listener: ChangeListener): () => void;
   /** Rejects the jobs that have not run. A later one still runs. */
   close(): void;
 }

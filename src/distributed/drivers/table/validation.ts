@@ -1,6 +1,6 @@
 // Other programs can write to a table too, so its texts are checked as those in Redis are.
 import { wrap } from "../../driver.js";
-import { FAULT, type Kind, markOf, MAX_TEXT_BYTES } from "../../format/type-tags.js";
+import { DATA_ERROR, type Kind, typeTagOf, MAX_TEXT_BYTES } from "../../format/type-tags.js";
 
 const INTEGER = /^(0|-?[1-9]\d*)$/;
 const MAX_INTEGER_LENGTH = 20;
@@ -10,17 +10,17 @@ function fits(text: string, kind: Kind): boolean {
   return isShort && wrap(kind, BigInt(text)) === BigInt(text);
 }
 
-export function isSound(text: string, kind: Kind): boolean {
+export function isValid(text: string, kind: Kind): boolean {
   if (kind === "int" || kind === "long") return fits(text, kind);
-  if (!text.startsWith(markOf(kind))) return false;
+  if (!text.startsWith(typeTagOf(kind))) return false;
   if (kind === "value") return text.length <= MAX_TEXT_BYTES;
-  const rest = text.slice(markOf(kind).length);
+  const rest = text.slice(typeTagOf(kind).length);
   return kind === "boolean" ? rest === "true" || rest === "false" : fits(rest, "int") && +rest >= 0;
 }
 
 /** The answer for a text that is not what it was taken for. It tells what that is, and none of its data. */
-export function faultFor(text: string): string {
-  if (text.length > MAX_TEXT_BYTES) return `${FAULT}size`;
-  if (INTEGER.test(text)) return `${FAULT}integer`;
-  return FAULT + (/^mpa\d\d?:([a-z]+s:\d+$|[a-z]+(?=:))/.exec(text)?.[0] ?? "text");
+export function dataErrorFor(text: string): string {
+  if (text.length > MAX_TEXT_BYTES) return `${DATA_ERROR}size`;
+  if (INTEGER.test(text)) return `${DATA_ERROR}integer`;
+  return DATA_ERROR + (/^mpa\d\d?:([a-z]+s:\d+$|[a-z]+(?=:))/.exec(text)?.[0] ?? "text");
 }

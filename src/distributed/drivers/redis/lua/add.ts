@@ -1,8 +1,8 @@
 import { maskedInLua } from "../masks.js";
-import { once, REFUSAL, remembering, type Script } from "./shared.js";
+import { beginOnce, REQUEST_ERROR, endOnce, type Script } from "./shared.js";
 
 /** The answer that leaves a request to the general script. */
-export const DECLINED = `${REFUSAL}declined`;
+export const DECLINED = `${REQUEST_ERROR}declined`;
 
 /**
  * The commonest request: one add to a sound scalar that does not wrap. Lua makes a script's functions
@@ -11,7 +11,7 @@ export const DECLINED = `${REFUSAL}declined`;
  */
 export const ADD: Script = {
   digest: "44d1babbf2da714b9d28f123d3577b88427db29f",
-  text: () => `${once()}
+  text: () => `${beginOnce()}
 local found = redis.pcall('GET', key)
 local answer = found or ARGV[6]
 if ARGV[5] == 'int' or not found then
@@ -26,5 +26,5 @@ elseif type(redis.pcall('INCRBY', key, ARGV[4])) ~= 'number' then
   return '${DECLINED}'
 end
 answer = ${maskedInLua("ARGV[8]")}
-${remembering()}`,
+${endOnce()}`,
 };

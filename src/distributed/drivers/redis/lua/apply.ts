@@ -1,8 +1,8 @@
 import { OPENING_LIFETIME } from "../../../driver.js";
-import { FAULT, MAX_TEXT_BYTES } from "../../../format/type-tags.js";
+import { DATA_ERROR, MAX_TEXT_BYTES } from "../../../format/type-tags.js";
 import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
-import { HALTED, helpers, once, remembering, type Script } from "./shared.js";
+import { HALTED, helpers, beginOnce, endOnce, type Script } from "./shared.js";
 
 /** Begins the answer when a key is not the array that it was taken for. */
 export const WRONG_ARRAY = "#";
@@ -15,12 +15,12 @@ export const AS_EXPECTED = "=";
  * is empty. A latch's last key is that of its opening. The answers come one a line.
  */
 export const APPLY: Script = {
-  digest: "426c7bd123b6202ee487f3622b93ee065b122f4d",
-  text: () => `${once()}${helpers()}${LONGS}
+  digest: "c28f8a4706b32b7bad60f327254c37f08176617a",
+  text: () => `${beginOnce()}${helpers()}${LONGS}
 local kind, header, ttl, channel = ARGV[4], ARGV[5], ARGV[6], ARGV[7]
 local opening = KEYS[#KEYS]
 
-local function isSound(text)
+local function isValid(text)
   if kind == 'int' then return isInteger(text) and math.abs(text + 0.5) < SIGN end
   if kind == 'long' then
     return #text <= 20 and isInteger(text) and (#text <= 18 or join(split(text)) == text)
@@ -51,7 +51,7 @@ if header ~= '' then
   local found = redis.pcall('HGET', key, 'format')
   arrayExists = found == header
   if not arrayExists and call('EXISTS', key) == 1 then
-    return '${WRONG_ARRAY}' .. fault(redis.pcall('GET', key))
+    return '${WRONG_ARRAY}' .. dataError(redis.pcall('GET', key))
   end
 end
 
@@ -65,7 +65,7 @@ local function write(index, text, existed)
   if not existed and ttl ~= '0' then call('PEXPIRE', key, ttl) end
 end
 
-local function step(operation, index, initial, operand, expected)
+local function runCommand(operation, index, initial, operand, expected)
   if operation == 'lastOpening' then return string.match(call('GET', opening) or '', '^%w*') end
   if header ~= '' and index == '' then
     arrayExists = false
@@ -73,7 +73,7 @@ local function step(operation, index, initial, operand, expected)
   end
   local found
   if index ~= '' then found = call('HGET', key, index) else found = redis.pcall('GET', key) end
-  if found and (type(found) == 'table' or not isSound(found)) then return fault(found) end
+  if found and (type(found) == 'table' or not isValid(found)) then return dataError(found) end
   if operation == 'delete' then
     return decimal(index ~= '' and call('HDEL', key, index) or call('DEL', key))
   end
@@ -82,7 +82,7 @@ local function step(operation, index, initial, operand, expected)
   if text then write(index, text, found) end
   if text == 'mpa1:latch:0' then
     call('SET', opening, operand, 'PX', ${OPENING_LIFETIME})
-    announce(channel)
+    publish(channel)
   end
   return current
 end
@@ -90,9 +90,9 @@ end
 local answers, isHalted = {}, false
 for at = 8, #ARGV, 6 do
   local operation, index, initial, operand, expected, mask = unpack(ARGV, at, at + 5)
-  local answer = step(isHalted and 'get' or operation, index, initial, operand, expected)
+  local answer = runCommand(isHalted and 'get' or operation, index, initial, operand, expected)
   isHalted = isHalted or (operation == 'expect' and answer ~= operand)
-  local hasReplaced = operation == 'set' and kind == 'value' and string.sub(answer, 1, 1) ~= '${FAULT}'
+  local hasReplaced = operation == 'set' and kind == 'value' and string.sub(answer, 1, 1) ~= '${DATA_ERROR}'
   if (operation == 'expect' and answer == operand) or hasReplaced then
     answer = '${AS_EXPECTED}'
   elseif mask ~= '' and isInteger(answer) then
@@ -101,5 +101,5 @@ for at = 8, #ARGV, 6 do
   answers[#answers + 1] = answer
 end
 local answer = table.concat(answers, '\\n')
-${remembering(`(isHalted and kind == 'value' and '${HALTED}' or answer)`)}`,
+${endOnce(`(isHalted and kind == 'value' and '${HALTED}' or answer)`)}`,
 };

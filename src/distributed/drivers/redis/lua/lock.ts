@@ -1,5 +1,5 @@
-import { LINGER, TURN } from "../../../driver.js";
-import { helpers, once, remembering, type Script } from "./shared.js";
+import { LOCK_RETENTION_MS, RESERVATION_MS } from "../../../driver.js";
+import { helpers, beginOnce, endOnce, type Script } from "./shared.js";
 
 /** Begins the answer that gives a token. */
 export const GRANTED = "+";
@@ -22,45 +22,45 @@ export const JOINED = ">";
  * `1` or `0`, or the number of holders.
  */
 export const LOCK: Script = {
-  digest: "b4c4bced214c809105389c4a7f7a44d847da037c",
-  text: () => `${once()}${helpers()}
+  digest: "85a6a1b13cd662ca51a529a9a6d2692dd24a35be",
+  text: () => `${beginOnce()}${helpers()}
 local action, id, lease, channel, kind, permits = ARGV[4], ARGV[5], ARGV[6], ARGV[7], ARGV[8], ARGV[9] + 0
 local time = call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 
-local mark = 'mpa1:' .. kind
-local found = redis.pcall('GET', key) or mark .. ':0:0::'
-if type(found) == 'table' then return fault(found) end
-local token, turnEnd, held, queue = string.match(found, '^' .. mark .. ':(%d+):(%d+):([%w.,]*):([%w,]*)$')
-if not token or token + 0 >= 2 ^ 53 or turnEnd + 0 >= 2 ^ 50 then return fault(found) end
-if kind == 'mutex' and held ~= '' then held = held .. '.' .. turnEnd end
-token, turnEnd = token + 0, turnEnd + 0
+local typeTag = 'mpa1:' .. kind
+local found = redis.pcall('GET', key) or typeTag .. ':0:0::'
+if type(found) == 'table' then return dataError(found) end
+local token, reservedUntil, held, queue = string.match(found, '^' .. typeTag .. ':(%d+):(%d+):([%w.,]*):([%w,]*)$')
+if not token or token + 0 >= 2 ^ 53 or reservedUntil + 0 >= 2 ^ 50 then return dataError(found) end
+if kind == 'mutex' and held ~= '' then held = held .. '.' .. reservedUntil end
+token, reservedUntil = token + 0, reservedUntil + 0
 
-local holders, ends, waiters, holding, place = {}, {}, {}, nil, nil
+local holders, ends, waiters, holding, position = {}, {}, {}, nil, nil
 local left = select(2, string.gsub(held, '[^,]+', ''))
 for entry in string.gmatch(held, '[^,]+') do
   local holder, deadline = string.match(entry, '^(%w+)%.(%d+)$')
-  if not holder or deadline + 0 >= 2 ^ 50 then return fault(found) end
+  if not holder or deadline + 0 >= 2 ^ 50 then return dataError(found) end
   if deadline + 0 > now then
     holders[#holders + 1], ends[#ends + 1] = holder, deadline + 0
     if holder == id then holding = #holders end
   else
-    if left >= permits then turnEnd = deadline + ${TURN} end
+    if left >= permits then reservedUntil = deadline + ${RESERVATION_MS} end
     left = left - 1
   end
 end
 for waiter in string.gmatch(queue, '%w+') do
-  if not waiters[1] and waiter ~= id and #holders < permits and turnEnd <= now then
-    turnEnd = turnEnd + ${TURN}
+  if not waiters[1] and waiter ~= id and #holders < permits and reservedUntil <= now then
+    reservedUntil = reservedUntil + ${RESERVATION_MS}
   else
     waiters[#waiters + 1] = waiter
-    if waiter == id then place = #waiters end
+    if waiter == id then position = #waiters end
   end
 end
 
 local function leaveQueue()
-  if place then table.remove(waiters, place) end
-  if place == 1 then turnEnd = now + ${TURN} end
+  if position then table.remove(waiters, position) end
+  if position == 1 then reservedUntil = now + ${RESERVATION_MS} end
 end
 
 local answer, hasMadeRoom
@@ -70,34 +70,34 @@ elseif action == 'renew' then
   if not holding then return '0' end
   answer, ends[holding] = '1', now + lease
 elseif action == 'unlock' then
-  if not holding and not place then return '0' end
+  if not holding and not position then return '0' end
   answer = holding and '1' or '0'
   if holding then
-    if #holders >= permits then turnEnd = now + ${TURN} end
+    if #holders >= permits then reservedUntil = now + ${RESERVATION_MS} end
     table.remove(holders, holding)
     table.remove(ends, holding)
   end
   leaveQueue()
   hasMadeRoom = holding or #holders < permits
-elseif holding or #holders + (place and place - 1 or #waiters) < permits then
+elseif holding or #holders + (position and position - 1 or #waiters) < permits then
   if not holding or kind ~= 'mutex' then token = math.max(token + 1, time[1] * 1000000 + time[2]) end
   leaveQueue()
   holding = holding or #holders + 1
   answer, holders[holding], ends[holding] = '${GRANTED}' .. decimal(token), id, now + lease
 else
-  local soonest = #holders < permits and turnEnd or math.huge
+  local soonest = #holders < permits and reservedUntil or math.huge
   for _, deadline in ipairs(ends) do soonest = math.min(soonest, deadline) end
   answer = decimal(soonest - now)
-  if action == 'lock' and not place then answer, waiters[#waiters + 1] = '${JOINED}' .. answer, id end
+  if action == 'lock' and not position then answer, waiters[#waiters + 1] = '${JOINED}' .. answer, id end
 end
 
-local last = math.max(turnEnd, now)
+local last = math.max(reservedUntil, now)
 for at, deadline in ipairs(ends) do
   last = math.max(last, deadline)
-  if kind == 'mutex' then turnEnd = deadline else holders[at] = holders[at] .. '.' .. decimal(deadline) end
+  if kind == 'mutex' then reservedUntil = deadline else holders[at] = holders[at] .. '.' .. decimal(deadline) end
 end
-local text = table.concat({ mark, decimal(token), decimal(turnEnd), table.concat(holders, ','), table.concat(waiters, ',') }, ':')
-if text ~= found then call('SET', key, text, 'PX', decimal(last - now + ${LINGER})) end
-if hasMadeRoom and waiters[1] then announce(channel) end
-${remembering()}`,
+local text = table.concat({ typeTag, decimal(token), decimal(reservedUntil), table.concat(holders, ','), table.concat(waiters, ',') }, ':')
+if text ~= found then call('SET', key, text, 'PX', decimal(last - now + ${LOCK_RETENTION_MS})) end
+if hasMadeRoom and waiters[1] then publish(channel) end
+${endOnce()}`,
 };

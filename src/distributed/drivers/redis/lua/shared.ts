@@ -9,17 +9,17 @@ export interface Script {
 }
 
 /** Begins an answer that is about the request and not about a key. */
-export const REFUSAL = "?";
-export const SUPERSEDED = `${REFUSAL}superseded`;
+export const REQUEST_ERROR = "?";
+export const SUPERSEDED = `${REQUEST_ERROR}superseded`;
 /** What a copy is told of a write to a reference whose check failed. */
-export const HALTED = `${REFUSAL}halted`;
+export const HALTED = `${REQUEST_ERROR}halted`;
 
 /**
  * Begins a script that may write. If it does, KEYS[2] is its receipt, and ARGV[1] to ARGV[3] are
  * the write's serial, the server's time when it was sent and the receipt's lifetime. `receipts.ts`
  * explains them.
  */
-export const once = (): string => `
+export const beginOnce = (): string => `
 local call, key, receipt = redis.call, KEYS[1], ARGV[1] ~= '' and KEYS[2]
 if receipt then
   local last = call('GET', receipt)
@@ -30,7 +30,7 @@ if receipt then
   else
     local time = call('TIME')
     local now = time[1] * 1000 + time[2] / 1000
-    if math.abs(now - ARGV[2]) > ARGV[3] / 2 then return '${REFUSAL}' .. string.format('%.0f', now) end
+    if math.abs(now - ARGV[2]) > ARGV[3] / 2 then return '${REQUEST_ERROR}' .. string.format('%.0f', now) end
   end
 end
 `;
@@ -40,8 +40,8 @@ local function decimal(number) return string.format('%.0f', number) end
 
 local function isInteger(text) return text == '0' or string.find(text, '^%-?[1-9]%d*$') end
 
--- What a text is, without any of its contents. Redis's refusal of a key's type comes as a table.
-local function fault(found)
+-- Describes what was found without quoting it. The result of a failed pcall is a table.
+local function dataError(found)
   if type(found) == 'table' then
     if not string.find(found.err, 'WRONGTYPE') then error(found) end
     local header = redis.pcall('HGET', key, 'format')
@@ -53,12 +53,12 @@ local function fault(found)
   return '!' .. (string.match(found, '^(mpa%d%d?:%l+):') or 'text')
 end
 
--- A user may lack the right to publish. Waiters then find out by looking.
-local function announce(channel) redis.pcall('PUBLISH', channel, '') end
+-- A user may lack the right to publish. Waiters then find out by polling.
+local function publish(channel) redis.pcall('PUBLISH', channel, '') end
 `;
 
 /** Ends a script that has set `answer`. `kept` is the expression for what a copy is told. */
-export function remembering(kept = "answer"): string {
+export function endOnce(kept = "answer"): string {
   return `
 if receipt then call('SET', receipt, ARGV[1] .. ':' .. ${kept}, 'PX', ARGV[3]) end
 return answer
