@@ -10,10 +10,13 @@ import {
 } from "../common/memory/liveness.js";
 
 /*
- * `terminate()` proves nothing, since a worker may run on for seconds. But each worker holds a Web Lock
- * for life, and the page asks for the same lock and gets it when the worker is gone. It may ask only once
- * it knows that the worker has the lock: from the worker's own note, or, as a busy one never gets to
- * write that, from the browser's list.
+ * A call of `terminate()` does not prove that a worker is dead, since it may run on for seconds. So
+ * each worker holds a Web Lock for as long as it lives. The page requests the same lock, and gets it
+ * when the worker is gone.
+ *
+ * The page may request it only once the worker has it. It learns that from the worker's cell in the
+ * liveness table, or else from the browser's list of held locks, since a busy worker never gets to
+ * write its cell.
  */
 const HOLDS_ITS_LOCK = 1;
 const POLL_INTERVAL_MS = 100;
@@ -37,7 +40,7 @@ function lockName(liveness: LivenessTable, id: number): string {
   return `multiplatform-atomics.${liveness.load(ANONYMOUS)}.${id}`;
 }
 
-/** Where locks are refused, as in a sandboxed frame, the thread is simply never known to be dead. */
+/** Where Web Locks are denied, as in a sandboxed frame, a thread is simply never known to be dead. */
 function ignore(): void {}
 
 function watchAll(locks: WebLocks, liveness: LivenessTable): void {
@@ -67,7 +70,7 @@ export const webLockDeathDetector: DeathDetector = {
 
   registerThread(liveness) {
     const locks = scope().navigator?.locks;
-    // A page outlives its workers, and a worklet has no locks.
+    // A page outlives its workers and so needs no id, and a worklet has no Web Locks.
     if (!locks || scope().document) return ANONYMOUS;
     const id = nextId(liveness);
     if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;

@@ -16,7 +16,10 @@ export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSh
   Bytes: WebBytes,
 });
 
-/** Tries it on a port: WebKit's `structuredClone` copies a shared buffer, allowed or not. */
+/**
+ * This tries a real port, because WebKit's `structuredClone` accepts a shared buffer even where posting
+ * it fails.
+ */
 function canPostSharedBuffer(): boolean {
   try {
     const { port1 } = new MessageChannel();
@@ -31,7 +34,7 @@ function canPostSharedBuffer(): boolean {
   }
 }
 
-/** Some pages put `ArrayBuffer` in its place, to quiet code that mentions it. */
+/** Some pages set `SharedArrayBuffer` to `ArrayBuffer`, so that code which mentions it does not throw. */
 function hasRealSharedBuffer(): boolean {
   return (
     typeof SharedArrayBuffer === "function" &&
@@ -40,8 +43,9 @@ function hasRealSharedBuffer(): boolean {
 }
 
 function detectBackend(): BuiltInBackend {
-  // Worklets have neither `crossOriginIsolated` nor `MessageChannel`, so only `false` calls for a
-  // trial. Extensions and Electron pass it: they share memory without being isolated.
+  // Worklets have neither `crossOriginIsolated` nor `MessageChannel`, so posting is tried only where
+  // the flag is `false`. That succeeds in extensions and in Electron, which share memory without being
+  // isolated.
   return hasRealSharedBuffer() &&
     typeof Atomics === "object" &&
     (host.crossOriginIsolated !== false || canPostSharedBuffer())
@@ -58,6 +62,6 @@ export const backend: BuiltInBackend = /* @__PURE__ */ detectBackend();
 export const deathDetector: DeathDetector | undefined = webLockDeathDetector;
 
 export function parallelism(): number {
-  // Worklets have no `navigator`; four cores is a common floor.
+  // Worklets have no `navigator`, and few machines have less than four cores.
   return host.navigator?.hardwareConcurrency || 4;
 }

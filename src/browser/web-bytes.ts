@@ -8,7 +8,10 @@ interface Coders {
 
 let coders: Coders | undefined;
 
-/** Worklets have none. */
+/**
+ * Returns `undefined` for short text, where a loop is faster, and in worklets, which have no
+ * `TextEncoder`.
+ */
 function codersFor(bytes: number): Coders | undefined {
   if (bytes <= MAX_LOOPED_BYTES || typeof TextEncoder !== "function") return undefined;
   coders ??= {
@@ -19,7 +22,10 @@ function codersFor(bytes: number): Coders | undefined {
   return coders;
 }
 
-/** Browsers refuse to encode into shared memory or decode from it, so text passes through the scratch. */
+/**
+ * Browsers cannot encode text into shared memory or decode it from there, so it is copied through a
+ * local buffer.
+ */
 export class WebBytes extends Bytes {
   constructor(buffer: SharedArrayBuffer, byteLength: number) {
     super(new Uint8Array(buffer, 0, byteLength));
@@ -45,7 +51,8 @@ export class WebBytes extends Bytes {
   textOf(bytes: Uint8Array, length: number, wide: boolean): string {
     const units = wide ? new Uint16Array(bytes.buffer, 0, length / 2) : bytes.subarray(0, length);
     const decoded = codersFor(length)?.[wide ? "wide" : "narrow"].decode(units);
-    // A byte beyond ASCII, like a lone surrogate, is either replaced or joined with its neighbour.
+    // The decoder replaces or merges Latin-1 bytes above 127 and lone surrogates, so its result is used
+    // only if nothing was.
     if (decoded?.length === units.length && !decoded.includes("\ufffd")) return decoded;
     let text = "";
     for (let start = 0; start < units.length; start += MAX_PIECE_BYTES) {
@@ -66,7 +73,7 @@ export class WebBytes extends Bytes {
     target.set(source, at);
   }
 
-  /** Says whether it could. That takes ASCII, which is its own UTF-8. */
+  /** Returns whether it wrote the text. It can do so only for ASCII, whose UTF-8 is also its Latin-1. */
   private writeLongText(text: string, wide: boolean, at: number): boolean {
     if (wide) return false;
     const encoded = this.scratch(text.length);

@@ -11,47 +11,57 @@ import {
 } from "./support/printing.js";
 
 /**
- * Raise it when a handle, an atomic's parts or the memory behind them change shape. Copies of the
- * package accept each other's atomics and handles only if they agree on it.
+ * Raise this number when a handle, an atomic's parts, the per-thread state or a layout in shared memory
+ * changes. Copies of the package accept each other's atomics and handles only if they agree on it.
  */
 export const FORMAT = 5;
 
 const BRAND: unique symbol = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.${FORMAT}`);
 
-/** Structured clone throws on a symbol, and V8 quotes its text. */
+/**
+ * Every atomic holds this, so that posting one throws. Structured clone rejects a symbol, and V8 quotes
+ * its text.
+ */
 const UNSHARED = /* @__PURE__ */ Symbol("call share() before posting an atomic");
 
-/** The own properties of every atomic, which are no fields of a subclass. */
+/** The own properties that every atomic has. They are not copied along with the fields of a subclass. */
 export const OWN_KEYS: readonly PropertyKey[] = ["(unshared)", "(original)"];
 
-/** Keeps apart, for the compiler, types whose methods would fit each other. Absent at run time. */
+/** A type-only brand that keeps classes with the same methods from being assignable to each other. */
 export declare const KIND: unique symbol;
 
 /**
- * What the code that serves all types needs to know of one. Each class has its own as the static
- * member "(type)". Neither that nor anything on `Atomic` is an identifier, which leaves all names to
- * subclasses.
+ * Describes a class to the code that serves all of them, such as `share` and printing. Each class has
+ * one as its static member "(type)".
+ *
+ * Internal members have names in parentheses, so that they cannot collide with a member of a user's
+ * subclass.
  */
 export interface AtomicType<A = Atomic, Parts extends object = object> {
   readonly kind: string;
-  /** All that is needed to build it again: memory, plain data and other atomics. Its state, if absent. */
+  /**
+   * Returns what is needed to build the atomic again in another thread: memory, plain data and other
+   * atomics. If this is absent, the atomic's state is its parts.
+   */
   partsOf?(atomic: A): Parts;
-  /** What it holds, for printing and arithmetic. */
+  /** Returns the current value, for printing and arithmetic. */
   read(atomic: A): unknown;
-  /** `AS_VALUE` if absent. */
+  /** The default is `AS_VALUE`. */
   readonly style?: PrintStyle<never>;
-  /** How a user would reach the reference slot `index`, for errors. */
+  /** Returns the code by which a user would reach the value in slot `index`, for error messages. */
   pathToSlot?(index: number, parts: Parts): string;
 }
 
 /** A built-in type, or a user's subclass of one. */
 export interface AtomicClass {
   readonly "(type)": Pick<AtomicType, "kind">;
-  /** That of the copy of the package which the class comes from. */
+  /**
+   * The class may come from another copy of the package, which recognises only its own `ExistingParts`.
+   */
   readonly "(existing parts)": typeof ExistingParts;
 }
 
-/** Passed to a constructor in place of a value, to build an atomic on memory that exists. */
+/** Passed to a constructor in place of a value, to build an atomic on existing memory. */
 export class ExistingParts<Parts> {
   readonly parts: Parts;
 
@@ -87,7 +97,7 @@ function styleOf(atomic: Atomic): PrintStyle {
   return (typeOf(atomic).style as PrintStyle | undefined) ?? AS_VALUE;
 }
 
-/** What `<`, `*` and `Number()` get. */
+/** The conversion for `<`, `*` and `Number()`. */
 function toNumeric(atomic: Atomic): unknown {
   const value = peek(atomic);
   if (isPrimitive(value)) return toOperand(value);
@@ -95,7 +105,10 @@ function toNumeric(atomic: Atomic): unknown {
   return Number.isNaN(number) ? atomic.toString() : number;
 }
 
-/** What `+` and `==` get. It may be joined to a string, so it has to print as the atomic does. */
+/**
+ * The conversion for `+` and `==`. The result may be joined to a string, so it has to print as the
+ * atomic does.
+ */
 function toSummand(atomic: Atomic): unknown {
   if (atomic.toString !== Atomic.prototype.toString || styleOf(atomic) !== AS_VALUE) {
     return atomic.toString();
@@ -104,14 +117,14 @@ function toSummand(atomic: Atomic): unknown {
   return isPrimitive(value) ? toOperand(value) : atomic.toString();
 }
 
-/** A long is a number for as long as that is exact, since `+x` and `x * 2` refuse a bigint. */
+/** A long becomes a number as long as that is exact, since `+x` and `x * 2` throw on a bigint. */
 function toOperand(value: unknown): unknown {
   if (typeof value === "symbol") return String(value);
   return typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 /**
- * What every type of this package is: it can be shared, printed and compared.
+ * The base class of every type in this package. An atomic can be shared, printed and compared.
  *
  * @example
  * function report(name: string, atomic: Atomic): string {
@@ -122,7 +135,8 @@ export abstract class Atomic {
   /** @internal */
   static readonly "(existing parts)" = ExistingParts;
 
-  // Members with computed names belong here: bundlers keep a class that has one even if it is unused.
+  // All members with computed names are in this class, because bundlers cannot drop an unused class
+  // that has one.
   /** @internal */
   protected constructor() {
     (this as Record<string, unknown>)["(unshared)"] = UNSHARED;
@@ -130,7 +144,8 @@ export abstract class Atomic {
   }
 
   /**
-   * Finds it also behind a proxy: see `original.ts`.
+   * Returns the class's private state, even if `this` is a proxy. See `original.ts`. Each class has its
+   * own copy of this accessor: one in this class would make an int's operations 2.5 times as slow.
    * @internal
    */
   abstract "(state)"(): unknown;
@@ -146,7 +161,8 @@ export abstract class Atomic {
   }
 
   /**
-   * Without it, libraries such as fast-deep-equal would take two atomics that print alike for equal.
+   * Without this override, libraries such as fast-deep-equal would take two atomics that print alike
+   * for equal.
    * @internal
    */
   valueOf(): unknown {
@@ -162,7 +178,7 @@ export abstract class Atomic {
   }
 
   get [Symbol.toStringTag](): string {
-    // A prototype has no type, and is printed too.
+    // Debuggers also print prototypes, which have no type.
     return (typeOf(this) as AtomicType | undefined)?.kind ?? "Atomic";
   }
 
@@ -184,7 +200,7 @@ export abstract class Atomic {
   }
 }
 
-/** An instance of `Class` on `parts`. Of a user's subclass only the built-in constructor runs. */
+/** Makes an instance of `Class` on `parts`. For a user's subclass, only the built-in constructor runs. */
 export function rebuild(Class: AtomicClass, parts: object): object {
   const existing = new Class["(existing parts)"](parts);
   return Reflect.construct(builtInClassOf(Class), [existing], Class as unknown as Constructor);

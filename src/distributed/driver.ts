@@ -1,37 +1,46 @@
 import type { Kind, LockKind } from "./format/type-tags.js";
 
-/** A key, and what its user takes it for. */
+/** A key, with the type that the caller expects it to hold. */
 export interface KeySpec {
   readonly key: string;
   readonly kind: Kind;
-  /** Of an array. */
+  /** This is present if the key is an array. */
   readonly size?: number;
-  /** Milliseconds that the key lasts from the write that creates it. 0 is for ever. */
+  /** Milliseconds that the key lasts from the write that creates it, or 0 if it does not expire. */
   readonly ttl: number;
 }
 
-/** Integer operations, which wrap at the width of the kind. */
+/** The commands on integers. They wrap at the width of the key's kind. */
 export type IntegerCommandName = "add" | "and" | "or" | "xor" | "max" | "min";
 
 /**
- * Each answers with the text that was there before, or with a `DATA_ERROR`, and then changes nothing.
+ * A command answers with the text that was there before it. If that is not valid for the key's kind, it
+ * answers with a `DATA_ERROR` and changes nothing.
  *
- * - `set` on a reference may answer with anything but a `DATA_ERROR` when it has written.
- * - `swap` sets `operand` if the text is `expected`.
- * - `expect` lets no later step of the request write, unless its own answer is `operand`.
- * - `countDown` lowers a latch that is above zero. At zero it announces that, and notes `operand`.
- * - `lastOpening` answers with that note, which is kept for `OPENING_LIFETIME`, or with nothing.
- * - `delete` answers `1` or `0`, for whether there was something. Without an index it takes a whole array.
+ * - `get` only reads.
+ * - `set` writes `operand`. On a reference, a successful one may answer with anything but a
+ *   `DATA_ERROR`.
+ * - `swap` writes `operand` if the text is `expected`.
+ * - `expect` keeps all later commands of the request from writing, unless the text is `operand`.
+ * - `countDown` lowers a latch that is above zero. When that opens the latch, it publishes a
+ *   notification, and records `operand` as the id of this opening.
+ * - `lastOpening` answers with that id, which is kept for `OPENING_LIFETIME`, or else with the empty
+ *   text.
+ * - `delete` answers `1` if there was something to delete, and otherwise `0`. Without an index it
+ *   deletes a whole array.
  */
 export type CommandName =
   "get" | "set" | "swap" | "expect" | "countDown" | "lastOpening" | "delete" | IntegerCommandName;
 
-/** In milliseconds: how long a waiter may stall and still learn of an opening that is gone. */
+/**
+ * In milliseconds. A waiter that stalls for less than this still learns that a latch opened, even if it
+ * was deleted since.
+ */
 export const OPENING_LIFETIME = 120_000;
 
 export interface Command {
   readonly name: CommandName;
-  /** Of an element. */
+  /** This is present if the command is on an element of an array. */
   readonly index?: number;
   /** The text that a missing key or element counts as. */
   readonly initial: string;
@@ -43,12 +52,18 @@ export function isWrite({ name }: Command): boolean {
   return name !== "get" && name !== "expect" && name !== "lastOpening";
 }
 
-/** How long room in a lock is kept for the first waiter, who may have died. */
+/** How long a free lock is reserved for its first waiter, which may have died. */
 export const RESERVATION_MS = 250;
-/** How long a lock's key outlasts its use. Tokens follow the clock, which may be set back by less than this. */
+/**
+ * How long a lock's key is kept after its last use. The key remembers the last token, so tokens keep
+ * growing if the clock is set back by less than this.
+ */
 export const LOCK_RETENTION_MS = 60_000;
 
-/** One try for a mutex or a permit. `id` names the hold, and asking again with it is harmless. */
+/**
+ * A request for a mutex or a permit. `id` identifies the waiter, and then the holder, so the request
+ * may safely be repeated.
+ */
 export interface LockRequest {
   readonly key: string;
   readonly kind: LockKind;
@@ -57,56 +72,78 @@ export interface LockRequest {
   readonly lease: number;
 }
 
-/** The kind is part of it, so that a caller who uses a key as the wrong kind gets an error and does not queue. */
+/**
+ * The name includes the kind, so that a caller who uses a key as the wrong kind gets an error, and does
+ * not queue behind its holder.
+ */
 export function lockNameOf({ kind, key }: Pick<LockRequest, "kind" | "key">): string {
   return `${kind} ${key}`;
 }
 
 export interface LockDenial {
-  /** The milliseconds after which the lock may be free unannounced. */
+  /**
+   * The milliseconds until a lease or a reservation ends, which frees the lock without a notification.
+   */
   readonly retryIn: number;
-  /** Whether the claim had no place among the waiters until now. */
+  /** Whether this call added the request to the lock's waiters. */
   readonly hasJoined: boolean;
 }
 
+/** A granted lock has a fencing token, which is greater than that of every earlier holder. */
 export type LockResult = { readonly token: bigint } | LockDenial;
 
-/** Called for an announcement, and when one may have been missed. */
+/** Called for each notification about a key, and also when one may have been missed. */
 export type ChangeListener = () => void;
 
-/** All that a store needs from the place where its data is. */
+/**
+ * All that a store needs from its database. `drivers/redis` implements it with Lua scripts, and
+ * `drivers/table` implements it once for memory, SQLite and IndexedDB.
+ */
 export interface Driver {
   /**
-   * Atomically runs the steps, exactly once, and gives an answer for each. A key has one such call at
-   * a time. Rejects with a `StoredDataError` if `spec` is an array and the key is not that array.
+   * Runs the commands atomically and exactly once, and resolves with an answer for each. Each key has
+   * at most one such call in flight. Rejects with a `StoredDataError` if `spec` is an array and the key
+   * holds anything else.
    */
   apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]>;
-  /** With `joinsQueue`, a claim that is refused keeps its place among the waiters. */
+  /**
+   * Tries once to take the lock. With `joinsQueue`, a request that is denied is added to the waiters,
+   * or keeps its position there.
+   */
   lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult>;
-  /** Whether the claim still held the lock, whose lease then starts anew. */
+  /** Starts the lease again if the request still holds the lock, and resolves with whether it did. */
   renew(lockRequest: LockRequest): Promise<boolean>;
-  /** Gives up the lock or the place in its queue, and announces that. Whether the claim held it. */
+  /**
+   * Removes the request from the holders or the waiters, and notifies the other waiters. Resolves with
+   * whether it held the lock.
+   */
   unlock(lockRequest: LockRequest): Promise<boolean>;
   countHolders(lockRequest: LockRequest): Promise<number>;
-  /** Returns the function that ends it. */
+  /** Returns a function that removes the listener. */
   listen(key: string, listener: ChangeListener): () => void;
   /**
-   * Whether a request that failed with `error` is worth making again. A caller that is not patient goes
-   * on only if there was no answer at all. Absent where nothing fails for a while.
+   * Whether a request that failed with `error` is worth repeating. Without `retriesRefusals`, that is
+   * so only if there was no answer at all. A driver that has no temporary failures leaves this out.
    */
   isTransient?(error: unknown, retriesRefusals: boolean): boolean;
-  /** Now and then a promise for a caller to wait on, if the driver's answers never let other tasks run. */
+  /**
+   * For a driver that answers without letting other tasks run. Now and then it returns a promise, which
+   * the caller awaits so that they can.
+   */
   yieldIfDue?(): Promise<void> | undefined;
   /**
-   * Calls `listener` just before the runtime stops this thread's timers for an unknown time. Returns the
-   * function that ends it. Absent where nothing tells of that.
+   * Calls `listener` just before the runtime stops this thread's timers for an unknown time. Returns a
+   * function that removes the listener. A driver that cannot know of that leaves this out.
    */
   onSuspend?(listener: () => void): () => void;
-  /** Rejects the calls that have no answer yet, and frees what the driver opened. Only `unlock` works after it. */
+  /**
+   * Rejects the calls that have no answer yet, and frees what the driver opened. Only `unlock` works
+   * after this.
+   */
   close(): void;
 }
 
-/** What an integer of that kind holds after an overflow. */
+/** Wraps `value` to the width of an int or a long. */
 export function wrap(kind: KeySpec["kind"], value: bigint): bigint {
   return BigInt.asIntN(kind === "int" ? 32 : 64, value);
 }

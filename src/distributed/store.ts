@@ -17,17 +17,19 @@ import { DistributedSemaphore } from "./sync/semaphore.js";
 import { LocalQueues } from "./sync/local-queues.js";
 
 export interface StoreOptions {
-  /** Put before every name. None by default. */
+  /** A text that is put before every name. There is none by default. */
   readonly prefix?: string;
 }
 
 export interface KeyOptions {
-  /** Milliseconds that the key lasts from the write that creates it. For ever by default. */
+  /** Milliseconds that the key lasts from the write that creates it. By default it does not expire. */
   readonly ttl?: number;
 }
 
 export interface LeaseOptions {
-  /** Milliseconds after which the lock of a silent holder passes on. 10,000 by default. */
+  /**
+   * Milliseconds after which a holder that has stopped renewing loses the lock. The default is 10,000.
+   */
   readonly lease?: number;
 }
 
@@ -38,10 +40,10 @@ export type DistributedReference<T> = DistributedValue<T>;
 
 const MAX_SIZE = 16_777_216;
 const MAX_COUNT = 0x7fffffff;
-/** Each call reads and writes the list of all holders. */
+/** The limit is low because each call reads and writes the list of all holders. */
 const MAX_PERMITS = 1000;
 const DEFAULT_LEASE = 10_000;
-/** A shorter one would be lost to a garbage collection, and is likely meant as seconds. */
+/** A shorter lease could be lost to one garbage collection, and was probably meant as seconds. */
 const MIN_LEASE = 100;
 
 interface StoreState {
@@ -89,7 +91,8 @@ function sized(spec: KeySpec, size: number): KeySpec {
  */
 export class Store {
   /**
-   * Behind a function, so that a proxy works and a logger does not reach the client's password.
+   * The state is behind a function, so that a proxy of the store works, and a logger does not reach the
+   * client's password.
    * @internal
    */
   readonly "(state)": () => StoreState;
@@ -143,7 +146,7 @@ export class Store {
     return new DistributedValue("DistributedReference", raw);
   }
 
-  /** `size` integers of 32 bits, each zero until it is written. */
+  /** An array of `size` 32-bit integers, each of which is zero until it is written. */
   atomicIntArray(name: string, size: number, options?: KeyOptions): DistributedIntArray {
     const state = this["(state)"]();
     const { session } = state;
@@ -155,7 +158,10 @@ export class Store {
     return new DistributedIntArray("DistributedIntArray", { session, spec, elementAt });
   }
 
-  /** `size` references. Until it is written each holds `initial`, or what that function gives for its index. */
+  /**
+   * An array of `size` references. Until it is written each holds `initial`, or `initial(index)` if
+   * that is a function.
+   */
   atomicArray<T>(
     name: string,
     size: number,
@@ -197,8 +203,8 @@ export class Store {
   }
 
   /**
-   * Refuses new calls, rejects the waiters, tells the holders, and gives the calls under way a second to
-   * finish. Then it ends what the store opened. Your client stays as it is.
+   * Rejects new calls and waiters, aborts the signals of holders, and gives pending calls a second to
+   * finish. Then it closes what the store has opened. It does not close your client or connection.
    */
   close(): Promise<void> {
     return this["(state)"]().session.close();

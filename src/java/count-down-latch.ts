@@ -49,7 +49,7 @@ export class CountDownLatch extends Atomic {
       const open = atomic.wait(options);
       if (unit) return open;
     } catch (cause) {
-      // With checked options, the only failure left is a thread that may not block.
+      // The options have been checked, so this can only mean that the thread may not block.
       throw new Error(
         "await() cannot block a page's main thread or the single backend: use awaitAsync()",
         { cause },
@@ -57,7 +57,7 @@ export class CountDownLatch extends Atomic {
     }
   }
 
-  /** `await` without blocking, for every thread. */
+  /** Like `await`, but it does not block, so any thread may call it. */
   awaitAsync(): Promise<boolean>;
   awaitAsync(timeout: LongInput, unit: TimeUnit): Promise<boolean>;
   async awaitAsync(timeout?: LongInput, unit?: TimeUnit): Promise<boolean> {

@@ -16,13 +16,14 @@ import {
 import { taskId, taskIsGone } from "./linux.js";
 
 /*
- * There are two proofs of death. Node's `exit` event comes once a worker has stopped, but only to the
- * thread that started it, and only if that is not blocked; Deno's comes early. On Linux any thread can
- * ask the kernel at any time, so there each worker notes the kernel's number for it in the roll.
+ * There are two ways to know that a thread has died. Node emits `exit` once a worker has stopped, but
+ * only in the thread that started it, and only while that thread is not blocked. Deno emits it too
+ * early. On Linux any thread can ask the kernel at any time, so there each worker writes its kernel
+ * task id into the liveness table.
  */
 
 function livenessKey(): string {
-  return `multiplatform-atomics.roll.${FORMAT}`;
+  return `multiplatform-atomics.liveness.${FORMAT}`;
 }
 
 function isNode(): boolean {

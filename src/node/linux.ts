@@ -4,7 +4,10 @@ interface DenoPermissions {
   querySync(descriptor: { name: "read" }): { state: string };
 }
 
-/** The result of a look into /proc, or `undefined` where there is none or Deno would prompt for it. */
+/**
+ * Returns what `read` finds in /proc, or `undefined` if there is no /proc, or if Deno would prompt for
+ * access.
+ */
 function fromProc<T>(read: () => T): T | undefined {
   const deno = (globalThis as { Deno?: { permissions: DenoPermissions } }).Deno;
   if (globalThis.process?.platform !== "linux") return undefined;

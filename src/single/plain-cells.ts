@@ -72,7 +72,11 @@ export class PlainCells<T extends number | bigint> implements Cells<T> {
   }
 }
 
-/** Writes the hot methods out again: sharing them with bigints misses the benchmark's single rows. */
+/**
+ * Repeats the most used methods for ints alone. Code that sees both numbers and bigints is not
+ * optimised for either, which makes an add take four times as long for an int, and ten times for a
+ * long.
+ */
 export class PlainIntCells extends PlainCells<number> {
   declare protected readonly words: Int32Array;
 

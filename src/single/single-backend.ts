@@ -13,7 +13,10 @@ export function plainCells<K extends CellKind>(region: Region<K>): CellsOf<K> {
   return cellsOn(wordsIn(region));
 }
 
-/** The size is always given: a view that tracks a growable buffer is five times slower. */
+/**
+ * The size is always given, because a view that tracks the length of a growable buffer is five times
+ * slower.
+ */
 export function wordsIn({ kind, buffer, byteOffset, size }: Region): Int32Array | BigInt64Array {
   return new (kind === "int32" ? Int32Array : BigInt64Array)(
     buffer as ArrayBuffer,
@@ -22,7 +25,7 @@ export function wordsIn({ kind, buffer, byteOffset, size }: Region): Int32Array 
   );
 }
 
-/** The backend for places without threads. */
+/** The backend for runtimes without threads. */
 export class SingleBackend implements BuiltInBackend {
   readonly name = "single";
   readonly shared = false;
@@ -38,7 +41,7 @@ export class SingleBackend implements BuiltInBackend {
   }
 
   view<K extends CellKind>(region: Region<K>): CellsOf<K> {
-    // Plain writes to memory that other threads use would lose updates in silence.
+    // Plain writes to memory that other threads use would silently lose updates.
     return tagOf(region.buffer) === "ArrayBuffer"
       ? plainCells(region)
       : refuse(region.buffer, "an ArrayBuffer on the single backend");

@@ -1,7 +1,7 @@
 import { blankError, builtInNameOf } from "../common/support/object-kinds.js";
 import { ARRAY, BARE, BYTES, DATE, MAP, REGEXP, SET, VIEW } from "./nodes.js";
 
-/** `probe` fails on a Proxy or an imitation, which has the prototype and not the contents. */
+/** `probe` fails on a Proxy or an imitation, which has the built-in's prototype but not its contents. */
 type BuiltIn = readonly [node: number, probe: (object: never) => unknown];
 
 const BUILT_INS: Partial<Record<string, BuiltIn>> = {
@@ -14,10 +14,12 @@ const BUILT_INS: Partial<Record<string, BuiltIn>> = {
 };
 const ANY_VIEW: BuiltIn = [VIEW, (view: unknown) => ArrayBuffer.isView(view)];
 
-/** Finding the name of a class takes several times as long as writing a Date. */
+/** This is a cache, since finding the name of a class takes several times as long as writing a Date. */
 const byPrototype = /* @__PURE__ */ new WeakMap<object, BuiltIn>();
 
-/** The node of a built-in that travels as its contents. */
+/**
+ * Returns the node for a built-in that is encoded as its contents, or `undefined` for any other object.
+ */
 export function nodeFor(object: object, prototype: object | null): number | undefined {
   if (prototype === null) return Array.isArray(object) ? ARRAY : BARE;
   let builtIn = byPrototype.get(prototype);
@@ -47,10 +49,10 @@ export const ERROR_CLASSES: readonly unknown[] = [
   "URIError",
 ];
 
-/** An error of a built-in class with nothing of its own yet, or an Error where that class is missing. */
+/** Makes an empty error of a built-in class, or a plain Error if this runtime lacks that class. */
 export function blankBuiltInError(className: string): Error {
   const Class = Reflect.get(globalThis, className) ?? Error;
-  // Its getters accept only an object that its constructor has made.
+  // The getters of a DOMException work only on an object that its constructor has made.
   return className === "DOMException" ? new Class() : blankError(Class);
 }
 

@@ -8,7 +8,10 @@ const MAX_KEPT_LENGTH = 4096;
 export interface KeyList {
   readonly keys: string[];
   readonly json: string;
-  /** Not if `Object.prototype` has one of them, which may be frozen. */
+  /**
+   * Whether plain assignment is safe. It is not if `Object.prototype` has one of the keys, since that
+   * may be frozen.
+   */
   readonly canAssign: boolean;
   /** The last value that it was written into, and its number there. */
   value: number;

@@ -32,10 +32,10 @@ export const PACKED = 12;
 
 export type Primitive = undefined | null | boolean | number | bigint | string;
 
-/** Gives the parts a form. */
+/** Receives the parts of a value from a `Walk`, and encodes them. */
 export interface Writer {
   primitive(value: Primitive): void;
-  /** They are the value's own memory. */
+  /** `bytes` is the value's own memory, and not a copy. */
   bytes(bytes: Uint8Array): void;
   open(node: number): void;
   /** A value for each key follows. */

@@ -44,7 +44,7 @@ export function toStorableError(thrown: unknown): Error {
   return whole ?? withTexts(new Error(), thrown);
 }
 
-/** Any look at a thrown value may throw again: it can be a revoked Proxy, or have getters. */
+/** Any access to a thrown value may throw again, since it can be a revoked Proxy or have getters. */
 function attempt<T>(action: () => T): T | undefined {
   try {
     return action();
@@ -72,7 +72,10 @@ function withTexts(error: Error, thrown: unknown): Error {
 
 class ErrorCopier {
   readonly #copies = new Map<unknown, Error>();
-  /** A quarter, since one wide character doubles the size of all the rest, and the texts need room. */
+  /**
+   * The fields get a quarter of the limit, since one wide character doubles the size of all the rest,
+   * and the message and the stack need room too.
+   */
   #bytesLeft = MAX_VALUE_BYTES / 4;
 
   copy(thrown: unknown, depth: number): Error {

@@ -151,7 +151,7 @@ withRedis(startServer, (server) => {
         expect(token).toBeGreaterThan(hold.token);
         return server.admin.del(mutex.key);
       });
-      await expect(second).rejects.toThrow(/no longer knew of it/);
+      await expect(second).rejects.toThrow(/no longer lists this holder/);
     });
 
     test("close settles everything while the server does not answer", async () => {

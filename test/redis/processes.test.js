@@ -105,7 +105,7 @@ withRedis(startServer, (server) => {
       });
       const token = await holder.result;
       await expect(store.mutex("lock").lockAsync({ timeout: 1800 })).rejects.toThrow(
-        /was not to be had/,
+        /Timed out after/,
       );
       const next = store.mutex("lock").withLockAsync((hold) => hold.token);
       holder.child.kill("SIGKILL");

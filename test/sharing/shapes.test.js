@@ -106,7 +106,7 @@ describe.each(builtIn)("%s backend", (_, lib) => {
     const handle = share({ hits: new AtomicInt(), name: new lib.AtomicReference("a") });
     for (const bad of [undefined, null, 42, "x", {}, [], { data: handle }])
       expect(() => attach(bad)).toThrow(/handle made by share/);
-    expect(() => attach(new AtomicInt())).toThrow(/live already/);
+    expect(() => attach(new AtomicInt())).toThrow(/already an atomic/);
     expect(() => attach({ ...handle, multiplatformAtomics: 2 })).toThrow(/format 2/);
     expect(() => attach({ multiplatformAtomics: 1 })).toThrow(/damaged/);
     expect(() => attach(JSON.parse(JSON.stringify(handle)))).toThrow(/damaged.*JSON/);

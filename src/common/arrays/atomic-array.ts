@@ -17,7 +17,7 @@ function newSlotArray<T>(
   init: ((index: number) => T) | undefined,
 ): SlotArray<T> {
   const { size, at } = readElements(source, init, MAX_LIST_SIZE);
-  if (!at) return refuse(init, "an init function beside the size (or use atomicArrayOfNulls)");
+  if (!at) return refuse(init, "an init function after the size (or use atomicArrayOfNulls)");
   const values = blankValues<T>(size);
   for (let index = 0; index < size; index++) values[index] = at(index);
   return { storage: new Slots(values, currentBackend().shared), size };
@@ -37,9 +37,9 @@ export class AtomicArray<T> extends Indexed<T> {
   declare readonly [KIND]: "AtomicArray";
   readonly #parts: SlotArray<T>;
 
-  /** `size` elements, each `init(index)`. */
+  /** Makes `size` elements, each of which starts as `init(index)`. */
   constructor(size: number, init: (index: number) => T);
-  /** A shallow copy of `values`. */
+  /** Makes a shallow copy of `values`. */
   constructor(values: Iterable<T>);
   constructor(
     source: number | Iterable<T> | ExistingParts<SlotArray<T>>,

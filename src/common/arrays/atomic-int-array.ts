@@ -21,9 +21,9 @@ export class AtomicIntArray extends IntegerArray<number> {
 
   readonly #parts: CellArray<number>;
 
-  /** `size` elements: zeros, or `init(index)`. */
+  /** Makes `size` elements, which start at zero or at `init(index)`. */
   constructor(size: number, init?: (index: number) => number);
-  /** A copy of `values`. */
+  /** Makes a copy of `values`. */
   constructor(values: Iterable<number>);
   constructor(
     source: number | Iterable<number> | ExistingParts<CellArray<number>>,
@@ -34,7 +34,7 @@ export class AtomicIntArray extends IntegerArray<number> {
       source instanceof ExistingParts ? source.parts : newCellArray("int32", source, init, toInt);
   }
 
-  /** An array on `size` × 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
+  /** Makes an array on `size` × 4 bytes of your own memory. `byteOffset` must be a multiple of 4. */
   static view(buffer: ArrayBufferLike, byteOffset: number, size: number): AtomicIntArray {
     return viewAs(this, viewCellArray("int32", buffer, byteOffset, size));
   }

@@ -21,9 +21,9 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
 
   readonly #parts: CellArray<bigint>;
 
-  /** `size` elements: zeros, or `init(index)`. */
+  /** Makes `size` elements, which start at zero or at `init(index)`. */
   constructor(size: number, init?: (index: number) => LongInput);
-  /** A copy of `values`. */
+  /** Makes a copy of `values`. */
   constructor(values: Iterable<LongInput>);
   constructor(
     source: number | Iterable<LongInput> | ExistingParts<CellArray<bigint>>,
@@ -34,7 +34,7 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
       source instanceof ExistingParts ? source.parts : newCellArray("int64", source, init, toLong);
   }
 
-  /** An array on `size` × 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
+  /** Makes an array on `size` × 8 bytes of your own memory. `byteOffset` must be a multiple of 8. */
   static view(buffer: ArrayBufferLike, byteOffset: number, size: number): AtomicLongArray {
     return viewAs(this, viewCellArray("int64", buffer, byteOffset, size));
   }

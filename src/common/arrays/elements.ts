@@ -1,9 +1,9 @@
 import { refuse, requireFunction, toCount } from "../support/checks.js";
 
-/** The most elements kept in a JavaScript array; V8 turns much larger ones into hash tables. */
+/** The most elements to keep in a JavaScript array. V8 turns much larger ones into hash tables. */
 export const MAX_LIST_SIZE = 16_777_216;
 
-/** What an array constructor was asked for. Without `at`, the elements keep their default. */
+/** The size and the elements that a constructor was given. `at` is absent if it was given only a size. */
 export interface ElementSource<T> {
   readonly size: number;
   readonly at?: (index: number) => T;
@@ -23,7 +23,7 @@ export function readElements<T>(
   if (typeof source !== "object" || typeof source?.[Symbol.iterator] !== "function") {
     refuse(source, "a size or an iterable object");
   }
-  if (init !== undefined) refuse(init, "no init function beside an iterable");
+  if (init !== undefined) refuse(init, "no init function with an iterable");
   const list =
     Array.isArray(source) || ArrayBuffer.isView(source) ? (source as T[]) : collect(source);
   return { size: toCount(list.length, "size", maxSize), at: (index) => list[index] };

@@ -5,7 +5,7 @@ import { backOff } from "../support/backoff.js";
 import { requireFunction } from "../support/checks.js";
 import { AS_ELEMENTS, copyOf, iterate, type Listing } from "../support/listing.js";
 
-/** What the three arrays have in common. An element takes an `Input`, and holds a `T`. */
+/** The base class of the three arrays. An element accepts an `Input` and holds a `T`. */
 export abstract class Indexed<T extends Input, Input = T> extends Atomic {
   /** @internal */
   abstract override "(state)"(): { readonly size: number };
@@ -17,7 +17,7 @@ export abstract class Indexed<T extends Input, Input = T> extends Atomic {
     return this["(state)"]().size;
   }
 
-  /** A scalar atomic on the element itself, not on a copy. */
+  /** Returns a scalar atomic that reads and writes the element itself. */
   abstract atomicAt(index: number): AtomicValue<T>;
 
   /** Atomically reads an element. */
@@ -29,7 +29,7 @@ export abstract class Indexed<T extends Input, Input = T> extends Atomic {
   /** Atomically writes an element and returns the value it replaced. */
   abstract exchangeAt(index: number, value: Input): T;
 
-  /** Atomically writes an element if it is `expected`, and says whether it did. Never fails spuriously. */
+  /** Atomically writes an element if it is `expected`, and returns whether it did. Never fails spuriously. */
   abstract compareAndSetAt(index: number, expected: Input, value: Input): boolean;
 
   /** Atomically writes an element if it is `expected`. Returns the value it found. */
@@ -50,7 +50,7 @@ export abstract class Indexed<T extends Input, Input = T> extends Atomic {
     return retryUpdate(this, index, transform, "new");
   }
 
-  /** Reads the elements one by one, so it is no snapshot while other threads write. */
+  /** Reads the elements one by one, so the result is not a snapshot while other threads write. */
   toArray(): T[] {
     return copyOf(listingOf(this));
   }
@@ -74,7 +74,7 @@ export function arrayType(
 }
 
 function listingOf<T extends Input, Input>(array: Indexed<T, Input>): Listing<T> {
-  // Not `array.size`, which a field of a subclass may hide.
+  // This avoids `array.size`, which a field of a subclass may hide.
   return { size: array["(state)"]().size, at: (index) => array.loadAt(index) };
 }
 

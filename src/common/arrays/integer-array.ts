@@ -3,7 +3,7 @@ import { toIndex } from "../support/checks.js";
 import { Indexed } from "./indexed.js";
 import type { CellArray } from "./cell-array.js";
 
-/** What the two integer arrays have in common. Each has its own arithmetic, for an engine to specialise. */
+/** The base class of `AtomicIntArray` and `AtomicLongArray`. */
 export abstract class IntegerArray<T extends Input & (number | bigint), Input = T> extends Indexed<
   T,
   Input

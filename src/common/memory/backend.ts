@@ -9,7 +9,7 @@ export type CellKind = keyof CellValues;
 /** How a wait ended, in the words of `Atomics.wait`. */
 export type WaitResult = "ok" | "not-equal" | "timed-out";
 
-/** Where a run of cells lies in memory. */
+/** Where a range of cells lies in memory. */
 export interface Region<K extends CellKind = CellKind> {
   readonly kind: K;
   readonly buffer: ArrayBufferLike;
@@ -18,8 +18,8 @@ export interface Region<K extends CellKind = CellKind> {
 }
 
 /**
- * A run of integer cells. Indices and values arrive checked. Every operation is sequentially
- * consistent, arithmetic wraps, and each read-modify-write returns the value it replaced.
+ * A range of integer cells. The caller has checked all indices and values. Every operation is
+ * sequentially consistent, arithmetic wraps, and each read-modify-write returns the value it replaced.
  */
 export interface Cells<T> {
   /** Whether this thread may call `wait`. */
@@ -34,7 +34,10 @@ export interface Cells<T> {
   xor(index: number, mask: T): T;
   /** Sleeps while the cell holds `expected`. Needed only where `canBlock` is true. */
   wait?(index: number, expected: T, timeout: number): WaitResult;
-  /** `wait` without blocking. Returns `undefined` where it cannot be done; the caller then polls. */
+  /**
+   * Like `wait`, but it does not block. Returns `undefined` if that is not possible, and the caller
+   * then polls.
+   */
   waitAsync(
     index: number,
     expected: T,
@@ -56,11 +59,14 @@ export interface Backend {
   readonly shared: boolean;
   /** Whether this thread may use the blocking `wait` and `lock`. */
   readonly canBlock: boolean;
-  /** Why the browser build fell back to single, and how to mend that. */
+  /** Why the browser build fell back to the single backend, and how to fix that. */
   readonly reason?: string;
   /** Makes `size` cells that hold zero. */
   allocate<K extends CellKind>(kind: K, size: number): Cells<CellValues[K]>;
-  /** Lays cells over existing memory, for `view` and `attach`. Bounds and alignment arrive checked. */
+  /**
+   * Makes cells on existing memory, for `view` and `attach`. The caller has checked the bounds and the
+   * alignment.
+   */
   view<K extends CellKind>(region: Region<K>): Cells<CellValues[K]>;
 }
 

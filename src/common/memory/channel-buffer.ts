@@ -1,13 +1,20 @@
 import type { Path } from "../support/paths.js";
 import type { SharedStorage, LocalContents, ValueStorage, StorageRegion } from "./slots.js";
 
-/** What `poll` gives in place of a value. Registered, since two copies of the package may use one queue. */
+/**
+ * `poll` returns one of these two in place of a value: EMPTY if there is none yet, and DRAINED if the
+ * channel is closed and none is left. They are registered symbols, since two copies of the package may
+ * use one channel.
+ */
 export const EMPTY: unique symbol = /* @__PURE__ */ Symbol.for("multiplatform-atomics.empty");
 export const DRAINED: unique symbol = /* @__PURE__ */ Symbol.for("multiplatform-atomics.drained");
 
 export type OfferResult = "sent" | "full" | "closed";
 
-/** A queue in shared memory. None of its operations waits. */
+/**
+ * A channel's values in shared memory. `shared-memory/references/ring-buffer.ts` implements it. No
+ * method waits.
+ */
 export interface SharedChannelBuffer<T> {
   readonly region: StorageRegion;
   /** Checks and encodes a value. */
@@ -21,7 +28,10 @@ export interface SharedChannelBuffer<T> {
   cause(): unknown;
 }
 
-/** The values of a `Channel`: a plain ring until `share` moves them. */
+/**
+ * The values of a `Channel`. They are in a plain array, used as a ring, until `share` sets `shared`.
+ * From then on every method forwards to that.
+ */
 export class ChannelBuffer<T> implements ValueStorage {
   shared: SharedChannelBuffer<T> | undefined = undefined;
   readonly shareable: boolean;
@@ -37,13 +47,16 @@ export class ChannelBuffer<T> implements ValueStorage {
     this.shareable = shareable;
   }
 
-  /** What to give `offer` beside the value. Throws if the value cannot be sent. */
+  /**
+   * Encodes a value for `offer`, once however often that is retried. Throws if the value cannot be
+   * shared. Returns `undefined` while the channel is not shared, since the value itself is then kept.
+   */
   encode(value: T): unknown {
     return this.shared?.encode(value);
   }
 
   offer(value: T, encoded: unknown): OfferResult {
-    // There is no parcel if the queue was shared while its sender waited.
+    // `encoded` is missing if the channel was shared while this sender waited.
     if (this.shared) return this.shared.offer(encoded ?? this.shared.encode(value));
     if (this.#closed) return "closed";
     if (this.#count === this.capacity) return "full";
@@ -57,7 +70,8 @@ export class ChannelBuffer<T> implements ValueStorage {
     const value = this.#items[this.#head] as T;
     this.#items[this.#head] = undefined;
     this.#count--;
-    // Starting over when it is empty keeps the array as short as the queue has ever been long.
+    // An empty ring starts again at index 0, so the array grows only to the most values that it has
+    // held at once.
     this.#head = this.#count === 0 ? 0 : (this.#head + 1) % this.capacity;
     return value;
   }
@@ -70,7 +84,7 @@ export class ChannelBuffer<T> implements ValueStorage {
     }
   }
 
-  /** Drops the values of a queue that is closed. */
+  /** Drops the values. The channel must be closed. */
   clear(): void {
     this.shared?.clear();
     this.#items = [];

@@ -9,7 +9,10 @@ export function currentBackend(): Backend {
   return override ?? backend;
 }
 
-/** Runs the synchronous `action`. Atomics that it constructs or attaches use `custom` for life. */
+/**
+ * Runs the synchronous `action`. Atomics that it constructs or attaches use `custom` for as long as
+ * they exist.
+ */
 export function withBackend<T>(custom: Backend, action: () => T): T {
   if (typeof custom?.allocate !== "function" || typeof custom.view !== "function") {
     refuse(custom, "a Backend with allocate() and view()");

@@ -1,19 +1,21 @@
 import type { Path } from "../support/paths.js";
 
-/** Where shared slots lie: plain data that survives structured clone. */
+/**
+ * Where shared slots or a shared channel's buffer lie. It is plain data, and survives structured clone.
+ */
 export interface StorageRegion {
-  /** Names these slots in every thread, since a buffer loses its identity when posted. */
+  /** Identifies the storage in every thread, since a buffer loses its identity when it is posted. */
   readonly id: string;
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
-  /** For a queue, its capacity. */
+  /** The number of slots, or a channel's capacity. */
   readonly size: number;
   readonly isChannel?: boolean;
   readonly heap: ArrayBufferLike;
   readonly heapId: string;
 }
 
-/** Slots whose values live in shared memory. */
+/** Slots in shared memory. `shared-memory/references/heap-slots.ts` implements it. */
 export interface SharedSlots<T> {
   readonly region: StorageRegion;
   load(index: number): T;
@@ -22,12 +24,12 @@ export interface SharedSlots<T> {
   compareExchange(index: number, expected: T, value: T): T;
 }
 
-/** Values on their way into shared memory. */
+/** The values that `share` is about to move into shared memory. */
 export interface LocalContents {
   readonly values: unknown[];
-  /** The path to one of the values, for errors. */
+  /** Returns the path to one of the values, for error messages. */
   pathOf(index: number): Path;
-  /** Present if they are the contents of a queue, oldest first. */
+  /** Present if the values are those of a channel. They are then in order, oldest first. */
   readonly channel?: {
     readonly capacity: number;
     readonly closed: boolean;
@@ -35,12 +37,15 @@ export interface LocalContents {
   };
 }
 
-/** Slots or a queue, once in shared memory. */
+/** `SharedSlots` or a `SharedChannelBuffer`. */
 export interface SharedStorage {
   readonly region: StorageRegion;
 }
 
-/** Slots or a queue, as `share` sees them. */
+/**
+ * `Slots` or a `ChannelBuffer`: something that holds arbitrary values, which `share` moves into shared
+ * memory.
+ */
 export interface ValueStorage {
   readonly shared: SharedStorage | undefined;
   readonly shareable: boolean;
@@ -48,17 +53,18 @@ export interface ValueStorage {
   moveTo(shared: SharedStorage): void;
 }
 
-/** What a platform with threads provides to take references across them. */
+/** What a platform with threads provides in order to share arbitrary values between them. */
 export interface ValueSharing {
   /** Copies all the values to shared memory, or throws and changes nothing. */
   create(allContents: LocalContents[], maxHeapBytes: number | undefined): SharedStorage[];
   open(region: StorageRegion): SharedStorage;
-  /** To be called when an `attach` has opened all its slots. */
+  /** Must be called when an `attach` has opened all its regions. */
   endAttach(): void;
 }
 
 /**
- * The values of an `AtomicReference` or `AtomicArray`: a plain array until `share` sets `shared`.
+ * The values of an `AtomicReference` or an `AtomicArray`. They are in a plain array until `share` sets
+ * `shared`.
  */
 export class Slots<T> implements ValueStorage {
   values: T[];
@@ -103,7 +109,10 @@ export class Slots<T> implements ValueStorage {
   }
 }
 
-/** An array of `undefined`. All slots start from one, so that engines see a single element kind. */
+/**
+ * Returns an array of `undefined`. All slots start from one, so that engines see only one kind of array
+ * here.
+ */
 export function blankValues<T>(size: number): T[] {
   return new Array(size).fill(undefined);
 }

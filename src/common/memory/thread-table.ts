@@ -1,24 +1,27 @@
 /*
- * Finds this thread's one object for an id, such as the cache of a shared reference, however many
- * handles and copies of the package it arrives through. Posted buffers lose their identity, so there
- * is no other way to tell.
+ * Maps an id to this thread's one object for it, such as the cache of a shared reference. The reference
+ * may arrive through many handles and many copies of the package, and posted buffers lose their
+ * identity, so only the id shows that it is the same one.
  *
  * An entry should last as long as its object, which is what a WeakRef does. But a WeakRef keeps its
- * target until the thread returns to its event loop, and a pool's worker may never do so. A new entry
- * is therefore held strongly, and becomes weak once the loop has turned. Until then only the most
- * recently used are kept. Nothing may depend on an entry for its correctness.
+ * target alive until the thread returns to its event loop, and a pool's worker may never do so. A new
+ * entry is therefore held strongly, and becomes weak once the event loop has turned. Until then the
+ * table is a least-recently-used cache, so nothing may depend on an entry for its correctness.
  */
 
-/** Between two turns of the loop, an entry is forgotten once others of this weight were used after it. */
+/** A strongly held entry is evicted once other entries with this many bytes have been used after it. */
 const MAX_BYTES = 33_554_432;
-/** What one call weighs: at least a 16,384th of that, and at most a quarter, however large it is. */
+/** One call of `share` or `attach` counts as at least MIN_CALL_BYTES and at most MAX_CALL_BYTES. */
 const MIN_CALL_BYTES = 2048;
 const MAX_CALL_BYTES = MAX_BYTES / 4;
-/** About what an entry takes itself. */
+/** This is about what an entry itself takes. */
 const ENTRY_BYTES = 512;
-/** It is also forgotten after this many tasks, which is to say runs of the microtask queue. */
+/** An entry is also evicted after this many runs of the microtask queue. */
 const MAX_TASKS = 1024;
-/** Not after each call, since a sweep steps over the gaps that earlier ones left in the Map. */
+/**
+ * Sweeping after each call would be slow, since a sweep steps over the gaps that earlier ones left in
+ * the Map.
+ */
 const SWEEP_BYTES = 16 * MIN_CALL_BYTES;
 
 export type Id = string | number;
@@ -28,14 +31,14 @@ export type AfterTurn = (callback: () => void) => void;
 
 interface Recent {
   readonly value: object;
-  /** The table's counters when it was last used. */
+  /** The values of the table's two counters when the entry was last used. */
   readonly bytes: number;
   readonly task: number;
 }
 
 export class ThreadTable {
   readonly #afterTurn: AfterTurn;
-  /** Least recently used first. */
+  /** The least recently used entry comes first. */
   readonly #recent = new Map<Id, Recent>();
   readonly #weak = new Map<Id, WeakRef<object>>();
   readonly #collected = new FinalizationRegistry((id: Id) => {
@@ -69,12 +72,12 @@ export class ThreadTable {
     return value;
   }
 
-  /** Counts memory that an entry has come to hold. */
+  /** Counts memory that an entry keeps alive. */
   addBytes(bytes: number): void {
     this.#bytesOfCall += bytes;
   }
 
-  /** Ends a call that may have added entries, and forgets those that have now been unused too long. */
+  /** Ends a call that may have added entries, and evicts those that have now been unused for too long. */
   endCall(): void {
     if (this.#bytesOfCall === 0) return;
     this.#bytes += Math.min(Math.max(this.#bytesOfCall, MIN_CALL_BYTES), MAX_CALL_BYTES);

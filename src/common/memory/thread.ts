@@ -1,12 +1,12 @@
 import { FORMAT } from "../atomic.js";
 import { host } from "../support/host.js";
 
-/** What all copies of the package in one thread have in common, by name. */
+/** The objects that all copies of the package in one thread have in common, by name. */
 type ThreadGlobals = Record<string, unknown>;
 
 const KEY = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.thread.${FORMAT}`);
 
-/** The thread's one `name`, which `create` makes on first use. */
+/** Returns this thread's object called `name`, which `create` makes on first use. */
 export function perThread<T>(name: string, create: () => T): T {
   const globals = ((globalThis as Record<symbol, ThreadGlobals | undefined>)[KEY] ??= {});
   return (globals[name] ??= create()) as T;

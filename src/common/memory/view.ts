@@ -4,7 +4,7 @@ import { isBuffer } from "../support/object-kinds.js";
 import type { CellKind, Cells, CellValues } from "./backend.js";
 import { currentBackend } from "./current-backend.js";
 
-/** Checks a range of a buffer and lays the current backend's cells over it. */
+/** Checks a range of a buffer, and returns the current backend's cells on it. */
 export function viewCells<K extends CellKind>(
   kind: K,
   buffer: ArrayBufferLike,
@@ -22,7 +22,10 @@ export function viewCells<K extends CellKind>(
   return currentBackend().view({ kind, buffer, byteOffset, size });
 }
 
-/** A `Type` on the memory of `parts`. A subclass's constructor runs, and has to pass that on. */
+/**
+ * Makes a `Type` on `parts`. Unlike in `attach`, a subclass's constructor runs, and must pass its
+ * argument on.
+ */
 export function viewAs<A extends Atomic>(Type: new (existing: never) => A, parts: object): A {
   const view = fromParts(Type, parts);
   if (partsOf(view) !== parts) {

@@ -1,21 +1,26 @@
 import type { Backend, CellKind, Cells, CellValues } from "./backend.js";
 import { currentBackend } from "./current-backend.js";
 
-/** 64 bytes of ints, or 128 of longs: two counters on one cache line slow each other about fivefold. */
+/**
+ * This is 64 bytes of ints or 128 of longs. Two counters on one cache line would slow each other about
+ * fivefold.
+ */
 const CELLS_PER_SCALAR = 16;
-/** A SharedArrayBuffer is slow to make and collected late, so 256 scalars share one. */
+/** A SharedArrayBuffer is slow to make and is collected late, so 256 scalars share one. */
 const SLAB_CELLS = 4096;
 
-/** The value, its bell, and six more that waiting needs. */
+/** A word needs its value, a sequence number, and the six cells that `waiting/notification.ts` lists. */
 const WORD_CELLS = 8;
 
-/** The memory of a scalar atomic. */
+/**
+ * The memory of a scalar atomic or a lock: the cell at `index`, and usually some spare cells after it.
+ */
 export interface Word<T> {
   readonly cells: Cells<T>;
   readonly index: number;
   /**
-   * The cell that waiters sleep on. A scalar of its own has a second cell that counts notifications;
-   * a view or an array element has no room for one, so its bell is the value itself.
+   * The index of the cell that `wait` sleeps on. That is a sequence number after the value, which
+   * counts notifications. A view or an array element has no spare cells, so there it equals `index`.
    */
   readonly waitIndex: number;
 }
@@ -33,7 +38,8 @@ export function newWord<K extends CellKind>(kind: K, value: CellValues[K]): Word
   const backend = currentBackend();
   let slab: Slab | undefined = slabs[kind];
   if (slab?.backend !== backend || slab.next === SLAB_CELLS) {
-    // Within one thread there is nothing to pad against, and each scalar can be collected alone.
+    // Unshared memory needs no padding, and with cells of its own each scalar can be collected by
+    // itself.
     slab = {
       backend,
       cells: backend.allocate(kind, backend.shared ? SLAB_CELLS : WORD_CELLS),

@@ -29,7 +29,7 @@ export class AtomicInt extends IntegerScalar<number> implements AtomicValue<numb
     this.#word = value instanceof ExistingParts ? value.parts : newWord("int32", toInt(value));
   }
 
-  /** An atomic on 4 bytes of your own memory. `byteOffset` is a multiple of 4. */
+  /** Makes an atomic on 4 bytes of your own memory. `byteOffset` must be a multiple of 4. */
   static view(buffer: ArrayBufferLike, byteOffset = 0): AtomicInt {
     return viewAs(this, wordAt(viewCells("int32", buffer, byteOffset, 1), 0));
   }

@@ -29,7 +29,7 @@ export class AtomicLong extends IntegerScalar<bigint, LongInput> implements Atom
     this.#word = value instanceof ExistingParts ? value.parts : newWord("int64", toLong(value));
   }
 
-  /** An atomic on 8 bytes of your own memory. `byteOffset` is a multiple of 8. */
+  /** Makes an atomic on 8 bytes of your own memory. `byteOffset` must be a multiple of 8. */
   static view(buffer: ArrayBufferLike, byteOffset = 0): AtomicLong {
     return viewAs(this, wordAt(viewCells("int64", buffer, byteOffset, 1), 0));
   }

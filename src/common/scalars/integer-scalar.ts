@@ -1,7 +1,7 @@
 import { fetchAndClamp } from "./retry.js";
 import { Waitable } from "./waitable.js";
 
-/** What `AtomicInt` and `AtomicLong` do alike. */
+/** The base class of `AtomicInt` and `AtomicLong`. */
 export abstract class IntegerScalar<T extends number | bigint, Input = T> extends Waitable<
   T,
   Input

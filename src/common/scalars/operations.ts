@@ -1,4 +1,4 @@
-// The scalars' methods, documented once. Editors show these comments on the classes that implement them.
+// The methods that all scalars have are documented here. Editors show these comments on the classes.
 import type { AtomicType } from "../atomic.js";
 
 export function scalarType(kind: string): AtomicType<{ load(): unknown }> {
@@ -16,7 +16,8 @@ export function scalarType(kind: string): AtomicType<{ load(): unknown }> {
  * swapIfEmpty(new AtomicReference(""), "", "first");
  */
 export interface AtomicValue<T> {
-  // Properties, not methods, so that `T` is inferred as what an atomic returns: `bigint` for a long.
+  // These are properties and not methods, so that `T` is inferred as what an atomic returns: `bigint`
+  // for a long.
 
   /** Atomically reads the value. */
   load: () => T;
@@ -27,7 +28,7 @@ export interface AtomicValue<T> {
   /** Atomically writes `value` and returns the value it replaced. */
   exchange: (value: T) => T;
 
-  /** Atomically writes `value` if the current one is `expected`, and says whether it did. Never fails spuriously. */
+  /** Atomically writes `value` if the current one is `expected`, and returns whether it did. Never fails spuriously. */
   compareAndSet: (expected: T, value: T) => boolean;
 
   /** Atomically writes `value` if the current one is `expected`. Returns the value it found. */

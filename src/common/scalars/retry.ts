@@ -24,7 +24,10 @@ export function retryUpdate<T>(
   }
 }
 
-/** A cell that is already past `bound` is only read, so it stays uncontended. */
+/**
+ * The loop behind `fetchAndMax` and `fetchAndMin`. It does not write a cell that is already past
+ * `bound`, which avoids contention.
+ */
 export function fetchAndClamp<T extends number | bigint>(
   cells: Cells<T>,
   index: number,

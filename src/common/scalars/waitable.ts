@@ -13,7 +13,7 @@ function hasValue<T>(word: Word<T>, { observed }: NotificationWait<T>, expected:
   return (word.waitIndex === word.index ? observed : loadWord(word)) === expected;
 }
 
-/** A scalar that threads can wait on. It takes an `Input`, and its cell holds a `T`. */
+/** A scalar that threads can wait on. It accepts an `Input`, and its cell holds a `T`. */
 export abstract class Waitable<T, Input = T> extends Atomic {
   /** @internal */
   abstract override "(state)"(): Word<T>;
@@ -30,7 +30,10 @@ export abstract class Waitable<T, Input = T> extends Atomic {
     return block(operation, timeout, "wait") ? "ok" : "timed-out";
   }
 
-  /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
+  /**
+   * Like `wait`, but it does not block, so any thread may call it. It keeps the process alive while it
+   * is pending.
+   */
   async waitAsync(expected: Input, options?: AsyncLimits): Promise<WaitResult> {
     const word = this["(state)"]();
     const value = this["(checked)"](expected);

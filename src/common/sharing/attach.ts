@@ -75,7 +75,7 @@ export function attach<T>(handle: Shared<T>, moreTypes?: readonly AtomicClass[])
   const { entries, shape, liveness } = readHandle(handle);
   if (liveness && isSharedBuffer(liveness) && currentBackend().shared)
     currentThread().join(liveness);
-  // `handles.map(attach)` passes an index here.
+  // `handles.map(attach)` passes an index as the second argument.
   const types = Array.isArray(moreTypes) ? [...TYPES, ...moreTypes] : TYPES;
   try {
     return new HandleReader(entries, types).read(shape) as T;
@@ -166,7 +166,7 @@ function readHandle(handle: unknown): Handle {
 }
 
 function likelyCause(notHandle: unknown): string {
-  if (isAtomic(notHandle)) return "this atomic is live already";
+  if (isAtomic(notHandle)) return "this is already an atomic";
   if (notHandle === null) {
     return "a BroadcastChannel or a messageerror event may deliver null, and the main thread has no workerData";
   }

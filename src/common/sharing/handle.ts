@@ -11,25 +11,38 @@ export interface Shared<T> {
   readonly attachesAs?: () => T;
 }
 
-/** The parts of an atomic that cannot travel as they are. Its other parts are data, or atomics. */
+/**
+ * The parts of an atomic that cannot be posted as they are. Its other parts are plain data or other
+ * atomics.
+ */
 export interface MemoryParts {
   cells?: Cells<unknown>;
   storage?: ValueStorage;
   localState?: LocalState;
 }
 
-/** Stands in for an atomic, an instance of a registered class, or an object that is both. */
+/**
+ * What a handle has in the place of an atomic, of an instance of a registered class, or of an object
+ * that is both.
+ */
 export interface Entry {
-  /** An atomic has a kind, its data, and either `unsharedMemory` or the regions that apply. */
+  /**
+   * An atomic's entry has `kind` and `data`. Its memory is in `unsharedMemory`, or else in the next
+   * three.
+   */
   kind?: string;
   data?: object;
   cells?: Region;
   storage?: StorageRegion;
+  /** The id of the `LocalState`. */
   localState?: string;
-  /** A function, so that what walks or wraps the handle does not reach live memory. */
+  /** This is a function, so that a library which walks or wraps the handle does not reach live memory. */
   unsharedMemory?: () => MemoryParts;
 
-  /** An instance has its registered name, and either `packed` or `fields`. An error also has `hidden`. */
+  /**
+   * An instance's entry has its registered name, and either `packed` or `fields`. An error's also has
+   * `hidden`.
+   */
   className?: string;
   packed?: unknown;
   fields?: Properties;
@@ -38,11 +51,15 @@ export interface Entry {
 
 export interface Handle {
   readonly multiplatformAtomics: number;
-  /** A symbol when any entry is local, which makes structured clone throw and quote it. */
+  /**
+   * This is a symbol if any entry has unshared memory, which makes structured clone throw and quote its
+   * text.
+   */
   readonly threadBound: symbol | undefined;
-  /** Entries are recognised in `shape` by identity, so no user data can be taken for one. */
+  /** An entry is recognised in `shape` by its identity, so no user data can be mistaken for one. */
   readonly entries: Entry[];
+  /** A copy of the shared value, with an entry in the place of each atomic and registered instance. */
   readonly shape: unknown;
-  /** Brings the receiver under `superviseWorkers`, if the sender is. */
+  /** The liveness table, if the sender is under `superviseWorkers`. The receiver then joins it. */
   readonly liveness: ArrayBufferLike | undefined;
 }

@@ -26,11 +26,17 @@ export interface Registration {
 
 interface Registry {
   readonly byName: Map<string, Registration>;
-  /** Keeps a class that was registered over, so that its instances still travel after a hot reload. */
+  /**
+   * This keeps a class whose name has been registered again, so that its instances can still be shared
+   * after a hot reload.
+   */
   readonly byPrototype: WeakMap<object, Registration>;
 }
 
-/** On the global object, so that all entries and copies of the package in a thread have one. */
+/**
+ * The registry is on the global object, so that all entries and copies of the package in a thread use
+ * the same one.
+ */
 const KEY = /* @__PURE__ */ Symbol.for("multiplatform-atomics.classes");
 
 function registry(): Registry | undefined {
@@ -44,12 +50,12 @@ export function register(registration: Registration): void {
   current.byPrototype.set(registration.Class.prototype, registration);
 }
 
-/** That of the instance's own class. A subclass does not inherit one. */
+/** Returns the registration of the instance's own class. A subclass does not inherit one. */
 export function registrationOf(instance: object): Registration | undefined {
   return registry()?.byPrototype.get(Object.getPrototypeOf(instance));
 }
 
-/** The class for an instance that has arrived, in packed form or as fields. */
+/** Returns the registration for an instance that was received, either in packed form or as fields. */
 export function registrationFor(name: string, packed: boolean): Registration {
   const registration = registry()?.byName.get(name);
   if (!registration) {
@@ -66,7 +72,7 @@ export function registrationFor(name: string, packed: boolean): Registration {
   return registration;
 }
 
-/** An instance with no fields yet, for which no constructor of the user's runs. */
+/** Makes an instance that has no fields yet, without running the user's constructor. */
 export function blankInstance({ name, Class, extendsError }: Registration): object {
   if (isAtomic(Class.prototype)) {
     throw new TypeError(`The class ${describe(name)} extends an atomic only in this thread`);
@@ -79,11 +85,12 @@ export function unpack({ name, packing }: Registration, packed: unknown): object
   return isObject(instance) ? instance : refuse(instance, `an instance from the unpack of ${name}`);
 }
 
-/** The end of a message about an instance whose class is not registered. */
+/** Returns the advice that ends an error message about an instance of an unregistered class. */
 export function adviceFor(instance: object): string {
   const name = classNameOf(instance);
   if (name === "") return "copy what you need into a plain object";
-  // What such a class holds may not lie in its fields.
+  // A built-in or its subclass may keep its contents in internal slots, which copying the fields would
+  // miss.
   if (tagOf(instance) !== "Object" || builtInBaseOf(Object.getPrototypeOf(instance))) {
     return "use plain data in its place, or register its class with a pack and an unpack";
   }

@@ -24,13 +24,19 @@ import { adviceFor } from "./registry.js";
 /** A copy in progress. It yields the copy that it needs next and is resumed with the result. */
 export type Copying<T = unknown> = Generator<Copying, T, unknown>;
 
-/** Copies an object in a way of its own, or leaves it to the copier by returning `undefined`. */
+/** Copies an object in a special way, or returns `undefined` to leave it to the copier. */
 export type Replace = (object: object, path: Path) => Copying | undefined;
 
-/** Stands for a copy that cannot be handed out before its contents are there. */
+/**
+ * A placeholder for a copy that cannot be made before its contents are, so that no cycle may lead to
+ * it.
+ */
 export const UNFINISHED = /* @__PURE__ */ Symbol("unfinished");
 
-/** Only listing all keys shows one that is not enumerable, and beyond this that costs more than the copy. */
+/**
+ * Only a list of all keys shows a non-enumerable one, and for a longer array making it costs more than
+ * the copy.
+ */
 const MAX_LISTED_KEYS = 16;
 
 function isCloneablePrimitive(value: unknown): boolean {
@@ -38,8 +44,9 @@ function isCloneablePrimitive(value: unknown): boolean {
 }
 
 /**
- * Copies plain objects, arrays, Maps and Sets, keeping cycles and repeats. Other built-ins (dates,
- * buffers, ports) are left to structured clone. Whatever could hide an atomic from it is refused.
+ * Copies plain objects, arrays, Maps and Sets, keeping cycles and repeated objects. Other built-ins,
+ * such as dates, buffers and ports, are left to structured clone. It throws on anything in which an
+ * atomic could go unnoticed.
  */
 export class ShapeCopier {
   readonly #copies = new Map<object, unknown>();
@@ -63,7 +70,7 @@ export class ShapeCopier {
     return result;
   }
 
-  /** To be called before the contents of `original` are copied, since they may lead back to it. */
+  /** Must be called before the contents of `original` are copied, since they may lead back to it. */
   remember<T>(original: object, copy: T): T {
     this.#copies.set(original, copy);
     return copy;
@@ -80,7 +87,7 @@ export class ShapeCopier {
     return this.#replace(value, path) ?? this.#copyBuiltIn(value, path);
   }
 
-  /** Copies the own enumerable properties of `source`, but for those in `skipped`. */
+  /** Copies the own enumerable properties of `source`, except those in `skipped`. */
   *copyFields<T extends object>(
     source: object,
     target: T,
@@ -167,7 +174,7 @@ function* finished(result: unknown): Copying {
   return result;
 }
 
-/** Whether an array is its elements and nothing else. */
+/** Whether an array has no holes, and no properties beside its elements. */
 function isPlainList(array: unknown[]): boolean {
   if (hasHoles(array)) return false;
   if (array.length <= MAX_LISTED_KEYS) return Reflect.ownKeys(array).length === array.length + 1;
@@ -183,7 +190,9 @@ function hasHoles(array: unknown[]): boolean {
   return false;
 }
 
-/** The first index from `start` on whose element needs copying, or the length. */
+/**
+ * Returns the first index from `start` on whose element needs copying, or the length if there is none.
+ */
 function nextToCopy(list: unknown[], start: number): number {
   let index = start;
   while (index < list.length && isCloneablePrimitive(list[index])) index++;

@@ -93,7 +93,10 @@ class HandleWriter {
     return entry;
   }
 
-  /** Slots are named after the first atomic that leads to them, which is the one that the user holds. */
+  /**
+   * Error messages name a slot by the outermost atomic that leads to it, which is the one that the user
+   * holds.
+   */
   #recordSlotPath(atomic: Atomic, slotPath: SlotPath): void {
     const type = typeOf(atomic);
     if (!type.pathToSlot) return;
@@ -122,7 +125,8 @@ class HandleWriter {
       const hiddenKeys = Object.keys(entry.hidden ?? {});
       entry.fields = yield* this.#copier.copyFields(instance, {}, path, hiddenKeys);
     }
-    // After those that it holds, so that structured clone meets a linked list from its end and stays shallow.
+    // An instance is listed after those that it holds. Structured clone then meets a linked list from
+    // its end, and does not recurse deeply.
     this.#entries.push(entry);
     return entry;
   }
@@ -132,7 +136,9 @@ function behindFunction(memory: MemoryParts): () => MemoryParts {
   return () => memory;
 }
 
-/** V8 cuts the middle out of a description of more than 128 characters, so `reason` is only named. */
+/**
+ * V8 cuts the middle out of a description of more than 128 characters, so this only points to `reason`.
+ */
 function threadBoundSymbol(): symbol {
   const cause = currentBackend().reason
     ? "To share memory a page needs HTTPS, COOP and COEP: see backend.reason."

@@ -29,14 +29,14 @@ export function shareable<T extends object, Packed>(
   }
   const { prototype } = Class;
   if (prototype === Object.prototype || prototype === Array.prototype) {
-    throw new TypeError("Plain objects and arrays cross threads without shareable()");
+    throw new TypeError("Plain objects and arrays can be shared without shareable()");
   }
   const base = builtInBaseOf(prototype);
   const extendsError = base?.endsWith("Error") === true;
   if (packing !== undefined) requirePacking(packing, prototype, name);
   else if (base !== undefined && !extendsError) {
     throw new TypeError(
-      `${name} needs pack and unpack: what ${base} holds does not lie in an instance's fields`,
+      `${name} needs pack and unpack, because the contents of a ${base} are not in its fields`,
     );
   }
   register({ name, Class, extendsError, packing });

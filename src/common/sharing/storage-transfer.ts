@@ -11,7 +11,7 @@ export function canBeShared(storage: ValueStorage): boolean {
   return storage.shared !== undefined || (storage.shareable && valueSharing !== undefined);
 }
 
-/** Moves to shared memory those slots that are not there yet, all or none. */
+/** Moves all storage that is not shared yet into shared memory. If that throws, it has moved none. */
 export function shareStorage(
   paths: Map<ValueStorage, SlotPath>,
   maxHeapBytes: number | undefined,

@@ -4,12 +4,15 @@ import { refuse, requireFunction } from "../support/checks.js";
 import { StripeSelector, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
 
 /*
- * The first stripe is the base, which begins at the starting value. The others begin UNUSED and take
- * their first value as it is. So the starting value counts once, and the operation needs no neutral
- * element. A writer begins on the base, and claims another stripe each time it loses a race.
+ * The first stripe is the base, which begins at the starting value. The others begin as UNUSED and
+ * store their first value as it is. So the starting value counts once, and the operation needs no
+ * neutral element. A writer begins on the base, and moves to another stripe each time it loses a race.
  */
 const BASE = 0;
-/** A NaN that no stored double has. A long that is this by chance goes to the base. */
+/**
+ * As a double this is a NaN that is never stored. A long that happens to equal it is folded into the
+ * base.
+ */
 const UNUSED = 0x7ff85eed5eed5eedn;
 
 /** The operations that cross threads by name. */
@@ -20,7 +23,7 @@ export type Operation<T, Input = T> = (current: T, value: T) => Input;
 
 /** What an accumulator needs to know of its type of number. */
 export interface NumberType<T, Input> {
-  /** Checks the value too. */
+  /** Also checks the value. */
   toBits(value: Input): bigint;
   fromBits(bits: bigint): T;
   readonly named: Record<OperationName, { operation: Operation<T, Input>; identity: T }>;
@@ -29,7 +32,7 @@ export interface NumberType<T, Input> {
 export interface AccumulatorParts extends StripeParts {
   /** The bits of the starting value. */
   readonly start: bigint;
-  /** Absent for a custom function, which cannot travel. */
+  /** This is absent for a custom function, which cannot cross threads. */
   readonly name?: OperationName;
 }
 
@@ -46,7 +49,7 @@ function newParts<T extends Input, Input>(
 ): AccumulatorParts {
   const name = typeof operation === "function" ? undefined : operation;
   if (typeof operation === "function") {
-    if (identity === undefined) refuse(identity, "an identity beside a custom operation");
+    if (identity === undefined) refuse(identity, "an identity value for a custom operation");
   } else if (!Object.keys(named).includes(operation)) {
     refuse(operation, '"max", "min", "sum" or a function', typeof operation === "string");
   }
@@ -56,12 +59,12 @@ function newParts<T extends Input, Input>(
   return parts;
 }
 
-/** The work of both accumulators. */
+/** The algorithm of both accumulators. */
 export class Accumulation<T extends Input, Input> {
   readonly parts: AccumulatorParts;
   readonly #numberType: NumberType<T, Input>;
   #combine: Combine | undefined;
-  /** Absent while this writer has met no other. */
+  /** This is absent until this writer has lost a race. */
   #selector: StripeSelector | undefined;
 
   constructor(
@@ -108,7 +111,7 @@ export class Accumulation<T extends Input, Input> {
   }
 
   getThenReset(): T {
-    // An operation that throws on these values does so here, before anything is taken.
+    // An operation that throws on these values does so here, before any of them has been removed.
     this.get();
     let total = this.parts.cells.exchange(BASE, this.parts.start);
     eachStripe(this.parts, (index) => {
@@ -117,24 +120,27 @@ export class Accumulation<T extends Input, Input> {
     return this.#numberType.fromBits(total);
   }
 
-  /** What to print. */
+  /** Returns what to print. */
   peek(): unknown {
     return this.#combine ? this.get() : "awaits withOperation()";
   }
 
-  /** One attempt, which fails if another writer came between. */
+  /** Makes one attempt, which fails if another writer changes the stripe meanwhile. */
   #foldInto(index: number, bits: bigint, combine: Combine): boolean {
     const { cells } = this.parts;
     const current = cells.load(index);
     const isUnused = index !== BASE && current === UNUSED;
-    // Even a value that is stored as it is has to pass the operation, which may refuse it.
+    // A stripe's first value is stored as it is, but the operation still runs, since it may throw on
+    // that value.
     const folded = combine(isUnused ? this.parts.start : current, bits);
     const next = isUnused ? bits : folded;
     if (index !== BASE && next === UNUSED) return this.#foldInto(BASE, bits, combine);
     return next === current || cells.compareExchange(index, current, next) === current;
   }
 
-  /** Moves a stripe's value into `total`. It is taken only once it has been folded in. */
+  /**
+   * Moves a stripe's value into `total`. The stripe is emptied only after the operation has succeeded.
+   */
   #take(index: number, total: bigint): bigint {
     const { cells } = this.parts;
     for (;;) {
@@ -144,7 +150,8 @@ export class Accumulation<T extends Input, Input> {
       try {
         folded = this.#combiner()(total, bits);
       } catch {
-        // Throwing would lose `total`. The value arrived during this call, and stays for the next.
+        // Throwing would lose `total`. This value arrived during the call, so it may stay for the next
+        // one.
         return total;
       }
       if (cells.compareExchange(index, bits, UNUSED) === bits) return folded;
@@ -159,7 +166,7 @@ export class Accumulation<T extends Input, Input> {
   #combiner(): Combine {
     if (this.#combine) return this.#combine;
     throw new TypeError(
-      "A custom function does not cross threads: call withOperation(fn) after attach()",
+      "A custom function cannot be shared between threads: call withOperation(fn) after attach()",
     );
   }
 }

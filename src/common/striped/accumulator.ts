@@ -6,7 +6,7 @@ export function accumulatorType(kind: string): AtomicType<Accumulator<unknown>> 
   return { kind, partsOf: (it) => it["(state)"]().parts, read: (it) => it["(state)"]().peek() };
 }
 
-/** What both accumulators can do. */
+/** The base class of `LongAccumulator` and `DoubleAccumulator`. */
 export abstract class Accumulator<T extends Input, Input = T> extends Atomic {
   readonly #accumulation: Accumulation<T, Input>;
 
@@ -27,7 +27,10 @@ export abstract class Accumulator<T extends Input, Input = T> extends Atomic {
     this["(state)"]().accumulate(value);
   }
 
-  /** The result so far. It is no snapshot: values that arrive meanwhile may or may not be in it. */
+  /**
+   * Returns the result so far. It is not a snapshot: values that arrive meanwhile may or may not be in
+   * it.
+   */
   get(): T {
     return this["(state)"]().get();
   }

@@ -12,7 +12,7 @@ export function adderType(kind: string): AtomicType<Adder<unknown>> {
   return { kind, partsOf: (adder) => adder["(state)"]().parts, read: sumOf };
 }
 
-/** What both adders can do. */
+/** The base class of `LongAdder` and `DoubleAdder`. */
 export abstract class Adder<T, Input = T> extends Atomic {
   readonly #state: AdderState;
 
@@ -33,7 +33,7 @@ export abstract class Adder<T, Input = T> extends Atomic {
   /** Atomically adds `delta`. */
   abstract add(delta: Input): void;
 
-  /** The sum so far. It is no snapshot: adds that run meanwhile may or may not be in it. */
+  /** Returns the sum so far. It is not a snapshot: adds that run meanwhile may or may not be in it. */
   sum(): T {
     return sumOf(this);
   }

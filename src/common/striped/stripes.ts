@@ -3,26 +3,34 @@ import type { Cells } from "../memory/backend.js";
 import { currentBackend } from "../memory/current-backend.js";
 
 /*
- * One logical 64-bit value spread over several cells, each on cache lines of its own.
+ * One logical 64-bit value is spread over several stripes, each on cache lines of its own, so that
+ * writers do not contend.
  *
- * Layout: a stripe is STRIDE cells: its value, then the ticket of its latest claimant. Stripe 0
- * also holds the ticket counter. A writer draws a ticket, which picks stripes round-robin, and
- * every CHECK_EVERY writes looks whether its claim still stands; if another writer has moved in, it
- * draws again. Claims only steer: any writer on any stripe is correct.
+ * Layout: a stripe has STRIDE cells. The first is its value, and the second is the ticket of the last
+ * writer that chose it. Stripe 0 also holds the ticket counter. A writer takes a ticket, which selects
+ * stripes round-robin. After every CHECK_EVERY writes it checks whether another writer has chosen its
+ * stripe since, and if so it takes a new ticket. This only affects speed, since any writer may use any
+ * stripe.
  *
- * Invariant: the value is the fold of all stripes. A write takes effect at its one read-modify-write
- * and a drain takes each stripe with one, so a write lands in exactly one drain. Reads visit the
- * stripes in turn and are no snapshot. A thread killed in a drain takes with it what it had
- * collected so far.
+ * Invariant: the value is the fold of all stripes. A write is one read-modify-write, and a reset
+ * empties each stripe with one, so every write is counted by exactly one reset. A read visits the
+ * stripes one by one, and is not a snapshot. If a thread is killed during a reset, what it had
+ * collected so far is lost.
  */
 
-/** 128 bytes: x86 prefetches cache lines in pairs, and Apple's cores have lines of that size. */
+/**
+ * This is 128 bytes, since x86 prefetches cache lines in pairs, and Apple's cores have lines of that
+ * size.
+ */
 const STRIDE = 16;
 const LAST_TICKET = 1;
 const TICKETS = 2;
-/** Rare enough to add under 1% to a write, frequent enough to end a collision within microseconds. */
+/**
+ * This is rare enough to add under 1% to a write, and frequent enough to end a collision within
+ * microseconds.
+ */
 const CHECK_EVERY = 128;
-/** 8 KiB for one value is the most that seems fair, whatever the machine. */
+/** This limits one value to 8 KiB, however many cores there are. */
 const MAX_STRIPES = 64;
 
 export interface StripeParts {
@@ -30,10 +38,10 @@ export interface StripeParts {
   readonly count: number;
 }
 
-/** Stripes that hold zero. */
+/** Makes stripes that hold zero. */
 export function newStripeParts(): StripeParts {
   const backend = currentBackend();
-  // Twice the cores, so that a writer that moves is likely to find a free stripe.
+  // With twice as many stripes as cores, a writer that moves is likely to find a free one.
   const count = backend.shared ? Math.min(2 * parallelism(), MAX_STRIPES) : 1;
   return { cells: backend.allocate("int64", count * STRIDE), count };
 }
@@ -45,7 +53,7 @@ export function eachStripe<T>({ count }: StripeParts, visit: (index: number) => 
   return results;
 }
 
-/** One writer's choice of stripe. */
+/** Chooses the stripe for one writer. */
 export class StripeSelector {
   readonly #cells: Cells<bigint>;
   readonly #count: number;
@@ -58,7 +66,7 @@ export class StripeSelector {
     this.#count = count;
   }
 
-  /** The index of the cell for the next write. */
+  /** Returns the index of the cell for the next write. */
   next(): number {
     if (--this.#writesToCheck < 0) this.#check();
     return this.#index;

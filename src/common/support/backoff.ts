@@ -1,9 +1,9 @@
-// One to four microseconds, in which the winner gets a hundred operations out of its cache line.
-// The contended `update` row stops improving there, and longer waits only add latency.
+// The spin lasts one to four microseconds, in which the winner does about a hundred operations without
+// losing its cache line. Longer spins do not make contended updates faster, and only add latency.
 const FIRST_SPINS = 4096;
 const MAX_DOUBLINGS = 2;
 
-/** Module state, because engines remove a loop that has no effect. */
+/** This is module state, because engines remove a loop that has no effect. */
 let spinsLeft: number;
 
 /** Spins after a lost compare-and-set, longer with each `attempt`. */

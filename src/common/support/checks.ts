@@ -3,12 +3,15 @@ import { describe, tagOf } from "./describe.js";
 /** What a 64-bit operation takes: a bigint, or a number that is a safe integer. */
 export type LongInput = bigint | number;
 
-/** Throws a RangeError for a wrong value of the right type, otherwise a TypeError. */
+/**
+ * Throws "Expected `wanted`, got `value`". That is a RangeError for a wrong value of the right type,
+ * and otherwise a TypeError.
+ */
 export function refuse(value: unknown, wanted: string, rightType?: boolean): never {
   throw new (rightType ? RangeError : TypeError)(`Expected ${wanted}, got ${describe(value)}`);
 }
 
-/** `refuse` for places that take a number. */
+/** Like `refuse`, for an argument that should be a number. */
 export function refuseNumber(value: unknown, wanted: string): never {
   return refuse(value, wanted, typeof value === "number");
 }
@@ -45,7 +48,7 @@ export function toDouble(value: unknown): number {
   return typeof value === "number" ? value : refuse(value, "a number (convert with Number())");
 }
 
-/** An integer from `min` to `max`: a size, a count or an offset. */
+/** Checks that a size, a count or an offset is an integer from `min` to `max`. */
 export function toCount(value: unknown, what: string, max: number, min = 0): number {
   return Number.isInteger(value) && (value as number) >= min && (value as number) <= max
     ? (value as number) + 0 // -0 becomes 0
@@ -55,7 +58,7 @@ export function toCount(value: unknown, what: string, max: number, min = 0): num
 export function toIndex(index: unknown, size: number): number {
   return typeof index === "number" && index >>> 0 === index && index < size
     ? index >>> 0
-    : refuseNumber(index, `an integer index from 0 to below the size ${size}`);
+    : refuseNumber(index, `an integer index that is >= 0 and < the size ${size}`);
 }
 
 export function requireFunction(value: unknown): void {
@@ -66,7 +69,7 @@ export function requireOptions(options: unknown): void {
   if (typeof options !== "object" || !options) refuse(options, "an options object");
 }
 
-/** Refuses, before it runs, a function that would outlive the scope it is called in. */
+/** Throws on an async function before it runs, since it would go on after its lock or scope has ended. */
 export function requireSynchronous(action: unknown, remedy: string): void {
   requireFunction(action);
   if (tagOf(action) === "AsyncFunction") refuse(action, `a synchronous function (${remedy})`);

@@ -1,4 +1,5 @@
-// Write through one view and at once read through another. That is much faster than bigint shifts.
+// These are views of the same eight bytes. Writing through one and reading through another converts a
+// value much faster than bigint shifts do.
 const scratch = /* @__PURE__ */ new ArrayBuffer(8);
 
 export const asBytes = /* @__PURE__ */ new Uint8Array(scratch);

@@ -11,7 +11,10 @@ export interface Ports {
   readonly port2: Port;
 }
 
-/** The globals that some runtimes lack (worklets, QuickJS), looked up only when they are needed. */
+/**
+ * The globals that some runtimes lack, such as worklets and QuickJS. They are looked up only when
+ * needed.
+ */
 interface Host {
   setTimeout?(callback: () => void, delay: number): unknown;
   clearTimeout?(timer: unknown): void;

@@ -8,14 +8,14 @@ export interface Listing<T = unknown> {
 
 /** `toString` stops after this many characters, well short of the longest string an engine can make. */
 const MAX_TEXT_LENGTH = 16_777_216;
-/** V8 aborts the process on an array of about twice as many. */
+/** V8 aborts the process when an array grows to about twice this length. */
 const MAX_COPIED_ELEMENTS = 67_108_864;
 
 /** Reads the first `count` elements. */
 export function copyOf<T>({ size, at }: Listing<T>, count = size): T[] {
   if (count > MAX_COPIED_ELEMENTS) {
     throw new RangeError(
-      `An array can take ${MAX_COPIED_ELEMENTS} elements at most, not ${count}: iterate instead`,
+      `Cannot copy ${count} elements into an array, which can take ${MAX_COPIED_ELEMENTS} elements at most: iterate instead`,
     );
   }
   const copy: T[] = [];
@@ -56,7 +56,7 @@ function inspect(listing: Listing, { show, maxElements, native }: Inspector): st
   return show(shown);
 }
 
-/** The style of an array. */
+/** How an array is printed. */
 export const AS_ELEMENTS: PrintStyle<Listing> = {
   text,
   json: ({ size, at }) => copyOf({ size, at: (index) => jsonOf(at(index)) }),

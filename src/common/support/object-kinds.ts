@@ -8,28 +8,29 @@ export function isObject(value: unknown): value is Properties {
   return typeof value === "object" && value !== null;
 }
 
-/** Empty if the prototype is not that of a named class. */
+/** Returns the empty string if the prototype is not that of a named class. */
 export function classNameOf(value: object): string {
   const prototype = Object.getPrototypeOf(value);
   return prototype?.constructor?.prototype === prototype ? prototype.constructor.name : "";
 }
 
-/** For errors. */
+/** Describes an object for an error message. */
 export function nameOfInstance(value: object): string {
   const name = classNameOf(value) || tagOf(value);
   return name === "Object" ? "an object with a prototype of its own" : `an instance of ${name}`;
 }
 
 /**
- * "Object" for a plain object, the class's name for an instance of a global or WebAssembly class, and `undefined`
- * for the user's own classes. It goes by names, since test runners and frames have several realms.
+ * Returns "Object" for a plain object, the class's name for an instance of a global or WebAssembly
+ * class, and `undefined` for the user's own classes. It compares names, since test runners and frames
+ * have several realms.
  */
 export function builtInNameOf(value: object): string | undefined {
   const prototype = Object.getPrototypeOf(value);
   if (prototype === null || Object.getPrototypeOf(prototype) === null) return "Object";
   const name = classNameOf(value);
   const tag = tagOf(value);
-  // A fake clock may have put a Date of another name there.
+  // A fake clock may have replaced the global Date with a class of another name.
   if (Reflect.get(globalThis, tag)?.prototype === prototype) return tag;
   return (tag !== "Object" && name in globalThis) || tag === `WebAssembly.${name}`
     ? name
@@ -47,7 +48,10 @@ export function builtInBaseOf(prototype: object): string | undefined {
   return isBuiltIn ? name : builtInBaseOf(parent);
 }
 
-/** Sets an own property, even one called `__proto__` or one that the prototype guards. */
+/**
+ * Sets an own property, even if it is called `__proto__`, or the prototype has a setter or a read-only
+ * one.
+ */
 export function defineValue(
   target: object,
   key: string,
@@ -65,12 +69,12 @@ export function isError(value: unknown): value is Error {
   return typeof value === "object" && (value instanceof Error || tagOf(value) === "Error");
 }
 
-/** The keys of what belongs to an error although it is not enumerable. */
+/** Returns the keys of the properties that belong to an error although they are not enumerable. */
 export function hiddenKeysOf(error: object): string[] {
   const parts = ["cause", "errors", "error", "suppressed"].filter((key) =>
     Object.hasOwn(error, key),
   );
-  // A DOMException's is a getter of its prototype.
+  // The `code` of a DOMException is a getter on its prototype.
   if ("code" in error) parts.push("code");
   return ["name", "message", "stack", ...parts].filter((key) => !isEnumerable(error, key));
 }
@@ -79,12 +83,12 @@ export function hiddenFieldsOf(error: object): Properties {
   return Object.fromEntries(hiddenKeysOf(error).map((key) => [key, Reflect.get(error, key)]));
 }
 
-/** A real Error with the prototype of `Class`, whose constructor does not run. */
+/** Makes a real Error with the prototype of `Class`, without running that constructor. */
 export function blankError(Class: Constructor): Error {
   return Reflect.construct(Error, [], Class);
 }
 
-/** Gives `target` what `hiddenFieldsOf` and the enumerable fields of its original held. */
+/** Defines `fields` on `target` as enumerable properties, and `hidden` as non-enumerable ones. */
 export function restoreFields(
   target: object,
   fields: Properties = {},
@@ -96,7 +100,10 @@ export function restoreFields(
   for (const [key, value] of Object.entries(fields)) defineValue(target, key, value, true);
 }
 
-/** The tag alone would let a Proxy of a buffer pass, which a typed array takes for an empty list. */
+/**
+ * Checking the tag would accept a Proxy of a buffer, which a typed array's constructor takes for an
+ * empty list.
+ */
 export function isBuffer(value: unknown): value is ArrayBufferLike {
   try {
     return new DataView(value as ArrayBuffer).buffer === value;
@@ -112,10 +119,13 @@ export function isSharedBuffer(value: unknown): boolean {
 /** An array, or any typed array. */
 export type List = unknown[] | Uint8Array;
 
-/** Says quickly whether a list has no named properties, if it can. */
+/** A platform's fast check that a list has no named properties. Returns `undefined` if it cannot tell. */
 export type NamedPropertyCheck = (list: List) => boolean | undefined;
 
-/** Counting takes 35 ms for a million, so a longer typed array's may stay behind, as in structured clone. */
+/**
+ * Counting a million elements takes 35 ms. So a longer typed array is not checked, and any named
+ * properties on it are dropped, as structured clone does.
+ */
 const MAX_COUNTED_ELEMENTS = 8192;
 
 /**

@@ -1,15 +1,17 @@
 import { refuse } from "./checks.js";
 
 /*
- * State lies in #private fields, which nothing can walk, wrap or freeze, but which a Proxy or a clone
- * lacks. So each object also has an own function that returns the object itself. Libraries pass
- * functions on as they are, and a class's accessor `"(state)"` asks that one if it finds no fields on
- * `this`. Methods that a benchmark row times do so inline, which saves them a dependent load.
- * Functions are compared by identity, so the same property makes the object deeply equal only to itself.
+ * An atomic's state is in a #private field, which no library can walk, wrap or freeze. But a Proxy or a
+ * clone of the atomic, as Vue, Valtio and lodash make, lacks that field. So each atomic also has an own
+ * property with a function that returns the atomic itself. Those libraries pass functions on unchanged,
+ * and the accessor `"(state)"` calls that function if it does not find its field on `this`.
+ *
+ * Functions are compared by identity, so the same property also makes an atomic deeply equal only to
+ * itself.
  */
 
 interface Linked {
-  /** No identifier, so that no field of a subclass is called this. */
+  /** The name is not an identifier, so that it cannot collide with a field of a subclass. */
   "(original)"?: () => unknown;
 }
 
@@ -17,7 +19,7 @@ export function linkToOriginal(object: object): void {
   (object as Linked)["(original)"] = () => object;
 }
 
-/** The object that `wrapper` is a proxy or a clone of. */
+/** Returns the object of which `wrapper` is a proxy or a clone. */
 export function original<T>(wrapper: T): T {
   const found = (wrapper as Linked)["(original)"]?.() ?? wrapper;
   if (found === wrapper) refuse(wrapper, "`this` to be the atomic itself, not a copy or a wrapper");

@@ -1,9 +1,15 @@
 import { describe } from "./describe.js";
 
-/** How a value is reached: a property's key, or a function that spells any other step. */
+/**
+ * One part of a path: a property's key, or a function that returns the text for anything else, such as
+ * `.get(1)`.
+ */
 export type PathSegment = PropertyKey | (() => string);
 
-/** The way to a value. It is spelt out only for an error. */
+/**
+ * The path from a user's argument to a value inside it. It is turned into text only for an error
+ * message.
+ */
 export interface Path {
   readonly parent?: Path;
   readonly segment: PathSegment;
@@ -30,7 +36,7 @@ export function packedSegment(): string {
   return ".pack()";
 }
 
-/** A step as it would be written in code. */
+/** Returns a segment as it would be written in code. */
 export function formatSegment(segment: PathSegment): string {
   if (typeof segment === "function") return segment();
   if (segment === WRAPPED_VALUE_KEY) return "";
@@ -52,8 +58,8 @@ export function refuseToShare(path: Path, why: string): never {
 }
 
 /**
- * The step from a reference to the slot `index`. One that `atomicAt` made is at `own`, and sharing
- * it takes its whole array along.
+ * Returns the segment from a reference to the slot `index`. The reference's own slot is `own`. There
+ * are others if `atomicAt` made it, since sharing such a reference shares its whole array.
  */
 export function segmentFromReference(read: string, index: number, own: number): string {
   return index === own ? `.${read}()` : ` (element ${index} of its array)`;

@@ -20,18 +20,21 @@ export type Inspect = (value: unknown, options: object) => string;
 
 export interface InspectOptions {
   readonly maxArrayLength?: number | null;
-  /** Where chai puts its formatter. */
+  /** This is where chai passes its formatter. */
   readonly inspect?: Inspect;
 }
 
-/** Node's default. */
+/** This is Node's default. */
 const MAX_ELEMENTS = 100;
-/** Atomics within atomics. Deeper chains would print slowly and then overflow the stack. */
+/** The most atomics within atomics. Deeper chains would print slowly and then overflow the stack. */
 const MAX_NESTING = 100;
 
 const beingPrinted = /* @__PURE__ */ new Set<object>();
 
-/** Runs `print`, or says why not: `subject` holds itself, lies too deep or cannot be read. */
+/**
+ * Runs `print`, or returns a placeholder if `subject` contains itself, is nested too deeply or cannot
+ * be read.
+ */
 export function printSafely<T>(subject: object, print: () => T): T | string {
   if (beingPrinted.has(subject)) return "[Circular]";
   if (beingPrinted.size >= MAX_NESTING) return "[...]";
@@ -45,7 +48,7 @@ export function printSafely<T>(subject: object, print: () => T): T | string {
   }
 }
 
-/** `String(value)`, also for an object without a working `toString`. */
+/** Like `String(value)`, but it also works on an object without a working `toString`. */
 export function textOf(value: unknown): string {
   try {
     return String(value);
@@ -54,14 +57,17 @@ export function textOf(value: unknown): string {
   }
 }
 
-/** `JSON.stringify` calls one `toJSON` for each value, so that of a held Date is called here. */
+/**
+ * `JSON.stringify` calls `toJSON` only on the atomic, so that of its value, such as a Date, is called
+ * here.
+ */
 export function jsonOf(value: unknown): unknown {
   if (typeof value === "bigint") return String(value);
   const toJSON = (value as { toJSON?: unknown } | undefined)?.toJSON;
   return typeof toJSON === "function" ? toJSON.call(value) : value;
 }
 
-/** Reads the hook's arguments, of which callers other than Node leave out any. */
+/** Reads the arguments of the inspect hook. Callers other than Node may leave out any of them. */
 export function inspectorFor(
   depth: number | null = 2,
   options?: InspectOptions,
@@ -77,7 +83,7 @@ export function inspectorFor(
   };
 }
 
-/** The style of a single value. */
+/** How a single value is printed. */
 export const AS_VALUE: PrintStyle = {
   text: textOf,
   json: jsonOf,

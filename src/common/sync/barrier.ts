@@ -9,9 +9,10 @@ import type { PendingOperation } from "../waiting/operation.js";
 import { currentState, newLocalState, type SyncParts } from "./local-state.js";
 
 /*
- * One 64-bit cell: the number of the round above the number of parties that have arrived in it. Arriving
- * and withdrawing are one compare-and-set each, so a party that gives up has either been let through
- * with its round or was never part of it. The arrival of a thread that has died since still counts.
+ * The state is one 64-bit cell. Its high half is the number of the round, and its low half counts the
+ * parties that have arrived in it. Arriving and withdrawing are one compare-and-set each, so a party
+ * that gives up has either been let through with its round, or has no part in it. A thread that dies
+ * after it has arrived still counts.
  */
 const ROUND_SHIFT = 32n;
 const MAX_PARTIES = 0x7fffffff;
@@ -29,7 +30,10 @@ function arrivedIn(word: bigint): number {
   return Number(BigInt.asUintN(32, word));
 }
 
-/** Arrives. Returns what to wait for, unless this was the last party. */
+/**
+ * Adds this party to the round. Returns the operation to wait for, or `undefined` if it was the last
+ * party.
+ */
 function arrive({ cells, index, parties }: BarrierParts): PendingOperation<bigint> | undefined {
   for (;;) {
     const word = cells.load(index);
@@ -111,7 +115,10 @@ export class Barrier extends Atomic {
     return !operation || block(operation, timeout, "wait");
   }
 
-  /** `wait` for every thread. A party that is aborted has not arrived. */
+  /**
+   * Like `wait`, but it does not block, so any thread may call it. A party that is aborted has not
+   * arrived.
+   */
   async waitAsync(options?: AsyncLimits): Promise<boolean> {
     const parts = this["(state)"]();
     const limits = readLimits(options);

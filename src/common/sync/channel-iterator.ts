@@ -2,7 +2,10 @@ import { DRAINED } from "../memory/channel-buffer.js";
 import type { AbortSignalLike } from "../waiting/options.js";
 import type { RawChannel } from "./raw-channel.js";
 
-/** Worklets and QuickJS have no AbortController. One listener is all that `onAbort` adds. */
+/**
+ * A minimal abort signal, since worklets and QuickJS have no AbortController. `onAbort` adds only one
+ * listener.
+ */
 class IteratorSignal implements AbortSignalLike {
   aborted = false;
   readonly reason = this;
@@ -22,7 +25,10 @@ class IteratorSignal implements AbortSignalLike {
   }
 }
 
-/** No generator: that would make `return()` wait behind a `next()`, which would still take a value. */
+/**
+ * This is not a generator, because its `return()` would wait behind a pending `next()`, which would
+ * still take a value.
+ */
 export function iterateAsync<T>(channel: RawChannel<T>): AsyncIterableIterator<T> {
   const signal = new IteratorSignal();
   const limits = { timeout: Infinity, signal };
@@ -34,14 +40,16 @@ export function iterateAsync<T>(channel: RawChannel<T>): AsyncIterableIterator<T
     try {
       if (signal.aborted) return { done: true, value: undefined };
       const { result } = await channel.receiveAsync(limits);
-      // Of several calls that meet the end together, only the first throws its cause.
+      // If several pending calls reach the end of a channel that was closed with a cause, only the
+      // first throws it.
       const isOver = channel.isCleanEnd(result) || (result === DRAINED && signal.aborted);
       if (!isOver) return { done: false, value: await channel.valueOrThrow(result) };
     } catch (error) {
       signal.abort();
       if (error !== signal.reason) throw error;
     } finally {
-      // Calls that overlap settle in order, or one who reads ahead would stop before the last value.
+      // Overlapping calls settle in order, or a caller that reads ahead would see the end before the
+      // last value.
       if (earlier) await Promise.allSettled([earlier]);
       if (--unsettled === 0) latest = undefined;
     }

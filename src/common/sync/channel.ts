@@ -8,7 +8,7 @@ import { iterateAsync } from "./channel-iterator.js";
 import { newSyncParts } from "./local-state.js";
 import { type ChannelParts, RawChannel } from "./raw-channel.js";
 
-/** As many as an AtomicArray. */
+/** This is also the largest size of an AtomicArray. */
 const MAX_CAPACITY = 16_777_216;
 
 function newParts<T>(capacity: number): ChannelParts<T> {
@@ -66,7 +66,7 @@ export class Channel<T> extends Atomic {
     return this["(state)"]().buffer.isClosed();
   }
 
-  /** Sends if there is room, and says whether there was. Never blocks. Throws a `ChannelClosedError` once it is closed. */
+  /** Sends if there is room, and returns whether there was. Never blocks. Throws a `ChannelClosedError` once it is closed. */
   trySend(value: T): boolean {
     return this["(state)"]().trySend(value);
   }
@@ -76,13 +76,19 @@ export class Channel<T> extends Atomic {
     this["(state)"]().send(value, options);
   }
 
-  /** `send` for every thread. One thread's values go in the order of its calls. */
+  /**
+   * Like `send`, but it does not block, so any thread may call it. One thread's values are sent in the
+   * order of its calls.
+   */
   async sendAsync(value: T, options?: AsyncLimits): Promise<void> {
     const pending = this["(state)"]().sendAsync(value, readLimits(options));
     if (pending) await pending;
   }
 
-  /** The oldest value, or `undefined` if there is none. Never blocks. Throws a `ChannelClosedError` once it is closed and drained. */
+  /**
+   * Takes the oldest value, or returns `undefined` if there is none. Never blocks. Throws a
+   * `ChannelClosedError` once the channel is closed and drained.
+   */
   tryReceive(): { value: T } | undefined {
     const raw = this["(state)"]();
     const result = raw.tryReceive();
@@ -95,24 +101,33 @@ export class Channel<T> extends Atomic {
     return raw.valueOrThrow(raw.receive(options));
   }
 
-  /** `receive` for every thread. One thread's callers are served in the order they asked. */
+  /**
+   * Like `receive`, but it does not block, so any thread may call it. One thread's callers are served
+   * in the order of their calls.
+   */
   async receiveAsync(options?: AsyncLimits): Promise<T> {
     const raw = this["(state)"]();
     const { result } = await raw.receiveAsync(readLimits(options));
     return raw.valueOrThrow(result);
   }
 
-  /** Refuses all further values; those in it can still be received. Only the first call counts. Never blocks. */
+  /**
+   * Makes all further sends throw. The values in the channel can still be received. Only the first call
+   * counts. Never blocks.
+   */
   close(cause?: unknown): void {
     this["(state)"]().close(cause);
   }
 
-  /** For a receiver that has had enough: closes it, and drops and frees the values in it. Never blocks. */
+  /** Closes the channel and drops the values in it, for a receiver that wants no more. Never blocks. */
   cancel(cause?: unknown): void {
     this["(state)"]().cancel(cause);
   }
 
-  /** Receives, blocking, until it is closed and drained. Then throws if it was closed with a cause. */
+  /**
+   * Receives values, blocking for each, until the channel is closed and drained. Then throws if it was
+   * closed with a cause.
+   */
   *[Symbol.iterator](): IterableIterator<T> {
     const raw = this["(state)"]();
     for (;;) {
@@ -122,7 +137,10 @@ export class Channel<T> extends Atomic {
     }
   }
 
-  /** The same for every thread. Ending the iterator takes nothing more, and leaves the channel open. */
+  /**
+   * Like the blocking iterator, for any thread. Leaving the loop takes no further value, and leaves the
+   * channel open.
+   */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
     return iterateAsync(this["(state)"]());
   }

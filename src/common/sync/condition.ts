@@ -13,9 +13,9 @@ import type { Mutex } from "./mutex.js";
 import { FREE, NO_HOLD, RawLock } from "./raw-lock.js";
 
 /*
- * A waiter reads the bell while it still holds the mutex, so it misses no notification that is made after
- * it lets go. It then takes the mutex again with no limit, and under its old hold, so that the guard
- * around it still works.
+ * A waiter reads the word's sequence number while it still holds the mutex, so it misses no
+ * notification that is sent after it unlocks. After the wait it locks the mutex again with no time-out,
+ * and restores its old hold id, so that the guard around the wait still releases it.
  */
 interface ConditionParts extends Word<number> {
   readonly mutex: Mutex;
@@ -80,7 +80,10 @@ export class Condition extends Atomic {
     }
   }
 
-  /** `wait` for every thread. Even when it is aborted, it rejects only once it holds the mutex again. */
+  /**
+   * Like `wait`, but it does not block, so any thread may call it. Even when it is aborted, it rejects
+   * only once it holds the mutex again.
+   */
   async waitAsync(options?: AsyncLockOptions | AbortSignalLike): Promise<boolean> {
     const { parts, lock } = this["(state)"]();
     const limits = readLimits(options);
@@ -101,7 +104,7 @@ export class Condition extends Atomic {
         isGuarded = suspended.delete(holdId);
       }
       lock.localState().holdId = holdId;
-      // Its guard was released meanwhile, as after a Promise.race, and nothing else would unlock.
+      // The guard was released during the wait, as after a Promise.race, so nothing else would unlock.
       if (!isGuarded) lock.releaseExclusive(FREE);
     }
   }

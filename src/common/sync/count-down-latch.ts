@@ -25,7 +25,7 @@ function waitUntilOpen({ cells, index }: SyncParts): PendingOperation<number> {
 }
 
 /**
- * A gate that opens for good once it has been counted down to zero.
+ * Lets threads wait until it has been counted down to zero. It then stays open.
  *
  * @example
  * const loaded = new CountDownLatch(1);
@@ -65,7 +65,8 @@ export class CountDownLatch extends Atomic {
       if (found === count) break;
       count = found;
     }
-    // Also when it was open already: the thread that opened it may have died before notifying.
+    // This also notifies if it was open already, since the thread that opened it may have died before
+    // doing so.
     if (count <= 1) cells.notify(index, Infinity);
   }
 
@@ -76,7 +77,10 @@ export class CountDownLatch extends Atomic {
     return block(waitUntilOpen(parts), timeout, "wait");
   }
 
-  /** `wait` for every thread: it does not block, and keeps the process alive while pending. */
+  /**
+   * Like `wait`, but it does not block, so any thread may call it. It keeps the process alive while it
+   * is pending.
+   */
   async waitAsync(options?: AsyncLimits): Promise<boolean> {
     const parts = this["(state)"]();
     const limits = readLimits(options);

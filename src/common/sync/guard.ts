@@ -11,7 +11,7 @@ export type Guard = {
   unlock(): void;
 } & { [Key in DisposeKey]: () => void };
 
-/** What a guard gives its hold back to. */
+/** The lock or the semaphore that a guard releases. */
 export interface Releasable {
   /** `hold` is the id of a lock's hold, or a number of permits. */
   releaseHold(hold: number): void;
@@ -34,7 +34,10 @@ export class LockGuard {
   }
 }
 
-/** Called for each new lock and not on import, since a program's polyfill may run after that. */
+/**
+ * Gives guards their dispose method. It runs for each new lock and not on import, since a program may
+ * load its polyfill for `Symbol.dispose` later.
+ */
 export function enableUsing(): void {
   // Bundlers that compile `using` away fall back to this symbol.
   const key = Symbol.dispose ?? Symbol.for("Symbol.dispose");

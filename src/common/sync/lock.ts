@@ -3,8 +3,9 @@ import type { Guard } from "./guard.js";
 
 export interface RepairOptions {
   /**
-   * Takes over a lock whose holder has died, and runs this under it first. If it throws, the lock stays
-   * abandoned. Only the async forms await its result.
+   * If the lock's holder has died, the call takes the lock over and first runs this function, to repair
+   * what the lock guards. If that throws, the lock stays abandoned. Only the async methods await its
+   * result.
    */
   readonly onAbandoned?: () => unknown;
 }
@@ -25,7 +26,7 @@ export interface Lock {
   /** Whether any thread holds it now. */
   readonly isLocked: boolean;
 
-  /** Takes the lock if it can at once, and says whether it did. Never blocks. */
+  /** Takes the lock if it can at once, and returns whether it did. Never blocks. */
   tryLock(options?: RepairOptions): boolean;
 
   /**
@@ -34,7 +35,10 @@ export interface Lock {
    */
   lock(options?: LockOptions): Guard;
 
-  /** `lock` for every thread. Callers within one thread get the lock in the order they asked. */
+  /**
+   * Like `lock`, but it does not block, so any thread may call it. Callers within one thread get the
+   * lock in the order of their calls.
+   */
   lockAsync(options?: AsyncLockOptions | AbortSignalLike): Promise<Guard>;
 
   /** Releases the lock. Never blocks. Throws if this thread does not hold it. */

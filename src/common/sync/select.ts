@@ -40,7 +40,10 @@ function operationsFor(channels: object): SelectOperation[] {
   return entries.map((entry) => new SelectOperation(entry));
 }
 
-/** The first that has a value, unless receivers of this thread wait at any of the channels. */
+/**
+ * Takes from the first channel that has a value, unless earlier receivers of this thread wait at any of
+ * them.
+ */
 function completeFirstReady(operations: SelectOperation[]): SelectOperation | undefined {
   if (operations.some(({ channel }) => channel.receivers.first)) return undefined;
   return operations.find((operation) => operation.tryComplete());

@@ -55,12 +55,12 @@ export class Semaphore extends Atomic {
     enableUsing();
   }
 
-  /** How many permits are to be had now. */
+  /** How many permits are free now. */
   get available(): number {
     return this["(state)"]().available();
   }
 
-  /** Takes `count` permits if they are all there, and says whether it did. Never blocks. */
+  /** Takes `count` permits if they are all there, and returns whether it did. Never blocks. */
   tryAcquire(count = 1): boolean {
     return this["(state)"]().tryAcquire(toPermits(count));
   }
@@ -70,7 +70,10 @@ export class Semaphore extends Atomic {
     return acquire(this["(state)"](), options, "acquire");
   }
 
-  /** `acquire` for every thread. Callers within one thread are served in the order they asked. */
+  /**
+   * Like `acquire`, but it does not block, so any thread may call it. Callers within one thread are
+   * served in the order of their calls.
+   */
   async acquireAsync(options?: AsyncPermitOptions | AbortSignalLike): Promise<Guard> {
     const raw = this["(state)"]();
     const limits = readLimits(options);

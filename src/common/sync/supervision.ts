@@ -3,24 +3,29 @@ import { ANONYMOUS, DEAD, type LivenessTable, LIVENESS_TABLE_SIZE } from "../mem
 import { perThread, randomId } from "../memory/thread.js";
 import { monotonicNow } from "../support/clock.js";
 
-/** Asking the system takes microseconds, which a loop on `tryLock` should not pay each time. */
+/**
+ * The least time between two checks on the same thread. Asking the operating system takes microseconds,
+ * which a loop on `tryLock` should not pay each time.
+ */
 const PROBE_MS = 10;
 
+/** What the locks need to know about this thread, and about which other threads have died. */
 export class ThreadState {
-  /** What this thread writes into a lock that it takes. */
+  /** The id that this thread writes into a lock that it takes. */
   id = ANONYMOUS;
+  /** This is set once the thread is under `superviseWorkers`. */
   liveness: LivenessTable | undefined;
   #lastHoldId = 0;
   #probedId = 0;
   #probedAt = 0;
 
-  /** A number for a hold. It is never 0, and wraps within the small integers. */
+  /** The id is never 0, and wraps around before it outgrows the engine's small integers. */
   nextHoldId(): number {
     this.#lastHoldId = (this.#lastHoldId & 0xfffffff) + 1;
     return this.#lastHoldId;
   }
 
-  /** Comes under the supervision that `buffer` belongs to. */
+  /** Registers this thread in the liveness table that lies in `buffer`. */
   join(buffer: ArrayBufferLike): void {
     const liveness = backend.view({
       kind: "int32",
@@ -33,12 +38,12 @@ export class ThreadState {
       this.id = deathDetector?.registerThread(liveness) ?? ANONYMOUS;
     } else if (this.liveness.load(ANONYMOUS) !== liveness.load(ANONYMOUS)) {
       throw new TypeError(
-        "This handle is under another window's superviseWorkers(); call it in one only",
+        "This handle comes from another window that called superviseWorkers(). Call it in only one window",
       );
     }
   }
 
-  /** `true` only if it is certain. */
+  /** Returns `true` only if it is certain that the thread has died. */
   isKnownDead(id: number): boolean {
     if (!this.liveness || id === ANONYMOUS || id === this.id) return false;
     const status = this.liveness.load(id);

@@ -1,7 +1,7 @@
 import { branded } from "../support/error-brands.js";
 
 /**
- * The time was up before a lock, a permit or a channel's room or value was to be had.
+ * A call timed out while it waited for a lock, a permit, room in a channel or a value from one.
  *
  * @example
  * const mutex = new Mutex();
@@ -25,7 +25,8 @@ export class TimeoutError extends /* @__PURE__ */ branded(Error, "TimeoutError")
 export class AbandonedLockError extends /* @__PURE__ */ branded(Error, "AbandonedLockError") {}
 
 /**
- * A channel takes no more values, or has no more to give. Its `cause` is what the channel was closed with.
+ * A channel is closed, and so accepts no more values or has none left. The `cause` is what it was
+ * closed with.
  *
  * @example
  * const jobs = new Channel(1);

@@ -3,10 +3,13 @@ import { MAX_DELAY } from "./options.js";
 import { engineSleep, realTimers } from "./timers.js";
 
 /*
- * Keeps the event loop alive, and waits for it to turn. Message ports do both without a timer, which a
- * test may have faked even before the import. They serve on Node, on Bun and in pages. Deno's tests report
- * an open port as a leak, and workerd wants a timer of each request's own: it ends a request that has
- * nothing pending, and cancels what a request has started when that ends.
+ * This file keeps the process alive, and waits for a turn of the event loop. On Node, on Bun and in
+ * pages it does both with message ports, because a test may have faked the timers even before the
+ * import.
+ *
+ * Other runtimes get timers. Deno's tests report an open port as a leak. And workerd needs a timer for
+ * each request, since it ends a request that has nothing pending, and then cancels whatever that
+ * request started.
  */
 function usesPorts(): boolean {
   return !host.Deno && (host.document ?? host.MessagePort?.prototype.ref) !== undefined;
@@ -23,7 +26,7 @@ function openPorts(onMessage: () => void): Ports | undefined {
 let keepAlivePorts: Ports | undefined;
 let keepAliveCount = 0;
 
-/** Keeps the process alive. Returns the function that ends this, to be called once. */
+/** Keeps the process alive until the returned function is called, which must happen exactly once. */
 export function keepProcessAlive(): () => void {
   if (!usesPorts()) {
     const { setInterval, clearInterval } = realTimers;
@@ -37,12 +40,15 @@ export function keepProcessAlive(): () => void {
   };
 }
 
-/** So that a time-out never depends on a notification. */
+/**
+ * The sleep in `nextTurn` is notified at once. It also has this limit, so that no time-out depends on a
+ * notification.
+ */
 const MAX_TURN_MS = 100;
 
 let pendingTurn: Promise<void> | undefined;
 
-/** Resolves in a later task, where there are any. */
+/** Resolves in a later task of the event loop, or at once in a runtime that has no tasks. */
 export function nextTurn(): Promise<void> {
   pendingTurn ??= (engineSleep(MAX_TURN_MS, true) ?? nextMessage())?.then(() => {
     pendingTurn = undefined;
@@ -51,7 +57,10 @@ export function nextTurn(): Promise<void> {
   return pendingTurn ?? new Promise((resolve) => (setTimeout ? setTimeout(resolve, 0) : resolve()));
 }
 
-/** On new ports each time: Node delivers a thousand messages of one port before it lets a timer run. */
+/**
+ * This opens new ports each time, because Node delivers a thousand messages on one port before it runs
+ * a timer.
+ */
 function nextMessage(): Promise<void> | undefined {
   let onMessage = doNothing;
   const ports = openPorts(() => onMessage());

@@ -4,7 +4,7 @@ import { refuse, refuseNumber, requireOptions } from "../support/checks.js";
 export const MAX_DELAY = 0x7fffffff;
 
 export interface WaitOptions {
-  /** Milliseconds to wait at most. No limit by default, or above 2^31 - 1. */
+  /** The most milliseconds to wait. There is no limit by default, or if it is above 2^31 - 1. */
   readonly timeout?: number;
 }
 
@@ -24,7 +24,7 @@ export interface AsyncWaitOptions extends WaitOptions {
 /** What an async call takes: options, or a signal by itself. */
 export type AsyncLimits = AsyncWaitOptions | AbortSignalLike;
 
-/** Checked options. */
+/** The options of an async call, once they have been checked. */
 export interface WaitLimits {
   readonly timeout: number;
   readonly signal?: AbortSignalLike;
@@ -37,7 +37,7 @@ function isSignal(value: unknown): value is AbortSignalLike {
   return typeof (value as AbortSignalLike | undefined)?.addEventListener === "function";
 }
 
-/** A limit under a wrong name would be no limit. Other unknown keys are left alone. */
+/** A misspelt `timeout` or `signal` would silently wait for ever. Other unknown keys are ignored. */
 function refuseMisspelling(options: object, name: string, lookalike: RegExp): void {
   for (const key in options) {
     if (key !== name && lookalike.test(key)) refuse(key, `the option to be called "${name}"`);
@@ -56,7 +56,7 @@ export function readTimeout(options?: WaitOptions): number {
   return timeout > MAX_DELAY ? Infinity : timeout;
 }
 
-/** Also throws the reason of a signal that has already been aborted. */
+/** Checks the options. If the signal has already aborted, it throws the signal's reason. */
 export function readLimits(given?: AsyncLimits): WaitLimits {
   const options = isSignal(given) ? { signal: given } : given;
   const timeout = readTimeout(options);

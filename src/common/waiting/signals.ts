@@ -5,10 +5,13 @@ interface AbortSubscription {
   listener(): void;
 }
 
-/** One listener for each signal: Node warns from the eleventh, and adding one takes linear time. */
+/**
+ * Each signal gets only one listener, because Node warns from the eleventh on, and adding one takes
+ * linear time.
+ */
 const subscriptions = /* @__PURE__ */ new WeakMap<AbortSignalLike, AbortSubscription>();
 
-/** Calls `callback` on abort. Returns the function that ends this. */
+/** Calls `callback` when the signal aborts. Returns a function that removes the callback. */
 export function onAbort(signal: AbortSignalLike, callback: () => void): () => void {
   const subscription: AbortSubscription = subscriptions.get(signal) ?? {
     callbacks: new Set(),

@@ -1,8 +1,8 @@
 import { engineSleep, realTimers, startWaitTimer, TICK_MS } from "./timers.js";
 
 /*
- * The thread's one clock for rechecks. A timed sleep for each sleeper would not do: Node expires those
- * in quadratic time.
+ * One timer drives the periodic rechecks of all async waiters in a thread. A time-out on each
+ * `waitAsync` would not do, since Node takes quadratic time to expire many of those.
  */
 const tickCallbacks = /* @__PURE__ */ new Set<() => void>();
 let isTicking = false;
@@ -18,7 +18,7 @@ function tick(): void {
   for (const callback of tickCallbacks) callback();
 }
 
-/** Calls `callback` every `TICK_MS`. Returns the function that ends this. */
+/** Calls `callback` every `TICK_MS`. Returns a function that removes the callback. */
 export function onTick(callback: () => void): () => void {
   if (!isTicking) scheduleTick();
   tickCallbacks.add(callback);

@@ -1,10 +1,13 @@
 import { backend } from "#platform";
 import { host } from "../support/host.js";
 
-/** How often a sleeper looks again where a dead thread may owe it the wake-up. */
+/** How often a sleeper retries if the thread that owes it a wake-up may have died. */
 export const TICK_MS = 200;
 
-/** The timers as they were on import, for the package's own use: a test's fake clock should not see that. */
+/**
+ * The timer functions as they were on import. The package's internal timers use these, so that a test's
+ * fake clock does not see them.
+ */
 export const realTimers = /* @__PURE__ */ currentTimers();
 
 type Timers = Pick<typeof host, "setTimeout" | "clearTimeout" | "setInterval" | "clearInterval">;
@@ -15,8 +18,8 @@ function currentTimers(): Timers {
 }
 
 /**
- * Calls `callback` after `delay`, and returns the function that stops that. These are the host's timers, so
- * that nothing is left of one that was stopped; an engine keeps the time-out of a sleep until it is due.
+ * Calls `callback` after `delay`, and returns a function that cancels it. It prefers `setTimeout` to
+ * the time-out of a `waitAsync`, because an engine keeps the latter in memory until it is due.
  */
 export function startWaitTimer(
   delay: number,
@@ -27,7 +30,7 @@ export function startWaitTimer(
     const timer = setTimeout(callback, delay);
     return () => clearTimeout?.(timer);
   }
-  // A worklet has no timers, but its engine can time a sleep.
+  // A worklet has no timers, but it does have `Atomics.waitAsync`.
   const sleep = engineSleep(delay);
   if (!sleep) throw new Error("This wait needs a timer, but the runtime has no setTimeout");
   let stopped = false;
@@ -37,7 +40,10 @@ export function startWaitTimer(
   };
 }
 
-/** A pause that no test can fake and that keeps no process alive. Only shared memory has one. */
+/**
+ * Sleeps with `Atomics.waitAsync` on a cell of its own. No test can fake that, and it keeps no process
+ * alive. Returns `undefined` where there is no such function.
+ */
 export function engineSleep(delay: number, endsAtOnce = false): Promise<unknown> | undefined {
   if (!backend.shared) return undefined;
   const cells = backend.allocate("int32", 1);

@@ -10,14 +10,14 @@ import type { DistributedValue } from "./value.js";
  * await seats.compareAndSetAt(12, null, "order-7"); // true
  */
 export class DistributedArray<T> extends DistributedElements<T, DistributedValue<T>> {
-  /** Atomically adds to an element that is a number or a bigint, and gives the old value. */
+  /** Atomically adds to an element that is a number or a bigint and returns the old value. */
   fetchAndAddAt(this: DistributedArray<number>, index: number, delta: number): Promise<number>;
   fetchAndAddAt(this: DistributedArray<bigint>, index: number, delta: bigint): Promise<bigint>;
   fetchAndAddAt(index: number, delta: number | bigint): Promise<unknown> {
     return this.fetchAndUpdateAt(index, (current) => plus(current, delta));
   }
 
-  /** Atomically adds to an element that is a number or a bigint, and gives the new value. */
+  /** Atomically adds to an element that is a number or a bigint and returns the new value. */
   addAndFetchAt(this: DistributedArray<number>, index: number, delta: number): Promise<number>;
   addAndFetchAt(this: DistributedArray<bigint>, index: number, delta: bigint): Promise<bigint>;
   addAndFetchAt(index: number, delta: number | bigint): Promise<unknown> {

@@ -4,7 +4,7 @@ import type { KeySpec } from "../driver.js";
 import { Named } from "../support/named.js";
 import type { DistributedValue } from "./value.js";
 
-/** Bounds the calls that `toArray` has under way. */
+/** The most loads that `toArray` has pending at a time. */
 const READ_AT_ONCE = 512;
 
 export interface RawArray<Element> {
@@ -13,7 +13,7 @@ export interface RawArray<Element> {
   elementAt(index: number): Element;
 }
 
-/** What both kinds of array in a store can do. */
+/** The base class of both kinds of array in a store. */
 export abstract class DistributedElements<T, Element extends DistributedValue<T>> extends Named {
   /** @internal */
   readonly "(state)": () => RawArray<Element>;
@@ -29,7 +29,7 @@ export abstract class DistributedElements<T, Element extends DistributedValue<T>
     return this["(state)"]().spec.size!;
   }
 
-  /** One element as an atomic of its own. No I/O. */
+  /** Returns one element as an atomic of its own. This does no I/O. */
   atomicAt(index: number): Element {
     return this["(state)"]().elementAt(toIndex(index, this.size));
   }
@@ -85,7 +85,7 @@ export abstract class DistributedElements<T, Element extends DistributedValue<T>
     return values;
   }
 
-  /** Removes the key, so that all elements hold the initial value again. Tells whether it was there. */
+  /** Removes the key, so that all elements hold the initial value again. Returns whether it was there. */
   async delete(): Promise<boolean> {
     const { session, spec } = this["(state)"]();
     return (await session.command({ spec, initial: "" }, "delete")) === "1";

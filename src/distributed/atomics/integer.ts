@@ -18,12 +18,12 @@ export class DistributedInteger<T, Input = T> extends DistributedValue<T, Input>
     super(kind, raw);
   }
 
-  /** Atomically adds `delta`, and gives the old value. */
+  /** Atomically adds `delta` and returns the old value. */
   fetchAndAdd(delta: Input): Promise<T> {
     return this["(state)"]().fetchAndApply("add", delta);
   }
 
-  /** Atomically adds `delta`, and gives the new value. */
+  /** Atomically adds `delta` and returns the new value. */
   addAndFetch(delta: Input): Promise<T> {
     return this["(state)"]().addAndFetch(delta);
   }
@@ -39,47 +39,47 @@ export class DistributedInteger<T, Input = T> extends DistributedValue<T, Input>
     await raw.fetchAndApply("add", raw.negate(delta));
   }
 
-  /** Atomically adds one, and gives the old value. */
+  /** Atomically adds one and returns the old value. */
   fetchAndIncrement(): Promise<T> {
     return this["(state)"]().fetchAndApply("add", 1);
   }
 
-  /** Atomically adds one, and gives the new value. */
+  /** Atomically adds one and returns the new value. */
   incrementAndFetch(): Promise<T> {
     return this["(state)"]().addAndFetch(1);
   }
 
-  /** Atomically subtracts one, and gives the old value. */
+  /** Atomically subtracts one and returns the old value. */
   fetchAndDecrement(): Promise<T> {
     return this["(state)"]().fetchAndApply("add", -1);
   }
 
-  /** Atomically subtracts one, and gives the new value. */
+  /** Atomically subtracts one and returns the new value. */
   decrementAndFetch(): Promise<T> {
     return this["(state)"]().addAndFetch(-1);
   }
 
-  /** Atomically clears the bits that `mask` lacks, and gives the old value. */
+  /** Atomically clears the bits that `mask` lacks and returns the old value. */
   fetchAndAnd(mask: Input): Promise<T> {
     return this["(state)"]().fetchAndApply("and", mask);
   }
 
-  /** Atomically sets the bits of `mask`, and gives the old value. */
+  /** Atomically sets the bits of `mask` and returns the old value. */
   fetchAndOr(mask: Input): Promise<T> {
     return this["(state)"]().fetchAndApply("or", mask);
   }
 
-  /** Atomically flips the bits of `mask`, and gives the old value. */
+  /** Atomically flips the bits of `mask` and returns the old value. */
   fetchAndXor(mask: Input): Promise<T> {
     return this["(state)"]().fetchAndApply("xor", mask);
   }
 
-  /** Atomically raises the value to at least `bound`, and gives the old one. */
+  /** Atomically raises the value to at least `bound` and returns the old value. */
   fetchAndMax(bound: Input): Promise<T> {
     return this["(state)"]().fetchAndApply("max", bound);
   }
 
-  /** Atomically lowers the value to at most `bound`, and gives the old one. */
+  /** Atomically lowers the value to at most `bound` and returns the old value. */
   fetchAndMin(bound: Input): Promise<T> {
     return this["(state)"]().fetchAndApply("min", bound);
   }

@@ -5,7 +5,10 @@ import { wrap } from "../driver.js";
 import { typeTagOf } from "../format/type-tags.js";
 import type { RawValue } from "./raw-value.js";
 
-/** A type with one text for each value, which the driver can therefore check and compare. */
+/**
+ * Converts between values and the text that a store keeps. Each value has exactly one text, so a driver
+ * can validate and compare values by their texts.
+ */
 export interface TextCodec<T> {
   /** Also checks the value. */
   write(value: unknown): string;
@@ -35,6 +38,7 @@ export const BOOLEAN: TextCodec<boolean> = {
   read: (text) => text === `${BOOLEAN_TAG}true`,
 };
 
+/** An int, a long or a boolean in a store. All operations but `update` are single commands. */
 export class RawPrimitive<T, C extends TextCodec<T> = TextCodec<T>> implements RawValue<T> {
   readonly session: Session;
   readonly location: Location;

@@ -9,12 +9,16 @@ import { readReference, writeReference } from "../format/reference-text.js";
 import type { RawValue } from "./raw-value.js";
 import { newVersion, recordCopy, isFromWrite } from "./versions.js";
 
-/** What the driver answers for a missing key, so that the initial value never has to travel. */
+/**
+ * What the driver is told to answer for a missing key, so that the initial value never has to be sent.
+ */
 const MISSING = "";
 
 export const UPDATE_REMEDY = "await what it needs before the update";
 
-/** The value of a missing key, as it was when it was given. */
+/**
+ * The value of a missing key. Its text is made at once, so later changes to the object have no effect.
+ */
 export interface InitialValue {
   readonly value: unknown;
   readonly text: string;
@@ -24,7 +28,10 @@ export function initialOf(value: unknown, where: string): InitialValue {
   return { value, text: writeReference(value, isObject(value) ? "0" : "", where) };
 }
 
-/** Only this side can tell whether a value is damaged, so every write is a change that looks first. */
+/**
+ * A reference in a store. Only this process can tell whether a stored value is damaged, so every write
+ * is an optimistic call that reads first.
+ */
 export class RawReference<T> implements RawValue<T> {
   readonly session: Session;
   readonly location: Location;
@@ -90,7 +97,7 @@ export class RawReference<T> implements RawValue<T> {
 
   #read(text: string, purpose: Purpose): { value: T; version: string } {
     const found = readReference(text || this.#initial.text, this.#where, purpose);
-    // No write has the version of a missing key, which names the place.
+    // A missing key gets its location as its version, which no write can have.
     const version = text === MISSING ? this.#where : found.version;
     if (isObject(found.value)) recordCopy(found.value, version);
     return { value: found.value as T, version };

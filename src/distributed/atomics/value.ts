@@ -9,7 +9,7 @@ function update<T>(raw: RawValue<T>, transform: (current: T) => unknown): Promis
 }
 
 /**
- * An atomic flag or reference in a store. It gives `T` and takes `Input`.
+ * An atomic flag or reference in a store. It accepts an `Input` and returns a `T`.
  *
  * @example
  * const leader = memoryStore().atomicReference<string | null>("leader", null);
@@ -25,7 +25,7 @@ export class DistributedValue<T, Input = T> extends Named {
     this["(state)"] = () => raw;
   }
 
-  /** The current value, which is the initial one while the key is missing. */
+  /** Reads the value, which is the initial one while the key is missing. */
   async load(): Promise<T> {
     return this["(state)"]().load();
   }
@@ -35,40 +35,43 @@ export class DistributedValue<T, Input = T> extends Named {
     await this["(state)"]().store(value);
   }
 
-  /** Atomically replaces the value, and gives the old one. */
+  /** Atomically replaces the value and returns the old value. */
   async exchange(value: Input): Promise<T> {
     return this["(state)"]().exchange(value);
   }
 
   /**
-   * Atomically stores `value` if `expected` is there, and tells whether it did. An object matches for
+   * Atomically stores `value` if `expected` is there, and returns whether it did. An object matches for
    * as long as the write that it was loaded from, or stored by, is the latest.
    */
   async compareAndSet(expected: Input, value: Input): Promise<boolean> {
     return (await this["(state)"]().compareAndExchange(expected, value))[0];
   }
 
-  /** `compareAndSet` that gives what was there, which is `expected` if it stored. */
+  /** Like `compareAndSet`, but it returns the value that it found, which is `expected` if it stored. */
   async compareAndExchange(expected: Input, value: Input): Promise<T> {
     return (await this["(state)"]().compareAndExchange(expected, value))[1];
   }
 
-  /** Atomically replaces the value by what the synchronous `transform` makes of it. It may run several times. */
+  /**
+   * Atomically replaces the value with `transform(value)`. `transform` must be synchronous, and may run
+   * more than once.
+   */
   async update(transform: (current: T) => Input): Promise<void> {
     await update(this["(state)"](), transform);
   }
 
-  /** `update` that gives the old value. */
+  /** Like `update`, and returns the old value. */
   async fetchAndUpdate(transform: (current: T) => Input): Promise<T> {
     return (await update(this["(state)"](), transform))[0];
   }
 
-  /** `update` that gives the new value. */
+  /** Like `update`, and returns the new value. */
   async updateAndFetch(transform: (current: T) => Input): Promise<T> {
     return (await update(this["(state)"](), transform))[1];
   }
 
-  /** Removes the key, or the element, so that it holds the initial value again. Tells whether it was there. */
+  /** Removes the key, or the element, so that it holds the initial value again. Returns whether it was there. */
   async delete(): Promise<boolean> {
     const { session, location } = this["(state)"]();
     return (await session.command(location, "delete")) === "1";

@@ -1,10 +1,11 @@
 import { uniqueId } from "../support/unique-id.js";
 
 /*
- * Which of this thread's objects stand for which writes. A version is `origin.write`: the origin is
- * the object's own, so it matches wherever it was stored, and the rest tells apart two writes of one
- * object, which may have changed in between. Versions are never used twice, so deleting a key or
- * letting it expire cannot make the copy of a write match again.
+ * `compareAndSet` compares objects by identity, so this records which of this thread's objects belong
+ * to which write. Each write of an object stores a version, `<origin>.<count>`. The origin identifies
+ * the object, which therefore matches wherever it was stored. The count tells apart two writes of one
+ * object, which may have been changed in between. A version is never used twice, so a copy of an old
+ * write cannot match again after its key is deleted or expires.
  */
 
 const origins = /* @__PURE__ */ new WeakMap<object, string>();

@@ -1,11 +1,12 @@
 import type { Command, KeySpec } from "../driver.js";
 
-/** A key, or one element of it. */
+/** A key, or one element of an array. */
 export interface Location {
   readonly spec: KeySpec;
   readonly index?: number;
+  /** The text that counts as its value while it is missing. */
   readonly initial: string;
-  /** The text that was last there, if known: a guess that can save a change its read. */
+  /** The text that was last seen there. A write may assume that it is still there, and so save a read. */
   lastSeen?: string;
 }
 
@@ -15,24 +16,35 @@ interface PendingCall<T> {
   reject(error: unknown): void;
 }
 
-/** A call that the driver can do by itself. It gives the step's answer. */
+/** A call that the driver runs as one command. It resolves with the command's answer. */
 export interface CommandCall extends PendingCall<string> {
   readonly command: Command;
 }
 
-/** What a change makes of a text. Without `next` it writes nothing. */
+/**
+ * What an optimistic call computes from the current text: its result, and the `next` text if it writes.
+ */
 export interface Computed<T> {
   readonly next?: string;
   readonly result: T;
 }
 
-/** A call that is worked out here, and published by compare-and-set if it writes. */
+/**
+ * A call that reads the text, computes in this process, and writes by compare-and-set. See
+ * `optimistic.ts`.
+ */
 export interface OptimisticCall extends PendingCall<unknown> {
-  /** It may run a user's function, and so runs in its caller's context. */
+  /** This may run a user's function, and so is bound to its caller's async context. */
   compute(current: string): Promise<Computed<unknown>>;
-  /** Only a `"write"` may start from `lastSeen`. That can be old, which a user's function would notice. */
+  /**
+   * Only a `"write"` may start from `lastSeen`. An `"update"` may not, since a user's function would
+   * see a stale value.
+   */
   readonly role: "read" | "write" | "update";
-  /** Of a `store`, which writes this over any sound text and reads only to check for damage. */
+  /**
+   * The text that a reference's `store` writes. Such a call reads only in order to check for damaged
+   * data.
+   */
   readonly replacement?: string;
 }
 
@@ -42,7 +54,7 @@ export function isCommandCall(call: Call): call is CommandCall {
   return "command" in call;
 }
 
-/** The most steps in one request, which Redis runs while it serves nobody else. */
+/** The most commands in one request. Redis serves no other client while it runs them. */
 export function maxCommands({ kind }: KeySpec): number {
   return kind === "value" ? 32 : 512;
 }

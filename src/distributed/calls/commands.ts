@@ -3,7 +3,7 @@ import { DATA_ERROR, storedDataError, formatLocation } from "../format/type-tags
 import { type Call, isCommandCall, maxCommands, type CommandCall } from "./call.js";
 import type { Queue } from "../support/queue.js";
 
-/** Calls in a row that one step serves: adds, or reads. */
+/** Consecutive calls that are sent as one command. Adds are summed, and reads share their answer. */
 type CallGroup = CommandCall[];
 
 function combines(first: Command, second: Command): boolean {
@@ -16,7 +16,7 @@ function combines(first: Command, second: Command): boolean {
   );
 }
 
-/** As many of the first calls as fit one request. */
+/** Groups as many calls from the front of the queue as fit into one request. */
 export function groupCommands(calls: Queue<Call>, fits: (call: Call) => boolean): CallGroup[] {
   const groups: CallGroup[] = [];
   for (let position = 0; position < calls.size; position++) {
@@ -50,7 +50,7 @@ export function dataErrorOf(
   return storedDataError(formatLocation(spec.key, index), answer, spec.kind);
 }
 
-/** Each add gets what it would have found, had they been sent one by one. */
+/** Gives each add the value that it would have found if they had been sent one by one. */
 function settleAdds(spec: KeySpec, group: CallGroup, answer: string): void {
   let before = BigInt(answer);
   for (const { command, resolve } of group) {
@@ -66,6 +66,7 @@ function settle(spec: KeySpec, group: CallGroup, answer: string): void {
   else group.forEach(({ resolve }) => resolve(answer));
 }
 
+/** Sends the groups in one request, and settles their calls. */
 export async function runCommands(
   driver: Driver,
   spec: KeySpec,

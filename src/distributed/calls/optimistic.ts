@@ -4,22 +4,28 @@ import type { OptimisticCall, Location } from "./call.js";
 import { dataErrorOf } from "./commands.js";
 
 /*
- * The changes that wait for one key are applied one after the other to its texts, and the last results
- * are published by a single request, all or none, if every text is still what the first change saw. So
- * a thousand concurrent updates take a few round trips, and never compete with each other. No caller
- * hears anything, not even that its function threw, until those texts are known to have been there.
+ * Optimistic concurrency control for updates and references. An attempt reads the key's texts, applies
+ * the waiting calls to them one after another, and then sends a single request. That writes all the
+ * final texts if the ones that were read are unchanged, and otherwise writes none. So a thousand
+ * concurrent updates take a few round trips, and never conflict with each other.
+ *
+ * No call is settled, not even one whose function threw, until the texts that it saw are known to have
+ * been current.
  */
 
-/** How long an attempt may hold the event loop before it leaves the other calls to the next. */
+/** In milliseconds. An attempt that has computed for this long leaves its other calls to the next one. */
 const MAX_WORK_TIME = 10;
 
-/** By the index of their element. A fault counts as a text. */
+/**
+ * Texts by the index of their element, which is `undefined` for a scalar. A DATA_ERROR counts as a
+ * text.
+ */
 export type Texts = Map<number | undefined, string>;
 
 export interface AttemptResult {
-  /** How many of the first calls have their answer. */
+  /** How many calls, from the first on, have been settled. */
   readonly settled: number;
-  /** What was there instead, if another write came in between. */
+  /** If the compare-and-set lost a race, the texts that it found in place of the expected ones. */
   readonly witnesses?: Texts;
   readonly ranOutOfTime: boolean;
 }
@@ -51,7 +57,9 @@ async function read(driver: Driver, locations: Location[]): Promise<Texts> {
   return textsOf(locations, await driver.apply(locations[0].spec, commands));
 }
 
-/** Texts that were there a while ago, if some are known for all places. */
+/**
+ * Returns the texts that were last seen, if all calls may start from those and every location has one.
+ */
 function guess(calls: readonly OptimisticCall[], locations: Location[]): Texts | undefined {
   const texts = locations.map(({ lastSeen }) => lastSeen);
   const mayBeOld = calls.every(({ role }) => role === "write");
@@ -86,8 +94,9 @@ async function computeAll(
 }
 
 /**
- * One try at some changes of one key. `witnesses` must have been read since all of `calls` were made.
- * `onWrite` gets the calls that the write which then leaves would apply.
+ * Makes one attempt at some calls on one key. It starts from `witnesses` if there are any, which must
+ * have been read after all the calls were made. Just before it sends a write, it passes the calls that
+ * write to `onWrite`.
  */
 export async function attemptOptimistic(
   driver: Driver,

@@ -12,9 +12,12 @@ import { attemptOptimistic, commandAt, type Texts } from "./optimistic.js";
 import { Queue } from "../support/queue.js";
 import { groupCommands, runCommands } from "./commands.js";
 
-/** Bounds the work that a lost race wastes. */
+/** The most calls in one attempt, which bounds the work that a lost race wastes. */
 const MAX_OPTIMISTIC_CALLS = 256;
-/** After so many in a row, an update lets other calls pass, and a store writes without comparing. */
+/**
+ * After this many in a row, an `update` lets other calls go first, and a reference's `store` writes
+ * without comparing.
+ */
 const MAX_LOST_RACES = 16;
 
 function isSameKeySpec(first: KeySpec, second: KeySpec): boolean {
@@ -30,13 +33,14 @@ function isUpdate(call: Call): boolean {
 }
 
 /**
- * The calls of one store on one key, in the order in which they were made. One request is under way at
- * a time, and takes along all that has gathered. That keeps the order through any resend or
- * redirection, and leaves Redis only the last answer to remember.
+ * Runs one store's calls on one key, in the order in which they were made. Only one request is in
+ * flight at a time, and the next one carries the calls that have queued up meanwhile. That keeps their
+ * order when a request is resent or redirected, and means that Redis has to remember only the last
+ * answer.
  */
 export class KeyPipeline {
   readonly #calls = new Queue<Call>();
-  /** Those that the request under way may have applied. */
+  /** The calls whose writes the request in flight may have applied. */
   #writing: readonly Call[] = [];
   #maxOptimisticCalls = MAX_OPTIMISTIC_CALLS;
   #lostRaces = 0;
@@ -51,9 +55,9 @@ export class KeyPipeline {
     this.#calls.add(call);
   }
 
-  /** Serves the calls until there are none, and then at once calls `onEmpty`. Never rejects. */
+  /** Runs the calls until none is left, and then synchronously calls `onEmpty`. Never rejects. */
   async run(onEmpty: () => void): Promise<void> {
-    // Lets the other calls of this tick join.
+    // Wait one microtask, so that the other calls of this tick join the first request.
     await undefined;
     while (this.#calls.size > 0) {
       const waiting = this.#calls.size;
@@ -71,7 +75,7 @@ export class KeyPipeline {
 
   async #runCommands(spec: KeySpec): Promise<void> {
     const groups = groupCommands(this.#calls, ({ location }) => isSameKeySpec(location.spec, spec));
-    // Several times as fast as `flat`, which shows in the benchmark's "100 callers" rows.
+    // With a hundred callers on a key, `flat` would make an add about a tenth slower.
     const calls = ([] as CommandCall[]).concat(...groups);
     this.#writing = calls.filter(({ command }) => isWrite(command));
     await runCommands(this.#driver, spec, groups);
@@ -93,7 +97,7 @@ export class KeyPipeline {
       this.#lostRaces = 0;
       this.#maxOptimisticCalls = Math.min(this.#maxOptimisticCalls * 2, MAX_OPTIMISTIC_CALLS);
     }
-    // A store in memory answers without a turn of the event loop, which leases need.
+    // The memory store answers without a turn of the event loop, and leases need one to be renewed.
     if (ranOutOfTime) await nextTask();
   }
 
@@ -114,13 +118,14 @@ export class KeyPipeline {
   }
 
   #onLostRace(losers: readonly OptimisticCall[]): void {
-    // Fewer changes at once leave other processes less time to get in between. And a call that has come
-    // since then must stay out, because the witnesses are older than it.
+    // A smaller attempt leaves other processes less time to write in between. It must also not include
+    // calls that were made after this one, because the witnesses are older than those.
     this.#maxOptimisticCalls = Math.min(Math.ceil(this.#maxOptimisticCalls / 2), losers.length);
     const [{ location, role, replacement, resolve, reject }] = losers;
     this.#lostRaces++;
     if (replacement !== undefined && this.#lostRaces >= MAX_LOST_RACES) {
-      // The driver still refuses a key of another type, and the rival keeps writing sound values.
+      // This skips the check for damage, but the other writer keeps storing valid values, and the
+      // driver still rejects a key of another type.
       const command = commandAt(location, "set", replacement);
       this.#calls.take(1);
       this.#calls.putBack([{ location, command, resolve, reject }]);
@@ -133,8 +138,9 @@ export class KeyPipeline {
   }
 
   /**
-   * Fails all that waited when the request left. On their own they would have met the same outage,
-   * and in turn each would wait out the client's time limit again.
+   * Rejects all calls that were queued when the request was sent. Sent separately they would meet the
+   * same outage, and each would wait for the client's time-out again. Only a call that takes the key
+   * for another type may survive a `StoredDataError`.
    */
   #fail(waiting: number, spec: KeySpec, error: unknown): void {
     const writing = new Set(this.#writing);

@@ -5,10 +5,10 @@ import type { Call, OptimisticCall, Computed, Location } from "./call.js";
 import { bindToAsyncContext } from "../support/async-context.js";
 import { KeyPipeline } from "./pipeline.js";
 
-/** How long the end of a store or of a hold waits for an answer. */
+/** How long `close` and `unlock` wait for an answer. */
 const CLEANUP_TIMEOUT_MS = 1000;
 
-/** All that one store has under way. */
+/** Routes one store's calls to a pipeline for each key, and tracks what `close` has to wait for. */
 export class Session {
   readonly driver: Driver;
   readonly #pipelines = new Map<string, KeyPipeline>();
@@ -25,6 +25,7 @@ export class Session {
     if (!this.#isOpen) throw storeClosed();
   }
 
+  /** Queues a command on its key, and resolves with its answer. `driver.ts` describes the commands. */
   command(
     location: Location,
     name: CommandName,
@@ -43,6 +44,7 @@ export class Session {
     );
   }
 
+  /** Queues an optimistic call on its key. `work` may run more than once. */
   optimistic<T>(
     location: Location,
     role: OptimisticCall["role"],
@@ -57,20 +59,27 @@ export class Session {
     );
   }
 
-  /** The caller pauses and not its lane, which would hang if workerd ended that request's timers. */
+  /**
+   * Delays `result` until the event loop has turned, if the driver says that this is due. The caller
+   * yields and not the pipeline, which would hang if workerd cancelled the timers of that caller's
+   * request.
+   */
   withYield<T>(result: Promise<T>): Promise<T> {
     const yielding = this.driver.yieldIfDue?.();
     return yielding ? result.finally(() => yielding) : result;
   }
 
-  /** What `work` gives within `CLEANUP_TIMEOUT_MS`, for which `close` waits too. The work itself goes on. */
+  /**
+   * Resolves with the result of `work`, or with `undefined` after CLEANUP_TIMEOUT_MS, while the work
+   * goes on. `close` waits for this too.
+   */
   awaitCleanup<T>(work: Promise<T>): Promise<T | undefined> {
     const answer = within(CLEANUP_TIMEOUT_MS, work);
     this.#track(answer);
     return answer;
   }
 
-  /** Returns the function that takes `listener` back. */
+  /** Returns a function that removes `listener`. */
   onClose(listener: () => void): () => void {
     this.#closeListeners.add(listener);
     return () => this.#closeListeners.delete(listener);
@@ -102,11 +111,12 @@ export class Session {
   }
 
   async #end(): Promise<void> {
-    // A listener may call `close` again, which has to find its promise.
+    // A listener may call `close` again, so `#closing` has to be set before any of them runs.
     await undefined;
     const hasListeners = this.#closeListeners.size > 0;
     this.#closeListeners.forEach((listener) => listener());
-    // Those who end on being told give back their locks within this task.
+    // A holder that stops when its signal aborts unlocks within this task, while the driver is still
+    // open.
     if (hasListeners) await nextTask();
     await within(CLEANUP_TIMEOUT_MS, this.#untilIdle());
     this.driver.close();

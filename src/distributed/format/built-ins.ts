@@ -1,4 +1,5 @@
-// With those of errors, the only names that stored data can make a reader look up on the global object.
+// These and the error classes are the only names that stored data can make a reader look up on the
+// global object.
 export const VIEW_CLASSES: readonly unknown[] = [
   "DataView",
   "Int8Array",

@@ -10,10 +10,10 @@ import { messageOf, StoredDataError } from "../support/errors.js";
 import { VIEW_CLASSES } from "./built-ins.js";
 import { costOfRegExp, MAX_REGEXP_COST } from "./regexp-cost.js";
 
-/** The deepest value that is written, and the buffer of a view at its bottom. */
+/** A value may nest 500 levels, and a view at the deepest level has its buffer below it. */
 const MAX_DEPTH = 501;
 const MAX_ARRAY_LENGTH = 2 ** 32 - 1;
-/** An array with more is kept sparse. */
+/** An array with more holes than this for each item is kept sparse. */
 const MAX_HOLES_FOR_ITEM = 8;
 const ODD_NUMBERS: readonly unknown[] = ["NaN", "Infinity", "-Infinity", "-0"];
 
@@ -24,14 +24,14 @@ export function refuseDamaged(where: string, why: string): never {
   throw new StoredDataError(`Expected a reference at ${where}, found damaged data: ${why}`);
 }
 
-/** The value that `writeValue` wrote. Nothing about `json` is trusted. */
+/** Reads a value that `writeValue` wrote. Nothing about `json` is trusted. */
 export function readValue(json: string, where: string, purpose: Purpose): unknown {
-  if (json.includes("\ufffd")) refuseDamaged(where, "bytes that are no UTF-8");
+  if (json.includes("\ufffd")) refuseDamaged(where, "invalid UTF-8");
   let tree: unknown;
   try {
     tree = JSON.parse(json);
   } catch {
-    refuseDamaged(where, "no JSON");
+    refuseDamaged(where, "invalid JSON");
   }
   return new Reader(where, purpose).read(tree, 1);
 }
@@ -40,7 +40,10 @@ function isCount(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 0;
 }
 
-/** Engines set aside room for every index up to one that is written, unless they have met a huge one. */
+/**
+ * Engines allocate room for every index up to the highest one written, unless the object has once had a
+ * huge index.
+ */
 function keepSparse(object: object): void {
   const last = MAX_ARRAY_LENGTH - 1;
   defineValue(object, String(last), undefined, true);
@@ -48,12 +51,15 @@ function keepSparse(object: object): void {
 }
 
 function hasIndex(keys: string[]): boolean {
-  // They come first.
+  // `Object.keys` lists indices first.
   return /^\d/.test(keys[0] ?? "");
 }
 
 class Reader {
-  /** By their numbers. A place is taken before an object's parts are read, and may be filled after. */
+  /**
+   * The objects by their numbers. An object gets its number before its parts are read, and may be
+   * filled in afterwards.
+   */
   readonly #objects: (object | undefined)[] = [];
   readonly #where: string;
   readonly #purpose: Purpose;
@@ -100,7 +106,7 @@ class Reader {
     }
   }
 
-  /** The objects that can be made only once their parts are known. */
+  /** Reads the objects that can be made only once their parts are known. */
   #readFromParts([tag, first, second, ...rest]: unknown[], depth: number): object {
     switch (tag) {
       case "date": {
@@ -149,7 +155,7 @@ class Reader {
       if (Array.isArray(item) && item[0] === "holes") {
         this.#require(isCount(item[1]), "array");
         length += item[1];
-        // Once is enough, and leaves the array at the greatest length.
+        // This runs at most once, since `keepSparse` leaves the array at the greatest possible length.
         if (length > items.length * MAX_HOLES_FOR_ITEM && array.length < length) keepSparse(array);
       } else array[length++] = this.read(item, depth + 1);
       this.#require(length <= MAX_ARRAY_LENGTH, "array");

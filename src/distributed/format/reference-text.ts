@@ -6,7 +6,7 @@ import { refuseSize, writeValue } from "./write-value.js";
 const TYPE_TAG = /* @__PURE__ */ typeTagOf("value");
 
 function exceedsLimit(text: string): boolean {
-  // No UTF-16 unit takes more than three bytes.
+  // No UTF-16 code unit takes more than three bytes in UTF-8.
   if (text.length * 3 <= MAX_TEXT_BYTES) return false;
   let bytes = text.length;
   for (let at = 0; at < text.length; at++) {
@@ -17,13 +17,13 @@ function exceedsLimit(text: string): boolean {
   return bytes > MAX_TEXT_BYTES;
 }
 
-/** What a reference's key holds. A primitive has the empty `version`. */
+/** Returns the text that a reference's key holds. For a primitive, `version` is empty. */
 export function writeReference(value: unknown, version: string, where: string): string {
   const text = `${TYPE_TAG}${version}:${writeValue(value, where)}`;
   return exceedsLimit(text) ? refuseSize(where) : text;
 }
 
-/** `text` is known to begin with the mark. */
+/** The driver has checked that `text` begins with the type tag. */
 export function readReference(
   text: string,
   where: string,

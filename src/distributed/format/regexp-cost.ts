@@ -1,6 +1,7 @@
 /*
- * An engine expands Unicode classes when it makes a RegExp: V8 takes up to a quarter of a millisecond for
- * six characters, and 15 ms for a set of emoji sequences. So one value may hold only so many.
+ * An engine expands Unicode classes when it makes a RegExp. V8 takes up to a quarter of a millisecond
+ * for six characters of source, and 15 ms for a set of emoji sequences. So the number of classes in one
+ * value is limited.
  */
 export const MAX_REGEXP_COST = 2000;
 const COST_OF_SEQUENCES = 100;

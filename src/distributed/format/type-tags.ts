@@ -1,12 +1,16 @@
 /*
- * Format 1 of what a store keeps, as docs/internals/formats.md describes it. Users' servers hold such data,
- * so nothing in this folder may change its meaning. The scripts in redis/lua spell the same marks.
+ * Format 1 of what a store keeps, as docs/internals/formats.md describes it. Users' servers hold such
+ * data, so nothing in this folder may change its meaning. Every text but an integer begins with a type
+ * tag, such as `mpa1:boolean:`. The scripts in `drivers/redis/lua` contain the same tags.
  */
 import { quote, StoredDataError } from "../support/errors.js";
 
 export const FORMAT_TAG = "mpa1";
 
-/** In UTF-8, with its mark. Redis serves nobody else while a script copies a value. */
+/**
+ * The limit counts UTF-8 bytes, including the type tag. Redis serves no other client while a script
+ * copies a value.
+ */
 export const MAX_TEXT_BYTES = 1_048_576;
 
 /** What one key or one element of an array holds. */
@@ -18,14 +22,15 @@ export function typeTagOf(kind: Kind | LockKind): string {
   return `${FORMAT_TAG}:${kind}:`;
 }
 
-/** What an array says of itself. */
+/** Returns the header that records an array's kind and size. */
 export function headerOf(kind: Kind, size: number): string {
   return `${FORMAT_TAG}:${kind}s:${size}`;
 }
 
 /**
- * In place of a key's text, an answer may be this character and what was found: `type:` and a Redis
- * type, `size`, `integer`, `text`, or the mark or header that the data begins with.
+ * If a key holds the wrong thing, the answer is this character followed by what was found. That is
+ * `type:` and a Redis type, or `size`, `integer` or `text`, or the type tag or header that the data
+ * begins with.
  */
 export const DATA_ERROR = "!";
 
@@ -45,7 +50,7 @@ function nounFor(kind: string, size?: string | number): string {
   return Object.hasOwn(NOUNS, kind) ? NOUNS[kind]! : "damaged data";
 }
 
-/** Quotes none of the data, which may be someone else's secret. */
+/** This quotes none of the data, which may be someone else's secret. */
 function describeFinding(finding: string, wanted: string): string {
   if (finding === "size") return "a value of more than 1 MiB";
   if (finding === "integer") return "a plain integer that does not fit";
@@ -57,7 +62,10 @@ function describeFinding(finding: string, wanted: string): string {
   return noun === wanted ? "damaged data" : noun;
 }
 
-/** `size` is that of the array, if the fault lies in what the key as a whole holds. */
+/**
+ * Turns a DATA_ERROR answer into an error. Pass `size` if the key as a whole was expected to be an
+ * array.
+ */
 export function storedDataError(
   where: string,
   answer: string,
@@ -69,7 +77,7 @@ export function storedDataError(
   return new StoredDataError(`Expected ${wanted} at ${where}, found ${found}`);
 }
 
-/** A key, or an element of one, for a message. */
+/** Formats a key, or an element of one, for an error message. */
 export function formatLocation(key: string, index?: number): string {
   return index === undefined ? quote(key) : `${quote(key)}[${index}]`;
 }

@@ -6,7 +6,7 @@ import { costOfRegExp, MAX_REGEXP_COST } from "./regexp-cost.js";
 
 const STORE: Destination = { verb: "store", noun: "a store" };
 
-/** What format 1 calls the nodes, by their numbers. */
+/** The names that format 1 gives to the nodes of `values/nodes.ts`, in the order of their numbers. */
 const TAGS = [
   "same",
   "holes",
@@ -27,11 +27,12 @@ export function refuseSize(where: string): never {
   throw new RangeError(`Cannot store ${where}: a value may take at most 1 MiB encoded`);
 }
 
-/** JSON in which every array begins with a tag. `where` names the value in errors. */
+/** Encodes a value as JSON in which every array begins with a tag. `where` names the value in errors. */
 export function writeValue(value: unknown, where: string): string {
   const writer = new TreeWriter(where);
   new Walk(writer, STORE, { segment: () => where }).write(value);
-  // Clients put this character for bytes that are no UTF-8, so a bare one always means damage.
+  // Clients decode invalid UTF-8 as U+FFFD. A real one is escaped here, so that an unescaped one always
+  // means damage.
   return JSON.stringify(writer.tree).replace(/\ufffd/g, "\\ufffd");
 }
 
@@ -51,7 +52,7 @@ interface Frame {
 class TreeWriter implements Writer {
   readonly #open: Frame[] = [{ items: [] }];
   readonly #where: string;
-  /** A floor for the size, which stops a huge value before it has been spelt out. */
+  /** A lower bound for the size, so that a huge value is rejected before it has been encoded in full. */
   #characters = 0;
   #regExpCost = 0;
 

@@ -1,7 +1,8 @@
 /**
- * Lets others call `action` in the async context that is current now, which `AsyncLocalStorage` and its
- * kin would otherwise replace with theirs. A promise's reaction runs in the context where it was added,
- * so one is kept waiting, and adds the next. One call at a time.
+ * Returns a function that runs `action` in the async context that is current now, whoever calls it. So
+ * `AsyncLocalStorage` gives `action` its own caller's values, in any runtime. A promise's callback runs
+ * in the context in which it was added, so one callback is kept waiting, and adds the next before it
+ * runs `action`. Calls must not overlap.
  */
 export function bindToAsyncContext<A, R>(action: (argument: A) => R): (argument: A) => Promise<R> {
   let handOver: (job: () => void) => void;

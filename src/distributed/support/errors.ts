@@ -34,14 +34,14 @@ export class StoredDataError extends /* @__PURE__ */ branded(TypeError, "StoredD
  */
 export class LeaseLostError extends /* @__PURE__ */ branded(Error, "LeaseLostError") {}
 
-/** A key in full, with control characters escaped, since names may come from requests. */
+/** Quotes a key in full. Control characters are escaped, since names may come from requests. */
 export function quote(key: string): string {
   return JSON.stringify(key);
 }
 
 export function messageOf(error: unknown): string {
   const { message, constructor } = Object(error) as Error;
-  // Some of node-redis's errors have only their class to tell.
+  // Some of node-redis's errors have no message, so their class name is used.
   return error instanceof Error ? message || constructor.name : String(message ?? error);
 }
 

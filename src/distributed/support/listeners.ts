@@ -1,8 +1,8 @@
-/** Who waits for an announcement, by the name that it comes under. */
+/** Listeners by name, such as a key or a channel. */
 export class Listeners {
   readonly #byName = new Map<string, Set<() => void>>();
 
-  /** Returns the function that takes `listener` back. */
+  /** Returns a function that removes `listener`. */
   add(name: string, listener: () => void): () => void {
     const listeners = this.#byName.get(name) ?? new Set();
     this.#byName.set(name, listeners.add(listener));

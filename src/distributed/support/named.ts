@@ -1,12 +1,16 @@
 import { quote } from "./errors.js";
 
-/** Structured clone throws on a symbol, and V8 quotes its text. */
+/**
+ * Every object holds this, so that posting one throws. Structured clone rejects a symbol, and V8 quotes
+ * its text.
+ */
 const UNPOSTABLE = /* @__PURE__ */ Symbol("send its name, and open that in a store");
 
-/** What every object of a store is: a name for a value that lies elsewhere. */
+/** The base class of a store's objects. Each only names a key, and its value is in the store. */
 export abstract class Named {
   /**
-   * Behind a function, which a proxy passes on and which no logger or deep comparison looks into.
+   * The state is behind a function, which a proxy passes on, and which no logger or deep comparison
+   * looks into.
    * @internal
    */
   abstract readonly "(state)": () => unknown;
@@ -23,7 +27,7 @@ export abstract class Named {
     this.key = key;
   }
 
-  /** The type and the key. The value takes a call to learn. */
+  /** Returns the type and the key. It does not show the value, since reading that takes an async call. */
   toString(): string {
     return `${this[Symbol.toStringTag]}(${quote(this.key)})`;
   }
@@ -33,14 +37,16 @@ export abstract class Named {
     return this.toString();
   }
 
-  /** Throws for comparison and arithmetic, where `hits > limit` would always be false. */
+  /** Throws on comparison and arithmetic, since `hits > limit` would otherwise always be false. */
   [Symbol.toPrimitive](hint: string): string {
     if (hint !== "number") return this.toString();
-    throw new TypeError(`${this} is no number: its value is in the store, so await a call for it`);
+    throw new TypeError(
+      `${this} is not a number: its value is in the store, so await a call that reads it`,
+    );
   }
 
   get [Symbol.toStringTag](): string {
-    // A prototype has no kind, and is printed too.
+    // Debuggers also print prototypes, which have no kind.
     return this["(kind)"] ?? "Distributed";
   }
 

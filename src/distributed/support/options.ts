@@ -2,7 +2,10 @@ import { refuse, refuseNumber, requireOptions } from "../../common/support/check
 
 const MAX_NAME_LENGTH = 1024;
 
-/** With the `u` flag a pair is one character, so this finds only halves, which UTF-8 cannot spell. */
+/**
+ * With the `u` flag a surrogate pair is one character, so this matches only lone halves, which UTF-8
+ * cannot encode.
+ */
 const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
 export function toKeyPart(value: unknown, what: string, minLength: number): string {
@@ -13,12 +16,12 @@ export function toKeyPart(value: unknown, what: string, minLength: number): stri
     : refuse(value, `${what} of ${minLength} to ${MAX_NAME_LENGTH} whole characters`, isText);
 }
 
-/** An option under a wrong name would be none, and a key without its `ttl` stays for ever. */
+/** Throws on an unknown option, since a misspelt `ttl` would silently keep the key for ever. */
 export function readOptions<T extends object>(options: T | undefined, ...known: (keyof T)[]): T {
   if (options === undefined) return {} as T;
   requireOptions(options);
   for (const key in options) {
-    if (!known.includes(key)) refuse(key, `no option but ${known.join(" or ")}`);
+    if (!known.includes(key)) refuse(key, `only the option ${known.join(" or ")}`);
   }
   return options;
 }

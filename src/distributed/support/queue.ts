@@ -1,4 +1,7 @@
-/** First in, first out. Taking from the front of a long array would move all the rest. */
+/**
+ * A first-in, first-out queue. A plain array would not do, since taking from its front moves all the
+ * rest.
+ */
 export class Queue<T> {
   #items: (T | undefined)[] = [];
   #head = 0;
@@ -15,7 +18,10 @@ export class Queue<T> {
     this.#items.push(item);
   }
 
-  /** At the end, if there are fewer items than `position`. Takes time for those behind it. */
+  /**
+   * Inserts at `position`, or at the end if there are fewer items. The time grows with the items behind
+   * it.
+   */
   insert(position: number, item: T): void {
     this.#items.splice(this.#head + position, 0, item);
   }
@@ -28,7 +34,7 @@ export class Queue<T> {
     return taken;
   }
 
-  /** Takes time for all items. */
+  /** Puts `items` at the front. The time grows with the length of the whole queue. */
   putBack(items: T[]): void {
     this.#items = [...items, ...this.#items.slice(this.#head)];
     this.#head = 0;

@@ -1,20 +1,23 @@
 import { monotonicNow } from "../../common/support/clock.js";
 import { host } from "../../common/support/host.js";
 
-/** Taken on import: a fake timer that a test installs later would never fire. */
+/** These are read on import, because a fake timer that a test installs later would never fire. */
 const setRealTimeout = /* @__PURE__ */ Reflect.get(host, "setTimeout");
 const clearRealTimeout = /* @__PURE__ */ Reflect.get(host, "clearTimeout");
 
 const WATCHDOG_STEPS = 10;
 
-/** Lets timers and I/O run, where there are any, and waits `delay` on the real clock. */
+/**
+ * Resolves after `delay` on the real clock, which lets timers and I/O run. Returns `undefined` if there
+ * are no timers.
+ */
 export function nextTask(delay = 0): Promise<void> | undefined {
   return setRealTimeout && new Promise((resolve) => setRealTimeout(resolve, delay));
 }
 
 /**
- * Calls `onTimeout` after `limit` on the real clock, and returns
- * the function that stops it. It counts in steps, so a stall or a freeze counts as one step only.
+ * Calls `onTimeout` after `limit` on the real clock, and returns a function that cancels it. It counts
+ * ten shorter timers, so a stall or a freeze of any length uses up only a tenth of the limit.
  */
 export function startWatchdog(limit: number, onTimeout: () => void): () => void {
   let timer: unknown;
@@ -26,14 +29,20 @@ export function startWatchdog(limit: number, onTimeout: () => void): () => void 
   return () => clearRealTimeout?.(timer);
 }
 
-/** Tells the most time that can have passed. The steady clock stands still while a machine sleeps. */
+/**
+ * Returns a function that gives the most time that can have passed since. It also reads the wall clock,
+ * because the monotonic one stands still while a machine sleeps.
+ */
 export function startStopwatch(): () => number {
   const monotonicStart = monotonicNow();
   const wallStart = Date.now();
   return () => Math.max(monotonicNow() - monotonicStart, Date.now() - wallStart);
 }
 
-/** Returns the function that stops it. Where there are no timers it never rings. */
+/**
+ * Calls `callback` after `delay`, and returns a function that cancels it. In a runtime without timers
+ * it never calls.
+ */
 export function startTimer(delay: number, callback: () => void, keepsAlive = true): () => void {
   const { setTimeout, clearTimeout } = host;
   const timer = setTimeout?.(callback, delay) as { unref?(): void } | undefined;
@@ -45,7 +54,7 @@ export function pause(delay: number, keepsAlive = true): Promise<void> {
   return new Promise((resolve) => startTimer(delay, resolve, keepsAlive));
 }
 
-/** What `promise` gives within `delay`, or else `undefined`. */
+/** Resolves with the result of `promise`, or with `undefined` if that takes longer than `delay`. */
 export function within<T>(delay: number, promise: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
     const stop = startTimer(delay, () => resolve(undefined));

@@ -9,9 +9,9 @@ function randomPart(): string {
   return Array.from(random, (word) => word.toString(36).padStart(7, "0")).join("");
 }
 
-/** Lower-case letters and digits that no other call gives, in any process. */
+/** Returns an id of lower-case letters and digits that no other call returns, in any process. */
 export function uniqueId(): string {
-  // Not on import: workerd gives no random numbers there.
+  // This is not done on import, because workerd gives no random numbers at that time.
   ownPart ??= randomPart();
   return ownPart + (made++).toString(36);
 }

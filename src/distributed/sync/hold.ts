@@ -15,11 +15,17 @@ type KeyCalled<Name extends string> = SymbolConstructor extends {
 
 /** One hold of a stored mutex, or one permit. Declared with `await using`, it is released at the end of the block. */
 export type Hold = {
-  /** Greater than that of every earlier hold. What the lock guards can refuse a lower one than it has seen. */
+  /**
+   * A fencing token, which is greater than that of every earlier hold. A guarded resource can reject a
+   * token that is lower than one it has seen.
+   */
   readonly token: bigint;
-  /** Aborts with a `LeaseLostError` when another may get the lock. */
+  /** Aborts with a `LeaseLostError` when another holder may get the lock. */
   readonly signal: Signal;
-  /** Releases this hold and no other, once. Tells whether the lease lasted, and never rejects. */
+  /**
+   * Releases this hold and no other. Resolves with whether the lease lasted until then, and never
+   * rejects.
+   */
   unlock(): Promise<boolean>;
 } & { [Key in KeyCalled<"asyncDispose">]: () => Promise<void> } & {
   [Key in KeyCalled<"dispose">]: () => void;

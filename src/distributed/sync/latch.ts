@@ -19,7 +19,10 @@ async function countOf({ session, location }: RawLatch): Promise<number> {
   return Number((await session.command(location, "get")).slice(typeTagOf("latch").length));
 }
 
-/** The latch may be deleted, or expire, between its opening and a waiter's next look. So openings count too. */
+/**
+ * The latch may open and then be deleted, or expire, between two polls. So a new opening ends the wait
+ * too.
+ */
 async function untilOpen(latch: RawLatch, wait: StoreWait): Promise<void> {
   const { session, location } = latch;
   const retrying = (): Promise<[string, number]> =>
@@ -35,7 +38,7 @@ async function untilOpen(latch: RawLatch, wait: StoreWait): Promise<void> {
 }
 
 /**
- * A gate in a store that opens once it has been counted down to zero, from any process.
+ * Lets callers in any process wait until it has been counted down to zero.
  *
  * @example
  * const migrated = memoryStore().countDownLatch("migrated", 1);
@@ -81,7 +84,7 @@ export class DistributedLatch extends Named {
     }
   }
 
-  /** Removes the key, so that the latch has its full count again. Tells whether it was there. */
+  /** Removes the key, so that the latch has its full count again. Returns whether it was there. */
   async delete(): Promise<boolean> {
     const { session, location } = this["(state)"]();
     return (await session.command(location, "delete")) === "1";

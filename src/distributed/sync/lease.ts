@@ -5,16 +5,20 @@ import { startStopwatch, startTimer } from "../support/time.js";
 import { release } from "./release.js";
 import type { LocalQueueEntry } from "./local-queues.js";
 
-/** Parts of the lease: two renewals in a row may go wrong, and one that failed is soon tried again. */
+/**
+ * These are fractions of the lease. It survives two failed renewals in a row, and a failed one is soon
+ * retried.
+ */
 const RENEW_AFTER = 1 / 3;
 const RETRY_AFTER = 1 / 10;
 
 /**
- * Keeps one hold alive. The lease is counted from when a request was sent, which is before the server
- * began to count, so the holder learns of its end before anyone else can get the lock.
+ * Renews one hold until it is released. The lease is counted from when a request was sent, which is
+ * before the server began to count. So the holder learns that it has ended before anyone else can get
+ * the lock.
  */
 export class Lease {
-  /** Why the lock may have passed to another. */
+  /** This is set once another holder may have got the lock. */
   loss: LeaseLostError | undefined;
   onLoss: (loss: LeaseLostError) => void = ignore;
   readonly #session: Session;
@@ -38,12 +42,16 @@ export class Lease {
     this.#lockRequest = lockRequest;
     this.#queueEntry = queueEntry;
     this.#stopWatchingStore = session.onClose(() => this.#lose("its store was closed"));
-    // A suspended holder cannot renew, and afterwards its own code would run before any timer.
+    // A suspended holder cannot renew, and when it resumes its own code would run before the expiry
+    // timer.
     this.#stopWatchingPage = session.driver.onSuspend?.(() => this.#lose("its page was suspended"));
     this.#restart(age);
   }
 
-  /** Whether the lock was held all along. Never rejects, and goes on giving it back after it has answered. */
+  /**
+   * Resolves with whether the lock was held all along, and never rejects. If the store is unreachable,
+   * it resolves after a second and goes on trying.
+   */
   release(): Promise<boolean> {
     return (this.#release ??= this.#releaseOnce());
   }
@@ -52,7 +60,7 @@ export class Lease {
     this.#checkAge();
     const answer = this.#session.awaitCleanup(release(this.#session.driver, this.#lockRequest));
     this.#end();
-    if ((await answer) === false) this.#reportLoss("the store no longer knew of it");
+    if ((await answer) === false) this.#reportLoss("the store no longer lists this holder");
     return this.loss === undefined;
   }
 
@@ -76,10 +84,13 @@ export class Lease {
     if (this.#isOver) return;
     if (isHeld === undefined) this.#renewIn(this.#lockRequest.lease * RETRY_AFTER);
     else if (isHeld) this.#restart(age);
-    else this.#lose("the store no longer knew of it");
+    else this.#lose("the store no longer lists this holder");
   }
 
-  /** After a stall, the holder's own code may run before any timer. */
+  /**
+   * After a stall the holder's own code may run before the expiry timer, so the age is also checked
+   * directly.
+   */
   #checkAge(): void {
     if (this.#age() >= this.#lockRequest.lease) this.#expire();
   }

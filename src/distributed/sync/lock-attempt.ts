@@ -12,7 +12,7 @@ import { release } from "./release.js";
 import type { LocalQueueEntry, LocalQueues } from "./local-queues.js";
 import { TIMED_OUT, StoreWait } from "./wait.js";
 
-/** A mutex or a semaphore. */
+/** The state of a store's mutex or semaphore. */
 export interface RawStoredLock extends Omit<LockRequest, "id"> {
   readonly session: Session;
   readonly localQueues: LocalQueues;
@@ -23,14 +23,24 @@ interface Acquired {
   readonly hold: Hold;
 }
 
-/** A lease of which a slow answer has left too little is renewed before it is handed out. */
+/**
+ * If a grant arrives with less than half its lease left, it is renewed before the caller gets it. This
+ * limits how often.
+ */
 const MAX_SLOW_ANSWERS = 3;
-/** For a waiter that has missed its turn, and so may not be getting announcements. Shorter than a turn. */
+/**
+ * A waiter that has missed its reservation may not be getting notifications, so it polls more often
+ * than a reservation lasts.
+ */
 const EAGER_POLL_INTERVAL = 100;
 
 const NOT_QUEUED: LocalQueueEntry = { leave() {} };
 
-/** One call's bid for the lock. */
+/**
+ * One call that acquires a lock. It first waits in the local queue, behind this store's earlier
+ * callers. Then it sends its request. If that is denied, it waits in the queue that is stored with the
+ * lock, and repeats the request on each notification or poll.
+ */
 class LockAttempt {
   readonly #session: Session;
   readonly #lockRequest: LockRequest;
@@ -44,9 +54,11 @@ class LockAttempt {
     this.#lockRequest = { ...settings, id: uniqueId() };
     this.#mayWait = limits.timeout > 0;
     this.#wait = new StoreWait(session, limits);
-    // Behind others, its first look is not at its start.
+    // A caller that queues locally has begun to wait before its first request, so a refusal of that is
+    // retried like any later one.
     this.#wait.retriesRefusals ||= localQueues.hasWaiters(lockNameOf(settings));
-    // A try for a permit must not wait, and those before it may leave one over.
+    // `tryAcquire` skips the local queue, since it must not wait, and there may be a permit left for
+    // it.
     this.#queueEntry =
       this.#mayWait || settings.kind === "mutex"
         ? localQueues.join(lockNameOf(settings))
@@ -57,11 +69,12 @@ class LockAttempt {
     return this.#wait.failure;
   }
 
-  /** `undefined` if the time was up first. */
+  /** Resolves with `undefined` if the time is up first. */
   async run(): Promise<Acquired | undefined> {
     let acquired: Acquired | undefined;
     try {
-      // With nobody ahead it asks in this very tick, and so keeps its order among the store's calls.
+      // With nobody ahead, the request is sent in this tick, and so keeps its order among the store's
+      // calls.
       if (this.#queueEntry.becameFirst) await this.#wait.until(this.#queueEntry.becameFirst);
       let outcome = await this.#requestLock();
       if ("retryIn" in outcome && this.#mayWait) outcome = await this.#waitInStoredQueue();
@@ -71,14 +84,16 @@ class LockAttempt {
       if (error !== TIMED_OUT) throw error;
     } finally {
       this.#wait.dispose();
-      // Only the holder of a mutex keeps this store's other callers back.
+      // The holder of a mutex stays first in the local queue until it unlocks. Everyone else makes way
+      // for the next caller.
       if (!acquired || this.#lockRequest.kind !== "mutex") this.#queueEntry.leave();
     }
     return acquired;
   }
 
   async #waitInStoredQueue(): Promise<Acquired> {
-    // A release may have come before the listener, so the next look is at once.
+    // The lock may have been released before the listener was added, so the next request is sent at
+    // once.
     this.#wait.listen(this.#lockRequest.key);
     let longestSleep = Infinity;
     for (;;) {
@@ -107,7 +122,8 @@ class LockAttempt {
       const result = await send(() => (this.#lastResult = driver.lock(lockRequest, this.#mayWait)));
       if ("retryIn" in result) return result;
       const isFresh = (): boolean => age() <= lockRequest.lease / 2;
-      // A renewal does not wait behind the store's other calls, as asking again would.
+      // A renewal has priority over the store's other calls, while a second request would wait behind
+      // them.
       if (isFresh() || ((await send(() => driver.renew(lockRequest))) && isFresh())) {
         const lease = new Lease(session, lockRequest, this.#queueEntry, age);
         return { lease, hold: holdOf(lease, result.token) };
@@ -118,12 +134,15 @@ class LockAttempt {
     );
   }
 
-  /** At once, so that it comes before this store's next claim, and again if the request overtook it. */
+  /**
+   * Removes the request from the store. The unlock is sent at once, so that it comes before this
+   * store's next request. It is sent again in case it overtook a request that was still in flight.
+   */
   #cancel(): void {
     if (!this.#lastResult) return;
     const { driver } = this.#session;
     const first = release(driver, this.#lockRequest);
-    // A request that has failed may have got the lock, or a place in its queue, all the same.
+    // A request that failed may still have got the lock, or joined its queue.
     const mayRemain = this.#lastResult.then(
       (result) => "token" in result || result.hasJoined,
       () => true,
@@ -135,7 +154,10 @@ class LockAttempt {
   }
 }
 
-/** `undefined` where one look would be in vain. */
+/**
+ * Returns `undefined` for a `tryLock` that must fail, since another caller of this store holds or
+ * awaits the mutex.
+ */
 function beginAttempt(lock: RawStoredLock, limits: WaitLimits): LockAttempt | undefined {
   lock.session.requireOpen();
   const wouldFail =
@@ -143,7 +165,7 @@ function beginAttempt(lock: RawStoredLock, limits: WaitLimits): LockAttempt | un
   return wouldFail ? undefined : new LockAttempt(lock, limits);
 }
 
-/** The main entry's `Semaphore` has this option. To ignore it would admit too many. */
+/** The main entry's `Semaphore` has this option. Ignoring it here would admit too many holders. */
 function requireOnePermit({ permits = 1 }: object & { permits?: unknown } = {}): void {
   if (permits !== 1) refuse(permits, "`permits` to be 1 (a store gives them one at a time)");
 }

@@ -27,7 +27,7 @@ export class DistributedMutex extends Named implements AsyncLock {
     this["(state)"] = () => mutex;
   }
 
-  /** The hold, or `undefined` if another has the lock or waits for it. */
+  /** Resolves with the hold, or with `undefined` if another caller has the lock or waits for it. */
   tryLock(): Promise<Hold | undefined> {
     return tryAcquire(this["(state)"]());
   }
@@ -38,7 +38,7 @@ export class DistributedMutex extends Named implements AsyncLock {
   }
 
   /**
-   * Runs `action` under the lock, and gives its result or its error. Rejects with a `LeaseLostError` if
+   * Runs `action` under the lock and returns its result or its error. Rejects with a `LeaseLostError` if
    * it succeeded but the lease did not last.
    */
   withLockAsync<T>(action: (hold: Hold) => T | PromiseLike<T>, options?: AsyncLimits): Promise<T> {

@@ -5,8 +5,9 @@ const FIRST_PAUSE = 50;
 const LONGEST_PAUSE = 1000;
 
 /**
- * Gives up a claim, through failures that pass, until it would have run out anyway. Tells whether the
- * claim held the lock, or `undefined` if that is not known. Never rejects, and keeps no process alive.
+ * Unlocks, and retries transient failures until the lease would have ended anyway. Resolves with
+ * whether the request held the lock, or with `undefined` if that is not known. Never rejects, and keeps
+ * no process alive.
  */
 export async function release(
   driver: Driver,
@@ -15,7 +16,7 @@ export async function release(
   const age = startStopwatch();
   for (let tries = 0; age() < lockRequest.lease; tries++) {
     try {
-      // An earlier try may be why it no longer holds it.
+      // After a retry, "not held" proves nothing, since the earlier attempt may have released it.
       return (await driver.unlock(lockRequest)) || (tries === 0 ? false : undefined);
     } catch (error) {
       if (!driver.isTransient?.(error, true)) break;

@@ -28,7 +28,10 @@ export class DistributedSemaphore extends Named {
     return Math.max(permits - (await session.withYield(holders)), 0);
   }
 
-  /** A permit, or `undefined` if there is none. It may overtake this store's own waiters. */
+  /**
+   * Resolves with a permit, or with `undefined` if none is free. It may overtake this store's own
+   * waiters.
+   */
   tryAcquire(): Promise<Hold | undefined> {
     return tryAcquire(this["(state)"]());
   }
@@ -39,7 +42,7 @@ export class DistributedSemaphore extends Named {
   }
 
   /**
-   * Runs `action` with a permit, and gives its result or its error. Rejects with a `LeaseLostError` if
+   * Runs `action` with a permit and returns its result or its error. Rejects with a `LeaseLostError` if
    * it succeeded but the lease did not last.
    */
   withPermitAsync<T>(

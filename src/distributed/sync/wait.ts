@@ -5,23 +5,27 @@ import type { Session } from "../calls/session.js";
 import { ignore, storeClosed } from "../support/errors.js";
 import { startTimer } from "../support/time.js";
 
-/** How long a waiter goes without looking, in case an announcement is lost. */
+/** A waiter polls at least this often, in case a notification is lost. */
 const POLL_INTERVAL = 2000;
 
-/** How soon it looks again after a failure that passes. */
+/** The pause before a request is repeated after a transient failure. */
 const RETRY_INTERVAL = 200;
 
-/** What a wait whose time is up is interrupted with. */
+/** What a `StoreWait` throws when its time is up. */
 export const TIMED_OUT = /* @__PURE__ */ Symbol("time is up");
 
 /**
- * One call's waiting. Its time limit, its signal and the store's end interrupt it, even while a request
- * has no answer. A limit of 0 does not: it stands for one look.
+ * The waiting part of one call on a lock or a latch. Its time-out, its signal and the store's `close`
+ * interrupt it, even while a request has no answer. A time-out of 0 does not: it means one attempt,
+ * however long that takes.
  */
 export class StoreWait {
-  /** What it is riding out, if anything. */
+  /** The transient error that is being retried, if there is one. */
   failure: unknown;
-  /** A wait with no limit reports a refusal at its start, which may be a mistake that never passes. */
+  /**
+   * This starts as `false` for a wait without a time-out or a signal. If its first request is refused,
+   * the cause may be a wrong address, and retrying would hang for ever.
+   */
   retriesRefusals: boolean;
   readonly #triesOnce: boolean;
   readonly #session: Session;
@@ -34,19 +38,19 @@ export class StoreWait {
   constructor(session: Session, { timeout, signal }: WaitLimits) {
     session.requireOpen();
     if (timeout > 0 && timeout < Infinity && !host.setTimeout) {
-      throw new Error("This wait needs a timer, and there are none here");
+      throw new Error("This wait needs a timer, but the runtime has no setTimeout");
     }
     this.#session = session;
     this.#triesOnce = timeout === 0;
     this.retriesRefusals = timeout < Infinity || signal !== undefined;
     this.#cleanUps.push(session.onClose(() => this.#end(storeClosed())));
     if (signal) this.#cleanUps.push(onAbort(signal, () => this.#end(reasonOf(signal))));
-    // Without a limit, the timer keeps the process alive.
+    // This timer never fires. It only keeps the process alive.
     if (timeout === Infinity) this.#cleanUps.push(startTimer(MAX_DELAY, ignore));
     else if (timeout > 0) this.#cleanUps.push(startTimer(timeout, () => this.#end(TIMED_OUT)));
   }
 
-  /** What `promise` gives, unless the wait is interrupted first. */
+  /** Resolves like `promise`, unless the wait is interrupted first. */
   until<T>(promise: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       this.#interrupt = reject;
@@ -55,7 +59,7 @@ export class StoreWait {
     });
   }
 
-  /** What `request` gives, which is made again after each failure that passes. */
+  /** Resolves with the result of `request`, which is repeated after each transient failure. */
   async retrying<T>(request: () => Promise<T>): Promise<T> {
     for (;;) {
       try {
@@ -68,14 +72,14 @@ export class StoreWait {
         if (this.#triesOnce || !this.#session.driver.isTransient?.(error, this.retriesRefusals))
           throw error;
         this.failure = error;
-        // An outage may go on as refusals, while the server starts.
+        // A server that gave no answer may next refuse requests while it starts.
         this.retriesRefusals = true;
       }
       await this.sleep(RETRY_INTERVAL);
     }
   }
 
-  /** From now on, an announcement for `key` ends the current sleep or the next one. */
+  /** From now on, a notification for `key` ends the current sleep, or else the next one. */
   listen(key: string): void {
     const stop = this.#session.driver.listen(key, () => {
       this.#wasNotified = true;

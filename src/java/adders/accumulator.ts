@@ -2,7 +2,7 @@ import type { Accumulator as KotlinAccumulator, Operation } from "#main";
 import { original } from "../../common/support/original.js";
 import { JavaNumber } from "../support/java-number.js";
 
-/** What both accumulators can do. */
+/** The base class of `LongAccumulator` and `DoubleAccumulator`. */
 export abstract class Accumulator<T extends Input, Input = T> extends JavaNumber {
   readonly #atomic: KotlinAccumulator<T, Input>;
 
@@ -23,7 +23,7 @@ export abstract class Accumulator<T extends Input, Input = T> extends JavaNumber
     this["(state)"]().accumulate(value);
   }
 
-  /** The result so far, which is no snapshot while others accumulate. */
+  /** Returns the result so far, which is not a snapshot while other threads accumulate. */
   get(): T {
     return this["(state)"]().get();
   }

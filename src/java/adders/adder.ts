@@ -2,7 +2,7 @@ import type { Adder as KotlinAdder } from "#main";
 import { original } from "../../common/support/original.js";
 import { JavaNumber } from "../support/java-number.js";
 
-/** What both adders can do. */
+/** The base class of `LongAdder` and `DoubleAdder`. */
 export abstract class Adder<T, Input = T> extends JavaNumber {
   readonly #atomic: KotlinAdder<T, Input>;
 
@@ -17,7 +17,7 @@ export abstract class Adder<T, Input = T> extends JavaNumber {
     this["(state)"]().add(delta);
   }
 
-  /** The sum so far, which is no snapshot while others add. */
+  /** Returns the sum so far, which is not a snapshot while other threads add. */
   sum(): T {
     return this["(state)"]().sum();
   }

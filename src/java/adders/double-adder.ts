@@ -17,7 +17,7 @@ export class DoubleAdder extends Adder<number> {
 
   constructor();
   constructor(...stray: []) {
-    // A stray argument is passed on, to be refused there.
+    // A stray argument is passed on, so that the main entry's constructor throws on it.
     super(atomicFrom((stray as unknown[])[0], () => new KotlinDoubleAdder(...stray)));
   }
 }

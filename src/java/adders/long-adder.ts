@@ -16,7 +16,7 @@ export class LongAdder extends Adder<bigint, LongInput> {
 
   constructor();
   constructor(...stray: []) {
-    // A stray argument is passed on, to be refused there.
+    // A stray argument is passed on, so that the main entry's constructor throws on it.
     super(atomicFrom((stray as unknown[])[0], () => new KotlinLongAdder(...stray)));
   }
 

@@ -39,7 +39,7 @@ export abstract class ArrayMemoryModes<T extends Input, Input = T> extends Atomi
     return this["(state)"]().exchangeAt(index, value);
   }
 
-  /** Atomically writes an element if it is `expected`, and says whether it did. */
+  /** Atomically writes an element if it is `expected`, and returns whether it did. */
   compareAndSet(index: number, expected: Input, value: Input): boolean {
     return this["(state)"]().compareAndSetAt(index, expected, value);
   }

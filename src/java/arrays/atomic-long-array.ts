@@ -4,7 +4,8 @@ import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { IntegralArray } from "./integral-array.js";
 
 /**
- * Atomic 64-bit integers under Java's names: a length's worth of zeros, or a copy of an array.
+ * Atomic 64-bit integers under Java's names. The constructor takes a length, for zeros, or values to
+ * copy.
  *
  * @example
  * const totals = new AtomicLongArray([1, 2]);

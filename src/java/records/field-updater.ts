@@ -8,7 +8,7 @@ import type { RecordShape } from "./record-shape.js";
 
 /** What the three field updaters have in common: atomic access to one field on all records of a shape. */
 export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T> {
-  // Primitives only, so a proxy or a clone of an updater is as good as the original.
+  // These fields hold only primitives, so a proxy or a clone of an updater works like the original.
   /** @internal */
   private readonly signature: string;
   /** @internal */
@@ -46,7 +46,7 @@ export abstract class FieldUpdater<F extends Fields, T extends Input, Input = T>
     return this.columnOf(row).exchangeAt(this.indexIn(row), value);
   }
 
-  /** Atomically writes the field if it is `expected`, and says whether it did. */
+  /** Atomically writes the field if it is `expected`, and returns whether it did. */
   compareAndSet(record: AtomicRecord<F>, expected: Input, value: Input): boolean {
     const row = this.rowOf(record);
     return this.columnOf(row).compareAndSetAt(this.indexIn(row), expected, value);

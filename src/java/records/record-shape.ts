@@ -7,7 +7,7 @@ import type { FieldKind, Fields, InitialValues } from "./fields.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { AtomicRecord } from "./atomic-record.js";
 
-/** Enough rows that a page's own objects cost each record only a few bytes. */
+/** With this many rows, the objects of a page cost each record only a few bytes. */
 const PAGE_ROWS = 128;
 
 interface Page {
@@ -16,7 +16,10 @@ interface Page {
   used: number;
 }
 
-/** The declared fields of a kind of record: what a class is to Java's field updaters. */
+/**
+ * The declared fields of a kind of record. It takes the place of the class that Java's field updaters
+ * are given.
+ */
 export class RecordShape<F extends Fields> {
   /** @internal */
   readonly signature: string;

@@ -21,7 +21,7 @@ export class AtomicMarkableReference<V> extends TaggedReference<V, boolean> {
     return this["(state)"]().load().tag;
   }
 
-  /** Atomically writes the mark if the reference is `expectedReference`, and says whether it did. */
+  /** Atomically writes the mark if the reference is `expectedReference`, and returns whether it did. */
   attemptMark(expectedReference: V, mark: boolean): boolean {
     return replace(this, expectedReference, expectedReference, mark);
   }

@@ -21,7 +21,7 @@ export class AtomicStampedReference<V> extends TaggedReference<V, number> {
     return this["(state)"]().load().tag;
   }
 
-  /** Atomically writes the stamp if the reference is `expectedReference`, and says whether it did. */
+  /** Atomically writes the stamp if the reference is `expectedReference`, and returns whether it did. */
   attemptStamp(expectedReference: V, stamp: number): boolean {
     return replace(this, expectedReference, expectedReference, stamp);
   }

@@ -32,7 +32,7 @@ export abstract class MemoryModes<T extends Input, Input = T> extends Atomic {
     return this["(state)"]().exchange(value as T);
   }
 
-  /** Atomically writes the value if it is `expected`, and says whether it did. */
+  /** Atomically writes the value if it is `expected`, and returns whether it did. */
   compareAndSet(expected: Input, value: Input): boolean {
     return this["(state)"]().compareAndSet(expected as T, value as T);
   }

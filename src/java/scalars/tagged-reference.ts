@@ -16,7 +16,11 @@ function pairOf<V, Tag>(reference: V, tag: Tag): Pair<V, Tag> {
   return { [WRAPPED_VALUE_KEY]: reference, tag };
 }
 
-/** A new attachment may load a new copy of an unchanged pair, and only the old pair then stands for it. */
+/**
+ * The pair in which each reference was last seen. A new attachment may load a new copy of an unchanged
+ * pair. A reference from the old copy must still match, so `replace` falls back to comparing the old
+ * pair.
+ */
 const lastPairOf = /* @__PURE__ */ new WeakMap<object, Pair<unknown, unknown>>();
 
 function remembered<V, Tag>(pair: Pair<V, Tag>): Pair<V, Tag> {
@@ -75,7 +79,7 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
     this["(state)"]().store(remembered(pairOf(reference, this["(checked)"](tag))));
   }
 
-  /** Atomically writes both if both are as expected, and says whether it did. Never fails spuriously. */
+  /** Atomically writes both if both are as expected, and returns whether it did. Never fails spuriously. */
   compareAndSet(expectedReference: V, reference: V, expectedTag: Tag, tag: Tag): boolean {
     const wanted = this["(checked)"](expectedTag);
     return replace(this, expectedReference, reference, tag, (current) => current === wanted);

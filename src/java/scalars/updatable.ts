@@ -2,7 +2,7 @@ import type { Operation } from "#main";
 import { accumulating } from "../support/accumulating.js";
 import { MemoryModes } from "./memory-modes.js";
 
-/** What Java's scalars but the flag have in common. */
+/** The base class of `AtomicInteger`, `AtomicLong` and `AtomicReference`. */
 export abstract class Updatable<T extends Input, Input = T> extends MemoryModes<T, Input> {
   /** Atomically applies `transform`, which may run more than once, and returns the old value. */
   getAndUpdate(transform: (current: T) => Input): T {

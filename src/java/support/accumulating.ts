@@ -7,7 +7,8 @@ export function accumulating<T, Input>(
   operand: Input,
   operation: Operation<T, Input>,
 ): (current: T) => Input {
-  // An integer type checks the operand, and a long makes a bigint of it.
+  // An int or a long checks the operand, and a long also converts it to a bigint. A reference has no
+  // check.
   const { "(checked)": check } = atomic as { "(checked)"?(value: unknown): unknown };
   const value = (check ? check(operand) : operand) as T;
   requireFunction(operation);

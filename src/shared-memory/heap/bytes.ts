@@ -1,14 +1,14 @@
 /** Up to this many bytes a loop is quicker than a call into the runtime. */
 export const MAX_LOOPED_BYTES = 128;
 
-/** No piece of text is longer than a run. It is also a safe number of arguments for `fromCharCode`. */
+/** This is the size of the longest run. It is also a safe number of arguments for `fromCharCode`. */
 export const MAX_PIECE_BYTES = 16_384;
 
 let piece: Uint8Array | undefined;
 
 /**
- * All plain accesses to a heap: bulk copies, which order nothing. Text takes a byte for each code unit,
- * or two if it is `wide`.
+ * Makes all non-atomic accesses to a heap. They are bulk copies, which give no ordering between
+ * threads. Text takes one byte for each UTF-16 code unit, or two if it is `wide`.
  */
 export abstract class Bytes {
   protected readonly array: Uint8Array;
@@ -21,10 +21,13 @@ export abstract class Bytes {
 
   abstract readText(start: number, end: number, wide: boolean): string;
 
-  /** The text in the first `length` bytes of what `scratch` returned. */
+  /** Decodes the first `length` bytes of an array that `scratch` returned. */
   abstract textOf(bytes: Uint8Array, length: number, wide: boolean): string;
 
-  /** An ArrayBuffer of its own, which the caller must fill completely. */
+  /**
+   * Returns an array on an ArrayBuffer of its own. It may hold garbage, so the caller must fill it
+   * completely.
+   */
   abstract allocate(length: number): Uint8Array;
 
   protected abstract copyLong(source: Uint8Array, target: Uint8Array, at: number): void;
@@ -37,7 +40,10 @@ export abstract class Bytes {
     this.copy(this.array, start, end, target, at);
   }
 
-  /** At least `length` bytes of this thread's own memory, holding anything, until the next call. */
+  /**
+   * Returns at least `length` bytes of unshared memory, which may hold garbage and is reused by the
+   * next call.
+   */
   scratch(length: number): Uint8Array {
     return length > MAX_PIECE_BYTES
       ? this.allocate(length)

@@ -2,20 +2,24 @@ import { asDouble, asWords } from "../../common/support/eight-bytes.js";
 import type { Mapping } from "./mapping.js";
 import { CHUNK_BYTES, lengthOf, startOf } from "./runs.js";
 
-/** What a chunk holds. The other four bytes make room for a link, however the chunks are joined. */
+/**
+ * The bytes of content in each chunk. The other four leave room for a link, however the chunks are
+ * joined into runs.
+ */
 export const CONTENT_BYTES = 60;
 
 /**
- * Steps through the content of a chain. A reader's chain may be reused under it, so its links may lead
- * anywhere; the cursor then reports that it is `isInvalid`, and yields zeros and nothing.
+ * Reads or writes the content of a chain of runs from start to end. A reader's chain may be freed and
+ * reused meanwhile, so its links may lead anywhere. The cursor then sets `isInvalid`, and what it reads
+ * is meaningless.
  */
 export class Cursor {
   isInvalid = false;
   readonly #mapping: Mapping;
   #run = 0;
-  /** Bytes of content so far. */
+  /** How many bytes of content the cursor has passed. */
   #position = 0;
-  /** What is left of the current run, as addresses in the heap. */
+  /** The start and the end of what is left of the current run, as byte offsets in the heap. */
   #at = 0;
   #end = 0;
 
@@ -96,7 +100,10 @@ export class Cursor {
     while (this.#position % 8 !== 0 && !this.isInvalid) this.#advance(8 - (this.#position % 8));
   }
 
-  /** Moves over as many of `wanted` bytes as lie together, and returns how many. */
+  /**
+   * Advances by `wanted` bytes, or to the end of the current run if that comes first. Returns how far
+   * it went.
+   */
   #advance(wanted: number): number {
     if (this.#at === this.#end && !this.isInvalid) this.#enter(this.#mapping.next(this.#run));
     const bytes = Math.min(wanted, this.#end - this.#at);
@@ -109,8 +116,9 @@ export class Cursor {
     this.isInvalid = !this.#mapping.holds(run);
     if (this.isInvalid) return;
     const length = lengthOf(run);
-    // V8 copies shared memory a byte at a time unless both sides are aligned alike. So what follows a
-    // word at a multiple of eight is itself put at one, in every run that has bytes to spare.
+    // V8 copies shared memory one byte at a time unless source and target have the same alignment.
+    // Bytes follow their length word, at a position of 4 modulo 8. So a run with bytes to spare skips
+    // four more, which puts that content at a multiple of eight.
     const offset = length > 1 && this.#position % 8 === 4 ? 8 : 4;
     this.#run = run;
     this.#at = startOf(run) * CHUNK_BYTES + offset;

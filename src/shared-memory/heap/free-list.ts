@@ -2,13 +2,16 @@ import type { Mapping } from "./mapping.js";
 import { joined, lengthOf, runOf, startOf } from "./runs.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "./versioned-word.js";
 
-/** Bounds the walk before each compare-and-set, so that small writers cannot starve a large one. */
+/**
+ * This bounds the walk before each compare-and-set, so that writers of small values cannot starve one
+ * of a large value.
+ */
 const MAX_TAKE = 64;
 
 /**
- * A lock-free stack of runs. Its head is a run and a version, and each change is one compare-and-set
- * that advances the version. So a taker that succeeds knows that the links it walked did not change.
- * Until then they may be anything, and are checked against the buffer's length.
+ * A lock-free stack of free runs. Its head is a run and a version, and each change is one
+ * compare-and-set that advances the version. So if that succeeds, the links that the caller walked did
+ * not change. Until then they may be garbage, and are checked against the buffer's length.
  */
 export class FreeList {
   readonly #mapping: Mapping;
@@ -25,7 +28,10 @@ export class FreeList {
     return Atomics.load(this.#heads, this.#index);
   }
 
-  /** Takes the first run, or just its last `most` chunks. Returns 0 if there is none. */
+  /**
+   * Takes the first run, or only its last `most` chunks if it is longer. Returns 0 if the list is
+   * empty.
+   */
   pop(most: number): number {
     for (;;) {
       const head = this.head();
@@ -39,8 +45,9 @@ export class FreeList {
   }
 
   /**
-   * One attempt to move up to `wanted` chunks to `pieces`. Returns how many. A run's length is in the
-   * word that names it, so this can take just the end of one, and nobody ever holds more than it needs.
+   * Makes one attempt to move up to `wanted` chunks to `pieces`, and returns how many it moved. A run's
+   * length is part of the word that points to it, so this can take only the end of a run, and never
+   * takes more than it needs.
    */
   take(head: bigint, wanted: number, pieces: number[]): number {
     const before = pieces.length;
@@ -58,7 +65,10 @@ export class FreeList {
     return 0;
   }
 
-  /** Gives back a run that the caller owns. With `rejoin` it may become the end of the first run. */
+  /**
+   * Frees a run that the caller owns. With `rejoin`, it is merged into the first run if it lies
+   * directly after that.
+   */
   push(run: number, rejoin: boolean): void {
     for (;;) {
       const head = this.head();

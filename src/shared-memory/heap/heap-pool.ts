@@ -6,26 +6,29 @@ import { Heap } from "./heap.js";
 import { Mapping } from "./mapping.js";
 import { CHUNK_BYTES } from "./runs.js";
 
-/** iOS refuses to reserve more. */
+/** iOS does not let a buffer reserve more. */
 const DEFAULT_MAX_BYTES = 268_435_456;
-/** Where buffers cannot grow: room to replace a 16 MiB value. Untouched pages usually cost nothing. */
+/**
+ * The size where buffers cannot grow. It has room to replace a 16 MiB value, and untouched pages
+ * usually cost nothing.
+ */
 const DEFAULT_FIXED_BYTES = 67_108_864;
-/** The least that a heap settles for when the system refuses the default. */
+/** The smallest limit to try when the system cannot reserve the default. */
 const MIN_FALLBACK_BYTES = 1_048_576;
-/** One page. */
+/** This is one page. */
 const INITIAL_BYTES = 4096;
 
 /*
- * A heap for each `share` would exhaust the address space. One for all would fill up, since no
- * thread can know that a reference is gone from every other, so its last value is never freed.
- * Small calls therefore share a heap for a while, and the engine collects a retired heap with the
- * last of its references.
+ * A heap for each `share` call would exhaust the address space. One heap for all would fill up, because
+ * no thread can know that a reference is gone from every other thread, so its last value is never
+ * freed. Small calls therefore use a common heap until it reaches these limits. The engine collects an
+ * old heap along with the last of its references.
  */
 const POOL_SLOTS = 1024;
 const POOL_BYTES = 1_048_576;
 /*
- * A dropped channel may leave many values behind, so few share a heap. A thread's first channels, which
- * tend to be those that last, share none.
+ * A dropped channel may leave many values behind, so only a few channels share a heap. A thread's first
+ * channels tend to be long-lived, and each gets a heap of its own.
  */
 const CHANNELS_PER_HEAP = 16;
 const CHANNELS_ALONE = 64;
@@ -57,7 +60,10 @@ export class HeapPool {
   readonly #table: ThreadTable;
   readonly #Bytes: BytesClass;
   readonly #addressSpaceLeft: () => number;
-  /** An id, so that the common heap too is collected with its references. */
+  /**
+   * The pool keeps the common heap's id and not the heap, so that it can be collected along with its
+   * references.
+   */
   #pooledId = "";
   #pooledSlots = 0;
   #channels = 0;
@@ -73,19 +79,20 @@ export class HeapPool {
     const heap =
       known ??
       this.#table.add(id, new Heap(id, new Mapping(buffer, this.#Bytes, this.newMemoryPressure())));
-    // This thread keeps the buffer alive from now on, whether or not it reads from it.
+    // This thread keeps the buffer alive from now on even if it never reads it, so its size has to be
+    // reported.
     heap.mapping.refresh();
     return heap;
   }
 
-  /** How many slots a new channel counts for. */
+  /** Returns how many of POOL_SLOTS a new channel uses up. */
   slotsOfChannel(capacity: number): number {
     const perHeap = this.#channels++ < CHANNELS_ALONE ? 1 : CHANNELS_PER_HEAP;
-    // A channel is mostly empty.
+    // A channel is usually far from full, so only a sixteenth of its capacity counts.
     return Math.max(POOL_SLOTS / perHeap, Math.ceil(capacity / 16));
   }
 
-  /** The heap for `slots` new slots whose values take `bytes`. */
+  /** Returns the heap for `slots` new slots whose values take `bytes`. */
   heapFor(slots: number, bytes: number, maxBytes: number | undefined): Heap {
     if (maxBytes !== undefined) {
       return this.open(newId(), reserveBuffer(maxBytes) ?? refuseReservation(maxBytes));
@@ -105,7 +112,10 @@ export class HeapPool {
     return heap;
   }
 
-  /** When address space is short, it makes do with the common heap, and then with smaller ones. */
+  /**
+   * If address space is short, this falls back to the common heap, and then to heaps with smaller
+   * limits.
+   */
   #defaultHeap(bytes: number, pooled: Heap | undefined): Heap {
     let size = canGrow() ? DEFAULT_MAX_BYTES : DEFAULT_FIXED_BYTES;
     // An engine that finds no address space left for itself aborts, so most of it has to stay free.
@@ -121,7 +131,9 @@ export class HeapPool {
     }
   }
 
-  /** One that also weighs on the thread's table, which would otherwise keep too many. */
+  /**
+   * The memory is also counted in the thread's table, which would otherwise keep too many heaps alive.
+   */
   newMemoryPressure(): MemoryPressure {
     return new MemoryPressure((bytes) => this.#table.addBytes(bytes));
   }

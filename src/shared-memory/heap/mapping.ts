@@ -2,15 +2,21 @@ import type { MemoryPressure } from "./memory-pressure.js";
 import type { Bytes, BytesClass } from "./bytes.js";
 import { CHUNK_BYTES, CHUNK_WORDS, endOf, startOf } from "./runs.js";
 
-/** Reserved address space runs out too, if only after some thousand heaps, so it counts for a little. */
+/**
+ * Reserved address space also runs out, after some thousands of heaps, so a small part of it counts as
+ * memory pressure.
+ */
 const RESERVED_BYTES_PER_BYTE = 1024;
 
 /** One thread's views of a buffer that any thread may grow. */
 export class Mapping {
   readonly buffer: SharedArrayBuffer;
-  /** The most chunks that it can ever have. */
+  /** The most chunks that the buffer can ever have. */
   readonly capacity: number;
-  /** Of fixed length, for speed. They are replaced when a chunk lies beyond them. */
+  /**
+   * The views have a fixed length, which is faster than tracking the buffer's. `refresh` replaces them
+   * when it has grown.
+   */
   words: Int32Array;
   bytes: Bytes;
   #chunks = 1;
@@ -26,12 +32,12 @@ export class Mapping {
     this.#pressure = pressure;
   }
 
-  /** Whether a word that may be stale names a run that can be read. */
+  /** Whether `run`, which may be garbage from a stale read, lies inside the buffer. */
   holds(run: number): boolean {
     return startOf(run) !== 0 && this.reaches(endOf(run));
   }
 
-  /** The run after one that it `holds`. */
+  /** Returns the next run in the chain. `run` must lie inside the buffer. */
   next(run: number): number {
     return Atomics.load(this.words, startOf(run) * CHUNK_WORDS);
   }
@@ -40,7 +46,10 @@ export class Mapping {
     Atomics.store(this.words, startOf(run) * CHUNK_WORDS, next);
   }
 
-  /** Makes the views reach the first `chunks` chunks, and says whether the buffer has that many. */
+  /**
+   * Returns whether the buffer has at least `chunks` chunks, and if so makes sure that the views cover
+   * them.
+   */
   reaches(chunks: number): boolean {
     if (chunks > this.#chunks) this.refresh();
     return chunks <= this.#chunks;
@@ -54,14 +63,15 @@ export class Mapping {
       try {
         this.buffer.grow(Math.min(wanted, this.capacity) * CHUNK_BYTES);
       } catch {
-        // Another thread grew it further, or the system is out of memory; the length tells which.
+        // Either another thread has grown it further, or the system is out of memory. The length tells
+        // which.
       }
       if (this.reaches(chunks)) return true;
     }
     return false;
   }
 
-  /** Follows whatever growth there has been. */
+  /** Replaces the views if the buffer has grown. */
   refresh(): void {
     const chunks = Math.floor(this.buffer.byteLength / CHUNK_BYTES);
     if (chunks === this.#chunks) return;

@@ -1,18 +1,24 @@
 /*
- * V8 does not count shared buffers towards a collection, so dropped heaps and rings would pile up unseen.
- * Whoever holds one therefore keeps an ArrayBuffer as ballast, which it does count. That is resizable,
- * because the engine maps such a buffer itself and untouched pages cost nothing. A plain one comes from
- * `calloc`, which clears, and so makes resident, whatever memory it reuses.
+ * V8 does not count shared buffers when it decides whether to collect garbage, so dropped heaps and
+ * ring buffers would pile up. The owner of such a buffer therefore also keeps an unused ArrayBuffer,
+ * which V8 does count.
+ *
+ * That one is resizable, because the engine maps a resizable buffer itself, and untouched pages then
+ * cost nothing. A plain one comes from `calloc`, which clears any memory that it reuses and so makes it
+ * resident.
  */
 const PRESSURE_PER_BYTE = 2;
-/** Each takes one of the process's mappings, so small debts add up until one holder carries them all. */
+/**
+ * Each buffer uses one of the process's memory mappings, so small amounts are added up until one buffer
+ * reports them all.
+ */
 const MIN_BUFFER_BYTES = 1_048_576;
 /** V8 collects after about this much, so more would add nothing. */
 const MAX_PRESSURE = 67_108_864;
 
 let unreportedBytes = 0;
 
-/** Stands for some shared memory, and has to be kept for as long as that is. */
+/** Reports some shared memory to the garbage collector. Keep it for as long as you keep that memory. */
 export class MemoryPressure {
   readonly #buffers: ArrayBuffer[] = [];
   readonly #onGrowth: (bytes: number) => void;
@@ -22,7 +28,7 @@ export class MemoryPressure {
     this.#onGrowth = onGrowth;
   }
 
-  /** Follows the size of the shared memory. */
+  /** Call this with the size of the shared memory whenever that may have grown. */
   growTo(bytes: number): void {
     if (bytes <= this.#bytes) return;
     this.#onGrowth(bytes - this.#bytes);
@@ -32,7 +38,8 @@ export class MemoryPressure {
     try {
       this.#buffers.push(new ArrayBuffer(unreportedBytes, { maxByteLength: unreportedBytes }));
     } catch {
-      // Memory is short, and the engine has just collected in order to find some.
+      // Memory is short, so the engine has just collected garbage, which is all that the buffer was
+      // for.
     }
     unreportedBytes = 0;
   }

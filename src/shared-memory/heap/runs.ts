@@ -1,12 +1,13 @@
 /*
- * A run is up to 256 neighbouring chunks, named by one 32-bit word: its first chunk in the low 24 bits
- * and its length less one in the high 8. The word 0 is no run, since chunk 0 is never handed out.
+ * A run is up to 256 adjacent chunks. It is described by one 32-bit word, with its first chunk in the
+ * low 24 bits and its length minus one in the high 8. The word 0 means no run, since chunk 0 is never
+ * allocated.
  */
 export const CHUNK_BYTES = 64;
 export const CHUNK_WORDS = 16;
 
 export const MAX_RUN = 256;
-/** A slot has only 30 bits in which to name the first run of its chain. */
+/** A slot has only 30 bits for the first run of its chain, which leaves 6 for the length. */
 export const MAX_FIRST_RUN = 64;
 
 export function runOf(chunk: number, length: number): number {
@@ -25,7 +26,10 @@ export function endOf(run: number): number {
   return startOf(run) + lengthOf(run);
 }
 
-/** The one run that `first` and the run just after it make, or 0 if they make none. */
+/**
+ * Returns the two runs as one, or 0 if `second` does not directly follow `first` or they are too long
+ * together.
+ */
 export function joined(first: number, second: number): number {
   const length = lengthOf(first) + lengthOf(second);
   const fits = first !== 0 && endOf(first) === startOf(second) && length <= MAX_RUN;
@@ -41,7 +45,7 @@ export function cover(runs: number[], start: number, end: number): void {
   }
 }
 
-/** The same chunks in as few runs as they allow. */
+/** Returns the same chunks in as few runs as possible. */
 export function merged(pieces: number[]): number[] {
   pieces.sort((a, b) => startOf(a) - startOf(b));
   const runs: number[] = [];

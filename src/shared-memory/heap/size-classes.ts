@@ -1,20 +1,20 @@
 /*
- * The lengths by which a large heap files its free runs: each from 1 to 16, and then eight to a
- * doubling, up to 256. Rounding up to one of them wastes less than an eighth.
+ * A large heap has a free list for each of these run lengths: every length from 1 to 16, and then eight
+ * for each doubling, up to 256. Rounding up to one of them wastes less than an eighth.
  */
 export const SIZE_CLASS_COUNT = 48;
 
 const EXACT_SIZES = 16;
 const STEPS = 8;
 
-/** The number of the largest size that a run of `length` can serve. */
+/** Returns the largest size class that a run of `length` chunks can serve. */
 export function sizeWithin(length: number): number {
   if (length <= EXACT_SIZES) return length - 1;
   const shift = Math.clz32(STEPS) - Math.clz32(length);
   return shift * STEPS + (length >>> shift) - 1;
 }
 
-/** The number of the smallest size that holds `count` chunks. */
+/** Returns the smallest size class that holds `count` chunks. */
 export function sizeFor(count: number): number {
   return count === 1 ? 0 : sizeWithin(count - 1) + 1;
 }

@@ -1,4 +1,5 @@
-// A 64-bit word of two 32-bit halves, which one compare-and-set replaces together.
+// A versioned word has 64 bits: a 32-bit payload and a 32-bit version, which one compare-and-set
+// replaces together.
 import { asLong, asWords } from "../../common/support/eight-bytes.js";
 
 export function packWord(payload: number, version: number): bigint {
@@ -17,7 +18,7 @@ export function versionOf(word: bigint): number {
   return asWords[1];
 }
 
-/** Wraps around, skipping 0, which stands for "never seen". */
+/** Versions wrap around and skip 0, which in a cache means "never seen". */
 export function nextVersion(version: number): number {
   return (version + 1) | 0 || 1;
 }

@@ -1,11 +1,11 @@
-/** A subclass defines its fields on whatever this constructor returns. */
+/** A subclass of this defines its fields on the object that is passed in, and not on a new one. */
 class ReturnsArgument {
   constructor(object: object) {
     return object;
   }
 }
 
-/** Puts a private field on an object that exists already, which no code but this can see. */
+/** Adds a private field to an existing object. No other code can see that field. */
 class PrivateEntry extends ReturnsArgument {
   #value: unknown;
 
@@ -25,9 +25,13 @@ class PrivateEntry extends ReturnsArgument {
   }
 }
 
-/** A WeakMap for one owner. Setting a new key of a real one takes a fifth of the `move three fields` row. */
+/**
+ * A WeakMap that keeps each value in a private field of its key. With a real WeakMap, storing a new
+ * small object and loading it in another thread takes about 30% longer. All instances use the same
+ * field, so a copy of the package may have only one at a time.
+ */
 export class FastWeakMap<T> {
-  /** Some engines refuse a new private field on a frozen object. */
+  /** Some engines do not allow a new private field on a frozen object. */
   readonly #ofFrozenKeys = new WeakMap<object, T>();
 
   get(object: object): T | undefined {

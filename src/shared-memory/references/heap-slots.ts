@@ -19,28 +19,30 @@ import {
 /*
  * Lock-free references between threads.
  *
- * Layout: a slot is 16 bytes: a 64-bit word (payload, version) and a 32-bit herald.
+ * Layout: a slot has 16 bytes. They hold a 64-bit word, with a payload and a version, and a 32-bit
+ * version hint.
  *
- * Invariant: the block that a word names is complete, and nobody writes to it while it is named.
- * A writer fills a block of its own and publishes it with one compare-and-set, its linearization
- * point. That makes it the sole owner of the old block, which it frees at once.
+ * Invariant: the block that a word points to is complete, and nobody writes to it while the word does.
+ * A writer fills a block of its own and publishes it with one compare-and-set, which is its
+ * linearization point. That makes it the sole owner of the old block, which it frees at once.
  *
- * A reader copies the block with plain reads and then exchanges the word for itself; if that
- * succeeds, the block was named all along and the copy is whole. A load would not do, since nothing
- * orders plain reads before one. The next writer reads from this exchange, and that does put the copy
- * before any reuse. Every write advances the version, so a reused block gives a different word (no
- * ABA) unless a thread sleeps through an exact multiple of 2^32 - 1 writes.
+ * A reader copies the block with plain reads, and then validates the copy with a compare-and-set that
+ * leaves the word unchanged. If that succeeds, the word pointed to the block all along. A load would
+ * not do, since plain reads may be reordered after one. The next writer reads from this
+ * compare-and-set, which orders the copy before any reuse of the block. Every write advances the
+ * version, so a reused block gives a different word (no ABA), unless a thread sleeps through an exact
+ * multiple of 2^32 - 1 writes.
  *
- * The herald spares an unchanged load the 64-bit read, which makes a bigint. A writer moves it to
- * the next version before its compare-and-set, so while it equals the version that a thread has
- * cached, the word has not changed.
+ * The version hint lets a load of an unchanged value skip the 64-bit read, which allocates a bigint. A
+ * writer sets the hint to the next version before its compare-and-set. So while the hint equals the
+ * version that a thread has cached, the word has not changed.
  *
- * A killed writer leaks one block at most, and may leave the herald one ahead, which sends loads
- * down the slow path until the next write. docs/internals/heap.md has the argument in full.
+ * A killed writer leaks one block at most. It may also leave the hint one ahead, which sends loads down
+ * the slow path until the next write. docs/internals/heap.md has the argument in full.
  */
 export const SLOT_BYTES = 16;
 
-/** As an expected value, it matches all. */
+/** An expected value that matches whatever the slot holds. */
 const ANY = /* @__PURE__ */ Symbol("any value");
 
 export class HeapSlots implements SharedSlots<unknown> {
@@ -65,7 +67,7 @@ export class HeapSlots implements SharedSlots<unknown> {
     this.#seen = cache.seen;
   }
 
-  /** Fills a slot that no other thread knows yet with the value that is in the cache. */
+  /** Writes the cached value into a slot that no other thread knows yet. */
   initialize(index: number, prepared: PreparedValue): void {
     const value = this.#values[index];
     const origin = this.#originOf(value, prepared);
@@ -85,7 +87,8 @@ export class HeapSlots implements SharedSlots<unknown> {
     const prepared = prepareValue(value, this.#context.reference);
     const origin = this.#originOf(value, prepared);
     const payload = writePayload(this.#heap, prepared, origin);
-    // The cached word is a guess that saves a load when this thread was the last to write.
+    // The first attempt expects the cached word, which saves a load if this thread was the last to
+    // write.
     let old = this.#seen[index * 2];
     let version = this.#seen[index * 2 + 1];
     while (!this.#publish(index, old, version, payload)) {
@@ -105,9 +108,13 @@ export class HeapSlots implements SharedSlots<unknown> {
     return this.#replace(index, expected, value);
   }
 
-  /** Returns the value that it found. That is decoded before the write, since decoding can throw. */
+  /**
+   * Writes `value` if the slot holds `expected`, and returns what it held. That is decoded before the
+   * write, since decoding can throw.
+   */
   #replace(index: number, expected: unknown, value: unknown): unknown {
-    // First, so that a value that cannot be shared is refused whether or not the comparison holds.
+    // This comes first, so that a value which cannot be shared throws whether or not the comparison
+    // succeeds.
     const prepared = prepareValue(value, this.#context.reference);
     this.load(index);
     if (!this.#holds(index, expected)) return this.#values[index];
@@ -115,7 +122,8 @@ export class HeapSlots implements SharedSlots<unknown> {
     const payload = writePayload(this.#heap, prepared, origin);
     let unused = payload;
     try {
-      // An equal primitive that was written meanwhile still matches, so only a real mismatch ends this.
+      // Another thread may have written an equal primitive meanwhile, which still matches. So a lost
+      // race is retried.
       do {
         const found = this.#values[index];
         const old = this.#seen[index * 2];
@@ -133,7 +141,10 @@ export class HeapSlots implements SharedSlots<unknown> {
     }
   }
 
-  /** Whether the cached value is `expected`. An earlier copy of the same write counts, and takes its place. */
+  /**
+   * Whether the cached value is `expected`. An earlier copy of the same write also matches, and
+   * replaces it in the cache.
+   */
   #holds(index: number, expected: unknown): boolean {
     if (expected === ANY || Object.is(this.#values[index], expected)) return true;
     if (isPrimitive(expected)) return false;
@@ -148,6 +159,7 @@ export class HeapSlots implements SharedSlots<unknown> {
     return true;
   }
 
+  /** Brings the cache up to date with the slot, and returns the value. */
   #refresh(index: number): unknown {
     for (;;) {
       const word = Atomics.load(this.#words, index * 2);
@@ -180,6 +192,9 @@ export class HeapSlots implements SharedSlots<unknown> {
     return value;
   }
 
+  /**
+   * Replaces the slot's word, if it still has the payload `old` and `version`. Returns whether it did.
+   */
   #publish(index: number, old: number, version: number, payload: number): boolean {
     const next = nextVersion(version);
     Atomics.compareExchange(this.#versionHints, index * 4 + 2, version, next);

@@ -3,22 +3,27 @@ import type { ThreadTable } from "../../common/memory/thread-table.js";
 import { FastWeakMap } from "./fast-weak-map.js";
 
 /*
- * Which of this thread's objects stand for which writes.
+ * `compareAndSet` compares objects by identity, but a shared slot holds only bytes. So each thread
+ * records which of its objects belong to which write.
  *
- * The attachments of a reference have one Cache, found through the thread's table, and an object keeps
- * its cache alive for as long as it is in that one and no other. The table can forget, though, so compare-and-set relies on two things that cannot
- * be lost while the object exists. A decoded copy is noted with its slot and version. An object that
- * this thread stores gets an origin, a number that is written into the block: a note of every slot
- * that holds it would grow for ever if it is a constant that each task stores.
+ * All attachments of a reference in one thread use one SlotCache, which they find through the
+ * ThreadTable. An object keeps that cache alive while it is the current value in it, and in no other
+ * cache.
+ *
+ * The table may evict a cache, so compare-and-set relies only on the object's own Provenance. For a
+ * decoded copy, that has the slot and the version that it was read from. For an object that this thread
+ * stored, it has an origin, which is a unique number that is also written into the block. Listing every
+ * slot that holds the object would not do, since that list would grow for ever for a constant that each
+ * task stores.
  */
 
-/** This thread's view of some slots: for each a value, and the write that it came from. */
+/** This thread's cache of some slots: for each, the last value seen and the write that it came from. */
 export interface SlotCache {
   readonly id: string;
   readonly values: unknown[];
-  /** For each slot a payload and a version. */
+  /** Two numbers for each slot: the payload and the version of that write. */
   readonly seen: Int32Array;
-  /** For each slot whose value is an object. */
+  /** The origin of each slot's value, or 0 if that is not an object. */
   readonly origins: number[];
 }
 
@@ -28,14 +33,19 @@ export function newCache(id: string, values: unknown[]): SlotCache {
 }
 
 interface Provenance {
-  /** Of the first slots that held the object. */
+  /** The id of the first slots that held the object. */
   readonly id: string;
-  /** Their cache. Holding on to it for longer would keep later values, and chains of older caches. */
+  /**
+   * Their cache, while the object is current in it. Keeping it longer would retain later values, and
+   * chains of older caches.
+   */
   cache: SlotCache | undefined;
-  /** Where it was decoded from. The version is 0 if it was not. */
+  /**
+   * With `version`, the slot that the object was decoded from. The version is 0 if it was not decoded.
+   */
   readonly index: number;
   readonly version: number;
-  /** 0 until this thread stores it. */
+  /** This is 0 until this thread stores the object. */
   origin: number;
 }
 
@@ -56,7 +66,7 @@ export class Identities {
     this.#provenances.set(copy, { id: cache.id, cache, index, version, origin });
   }
 
-  /** The origin of an object that is about to be stored through `cache`. */
+  /** Returns the origin of an object that is about to be stored through `cache`. */
   recordStored(object: object, cache: SlotCache): number {
     const provenance = this.#provenances.get(object);
     if (!provenance) {
@@ -66,7 +76,8 @@ export class Identities {
     }
     if (provenance.origin === 0) provenance.origin = this.#nextOrigin++;
     provenance.cache = provenance.id === cache.id ? cache : undefined;
-    // It then keeps no cache alive, so a new one has to be able to find it.
+    // An object that is in several caches keeps none of them alive, so a new cache must be able to find
+    // it by its origin.
     if (!provenance.cache && !this.#table.find(provenance.origin)) {
       this.#table.add(provenance.origin, object);
       this.#table.endCall();

@@ -6,20 +6,21 @@ import { writeBlock } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 
 /*
- * The 32 bits of a slot that say what it holds, told apart by their low bits:
- * `…1` is a 31-bit integer, `…00` one of CONSTANTS, and `…10` the first run of a block.
+ * A payload is the 32 bits of a slot that say what it holds. Its low bits tell the three cases apart:
+ * `…1` is a 31-bit integer, `…00` is one of CONSTANTS, and `…10` is the first run of a block in the
+ * heap. The first two are called immediate, since they need no block.
  */
 const UNDEFINED = 0;
 const NULL = 4;
 const FALSE = 8;
 const TRUE = 12;
-/** No value: a channel was closed with a cause for which the heap had no room. */
+/** This stands in for the cause with which a channel was closed, if the heap had no room for that. */
 export const LOST_CAUSE = 16;
 
-/** A value ready to be written: its payload if it is immediate, otherwise its encoding. */
+/** A value that is ready to be written: its payload if it is immediate, and otherwise its encoding. */
 export type PreparedValue = number | Encoded;
 
-/** The payload of a value that needs no block, if it is one. */
+/** Returns `undefined` if the value needs a block. */
 function immediatePayload(value: unknown): number | undefined {
   if (typeof value === "number") {
     return (value << 1) >> 1 === value && !Object.is(value, -0) ? (value << 1) | 1 : undefined;
@@ -41,7 +42,10 @@ export function prepareValue(
   return immediatePayload(value) ?? encode(value, destination, root);
 }
 
-/** Returns a payload whose block, if it has one, the caller owns. */
+/**
+ * Copies the value into the heap, unless it is immediate, and returns its payload. The caller owns the
+ * block. `origin` identifies a stored object, as `identity.ts` explains, and is 0 for anything else.
+ */
 export function writePayload(heap: Heap, prepared: PreparedValue, origin: number): number {
   return typeof prepared === "number" ? prepared : (writeBlock(heap, prepared, origin) << 2) | 2;
 }
@@ -50,7 +54,7 @@ export function freePayload(heap: Heap, payload: number): void {
   if (blockOf(payload) !== 0) heap.free(blockOf(payload));
 }
 
-/** The block that a payload names, or 0 for an immediate value. */
+/** Returns the block that a payload points to, or 0 for an immediate value. */
 export function blockOf(payload: number): number {
   return (payload & 3) === 2 ? payload >>> 2 : 0;
 }

@@ -23,31 +23,37 @@ import {
 } from "./payload.js";
 
 /*
- * A bounded lock-free queue for any number of senders and receivers.
+ * A bounded lock-free queue for any number of senders and receivers. It holds the values of a shared
+ * channel.
  *
- * Layout: the counters HEAD and TAIL, and a ring of 64-bit cells, a power of two that is more than the
- * capacity. Position p uses cell p % size. A cell is a payload and a stamp, which is the position at which
- * the cell's lap begins plus its state. Zeroed memory is an empty queue.
+ * Layout: there are two counters, HEAD and TAIL, and a ring of 64-bit cells, whose size is a power of
+ * two greater than the capacity. Position p uses cell p % size, and one pass around the ring is a lap.
+ * A cell is a versioned word. Its version is the first position of the cell's current lap plus its
+ * state, which is VACANT, FILLED or CLOSED. Zeroed memory is an empty queue.
  *
  * A cell goes from VACANT to FILLED, and then to VACANT of the next lap, with one compare-and-set each.
- * Those are the linearization points of a send and a receive. No cell is ever claimed but not yet filled,
- * since a sender writes its block first. The counters only say where to look: each is right or one behind,
- * and whoever finds it behind advances it. So a killed thread leaves nothing that another has to wait
- * for, and loses only the block or the value that it held.
+ * Those are the linearization points of a send and a receive. No cell is ever reserved but not yet
+ * filled, since a sender writes its block first. The counters only say where to look: each is right or
+ * one behind, and whoever finds it behind advances it. So a killed thread leaves nothing that another
+ * has to wait for, and loses only the block or the value that it held.
  *
- * Invariant: the cells from the head to the tail are FILLED, and there are at most `capacity`, since a
- * sender first sees that the cell that far back has been taken. The tail's cell is therefore never in
- * use, and closing turns it to CLOSED with the same compare-and-set that a send would need.
+ * Invariant: the cells from the head to the tail are FILLED, and there are at most `capacity` of them,
+ * since a sender first checks that the cell `capacity` positions back has been taken. The tail's cell
+ * is therefore never in use, and closing turns it to CLOSED with the same compare-and-set that a send
+ * would need.
  *
  * Positions wrap at 2^32, which the ring's size divides, and are only ever compared for equality.
  */
 const VACANT = 0;
 const FILLED = 1;
 const CLOSED = 2;
-/** Stamps keep their state in the bits that say where in the lap a position is. */
+/**
+ * A lap begins at a multiple of the ring's size, so with this size the two low bits of a version are
+ * free for the state.
+ */
 const MIN_RING_SIZE = 4;
 
-/** In 32-bit words, a pair of cache lines apart. */
+/** These count 32-bit words, so the counters are two cache lines apart. */
 const HEAD = 0;
 const TAIL = 32;
 const COUNTER_BYTES = 256;
@@ -60,10 +66,13 @@ export function ringBufferBytes(capacity: number): number {
   return COUNTER_BYTES + ringSizeFor(capacity) * 8;
 }
 
-/** A ring this small weighs less than the objects around it. */
+/**
+ * A ring this small takes less memory than the objects around it, which the garbage collector sees
+ * anyway.
+ */
 const MAX_UNREPORTED_BYTES = 4096;
 
-/** One for all of a thread's attachments, or each would hasten a collection. */
+/** All of a thread's attachments use the same one, or each would report the ring again. */
 function pressureFor(
   { id, size }: StorageRegion,
   { table, heaps }: ThreadContext,
@@ -106,7 +115,8 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     for (;;) {
       const tail = Atomics.load(this.#counters, TAIL);
       const isFull = this.#stateAt((tail - this.#capacity) | 0) === FILLED;
-      // A heap with no room must not hide that the queue is full or closed.
+      // The value is copied into the heap only if the cell is vacant. Otherwise a full heap would
+      // throw, and hide that the channel is full or closed.
       if (
         !isFull &&
         (typeof prepared === "number" || payload !== undefined || this.#stateAt(tail) === VACANT)
@@ -122,6 +132,7 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
         if (payload !== undefined) freePayload(this.#heap, payload);
         return state === CLOSED ? "closed" : "full";
       }
+      // Another sender has filled this cell, and may not have advanced the counter yet.
       if (state !== VACANT) this.#advance(TAIL, tail);
     }
   }
@@ -149,7 +160,7 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     }
   }
 
-  /** Takes each value as `poll` does, without reading it. */
+  /** Takes each value as `poll` does, but does not decode it. */
   clear(): void {
     for (;;) {
       const head = Atomics.load(this.#counters, HEAD);
@@ -182,7 +193,8 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     try {
       return decode(copy);
     } catch (error) {
-      // Its class is not registered here, and the channel is closed all the same.
+      // The cause's class is not registered in this thread. The channel is closed all the same, so that
+      // error serves as the cause.
       return error;
     }
   }
@@ -192,7 +204,8 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     const payload = payloadOf(word);
     if (blockOf(payload) === 0) return this.#vacate(head, word) ? immediateValue(payload) : EMPTY;
     const copy = copyBlock(this.#heap, blockOf(payload), () => this.#stateAt(head) === FILLED);
-    // Decoding a class can throw, and a receive that throws must have taken nothing.
+    // Decoding an instance of a class can throw, and a receive that throws must leave the value in the
+    // channel. So such a value is decoded before the cell is vacated.
     const mayThrow = copy === undefined || copy.type > PLAIN;
     if (mayThrow && !this.#validate(head, word)) return EMPTY;
     const value = mayThrow ? decode(copy ?? throwHeapDamaged()) : undefined;
@@ -201,11 +214,14 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     return mayThrow ? value : decode(copy);
   }
 
-  /** As for a slot, only a read-modify-write orders the plain copy before any reuse. */
+  /** As for a slot, only a read-modify-write orders the plain copy before any reuse of the block. */
   #validate(position: number, word: bigint): boolean {
     return Atomics.compareExchange(this.#ring, position & this.#mask, word, word) === word;
   }
 
+  /**
+   * Moves the cell from VACANT to `state`. Returns `false` if it was not vacant in this position's lap.
+   */
   #fill(position: number, payload: number, state: number): boolean {
     const lap = position & ~this.#mask;
     const vacant = packWord(0, lap);
@@ -213,16 +229,20 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     return Atomics.compareExchange(this.#ring, position & this.#mask, vacant, filled) === vacant;
   }
 
+  /** Makes the cell VACANT for the next lap. Returns `false` if it no longer held `word`. */
   #vacate(position: number, word: bigint): boolean {
     const nextLap = packWord(0, (position | this.#mask) + 1);
     return Atomics.compareExchange(this.#ring, position & this.#mask, word, nextLap) === word;
   }
 
+  /** Moves a counter past `position`, unless another thread has done so. */
   #advance(counter: number, position: number): void {
     Atomics.compareExchange(this.#counters, counter, position, (position + 1) | 0);
   }
 
-  /** One of the three states, or any other number if the cell is in another lap. */
+  /**
+   * Returns one of the three states, or any other number if the cell is in another lap than `position`.
+   */
   #stateOf(word: bigint, position: number): number {
     return (versionOf(word) - (position & ~this.#mask)) | 0;
   }
@@ -249,13 +269,16 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     }
   }
 
-  /** Closing never fails, since threads would wait for ever. */
+  /**
+   * Closing must not fail, or other threads would wait for ever. So a cause that cannot be stored is
+   * replaced.
+   */
   #payloadOfCause(cause: unknown): number {
     for (const convert of [(same: unknown): unknown => same, toStorableError]) {
       try {
         return writePayload(this.#heap, this.encode(convert(cause)), 0);
       } catch {
-        // It cannot travel as it is, or the heap is full.
+        // The cause cannot be shared in this form, or the heap is full.
       }
     }
     return LOST_CAUSE;

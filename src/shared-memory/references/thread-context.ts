@@ -7,14 +7,14 @@ import type { BytesClass } from "../heap/bytes.js";
 import { HeapPool } from "../heap/heap-pool.js";
 import { Identities } from "./identity.js";
 
-/** What a platform can do faster than portable code. */
+/** The functions that a platform provides where it can do better than portable code. */
 export interface Natives {
   readonly Bytes: BytesClass;
   readonly lacksNamedProperties?: NamedPropertyCheck;
   readonly addressSpaceLeft?: () => number;
 }
 
-/** A thread's means of working with shared values. */
+/** The objects that one thread needs in order to work with shared values. */
 export interface ThreadContext {
   readonly table: ThreadTable;
   readonly heaps: HeapPool;
@@ -30,7 +30,10 @@ function afterTurn(callback: () => void): void {
   else globalThis.setTimeout?.(callback);
 }
 
-/** Returns `known` while it is still this thread's. */
+/**
+ * Returns `known`, unless the thread's globals have been replaced since it was made, as a test runner
+ * may do.
+ */
 export function contextOf(
   { Bytes, lacksNamedProperties, addressSpaceLeft }: Natives,
   known?: ThreadContext,

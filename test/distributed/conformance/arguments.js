@@ -46,7 +46,7 @@ export function argumentTests(open) {
     [(store) => store.mutex("half\ud800"), /whole characters/],
     [(store) => store.atomicInt("x".repeat(1025)), /a name of 1 to 1024/],
     [(store) => store.atomicInt("x", { ttl: 5 }), /32-bit integer/],
-    [(store) => store.atomicLong("x", 0, { TTL: 5 }), /no option but ttl, got "TTL"/],
+    [(store) => store.atomicLong("x", 0, { TTL: 5 }), /only the option ttl, got "TTL"/],
     [(store) => store.atomicLong("x", 0, { ttl: 0 }), /a ttl of 1 to/],
     [(store) => store.atomicLong("x", 0, 1000), /an options object/],
     [(store) => store.atomicReference("x", { run() {} }), /x"\.run: .* a function/],
@@ -80,7 +80,7 @@ export function argumentTests(open) {
     expect([`${hits}`, "" + hits, inspect(hits), JSON.parse(JSON.stringify(hits))]).toEqual(
       Array(4).fill(text),
     );
-    expect(() => hits > 10).toThrow(/is no number: .* await/);
+    expect(() => hits > 10).toThrow(/is not a number: .* await/);
     expect(() => structuredClone(hits)).toThrow(/could not be cloned/);
     expect(hits).not.toEqual(store.atomicLong("hits"));
     expect(inspect(store, { depth: null, showHidden: false })).not.toMatch(/127\.0\.0\.1|Map/);

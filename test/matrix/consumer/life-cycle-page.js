@@ -153,7 +153,7 @@ async function checkHeldUpDatabase() {
   const waiting = blocked.mutex("m").withLockAsync(() => "held");
   const calls = [blocked.atomicInt("x").store(2), blocked.atomicInt("y").load()];
   for (const outcome of await Promise.all(calls.map(outcomeOf)))
-    same(/"blocked": it gave no answer for 10000 ms/.test(outcome) || outcome, true);
+    same(/"blocked": timed out after 10000 ms/.test(outcome) || outcome, true);
   isBlocking = false;
   same([await waiting, await blocked.atomicInt("x").load()], ["held", 1]);
 }

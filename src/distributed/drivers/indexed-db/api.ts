@@ -1,4 +1,5 @@
-// As much of IndexedDB and its neighbours as the store uses. The package is compiled without the DOM's types.
+// The parts of IndexedDB and other web APIs that the store uses, since the package is compiled without
+// the DOM's types.
 
 export interface DatabaseRequest<T> {
   readonly result: T;

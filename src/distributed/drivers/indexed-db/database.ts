@@ -2,7 +2,7 @@ import { quote, StoredDataError } from "../../support/errors.js";
 import { type Database, web } from "./api.js";
 
 const VERSION = 1;
-/** Holds each row under the key `[key, field]`. */
+/** The object store that holds each row, under the key `[key, field]`. */
 export const ROWS = "multiplatform-atomics";
 
 export function openDatabase(name: string): Promise<Database> {
@@ -15,11 +15,15 @@ export function openDatabase(name: string): Promise<Database> {
       request.result.createObjectStore(ROWS).createIndex("expiry", "expiry");
     request.onerror = () => {
       if (request.error?.name !== "VersionError") reject(request.error);
-      else refuse(`has a later version than ${VERSION}, which is all that this release knows`);
+      else
+        refuse(
+          `has a later version than ${VERSION}, which is the latest that this release supports`,
+        );
     };
     request.onsuccess = () => {
       const database = request.result;
-      // Another tab wants to delete or upgrade it. Transactions under way still end first.
+      // Another tab wants to delete or upgrade the database. Transactions that are running still finish
+      // first.
       database.onversionchange = () => database.close();
       if (database.objectStoreNames.contains(ROWS)) return resolve(database);
       database.close();

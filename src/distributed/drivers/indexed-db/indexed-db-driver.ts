@@ -6,24 +6,35 @@ import { isGone, onGone, Owner, ownerIdOf } from "./liveness.js";
 import { onSuspend } from "./page-lifecycle.js";
 import { webLocks } from "./web-locks.js";
 
-/** A claim of this store, from its first request until it neither holds nor waits. */
+/**
+ * A lock request of this store, from when it is first sent until it neither holds the lock nor waits
+ * for it.
+ */
 interface TrackedRequest {
   readonly owner: Owner;
-  /** The claim under the id that is stored, which is known once the owner is ready. */
+  /**
+   * The request as it is stored, with its owner's id in its own. That is known once the owner is ready.
+   */
   stored?: LockRequest;
   isUnlocking: boolean;
-  /** Each ends the watch on an owner that it waits for. */
+  /** For each owner that this request waits for, a function that stops watching it. */
   watches: (() => void)[];
   stopExpiry(): void;
 }
 
-/** A table's locks, in which the claims of a tab or a worker also end when it does. liveness.ts tells how. */
+/**
+ * A table driver whose locks are also released when the tab or worker that holds them ends. See
+ * `liveness.ts`.
+ */
 export class IndexedDbDriver extends TableDriver {
   readonly onSuspend = onSuspend;
-  /** Kept after a claim has ended, since a late unlock still needs the stored id. */
+  /** An entry is kept after its request has ended, since a late unlock still needs the stored id. */
   readonly #trackedRequests = new WeakMap<LockRequest, TrackedRequest>();
   readonly #active = new Set<TrackedRequest>();
-  /** Every call on a lock awaits it first, so that none passes one that still waits for the Web Lock. */
+  /**
+   * Every call on a lock first awaits `ready`, so that none overtakes a call that still waits for the
+   * Web Lock.
+   */
   #owner: Owner | undefined;
   #stopWatchingPage = ignore;
 
@@ -41,7 +52,8 @@ export class IndexedDbDriver extends TableDriver {
         this.#end(tracked);
       }
       if (tracked.isUnlocking) return result;
-      // Others may take the claim for dead if its Web Lock has proved unreliable, or the page was left.
+      // If the Web Lock has proved unreliable or the page was left, other tabs may take this request
+      // for dead. So it starts again.
       if (!this.#active.has(tracked)) continue;
       this.#watch(tracked, joinsQueue ? result.blockers : []);
       if ("token" in result) this.#expireAfterLease(tracked, lockRequest);
@@ -86,7 +98,7 @@ export class IndexedDbDriver extends TableDriver {
     if (known && this.#active.has(known)) return known;
     if (this.#active.size === 0) {
       this.#owner = new Owner();
-      // A frozen tab keeps its Web Lock. One that the user has left counts as closed.
+      // A frozen tab keeps its Web Lock, but a page that the user has left counts as closed.
       this.#stopWatchingPage = onSuspend((hasLeft) => {
         if (hasLeft) this.#active.forEach((tracked) => this.#end(tracked));
       });
@@ -102,7 +114,10 @@ export class IndexedDbDriver extends TableDriver {
     return tracked;
   }
 
-  /** A holder that has lost its lease, or whose store is closed, may never unlock. */
+  /**
+   * Stops tracking a hold when its lease ends, since a holder that has lost it, or whose store is
+   * closed, may never unlock.
+   */
   #expireAfterLease(tracked: TrackedRequest, { lease }: LockRequest): void {
     tracked.stopExpiry();
     tracked.stopExpiry = startTimer(lease, () => this.#end(tracked), false);
@@ -117,20 +132,24 @@ export class IndexedDbDriver extends TableDriver {
     this.#stopWatchingPage();
   }
 
-  /** From now on evicts the claims of just these blockers' owners when those are gone, which wakes the waiters. */
+  /**
+   * Watches the owners of `blockers`, in place of any that were watched before. When one is gone its
+   * requests are evicted, which wakes the waiters.
+   */
   #watch(tracked: TrackedRequest, blockers: readonly string[]): void {
     const earlier = tracked.watches;
     tracked.watches = Array.from(this.#otherOwners(blockers), (ownerId) =>
       onGone(ownerId, () => {
-        // If this fails, the waiter's next look begins the watch again.
+        // If this fails, the waiter's next poll starts the watch again.
         this.evict(tracked.stored!, (id) => ownerIdOf(id) === ownerId).catch(ignore);
       }),
     );
-    // Only now, so that the watch on an owner who is still in the way goes on.
+    // The old watches stop after the new ones have started, so that an owner who is in both is watched
+    // without a gap.
     for (const stop of earlier) stop();
   }
 
-  /** Tells whether any were gone. */
+  /** Evicts the blockers whose owners are gone, and resolves with whether there were any. */
   async #evictGone(lockRequest: LockRequest, blockers: readonly string[]): Promise<boolean> {
     const gone = await this.#goneOwners(blockers);
     if (gone.size > 0) await this.evict(lockRequest, (id) => gone.has(ownerIdOf(id)));

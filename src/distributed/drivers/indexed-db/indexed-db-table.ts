@@ -17,7 +17,7 @@ import { onSuspend, untilResumed } from "./page-lifecycle.js";
 import { BatchTransaction } from "./transaction.js";
 import { checkEpoch } from "./web-locks.js";
 
-/** What a connection that was closed or lost fails with. */
+/** The names of the errors that mean that the connection was closed or lost. */
 const LOST = ["InvalidStateError", "UnknownError", "AbortError"];
 
 const REASONS: Partial<Record<string, string>> = {
@@ -25,7 +25,7 @@ const REASONS: Partial<Record<string, string>> = {
   SecurityError: "storage is denied to this page",
 };
 
-/** What a transaction is aborted with that is to run again when the page does. */
+/** The abort reason of a transaction that is to run again when the page resumes. */
 const SUSPENDED = /* @__PURE__ */ Symbol("the page is suspended");
 
 function errorNamed(name: string, message: string): Error {
@@ -37,7 +37,7 @@ export class IndexedDbTable implements Table {
   readonly #notifications: Notifications;
   readonly #name: string;
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
-  /** Each with the connection that it runs on. */
+  /** The running transactions, each with its connection. */
   readonly #transactions = new Map<BatchTransaction, Promise<Database>>();
   #connection: Promise<Database> | undefined;
   readonly #opened = new WeakSet<Promise<Database>>();
@@ -79,7 +79,7 @@ export class IndexedDbTable implements Table {
       if (resumption) batch.resolve([]);
       await (resumption ?? this.#run(batch));
     }
-    // Only an unlock comes this late.
+    // An unlock may have opened a new connection after `close`.
     if (this.#isClosed) this.#disconnect();
   }
 
@@ -89,7 +89,7 @@ export class IndexedDbTable implements Table {
     const transaction = new BatchTransaction(connection, batch);
     this.#transactions.set(transaction, connection);
     const stopWatchdog = startWatchdog(BUSY_TIMEOUT, () => {
-      const why = `it gave no answer for ${BUSY_TIMEOUT} ms; another tab may be holding it up`;
+      const why = `timed out after ${BUSY_TIMEOUT} ms; another tab may be blocking it`;
       transaction.abandon(errorNamed("TimeoutError", why));
     });
     const wasClosed = this.#isClosed;
@@ -114,7 +114,7 @@ export class IndexedDbTable implements Table {
     return cause === SUSPENDED || wasClosed || (wasOpen && LOST.includes(name));
   }
 
-  /** Nothing has been written. */
+  /** Handles a transaction that has failed without writing anything. */
   #fail(batch: Batch, cause: unknown): void {
     const { name } = cause as Error;
     if (cause instanceof StoredDataError) return batch.reject(cause);
@@ -124,7 +124,7 @@ export class IndexedDbTable implements Table {
     });
     if (name !== "TimeoutError") return batch.retrySeparately(error);
     batch.reject(error);
-    // Fail the queued jobs too, or each would wait as long again.
+    // Fail the queued jobs too, or each would wait another 10 s.
     this.#scheduler.rejectWaiting(error, batch.mayWrite);
   }
 
@@ -140,7 +140,8 @@ export class IndexedDbTable implements Table {
       this.#opened.add(connection);
       return database;
     });
-    // A frozen tab's transaction would hold up all other tabs, and its connection their upgrades.
+    // A frozen tab's transaction would block all other tabs, and its connection would block their
+    // upgrades.
     this.#stopWatchingPage = onSuspend(() => this.#abortAll(SUSPENDED));
     return connection;
   }

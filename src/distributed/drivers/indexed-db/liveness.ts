@@ -7,44 +7,52 @@ import { untilResumed } from "./page-lifecycle.js";
 import { distrustWebLocks, webLocks } from "./web-locks.js";
 
 /*
- * Tells that the tab or worker behind a claim is gone, without waiting for its lease. While a store has
- * claims it is their owner: it holds a Web Lock, which the browser releases when the tab ends, and puts
- * that lock's id into theirs. It takes the Web Lock before it stores a claim, and never takes the same one
- * again. So whoever reads such a claim and then finds the Web Lock free knows that the claim is dead.
+ * Detects that the tab or worker behind a lock request is gone, without waiting for its lease to end.
  *
- * That needs both to see the same Web Locks, which web-locks.ts checks. It cannot tell if other code of the
- * page used them before the site's data was cleared, and a store only afterwards. So an owner whose Web
- * Lock seems free also gets a moment to answer a ping.
+ * While a store holds or waits for any lock, it has an Owner. That holds a Web Lock, which the browser
+ * releases when the tab ends, and its id is part of the id of each request. An owner takes its Web Lock
+ * before it stores a request, and never takes the same one twice. So a tab that reads such a request
+ * and then finds the Web Lock free knows that the request is dead.
+ *
+ * This works only if both tabs see the same Web Locks, which `web-locks.ts` checks. That check misses
+ * one case: other code of the page used Web Locks, then the site's data was cleared, and only then was
+ * a store used. So an owner whose Web Lock seems free also gets a moment to answer a ping.
  */
 
-/** In milliseconds. It is most of the time that the lock of a dead tab takes to pass on. */
+/** In milliseconds. This is most of the time that it takes to free the lock of a dead tab. */
 const PING_TIMEOUT = 25;
-/** What one round trip counts for: a fake clock must not prolong the ping, nor a stall of this thread end it. */
+/**
+ * One round trip counts as at least and at most this long, so that a fake clock cannot prolong the
+ * ping, and a stall of this thread cannot end it.
+ */
 const SHORTEST_TRIP = 0.01;
 const LONGEST_TRIP = 10;
 
-/** Other ids have neither capitals nor underscores. Earlier releases take both as part of any id. */
+/**
+ * Ids without an owner have no capitals or underscores. Earlier releases accept both, and treat this as
+ * any other id.
+ */
 const OWNED_ID = /^W([a-z\d]+)_/;
 
-/** One look and one watch for each owner serve all calls, however many locks it has. */
+/** Each owner gets at most one probe and one watch at a time, however many locks it holds. */
 const probes = /* @__PURE__ */ new Map<string, Promise<boolean>>();
 const watches = /* @__PURE__ */ new Map<string, AbortController>();
 const watchers = /* @__PURE__ */ new Listeners();
 
-/** Of the Web Lock, and of the channel for pings. */
+/** The name of the owner's Web Lock, and of its channel for pings. */
 function nameOf(ownerId: string): string {
   return `${ROWS}-owner:${ownerId}`;
 }
 
-/** `undefined` for a claim that only its lease can end. */
+/** Returns `undefined` for a request without an owner, which only its lease can end. */
 export function ownerIdOf(requestId: string): string | undefined {
   return OWNED_ID.exec(requestId)?.[1];
 }
 
-/** A store's sign of life, from its first claim until it has none. */
+/** Shows other tabs that a store is alive, for as long as it holds or waits for any lock. */
 export class Owner {
   readonly id = uniqueId();
-  /** Resolves once it has its Web Lock, or it is clear that it gets none. */
+  /** Resolves once the owner has its Web Lock, or it is clear that it will get none. */
   readonly ready: Promise<void>;
   #hasEnded = false;
   #channel: Broadcast | undefined;
@@ -73,7 +81,7 @@ export class Owner {
       if (this.#hasEnded) return undefined;
       const channel = (this.#channel = new web.BroadcastChannel!(nameOf(this.id)));
       channel.onmessage = () => channel.postMessage("pong");
-      // A hold keeps no process alive.
+      // Holding a lock must not keep a process alive.
       channel.unref?.();
       onHeld();
       return new Promise<void>((resolve) => (this.#releaseWebLock = resolve));
@@ -81,19 +89,23 @@ export class Owner {
   }
 }
 
-/** With a signal it waits for that, and rejects when the signal aborts. */
+/** With a signal it waits until the Web Lock is free, and rejects if the signal aborts first. */
 async function isWebLockFree(ownerId: string, signal?: AbortSignal): Promise<boolean> {
   const options = { mode: "shared", ...(signal ? { signal } : { ifAvailable: true }) } as const;
   return (await webLocks()?.request(nameOf(ownerId), options, (lock) => lock !== null)) === true;
 }
 
-/** Distrusts the Web Locks if the owner answers. */
+/**
+ * An owner that answers is alive although its Web Lock is free, so this tab then stops trusting Web
+ * Locks.
+ */
 async function ping(ownerId: string, signal?: AbortSignal): Promise<void> {
   const channel = new web.BroadcastChannel!(nameOf(ownerId));
   channel.onmessage = ({ data }) => data === "pong" && distrustWebLocks();
   try {
     channel.postMessage("ping");
-    // The time passes in round trips to the browser, because a hidden tab's timers fire once a second.
+    // This waits by making round trips to the browser, because a hidden tab's timers fire only once a
+    // second.
     for (let waited = 0; waited < PING_TIMEOUT && webLocks();) {
       const start = monotonicNow();
       await isWebLockFree(ownerId, signal);
@@ -105,8 +117,8 @@ async function ping(ownerId: string, signal?: AbortSignal): Promise<void> {
 }
 
 /**
- * Whether the owner is known to be gone. With a signal it waits for that until the signal aborts, and
- * without one it only looks. Never rejects.
+ * Resolves with whether the owner is known to be gone. With a signal it waits for that until the signal
+ * aborts, and without one it checks once. Never rejects.
  */
 async function probe(ownerId: string, signal?: AbortSignal): Promise<boolean> {
   try {
@@ -124,7 +136,7 @@ export function isGone(ownerId: string): Promise<boolean> {
   return pending;
 }
 
-/** Calls `listener` once the owner is gone. Returns the function that takes it back. */
+/** Calls `listener` once the owner is gone. Returns a function that removes the listener. */
 export function onGone(ownerId: string, listener: () => void): () => void {
   const stop = watchers.add(ownerId, listener);
   if (!watches.has(ownerId)) {

@@ -18,7 +18,8 @@ export class Notifications {
   publish(key: string): void {
     this.#listeners.call(key);
     this.#open()?.postMessage(key);
-    // The other announcements of the same transaction come first.
+    // Closing waits for a microtask, so that the other notifications of the same transaction use the
+    // same channel.
     void Promise.resolve().then(() => this.#closeIfUnused());
   }
 

@@ -2,7 +2,7 @@ import { web } from "./api.js";
 
 /*
  * A browser stops a page's tasks when it freezes a tab, and when it keeps a page that the user has left
- * in the back-forward cache. Either may last for any time. A worker hears of neither.
+ * in the back-forward cache. Either may last for any length of time. A worker gets no event for either.
  */
 
 /** `hasLeft` is true if the user has navigated away, and false if the tab is only frozen. */
@@ -23,12 +23,15 @@ function resume(): void {
   resumption = onResume = undefined;
 }
 
-/** Called when a store is made, since its first call may come from the page's own `freeze` listener. */
+/**
+ * This is called as soon as a store is made, since its first call may come from the page's own `freeze`
+ * listener.
+ */
 export function trackPageLifecycle(): void {
   if (isTracking) return;
   isTracking = true;
-  // The window hears of the document's events while they are captured, before the document's listeners.
-  // It also hears of those that a page's own elements send under the same names.
+  // A capturing listener on the window runs before the document's listeners. It also gets events of the
+  // same names from the page's own elements, which is why the target is checked.
   const options = { capture: true };
   web.addEventListener?.(
     "freeze",
@@ -40,13 +43,13 @@ export function trackPageLifecycle(): void {
   web.addEventListener?.("pageshow", resume, options);
 }
 
-/** Returns the function that takes `listener` back. */
+/** Returns a function that removes `listener`. */
 export function onSuspend(listener: SuspendListener): () => void {
   listeners.add(listener);
   return () => listeners.delete(listener);
 }
 
-/** `undefined` unless the page is suspended. */
+/** Returns `undefined` unless the page is suspended. */
 export function untilResumed(): Promise<void> | undefined {
   return resumption;
 }

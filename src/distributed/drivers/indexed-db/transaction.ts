@@ -19,11 +19,11 @@ function write(rows: ObjectStore, { key, clears, changes }: Draft): void {
 }
 
 /**
- * One try at a batch. Another tab can hold up the opening or the transaction for any time, and Chromium
- * leaves some transactions of a closed connection without any event, so it can be ended from outside.
+ * One attempt to run a batch. It can be ended from outside, because another tab can block it for any
+ * length of time, and because Chromium sends no event for some transactions of a closed connection.
  */
 export class BatchTransaction {
-  /** Rejects with an `UnknownOutcomeError` if it may have written. */
+  /** Rejects with an `UnknownOutcomeError` if the transaction may have written. */
   readonly drafts: Promise<Draft[]>;
   #resolve!: (drafts: Draft[]) => void;
   #reject!: (error: unknown) => void;
@@ -41,7 +41,10 @@ export class BatchTransaction {
       .catch((error) => this.abort(error));
   }
 
-  /** Fails it with nothing written, unless it is committing. Then it needs no more tasks, and ends by itself. */
+  /**
+   * Fails the transaction with nothing written. One that is committing is left alone, since it needs no
+   * more tasks to finish.
+   */
   abort(reason: unknown): void {
     if (this.#isCommitting) return;
     this.#isAborted = true;
@@ -49,11 +52,11 @@ export class BatchTransaction {
     try {
       this.#transaction?.abort();
     } catch {
-      // It has ended already, or it only reads.
+      // The transaction has ended already, or it only reads.
     }
   }
 
-  /** Fails it in any state. */
+  /** Fails the transaction even if it is committing, in which case its outcome is unknown. */
   abandon(cause: Error): void {
     if (!this.#isCommitting) return this.abort(cause);
     const message = `The outcome of a write to IndexedDB is unknown: ${cause.message}`;
@@ -67,7 +70,7 @@ export class BatchTransaction {
     const expired =
       sweep > 0 && rows.index("expiry").getAllKeys(web.IDBKeyRange.upperBound(Date.now()), sweep);
     const reads = jobs.map(({ key, fields }) => fields.map((field) => rows.get([key, field])));
-    // Requests are answered in order.
+    // Requests complete in order, so all reads are done when the last one is.
     reads.at(-1)!.at(-1)!.onsuccess = () => {
       if (this.#isAborted) return;
       const found = reads.map((requests) => requests.map(({ result }) => rowOf(result)));
@@ -77,12 +80,13 @@ export class BatchTransaction {
       for (const draft of drafts) write(rows, draft);
       transaction.oncomplete = () => this.#resolve(drafts);
       this.#isCommitting = true;
-      // Saves a round trip, and a tab that stalls after this holds nobody up.
+      // An explicit commit saves a round trip, and a tab that stalls after it blocks no other.
       transaction.commit?.();
     };
     transaction.onabort = () => {
       const cause = transaction.error ?? new Error("the transaction was aborted");
-      // A connection that is lost aborts its transactions on this side, whatever became of them.
+      // When a connection is lost, its transactions are reported as aborted even if they have
+      // committed.
       if (cause.name === "QuotaExceededError") this.#reject(cause);
       else this.abandon(cause);
     };

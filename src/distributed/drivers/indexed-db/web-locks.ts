@@ -3,19 +3,23 @@ import { type LockManager, web } from "./api.js";
 import { ROWS } from "./database.js";
 
 /*
- * Once a site's data has been cleared, Chromium gives new tabs other Web Locks than the tabs that were
- * open, so each would take the other for dead. A tab that was open must then stop using them. It tells by
- * the epoch, an id that lasts as long as the site's data. Clearing closes every connection, so it is enough
- * to read the epoch whenever one has been opened.
+ * After a site's data has been cleared, Chromium gives new tabs a different set of Web Locks than the
+ * tabs that were open, so each would take the other for dead. A tab that was open must then stop using
+ * them. It finds out from the epoch, a random id that is stored with the site's data and so changes
+ * when that is cleared. Clearing closes every connection, so it is enough to read the epoch whenever
+ * one has been opened.
  */
 
-/** A database whose one, empty object store has the epoch as its name. */
+/** A database with one empty object store, whose name is the epoch. */
 const EPOCH_DATABASE = `${ROWS}-epoch`;
 
 let firstEpoch: string | undefined;
 let isTrusted = true;
 
-/** `undefined` where only leases can decide. */
+/**
+ * Returns `undefined` if Web Locks are missing or cannot be trusted. A dead tab's lock is then freed
+ * only by its lease.
+ */
 export function webLocks(): LockManager | undefined {
   return isTrusted && web.BroadcastChannel ? web.navigator?.locks : undefined;
 }
@@ -36,7 +40,7 @@ function readEpoch(): Promise<string> {
   });
 }
 
-/** Never rejects. */
+/** Stops trusting Web Locks if the epoch has changed or cannot be read. Never rejects. */
 export async function checkEpoch(): Promise<void> {
   if (!webLocks()) return;
   const epoch = await readEpoch().catch(() => undefined);

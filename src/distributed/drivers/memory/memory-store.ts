@@ -6,7 +6,7 @@ import { nextTask } from "../../support/time.js";
 import { TableDriver } from "../table/table-driver.js";
 import { Draft, isLive, type Job, OPENING, type Row, type Table } from "../table/table.js";
 
-/** A loop that waits for a value would otherwise keep the timer that sets it from ever running. */
+/** Without yielding, a loop that polls a value would keep the timer that sets it from ever running. */
 const CALLS_BETWEEN_YIELDS = 1024;
 const MIN_SWEEP_SIZE = 1024;
 
@@ -50,7 +50,10 @@ class MemoryTable implements Table {
     this.#rowsByKey.clear();
   }
 
-  /** Whenever the keys have doubled, so it needs no timer and they take no more room than the most alive at once. */
+  /**
+   * Removes expired rows. It runs whenever the number of keys has doubled, which needs no timer, and
+   * keeps memory in proportion to the live keys.
+   */
   #sweep(now: number): void {
     for (const [key, rows] of this.#rowsByKey) {
       for (const [field, row] of rows) if (!isLive(row, now)) rows.delete(field);

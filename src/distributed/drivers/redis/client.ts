@@ -1,66 +1,79 @@
-/** An ioredis or node-redis client, single or cluster. Only its shape is known here. */
+/**
+ * An ioredis or node-redis client, single or cluster. The type is structural, so that neither package
+ * is a dependency.
+ */
 export type RedisClient = { duplicate(): unknown } & (
   { evalsha: unknown; status: unknown } | { evalSha: unknown; isOpen: unknown }
 );
 
 export interface Invocation {
   readonly command: "eval" | "evalsha";
-  /** Its text or its digest. */
+  /** The script's text for `eval`, or its digest for `evalsha`. */
   readonly script: string;
   readonly keys: string[];
   readonly args: string[];
   readonly mayWrite: boolean;
 }
 
-/** A way to get scripts run. */
+/** Something that sends scripts to Redis: the user's client, or a `ReplicatedSender`. */
 export interface Sender {
-  /** Whether the user lets commands wait for a server that is away. */
+  /** Whether commands are queued while the server is unreachable. The user configures that. */
   readonly queuesOffline: boolean;
   send(invocation: Invocation): Promise<unknown>;
-  /** Whether it has been closed, or has given up for good. */
+  /** Whether the client has been closed, or has stopped reconnecting. */
   isClosed(): boolean;
   /** Whether a command would now fail without being sent. */
   isRefusing(): boolean;
-  /** How often a connection has broken. Across that, a client may have sent a command twice without telling. */
+  /**
+   * How often a connection has broken. If this changes during a command, the client may have sent it
+   * twice.
+   */
   breaks(): number;
-  /** Whether `error` means that the connection broke and the client leaves a second try to its caller. */
+  /**
+   * Whether `error` means that the connection broke, and that the client will not resend the command by
+   * itself.
+   */
   leavesResend(error: unknown): boolean;
 }
 
-/** What a connection of the store's own can do. */
+/** The methods of a `Connection` that is ready. */
 export interface OpenConnection extends Pick<Sender, "send"> {
   subscribe(channel: string): Promise<unknown>;
   unsubscribe(channel: string): Promise<unknown>;
   select(database: number): Promise<unknown>;
-  /** Redis's `WAIT`. */
+  /** Sends `WAIT`. */
   waitForReplicas(count: number, timeout: number): Promise<unknown>;
 }
 
 /**
- * A connection of the store's own, to one server. It ends at its first mishap: a client that comes back
- * by itself sends commands again, subscribes with nobody to catch a refusal, and is hard to stop meanwhile.
+ * A connection that the store opens for itself, to one server. It ends at its first error and does not
+ * reconnect. A client that reconnects would resend commands, would resubscribe with nobody to catch an
+ * error, and is hard to stop meanwhile.
  */
 export interface Connection {
   readonly ready: Promise<OpenConnection>;
-  /** Whatever its state, and however often. */
+  /** This may be called in any state, and more than once. */
   destroy(): void;
 }
 
 export interface ConnectionEvents {
   onMessage(channel: string): void;
-  /** It may be called more than once, but never from within `connect`. */
+  /** This may be called more than once, but never from within `connect`. */
   onEnd(): void;
 }
 
-/** What the two libraries do differently. */
+/** An adapter for the user's client, which hides the differences between ioredis and node-redis. */
 export interface Client extends Sender {
-  /** Whether it picks a server for each command, so that a `WAIT` need not follow its write. */
+  /**
+   * Whether it picks a server for each command, so that a `WAIT` may go to another server than its
+   * write.
+   */
   readonly routesCommands: boolean;
   /** What the client itself puts before each key. */
   readonly keyPrefix: string;
   readonly isCluster: boolean;
-  /** Asks the server, since a `select` of the user's leaves no trace in the options. */
+  /** This asks the server, since the client's options do not show a later `select` by the user. */
   database(): Promise<number>;
-  /** In a cluster, to any one node: each hears what is published on all. */
+  /** In a cluster this connects to any one node, since each receives what is published on all. */
   connect(events: ConnectionEvents): Connection;
 }

@@ -1,30 +1,35 @@
 import { messageOf, UnknownOutcomeError } from "../../support/errors.js";
 
-/* The one policy on what a failed request means. docs/internals/stores.md has it as a table. */
+/*
+ * This file alone decides what a failed request means. docs/internals/stores.md has the rules as a
+ * table.
+ */
 
 export interface Failure {
-  /** Whether this copy of the request is known to have changed nothing. */
+  /** Whether this attempt at the request is known to have changed nothing. */
   readonly isRefusal: boolean;
-  /** Whether it can be expected to end by itself. Waits, renewals and releases then try again. */
+  /**
+   * Whether the failure can be expected to end by itself. Waits, renewals and releases then try again.
+   */
   readonly isTransient: boolean;
 }
 
-/** Redis asks for the same request a little later, which every call gives it. */
+/** Redis asks for the same request a little later. Every kind of call retries this. */
 export const DELAYED: Failure = { isRefusal: true, isTransient: true };
 export const REFUSED_FOR_NOW: Failure = { isRefusal: true, isTransient: true };
 export const REFUSED: Failure = { isRefusal: true, isTransient: false };
-/** By the server, or by enough of its replicas. */
+/** The server did not answer, or too few replicas did. */
 export const UNANSWERED: Failure = { isRefusal: false, isTransient: true };
-/** It may have stopped half-way, or its client has gone. */
+/** The script may have stopped half-way, or the client has been closed. */
 export const BROKEN: Failure = { isRefusal: false, isTransient: false };
 
-/** What ioredis's cluster, and a script on Redis 6, put before Redis's own words. */
+/** The text that ioredis's cluster client, or a script on Redis 6, puts before Redis's own message. */
 const WRAPPING =
   /^Too many Cluster redirections\. Last error: \w*: |^ERR Error running script.*? -/;
 
-/** By how a reply begins. The first that fits counts. */
+/** Failures by how Redis's message begins. The first pattern that matches counts. */
 const REPLIES: readonly [RegExp, Failure][] = [
-  // A slot is moving, or the server is reading its data.
+  // A hash slot is moving, or the server is loading its data.
   [/^(TRYAGAIN|MOVED|ASK|LOADING) /, DELAYED],
   [/^(READONLY|MASTERDOWN|CLUSTERDOWN|NOREPLICAS|BUSY) /, REFUSED_FOR_NOW],
   [/^ERR (max number of clients|WAIT cannot be used with replica)/, REFUSED_FOR_NOW],
@@ -35,13 +40,16 @@ const REPLIES: readonly [RegExp, Failure][] = [
   [/^[A-Z]{3,} /, BROKEN],
 ];
 
-/** How the client stood: closed, without having sent the request, or neither. */
+/** Whether the client was closed when the request failed, and whether it had sent the request. */
 export interface ClientStatus {
   readonly isClosed: boolean;
   readonly wasSent: boolean;
 }
 
-/** Errors stay the client's own, so what is known of them is kept beside them. */
+/**
+ * Users get the client's own error objects unchanged, so their classification is kept in a separate
+ * map.
+ */
 const known = /* @__PURE__ */ new WeakMap<object, Failure>();
 
 export function classifiedAs<T>(error: T, failure: Failure): T {
@@ -49,7 +57,7 @@ export function classifiedAs<T>(error: T, failure: Failure): T {
   return error;
 }
 
-/** Decides what `error` means, unless that is known, and marks it. */
+/** Decides what `error` means, unless that has been done before, and remembers the result. */
 export function classify(error: unknown, { isClosed, wasSent }: ClientStatus): Failure {
   const reply = messageOf(error).replace(WRAPPING, "");
   const failure =
@@ -62,7 +70,7 @@ export function classify(error: unknown, { isClosed, wasSent }: ClientStatus): F
   return result;
 }
 
-/** `Driver.passes`. */
+/** Implements `Driver.isTransient`. */
 export function isTransient(error: unknown, retriesRefusals: boolean): boolean {
   const failure = known.get(Object(error instanceof UnknownOutcomeError ? error.cause : error));
   return retriesRefusals ? failure?.isTransient === true : failure === UNANSWERED;

@@ -1,8 +1,8 @@
 /*
- * Where there are slots, the keys of a script have to lie in one. A key's slot is the CRC-16 of its hash tag,
- * or of all of it if it has none. A second key cannot always borrow the first as its tag: a name may have
- * a stray brace, and a leading one would not fit an ACL's pattern. But a CRC is linear, so four more
- * characters can steer any key into any slot.
+ * In a cluster, all keys of a script must be in one hash slot. A key's slot is the CRC-16 of its hash
+ * tag, or of the whole key if it has none. A second key cannot always use the first as its tag, because
+ * a name may contain a stray brace, and a leading brace would not match an ACL's key pattern. But a CRC
+ * is linear, so a suffix of four characters can move any key into any slot.
  */
 
 const SLOTS = 16_384;
@@ -11,14 +11,17 @@ const RADIX = 36;
 const HASH_TAG = /^[^{]*\{[^}]+\}/;
 const NOT_ASCII = /[^\0-\x7f]/;
 
-/** One step of CRC-16/XMODEM, all eight bits at once. */
+/** Adds one byte to a CRC-16/XMODEM. */
 function withByte(crc: number, byte: number): number {
   let mixed = (crc >> 8) ^ byte;
   mixed ^= mixed >> 4;
   return ((crc << 8) ^ (mixed << 12) ^ (mixed << 5) ^ mixed) & 0xffff;
 }
 
-/** Goes on with the UTF-8 bytes of `text`. Encoding ASCII too would show in the "one caller" row. */
+/**
+ * Adds the UTF-8 bytes of `text` to a CRC. ASCII needs no encoder, which matters for the many calls of
+ * `findSuffixes`.
+ */
 function withText(start: number, text: string): number {
   if (NOT_ASCII.test(text)) return new TextEncoder().encode(text).reduce(withByte, start);
   let crc = start;
@@ -30,7 +33,10 @@ function suffixOf(number: number): string {
   return number.toString(RADIX).padStart(SUFFIX_LENGTH, "0");
 }
 
-/** For each slot, the first suffix that lies in it. Other processes have to pick the same one. */
+/**
+ * For each slot, the first suffix that hashes to it. It is part of the stored format, since all
+ * processes must pick the same.
+ */
 let suffixes: string[] | undefined;
 
 function findSuffixes(): string[] {
@@ -44,7 +50,10 @@ function findSuffixes(): string[] {
   return found;
 }
 
-/** `key + extension`, made to lie in the slot of `key`. `extension` has no brace. */
+/**
+ * Returns `key + extension`, with a suffix if that is needed to put it into the slot of `key`.
+ * `extension` must have no brace.
+ */
 export function keyInSameSlot(keyPrefix: string, key: string, extension: string): string {
   const fullKey = keyPrefix + key;
   if (HASH_TAG.test(fullKey)) return key + extension;

@@ -3,12 +3,12 @@ import { classifiedAs, UNANSWERED } from "./failures.js";
 
 const SWEEP_INTERVAL = 1000;
 
-/** One request on its way, through however many tries. */
+/** The state of one request, across all attempts to send it. */
 export class InFlightRequest {
-  /** Whether a try may have had its effect. */
+  /** Whether an earlier attempt may have taken effect. */
   mayHaveRun = false;
   isUnderWay = false;
-  /** Why Redis has asked for it to be sent later. */
+  /** The error with which Redis asked for the request to be sent later. */
   delay: unknown;
   /** Set once nobody waits for the answer. */
   isAbandoned = false;
@@ -22,19 +22,21 @@ export class InFlightRequest {
 
 /**
  * The requests that have no answer yet. A command cannot be taken back from the user's client, but its
- * caller can stop waiting, so that one which the client never settles does not block its key for ever.
+ * caller can stop waiting. So a command that the client never settles does not block its key for ever.
  */
 export class InFlightRequests {
   readonly #open = new Set<InFlightRequest>();
   readonly #timeout: number;
-  /** One timer for all, since one for each request would show in the "one caller" row. */
+  /** One timer checks all requests, which is cheaper than starting and clearing a timer for each. */
   #stopSweep: (() => void) | undefined;
 
   constructor(timeout: number) {
     this.#timeout = timeout;
   }
 
-  /** What `send` gives, or else the error that `explain` makes of its failure. */
+  /**
+   * Resolves with the result of `send`, or rejects with the error that `explain` makes of its failure.
+   */
   track(
     send: (inFlight: InFlightRequest) => Promise<string>,
     explain: (cause: unknown, mayHaveRun: boolean) => unknown,

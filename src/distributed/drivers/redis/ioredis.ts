@@ -10,7 +10,7 @@ export interface Ioredis {
   };
   eval(script: string, keyCount: number, ...rest: string[]): Promise<unknown>;
   evalsha(digest: string, keyCount: number, ...rest: string[]): Promise<unknown>;
-  /** As a cluster has it. */
+  /** Only a cluster client has this. */
   nodes(role: "master"): Ioredis[];
   duplicate(overrides: object): Ioredis;
   connect(): Promise<unknown>;
@@ -49,13 +49,13 @@ function connect(client: Ioredis, events: ConnectionEvents): Connection {
   async function open(): Promise<OpenConnection> {
     const connection = (client.isCluster ? anyNodeOf(client) : client).duplicate(NO_RECONNECT);
     own = connection;
-    // `connect` itself tells only that the connection is closed.
+    // `connect` only rejects with "Connection is closed", so the real cause is taken from the event.
     let cause: unknown;
     connection.on("error", (error) => (cause ??= error));
     connection.on("message", events.onMessage);
     connection.on("end", events.onEnd);
     await connection.connect().catch((error) => (cause ??= error));
-    // A database that it may not select is an error, but does not keep it from getting ready.
+    // If it may not select its database, the client emits an error and still becomes ready.
     if (cause) throw cause;
     return {
       send: senderOn(connection),
@@ -74,11 +74,11 @@ function connect(client: Ioredis, events: ConnectionEvents): Connection {
 
 interface BreakTracker {
   breaks: number;
-  /** Rejects the commands that a break would leave without an answer for ever. */
+  /** The reject functions of the commands that would never be settled if the connection broke. */
   readonly unanswered: Set<(error: Error) => void>;
 }
 
-/** One for each client, however many stores use it. */
+/** There is one tracker for each client, however many stores use it. */
 const trackers = /* @__PURE__ */ new WeakMap<Ioredis, BreakTracker>();
 
 function trackerOf(client: Ioredis): BreakTracker {
@@ -86,14 +86,14 @@ function trackerOf(client: Ioredis): BreakTracker {
   if (known) return known;
   const tracker: BreakTracker = { breaks: 0, unanswered: new Set() };
   trackers.set(client, tracker);
-  // While it is not ready, commands only queue.
+  // A client that is not ready has sent nothing, so a close at that time is not a break.
   let wasReady = client.status === "ready";
   client.on("ready", () => (wasReady = true));
   client.on("close", () => {
     if (!wasReady) return;
     wasReady = false;
     tracker.breaks++;
-    const error = new Error("The connection to Redis closed before the answer came");
+    const error = new Error("The connection to Redis closed before the reply arrived");
     tracker.unanswered.forEach((reject) => reject(error));
     tracker.unanswered.clear();
   });
@@ -101,7 +101,10 @@ function trackerOf(client: Ioredis): BreakTracker {
   return tracker;
 }
 
-/** Told not to resend, ioredis 5 never settles a command that was under way. */
+/**
+ * If resending is turned off, ioredis 5 never settles a command that was in flight when the connection
+ * broke.
+ */
 function failingOnBreak(send: Sender["send"], { unanswered }: BreakTracker): Sender["send"] {
   return (invocation) =>
     new Promise((resolve, reject) => {
@@ -126,7 +129,7 @@ export function fromIoredis(client: Ioredis): Client {
     isClosed: () => client.status === "end",
     isRefusing: () => client.status === "end" || (!queuesOffline && client.status !== "ready"),
     breaks: () => tracker.breaks,
-    // It resends by itself, unless the user has turned that off.
+    // ioredis resends by itself, unless the user has turned that off.
     leavesResend: () => false,
     database: async () => Number(/ db=(\d+)/.exec(await client.client("INFO"))![1]),
     connect: (events) => connect(client, events),

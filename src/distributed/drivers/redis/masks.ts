@@ -1,12 +1,13 @@
 /*
- * A receipt outlasts its key, and the answer in it is an old value. So a script adds a random mask, which
- * only the request carries, to each integer that it answers a write with. Lua's numbers are doubles, so
- * that goes for the last 15 characters, and what comes before them stands in front of a tilde.
+ * A receipt is kept after its key has been deleted, and the answer in it is an old value of that key.
+ * So a script hides each integer in the answer to a write by adding a random mask, which only the
+ * request carries. Lua's numbers are doubles, so only the last 15 characters are masked. Any before
+ * them are sent as they are, followed by a tilde.
  */
 
 const MASKED_LENGTH = 15;
 
-/** The Lua expression for the variable `answer`, masked. */
+/** Returns the Lua expression for the variable `answer` with the mask added. */
 export function maskedInLua(mask: string): string {
   const tail = `string.sub(answer, -${MASKED_LENGTH}) + ${mask}`;
   return `string.format('%s~%.0f', string.sub(answer, 1, -${MASKED_LENGTH + 1}), ${tail})`;
@@ -16,7 +17,7 @@ export function newMask(): number {
   return Math.floor(Math.random() * 2 ** 52);
 }
 
-/** An answer that is no integer comes as it is. */
+/** An answer that is not an integer has no mask. */
 export function unmask(answer: string, mask: number): string {
   const tilde = answer.indexOf("~");
   if (tilde < 0) return answer;

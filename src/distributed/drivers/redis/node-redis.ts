@@ -17,16 +17,16 @@ type OnMessage = (message: string, channel: string) => void;
 export interface NodeRedis {
   readonly isOpen: boolean;
   readonly isReady?: boolean;
-  /** Only a cluster has them. */
+  /** Only a cluster client has this. */
   readonly masters?: unknown;
-  /** Only a client of Sentinel has it. */
+  /** Only a Sentinel client has this. */
   readonly getSentinelNode?: unknown;
   readonly options?: Options;
-  /** Where a cluster keeps them. */
+  /** A cluster client keeps its options here. */
   readonly _options?: Options;
   eval(script: string, input: ScriptInput): Promise<unknown>;
   evalSha(digest: string, input: ScriptInput): Promise<unknown>;
-  /** These three as a cluster has them. */
+  /** These three are declared as a cluster client has them. */
   sendCommand(key: string, isReadonly: boolean, args: string[]): Promise<unknown>;
   getRandomNode(): unknown;
   nodeClient(node: unknown): NodeRedis | Promise<NodeRedis>;
@@ -37,7 +37,7 @@ export interface NodeRedis {
   select(database: number): Promise<unknown>;
   clientInfo(): Promise<{ db: number }>;
   wait(count: number, timeout: number): Promise<unknown>;
-  /** Since version 5. */
+  /** This exists since version 5. */
   destroy?(): unknown;
   disconnect(): Promise<unknown>;
   on(event: string, listener: (error: unknown) => void): unknown;
@@ -70,7 +70,9 @@ async function end(client: NodeRedis): Promise<unknown> {
 function connect(client: NodeRedis, events: ConnectionEvents): Connection {
   const onMessage: OnMessage = (_, channel) => events.onMessage(channel);
   let isWanted = true;
-  /** Set once its socket has opened or failed. One that is still opening would escape `end`, and stay. */
+  /**
+   * This is set once the socket has opened or failed. `end` has no effect on one that is still opening.
+   */
   let stoppable: NodeRedis | undefined;
 
   function destroy(): void {
@@ -80,14 +82,15 @@ function connect(client: NodeRedis, events: ConnectionEvents): Connection {
 
   async function open(): Promise<OpenConnection> {
     const model = isCluster(client) ? await client.nodeClient(client.getRandomNode()) : client;
-    // A cache would be the model's own, and be cleared when this one ends.
+    // A duplicate would share the original's cache, and would clear that when it ends.
     const connection = model.duplicate({ clientSideCache: undefined });
     await new Promise((resolve, reject) => {
       const becomeStoppable = (): void => {
         stoppable = connection;
         if (!isWanted) destroy();
       };
-      // Version 4 sends its greetings right after this event, and fails unhandled if it was ended in it.
+      // Version 4 sends its handshake right after this event, and has an unhandled rejection if it was
+      // ended during it.
       connection.on("connect", () => void Promise.resolve().then(becomeStoppable));
       connection.on("error", (error) => {
         reject(error);
@@ -115,7 +118,7 @@ export function fromNodeRedis(client: NodeRedis): Client {
   const options = client.options ?? client._options ?? {};
   if (options.legacyMode) {
     throw new TypeError(
-      "Expected a node-redis client without legacyMode, whose commands give no promises",
+      "Expected a node-redis client without legacyMode, whose commands do not return promises",
     );
   }
   const keyPrefix = String(options.keyPrefix ?? "");
@@ -131,7 +134,8 @@ export function fromNodeRedis(client: NodeRedis): Client {
     send: isCluster(client) ? senderOnCluster(client, keyPrefix) : senderOn(client),
     isClosed: () => !client.isOpen,
     isRefusing,
-    // Only its Sentinel client resends, and that gives no sign of it.
+    // Only the Sentinel client resends, and it does not say when. So every command is assumed to have
+    // met a break.
     breaks: () => (isSentinel ? assumedBreaks++ : 0),
     leavesResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
     database: async () => (await client.clientInfo()).db,

@@ -10,24 +10,30 @@ import type { ScriptRunner } from "./scripts.js";
 import { keyInSameSlot } from "./hash-slots.js";
 
 /*
- * Exactly once. A write carries a serial, and the script that applies it leaves a receipt: that serial
- * and the answer, under a key of this store's own beside the written one. A copy of the write finds the
- * receipt and gets the same answer, and an older write is refused.
+ * Receipts make a write idempotent, so that it is applied exactly once even if it is resent. Each write
+ * carries a serial number. The script that applies it stores a receipt, with that number and the
+ * answer, under a second key that belongs to this store. A resent write finds the receipt and gets the
+ * same answer, and a write with an older number is rejected.
  *
- * Receipts expire, after which a copy would look new. So a write also carries the server's time when it
- * was sent, and without a receipt it is applied only within half a lifetime of that. When the server
- * refuses, either this side has the time wrong, which the refusal corrects, or the write was held up.
- * While a receipt would still be there, its absence proves that the write can be sent afresh. Later
- * nothing can tell whether it was applied.
+ * Receipts expire, after which a resent write would look new. So a write also carries the server's time
+ * when it was sent, and without a receipt it is applied only within half a receipt's lifetime of that.
+ * If the server rejects it for that, either this process has misjudged the server's clock, which the
+ * answer corrects, or the write was delayed. As long as a receipt could not have expired yet, its
+ * absence proves that the write was not applied, and it is sent again. After that, its outcome is
+ * unknown.
  *
- * A receipt outlasts its key, so it holds no value: integers are masked, and of a write to a reference it
- * says only whether that was applied. If not, a copy is sent afresh to learn what is there.
+ * A receipt is kept after its key has been deleted, so it must not reveal a value. Integers are masked.
+ * For a write to a reference it says only whether that was applied, and if it was not, a new request
+ * finds out what is there.
  */
 
-/** Each node of a cluster has its own clock, and requests to others may move the estimate meanwhile. */
+/**
+ * Each node of a cluster has its own clock, and requests to other nodes may change the estimate
+ * meanwhile.
+ */
 const MAX_CLOCK_CORRECTIONS = 3;
 
-/** What a script that needs no receipt takes in the place of its arguments. */
+/** The three receipt arguments of a request that needs no receipt. */
 export const NO_RECEIPT: readonly string[] = ["", "", ""];
 
 export class Receipts {
@@ -36,7 +42,7 @@ export class Receipts {
   readonly #lifetime: number;
   #extension: string | undefined;
   #serial = 0;
-  /** The server's clock less the steady one. */
+  /** The estimated difference between the server's clock and `monotonicNow`. */
   #offset = Date.now() - monotonicNow();
 
   constructor(scripts: ScriptRunner, keyPrefix: string, lifetime: number) {
@@ -45,7 +51,7 @@ export class Receipts {
     this.#lifetime = lifetime;
   }
 
-  /** Runs `script` on the first of `keys`, with the receipt and first arguments of `once`. */
+  /** Runs `script` exactly once. It adds the receipt's key and the arguments that `beginOnce` expects. */
   async write(
     script: Script,
     ownKeys: string[],

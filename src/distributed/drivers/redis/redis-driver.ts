@@ -41,7 +41,10 @@ export class RedisDriver implements Driver {
   readonly #receipts: Receipts;
   readonly #inFlightRequests: InFlightRequests;
   readonly #subscriber: Subscriber;
-  /** Format 1 steers an opening into its latch's slot only where it has to, and all processes must agree. */
+  /**
+   * In format 1 the key of a latch's opening has a slot suffix only on a server with hash slots, and
+   * all processes must agree on that.
+   */
   #hasSlots: boolean;
   #isClosed = false;
 
@@ -82,7 +85,7 @@ export class RedisDriver implements Driver {
     return (await this.#runLockScript("renew", lockRequest)) === "1";
   }
 
-  /** With a receipt, since a copy would find the lock gone and report a lost lease. */
+  /** An unlock needs a receipt, since a resent one would find the lock gone and report a lost lease. */
   async unlock(lockRequest: LockRequest): Promise<boolean> {
     return (
       (await this.#write(LOCK, [lockRequest.key], this.#argumentsFor("unlock", lockRequest))) ===
@@ -122,7 +125,8 @@ export class RedisDriver implements Driver {
     try {
       return await this.#applyAll(spec, commands, [key, opening]);
     } catch (error) {
-      // A plain client does not know that its endpoint has slots. There no copy of this request can run.
+      // A client for one server does not know if that is a cluster node. There this request cannot have
+      // run, so it is safe to repeat.
       if (usesSlots || !/\bCROSSSLOT Keys\b/.test(messageOf(error))) throw error;
       this.#hasSlots = true;
       return this.#applyToLatch(spec, commands);
@@ -161,7 +165,7 @@ export class RedisDriver implements Driver {
     return `${this.#keyPrefix}${key}:${FORMAT_TAG}:wake`;
   }
 
-  /** For a request that reads, or that does the same however often it runs. */
+  /** Sends a request without a receipt. It must only read, or be idempotent by itself. */
   #send(script: Script, keys: string[], args: string[], mayWrite = false): Promise<string> {
     return this.#inFlightRequests.track(
       (inFlight) =>

@@ -20,7 +20,7 @@ export interface RedisStoreOptions extends StoreOptions {
   readonly replicas?: number;
 }
 
-/** Longer than ioredis keeps a command by default. */
+/** This is longer than ioredis keeps a command queued by default. */
 const DEFAULT_RESEND_WINDOW = 120_000;
 const MIN_RESEND_WINDOW = 1000;
 const MAX_REPLICAS = 1000;
@@ -32,7 +32,7 @@ function adapt(given: unknown): Client {
       return fromIoredis(client as Ioredis);
     if (typeof client.evalSha === "function") return fromNodeRedis(client as NodeRedis);
   }
-  // The text of a URL may hold a password.
+  // The message does not quote a string, which may be a URL with a password.
   if (typeof given === "string")
     throw new TypeError("Expected an ioredis or node-redis client, got a string");
   return refuse(given, "an ioredis or node-redis client, single or cluster");

@@ -4,22 +4,26 @@ import type { Client, OpenConnection, Connection, Invocation, Sender } from "./c
 import { classify, classifiedAs, UNANSWERED } from "./failures.js";
 
 /*
- * Sends scripts so that a write counts only once replicas have it. `WAIT` vouches for the earlier writes
- * of its own connection and holds that up, so this has one to itself, which is never resumed after a
- * break. What gathers during one round trip goes in the next, with one `WAIT` behind it. Reads go the
- * same way, since during a failover the user's client may be talking to another server.
+ * Sends scripts so that a write succeeds only once replicas have it. `WAIT` confirms only the earlier
+ * writes of its own connection, and blocks that connection. So this uses a dedicated one, which is
+ * never resumed after a break. The scripts that queue up during one round trip are sent in the next,
+ * followed by one `WAIT`. Reads use the same connection, since during a failover the user's client may
+ * be connected to another server.
  */
 
-/** How long replicas may take. */
+/** How long replicas may take to confirm a write. */
 const WAIT_TIMEOUT_MS = 1000;
-/** After these a connection counts as dead. A client of Sentinel may have several addresses to try. */
+/**
+ * After these two time-outs a connection counts as dead. A Sentinel client may have several addresses
+ * to try.
+ */
 const CONNECT_TIMEOUT_MS = 30_000;
 const REPLY_TIMEOUT_MS = WAIT_TIMEOUT_MS + 5000;
-/** In place of those two, for an unlock after `close`. */
+/** This replaces those two for an unlock after `close`. */
 const CLEANUP_TIMEOUT_MS = 1000;
-/** So that a burst is answered in time. */
+/** A larger batch might not be answered within the time-out. */
 const MAX_BATCH_SIZE = 2000;
-/** How long an unused connection is kept at most. */
+/** An unused connection is closed after this long. */
 const IDLE_TIMEOUT_MS = 3000;
 
 interface QueuedInvocation {
@@ -29,7 +33,7 @@ interface QueuedInvocation {
 }
 
 interface DedicatedConnection extends Connection {
-  /** Ends the round that waits on it. */
+  /** Fails the round trip that is waiting on this connection. */
   onEnd(): void;
 }
 
@@ -74,7 +78,7 @@ export class ReplicatedSender implements Sender {
     return false;
   }
 
-  /** Drops all that is under way. An unlock may still come, and then has a connection for itself. */
+  /** Rejects everything that is pending. An unlock may still follow, and then opens a new connection. */
   close(cause: Error): void {
     this.#isClosed = true;
     for (const { reject } of this.#queue.splice(0)) reject(cause);
@@ -85,7 +89,7 @@ export class ReplicatedSender implements Sender {
   async #run(): Promise<void> {
     this.#isRunning = true;
     this.#stopIdleTimer();
-    // Lets the other calls of this tick join.
+    // Wait one microtask, so that the other calls of this tick join the first batch.
     await undefined;
     while (this.#queue.length > 0) {
       let connection: OpenConnection;
@@ -102,13 +106,13 @@ export class ReplicatedSender implements Sender {
       }
       const batch = this.#queue.splice(0, MAX_BATCH_SIZE);
       await this.#withTimeout(REPLY_TIMEOUT_MS, this.#deliver(connection, batch)).catch((error) => {
-        // The next round asks anew where the primary is.
+        // The next batch opens a new connection, which finds the current primary.
         this.#disconnect();
         for (const { reject } of batch) reject(error);
       });
     }
     this.#isRunning = false;
-    // The connection is what keeps the process alive until then.
+    // The timer need not keep the process alive, since the open connection does.
     this.#stopIdleTimer = startTimer(
       this.#isClosed ? 0 : IDLE_TIMEOUT_MS,
       () => this.#disconnect(),
@@ -116,7 +120,10 @@ export class ReplicatedSender implements Sender {
     );
   }
 
-  /** Settles each errand, but throws for the writes that the replicas have not confirmed. */
+  /**
+   * Sends a batch and settles its invocations. If the replicas do not confirm, it throws and leaves the
+   * writes unsettled.
+   */
   async #deliver(connection: OpenConnection, batch: QueuedInvocation[]): Promise<void> {
     const answers: [QueuedInvocation, unknown][] = [];
     const sent = batch.map((queued) =>
@@ -133,7 +140,7 @@ export class ReplicatedSender implements Sender {
     for (const [queued, answer] of answers) queued.resolve(answer);
   }
 
-  /** Gives the error, if there is one. */
+  /** Resolves with an error if too few replicas confirm. */
   async #confirm(connection: OpenConnection): Promise<Error | undefined> {
     const wanted = this.#replicas;
     try {
@@ -159,20 +166,23 @@ export class ReplicatedSender implements Sender {
   }
 
   async #prepare(connection: OpenConnection): Promise<OpenConnection> {
-    // Once only: during a failover the user's client may hang.
+    // This is asked only once, since the user's client may hang during a failover.
     this.#database ??= await this.#client.database();
     await connection.select(this.#database);
-    // A server that would refuse WAIT has to say so before anything is written.
+    // If the server does not allow WAIT, that has to show before anything is written.
     await connection.waitForReplicas(0, 1);
     return connection;
   }
 
-  /** Whether a client settles its promises when it is destroyed depends on its state. */
+  /**
+   * Also rejects when the connection ends, since a destroyed client does not always settle its
+   * promises.
+   */
   #withTimeout<T>(limit: number, work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       const fail = (): void => reject(new Error("The connection to Redis was lost"));
       const stop = startTimer(this.#isClosed ? CLEANUP_TIMEOUT_MS : limit, fail);
-      // A moment later, so that the client's own error comes first if there is one.
+      // This fails a moment later, so that the client's own error comes first if there is one.
       if (this.#dedicated) this.#dedicated.onEnd = () => (stop(), startTimer(0, fail));
       work.finally(stop).then(resolve, reject);
     });

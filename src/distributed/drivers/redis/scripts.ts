@@ -5,13 +5,16 @@ import type { InFlightRequest } from "./in-flight.js";
 import { DELAYED, classify } from "./failures.js";
 import type { Script } from "./lua/shared.js";
 
-/** For a connection that breaks again and again. */
+/** This limits the resends on a connection that keeps breaking. */
 const MAX_RESENDS = 5;
-/** In a cluster, the text that another call has sent may have gone to another node. */
+/**
+ * In a cluster, the text that another call sent may have gone to another node, so waiting for it may
+ * not help.
+ */
 const MAX_WAITS_FOR_TEXT = 5;
 const RETRY_DELAY_MS = 100;
 
-/** It must be harmless to send again. */
+/** A request must be safe to send more than once. */
 export interface ScriptRequest {
   readonly script: Script;
   readonly keys: string[];
@@ -20,10 +23,13 @@ export interface ScriptRequest {
   readonly inFlight: InFlightRequest;
 }
 
-/** Runs scripts by their digests, for as long as Redis delays them, and notes whether they may have run. */
+/**
+ * Runs scripts by their digests, and sends the text if Redis does not know it. Retries for as long as
+ * Redis asks for a delay, and records whether a failed attempt may have run.
+ */
 export class ScriptRunner {
   readonly #sender: Sender;
-  /** Texts on their way to a server. A burst of calls would otherwise send one each. */
+  /** The scripts whose texts are being sent. Without this, each call of a burst would send its own. */
   readonly #textsUnderWay = new Map<Script, Promise<unknown>>();
 
   constructor(sender: Sender) {
@@ -76,7 +82,7 @@ export class ScriptRunner {
       mayWrite,
     });
     const forget = (): boolean => this.#textsUnderWay.delete(script);
-    // Others wait only a moment: this command may be one that is never settled.
+    // Other calls wait for this only briefly, since the client may never settle it.
     this.#textsUnderWay.set(script, within(RETRY_DELAY_MS, answer.catch(ignore)).then(forget));
     return answer;
   }

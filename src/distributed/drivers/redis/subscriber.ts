@@ -5,12 +5,14 @@ import { ignore } from "../../support/errors.js";
 import { startTimer } from "../../support/time.js";
 import type { Client, Connection } from "./client.js";
 
-/** How long an unused subscription is kept at most, since the next wait often follows soon. */
+/** An unused subscription is kept for up to this long, since the next wait often follows soon. */
 const IDLE_TIMEOUT_MS = 3000;
-/** The least time between two tries to replace a connection. Waiters go by their polls meanwhile. */
+/** The least time between two attempts to replace a connection. Waiters rely on polling meanwhile. */
 const REOPEN_INTERVAL = 1000;
 
-/** The one connection on which a store hears announcements. It is open only while there are waiters. */
+/**
+ * The one connection on which a store receives notifications. It is open only while there are waiters.
+ */
 export class Subscriber {
   readonly #client: Client;
   readonly #listeners = new Listeners();
@@ -30,7 +32,7 @@ export class Subscriber {
     else if (!this.#stopReopening) this.#open();
     return () => {
       remove();
-      // The connection is what keeps the process alive until then.
+      // The timer need not keep the process alive, since the open connection does.
       if (this.#connection)
         this.#stopIdleTimer ??= startTimer(IDLE_TIMEOUT_MS, () => this.#dropIdle(), false);
     };
@@ -71,7 +73,7 @@ export class Subscriber {
     connection.ready
       .then((open) => open.subscribe(channel))
       .then(
-        // What was announced until now was missed.
+        // Anything that was published before the subscription began has been missed.
         () => this.#listeners.call(channel),
         () => this.#connection === connection && this.#channels.delete(channel),
       );

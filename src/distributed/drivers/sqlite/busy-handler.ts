@@ -4,20 +4,26 @@ import type { Batch } from "../table/scheduler.js";
 import { BUSY_TIMEOUT } from "../table/table.js";
 import type { Connection } from "./connection.js";
 
-// All in milliseconds.
+// All times in this file are in milliseconds.
 
-/** One pause counts for no more than this, since a process that stood still has seen no stuck lock. */
+/**
+ * One pause counts as at most this long, so that a process which was itself stalled does not time out
+ * at once.
+ */
 const MAX_COUNTED_PAUSE = 100;
-/** Most collisions are with one short transaction, and are over by then. */
+/** Most collisions are with one short transaction, and are over within this time. */
 const BRIEF_WAIT = 3;
 const LONG_WAIT = 100;
-/** How long a write waits before it first drains the readers, and how long it may block to do so. */
+/**
+ * A write first drains the readers after FIRST_DRAIN, and may block for BLOCKING_DRAIN to do so. See
+ * `Connection.beginDrain`.
+ */
 const FIRST_DRAIN = 16;
 const BLOCKING_DRAIN = 10;
 /**
- * A drain that goes on while the event loop runs is the last resort, for a write that would soon fail
- * without it. If another connection of this thread then waits for the file, it blocks the very drain that
- * it waits for, until its own time-out.
+ * A long drain keeps SQLite's pending lock while the event loop runs. It is the last resort, for a
+ * write that would soon fail without it. If another connection in this thread then makes a blocking
+ * call on the file, that keeps the drain from finishing, and so waits until its own time-out.
  */
 const LONG_DRAIN_AFTER = 3000;
 const LONG_DRAIN = 1000;
@@ -25,17 +31,21 @@ const LONG_DRAIN = 1000;
 const LONG_DRAIN_AFTER_PART_OF_LEASE = 1 / 2;
 
 /**
- * SQLite has no queue for its lock: whoever asks first when it is free gets it. So the pause between
- * tries is the priority, and it is shortest for renewals and releases, and then for those who waited long.
+ * SQLite has no queue for its lock: whoever asks first when it is free gets it. So a shorter pause
+ * between attempts means a higher priority. Renewals and releases get the shortest, and then calls that
+ * have waited long.
  */
 function pauseFor({ isUrgent }: Batch, waited: number): number {
   if (isUrgent || waited < BRIEF_WAIT) return 1;
   return waited < LONG_WAIT ? 8 : 4;
 }
 
-/** The time between a store's tries at a file that another has locked. */
+/**
+ * Decides how long to pause when the file is locked, and when to give up. It replaces SQLite's own busy
+ * handler, which would block the event loop.
+ */
 export class BusyHandler {
-  /** Since the last transaction that got through. */
+  /** How long it has waited since the last successful transaction. */
   #waited = 0;
   readonly #connection: Connection;
   #lastDrain = 0;
@@ -46,12 +56,12 @@ export class BusyHandler {
     this.#connection = connection;
   }
 
-  /** An unlock that comes after `close` must not keep the process for long. */
+  /** An unlock that comes after `close` gives up sooner, since it keeps the process alive. */
   get isTimeUp(): boolean {
     return this.#waited > (this.#isClosed ? BUSY_TIMEOUT / 10 : BUSY_TIMEOUT);
   }
 
-  /** From now on no lock is held between tasks, since the connection may be closed at any moment. */
+  /** After this no lock is held between tasks, since the user may close the connection at any moment. */
   close(): void {
     this.#isClosed = true;
     this.#connection.endDrain();
@@ -59,7 +69,7 @@ export class BusyHandler {
   }
 
   onSuccess(): void {
-    // Readers that kept one write out tend to keep the next one out too.
+    // Readers that blocked one write tend to block the next one too.
     this.#hasLongDrainHelped &&= this.#waited > 0;
     this.reset();
   }
@@ -68,13 +78,14 @@ export class BusyHandler {
     this.#waited = this.#lastDrain = 0;
   }
 
-  /** Resolves when the next try is due. */
+  /** Resolves when the next attempt is due. */
   async pause(batch: Batch): Promise<void> {
     const longDrainAfter = Math.min(
       LONG_DRAIN_AFTER,
       batch.shortestLease * LONG_DRAIN_AFTER_PART_OF_LEASE,
     );
-    // The gap between drains doubles, so that one long reader does not keep the others out.
+    // The gap between drains doubles, because each one keeps new readers out while it waits for a slow
+    // one.
     const gap = Math.min(Math.max(this.#lastDrain, FIRST_DRAIN), LONG_DRAIN);
     const due = Math.min(
       this.#lastDrain + gap,
@@ -96,7 +107,8 @@ export class BusyHandler {
         this.#hasLongDrainHelped = this.#waited < end && monotonicNow() - start < LONG_DRAIN;
       }
     } catch {
-      // It is a writer that has the lock. Any other error meets the next try too.
+      // The lock is held by a writer, so there are no readers to drain. The next attempt reports any
+      // other error.
     } finally {
       connection.endDrain();
     }

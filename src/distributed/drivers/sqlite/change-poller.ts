@@ -4,13 +4,19 @@ import type { ChangeListener } from "../../driver.js";
 import { nextTask } from "../../support/time.js";
 import type { SqliteFile } from "./sqlite-file.js";
 
-/** Between looks, in milliseconds. The longest bounds a hand-off, and keeps an idle waiter under 2% of a core. */
+/**
+ * The pause between polls, in milliseconds. A longer one delays a hand-off, and a shorter one costs
+ * more while idle.
+ */
 const SHORTEST_PAUSE = 1;
 const LONGEST_PAUSE = 16;
-/** Looking at many keys takes at most this part of the time. */
+/** Polling many keys may take at most this fraction of the time. */
 const MAX_LOAD = 0.25;
 
-/** SQLite announces nothing, so while there are waiters this looks for changes to their keys. */
+/**
+ * SQLite has no notifications between processes, so while there are waiters this polls their keys for
+ * changes.
+ */
 export class ChangePoller {
   readonly listeners = new Listeners();
   readonly #file: SqliteFile;
@@ -24,7 +30,8 @@ export class ChangePoller {
   }
 
   listen(key: string, listener: ChangeListener): () => void {
-    // The key may be back as it was last seen, so the next look counts as a change.
+    // The key may have changed and changed back since it was last seen, so the next poll counts as a
+    // change.
     this.#seen.delete(key);
     this.#generation = "";
     const stop = this.listeners.add(key, listener);
@@ -54,7 +61,7 @@ export class ChangePoller {
       if (!readChanges) return;
       [this.#generation, this.#seen] = readChanges;
     } catch {
-      // Each waiter also asks now and then, and so meets an error that stays.
+      // Each waiter also polls by itself now and then, and reports an error that persists.
       return;
     }
     for (const [key, text] of this.#seen) {

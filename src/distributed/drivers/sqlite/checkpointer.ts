@@ -1,28 +1,30 @@
 import type { Connection } from "./connection.js";
 
-/** In commits. It is short, so that a process which soon ends does its part too. */
+/** Intervals count commits. The first is short, so that a short-lived process also runs a checkpoint. */
 const FIRST_INTERVAL = 4;
-/** How soon a lone writer notices that it is no longer alone. */
+/** A lone writer checks this often whether other writers have appeared. */
 const LONE_INTERVAL = 64;
 
 /**
- * Keeps the WAL from growing. It starts again from its beginning only after a checkpoint during which
- * nobody wrote, and SQLite's automatic one lets other processes write. So now and then this runs one that
- * holds the write lock, at an interval that it fits to the size of the WAL that it finds.
+ * Keeps the WAL from growing. SQLite restarts the WAL only after a checkpoint during which nobody
+ * wrote, and its automatic checkpoint lets other processes write. So now and then this runs one that
+ * holds the write lock, and adjusts the interval to the size of the WAL that it finds.
  */
 export class Checkpointer {
   readonly #connection: Connection;
   #interval = FIRST_INTERVAL;
   #commits = 0;
   #isDue = false;
-  /** Changes when another connection writes. A lone writer is served by the automatic checkpoint. */
+  /**
+   * This changes when another connection writes. The automatic checkpoint is enough for a lone writer.
+   */
   #dataVersion: number | undefined;
 
   constructor(connection: Connection) {
     this.#connection = connection;
   }
 
-  /** `Connection.write`, followed by a checkpoint if one is due. */
+  /** Runs `Connection.write`, followed by a checkpoint if one is due. */
   write<T>(work: () => T): T {
     let limit = 0;
     try {
@@ -39,8 +41,9 @@ export class Checkpointer {
   }
 
   /**
-   * The pages at which the automatic checkpoint runs, or 0 if ours is not due. An application that has
-   * set them to 0, as for Litestream, wants no checkpoint from here either.
+   * If our checkpoint is due, returns the number of pages at which the automatic one runs, and
+   * otherwise 0. An application that has set that number to 0, as for Litestream, gets no checkpoint
+   * from here either.
    */
   #limitIfDue(): number {
     if (++this.#commits < this.#interval) return 0;
@@ -59,14 +62,15 @@ export class Checkpointer {
       this.#connection.exec(`PRAGMA wal_autocheckpoint = ${limit}`);
       const [busy, pages] = this.#pragma("wal_checkpoint(RESTART)");
       if (busy) return;
-      // Half the limit on average. The interval grows slowly, since another may have just emptied the WAL.
+      // Aim at half the limit. The interval at most doubles, since another process may have just
+      // emptied the WAL.
       const targetPages = limit / 2;
       const fitting = (this.#commits * targetPages) / Math.max(pages, 1);
       this.#interval = Math.min(fitting, this.#interval * 2, targetPages / 2);
       this.#commits = 0;
       this.#isDue = false;
     } catch {
-      // The outcome of the write stands, and the next one tries again.
+      // The write has its outcome whatever happens here, and the next write tries the checkpoint again.
     }
   }
 

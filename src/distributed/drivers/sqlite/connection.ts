@@ -2,11 +2,14 @@ import { refuse } from "../../../common/support/checks.js";
 import { tagOf } from "../../../common/support/describe.js";
 import { ignore, messageOf, UnknownOutcomeError } from "../../support/errors.js";
 
-/** A connection of `node:sqlite`, `bun:sqlite`, better-sqlite3 or libsql. Only its shape is known here. */
+/**
+ * A connection of `node:sqlite`, `bun:sqlite`, better-sqlite3 or libsql. The type is structural, so
+ * that none is a dependency.
+ */
 export interface SqliteDatabase {
-  /** Runs statements. */
+  /** Runs one or more statements. */
   exec(sql: string): unknown;
-  /** Compiles one. */
+  /** Compiles one statement. */
   prepare(sql: string): unknown;
 }
 
@@ -24,7 +27,7 @@ export function isLocked(error: unknown): boolean {
   return /database( table| schema)? is locked|locking protocol/.test(messageOf(error));
 }
 
-/** Whether parameters go in and a row comes out as the store needs them. It does not touch the file. */
+/** Whether a statement takes parameters and synchronously returns a row. This does not touch the file. */
 function echoes(database: SqliteDatabase): boolean {
   const statement = database.prepare("SELECT ? AS text, ? AS number") as Statement;
   if (statement instanceof Promise) statement.catch(ignore);
@@ -36,24 +39,26 @@ function echoes(database: SqliteDatabase): boolean {
 function isUsable(database: SqliteDatabase): boolean {
   const { exec, prepare, serialize, parallelize } = Object(database);
   if (typeof exec !== "function" || typeof prepare !== "function") return false;
-  // The package sqlite3, and other asynchronous clients, have these names too.
+  // The package sqlite3 has these two methods. It and other asynchronous clients also have `exec` and
+  // `prepare`.
   if (serialize && parallelize) return false;
   if ([exec, prepare].map(tagOf).includes("AsyncFunction")) return false;
   try {
     return echoes(database);
   } catch {
-    // It may be opened later. `configure` checks again.
+    // The connection may not be open yet. `configure` checks again.
     return true;
   }
 }
 
 /**
- * Transactions that leave nothing behind when they fail, on any driver. No call waits for a lock, unless
- * it says so: it throws an error for which `isLocked` holds.
+ * Runs transactions on any SQLite library, such that a failed one leaves no lock behind. Only
+ * `beginDrain` waits for a lock. The other methods throw an error for which `isLocked` is true.
  *
- * libsql does not reset a statement that has failed. One that met a lock stays in progress and keeps the
- * file locked later, and any that failed runs with its old parameters next time. So a transaction takes
- * its lock through `exec` before a prepared statement runs, and a statement that fails is never used again.
+ * libsql does not reset a statement that has failed. One that met a lock stays in progress and later
+ * keeps the file locked, and any that failed runs with its old parameters next time. So a transaction
+ * takes its lock through `exec` before any prepared statement runs, and a statement that fails is never
+ * used again.
  */
 export class Connection {
   readonly #database: SqliteDatabase;
@@ -65,7 +70,7 @@ export class Connection {
     this.#database = database;
   }
 
-  /** Comes before any other call. Throws a `TypeError` if the connection cannot work. */
+  /** Must be called before any other method. Throws a `TypeError` if the connection cannot work. */
   configure(): void {
     try {
       // SQLite's own wait for a lock would block the event loop.
@@ -80,7 +85,10 @@ export class Connection {
     this.#database.exec(sql);
   }
 
-  /** The columns of the first row in order, whether the driver gives it as an object or as an array. */
+  /**
+   * Returns the columns of the first row in order, whether the library gives a row as an object or as
+   * an array.
+   */
   get(sql: string, ...values: unknown[]): unknown[] | undefined {
     const row = this.#call("get", sql, values);
     return row ? Object.values(row) : undefined;
@@ -102,7 +110,8 @@ export class Connection {
   }
 
   write<T>(work: () => T): T {
-    // Outside WAL this fails at once if there are readers, and not at the commit when the work is done.
+    // Outside WAL mode, EXCLUSIVE fails at once if there are readers, and not at the commit when the
+    // work is done.
     this.#begin("BEGIN EXCLUSIVE");
     let isCommitting = false;
     try {
@@ -120,15 +129,17 @@ export class Connection {
   }
 
   /**
-   * Outside WAL, readers that overlap would keep a writer out for ever. A commit that has to wait for
-   * them takes SQLite's pending lock, which admits no new ones. This commits an empty transaction, and
-   * blocks for up to `timeout` to do so. If readers remain, it keeps the lock until `endDrain`.
+   * Starts to drain the readers, since outside WAL mode overlapping readers would keep a writer out for
+   * ever. A commit that has to wait for readers takes SQLite's pending lock, which admits no new ones.
+   * So this commits an empty transaction, and blocks for up to `timeout` to do so. If readers remain,
+   * it keeps the lock until `endDrain`.
    */
   beginDrain(timeout: number): void {
     this.#begin("BEGIN IMMEDIATE");
     this.#isDraining = true;
     draining.add(this.#database);
-    // A write that the application makes on this connection meanwhile would be rolled back with ours.
+    // `query_only` makes the application's own writes on this connection fail meanwhile, or our
+    // rollback would silently undo them.
     this.exec(`PRAGMA query_only = ON; PRAGMA busy_timeout = ${timeout}`);
     try {
       this.pollDrain();
@@ -137,7 +148,7 @@ export class Connection {
     }
   }
 
-  /** Whether the drain is over, after which a write should follow at once. */
+  /** Returns whether the drain is over. The write should then follow at once. */
   pollDrain(): boolean {
     try {
       if (this.#isDraining) this.exec("COMMIT");
@@ -160,7 +171,10 @@ export class Connection {
     }
   }
 
-  /** If this throws, the caller must not roll back: a transaction that is open then is not its own. */
+  /**
+   * If this throws, the caller must not roll back, because any open transaction belongs to someone
+   * else.
+   */
   #begin(sql: string): void {
     if (draining.has(this.#database)) throw new Error("database is locked");
     this.exec(sql);
@@ -170,7 +184,7 @@ export class Connection {
     try {
       this.exec("ROLLBACK");
     } catch {
-      // After some errors SQLite has done so itself.
+      // After some errors SQLite has already rolled back by itself.
     }
   }
 

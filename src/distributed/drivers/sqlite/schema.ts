@@ -8,14 +8,17 @@ const CREATE_TABLE = `CREATE TABLE ${ROWS} (
   key TEXT NOT NULL, field INTEGER NOT NULL, text TEXT NOT NULL, expiry INTEGER, PRIMARY KEY (key, field)
 )`;
 
-/** The file may be an application's own, so the version is not its `user_version`. */
+/** The file may be an application's own, so the version is kept in a table and not in `user_version`. */
 const SCHEMA = `
 CREATE TABLE ${ROWS}_version (version INTEGER NOT NULL);
 INSERT INTO ${ROWS}_version VALUES (${VERSION});
 ${CREATE_TABLE} WITHOUT ROWID;
 CREATE INDEX ${ROWS}_expiry ON ${ROWS} (expiry) WHERE expiry IS NOT NULL`;
 
-/** A table stays without a rowid while it has fewer rows than this, and no longer text. */
+/**
+ * The table stays without a rowid while it has fewer than FEW_ROWS rows, and no text longer than
+ * SHORT_TEXT.
+ */
 const FEW_ROWS = 1000;
 export const SHORT_TEXT = 4096;
 
@@ -23,27 +26,28 @@ function hasInSchema(connection: Connection, condition: string): boolean {
   return connection.get(`SELECT 1 AS found FROM sqlite_master WHERE ${condition}`) !== undefined;
 }
 
-/** Inside a transaction. Throws a `StoredDataError` for tables of another version. */
+/** Must run inside a transaction. Throws a `StoredDataError` if the tables have another version. */
 export function hasTables(connection: Connection): boolean {
   if (!hasInSchema(connection, `name = '${ROWS}_version'`)) return false;
   const version = Number(connection.get(`SELECT max(version) AS found FROM ${ROWS}_version`)![0]);
   if (version === VERSION) return true;
   throw new StoredDataError(
-    `The SQLite table ${ROWS} has version ${version}, and this release knows only ${VERSION}`,
+    `The SQLite table ${ROWS} has version ${version}, but this release supports only version ${VERSION}`,
   );
 }
 
 export function createTables(connection: Connection): void {
-  // The mode stays with the file, so that of an application's own is left alone.
+  // The journal mode is stored in the file, so it is changed only in one that no application has used.
   const isEmpty = connection.read(() => !hasInSchema(connection, "true"));
   if (isEmpty) connection.exec("PRAGMA journal_mode = WAL");
   connection.write(() => hasTables(connection) || connection.exec(SCHEMA));
 }
 
 /**
- * Version 1 begins as a table without a rowid, in which a search reads in full each row that it passes, so
- * a few long texts slow down every key. This rebuilds it with a rowid once it has a long text, or too many
- * rows to check for one. Every release's statements work on both. Tells whether it has a rowid now.
+ * Version 1 begins as a table without a rowid. A search in such a table reads every row that it passes
+ * in full, so a few long texts slow down all keys. This rebuilds it with a rowid once it has a long
+ * text, or too many rows to check for one. Every release's statements work on both forms. Returns
+ * whether the table has a rowid now.
  */
 export function addRowidIfNeeded(connection: Connection): boolean {
   const hasRowid = (): boolean =>

@@ -14,15 +14,21 @@ const SQL = {
   readChanges: `SELECT group_concat(substr(text, 1, 4096)) AS text FROM ${ROWS} WHERE key = ? AND field < 0`,
 };
 
-/** Commits in this thread, which `data_version` hides from another store on the same connection. */
+/**
+ * Counts this thread's commits, since `data_version` does not show those of another store on the same
+ * connection.
+ */
 let commits = 0;
 
-/** The store's rows. Each call is synchronous, and throws at once if another has the lock. */
+/**
+ * Reads and writes the store's rows. Each call is synchronous, and throws at once if the file is
+ * locked.
+ */
 export class SqliteFile {
   readonly #connection: Connection;
   readonly #checkpointer: Checkpointer;
   #isSetUp = false;
-  /** How many more characters may be written before the table is checked for its need of a rowid. */
+  /** How many more characters may be written before the next check whether the table needs a rowid. */
   #untilRowidCheck = 0;
 
   constructor(connection: Connection) {
@@ -30,7 +36,7 @@ export class SqliteFile {
     this.#checkpointer = new Checkpointer(connection);
   }
 
-  /** Drafts the jobs, and writes nothing. */
+  /** Runs the jobs in a read transaction, and saves none of their changes. */
   read(jobs: readonly Job[]): Draft[] {
     if (!this.#setUp(false)) return jobs.map((job) => new Draft(job, []));
     return this.#connection.read(() => jobs.map((job) => this.#draft(job)));
@@ -48,8 +54,8 @@ export class SqliteFile {
   }
 
   /**
-   * Unless nothing has been written since the generation `seen`, gives the present one and a text for each
-   * key that differs whenever its lock or its latch has changed.
+   * Returns `undefined` if nothing has been written since the generation `seen`. Otherwise returns the
+   * current generation, and for each key a text that changes whenever its lock or its latch does.
    */
   readChanges(seen: string, keys: () => string[]): [string, Map<string, unknown>] | undefined {
     const connection = this.#connection;
@@ -64,7 +70,10 @@ export class SqliteFile {
     });
   }
 
-  /** Tells whether the tables are there. A read can do without them, so it needs no write lock. */
+  /**
+   * Creates the tables if it can, and returns whether they exist. A read can do without them, and so
+   * needs no write lock.
+   */
   #setUp(needsTables: boolean): boolean {
     if (this.#isSetUp) return true;
     const connection = this.#connection;
@@ -72,7 +81,7 @@ export class SqliteFile {
     try {
       if (!connection.read(() => hasTables(connection))) createTables(connection);
     } catch (error) {
-      // The file may have got its tables meanwhile, or may not be readable at all.
+      // Another process may have created the tables meanwhile, or the file may not be readable at all.
       if (needsTables || connection.read(() => hasTables(connection))) throw error;
       return false;
     }
@@ -98,7 +107,7 @@ export class SqliteFile {
     return draft;
   }
 
-  /** Follows a commit, whose calls have succeeded whatever happens here. */
+  /** This runs after a commit and must not throw, since the calls in that commit have succeeded. */
   #checkRowid(): void {
     try {
       this.#untilRowidCheck = addRowidIfNeeded(this.#connection) ? Infinity : SHORT_TEXT;

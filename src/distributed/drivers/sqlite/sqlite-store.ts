@@ -17,7 +17,10 @@ import { BusyHandler } from "./busy-handler.js";
 import { SqliteFile } from "./sqlite-file.js";
 import { ChangePoller } from "./change-poller.js";
 
-/** After so many milliseconds of work the event loop gets a turn, and other processes the lock. */
+/**
+ * After this much work the store yields, so that the event loop turns and other processes can get the
+ * lock.
+ */
 const TIME_SLICE_MS = 16;
 
 class SqliteTable implements Table {
@@ -71,7 +74,7 @@ class SqliteTable implements Table {
         await nextTask();
       } else if (busyHandler.isTimeUp) {
         batch.reject(lockError);
-        // Fail the queued jobs too, or each would wait as long again.
+        // Fail the queued jobs too, or each would wait another 10 s.
         this.#scheduler.rejectWaiting(lockError, batch.mayWrite);
       } else {
         batch.resolve([]);
@@ -82,7 +85,7 @@ class SqliteTable implements Table {
     busyHandler?.reset();
   }
 
-  /** Settles the batch, or gives the error that says that another has the lock. */
+  /** Runs the batch and settles it. If the file is locked, it returns that error instead. */
   #run(batch: Batch): unknown {
     const { jobs, mayWrite, sweep } = batch;
     try {
@@ -95,7 +98,10 @@ class SqliteTable implements Table {
     return undefined;
   }
 
-  /** A compare that fails, or a try at a lock that is held, has its answer without the write lock. */
+  /**
+   * Settles the jobs that turn out to change nothing, such as a failed compare-and-set, which need no
+   * write lock.
+   */
   #answerWithoutWriting(): void {
     const batch = this.#scheduler.takeUntried();
     if (!batch) return;
@@ -103,7 +109,7 @@ class SqliteTable implements Table {
     try {
       drafts = this.#file.read(batch.jobs);
     } catch {
-      // Outside WAL a writer keeps readers out too.
+      // Outside WAL mode a writer keeps readers out too.
     }
     batch.resolve(drafts.map((draft) => (draft.isUnchanged ? draft : undefined)));
   }

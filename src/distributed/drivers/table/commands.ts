@@ -1,4 +1,4 @@
-// What redis/lua/apply.ts does, on a table.
+// The commands of `driver.ts` on a table. `redis/lua/apply.ts` does the same in Lua.
 import {
   type IntegerCommandName,
   OPENING_LIFETIME,
@@ -32,7 +32,10 @@ export function fieldsFor(commands: readonly Command[]): number[] {
   return [...fields];
 }
 
-/** `Driver.apply`, but it returns what that throws. */
+/**
+ * Does the work of `Driver.apply`. It returns an error instead of throwing it, since a job must not
+ * throw.
+ */
 export function applyCommands(
   draft: Draft,
   spec: KeySpec,
@@ -73,21 +76,21 @@ function applyCommand(draft: Draft, spec: KeySpec, command: Command): string {
   return current;
 }
 
-/** A key that is there keeps its expiry, and each element of an array has that too. */
+/** An existing key keeps its expiry. Each element of an array has the same expiry as the array. */
 function write(draft: Draft, { kind, size, ttl }: KeySpec, field: number, text: string): void {
   const main = draft.get(MAIN);
-  // node:sqlite throws on reading a larger integer, and earlier releases read this as one.
+  // node:sqlite throws on reading a larger integer, and earlier releases read the expiry as an integer.
   const newExpiry = ttl === 0 ? undefined : Math.min(draft.now + ttl, Number.MAX_SAFE_INTEGER);
   const expiry = main ? main.expiry : newExpiry;
   if (!main && size !== undefined) {
-    // Expired elements would come back if the clock were set back.
+    // The elements of an expired array are removed, or they would come back if the clock were set back.
     draft.clear();
     draft.set(MAIN, { text: headerOf(kind, size), expiry });
   }
   draft.set(field, { text, expiry });
 }
 
-/** What a step other than `delete` writes, if anything. */
+/** Returns the text that a command writes, or `undefined` if it writes none. */
 function textAfter(current: string, kind: Kind, command: Command): string | undefined {
   const { name, operand, expected } = command;
   switch (name) {

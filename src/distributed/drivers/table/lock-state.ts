@@ -1,4 +1,4 @@
-// What redis/lua/lock.ts does, on a table. The rules are explained there.
+// The lock on a table. `redis/lua/lock.ts` does the same in Lua, and explains the rules.
 import { type LockRequest, RESERVATION_MS, type LockResult } from "../../driver.js";
 import { typeTagOf } from "../../format/type-tags.js";
 
@@ -9,16 +9,19 @@ function listOf(text: string): string[] {
   return text === "" ? [] : text.split(",");
 }
 
-/** A mutex or a semaphore, as one claim finds it at one moment. */
+/** A mutex or a semaphore, parsed from its text for one request at one moment. */
 export class LockState {
   token = 0;
-  /** Whether the text is to be stored. As in Lua, a call by a stranger drops no waiter that is late. */
+  /**
+   * Whether to store `text`. As in Lua, a renewal or an unlock with an unknown id stores nothing, not
+   * even the removal of expired waiters.
+   */
   needsSaving = false;
-  /** Whether a waiter may now get in. */
+  /** Whether a waiter may now get the lock. */
   hasMadeRoom = false;
-  /** When the first waiter's turn ends, if there is room for it. */
+  /** When the first waiter's reservation ends, if a permit is free. */
   #reservedUntil = 0;
-  /** The end of each one's lease. */
+  /** When each holder's lease ends, by its id. */
   readonly #holders = new Map<string, number>();
   #waiters: string[] = [];
   readonly #lockRequest: LockRequest;
@@ -29,7 +32,7 @@ export class LockState {
     this.#now = now;
   }
 
-  /** Says whether `text` is sound. */
+  /** Parses `text`, and returns whether it is valid. */
   read(text: string): boolean {
     const isMutex = this.#lockRequest.kind === "mutex";
     const [, token, time, holders, waiters] = (isMutex ? MUTEX : SEMAPHORE).exec(text) ?? [];
@@ -57,7 +60,7 @@ export class LockState {
     return `${typeTagOf(kind)}${this.token}:${middle}:${this.#waiters}`;
   }
 
-  /** Until when anyone relies on it. */
+  /** The time until which any holder or waiter may rely on this state. */
   get end(): number {
     const localQueues = this.#waiters.length * RESERVATION_MS;
     return (
@@ -70,20 +73,23 @@ export class LockState {
     return [...this.#holders.keys()];
   }
 
-  /** The ids of the holders, and of the waiters that are ahead of this claim. */
+  /** The ids of the holders, and of the waiters that are ahead of this request. */
   get blockers(): string[] {
     const position = this.#waiters.indexOf(this.#lockRequest.id);
     return [...this.holders, ...this.#waiters.slice(0, position < 0 ? undefined : position)];
   }
 
-  /** `leastToken` is for a lock whose earlier tokens are forgotten. */
+  /**
+   * A new token is at least `leastToken`, which keeps tokens growing after the lock's row has expired.
+   */
   lock(joinsQueue: boolean, leastToken: number): LockResult {
     const { id, kind, lease, permits } = this.#lockRequest;
     this.needsSaving = true;
     const position = this.#waiters.indexOf(id);
     const ahead = position < 0 ? this.#waiters.length : position;
     if (this.#holders.has(id) || this.#holders.size + ahead < permits) {
-      // The last token of a semaphore may be that of another holder.
+      // A repeated request for a mutex gets its token again. For a semaphore the last token may be
+      // another holder's, so it gets a new one.
       if (!this.#holders.has(id) || kind !== "mutex")
         this.token = Math.max(this.token + 1, leastToken);
       this.#leaveQueue(position);
@@ -105,7 +111,10 @@ export class LockState {
     return (this.needsSaving = true);
   }
 
-  /** Takes this claim, or the one with `id`, out of the holders and the waiters. */
+  /**
+   * Removes this request, or the one with `id`, from the holders and the waiters. Returns whether it
+   * was a holder.
+   */
   unlock(id = this.#lockRequest.id): boolean {
     const position = this.#waiters.indexOf(id);
     const wasHeld = this.#holders.has(id);

@@ -2,24 +2,27 @@ import { Queue } from "../../support/queue.js";
 import type { Draft, Job, JobResult } from "./table.js";
 
 /*
- * Decides which jobs share the next transaction. Each key has a queue, so its jobs keep their order, and
- * the keys take turns. Keys that only read are served apart from the others, so a write that has to wait
- * for the database does not hold them up.
+ * Decides which jobs share the next transaction. Each key has a queue, so its jobs keep their order,
+ * and the keys are served round-robin. Keys that only read are served separately, so a write that has
+ * to wait for the database does not delay them.
  *
- * A backlog must not cost a holder its lock, nor keep the next one waiting. So renewals, keys that have a
- * release, and other writes wait on three lists, and each list has a share of every transaction.
+ * A backlog must not make a holder lose its lock, nor delay the next holder. So renewals, keys that
+ * have a release, and other writes wait on three lists, and each list gets a share of every
+ * transaction.
  */
 
-/** A list's share. It bounds how long a transaction keeps other processes out, and the event loop waiting. */
+/**
+ * One list's share of a transaction. It bounds how long that blocks other processes and the event loop.
+ */
 const MAX_WEIGHT = 256;
-/** A release keeps its order behind so many other jobs of its own key, and passes the rest. */
+/** A release stays behind up to this many other jobs of its key, and overtakes the rest. */
 const MAX_AHEAD_OF_RELEASE = 32;
-/** Expired rows are sought once so many rows have been written. */
+/** Expired rows are removed each time this many rows have been written. */
 const SWEEP_AFTER = 32;
 
 /** The jobs of one transaction. Whoever takes it must call one of its methods before taking another. */
 export interface Batch {
-  /** One for each key. */
+  /** There is one job for each key, which may combine several. */
   readonly jobs: readonly Job[];
   readonly mayWrite: boolean;
   /** How many expired rows the transaction should remove. */
@@ -31,13 +34,16 @@ export interface Batch {
   /** A job that gets no draft stays at the front of its queue. */
   resolve(drafts: readonly (Draft | undefined)[]): void;
   reject(error: unknown): void;
-  /** For an error that one key may have caused, with nothing written. Only a key that fails alone gets it. */
+  /**
+   * Call this if nothing was written, and one key may have caused the error. Each key is retried alone,
+   * and gets the error only if it fails again.
+   */
   retrySeparately(error: unknown): void;
 }
 
 interface PendingJob {
   readonly job: Job;
-  /** Whether `takeUntried` has given it out. */
+  /** Whether `takeUntried` has returned it. */
   wasTried: boolean;
   resolve(result: JobResult): void;
   reject(error: unknown): void;
@@ -45,10 +51,10 @@ interface PendingJob {
 
 class KeyQueue extends Queue<PendingJob> {
   readonly key: string;
-  /** How many of the first jobs are in a batch. */
+  /** How many jobs at the front are in a batch. */
   running = 0;
   releases = 0;
-  /** Where it waits for its turn. */
+  /** The list on which this queue waits to be served. */
   list: Set<KeyQueue> | undefined;
 
   constructor(key: string) {
@@ -57,13 +63,13 @@ class KeyQueue extends Queue<PendingJob> {
   }
 }
 
-/** The jobs that a batch has of one key, and the queues at whose front they stand. */
+/** The jobs of one key in a batch, and the queues that they are at the front of. */
 interface JobGroup {
   readonly queues: KeyQueue[];
   readonly members: PendingJob[];
 }
 
-/** One of the two loops that run transactions. */
+/** One of the two loops that run transactions: the one for writes, or the one for reads. */
 interface Loop {
   readonly mayWrite: boolean;
   readonly lists: readonly Set<KeyQueue>[];
@@ -72,7 +78,10 @@ interface Loop {
   isRunning?: boolean;
 }
 
-/** One job that does the work of a group's members in turn. The result of several is the list of theirs. */
+/**
+ * Combines a group into one job that runs its members in order. If there are several, its result is an
+ * array of theirs.
+ */
 function jobOf({ members }: JobGroup): Job {
   if (members.length === 1) return members[0].job;
   const jobs = members.map(({ job }) => job);
@@ -92,7 +101,10 @@ function deliver({ members }: JobGroup, draft: Draft): void {
   );
 }
 
-/** Marks the first jobs of each list as running. With `onlyUntried` it skips queues whose first was tried. */
+/**
+ * Takes each list's share of jobs and marks them as running. With `onlyUntried`, it skips a queue whose
+ * first job was tried.
+ */
 function takeGroups({ mayWrite, lists }: Loop, onlyUntried = false): JobGroup[] {
   const groups = new Map<string, JobGroup>();
   for (const list of lists) {
@@ -126,10 +138,13 @@ export class Scheduler {
   };
   readonly #readLoop: Loop = { mayWrite: false, lists: [this.#reads], retries: [] };
   readonly #serve: (batches: Iterable<Batch>) => Promise<void>;
-  /** A process may end before it has written many, so its first write sweeps too. */
+  /** The first write sweeps too, since a process may end before it has written SWEEP_AFTER rows. */
   #unsweptRows = SWEEP_AFTER;
 
-  /** `serve` runs batches until there are no more. One call gets those that may write, and another the rest. */
+  /**
+   * `serve` must run the batches until there are no more. It is called separately for those that may
+   * write and for the others.
+   */
   constructor(serve: (batches: Iterable<Batch>) => Promise<void>) {
     this.#serve = serve;
   }
@@ -137,7 +152,7 @@ export class Scheduler {
   run<T>(job: Job<T>): Promise<JobResult<T>> {
     return new Promise<JobResult>((resolve, reject) => {
       const pending = { job, wasTried: false, resolve, reject };
-      // A renewal is nobody's call, and so has no order to keep.
+      // No caller waits for a renewal, so it need not keep its order, and gets a queue of its own.
       const queue = job.priority === "renewal" ? new KeyQueue(job.key) : this.#queueOf(job.key);
       if (job.priority === "release") {
         queue.insert(queue.running + queue.releases++ + MAX_AHEAD_OF_RELEASE, pending);
@@ -146,14 +161,20 @@ export class Scheduler {
     }) as Promise<JobResult<T>>;
   }
 
-  /** A batch of jobs that may write, which this has not given before. Some may turn out to only read. */
+  /**
+   * Returns a batch of writing jobs that it has not returned before. Some of them may turn out to
+   * change nothing.
+   */
   takeUntried(): Batch | undefined {
     const groups = takeGroups(this.#writeLoop, true);
     for (const { members } of groups) for (const member of members) member.wasTried = true;
     return groups.length > 0 ? this.#batchOf(groups, this.#writeLoop, false) : undefined;
   }
 
-  /** Rejects the jobs that are in no batch: all of them, or those that wait for one kind of transaction. */
+  /**
+   * Rejects the jobs that are not in a batch. With `mayWrite`, it rejects only those of the write loop
+   * or of the read loop.
+   */
   rejectWaiting(error: unknown, mayWrite?: boolean): void {
     for (const loop of [this.#writeLoop, this.#readLoop]) {
       if (mayWrite !== undefined && mayWrite !== loop.mayWrite) continue;
@@ -182,7 +203,7 @@ export class Scheduler {
     return first.mayWrite ? this.#writes : this.#reads;
   }
 
-  /** Puts a queue on the list where it belongs now. If it is there already, it keeps its place. */
+  /** Puts a queue on the list where it belongs now. If it is there already, it keeps its position. */
   #schedule(queue: KeyQueue): void {
     const list = this.#listFor(queue);
     if (list !== queue.list) queue.list?.delete(queue);
@@ -194,7 +215,7 @@ export class Scheduler {
   #start(loop: Loop): void {
     if (loop.isRunning) return;
     loop.isRunning = true;
-    // The delay lets the other calls of this tick join.
+    // Start in a microtask, so that the other calls of this tick join the first batch.
     void Promise.resolve(this.#batches(loop)).then(this.#serve);
   }
 
@@ -212,7 +233,7 @@ export class Scheduler {
   #batchOf(groups: readonly JobGroup[], loop: Loop, maySweep: boolean): Batch {
     const jobs = groups.map(jobOf);
     const rows = jobs.reduce((sum, { fields }) => sum + fields.length, this.#unsweptRows);
-    // Twice as many as are written, so that sweeping gains on them.
+    // Remove up to twice as many rows as were written, so that expired rows cannot pile up.
     const sweep = maySweep && rows >= SWEEP_AFTER ? rows * 2 : 0;
     const reject = (error: unknown): void => groups.forEach((group) => this.#reject(group, error));
     return {
@@ -241,7 +262,7 @@ export class Scheduler {
     this.#finish(group, true);
   }
 
-  /** A key whose jobs are done goes behind the other keys. */
+  /** Ends a group's part in a batch. If its jobs are done, its key moves behind the other keys. */
   #finish({ queues }: JobGroup, isDone: boolean): void {
     for (const queue of queues) {
       if (isDone) {

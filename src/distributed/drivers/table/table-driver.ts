@@ -16,7 +16,7 @@ import { dataErrorFor } from "./validation.js";
 import { applyCommands, fieldsFor } from "./commands.js";
 import { type Draft, type Job, MAIN, type Table } from "./table.js";
 
-/** The ids of the claims that a refused one has to wait for. */
+/** The ids of the holders and waiters that a denied request has to wait for. */
 export interface Blockers {
   readonly blockers: readonly string[];
 }
@@ -30,7 +30,7 @@ type JobOptions = Pick<Job, "mayWrite" | "priority" | "lease">;
 
 const RELEASE: JobOptions = { mayWrite: true, priority: "release" };
 
-/** What a reference holds may be large, which shows only once it has been read. */
+/** A reference may hold a large value, which shows only once it has been read, so it counts for more. */
 const WEIGHT_OF_REFERENCE = 4;
 const CHARACTERS_PER_WEIGHT = 4096;
 const HOLDERS_PER_WEIGHT = 64;
@@ -41,7 +41,7 @@ function weightOf({ kind }: KeySpec, commands: readonly Command[]): number {
   return commands.length * WEIGHT_OF_REFERENCE + characters / CHARACTERS_PER_WEIGHT;
 }
 
-/** Every type, with its expiry and its queue, on any table. */
+/** Implements `Driver` on any `Table`, by turning each call into a job. */
 export class TableDriver implements Driver {
   readonly isTransient: Driver["isTransient"];
   readonly yieldIfDue: Driver["yieldIfDue"];
@@ -70,14 +70,17 @@ export class TableDriver implements Driver {
 
   lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult & Blockers> {
     return this.#onLock(lockRequest, { mayWrite: true }, (lock, now) => {
-      // As large as those of Redis, which follow its clock in microseconds.
+      // Tokens follow the clock in microseconds, so that they are as large as those of Redis.
       const result = lock.lock(joinsQueue, Math.max(this.#lastToken + 1, now * 1000));
       if (!this.#table.isShared) this.#lastToken = Math.max(this.#lastToken, lock.token);
       return { ...result, blockers: "token" in result ? [] : lock.blockers };
     });
   }
 
-  /** A job takes time for each holder, so all renewals of a lock that come before it runs share one. */
+  /**
+   * A job on a lock takes time for each holder, so all renewals of a lock that arrive before its job
+   * runs share that job.
+   */
   async renew(lockRequest: LockRequest): Promise<boolean> {
     const name = lockNameOf(lockRequest);
     const open = this.#openRenewals.get(name);
@@ -102,7 +105,8 @@ export class TableDriver implements Driver {
     try {
       return await this.#onLock(lockRequest, RELEASE, (lock) => lock.unlock());
     } catch (error) {
-      // `close` has rejected all that waited, but the lock should not stay held for that.
+      // `close` has rejected this unlock along with all waiting jobs, but the lock should still be
+      // released.
       if (wasOpen && this.#isClosed) return this.unlock(lockRequest);
       throw error;
     }
@@ -112,12 +116,12 @@ export class TableDriver implements Driver {
     return (await this.holdersOf(lockRequest)).length;
   }
 
-  /** The ids of those who hold the lock that `lockRequest` names. */
+  /** Resolves with the ids of the lock's holders. */
   protected holdersOf(lockRequest: LockRequest): Promise<string[]> {
     return this.#onLock(lockRequest, { mayWrite: false }, (lock) => lock.holders);
   }
 
-  /** Unlocks on behalf of those blockers of `lockRequest` whose owners are known to be gone. */
+  /** Removes those blockers of `lockRequest` for which `isGone` is true. */
   protected evict(lockRequest: LockRequest, isGone: (id: string) => boolean): Promise<void> {
     return this.#onLock(lockRequest, RELEASE, (lock) => {
       for (const id of lock.blockers.filter(isGone)) lock.unlock(id);

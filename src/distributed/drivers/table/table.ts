@@ -1,18 +1,19 @@
 import type { Driver, ChangeListener } from "../../driver.js";
 
 /*
- * The stores without a server keep rows in a table, and differ only in how they run a transaction and
- * announce a change. A row is named by a key and a field, which is an array's index or one of these.
+ * The memory, SQLite and IndexedDB stores all keep rows in a table. They differ only in how they run a
+ * transaction and publish a change. A row is identified by a key and a field. The field is an element's
+ * index, or MAIN for a value, a lock or an array's header, or OPENING for a latch's last opening.
  */
 export const MAIN = -1;
 export const OPENING = -2;
 
-/** In milliseconds: how long a job waits for a database that another keeps to itself. */
+/** How many milliseconds a job waits for a database that another connection keeps locked. */
 export const BUSY_TIMEOUT = 10_000;
 
 export interface Row {
   readonly text: string;
-  /** In the milliseconds of `Date.now()`. Absent on a row that stays. */
+  /** A time as `Date.now()` gives it. It is absent if the row does not expire. */
   readonly expiry?: number;
 }
 
@@ -20,32 +21,36 @@ export function isLive(row: Row | undefined, now: number): row is Row {
   return row !== undefined && !(row.expiry! <= now);
 }
 
-/** Work on some rows of one key. */
+/** A function to run atomically on some rows of one key. */
 export interface Job<T = unknown> {
   readonly key: string;
   readonly fields: readonly number[];
   readonly mayWrite: boolean;
-  /** Roughly how long it takes, where the work on one small row is 1. */
+  /** Roughly how long the job takes, where the work on one small row is 1. */
   readonly weight: number;
-  /** Of a job that must not wait behind a backlog. */
+  /** This is set on a job that must not wait behind a backlog. */
   readonly priority?: "renewal" | "release";
-  /** Of a renewal, in milliseconds. */
+  /** For a renewal, the length of the lease in milliseconds. */
   readonly lease?: number;
-  /** Changes nothing but the draft and throws nothing, so it can run again and beside others. */
+  /**
+   * This must change only the draft and must not throw, so that it can be retried and can share a
+   * transaction.
+   */
   work(draft: Draft): T;
 }
 
 export type JobResult<T = unknown> = Pick<Draft<T>, "result" | "publishes">;
 
-/** What a job sees of its key, and what it wants changed. */
+/** A job's working copy of its rows. It records the changes, which the table then saves or discards. */
 export class Draft<T = unknown> {
   readonly key: string;
-  /** Read inside the transaction, so that it follows the order of transactions. */
+  /** The time is read inside the transaction, so that it follows the order of transactions. */
   readonly now = Date.now();
-  /** Whether the main row and all elements go, before the changes. */
+  /** Whether to delete the main row and all elements before `changes` are applied. */
   clears = false;
-  /** `undefined` removes a row. */
+  /** The new rows by field, where `undefined` deletes a row. */
   readonly changes = new Map<number, Row | undefined>();
+  /** Whether to notify the key's waiters once the changes are saved. */
   publishes = false;
   readonly result: T;
   readonly #rows = new Map<number, Row | undefined>();
@@ -79,12 +84,15 @@ export class Draft<T = unknown> {
 }
 
 export interface Table extends Pick<Driver, "isTransient" | "yieldIfDue"> {
-  /** Whether other stores may use it, so that only its rows can tell which token was the last. */
+  /** Whether other stores may use it too. Only its rows can then tell which token was the last. */
   readonly isShared: boolean;
-  /** Atomically reads the job's rows, drafts it and writes the draft. A key's jobs keep their order, unless one has a `priority`. */
+  /**
+   * Atomically reads the job's rows, runs the job on a draft of them, and saves its changes. A key's
+   * jobs keep their order, unless one has a `priority`.
+   */
   transact<T>(job: Job<T>): Promise<JobResult<T>>;
   publish(key: string): void;
   listen(key: string, listener: ChangeListener): () => void;
-  /** Rejects the jobs that have not run. A later one still runs. */
+  /** Rejects the jobs that have not run. A job that comes later still runs, so that an unlock can. */
   close(): void;
 }

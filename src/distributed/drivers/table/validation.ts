@@ -1,4 +1,4 @@
-// Other programs can write to a table too, so its texts are checked as those in Redis are.
+// Other programs can write to a table too, so its texts are validated like those in Redis.
 import { wrap } from "../../driver.js";
 import { DATA_ERROR, type Kind, typeTagOf, MAX_TEXT_BYTES } from "../../format/type-tags.js";
 
@@ -18,7 +18,10 @@ export function isValid(text: string, kind: Kind): boolean {
   return kind === "boolean" ? rest === "true" || rest === "false" : fits(rest, "int") && +rest >= 0;
 }
 
-/** The answer for a text that is not what it was taken for. It tells what that is, and none of its data. */
+/**
+ * Returns the answer for a text of the wrong kind. It says what was found, without quoting any of the
+ * data.
+ */
 export function dataErrorFor(text: string): string {
   if (text.length > MAX_TEXT_BYTES) return `${DATA_ERROR}size`;
   if (INTEGER.test(text)) return `${DATA_ERROR}integer`;

@@ -1,13 +1,14 @@
 import { maskedInLua } from "../masks.js";
 import { beginOnce, REQUEST_ERROR, endOnce, type Script } from "./shared.js";
 
-/** The answer that leaves a request to the general script. */
+/** With this answer the script has changed nothing, and leaves the request to APPLY. */
 export const DECLINED = `${REQUEST_ERROR}declined`;
 
 /**
- * The commonest request: one add to a sound scalar that does not wrap. Lua makes a script's functions
- * anew on each run, which the "one caller" row of the benchmark cannot afford. After the receipt's
- * arguments come the operand, the kind, the initial text, the ttl and the mask.
+ * A fast path for the most common request: one add to a valid scalar that does not overflow. Lua
+ * defines a script's functions again on every run, so the same add takes 17% longer through APPLY.
+ *
+ * After the receipt's arguments come the operand, the kind, the initial text, the ttl and the mask.
  */
 export const ADD: Script = {
   digest: "44d1babbf2da714b9d28f123d3577b88427db29f",

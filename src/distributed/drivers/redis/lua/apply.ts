@@ -4,15 +4,19 @@ import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
 import { HALTED, helpers, beginOnce, endOnce, type Script } from "./shared.js";
 
-/** Begins the answer when a key is not the array that it was taken for. */
+/** An answer begins with this if the key does not hold the expected array. */
 export const WRONG_ARRAY = "#";
-/** The answer to a check that held, and to the write of a reference, in place of the value. */
+/**
+ * Sent in place of the old value for an `expect` that matched and for a reference's `set`, where the
+ * caller does not need it.
+ */
 export const AS_EXPECTED = "=";
 
 /**
- * `Driver.apply`. After the receipt's arguments come the kind, the array's header, the ttl and the
- * channel, and then six for each step: operation, index, initial, operand, expected and mask. What is absent
- * is empty. A latch's last key is that of its opening. The answers come one a line.
+ * Implements `Driver.apply`. After the receipt's arguments come the kind, the array's header, the ttl
+ * and the channel. Then come six for each command: its name, index, initial, operand, expected and
+ * mask. An absent one is empty. For a latch, the last key is that of its opening. The answers are
+ * separated by line breaks.
  */
 export const APPLY: Script = {
   digest: "c28f8a4706b32b7bad60f327254c37f08176617a",

@@ -1,25 +1,28 @@
 import { LOCK_RETENTION_MS, RESERVATION_MS } from "../../../driver.js";
 import { helpers, beginOnce, endOnce, type Script } from "./shared.js";
 
-/** Begins the answer that gives a token. */
+/** An answer that begins with this is a fencing token. */
 export const GRANTED = "+";
-/** Comes before the milliseconds if the claim was added to the waiters. */
+/** This comes before the milliseconds to wait, if the request has just been added to the waiters. */
 export const JOINED = ">";
 
 /*
- * A lock has holders, each with the end of its lease, and waiters in order. A claim gets in if there is a
- * permit for it and for each waiter before it. Once there is room, the first waiter has a turn in which to
- * come. Nobody has to act at a deadline: whoever comes next drops all whose time has passed. A release only
- * announces itself, so the lease of the next holder starts from a request of its own.
+ * A lock has holders, each with the time at which its lease ends, and a queue of waiters. A request is
+ * granted if there is a permit for it and for each waiter ahead of it. A permit that becomes free is
+ * reserved for the first waiter for a short time, after which that waiter is taken for dead.
  *
- *     mpa1:semaphore:token:end of the turn:holder.end,…:waiters
- *     mpa1:mutex:token:end of the lease, or else of the turn:holder:waiters
+ * Nothing runs at a deadline: the next request drops the holders and waiters whose time has passed. A
+ * release only publishes a notification and does not hand the lock over, so a lease always starts with
+ * a request by its own holder.
+ *
+ *     mpa1:semaphore:token:end of the reservation:holder.end,…:waiters
+ *     mpa1:mutex:token:end of the lease, or else of the reservation:holder:waiters
  */
 
 /**
- * After the receipt's arguments come the action (`lock`, `try`, `renew`, `unlock` or `count`), the claim's
- * id, the lease, the channel, the kind and the permits. Answers with a token, the milliseconds to wait,
- * `1` or `0`, or the number of holders.
+ * After the receipt's arguments come the action (`lock`, `try`, `renew`, `unlock` or `count`), the
+ * request's id, the lease, the channel, the kind and the permits. The first two answer with a token or
+ * the milliseconds to wait, the next two with `1` or `0`, and `count` with the number of holders.
  */
 export const LOCK: Script = {
   digest: "85a6a1b13cd662ca51a529a9a6d2692dd24a35be",

@@ -1,6 +1,7 @@
 /**
- * `compute(operation, value, operand)` on the decimal texts of 64-bit integers, with wrapping. Lua's
- * numbers are doubles, so a long is two unsigned words here; INCRBY would fail where a long wraps.
+ * Defines `compute(operation, value, operand)` on 64-bit integers in decimal text, with wrapping. Lua's
+ * numbers are doubles, so a long is split into two unsigned 32-bit words. INCRBY would not do, since it
+ * fails on overflow.
  */
 export const LONGS = `
 local WORD, SIGN, MILLION = 4294967296, 2147483648, 1000000

@@ -1,23 +1,27 @@
-// Parts of the scripts. Nothing but these constants ever becomes script text.
+// The parts that the scripts have in common. Scripts are made only of constants, and never of names or
+// values.
 import { MAX_TEXT_BYTES } from "../../../format/type-tags.js";
 
 export interface Script {
-  /** A function, like its parts, so that a bundle without this store can drop it. */
+  /** This is a function, so that a bundler can drop the text from a program that does not use Redis. */
   text(): string;
-  /** The SHA-1 of the text, which not every runtime can compute at once. A test tells the right one. */
+  /**
+   * The SHA-1 of the text, which not every runtime can compute synchronously. If it is wrong, a test
+   * shows the right one.
+   */
   readonly digest: string;
 }
 
-/** Begins an answer that is about the request and not about a key. */
+/** An answer that begins with this is about the request as a whole, and not about a key's data. */
 export const REQUEST_ERROR = "?";
 export const SUPERSEDED = `${REQUEST_ERROR}superseded`;
-/** What a copy is told of a write to a reference whose check failed. */
+/** What a resent request gets if the first one was a write to a reference whose `expect` failed. */
 export const HALTED = `${REQUEST_ERROR}halted`;
 
 /**
- * Begins a script that may write. If it does, KEYS[2] is its receipt, and ARGV[1] to ARGV[3] are
- * the write's serial, the server's time when it was sent and the receipt's lifetime. `receipts.ts`
- * explains them.
+ * Begins a script that must apply a write at most once. For a write, KEYS[2] is its receipt, and
+ * ARGV[1] to ARGV[3] are its serial number, the server's time when it was sent, and the receipt's
+ * lifetime. `receipts.ts` explains them.
  */
 export const beginOnce = (): string => `
 local call, key, receipt = redis.call, KEYS[1], ARGV[1] ~= '' and KEYS[2]
@@ -57,7 +61,10 @@ end
 local function publish(channel) redis.pcall('PUBLISH', channel, '') end
 `;
 
-/** Ends a script that has set `answer`. `kept` is the expression for what a copy is told. */
+/**
+ * Ends such a script, which has set `answer`, by writing the receipt. `kept` is the Lua expression for
+ * the answer to a resent request.
+ */
 export function endOnce(kept = "answer"): string {
   return `
 if receipt then call('SET', receipt, ARGV[1] .. ':' .. ${kept}, 'PX', ARGV[3]) end
