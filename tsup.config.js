@@ -1,8 +1,11 @@
+import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "tsup";
 
 const PLATFORMS = ["node", "browser", "single"];
 const ADD_ONS = ["java", "distributed"];
+
+export const ENTRY_NAMES = [...PLATFORMS, ...ADD_ONS];
 
 const common = {
   format: ["esm", "cjs"],
@@ -23,6 +26,21 @@ function resolving(name, resolution) {
   };
 }
 
+/**
+ * esbuild keeps the comments inside classes, which would put eight more copies of them into the package.
+ * Their line breaks stay, so that the source maps are still right.
+ */
+const withoutComments = {
+  name: "without-comments",
+  setup: (esbuild) =>
+    esbuild.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      loader: "ts",
+      contents: readFileSync(path, "utf8").replace(/^ *(\/\*\*[^]*?\*\/|\/\/.*)$/gm, (comment) =>
+        comment.replace(/.+/g, ""),
+      ),
+    })),
+};
+
 function platformBuild(platform) {
   const path = fileURLToPath(new URL(`src/${platform}/platform.ts`, import.meta.url));
   return {
@@ -30,7 +48,7 @@ function platformBuild(platform) {
     entry: [`src/${platform}/index.ts`],
     outDir: `dist/${platform}`,
     external: [/^node:/],
-    esbuildPlugins: [resolving("#platform", { path })],
+    esbuildPlugins: [withoutComments, resolving("#platform", { path })],
   };
 }
 
@@ -40,22 +58,11 @@ function addOnBuild(name) {
     entry: [`src/${name}/index.ts`],
     outDir: `dist/${name}`,
     // An import of the package itself, so that the export conditions pick its backend.
-    esbuildPlugins: [resolving("#main", { path: "multiplatform-atomics", external: true })],
+    esbuildPlugins: [
+      withoutComments,
+      resolving("#main", { path: "multiplatform-atomics", external: true }),
+    ],
   };
 }
 
-const entries = [...PLATFORMS, ...ADD_ONS].map((name) => [`${name}/index`, `src/${name}/index.ts`]);
-
-export default defineConfig([
-  ...PLATFORMS.map(platformBuild),
-  ...ADD_ONS.map(addOnBuild),
-  // One run for all declarations, so that every entry has the same classes.
-  {
-    ...common,
-    entry: Object.fromEntries(entries),
-    format: "esm",
-    outDir: "dist",
-    // `npm run typecheck` does the checking.
-    dts: { only: true, compilerOptions: { baseUrl: ".", noCheck: true } },
-  },
-]);
+export default defineConfig([...PLATFORMS.map(platformBuild), ...ADD_ONS.map(addOnBuild)]);

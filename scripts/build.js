@@ -12,7 +12,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { finishTypes } from "./finish-types.js";
+import { writeDeclarations } from "./declarations.js";
 import { SUBPATH_FOLDERS, writeSubpathFolders } from "./subpath-folders.js";
 
 const INPUTS = [
@@ -47,7 +47,7 @@ const state = () => `${inputs} ${digestOf(OUTPUTS)}`;
 if (!existsSync(LAST_BUILD) || readFileSync(LAST_BUILD, "utf8") !== state()) {
   rmSync("dist", { recursive: true, force: true });
   execSync("tsup", { stdio: "inherit" });
-  finishTypes();
+  await writeDeclarations();
   writeSubpathFolders();
   mkdirSync(dirname(LAST_BUILD), { recursive: true });
   writeFileSync(LAST_BUILD, state());

@@ -1,4 +1,5 @@
 // What an editor shows for the built declarations.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as main from "multiplatform-atomics";
 import * as distributed from "multiplatform-atomics/distributed";
@@ -70,6 +71,18 @@ describe.each(Object.entries({ main, java, distributed }))("%s entry", (entry, l
       }
     },
   );
+
+  test.each(classes)("$name is declared in a file like its source, on exported bases", (it) => {
+    const [declaration] = it.symbol.declarations;
+    const { fileName } = declaration.getSourceFile();
+    const source = fileName.replace(/\/dist\/(?!.*\/dist\/)/, "/src/").replace(/\.d\.ts$/, ".ts");
+    expect(readFileSync(source, "utf8")).toMatch(new RegExp(`class ${it.name}\\b`));
+    for (const base of declaration.heritageClauses?.flatMap(({ types }) => types) ?? []) {
+      const { symbol } = checker.getTypeAtLocation(base);
+      expect(exported.has(symbol) || symbol.name === "Error", base.getText()).toBe(true);
+      expect(base.getText()).not.toMatch(/[_$"]/);
+    }
+  });
 
   test.each(classes.filter(({ name }) => name in lib))("$name has an example", ({ symbol }) => {
     expect(symbol.getJsDocTags(checker).map(({ name }) => name)).toContain("example");
