@@ -67,7 +67,7 @@ export function semaphoreTests(open) {
       const error = await failureOf(theirs.acquireAsync({ timeout }));
       expect([error instanceof TimeoutError, error.message]).toEqual([
         true,
-        expect.stringMatching(/^The semaphore/),
+        expect.stringMatching(/waiting for the semaphore/),
       ]);
     }
     await Promise.all(holds.map((hold) => hold.unlock()));
