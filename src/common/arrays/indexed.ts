@@ -9,7 +9,10 @@ import { AS_ELEMENTS, copyOf, iterate, type Listing } from "../support/listing.j
 export abstract class Indexed<T extends Input, Input = T> extends Atomic {
   /** @internal */
   abstract override "(state)"(): { readonly size: number };
-  /** @internal */
+  /**
+   * Returns an argument as an element holds it, or throws if it is not a valid value.
+   * @internal
+   */
   abstract "(checked)"(value: Input): T;
 
   /** The number of elements. */

@@ -17,7 +17,10 @@ function hasValue<T>(word: Word<T>, { observed }: NotificationWait<T>, expected:
 export abstract class Waitable<T, Input = T> extends Atomic {
   /** @internal */
   abstract override "(state)"(): Word<T>;
-  /** @internal */
+  /**
+   * Returns an argument as the cell holds it, or throws if it is not a valid value.
+   * @internal
+   */
   abstract "(checked)"(value: Input): T;
 
   /** If the value is `expected`, blocks until `notify` or the time-out. Throws where a thread may not block. */

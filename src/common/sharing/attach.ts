@@ -177,7 +177,7 @@ function likelyCause(notHandle: unknown): string {
 }
 
 function openMemory(
-  { cells, storage, localState, unsharedMemory }: Entry,
+  { cells, storage, localStateId, unsharedMemory }: Entry,
   parts: MemoryParts,
 ): MemoryParts {
   if (cells) {
@@ -189,7 +189,7 @@ function openMemory(
     requireShared(storage.heap);
     parts.storage = attachStorage(storage);
   }
-  if (localState) parts.localState = localStateFor(localState);
+  if (localStateId) parts.localState = localStateFor(localStateId);
   return Object.assign(parts, unsharedMemory?.());
 }
 

@@ -34,8 +34,7 @@ export interface Entry {
   data?: object;
   cells?: Region;
   storage?: StorageRegion;
-  /** The id of the `LocalState`. */
-  localState?: string;
+  localStateId?: string;
   /** This is a function, so that a library which walks or wraps the handle does not reach live memory. */
   unsharedMemory?: () => MemoryParts;
 

@@ -81,7 +81,7 @@ class HandleWriter {
       entry.unsharedMemory = behindFunction({ cells, storage, localState });
     } else {
       if (cells?.region) entry.cells = { ...cells.region() };
-      if (localState) entry.localState = sharedIdOf(localState);
+      if (localState) entry.localStateId = sharedIdOf(localState);
       if (storage) this.#storageOfEntry.set(entry, storage);
     }
 
@@ -132,6 +132,7 @@ class HandleWriter {
   }
 }
 
+/** A closure made inside `#writeAtomic` would keep the whole writer alive for as long as the handle. */
 function behindFunction(memory: MemoryParts): () => MemoryParts {
   return () => memory;
 }

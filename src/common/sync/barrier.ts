@@ -41,13 +41,13 @@ function arrive({ cells, index, parties }: BarrierParts): PendingOperation<bigin
     const isLast = arrivedIn(word) === parties - 1;
     const next = isLast ? BigInt.asIntN(64, (round + 1n) << ROUND_SHIFT) : word + 1n;
     if (cells.compareExchange(index, word, next) !== word) continue;
-    if (!isLast) return waitForRoundEnd(round, { cells, index });
+    if (!isLast) return roundEndOperation(round, { cells, index });
     cells.notify(index, Infinity);
     return undefined;
   }
 }
 
-function waitForRoundEnd(
+function roundEndOperation(
   round: bigint,
   { cells, index }: Pick<BarrierParts, "cells" | "index">,
 ): PendingOperation<bigint> {

@@ -10,7 +10,7 @@ import { currentState, newSyncParts, type SyncParts } from "./local-state.js";
 
 const MAX_COUNT = 0x7fffffff;
 
-function waitUntilOpen({ cells, index }: SyncParts): PendingOperation<number> {
+function zeroCountOperation({ cells, index }: SyncParts): PendingOperation<number> {
   const isOpen = (): boolean => cells.load(index) === 0;
   return {
     cells,
@@ -74,7 +74,7 @@ export class CountDownLatch extends Atomic {
   wait(options?: WaitOptions): boolean {
     const parts = this["(state)"]();
     const timeout = readBlockingTimeout(parts.cells, "wait", options);
-    return block(waitUntilOpen(parts), timeout, "wait");
+    return block(zeroCountOperation(parts), timeout, "wait");
   }
 
   /**
@@ -85,7 +85,7 @@ export class CountDownLatch extends Atomic {
     const parts = this["(state)"]();
     const limits = readLimits(options);
     if (loadWord(parts) === 0) return true;
-    return awaitOperation(currentState(parts.localState).waiters, waitUntilOpen(parts), limits);
+    return awaitOperation(currentState(parts.localState).waiters, zeroCountOperation(parts), limits);
   }
 
   /** @internal */

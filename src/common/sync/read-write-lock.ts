@@ -62,8 +62,8 @@ export class ReadWriteLock extends Atomic {
   /** Starts unlocked. */
   constructor();
   constructor(existing?: ExistingParts<SyncParts>) {
-    const parts = existing instanceof ExistingParts ? existing.parts : newSyncParts(FREE);
     super();
+    const parts = existing instanceof ExistingParts ? existing.parts : newSyncParts(FREE);
     this.#sides = { read: fromParts(ReadLock, parts), write: fromParts(WriteLock, parts) };
   }
 

@@ -53,7 +53,10 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
     );
   }
 
-  /** @internal */
+  /**
+   * Returns the stamp or mark, or throws if it is not a valid one.
+   * @internal
+   */
   abstract "(checked)"(tag: Tag): Tag;
 
   /** Atomically reads the reference. */

@@ -11,7 +11,7 @@ async function work() {
   return new Response(`${others} others`);
 }
 
-/** The first in line gives up, and its request ends, while others wait behind it. */
+/** The first waiter gives up, and its request ends, while others wait behind it. */
 async function giveUp() {
   await mutex.lockAsync({ timeout: 5 }).then((guard) => guard.unlock(), String);
   return new Response("0 others");
