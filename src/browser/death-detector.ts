@@ -2,11 +2,11 @@ import {
   ANONYMOUS,
   DEAD,
   type DeathDetector,
-  REGISTERED_COUNT,
   FIRST_ID,
-  nextId,
-  type LivenessTable,
   LIVENESS_TABLE_SIZE,
+  type LivenessTable,
+  nextId,
+  REGISTERED_COUNT,
 } from "../common/memory/liveness.js";
 
 /*

@@ -1,9 +1,9 @@
 import type { BuiltInBackend } from "../common/memory/backend.js";
 import type { DeathDetector } from "../common/memory/liveness.js";
 import type { ValueSharing } from "../common/memory/slots.js";
-import type { NamedPropertyCheck } from "../common/support/object-kinds.js";
 import { tagOf } from "../common/support/describe.js";
 import { host } from "../common/support/host.js";
+import type { NamedPropertyCheck } from "../common/support/object-kinds.js";
 import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";

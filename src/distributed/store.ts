@@ -4,17 +4,17 @@ import { DistributedArray } from "./atomics/array.js";
 import { DistributedIntArray } from "./atomics/int-array.js";
 import { DistributedInteger, RawInteger } from "./atomics/integer.js";
 import { BOOLEAN, INT, LONG, RawPrimitive } from "./atomics/raw-primitive.js";
-import { type InitialValue, initialOf, RawReference } from "./atomics/raw-reference.js";
+import { initialOf, type InitialValue, RawReference } from "./atomics/raw-reference.js";
 import { DistributedValue } from "./atomics/value.js";
 import { Session } from "./calls/session.js";
 import type { Driver, KeySpec } from "./driver.js";
-import { type Kind, type LockKind, typeTagOf, formatLocation } from "./format/type-tags.js";
+import { formatLocation, type Kind, type LockKind, typeTagOf } from "./format/type-tags.js";
 import { readOptions, toKeyPart, toMilliseconds } from "./support/options.js";
-import type { RawStoredLock } from "./sync/lock-attempt.js";
 import { DistributedLatch } from "./sync/latch.js";
+import { LocalQueues } from "./sync/local-queues.js";
+import type { RawStoredLock } from "./sync/lock-attempt.js";
 import { DistributedMutex } from "./sync/mutex.js";
 import { DistributedSemaphore } from "./sync/semaphore.js";
-import { LocalQueues } from "./sync/local-queues.js";
 
 export interface StoreOptions {
   /** A text that is put before every name. There is none by default. */

@@ -3,8 +3,8 @@ import {
   type Atomic,
   type AtomicClass,
   isAtomic,
-  rebuild,
   partsOf,
+  rebuild,
   typeOf,
 } from "../common/atomic.js";
 import { refuse } from "../common/support/checks.js";

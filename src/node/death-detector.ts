@@ -10,8 +10,8 @@ import {
   DEAD,
   type DeathDetector,
   FIRST_ID,
-  nextId,
   LIVENESS_TABLE_SIZE,
+  nextId,
 } from "../common/memory/liveness.js";
 import { taskId, taskIsGone } from "./linux.js";
 

@@ -4,9 +4,9 @@ import type { DeathDetector } from "../common/memory/liveness.js";
 import type { ValueSharing } from "../common/memory/slots.js";
 import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
+import { threadDeathDetector } from "./death-detector.js";
 import { addressSpaceLeft } from "./linux.js";
 import { BufferBytes, lacksNamedProperties } from "./natives.js";
-import { threadDeathDetector } from "./death-detector.js";
 
 export { lacksNamedProperties };
 

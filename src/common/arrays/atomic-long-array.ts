@@ -4,9 +4,9 @@ import { wordAt } from "../memory/word.js";
 import { AtomicLong } from "../scalars/atomic-long.js";
 import { type LongInput, toIndex, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
+import { type CellArray, newCellArray, viewCellArray } from "./cell-array.js";
 import { arrayType } from "./indexed.js";
 import { IntegerArray } from "./integer-array.js";
-import { newCellArray, type CellArray, viewCellArray } from "./cell-array.js";
 
 /**
  * A fixed number of 64-bit integers, each one atomic. Their arithmetic wraps on overflow.

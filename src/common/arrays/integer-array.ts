@@ -1,7 +1,7 @@
 import { fetchAndClamp } from "../scalars/retry.js";
 import { toIndex } from "../support/checks.js";
-import { Indexed } from "./indexed.js";
 import type { CellArray } from "./cell-array.js";
+import { Indexed } from "./indexed.js";
 
 /** The base class of `AtomicIntArray` and `AtomicLongArray`. */
 export abstract class IntegerArray<T extends Input & (number | bigint), Input = T> extends Indexed<

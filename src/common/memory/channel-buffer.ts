@@ -1,5 +1,5 @@
 import type { Path } from "../support/paths.js";
-import type { SharedStorage, LocalContents, ValueStorage, StorageRegion } from "./slots.js";
+import type { LocalContents, SharedStorage, StorageRegion, ValueStorage } from "./slots.js";
 
 /**
  * `poll` returns one of these two in place of a value: EMPTY if there is none yet, and DRAINED if the

@@ -1,6 +1,6 @@
 import { backend } from "#platform";
-import type { Backend } from "./backend.js";
 import { refuse, refusePromise, requireSynchronous } from "../support/checks.js";
+import type { Backend } from "./backend.js";
 
 let override: Backend | undefined;
 

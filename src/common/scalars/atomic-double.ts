@@ -1,8 +1,8 @@
 import { Atomic, ExistingParts } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
-import { original } from "../support/original.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
+import { original } from "../support/original.js";
 import { type AtomicValue, scalarType } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 

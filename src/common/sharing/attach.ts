@@ -3,15 +3,8 @@ import { AtomicArray } from "../arrays/atomic-array.js";
 import { AtomicIntArray } from "../arrays/atomic-int-array.js";
 import { AtomicLongArray } from "../arrays/atomic-long-array.js";
 import { type AtomicClass, FORMAT, isAtomic, rebuild } from "../atomic.js";
-import { refuse } from "../support/checks.js";
-import { describe } from "../support/describe.js";
-import {
-  type Properties,
-  isObject,
-  isSharedBuffer,
-  restoreFields,
-} from "../support/object-kinds.js";
-import { packedSegment, type Path, formatPath } from "../support/paths.js";
+import { currentBackend } from "../memory/current-backend.js";
+import { viewCells } from "../memory/view.js";
 import { AtomicBoolean } from "../scalars/atomic-boolean.js";
 import { AtomicDouble } from "../scalars/atomic-double.js";
 import { AtomicInt } from "../scalars/atomic-int.js";
@@ -21,13 +14,20 @@ import { DoubleAccumulator } from "../striped/double-accumulator.js";
 import { DoubleAdder } from "../striped/double-adder.js";
 import { LongAccumulator } from "../striped/long-accumulator.js";
 import { LongAdder } from "../striped/long-adder.js";
-import { currentBackend } from "../memory/current-backend.js";
-import { viewCells } from "../memory/view.js";
-import { CountDownLatch } from "../sync/count-down-latch.js";
-import { localStateFor } from "../sync/local-state.js";
+import { refuse } from "../support/checks.js";
+import { describe } from "../support/describe.js";
+import {
+  isObject,
+  isSharedBuffer,
+  type Properties,
+  restoreFields,
+} from "../support/object-kinds.js";
+import { formatPath, packedSegment, type Path } from "../support/paths.js";
 import { Barrier } from "../sync/barrier.js";
 import { Channel } from "../sync/channel.js";
 import { Condition } from "../sync/condition.js";
+import { CountDownLatch } from "../sync/count-down-latch.js";
+import { localStateFor } from "../sync/local-state.js";
 import { Mutex } from "../sync/mutex.js";
 import { ReadLock, ReadWriteLock, WriteLock } from "../sync/read-write-lock.js";
 import { Semaphore } from "../sync/semaphore.js";

@@ -1,5 +1,5 @@
 import type { Cells, Region } from "../memory/backend.js";
-import type { ValueStorage, StorageRegion } from "../memory/slots.js";
+import type { StorageRegion, ValueStorage } from "../memory/slots.js";
 import type { Properties } from "../support/object-kinds.js";
 import type { LocalState } from "../sync/local-state.js";
 

@@ -4,12 +4,12 @@ import { isPrimitive } from "../support/describe.js";
 import {
   builtInNameOf,
   defineValue,
-  type Properties,
   hasOnlyElements,
   isCloneableByRuntime,
   isEnumerable,
   isObject,
   nameOfInstance,
+  type Properties,
 } from "../support/object-kinds.js";
 import {
   mapKeySegment,

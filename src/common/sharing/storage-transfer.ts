@@ -1,7 +1,7 @@
 import { valueSharing } from "#platform";
-import { currentBackend } from "../memory/current-backend.js";
 import { ChannelBuffer } from "../memory/channel-buffer.js";
-import { type ValueStorage, Slots, type StorageRegion } from "../memory/slots.js";
+import { currentBackend } from "../memory/current-backend.js";
+import { Slots, type StorageRegion, type ValueStorage } from "../memory/slots.js";
 import type { Path } from "../support/paths.js";
 
 /** The path to the value in a slot. */

@@ -1,7 +1,7 @@
 import { ExistingParts } from "../atomic.js";
 import { backOff } from "../support/backoff.js";
 import { refuse, requireFunction } from "../support/checks.js";
-import { StripeSelector, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
+import { eachStripe, newStripeParts, type StripeParts, StripeSelector } from "./stripes.js";
 
 /*
  * The first stripe is the base, which begins at the starting value. The others begin as UNUSED and

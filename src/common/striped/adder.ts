@@ -1,7 +1,7 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { refuse } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { StripeSelector, eachStripe, newStripeParts, type StripeParts } from "./stripes.js";
+import { eachStripe, newStripeParts, type StripeParts, StripeSelector } from "./stripes.js";
 
 interface AdderState {
   readonly parts: StripeParts;

@@ -1,11 +1,11 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { loadWord, newWord } from "../memory/word.js";
-import { original } from "../support/original.js";
 import { toCount } from "../support/checks.js";
-import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
+import { original } from "../support/original.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import type { PendingOperation } from "../waiting/operation.js";
+import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
 import { currentState, newLocalState, type SyncParts } from "./local-state.js";
 
 /*

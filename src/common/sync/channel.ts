@@ -1,6 +1,6 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
+import { ChannelBuffer, EMPTY } from "../memory/channel-buffer.js";
 import { currentBackend } from "../memory/current-backend.js";
-import { EMPTY, ChannelBuffer } from "../memory/channel-buffer.js";
 import { toCount } from "../support/checks.js";
 import { original } from "../support/original.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";

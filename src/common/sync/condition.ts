@@ -1,7 +1,7 @@
 import { Atomic, type AtomicType, ExistingParts, isAtomic, partsOf, typeOf } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
-import { original } from "../support/original.js";
 import { refuse, requireFunction, requireSynchronous } from "../support/checks.js";
+import { original } from "../support/original.js";
 import { AsyncNotificationWait } from "../waiting/async-notification.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";

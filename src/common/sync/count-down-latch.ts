@@ -1,11 +1,11 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { loadWord } from "../memory/word.js";
-import { original } from "../support/original.js";
 import { toCount } from "../support/checks.js";
-import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
+import { original } from "../support/original.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import type { PendingOperation } from "../waiting/operation.js";
+import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
 import { currentState, newSyncParts, type SyncParts } from "./local-state.js";
 
 const MAX_COUNT = 0x7fffffff;
@@ -85,7 +85,11 @@ export class CountDownLatch extends Atomic {
     const parts = this["(state)"]();
     const limits = readLimits(options);
     if (loadWord(parts) === 0) return true;
-    return awaitOperation(currentState(parts.localState).waiters, zeroCountOperation(parts), limits);
+    return awaitOperation(
+      currentState(parts.localState).waiters,
+      zeroCountOperation(parts),
+      limits,
+    );
   }
 
   /** @internal */

@@ -2,9 +2,9 @@ import { isAtomic, partsOf, typeOf } from "../atomic.js";
 import { DRAINED } from "../memory/channel-buffer.js";
 import { refuse } from "../support/checks.js";
 import { describe, tagOf } from "../support/describe.js";
-import { yieldIfDue } from "../waiting/yield.js";
-import { type AsyncLimits, readLimits } from "../waiting/options.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";
+import { type AsyncLimits, readLimits } from "../waiting/options.js";
+import { yieldIfDue } from "../waiting/yield.js";
 import type { Channel } from "./channel.js";
 import { type ChannelParts, RawChannel, ReceiveOperation } from "./raw-channel.js";
 

@@ -1,14 +1,14 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { requireFunction, requireSynchronous, toCount } from "../support/checks.js";
 import { original } from "../support/original.js";
+import { awaitAnyOrThrow } from "../waiting/async-wait.js";
+import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import {
   type AbortSignalLike,
   type AsyncWaitOptions,
   readLimits,
   type WaitOptions,
 } from "../waiting/options.js";
-import { awaitAnyOrThrow } from "../waiting/async-wait.js";
-import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
 import { currentState, type SyncParts } from "./local-state.js";
 import { MAX_PERMITS, newSemaphoreParts, RawSemaphore } from "./raw-semaphore.js";

@@ -1,5 +1,5 @@
 import { backend, deathDetector } from "#platform";
-import { ANONYMOUS, DEAD, type LivenessTable, LIVENESS_TABLE_SIZE } from "../memory/liveness.js";
+import { ANONYMOUS, DEAD, LIVENESS_TABLE_SIZE, type LivenessTable } from "../memory/liveness.js";
 import { perThread, randomId } from "../memory/thread.js";
 import { monotonicNow } from "../support/clock.js";
 

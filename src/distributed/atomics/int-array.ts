@@ -1,5 +1,5 @@
-import type { DistributedInteger } from "./integer.js";
 import { DistributedElements } from "./elements.js";
+import type { DistributedInteger } from "./integer.js";
 
 /**
  * A fixed number of atomic 32-bit integers under one key of a store. They start at zero.

@@ -3,11 +3,11 @@ import { isObject } from "../../common/support/object-kinds.js";
 import type { Computed, Location } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
 import type { KeySpec } from "../driver.js";
-import { formatLocation } from "../format/type-tags.js";
 import type { Purpose } from "../format/read-value.js";
 import { readReference, writeReference } from "../format/reference-text.js";
+import { formatLocation } from "../format/type-tags.js";
 import type { RawValue } from "./raw-value.js";
-import { newVersion, recordCopy, isFromWrite } from "./versions.js";
+import { isFromWrite, newVersion, recordCopy } from "./versions.js";
 
 /**
  * What the driver is told to answer for a missing key, so that the initial value never has to be sent.

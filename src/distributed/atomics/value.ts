@@ -1,7 +1,7 @@
 import { requireSynchronous } from "../../common/support/checks.js";
 import { Named } from "../support/named.js";
-import type { RawValue } from "./raw-value.js";
 import { UPDATE_REMEDY } from "./raw-reference.js";
+import type { RawValue } from "./raw-value.js";
 
 function update<T>(raw: RawValue<T>, transform: (current: T) => unknown): Promise<[T, T]> {
   requireSynchronous(transform, UPDATE_REMEDY);

@@ -1,7 +1,7 @@
-import { type Driver, type Command, type KeySpec, wrap } from "../driver.js";
-import { DATA_ERROR, storedDataError, formatLocation } from "../format/type-tags.js";
-import { type Call, isCommandCall, maxCommands, type CommandCall } from "./call.js";
+import { type Command, type Driver, type KeySpec, wrap } from "../driver.js";
+import { DATA_ERROR, formatLocation, storedDataError } from "../format/type-tags.js";
 import type { Queue } from "../support/queue.js";
+import { type Call, type CommandCall, isCommandCall, maxCommands } from "./call.js";
 
 /** Consecutive calls that are sent as one command. Adds are summed, and reads share their answer. */
 type CallGroup = CommandCall[];

@@ -1,6 +1,6 @@
 import { monotonicNow } from "../../common/support/clock.js";
-import type { Driver, Command, KeySpec } from "../driver.js";
-import type { OptimisticCall, Location } from "./call.js";
+import type { Command, Driver, KeySpec } from "../driver.js";
+import type { Location, OptimisticCall } from "./call.js";
 import { dataErrorOf } from "./commands.js";
 
 /*

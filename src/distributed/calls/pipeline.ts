@@ -1,16 +1,16 @@
 import { type Driver, isWrite, type KeySpec } from "../driver.js";
 import { StoredDataError, UnknownOutcomeError } from "../support/errors.js";
+import { Queue } from "../support/queue.js";
 import { nextTask } from "../support/time.js";
 import {
   type Call,
-  type OptimisticCall,
+  type CommandCall,
   isCommandCall,
   maxCommands,
-  type CommandCall,
+  type OptimisticCall,
 } from "./call.js";
-import { attemptOptimistic, commandAt, type Texts } from "./optimistic.js";
-import { Queue } from "../support/queue.js";
 import { groupCommands, runCommands } from "./commands.js";
+import { attemptOptimistic, commandAt, type Texts } from "./optimistic.js";
 
 /** The most calls in one attempt, which bounds the work that a lost race wastes. */
 const MAX_OPTIMISTIC_CALLS = 256;

@@ -1,8 +1,8 @@
-import type { Driver, CommandName } from "../driver.js";
+import type { CommandName, Driver } from "../driver.js";
+import { bindToAsyncContext } from "../support/async-context.js";
 import { ignore, storeClosed } from "../support/errors.js";
 import { nextTask, within } from "../support/time.js";
-import type { Call, OptimisticCall, Computed, Location } from "./call.js";
-import { bindToAsyncContext } from "../support/async-context.js";
+import type { Call, Computed, Location, OptimisticCall } from "./call.js";
 import { KeyPipeline } from "./pipeline.js";
 
 /** How long `close` and `unlock` wait for an answer. */

@@ -1,8 +1,8 @@
 import { blankInstance, registrationFor, unpack } from "../../common/sharing/registry.js";
 import {
   defineValue,
-  type Properties,
   isObject,
+  type Properties,
   restoreFields,
 } from "../../common/support/object-kinds.js";
 import { blankBuiltInError, ERROR_CLASSES } from "../../values/built-ins.js";

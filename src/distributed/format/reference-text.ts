@@ -1,6 +1,6 @@
 import { isObject } from "../../common/support/object-kinds.js";
-import { typeTagOf, MAX_TEXT_BYTES } from "./type-tags.js";
 import { type Purpose, readValue, refuseDamaged } from "./read-value.js";
+import { MAX_TEXT_BYTES, typeTagOf } from "./type-tags.js";
 import { refuseSize, writeValue } from "./write-value.js";
 
 const TYPE_TAG = /* @__PURE__ */ typeTagOf("value");

@@ -1,8 +1,8 @@
 import type { Properties } from "../../common/support/object-kinds.js";
 import type { Primitive, Writer } from "../../values/nodes.js";
 import { type Destination, Walk } from "../../values/walk.js";
-import { MAX_TEXT_BYTES } from "./type-tags.js";
 import { costOfRegExp, MAX_REGEXP_COST } from "./regexp-cost.js";
+import { MAX_TEXT_BYTES } from "./type-tags.js";
 
 const STORE: Destination = { verb: "store", noun: "a store" };
 

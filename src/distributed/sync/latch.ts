@@ -8,7 +8,7 @@ import type { Session } from "../calls/session.js";
 import { typeTagOf } from "../format/type-tags.js";
 import { Named } from "../support/named.js";
 import { uniqueId } from "../support/unique-id.js";
-import { TIMED_OUT, StoreWait } from "./wait.js";
+import { StoreWait, TIMED_OUT } from "./wait.js";
 
 interface RawLatch {
   readonly session: Session;

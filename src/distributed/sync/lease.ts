@@ -2,8 +2,8 @@ import type { Session } from "../calls/session.js";
 import type { LockRequest } from "../driver.js";
 import { ignore, LeaseLostError, quote } from "../support/errors.js";
 import { startStopwatch, startTimer } from "../support/time.js";
-import { release } from "./release.js";
 import type { LocalQueueEntry } from "./local-queues.js";
+import { release } from "./release.js";
 
 /**
  * These are fractions of the lease. It survives two failed renewals in a row, and a failed one is soon

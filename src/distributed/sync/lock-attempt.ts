@@ -1,6 +1,6 @@
 import { TimeoutError } from "#main";
 import { refuse, requireFunction } from "../../common/support/checks.js";
-import { type AsyncLimits, type WaitLimits, readLimits } from "../../common/waiting/options.js";
+import { type AsyncLimits, readLimits, type WaitLimits } from "../../common/waiting/options.js";
 import type { Session } from "../calls/session.js";
 import { type LockDenial, lockNameOf, type LockRequest, type LockResult } from "../driver.js";
 import { LeaseLostError, messageOf, quote } from "../support/errors.js";
@@ -8,9 +8,9 @@ import { startStopwatch } from "../support/time.js";
 import { uniqueId } from "../support/unique-id.js";
 import { type Hold, holdOf } from "./hold.js";
 import { Lease } from "./lease.js";
-import { release } from "./release.js";
 import type { LocalQueueEntry, LocalQueues } from "./local-queues.js";
-import { TIMED_OUT, StoreWait } from "./wait.js";
+import { release } from "./release.js";
+import { StoreWait, TIMED_OUT } from "./wait.js";
 
 /** The state of a store's mutex or semaphore. */
 export interface RawStoredLock extends Omit<LockRequest, "id"> {

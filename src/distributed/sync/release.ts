@@ -1,4 +1,4 @@
-import type { LockRequest, Driver } from "../driver.js";
+import type { Driver, LockRequest } from "../driver.js";
 import { pause, startStopwatch } from "../support/time.js";
 
 const FIRST_PAUSE = 50;

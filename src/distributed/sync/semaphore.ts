@@ -1,7 +1,7 @@
 import type { AsyncLimits } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
-import { type RawStoredLock, runWhileHeld, acquire, tryAcquire } from "./lock-attempt.js";
 import type { Hold } from "./hold.js";
+import { acquire, type RawStoredLock, runWhileHeld, tryAcquire } from "./lock-attempt.js";
 
 /**
  * A number of permits between processes, each held on a lease that renews itself.

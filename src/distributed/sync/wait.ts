@@ -1,5 +1,5 @@
 import { host } from "../../common/support/host.js";
-import { type WaitLimits, MAX_DELAY, reasonOf } from "../../common/waiting/options.js";
+import { MAX_DELAY, reasonOf, type WaitLimits } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
 import type { Session } from "../calls/session.js";
 import { ignore, storeClosed } from "../support/errors.js";

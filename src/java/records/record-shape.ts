@@ -3,9 +3,9 @@ import { fromParts } from "../../common/atomic.js";
 import { refuse, toInt, toLong } from "../../common/support/checks.js";
 import { isObject } from "../../common/support/object-kinds.js";
 import { linkToOriginal, original } from "../../common/support/original.js";
+import { AtomicRecord } from "./atomic-record.js";
 import type { FieldKind, Fields, InitialValues } from "./fields.js";
 import { type Layout, layoutOf } from "./layout.js";
-import { AtomicRecord } from "./atomic-record.js";
 
 /** With this many rows, the objects of a page cost each record only a few bytes. */
 const PAGE_ROWS = 128;

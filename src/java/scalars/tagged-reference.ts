@@ -1,9 +1,9 @@
 import { AtomicReference } from "#main";
 import { Atomic, type AtomicType } from "../../common/atomic.js";
-import { original } from "../../common/support/original.js";
 import { refuse } from "../../common/support/checks.js";
 import { AS_ELEMENTS } from "../../common/support/listing.js";
 import { isObject } from "../../common/support/object-kinds.js";
+import { original } from "../../common/support/original.js";
 import { WRAPPED_VALUE_KEY } from "../../common/support/paths.js";
 import { atomicFrom, type Wrapped, wrapperType } from "../support/wrapping.js";
 

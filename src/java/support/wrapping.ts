@@ -1,4 +1,4 @@
-import { type Atomic, type AtomicType, ExistingParts, peek, partsOf } from "../../common/atomic.js";
+import { type Atomic, type AtomicType, ExistingParts, partsOf, peek } from "../../common/atomic.js";
 import { segmentFromReference } from "../../common/support/paths.js";
 
 /** The parts of a Java-named type: the main entry's atomic that does the work. */

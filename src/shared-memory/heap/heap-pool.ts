@@ -1,9 +1,9 @@
-import { newId } from "../../common/memory/thread.js";
 import type { ThreadTable } from "../../common/memory/thread-table.js";
-import { MemoryPressure } from "./memory-pressure.js";
+import { newId } from "../../common/memory/thread.js";
 import type { BytesClass } from "./bytes.js";
 import { Heap } from "./heap.js";
 import { Mapping } from "./mapping.js";
+import { MemoryPressure } from "./memory-pressure.js";
 import { CHUNK_BYTES } from "./runs.js";
 
 /** iOS does not let a buffer reserve more. */

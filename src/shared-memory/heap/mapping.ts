@@ -1,5 +1,5 @@
-import type { MemoryPressure } from "./memory-pressure.js";
 import type { Bytes, BytesClass } from "./bytes.js";
+import type { MemoryPressure } from "./memory-pressure.js";
 import { CHUNK_BYTES, CHUNK_WORDS, endOf, startOf } from "./runs.js";
 
 /**

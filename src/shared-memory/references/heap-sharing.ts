@@ -1,20 +1,20 @@
 import {
-  type SharedStorage,
   blankValues,
   type LocalContents,
-  type ValueSharing,
+  type SharedStorage,
   type StorageRegion,
+  type ValueSharing,
 } from "../../common/memory/slots.js";
 import { newId } from "../../common/memory/thread.js";
 import { chunksOf } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { CHUNK_BYTES } from "../heap/runs.js";
 import { reserve } from "../heap/slab.js";
-import { type ThreadContext, contextOf, type Natives } from "./thread-context.js";
-import { RingBuffer, ringBufferBytes } from "./ring-buffer.js";
 import { HeapSlots, SLOT_BYTES } from "./heap-slots.js";
-import { type SlotCache, newCache } from "./identity.js";
-import { prepareValue, type PreparedValue } from "./payload.js";
+import { newCache, type SlotCache } from "./identity.js";
+import { type PreparedValue, prepareValue } from "./payload.js";
+import { RingBuffer, ringBufferBytes } from "./ring-buffer.js";
+import { contextOf, type Natives, type ThreadContext } from "./thread-context.js";
 
 export class HeapSharing implements ValueSharing {
   readonly #natives: Natives;

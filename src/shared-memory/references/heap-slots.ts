@@ -5,16 +5,16 @@ import { decode, PLAIN, sizeOf } from "../../values/codec.js";
 import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
-import type { ThreadContext } from "./thread-context.js";
 import type { SlotCache } from "./identity.js";
 import {
   blockOf,
-  immediateValue,
-  prepareValue,
-  type PreparedValue,
   freePayload,
+  immediateValue,
+  type PreparedValue,
+  prepareValue,
   writePayload,
 } from "./payload.js";
+import type { ThreadContext } from "./thread-context.js";
 
 /*
  * Lock-free references between threads.

@@ -1,5 +1,5 @@
-import { randomId } from "../../common/memory/thread.js";
 import type { ThreadTable } from "../../common/memory/thread-table.js";
+import { randomId } from "../../common/memory/thread.js";
 import { FastWeakMap } from "./fast-weak-map.js";
 
 /*

@@ -7,20 +7,20 @@ import {
 import type { StorageRegion } from "../../common/memory/slots.js";
 import { decode, PLAIN } from "../../values/codec.js";
 import { toStorableError } from "../../values/storable-error.js";
-import type { MemoryPressure } from "../heap/memory-pressure.js";
 import { copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
+import type { MemoryPressure } from "../heap/memory-pressure.js";
 import { packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
-import type { ThreadContext } from "./thread-context.js";
 import {
   blockOf,
+  freePayload,
   immediateValue,
   LOST_CAUSE,
-  prepareValue,
   type PreparedValue,
-  freePayload,
+  prepareValue,
   writePayload,
 } from "./payload.js";
+import type { ThreadContext } from "./thread-context.js";
 
 /*
  * A bounded lock-free queue for any number of senders and receivers. It holds the values of a shared

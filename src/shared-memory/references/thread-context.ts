@@ -1,5 +1,5 @@
-import { perThread } from "../../common/memory/thread.js";
 import { ThreadTable } from "../../common/memory/thread-table.js";
+import { perThread } from "../../common/memory/thread.js";
 import type { NamedPropertyCheck } from "../../common/support/object-kinds.js";
 import { CHANNEL, REFERENCE } from "../../values/codec.js";
 import type { Destination } from "../../values/walk.js";

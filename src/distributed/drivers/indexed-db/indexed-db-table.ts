@@ -10,9 +10,9 @@ import {
 import { startWatchdog } from "../../support/time.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { BUSY_TIMEOUT, type Job, type JobResult, type Table } from "../table/table.js";
-import { Notifications } from "./notifications.js";
 import type { Database } from "./api.js";
 import { openDatabase, ROWS } from "./database.js";
+import { Notifications } from "./notifications.js";
 import { onSuspend, untilResumed } from "./page-lifecycle.js";
 import { BatchTransaction } from "./transaction.js";
 import { checkEpoch } from "./web-locks.js";

@@ -1,5 +1,5 @@
-import { Listeners } from "../../support/listeners.js";
 import type { ChangeListener } from "../../driver.js";
+import { Listeners } from "../../support/listeners.js";
 import { type Broadcast, web } from "./api.js";
 
 /**

@@ -1,6 +1,6 @@
-import { Listeners } from "../../support/listeners.js";
 import type { ChangeListener } from "../../driver.js";
 import { Store, type StoreOptions } from "../../store.js";
+import { Listeners } from "../../support/listeners.js";
 import { readOptions } from "../../support/options.js";
 import { nextTask } from "../../support/time.js";
 import { TableDriver } from "../table/table-driver.js";

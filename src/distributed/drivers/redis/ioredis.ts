@@ -1,4 +1,4 @@
-import type { Client, OpenConnection, Connection, ConnectionEvents, Sender } from "./client.js";
+import type { Client, Connection, ConnectionEvents, OpenConnection, Sender } from "./client.js";
 
 export interface Ioredis {
   readonly isCluster: boolean;

@@ -1,5 +1,5 @@
 import { ignore, messageOf } from "../../support/errors.js";
-import type { Client, OpenConnection, Connection, ConnectionEvents, Sender } from "./client.js";
+import type { Client, Connection, ConnectionEvents, OpenConnection, Sender } from "./client.js";
 
 interface Options {
   readonly keyPrefix?: unknown;

@@ -2,12 +2,12 @@ import { monotonicNow } from "../../../common/support/clock.js";
 import { FORMAT_TAG } from "../../format/type-tags.js";
 import { startStopwatch } from "../../support/time.js";
 import { uniqueId } from "../../support/unique-id.js";
-import type { InFlightRequest } from "./in-flight.js";
 import { classifiedAs, UNANSWERED } from "./failures.js";
+import { keyInSameSlot } from "./hash-slots.js";
+import type { InFlightRequest } from "./in-flight.js";
 import { DECLINED } from "./lua/add.js";
 import { HALTED, REQUEST_ERROR, type Script, SUPERSEDED } from "./lua/shared.js";
 import type { ScriptRunner } from "./scripts.js";
-import { keyInSameSlot } from "./hash-slots.js";
 
 /*
  * Receipts make a write idempotent, so that it is applied exactly once even if it is resent. Each write

@@ -1,23 +1,24 @@
 import {
-  type LockRequest,
-  type Driver,
-  isWrite,
   type ChangeListener,
   type Command,
+  type Driver,
+  isWrite,
   type KeySpec,
+  type LockRequest,
   type LockResult,
 } from "../../driver.js";
 import {
   DATA_ERROR,
-  storedDataError,
   FORMAT_TAG,
-  headerOf,
   formatLocation,
+  headerOf,
+  storedDataError,
 } from "../../format/type-tags.js";
 import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../../support/errors.js";
 import type { Client } from "./client.js";
-import { InFlightRequests } from "./in-flight.js";
 import { isTransient } from "./failures.js";
+import { keyInSameSlot } from "./hash-slots.js";
+import { InFlightRequests } from "./in-flight.js";
 import { ADD, DECLINED } from "./lua/add.js";
 import { APPLY, AS_EXPECTED, WRONG_ARRAY } from "./lua/apply.js";
 import { GRANTED, JOINED, LOCK } from "./lua/lock.js";
@@ -26,7 +27,6 @@ import { newMask, unmask } from "./masks.js";
 import { NO_RECEIPT, Receipts } from "./receipts.js";
 import { ReplicatedSender } from "./replicated.js";
 import { ScriptRunner } from "./scripts.js";
-import { keyInSameSlot } from "./hash-slots.js";
 import { Subscriber } from "./subscriber.js";
 
 const OPENING_SUFFIX = `:${FORMAT_TAG}:opening:`;

@@ -1,7 +1,7 @@
 import { ignore, messageOf } from "../../support/errors.js";
 import { startTimer } from "../../support/time.js";
-import type { Client, OpenConnection, Connection, Invocation, Sender } from "./client.js";
-import { classify, classifiedAs, UNANSWERED } from "./failures.js";
+import type { Client, Connection, Invocation, OpenConnection, Sender } from "./client.js";
+import { classifiedAs, classify, UNANSWERED } from "./failures.js";
 
 /*
  * Sends scripts so that a write succeeds only once replicas have it. `WAIT` confirms only the earlier

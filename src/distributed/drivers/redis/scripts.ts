@@ -1,8 +1,8 @@
 import { ignore, messageOf, storeClosed } from "../../support/errors.js";
 import { pause, within } from "../../support/time.js";
 import type { Sender } from "./client.js";
+import { classify, DELAYED } from "./failures.js";
 import type { InFlightRequest } from "./in-flight.js";
-import { DELAYED, classify } from "./failures.js";
 import type { Script } from "./lua/shared.js";
 
 /** This limits the resends on a connection that keeps breaking. */

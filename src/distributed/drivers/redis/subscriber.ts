@@ -1,7 +1,7 @@
 import { monotonicNow } from "../../../common/support/clock.js";
-import { Listeners } from "../../support/listeners.js";
 import type { ChangeListener } from "../../driver.js";
 import { ignore } from "../../support/errors.js";
+import { Listeners } from "../../support/listeners.js";
 import { startTimer } from "../../support/time.js";
 import type { Client, Connection } from "./client.js";
 

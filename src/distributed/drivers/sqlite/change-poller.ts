@@ -1,6 +1,6 @@
 import { monotonicNow } from "../../../common/support/clock.js";
-import { Listeners } from "../../support/listeners.js";
 import type { ChangeListener } from "../../driver.js";
+import { Listeners } from "../../support/listeners.js";
 import { nextTask } from "../../support/time.js";
 import type { SqliteFile } from "./sqlite-file.js";
 

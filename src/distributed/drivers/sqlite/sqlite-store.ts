@@ -12,10 +12,10 @@ import { nextTask } from "../../support/time.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { TableDriver } from "../table/table-driver.js";
 import type { Draft, Job, JobResult, Table } from "../table/table.js";
-import { Connection, isLocked, type SqliteDatabase } from "./connection.js";
 import { BusyHandler } from "./busy-handler.js";
-import { SqliteFile } from "./sqlite-file.js";
 import { ChangePoller } from "./change-poller.js";
+import { Connection, isLocked, type SqliteDatabase } from "./connection.js";
+import { SqliteFile } from "./sqlite-file.js";
 
 /**
  * After this much work the store yields, so that the event loop turns and other processes can get the

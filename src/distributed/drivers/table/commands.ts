@@ -1,20 +1,20 @@
 // The commands of `driver.ts` on a table. `redis/lua/apply.ts` does the same in Lua.
 import {
-  type IntegerCommandName,
-  OPENING_LIFETIME,
   type Command,
+  type IntegerCommandName,
   type KeySpec,
+  OPENING_LIFETIME,
   wrap,
 } from "../../driver.js";
 import {
-  storedDataError,
+  formatLocation,
   headerOf,
   type Kind,
+  storedDataError,
   typeTagOf,
-  formatLocation,
 } from "../../format/type-tags.js";
-import { dataErrorFor, isValid } from "./validation.js";
 import { type Draft, MAIN, OPENING } from "./table.js";
+import { dataErrorFor, isValid } from "./validation.js";
 
 const INTEGER_COMMANDS: Record<IntegerCommandName, (value: bigint, operand: bigint) => bigint> = {
   add: (value, operand) => value + operand,

@@ -1,5 +1,5 @@
 // The lock on a table. `redis/lua/lock.ts` does the same in Lua, and explains the rules.
-import { type LockRequest, RESERVATION_MS, type LockResult } from "../../driver.js";
+import { type LockRequest, type LockResult, RESERVATION_MS } from "../../driver.js";
 import { typeTagOf } from "../../format/type-tags.js";
 
 const MUTEX = /^mpa1:mutex:(\d{1,16}):(\d{1,15}):(\w*):([\w,]*)$/;

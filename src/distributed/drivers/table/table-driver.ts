@@ -1,20 +1,20 @@
 import {
-  type LockRequest,
-  type Driver,
-  isWrite,
-  lockNameOf,
-  LOCK_RETENTION_MS,
   type ChangeListener,
   type Command,
+  type Driver,
+  isWrite,
   type KeySpec,
+  LOCK_RETENTION_MS,
+  lockNameOf,
+  type LockRequest,
   type LockResult,
 } from "../../driver.js";
-import { storedDataError, formatLocation } from "../../format/type-tags.js";
+import { formatLocation, storedDataError } from "../../format/type-tags.js";
 import { storeClosed } from "../../support/errors.js";
-import { LockState } from "./lock-state.js";
-import { dataErrorFor } from "./validation.js";
 import { applyCommands, fieldsFor } from "./commands.js";
+import { LockState } from "./lock-state.js";
 import { type Draft, type Job, MAIN, type Table } from "./table.js";
+import { dataErrorFor } from "./validation.js";
 
 /** The ids of the holders and waiters that a denied request has to wait for. */
 export interface Blockers {

@@ -1,4 +1,4 @@
-import type { Driver, ChangeListener } from "../../driver.js";
+import type { ChangeListener, Driver } from "../../driver.js";
 
 /*
  * The memory, SQLite and IndexedDB stores all keep rows in a table. They differ only in how they run a

@@ -1,6 +1,6 @@
 // Other programs can write to a table too, so its texts are validated like those in Redis.
 import { wrap } from "../../driver.js";
-import { DATA_ERROR, type Kind, typeTagOf, MAX_TEXT_BYTES } from "../../format/type-tags.js";
+import { DATA_ERROR, type Kind, MAX_TEXT_BYTES, typeTagOf } from "../../format/type-tags.js";
 
 const INTEGER = /^(0|-?[1-9]\d*)$/;
 const MAX_INTEGER_LENGTH = 20;

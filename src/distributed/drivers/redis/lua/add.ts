@@ -1,5 +1,5 @@
 import { maskedInLua } from "../masks.js";
-import { beginOnce, REQUEST_ERROR, endOnce, type Script } from "./shared.js";
+import { beginOnce, endOnce, REQUEST_ERROR, type Script } from "./shared.js";
 
 /** With this answer the script has changed nothing, and leaves the request to APPLY. */
 export const DECLINED = `${REQUEST_ERROR}declined`;

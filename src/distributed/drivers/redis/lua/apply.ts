@@ -2,7 +2,7 @@ import { OPENING_LIFETIME } from "../../../driver.js";
 import { DATA_ERROR, MAX_TEXT_BYTES } from "../../../format/type-tags.js";
 import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
-import { HALTED, helpers, beginOnce, endOnce, type Script } from "./shared.js";
+import { beginOnce, endOnce, HALTED, helpers, type Script } from "./shared.js";
 
 /** An answer begins with this if the key does not hold the expected array. */
 export const WRONG_ARRAY = "#";

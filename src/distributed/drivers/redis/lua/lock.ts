@@ -1,5 +1,5 @@
 import { LOCK_RETENTION_MS, RESERVATION_MS } from "../../../driver.js";
-import { helpers, beginOnce, endOnce, type Script } from "./shared.js";
+import { beginOnce, endOnce, helpers, type Script } from "./shared.js";
 
 /** An answer that begins with this is a fencing token. */
 export const GRANTED = "+";
