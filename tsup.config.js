@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "tsup";
+import ts from "typescript";
 
 const PLATFORMS = ["node", "browser", "single"];
 const ADD_ONS = ["java", "distributed"];
@@ -26,18 +27,27 @@ function resolving(name, resolution) {
   };
 }
 
-/**
- * esbuild keeps the comments inside classes, which would put eight more copies of them into the package.
- * Their line breaks stay, so that the source maps are still right.
- */
+/** Replaces comments by spaces, so that the source maps are still right. */
+function blankComments(source) {
+  const characters = source.split("");
+  function visit(node) {
+    for (const { pos, end } of ts.getLeadingCommentRanges(source, node.pos) ?? []) {
+      if (source.startsWith("/* @__PURE__", pos)) continue;
+      for (let at = pos; at < end; at++) if (source[at] !== "\n") characters[at] = " ";
+    }
+    ts.forEachChild(node, visit);
+  }
+  visit(ts.createSourceFile("source.ts", source, ts.ScriptTarget.Latest));
+  return characters.join("");
+}
+
+/** esbuild keeps the comments inside classes, which would put eight more copies of them into the package. */
 const withoutComments = {
   name: "without-comments",
   setup: (esbuild) =>
     esbuild.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
       loader: "ts",
-      contents: readFileSync(path, "utf8").replace(/^ *(\/\*\*[^]*?\*\/|\/\/.*)$/gm, (comment) =>
-        comment.replace(/.+/g, ""),
-      ),
+      contents: blankComments(readFileSync(path, "utf8")),
     })),
 };
 
