@@ -20,7 +20,7 @@ export type IntegerCommandName = "add" | "and" | "or" | "xor" | "max" | "min";
  * - `get` only reads.
  * - `set` writes `operand`. On a reference, a successful one may answer with anything but a
  *   `DATA_ERROR`.
- * - `swap` writes `operand` if the text is `expected`.
+ * - `swap` is compare-and-set: it writes `operand` if the text is `expected`.
  * - `expect` keeps all later commands of the request from writing, unless the text is `operand`.
  * - `countDown` lowers a latch that is above zero. When that opens the latch, it publishes a
  *   notification, and records `operand` as the id of this opening.
@@ -61,8 +61,8 @@ export const RESERVATION_MS = 250;
 export const LOCK_RETENTION_MS = 60_000;
 
 /**
- * A request for a mutex or a permit. `id` identifies the waiter, and then the holder, so the request
- * may safely be repeated.
+ * A request for a mutex or a permit, which lasts from the first try to the unlock. `id`
+ * identifies the waiter, and then the holder, so a try may safely be repeated.
  */
 export interface LockRequest {
   readonly key: string;

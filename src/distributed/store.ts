@@ -12,7 +12,7 @@ import { formatLocation, type Kind, type LockKind, typeTagOf } from "./format/ty
 import { readOptions, toKeyPart, toMilliseconds } from "./support/options.js";
 import { DistributedLatch } from "./sync/latch.js";
 import { LocalQueues } from "./sync/local-queues.js";
-import type { RawStoredLock } from "./sync/lock-attempt.js";
+import type { StoredLockState } from "./sync/lock-attempt.js";
 import { DistributedMutex } from "./sync/mutex.js";
 import { DistributedSemaphore } from "./sync/semaphore.js";
 
@@ -69,7 +69,7 @@ function lockOf(
   kind: LockKind,
   permits: number,
   options?: LeaseOptions,
-): RawStoredLock {
+): StoredLockState {
   const key = keyOf(state, name);
   const { lease = DEFAULT_LEASE } = readOptions(options, "lease");
   toMilliseconds(lease, "a lease", MIN_LEASE, MAX_DELAY);

@@ -82,11 +82,11 @@ describe.each(everyBackend)("%s backend", (_, lib) => {
 
   test("messages name the value and the remedy", () => {
     expect(() => new lib.AtomicInt(1.7e12)).toThrow(/AtomicLong.*got 1700000000000/);
-    expect(() => new lib.AtomicInt("3")).toThrow(/got "3"/);
+    expect(() => new lib.AtomicInt("3")).toThrow(/32-bit integer, got "3"/);
     expect(() => new lib.AtomicLong(2n ** 63n)).toThrow(/asIntN.*9223372036854775808n/);
     expect(() => new lib.AtomicBoolean(0)).toThrow(/Boolean\(\).*got 0/);
     expect(() => new lib.AtomicInt().update(async (value) => value)).toThrow(/got \[Promise\]/);
-    expect(() => new lib.AtomicIntArray(3).loadAt(3)).toThrow(/size 3, got 3/);
+    expect(() => new lib.AtomicIntArray(3).loadAt(3)).toThrow(/>= 0 and < 3, got 3/);
   });
 
   test.each(["AtomicIntArray", "AtomicLongArray", "AtomicArray"])(

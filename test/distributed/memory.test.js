@@ -76,7 +76,9 @@ test("a waiter keeps the process alive, and a hold does not", async () => {
 test("redisStore names what it takes, and does not print a URL", () => {
   expect(() => redisStore(Promise.resolve())).toThrow(/ioredis or node-redis client.*\[Promise\]/);
   expect(() => redisStore("redis://user:secret@localhost")).toThrow(/client, got a string$/);
-  expect(() => memoryStore({ keyPrefix: "a" })).toThrow(/only the option prefix/);
+  expect(() => memoryStore({ keyPrefix: "a" })).toThrow(
+    /Unknown option "keyPrefix": expected prefix/,
+  );
 });
 
 test("a bundle holds only the store that it imports", () => {

@@ -246,5 +246,7 @@ test("a later version is refused by name", async () => {
 test("sqliteStore names what it takes", () => {
   for (const given of ["state.db", undefined, { exec: async () => {}, prepare: async () => {} }])
     expect(() => sqliteStore(given)).toThrow(/a synchronous connection of node:sqlite/);
-  expect(() => sqliteStore(connect(freshFile()), { ttl: 1 })).toThrow(/only the option prefix/);
+  expect(() => sqliteStore(connect(freshFile()), { ttl: 1 })).toThrow(
+    /Unknown option "ttl": expected prefix/,
+  );
 });

@@ -49,6 +49,11 @@ export interface Cells<T> {
   region?(): Region;
 }
 
+/** Whether other threads can see these cells. */
+export function isShared(cells: Cells<unknown>): boolean {
+  return cells.region !== undefined;
+}
+
 export type CellsOf<K extends CellKind> = Cells<CellValues[K]>;
 
 /** The source of the memory behind atomics. See `withBackend`. */

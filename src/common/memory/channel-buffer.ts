@@ -18,8 +18,8 @@ export type OfferResult = "sent" | "full" | "closed";
 export interface SharedChannelBuffer<T> {
   readonly region: StorageRegion;
   /** Checks and encodes a value. */
-  encode(value: T): unknown;
-  offer(encoded: unknown): OfferResult;
+  prepare(value: T): unknown;
+  offer(prepared: unknown): OfferResult;
   poll(): T | typeof EMPTY | typeof DRAINED;
   close(cause: unknown): void;
   clear(): void;
@@ -29,12 +29,13 @@ export interface SharedChannelBuffer<T> {
 }
 
 /**
- * The values of a `Channel`. They are in a plain array, used as a ring, until `share` sets `shared`.
- * From then on every method forwards to that.
+ * The values of a `Channel`. They are in a plain array, used as a ring, until the channel is first
+ * shared. `sharing/storage-transfer.ts` then copies them to a `RingBuffer` and passes that to `moveTo`, and
+ * from then on every method forwards to it.
  */
 export class ChannelBuffer<T> implements ValueStorage {
   shared: SharedChannelBuffer<T> | undefined = undefined;
-  readonly shareable: boolean;
+  readonly isOnSharedBackend: boolean;
   readonly capacity: number;
   #items: (T | undefined)[] = [];
   #head = 0;
@@ -42,22 +43,22 @@ export class ChannelBuffer<T> implements ValueStorage {
   #closed = false;
   #cause: unknown;
 
-  constructor(capacity: number, shareable: boolean) {
+  constructor(capacity: number, isOnSharedBackend: boolean) {
     this.capacity = capacity;
-    this.shareable = shareable;
+    this.isOnSharedBackend = isOnSharedBackend;
   }
 
   /**
    * Encodes a value for `offer`, once however often that is retried. Throws if the value cannot be
    * shared. Returns `undefined` while the channel is not shared, since the value itself is then kept.
    */
-  encode(value: T): unknown {
-    return this.shared?.encode(value);
+  prepare(value: T): unknown {
+    return this.shared?.prepare(value);
   }
 
-  offer(value: T, encoded: unknown): OfferResult {
-    // `encoded` is missing if the channel was shared while this sender waited.
-    if (this.shared) return this.shared.offer(encoded ?? this.shared.encode(value));
+  offer(value: T, prepared: unknown): OfferResult {
+    // `prepared` is missing if the channel was shared while this sender waited.
+    if (this.shared) return this.shared.offer(prepared ?? this.shared.prepare(value));
     if (this.#closed) return "closed";
     if (this.#count === this.capacity) return "full";
     this.#items[(this.#head + this.#count++) % this.capacity] = value;

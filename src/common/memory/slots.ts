@@ -48,7 +48,7 @@ export interface SharedStorage {
  */
 export interface ValueStorage {
   readonly shared: SharedStorage | undefined;
-  readonly shareable: boolean;
+  readonly isOnSharedBackend: boolean;
   contents(pathOf: (index: number) => Path): LocalContents;
   moveTo(shared: SharedStorage): void;
 }
@@ -69,11 +69,11 @@ export interface ValueSharing {
 export class Slots<T> implements ValueStorage {
   values: T[];
   shared: SharedSlots<T> | undefined = undefined;
-  readonly shareable: boolean;
+  readonly isOnSharedBackend: boolean;
 
-  constructor(values: T[], shareable: boolean) {
+  constructor(values: T[], isOnSharedBackend: boolean) {
     this.values = values;
-    this.shareable = shareable;
+    this.isOnSharedBackend = isOnSharedBackend;
   }
 
   contents(pathOf: (index: number) => Path): LocalContents {

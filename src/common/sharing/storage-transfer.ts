@@ -8,7 +8,7 @@ import type { Path } from "../support/paths.js";
 export type SlotPath = (index: number) => Path;
 
 export function canBeShared(storage: ValueStorage): boolean {
-  return storage.shared !== undefined || (storage.shareable && valueSharing !== undefined);
+  return storage.shared !== undefined || (storage.isOnSharedBackend && valueSharing !== undefined);
 }
 
 /** Moves all storage that is not shared yet into shared memory. If that throws, it has moved none. */

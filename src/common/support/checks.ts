@@ -17,9 +17,12 @@ export function refuseNumber(value: unknown, wanted: string): never {
 }
 
 export function toInt(value: unknown): number {
-  return typeof value === "number" && (value | 0) === value
-    ? value | 0
-    : refuseNumber(value, "a 32-bit integer (use `| 0` or AtomicLong)");
+  return typeof value === "number" && (value | 0) === value ? value | 0 : refuseInt(value);
+}
+
+function refuseInt(value: unknown): never {
+  const isNumeric = typeof value === "number" || typeof value === "bigint";
+  return refuseNumber(value, `a 32-bit integer${isNumeric ? " (use `| 0` or AtomicLong)" : ""}`);
 }
 
 export function toLong(value: unknown): bigint {
@@ -58,7 +61,7 @@ export function toCount(value: unknown, what: string, max: number, min = 0): num
 export function toIndex(index: unknown, size: number): number {
   return typeof index === "number" && index >>> 0 === index && index < size
     ? index >>> 0
-    : refuseNumber(index, `an integer index that is >= 0 and < the size ${size}`);
+    : refuseNumber(index, `an integer index >= 0 and < ${size}`);
 }
 
 export function requireFunction(value: unknown): void {

@@ -20,6 +20,7 @@ function zeroCountOperation({ cells, index }: SyncParts): PendingOperation<numbe
       return count === 0 ? undefined : count;
     },
     tryComplete: isOpen,
+    // Once the latch has opened, it is too late for a time-out or an abort to cancel the wait.
     finishWait: isOpen,
   };
 }

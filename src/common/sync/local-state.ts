@@ -60,12 +60,13 @@ function isIdle({ holdId, readCount, suspendedHoldIds, waiters, readers }: Local
   return holdsNothing && !waiters.first && !readers.first;
 }
 
-function sharedStates(): { byId: Map<string, LocalState>; sweepSize: number } {
+/** This thread's states of the objects that have been shared or attached. */
+function stateTable(): { byId: Map<string, LocalState>; sweepSize: number } {
   return perThread("local states", () => ({ byId: new Map(), sweepSize: MIN_SWEEP_SIZE }));
 }
 
-function addSharedState(id: string, state: LocalState): LocalState {
-  const states = sharedStates();
+function addToTable(id: string, state: LocalState): LocalState {
+  const states = stateTable();
   const { byId } = states;
   if (byId.size >= states.sweepSize) {
     for (const [otherId, other] of byId) {
@@ -79,7 +80,7 @@ function addSharedState(id: string, state: LocalState): LocalState {
 }
 
 export function localStateFor(id: string): LocalState {
-  return sharedStates().byId.get(id) ?? addSharedState(id, newLocalState(id));
+  return stateTable().byId.get(id) ?? addToTable(id, newLocalState(id));
 }
 
 /** Returns `state`, or its replacement if it has been evicted. */
@@ -91,7 +92,7 @@ export function currentState(state: LocalState): LocalState {
 export function sharedIdOf(state: LocalState): string {
   if (state.id === undefined) {
     state.id = newId();
-    addSharedState(state.id, state);
+    addToTable(state.id, state);
   }
   return state.id;
 }

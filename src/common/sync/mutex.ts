@@ -20,7 +20,7 @@ export class Mutex extends BaseLock {
 
   declare readonly [KIND]: "Mutex";
 
-  /** Starts unlocked. */
+  /** Makes an unlocked mutex, which one thread or async task can hold at a time. */
   constructor();
   constructor(existing?: ExistingParts<SyncParts>) {
     super(

@@ -12,6 +12,7 @@ import { yieldIfDue } from "../waiting/yield.js";
 import { currentState, type SyncParts } from "./local-state.js";
 
 export interface ChannelParts<T> extends SyncParts {
+  /** The buffer. `share` looks for arbitrary values under this name, in every type. */
   readonly storage: ChannelBuffer<T>;
 }
 
@@ -35,7 +36,7 @@ export class RawChannel<T> {
     this.notFull = new EventCount(parts.cells, parts.index + EVENT_COUNT_CELLS);
   }
 
-  /** This thread's pending calls of `sendAsync`. */
+  /** This thread's pending calls of `sendAsync`. They use the queue that a lock has for its writers. */
   get senders(): WaitQueue {
     return currentState(this.parts.localState).waiters;
   }
@@ -47,24 +48,24 @@ export class RawChannel<T> {
 
   trySend(value: T): boolean {
     this.senders.completeYieldingWaiters();
-    return this.offer(value, this.buffer.encode(value));
+    return this.offer(value, this.buffer.prepare(value));
   }
 
   send(value: T, options: WaitOptions | undefined): void {
     const timeout = readBlockingTimeout(this.parts.cells, "send", options);
-    const encoded = this.buffer.encode(value);
+    const prepared = this.buffer.prepare(value);
     this.senders.completeYieldingWaiters();
-    if (this.offer(value, encoded)) return;
-    blockOrThrow(new SendOperation(this, value, encoded), timeout, "send");
+    if (this.offer(value, prepared)) return;
+    blockOrThrow(new SendOperation(this, value, prepared), timeout, "send");
   }
 
   /** Returns `undefined` if the value was sent at once, and otherwise a promise to wait for. */
   sendAsync(value: T, limits: WaitLimits): Promise<unknown> | undefined {
-    const encoded = this.buffer.encode(value);
+    const prepared = this.buffer.prepare(value);
     const queue = this.senders;
     const yielding = yieldIfDue();
-    if (!yielding && !queue.first && this.offer(value, encoded)) return undefined;
-    const operation = new SendOperation(this, value, encoded);
+    if (!yielding && !queue.first && this.offer(value, prepared)) return undefined;
+    const operation = new SendOperation(this, value, prepared);
     return awaitAnyOrThrow([{ queue, operation }], limits, yielding);
   }
 
@@ -105,8 +106,8 @@ export class RawChannel<T> {
   }
 
   /** Adds the value if there is room, and returns whether there was. Throws if the channel is closed. */
-  offer(value: T, encoded: unknown): boolean {
-    const result = this.buffer.offer(value, encoded);
+  offer(value: T, prepared: unknown): boolean {
+    const result = this.buffer.offer(value, prepared);
     if (result === "sent") this.notEmpty.notifyAll();
     else if (result === "closed") throw this.closedError();
     return result === "sent";
@@ -170,16 +171,16 @@ abstract class ChannelOperation<T> implements ResourceOperation {
 class SendOperation<T> extends ChannelOperation<T> {
   readonly resource = "room in the channel";
   readonly #value: T;
-  readonly #encoded: unknown;
+  readonly #prepared: unknown;
 
-  constructor(channel: RawChannel<T>, value: T, encoded: unknown) {
+  constructor(channel: RawChannel<T>, value: T, prepared: unknown) {
     super(channel, channel.notFull);
     this.#value = value;
-    this.#encoded = encoded;
+    this.#prepared = prepared;
   }
 
   tryComplete(): boolean {
-    return this.channel.offer(this.#value, this.#encoded);
+    return this.channel.offer(this.#value, this.#prepared);
   }
 }
 

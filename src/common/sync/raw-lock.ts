@@ -43,15 +43,15 @@ export class RawLock {
   readonly index: number;
   readonly thread: ThreadState;
   /** What error messages call the exclusive lock: "mutex" or "write lock". */
-  readonly name: string;
+  readonly exclusiveName: string;
   #localState: LocalState;
 
-  constructor(parts: SyncParts, name: string) {
+  constructor(parts: SyncParts, exclusiveName: string) {
     this.parts = parts;
     this.cells = parts.cells;
     this.index = parts.index;
     this.thread = currentThread();
-    this.name = name;
+    this.exclusiveName = exclusiveName;
     this.#localState = parts.localState;
   }
 
@@ -67,14 +67,14 @@ export class RawLock {
     return holdId !== NO_HOLD ? holdId : this.newAcquire().lock(options, method);
   }
 
-  /** Resolves with the id of the hold. There is no fast path, since it must not overtake earlier callers. */
+  /** Resolves with the id of the hold. It skips `tryFastPath`, which would overtake queued callers. */
   lockAsync(options: AsyncLockOptions | AbortSignalLike | undefined): Promise<number> {
     return this.newAcquire().lockAsync(options);
   }
 
   unlock(): void {
     if (this.localState().holdId === NO_HOLD) {
-      throw new Error(`Cannot unlock a ${this.name} that this thread does not hold`);
+      throw new Error(`Cannot unlock a ${this.exclusiveName} that this thread does not hold`);
     }
     this.releaseExclusive(FREE);
   }
@@ -103,10 +103,10 @@ export class RawLock {
     return holdId;
   }
 
-  /** Ends this thread's exclusive hold, sets the lock word to `word`, and wakes any sleepers. */
-  releaseExclusive(word: number): void {
+  /** Ends this thread's exclusive hold, sets the lock word to `next`, and wakes any sleepers. */
+  releaseExclusive(next: number): void {
     this.localState().holdId = NO_HOLD;
-    if ((this.cells.exchange(this.index, word) & CONTENDED) !== 0) {
+    if ((this.cells.exchange(this.index, next) & CONTENDED) !== 0) {
       this.cells.notify(this.index, Infinity);
     }
   }
@@ -160,7 +160,7 @@ export class Acquire<Raw extends RawLock = RawLock> implements ResourceOperation
   }
 
   get resource(): string {
-    return `the ${this.raw.name}`;
+    return `the ${this.raw.exclusiveName}`;
   }
 
   get needsRecheck(): boolean {
@@ -225,7 +225,7 @@ export class Acquire<Raw extends RawLock = RawLock> implements ResourceOperation
   protected preventSelfDeadlock(_timeout: number, method: string): void {
     const { holdId, readCount } = this.raw.localState();
     if (holdId === NO_HOLD && readCount === 0) return;
-    const held = holdId !== NO_HOLD ? this.raw.name : "read lock";
+    const held = holdId !== NO_HOLD ? this.raw.exclusiveName : "read lock";
     throw new Error(
       `This thread already holds the ${held}; release it first, or use ${method}Async() from another task`,
     );
@@ -272,7 +272,7 @@ export class Acquire<Raw extends RawLock = RawLock> implements ResourceOperation
     // The holder may have unlocked after `word` was read, and died only then.
     if (this.cells.load(this.index) !== word) return;
     throw new AbandonedLockError(
-      `The thread that held this ${this.raw.name} has died. Pass { onAbandoned: repair } to take it over`,
+      `The thread that held this ${this.raw.exclusiveName} has died. Pass { onAbandoned: repair } to take it over`,
     );
   }
 

@@ -1,3 +1,4 @@
+import { isShared } from "../memory/backend.js";
 import type { WaitQueue } from "../waiting/wait-queue.js";
 import type { SyncParts } from "./local-state.js";
 import { Acquire, CONTENDED, EXCLUSIVE, FLAG_BITS, FREE, NO_HOLD, RawLock } from "./raw-lock.js";
@@ -113,7 +114,7 @@ class ReadAcquire extends Acquire<RawReadLock> {
 
   /** No thread sends a wake-up when the writer flag expires, so readers in shared memory have to check. */
   override get needsRecheck(): boolean {
-    return this.cells.region !== undefined;
+    return isShared(this.cells);
   }
 
   protected override waitQueue(): WaitQueue {

@@ -59,7 +59,7 @@ export class ReadWriteLock extends Atomic {
 
   readonly #sides: Sides;
 
-  /** Starts unlocked. */
+  /** Makes an unlocked lock, which any number of readers or one writer can hold. */
   constructor();
   constructor(existing?: ExistingParts<SyncParts>) {
     super();

@@ -1,3 +1,4 @@
+import { isShared } from "../memory/backend.js";
 import { keepProcessAlive, nextTurn } from "./event-loop.js";
 import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
 import { type AbortSignalLike, reasonOf, type WaitLimits } from "./options.js";
@@ -93,6 +94,10 @@ async function awaitAny<Operation extends PendingOperation>(
   return outcome.completed as Operation;
 }
 
+/**
+ * One async call while it waits. An operation "completes" when it gets what it waited for. The waiter
+ * "finishes" then, but also on a time-out, an abort or an error.
+ */
 class AsyncWaiter implements Waiter {
   /** Set once the wait is over. */
   outcome: WaitOutcome | undefined;
@@ -128,7 +133,9 @@ class AsyncWaiter implements Waiter {
     if (!node) return this.timeOut();
     node.queue.first?.poll?.();
     // It takes two turns of the event loop, since the first may have been scheduled before the wake-up.
-    const delivered = node.operation.cells.region ? nextTurn().then(nextTurn) : Promise.resolve();
+    const delivered = isShared(node.operation.cells)
+      ? nextTurn().then(nextTurn)
+      : Promise.resolve();
     void delivered.then(() => this.timeOut());
   }
 

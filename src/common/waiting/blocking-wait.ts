@@ -1,4 +1,4 @@
-import type { Cells } from "../memory/backend.js";
+import { type Cells, isShared } from "../memory/backend.js";
 import { backOff } from "../support/backoff.js";
 import { monotonicNow } from "../support/clock.js";
 import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
@@ -26,8 +26,7 @@ export function readBlockingTimeout(
   options?: WaitOptions,
 ): number {
   const timeout = readTimeout(options);
-  const isShared = cells.region !== undefined;
-  if (timeout > 0 && !cells.canBlock && isShared) refuseToBlock(method);
+  if (timeout > 0 && !cells.canBlock && isShared(cells)) refuseToBlock(method);
   return timeout;
 }
 

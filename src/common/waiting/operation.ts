@@ -35,7 +35,7 @@ export interface PendingOperation<T = unknown> {
   mayBeNotified?(): boolean;
 }
 
-/** An operation that throws a `TimeoutError` when its time is up, where the others return `false`. */
+/** An operation for `blockOrThrow` and `awaitAnyOrThrow`, whose `TimeoutError` names what was awaited. */
 export interface ResourceOperation extends PendingOperation<number> {
   /** What it waits for, such as "the mutex". */
   readonly resource: string;

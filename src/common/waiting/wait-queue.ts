@@ -1,4 +1,4 @@
-import type { WaitResult } from "../memory/backend.js";
+import { isShared, type WaitResult } from "../memory/backend.js";
 import { LinkedList } from "../support/linked-list.js";
 import type { PendingOperation } from "./operation.js";
 import { onTick } from "./ticker.js";
@@ -96,9 +96,8 @@ export class WaitNode {
       return;
     }
     void Promise.resolve(sleep).then((result) => this.#onWake(result));
-    const isShared = cells.region !== undefined;
     // `needsRecheck` is read at each tick, since `share` or `superviseWorkers` may change it meanwhile.
-    this.#stopSleepTimer = isShared
+    this.#stopSleepTimer = isShared(cells)
       ? onTick(() => operation.needsRecheck && queue.completeReadyWaiters())
       : () => {};
   }

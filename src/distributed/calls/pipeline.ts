@@ -44,6 +44,7 @@ export class KeyPipeline {
   #writing: readonly Call[] = [];
   #maxOptimisticCalls = MAX_OPTIMISTIC_CALLS;
   #lostRaces = 0;
+  /** The texts that the last attempt found when it lost a race. The next attempt starts from them. */
   #witnesses: Texts | undefined;
   readonly #driver: Driver;
 
@@ -60,13 +61,13 @@ export class KeyPipeline {
     // Wait one microtask, so that the other calls of this tick join the first request.
     await undefined;
     while (this.#calls.size > 0) {
-      const waiting = this.#calls.size;
+      const queuedCount = this.#calls.size;
       const first = this.#calls.at(0)!;
       const { spec } = first.location;
       try {
         await (isCommandCall(first) ? this.#runCommands(spec) : this.#runOptimistic(first));
       } catch (error) {
-        this.#fail(waiting, spec, error);
+        this.#fail(queuedCount, spec, error);
       }
       this.#writing = [];
     }
@@ -139,14 +140,14 @@ export class KeyPipeline {
 
   /**
    * Rejects all calls that were queued when the request was sent. Sent separately they would meet the
-   * same outage, and each would wait for the client's time-out again. Only a call that takes the key
-   * for another type may survive a `StoredDataError`.
+   * same outage, and each would wait for the client's time-out again. Only a call that expects the key
+   * to hold another type may survive a `StoredDataError`.
    */
-  #fail(waiting: number, spec: KeySpec, error: unknown): void {
+  #fail(queuedCount: number, spec: KeySpec, error: unknown): void {
     const writing = new Set(this.#writing);
     const notApplied = error instanceof UnknownOutcomeError ? error.cause : error;
     const kept: Call[] = [];
-    for (const call of this.#calls.take(waiting)) {
+    for (const call of this.#calls.take(queuedCount)) {
       const mayFit = error instanceof StoredDataError && !isSameKeySpec(call.location.spec, spec);
       if (mayFit) kept.push(call);
       else call.reject(writing.has(call) ? error : notApplied);

@@ -53,7 +53,10 @@ function nounFor(kind: string, size?: string | number): string {
 /** This quotes none of the data, which may be someone else's secret. */
 function describeFinding(finding: string, wanted: string): string {
   if (finding === "size") return "a value of more than 1 MiB";
-  if (finding === "integer") return "a plain integer that does not fit";
+  if (finding === "integer") {
+    const wantsInteger = wanted === NOUNS.int || wanted === NOUNS.long;
+    return wantsInteger ? "a plain integer that does not fit" : "a plain integer";
+  }
   if (finding.startsWith("type:")) return `a Redis ${finding.slice("type:".length)}`;
   const [mark, kind, size] = finding.split(":");
   if (kind === undefined) return "other text";

@@ -1,4 +1,5 @@
 import { refuse, refuseNumber, requireOptions } from "../../common/support/checks.js";
+import { describe } from "../../common/support/describe.js";
 
 const MAX_NAME_LENGTH = 1024;
 
@@ -10,10 +11,12 @@ const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
 export function toKeyPart(value: unknown, what: string, minLength: number): string {
   const isText = typeof value === "string";
-  const fits = isText && value.length >= minLength && value.length <= MAX_NAME_LENGTH;
-  return fits && !LONE_SURROGATE.test(value)
-    ? value
-    : refuse(value, `${what} of ${minLength} to ${MAX_NAME_LENGTH} whole characters`, isText);
+  if (!isText || value.length < minLength || value.length > MAX_NAME_LENGTH) {
+    refuse(value, `${what} of ${minLength} to ${MAX_NAME_LENGTH} characters`, isText);
+  }
+  return LONE_SURROGATE.test(value)
+    ? refuse(value, `${what} without lone surrogates`, true)
+    : value;
 }
 
 /** Throws on an unknown option, since a misspelt `ttl` would silently keep the key for ever. */
@@ -21,7 +24,8 @@ export function readOptions<T extends object>(options: T | undefined, ...known: 
   if (options === undefined) return {} as T;
   requireOptions(options);
   for (const key in options) {
-    if (!known.includes(key)) refuse(key, `only the option ${known.join(" or ")}`);
+    if (known.includes(key)) continue;
+    throw new TypeError(`Unknown option ${describe(key)}: expected ${known.join(" or ")}`);
   }
   return options;
 }

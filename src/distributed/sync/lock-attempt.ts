@@ -13,7 +13,7 @@ import { release } from "./release.js";
 import { StoreWait, TIMED_OUT } from "./wait.js";
 
 /** The state of a store's mutex or semaphore. */
-export interface RawStoredLock extends Omit<LockRequest, "id"> {
+export interface StoredLockState extends Omit<LockRequest, "id"> {
   readonly session: Session;
   readonly localQueues: LocalQueues;
 }
@@ -49,7 +49,7 @@ class LockAttempt {
   readonly #queueEntry: LocalQueueEntry;
   #lastResult: Promise<LockResult> | undefined;
 
-  constructor({ session, localQueues, ...settings }: RawStoredLock, limits: WaitLimits) {
+  constructor({ session, localQueues, ...settings }: StoredLockState, limits: WaitLimits) {
     this.#session = session;
     this.#lockRequest = { ...settings, id: uniqueId() };
     this.#mayWait = limits.timeout > 0;
@@ -158,7 +158,7 @@ class LockAttempt {
  * Returns `undefined` for a `tryLock` that must fail, since another caller of this store holds or
  * awaits the mutex.
  */
-function beginAttempt(lock: RawStoredLock, limits: WaitLimits): LockAttempt | undefined {
+function beginAttempt(lock: StoredLockState, limits: WaitLimits): LockAttempt | undefined {
   lock.session.requireOpen();
   const wouldFail =
     limits.timeout === 0 && lock.kind === "mutex" && lock.localQueues.hasWaiters(lockNameOf(lock));
@@ -171,7 +171,7 @@ function requireOnePermit({ permits = 1 }: object & { permits?: unknown } = {}):
 }
 
 export async function acquire(
-  lock: RawStoredLock,
+  lock: StoredLockState,
   options: AsyncLimits | undefined,
 ): Promise<Acquired> {
   const limits = readLimits(options);
@@ -185,12 +185,12 @@ export async function acquire(
   throw new TimeoutError(`${message}. ${messageOf(cause)}`, { cause });
 }
 
-export async function tryAcquire(lock: RawStoredLock): Promise<Hold | undefined> {
+export async function tryAcquire(lock: StoredLockState): Promise<Hold | undefined> {
   return (await beginAttempt(lock, { timeout: 0 })?.run())?.hold;
 }
 
 export async function runWhileHeld<T>(
-  lock: RawStoredLock,
+  lock: StoredLockState,
   action: (hold: Hold) => T | PromiseLike<T>,
   options: AsyncLimits | undefined,
 ): Promise<T> {

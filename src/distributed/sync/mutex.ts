@@ -1,7 +1,7 @@
 import type { AsyncLimits } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
 import type { Hold } from "./hold.js";
-import { acquire, type RawStoredLock, runWhileHeld, tryAcquire } from "./lock-attempt.js";
+import { acquire, runWhileHeld, type StoredLockState, tryAcquire } from "./lock-attempt.js";
 
 /** What a `Mutex` and a store's mutex can both do, for code that takes either. */
 export interface AsyncLock {
@@ -19,10 +19,10 @@ export interface AsyncLock {
  */
 export class DistributedMutex extends Named implements AsyncLock {
   /** @internal */
-  readonly "(state)": () => RawStoredLock;
+  readonly "(state)": () => StoredLockState;
 
   /** @internal */
-  constructor(mutex: RawStoredLock) {
+  constructor(mutex: StoredLockState) {
     super("DistributedMutex", mutex.key);
     this["(state)"] = () => mutex;
   }

@@ -1,7 +1,7 @@
 import type { AsyncLimits } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
 import type { Hold } from "./hold.js";
-import { acquire, type RawStoredLock, runWhileHeld, tryAcquire } from "./lock-attempt.js";
+import { acquire, runWhileHeld, type StoredLockState, tryAcquire } from "./lock-attempt.js";
 
 /**
  * A number of permits between processes, each held on a lease that renews itself.
@@ -12,10 +12,10 @@ import { acquire, type RawStoredLock, runWhileHeld, tryAcquire } from "./lock-at
  */
 export class DistributedSemaphore extends Named {
   /** @internal */
-  readonly "(state)": () => RawStoredLock;
+  readonly "(state)": () => StoredLockState;
 
   /** @internal */
-  constructor(lock: RawStoredLock) {
+  constructor(lock: StoredLockState) {
     super("DistributedSemaphore", lock.key);
     this["(state)"] = () => lock;
   }

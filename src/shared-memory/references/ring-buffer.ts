@@ -106,7 +106,7 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     this.#mask = (ringSize - 1) | 0;
   }
 
-  encode(value: unknown): PreparedValue {
+  prepare(value: unknown): PreparedValue {
     return prepareValue(value, this.#context.channel);
   }
 
@@ -276,7 +276,7 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
   #payloadOfCause(cause: unknown): number {
     for (const convert of [(same: unknown): unknown => same, toStorableError]) {
       try {
-        return writePayload(this.#heap, this.encode(convert(cause)), 0);
+        return writePayload(this.#heap, this.prepare(convert(cause)), 0);
       } catch {
         // The cause cannot be shared in this form, or the heap is full.
       }

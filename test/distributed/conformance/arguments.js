@@ -43,10 +43,10 @@ export function argumentTests(open) {
   test.each([
     [(store) => store.atomicInt(""), /a name of 1 to 1024/],
     [(store) => store.atomicInt(undefined), /a name .* got undefined/],
-    [(store) => store.mutex("half\ud800"), /whole characters/],
+    [(store) => store.mutex("half\ud800"), /without lone surrogates/],
     [(store) => store.atomicInt("x".repeat(1025)), /a name of 1 to 1024/],
     [(store) => store.atomicInt("x", { ttl: 5 }), /32-bit integer/],
-    [(store) => store.atomicLong("x", 0, { TTL: 5 }), /only the option ttl, got "TTL"/],
+    [(store) => store.atomicLong("x", 0, { TTL: 5 }), /Unknown option "TTL": expected ttl/],
     [(store) => store.atomicLong("x", 0, { ttl: 0 }), /a ttl of 1 to/],
     [(store) => store.atomicLong("x", 0, 1000), /an options object/],
     [(store) => store.atomicReference("x", { run() {} }), /x"\.run: .* a function/],

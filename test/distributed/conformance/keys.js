@@ -88,6 +88,12 @@ export function keyTests(open) {
     );
   });
 
+  test("a mutex on an integer's key says what it found", async () => {
+    const [store] = open();
+    await store.atomicInt("x").store(1);
+    await expect(store.mutex("x").lockAsync()).rejects.toThrow(/found a plain integer$/);
+  });
+
   test("only a write creates a key, and delete brings the initial value back", async () => {
     const [store, other] = open();
     const atomic = store.atomicInt("x", 5);

@@ -28,12 +28,12 @@ export interface Sender {
    * How often a connection has broken. If this changes during a command, the client may have sent it
    * twice.
    */
-  breaks(): number;
+  disconnectCount(): number;
   /**
    * Whether `error` means that the connection broke, and that the client will not resend the command by
    * itself.
    */
-  leavesResend(error: unknown): boolean;
+  needsManualResend(error: unknown): boolean;
 }
 
 /** The methods of a `Connection` that is ready. */

@@ -9,7 +9,7 @@ export class InFlightRequest {
   mayHaveRun = false;
   isUnderWay = false;
   /** The error with which Redis asked for the request to be sent later. */
-  delay: unknown;
+  retryLaterError: unknown;
   /** Set once nobody waits for the answer. */
   isAbandoned = false;
   sweeps = 0;
@@ -71,7 +71,7 @@ export class InFlightRequests {
     for (const inFlight of this.#open) {
       if (inFlight.sweeps++ * SWEEP_INTERVAL < this.#timeout) continue;
       const timeoutError = new Error(`Redis did not answer within ${this.#timeout} ms`);
-      inFlight.fail(inFlight.delay ?? classifiedAs(timeoutError, UNANSWERED));
+      inFlight.fail(inFlight.retryLaterError ?? classifiedAs(timeoutError, UNANSWERED));
     }
     if (this.#open.size > 0) this.#sweepLater();
   }

@@ -72,32 +72,32 @@ function connect(client: Ioredis, events: ConnectionEvents): Connection {
   return { ready, destroy: () => own?.status !== "end" && own?.disconnect() };
 }
 
-interface BreakTracker {
-  breaks: number;
+interface DisconnectTracker {
+  disconnectCount: number;
   /** The reject functions of the commands that would never be settled if the connection broke. */
   readonly unanswered: Set<(error: Error) => void>;
 }
 
 /** There is one tracker for each client, however many stores use it. */
-const trackers = /* @__PURE__ */ new WeakMap<Ioredis, BreakTracker>();
+const trackers = /* @__PURE__ */ new WeakMap<Ioredis, DisconnectTracker>();
 
-function trackerOf(client: Ioredis): BreakTracker {
+function trackerOf(client: Ioredis): DisconnectTracker {
   const known = trackers.get(client);
   if (known) return known;
-  const tracker: BreakTracker = { breaks: 0, unanswered: new Set() };
+  const tracker: DisconnectTracker = { disconnectCount: 0, unanswered: new Set() };
   trackers.set(client, tracker);
-  // A client that is not ready has sent nothing, so a close at that time is not a break.
+  // A client that is not ready has sent nothing, so a close at that time does not count.
   let wasReady = client.status === "ready";
   client.on("ready", () => (wasReady = true));
   client.on("close", () => {
     if (!wasReady) return;
     wasReady = false;
-    tracker.breaks++;
+    tracker.disconnectCount++;
     const error = new Error("The connection to Redis closed before the reply arrived");
     tracker.unanswered.forEach((reject) => reject(error));
     tracker.unanswered.clear();
   });
-  if (client.isCluster) client.on("-node", () => tracker.breaks++);
+  if (client.isCluster) client.on("-node", () => tracker.disconnectCount++);
   return tracker;
 }
 
@@ -105,7 +105,10 @@ function trackerOf(client: Ioredis): BreakTracker {
  * If resending is turned off, ioredis 5 never settles a command that was in flight when the connection
  * broke.
  */
-function failingOnBreak(send: Sender["send"], { unanswered }: BreakTracker): Sender["send"] {
+function failingOnDisconnect(
+  send: Sender["send"],
+  { unanswered }: DisconnectTracker,
+): Sender["send"] {
   return (invocation) =>
     new Promise((resolve, reject) => {
       unanswered.add(reject);
@@ -125,12 +128,13 @@ export function fromIoredis(client: Ioredis): Client {
     routesCommands: isCluster,
     keyPrefix: String(options.keyPrefix ?? ""),
     queuesOffline,
-    send: options.autoResendUnfulfilledCommands === false ? failingOnBreak(send, tracker) : send,
+    send:
+      options.autoResendUnfulfilledCommands === false ? failingOnDisconnect(send, tracker) : send,
     isClosed: () => client.status === "end",
     isRefusing: () => client.status === "end" || (!queuesOffline && client.status !== "ready"),
-    breaks: () => tracker.breaks,
+    disconnectCount: () => tracker.disconnectCount,
     // ioredis resends by itself, unless the user has turned that off.
-    leavesResend: () => false,
+    needsManualResend: () => false,
     database: async () => Number(/ db=(\d+)/.exec(await client.client("INFO"))![1]),
     connect: (events) => connect(client, events),
   };

@@ -125,7 +125,7 @@ export function fromNodeRedis(client: NodeRedis): Client {
   const queuesOffline = options.disableOfflineQueue !== true;
   const isSentinel = client.getSentinelNode !== undefined;
   const isRefusing = (): boolean => !client.isOpen || (!queuesOffline && client.isReady === false);
-  let assumedBreaks = 0;
+  let assumedDisconnects = 0;
   return {
     isCluster: isCluster(client),
     routesCommands: isCluster(client) || isSentinel,
@@ -135,9 +135,9 @@ export function fromNodeRedis(client: NodeRedis): Client {
     isClosed: () => !client.isOpen,
     isRefusing,
     // Only the Sentinel client resends, and it does not say when. So every command is assumed to have
-    // met a break.
-    breaks: () => (isSentinel ? assumedBreaks++ : 0),
-    leavesResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
+    // met a disconnect.
+    disconnectCount: () => (isSentinel ? assumedDisconnects++ : 0),
+    needsManualResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
     database: async () => (await client.clientInfo()).db,
     connect: (events) => connect(client, events),
   };

@@ -40,7 +40,7 @@ export class Receipts {
   readonly #scripts: ScriptRunner;
   readonly #keyPrefix: string;
   readonly #lifetime: number;
-  #extension: string | undefined;
+  #keySuffix: string | undefined;
   #serial = 0;
   /** The estimated difference between the server's clock and `monotonicNow`. */
   #offset = Date.now() - monotonicNow();
@@ -77,8 +77,8 @@ export class Receipts {
   }
 
   #keyFor(key: string): string {
-    this.#extension ??= `:${FORMAT_TAG}:receipt:${uniqueId()}`;
-    return keyInSameSlot(this.#keyPrefix, key, this.#extension);
+    this.#keySuffix ??= `:${FORMAT_TAG}:receipt:${uniqueId()}`;
+    return keyInSameSlot(this.#keyPrefix, key, this.#keySuffix);
   }
 }
 

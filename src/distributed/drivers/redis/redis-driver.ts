@@ -65,7 +65,7 @@ export class RedisDriver implements Driver {
     if (commands.length === 1 && name === "add" && size === undefined) {
       const mask = newMask();
       const args = [operand!, kind, initial, String(ttl), String(mask)];
-      const answer = await this.#write(ADD, [key], args);
+      const answer = await this.#sendWithReceipt(ADD, [key], args);
       if (answer !== DECLINED) return [unmask(answer, mask)];
     }
     return kind === "latch"
@@ -87,14 +87,12 @@ export class RedisDriver implements Driver {
 
   /** An unlock needs a receipt, since a resent one would find the lock gone and report a lost lease. */
   async unlock(lockRequest: LockRequest): Promise<boolean> {
-    return (
-      (await this.#write(LOCK, [lockRequest.key], this.#argumentsFor("unlock", lockRequest))) ===
-      "1"
-    );
+    const args = this.#argumentsFor("unlock", lockRequest);
+    return (await this.#sendWithReceipt(LOCK, [lockRequest.key], args)) === "1";
   }
 
   async countHolders(lockRequest: LockRequest): Promise<number> {
-    const answer = await this.#send(
+    const answer = await this.#sendWithoutReceipt(
       LOCK,
       [lockRequest.key],
       this.#argumentsFor("count", lockRequest),
@@ -143,7 +141,9 @@ export class RedisDriver implements Driver {
     commands.forEach(({ name, index = "", initial, operand = "", expected = "" }, at) => {
       args.push(name, String(index), initial, operand, expected, String(masks?.[at] ?? ""));
     });
-    const answer = await (writes ? this.#write(APPLY, keys, args) : this.#send(APPLY, keys, args));
+    const answer = await (writes
+      ? this.#sendWithReceipt(APPLY, keys, args)
+      : this.#sendWithoutReceipt(APPLY, keys, args));
     if (answer.startsWith(WRONG_ARRAY)) {
       throw storedDataError(formatLocation(key), answer.slice(WRONG_ARRAY.length), kind, size);
     }
@@ -154,7 +154,12 @@ export class RedisDriver implements Driver {
   }
 
   #runLockScript(action: string, lockRequest: LockRequest): Promise<string> {
-    return this.#send(LOCK, [lockRequest.key], this.#argumentsFor(action, lockRequest), true);
+    return this.#sendWithoutReceipt(
+      LOCK,
+      [lockRequest.key],
+      this.#argumentsFor(action, lockRequest),
+      true,
+    );
   }
 
   #argumentsFor(action: string, { key, id, lease, kind, permits }: LockRequest): string[] {
@@ -165,8 +170,13 @@ export class RedisDriver implements Driver {
     return `${this.#keyPrefix}${key}:${FORMAT_TAG}:wake`;
   }
 
-  /** Sends a request without a receipt. It must only read, or be idempotent by itself. */
-  #send(script: Script, keys: string[], args: string[], mayWrite = false): Promise<string> {
+  /** The request must only read, or be idempotent by itself. */
+  #sendWithoutReceipt(
+    script: Script,
+    keys: string[],
+    args: string[],
+    mayWrite = false,
+  ): Promise<string> {
     return this.#inFlightRequests.track(
       (inFlight) =>
         this.#scripts.run({ script, keys, args: NO_RECEIPT.concat(args), mayWrite, inFlight }),
@@ -174,7 +184,7 @@ export class RedisDriver implements Driver {
     );
   }
 
-  #write(script: Script, keys: string[], args: string[]): Promise<string> {
+  #sendWithReceipt(script: Script, keys: string[], args: string[]): Promise<string> {
     return this.#inFlightRequests.track(
       (inFlight) => this.#receipts.write(script, keys, args, inFlight),
       (cause, mayHaveRun) => (mayHaveRun ? unknownOutcome(keys[0], cause) : cause),

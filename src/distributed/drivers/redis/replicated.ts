@@ -70,11 +70,11 @@ export class ReplicatedSender implements Sender {
     return this.isClosed();
   }
 
-  breaks(): number {
+  disconnectCount(): number {
     return 0;
   }
 
-  leavesResend(): boolean {
+  needsManualResend(): boolean {
     return false;
   }
 

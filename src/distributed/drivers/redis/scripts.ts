@@ -45,7 +45,7 @@ export class ScriptRunner {
     for (;;) {
       if (inFlight.isAbandoned) throw storeClosed();
       const wasSent = !sender.isRefusing();
-      const breaks = sender.breaks();
+      const disconnectCount = sender.disconnectCount();
       let error: unknown;
       try {
         inFlight.isUnderWay = true;
@@ -60,8 +60,9 @@ export class ScriptRunner {
       }
       const failure = classify(error, { wasSent, isClosed: sender.isClosed() });
       // A refusal proves that nothing was written only if the command was sent once.
-      if (!failure.isRefusal || sender.breaks() !== breaks) inFlight.mayHaveRun = true;
-      inFlight.delay = failure === DELAYED ? error : undefined;
+      if (!failure.isRefusal || sender.disconnectCount() !== disconnectCount)
+        inFlight.mayHaveRun = true;
+      inFlight.retryLaterError = failure === DELAYED ? error : undefined;
       const message = messageOf(error);
       if (!needsText && message.startsWith("NOSCRIPT")) {
         const underWay = this.#textsUnderWay.get(script);
@@ -69,7 +70,7 @@ export class ScriptRunner {
         else needsText = true;
       } else if (failure === DELAYED && (sender.queuesOffline || !message.startsWith("LOADING"))) {
         await pause(RETRY_DELAY_MS);
-      } else if (!sender.leavesResend(error) || resends++ === MAX_RESENDS) throw error;
+      } else if (!sender.needsManualResend(error) || resends++ === MAX_RESENDS) throw error;
     }
   }
 

@@ -62,11 +62,10 @@ export class LockState {
 
   /** The time until which any holder or waiter may rely on this state. */
   get end(): number {
-    const localQueues = this.#waiters.length * RESERVATION_MS;
-    return (
-      Math.max(this.#now, localQueues && this.#reservedUntil, ...this.#holders.values()) +
-      localQueues
-    );
+    const end = Math.max(this.#now, ...this.#holders.values());
+    if (this.#waiters.length === 0) return end;
+    // Each waiter may use up one reservation.
+    return Math.max(end, this.#reservedUntil) + this.#waiters.length * RESERVATION_MS;
   }
 
   get holders(): string[] {

@@ -91,8 +91,8 @@ export class TableDriver implements Driver {
         if (this.#openRenewals.get(name) === renewals) this.#openRenewals.delete(name);
       };
       this.#openRenewals.set(name, renewals);
-      const terms = { mayWrite: true, priority: "renewal", lease: lockRequest.lease } as const;
-      renewals.answers = this.#onLock(lockRequest, terms, (lock) => {
+      const options = { mayWrite: true, priority: "renewal", lease: lockRequest.lease } as const;
+      renewals.answers = this.#onLock(lockRequest, options, (lock) => {
         stopGathering();
         return renewals.requests.map((each) => lock.renew(each));
       }).finally(stopGathering);
@@ -140,11 +140,11 @@ export class TableDriver implements Driver {
 
   #onLock<T>(
     lockRequest: LockRequest,
-    terms: JobOptions,
+    options: JobOptions,
     act: (lock: LockState, now: number) => T,
   ): Promise<T> {
     const { key, kind, permits } = lockRequest;
-    const linger = this.#table.isShared ? LOCK_RETENTION_MS : 0;
+    const retention = this.#table.isShared ? LOCK_RETENTION_MS : 0;
     function work(draft: Draft): T | Error {
       const lock = new LockState(lockRequest, draft.now);
       const found = draft.get(MAIN)?.text;
@@ -153,7 +153,7 @@ export class TableDriver implements Driver {
       const result = act(lock, draft.now);
       if (!lock.needsSaving) return result;
       const { text } = lock;
-      if (text !== found) draft.set(MAIN, { text, expiry: lock.end + linger });
+      if (text !== found) draft.set(MAIN, { text, expiry: lock.end + retention });
       draft.publishes ||= lock.hasMadeRoom;
       return result;
     }
@@ -162,7 +162,7 @@ export class TableDriver implements Driver {
       fields: [MAIN],
       weight: 1 + permits / HOLDERS_PER_WEIGHT,
       work,
-      ...terms,
+      ...options,
     });
   }
 
