@@ -62,9 +62,11 @@ export class RawLock {
 
   /** Blocks until it has the lock, and returns the id of the hold. */
   lock(options: LockOptions | undefined, method: string): number {
-    const mayUseFastPath = options === undefined && this.cells.canBlock === true;
-    const holdId = mayUseFastPath ? this.tryFastPath() : NO_HOLD;
-    return holdId !== NO_HOLD ? holdId : this.newAcquire().lock(options, method);
+    if (options === undefined && this.cells.canBlock === true) {
+      const holdId = this.tryFastPath();
+      if (holdId !== NO_HOLD) return holdId;
+    }
+    return this.newAcquire().lock(options, method);
   }
 
   /** Resolves with the id of the hold. It skips `tryFastPath`, which would overtake queued callers. */
