@@ -2,8 +2,8 @@ import { isMiss } from "./report.js";
 
 const COLOURS = ["#1f5fbf", "#7fb2f0", "#d98a1f", "#2f8f5b"];
 const [WIDTH, LEFT, TOP, BAR, GAP] = [860, 270, 74, 11, 12];
-/** Pixels for a ratio of 1. */
-const SCALE = 380;
+/** Pixels for a ratio of 1. Long bars are cut short, so every target must fit at this scale. */
+const SCALE = 300;
 
 const text = (x, y, content, attributes = "") =>
   `<text x="${x}" y="${y}" ${attributes}>${content}</text>`;
