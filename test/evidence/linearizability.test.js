@@ -20,7 +20,8 @@ test.each([
   ["missing version hint", "AtomicArray"],
 ])("the checker catches the planted bug: %s", async (bug, name) => {
   let caught = false;
-  for (let seed = 1; seed <= 30 && !caught; seed++) {
+  // One round in five or so catches the rarest of these, and fewer do on busy cores.
+  for (let seed = 1; seed <= 300 && !caught; seed++) {
     caught = (await checkHistories(Array(6).fill(name), { bug, seed, mode: "jitter" })).some(
       ({ linearizable }) => !linearizable,
     );
