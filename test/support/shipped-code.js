@@ -98,8 +98,8 @@ const PLANTED_BUGS = {
     "",
   ],
   "a select that takes from every channel": [
-    /this\.#nodes\.find\((\(node\) => this\.#mayTry.*)\);/,
-    "this.#nodes.filter($1)[0];",
+    /(this\.finish\(\{ completed: node\.operation \}\);)\s+break;/,
+    "for (const other of this.#nodes) if (other !== node && this.#mayTry(other)) completes(other); $1 break;",
   ],
   "a select that sleeps on one channel": [
     /\(node\) => node\.completeOrSleep\(\)/,

@@ -224,3 +224,17 @@ async function exchangeBySelect(inWorkers) {
 
 contended("threads that select get each value exactly once", exchangeBySelect);
 waking("threads that select are woken by either channel", exchangeBySelect);
+
+test("in a chain of 20,000 selects, each takes from its first channel", async () => {
+  const { Channel, selectAsync } = node;
+  const channels = Array.from({ length: 20_001 }, () => new Channel(2));
+  const selects = channels.slice(1).map((right, at) => selectAsync({ left: channels[at], right }));
+  await nextTurn();
+  for (const channel of channels) [1, 2].forEach((value) => channel.trySend(value));
+  // This one can only go on once all the others have, each of which waits behind its neighbour.
+  const last = selectAsync({ last: channels.at(-1) }, { timeout: 0 });
+  const results = await Promise.all([last, ...selects]);
+  expect(new Set(results.map(({ from, value }) => `${from} ${value}`))).toEqual(
+    new Set(["last 1", "left 1"]),
+  );
+});

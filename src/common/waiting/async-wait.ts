@@ -1,4 +1,5 @@
 import { isShared } from "../memory/backend.js";
+import { type RecursiveCall, trampoline } from "../support/trampoline.js";
 import { keepProcessAlive, nextTurn } from "./event-loop.js";
 import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
 import { type AbortSignalLike, reasonOf, type WaitLimits } from "./options.js";
@@ -118,13 +119,18 @@ class AsyncWaiter implements Waiter {
     return new Promise((resolve) => (this.wake = resolve));
   }
 
-  tryFinish(): boolean {
+  attempt(): RecursiveCall<boolean> {
     return this.#tryEach(({ operation }) => operation.tryComplete());
+  }
+
+  /** Returns whether the wait is over. */
+  tryFinish(): boolean {
+    return trampoline(this.attempt());
   }
 
   /** Only this waiter's own `awaitAny` may call it, since on workerd a sleep belongs to the request that starts it. */
   finishOrSleep(): void {
-    if (!this.tryFinish()) this.#tryEach((node) => node.completeOrSleep());
+    if (!this.tryFinish()) trampoline(this.#tryEach((node) => node.completeOrSleep()));
   }
 
   /** Times out, but first lets a notification arrive that was sent before the deadline. */
@@ -163,19 +169,23 @@ class AsyncWaiter implements Waiter {
   }
 
   #mayTry(node: WaitNode): boolean {
-    // Earlier waiters complete first, or a select would skip a ready channel at which it is not the first.
-    if (!node.isFirst) node.queue.completeReadyWaiters();
     // The signal may have aborted without this waiter's listener having run yet.
     return node.isFirst && !this.#signal?.aborted;
   }
 
-  /** Finishes with the first node that `completes`. Returns whether the wait is over. */
-  #tryEach(completes: (node: WaitNode) => boolean): boolean {
+  /** Finishes with the first node that `completes`. The result is whether the wait is over. */
+  *#tryEach(completes: (node: WaitNode) => boolean): RecursiveCall<boolean> {
     if (this.outcome || this.#isTrying) return this.outcome !== undefined;
     this.#isTrying = true;
     try {
-      const winner = this.#nodes.find((node) => this.#mayTry(node) && completes(node));
-      if (winner) this.finish({ completed: winner.operation });
+      for (const node of this.#nodes) {
+        // Earlier waiters complete first, or a select would skip a ready channel at which it is not the
+        // first.
+        if (!node.isFirst) yield node.queue.attemptInOrder();
+        if (!this.#mayTry(node) || !completes(node)) continue;
+        this.finish({ completed: node.operation });
+        break;
+      }
     } catch (error) {
       this.finish({ error });
     }

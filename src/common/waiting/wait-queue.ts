@@ -1,5 +1,6 @@
 import { isShared, type WaitResult } from "../memory/backend.js";
 import { LinkedList } from "../support/linked-list.js";
+import { type RecursiveCall, trampoline } from "../support/trampoline.js";
 import type { PendingOperation } from "./operation.js";
 import { onTick } from "./ticker.js";
 import { realTimers, startWaitTimer } from "./timers.js";
@@ -11,8 +12,8 @@ const POLL_MS = 4;
 export interface Waiter {
   /** Whether it has postponed its first attempt in order to yield to the event loop. */
   readonly isYielding: boolean;
-  /** Tries its operations at once, from any code. Returns whether its wait is over. */
-  tryFinish(): boolean;
+  /** Tries its operations at once, from any code. The result is whether its wait is over. */
+  attempt(): RecursiveCall<boolean>;
   /** Makes it try again in a microtask, and go to sleep if that fails. */
   wake(): void;
 }
@@ -27,7 +28,19 @@ export interface Waiter {
 export class WaitQueue extends LinkedList<WaitNode> {
   /** Completes waiters in order, until one has to go on waiting. */
   completeReadyWaiters(): void {
-    while (!this.first?.operation.wouldBlock?.() && this.first?.waiter.tryFinish());
+    trampoline(this.attemptInOrder());
+  }
+
+  /**
+   * Does the work of `completeReadyWaiters`, and its result is whether the queue is empty. A select's
+   * attempt does this for its other queues too, so selects that share channels nest as deep as their
+   * chain is long.
+   */
+  *attemptInOrder(): RecursiveCall<boolean> {
+    while (this.first) {
+      if (this.first.operation.wouldBlock?.() || !(yield this.first.waiter.attempt())) return false;
+    }
+    return true;
   }
 
   /** A synchronous call does this first, so that it does not overtake waiters that are only yielding. */
