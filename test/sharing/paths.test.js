@@ -1,4 +1,5 @@
 import { AtomicArray, AtomicInt, AtomicReference, attach, share } from "multiplatform-atomics";
+import { memoryStore } from "multiplatform-atomics/distributed";
 import * as java from "multiplatform-atomics/java";
 import { expect, test } from "vitest";
 
@@ -35,4 +36,20 @@ test("share and attach take any depth", () => {
   let twin = attach(share(value));
   while (Array.isArray(twin)) [twin] = twin;
   expect(twin.load()).toBe(7);
+});
+
+test.each([
+  ["an int", (store) => store.atomicInt("x"), /DistributedInt\("x"\) .* open the same name/],
+  ["an array", (store) => store.atomicArray("x", 1, 0), /open the same name/],
+  ["a latch", (store) => store.countDownLatch("x", 1), /open the same name/],
+  ["a mutex", (store) => store.mutex("x"), /open the same name/],
+  ["a semaphore", (store) => store.semaphore("x", 1), /open the same name/],
+  ["the store", (store) => store, /make another one on the same database/],
+])("%s of a store is refused with advice that works", async (_, open, advice) => {
+  const store = memoryStore();
+  const value = { field: open(store) };
+  const reference = attach(share(new AtomicReference(null)));
+  expect(() => share(value)).toThrow(advice);
+  expect(() => reference.store(value)).toThrow(advice);
+  await expect(store.atomicReference("other").store(value)).rejects.toThrow(advice);
 });

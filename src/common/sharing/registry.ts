@@ -85,6 +85,14 @@ export function unpack({ name, packing }: Registration, packed: unknown): object
   return isObject(instance) ? instance : refuse(instance, `an instance from the unpack of ${name}`);
 }
 
+/**
+ * A store and its objects say themselves why they cannot be copied, since registering their classes would
+ * not help. Returns `undefined` for any other object.
+ */
+export function ownRefusalOf(instance: object): string | undefined {
+  return (instance as { "(refusal)"?: string })["(refusal)"];
+}
+
 /** Returns the advice that ends an error message about an instance of an unregistered class. */
 export function adviceFor(instance: object): string {
   const name = classNameOf(instance);

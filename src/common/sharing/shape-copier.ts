@@ -19,10 +19,11 @@ import {
   ROOT,
   setItemSegment,
 } from "../support/paths.js";
-import { adviceFor } from "./registry.js";
+import { type RecursiveCall, trampoline } from "../support/trampoline.js";
+import { adviceFor, ownRefusalOf } from "./registry.js";
 
 /** A copy in progress. It yields the copy that it needs next and is resumed with the result. */
-export type Copying<T = unknown> = Generator<Copying, T, unknown>;
+export type Copying<T = unknown> = RecursiveCall<T, unknown>;
 
 /** Copies an object in a special way, or returns `undefined` to leave it to the copier. */
 export type Replace = (object: object, path: Path) => Copying | undefined;
@@ -56,18 +57,8 @@ export class ShapeCopier {
     this.#replace = replace;
   }
 
-  /** Runs the copies on a stack of its own, so that values may nest to any depth. */
   copyWhole(value: unknown): unknown {
-    const stack = [this.copy(value, ROOT)];
-    let result: unknown;
-    while (stack.length > 0) {
-      const segment = stack[stack.length - 1].next(result);
-      if (segment.done) {
-        stack.pop();
-        result = segment.value;
-      } else stack.push(segment.value);
-    }
-    return result;
+    return trampoline(this.copy(value, ROOT));
   }
 
   /** Must be called before the contents of `original` are copied, since they may lead back to it. */
@@ -114,7 +105,8 @@ export class ShapeCopier {
     const name = builtInNameOf(value);
     if (!name) {
       if (isCloneableByRuntime(value)) return finished(value);
-      refuseToShare(path, `${nameOfInstance(value)} would lose its class; ${adviceFor(value)}`);
+      const why = `${nameOfInstance(value)} would lose its class; ${adviceFor(value)}`;
+      refuseToShare(path, ownRefusalOf(value) ?? why);
     }
     if (name === "Array" && isPlainList(value as unknown[])) {
       return this.#copyList(value as unknown[], path);

@@ -50,6 +50,14 @@ export abstract class Named {
     return this["(kind)"] ?? "Distributed";
   }
 
+  /**
+   * Why `share`, a reference and a channel refuse this object.
+   * @internal
+   */
+  get "(refusal)"(): string {
+    return `${this} belongs to a store; send its name, and open the same name in a store there`;
+  }
+
   /** @internal */
   [Symbol.for("nodejs.util.inspect.custom")](): string {
     return this.toString();
