@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { rollup } from "rollup";
 import { dts } from "rollup-plugin-dts";
 import { ENTRY_NAMES } from "../tsup.config.js";
@@ -15,6 +16,18 @@ const withPlainErrorBases = (text) =>
   text
     .replace(/^declare const \w+_base: ErrorConstructor;\r?\n/gm, "")
     .replace(/extends .* \w+Error_base\b/g, "extends Error");
+
+/**
+ * The plugin drops the `type` of `export type`. A class that is exported only as a type would then
+ * compile as a value, and fail when it is imported. So this marks every name that the built entry lacks.
+ */
+async function withTypeOnlyExports(text, entryName) {
+  const values = await import(pathToFileURL(`dist/${entryName}.js`));
+  const mark = (name) => (name.split(" ").at(-1) in values ? name : `type ${name}`);
+  return text.replace(/(?<=^export \{ ).*(?= \})/gm, (names) =>
+    names.split(", ").map(mark).join(", "),
+  );
+}
 
 /**
  * Writes the declarations of the public API, with one file in `dist` for each source file, so that
@@ -33,9 +46,10 @@ export async function writeDeclarations() {
     plugins: [dts({ tsconfig: "tsconfig.json", compilerOptions: { noCheck: true } })],
   });
   const { output } = await bundle.generate({ preserveModules: true, preserveModulesRoot: "src" });
-  for (const { fileName, code } of output) {
+  for (const { fileName, code, isEntry, name } of output) {
     const path = join("dist", fileName);
-    const text = withPlainErrorBases(withoutPrivateMarks(code));
+    const plain = withPlainErrorBases(withoutPrivateMarks(code));
+    const text = isEntry ? await withTypeOnlyExports(plain, name) : plain;
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text);
     writeFileSync(path.replace(/ts$/, "cts"), text.replace(/('\.[^']*\.)js'/g, "$1cjs'"));

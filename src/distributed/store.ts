@@ -18,19 +18,19 @@ import { DistributedSemaphore } from "./sync/semaphore.js";
 
 export interface StoreOptions {
   /** A text that is put before every name. There is none by default. */
-  readonly prefix?: string;
+  readonly prefix?: string | undefined;
 }
 
 export interface KeyOptions {
   /** Milliseconds that the key lasts from the write that creates it. By default it does not expire. */
-  readonly ttl?: number;
+  readonly ttl?: number | undefined;
 }
 
 export interface LeaseOptions {
   /**
    * Milliseconds after which a holder that has stopped renewing loses the lock. The default is 10,000.
    */
-  readonly lease?: number;
+  readonly lease?: number | undefined;
 }
 
 export type DistributedInt = DistributedInteger<number>;
@@ -105,6 +105,14 @@ export class Store {
       prefix: toKeyPart(prefix, "a prefix", 0),
     };
     this["(state)"] = () => state;
+  }
+
+  /**
+   * Why `share`, a reference and a channel refuse a store.
+   * @internal
+   */
+  get "(refusal)"(): string {
+    return "a store belongs to its thread; make another one on the same database there";
   }
 
   /** A 32-bit integer, which is `initial` or zero while its key is missing. */

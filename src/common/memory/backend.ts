@@ -23,7 +23,7 @@ export interface Region<K extends CellKind = CellKind> {
  */
 export interface Cells<T> {
   /** Whether this thread may call `wait`. */
-  readonly canBlock?: boolean;
+  readonly canBlock?: boolean | undefined;
   load(index: number): T;
   store(index: number, value: T): void;
   exchange(index: number, value: T): T;
@@ -65,7 +65,7 @@ export interface Backend {
   /** Whether this thread may use the blocking `wait` and `lock`. */
   readonly canBlock: boolean;
   /** Why the browser build fell back to the single backend, and how to fix that. */
-  readonly reason?: string;
+  readonly reason?: string | undefined;
   /** Makes `size` cells that hold zero. */
   allocate<K extends CellKind>(kind: K, size: number): Cells<CellValues[K]>;
   /**

@@ -16,7 +16,7 @@ export interface ShareOptions {
    * Gives the references that this call shares for the first time a heap of their own, which may
    * grow to this many bytes: 1 KiB to 1 GiB. The default limit is 256 MiB.
    */
-  readonly maxHeapBytes?: number;
+  readonly maxHeapBytes?: number | undefined;
 }
 
 const MIN_HEAP_BYTES = 1024;

@@ -7,7 +7,7 @@ export interface RepairOptions {
    * what the lock guards. If that throws, the lock stays abandoned. Only the async methods await its
    * result.
    */
-  readonly onAbandoned?: () => unknown;
+  readonly onAbandoned?: (() => unknown) | undefined;
 }
 
 export interface LockOptions extends WaitOptions, RepairOptions {}

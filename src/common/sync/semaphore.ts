@@ -15,7 +15,7 @@ import { MAX_PERMITS, newSemaphoreParts, RawSemaphore } from "./raw-semaphore.js
 
 export interface PermitOptions extends WaitOptions {
   /** How many permits to take, all at once. One by default. */
-  readonly permits?: number;
+  readonly permits?: number | undefined;
 }
 
 export interface AsyncPermitOptions extends PermitOptions, AsyncWaitOptions {}

@@ -5,7 +5,7 @@ export const MAX_DELAY = 0x7fffffff;
 
 export interface WaitOptions {
   /** The most milliseconds to wait. There is no limit by default, or if it is above 2^31 - 1. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
 }
 
 /** The part of `AbortSignal` that is used, so that the types need neither the DOM's nor Node's. */
@@ -18,7 +18,7 @@ export interface AbortSignalLike {
 
 export interface AsyncWaitOptions extends WaitOptions {
   /** Ends the wait, which then rejects with the signal's reason. */
-  readonly signal?: AbortSignalLike;
+  readonly signal?: AbortSignalLike | undefined;
 }
 
 /** What an async call takes: options, or a signal by itself. */

@@ -12,12 +12,12 @@ export interface RedisStoreOptions extends StoreOptions {
    * Milliseconds for which Redis remembers a write's answer, in case the write is sent again. One that
    * is held up for longer rejects with `UnknownOutcomeError`. 120,000 by default.
    */
-  readonly resendWindow?: number;
+  readonly resendWindow?: number | undefined;
   /**
    * How many replicas must have a write, a lock or a renewal before it counts. None by default. It needs
    * a client of one server, or ioredis's for Sentinel.
    */
-  readonly replicas?: number;
+  readonly replicas?: number | undefined;
 }
 
 /** This is longer than ioredis keeps a command queued by default. */
