@@ -3,6 +3,7 @@ export { AtomicIntArray } from "./arrays/atomic-int-array.js";
 export { AtomicLongArray } from "./arrays/atomic-long-array.js";
 export type { Indexed } from "./arrays/indexed.js";
 export type { IntegerArray } from "./arrays/integer-array.js";
+export type { AsyncInteger, AsyncLock, AsyncValue } from "./async-types.js";
 export type { Atomic } from "./atomic.js";
 export type {
   Backend,
@@ -21,7 +22,7 @@ export { AtomicInt } from "./scalars/atomic-int.js";
 export { AtomicLong } from "./scalars/atomic-long.js";
 export { AtomicReference } from "./scalars/atomic-reference.js";
 export type { IntegerScalar } from "./scalars/integer-scalar.js";
-export type { AtomicValue } from "./scalars/operations.js";
+export type { AtomicValue, Watchable } from "./scalars/operations.js";
 export type { Waitable } from "./scalars/waitable.js";
 export { attach } from "./sharing/attach.js";
 export type { Shared } from "./sharing/handle.js";
@@ -52,5 +53,6 @@ export type {
   AbortSignalLike,
   AsyncLimits,
   AsyncWaitOptions,
+  SignalOptions,
   WaitOptions,
 } from "./waiting/options.js";

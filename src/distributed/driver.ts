@@ -18,6 +18,11 @@ export type IntegerCommandName = "add" | "and" | "or" | "xor" | "max" | "min";
  * answers with a `DATA_ERROR` and changes nothing.
  *
  * - `get` only reads.
+ * - `watch` reads, and asks that the key's next write publish a notification. Its answer is
+ *   `<ttl> <digest> <text>`, with the ttl as `ttl` gives it. The digest may be empty. If it is not, and
+ *   is the same as `operand`, the text is left out. A request with this command has no other kind.
+ * - `ttl` answers with the milliseconds that the key has left, or with NO_EXPIRY or NO_KEY.
+ * - `expire` only applies the command's `ttl`, and answers `1` if the key is there, and otherwise `0`.
  * - `set` writes `operand`. On a reference, a successful one may answer with anything but a
  *   `DATA_ERROR`.
  * - `swap` is compare-and-set: it writes `operand` if the text is `expected`.
@@ -30,7 +35,21 @@ export type IntegerCommandName = "add" | "and" | "or" | "xor" | "max" | "min";
  *   deletes a whole array.
  */
 export type CommandName =
-  "get" | "set" | "swap" | "expect" | "countDown" | "lastOpening" | "delete" | IntegerCommandName;
+  | "get"
+  | "watch"
+  | "ttl"
+  | "expire"
+  | "set"
+  | "swap"
+  | "expect"
+  | "countDown"
+  | "lastOpening"
+  | "delete"
+  | IntegerCommandName;
+
+/** These two answers of `ttl` are those of Redis's PTTL. */
+export const NO_EXPIRY = "-1";
+export const NO_KEY = "-2";
 
 /**
  * In milliseconds. A waiter that stalls for less than this still learns that a latch opened, even if it
@@ -46,10 +65,14 @@ export interface Command {
   readonly initial: string;
   readonly operand?: string;
   readonly expected?: string;
+  /** With `set` or `expire`, the milliseconds that the key lasts from now on. */
+  readonly ttl?: number;
 }
 
+const READS: readonly CommandName[] = ["get", "watch", "ttl", "expect", "lastOpening"];
+
 export function isWrite({ name }: Command): boolean {
-  return name !== "get" && name !== "expect" && name !== "lastOpening";
+  return !READS.includes(name);
 }
 
 /** How long a free lock is reserved for its first waiter, which may have died. */
@@ -119,8 +142,16 @@ export interface Driver {
    */
   unlock(lockRequest: LockRequest): Promise<boolean>;
   countHolders(lockRequest: LockRequest): Promise<number>;
-  /** Returns a function that removes the listener. */
-  listen(key: string, listener: ChangeListener): () => void;
+  /**
+   * Returns a function that removes the listener. With `index` it needs to hear only of that element,
+   * but may hear of others.
+   */
+  listen(key: string, listener: ChangeListener, index?: number): () => void;
+  /**
+   * Gives the live keys that begin with `prefix` in pages, each key at most once. It reads a page when
+   * that is asked for, and a page may be empty.
+   */
+  keys(prefix: string): AsyncIterable<string[]>;
   /**
    * Whether a request that failed with `error` is worth repeating. Without `retriesRefusals`, that is
    * so only if there was no answer at all. A driver that has no temporary failures leaves this out.

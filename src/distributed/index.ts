@@ -1,8 +1,9 @@
+export type { AsyncInteger, AsyncLock, AsyncValue } from "../common/async-types.js";
 export type { DistributedArray } from "./atomics/array.js";
 export type { DistributedElements } from "./atomics/elements.js";
 export type { DistributedIntArray } from "./atomics/int-array.js";
 export type { DistributedInteger } from "./atomics/integer.js";
-export type { DistributedValue } from "./atomics/value.js";
+export type { DistributedValue, WriteOptions } from "./atomics/value.js";
 export { indexedDbStore } from "./drivers/indexed-db/indexed-db-store.js";
 export { memoryStore } from "./drivers/memory/memory-store.js";
 export type { RedisClient } from "./drivers/redis/client.js";
@@ -23,5 +24,6 @@ export { LeaseLostError, StoredDataError, UnknownOutcomeError } from "./support/
 export type { Named } from "./support/named.js";
 export type { Hold } from "./sync/hold.js";
 export type { DistributedLatch } from "./sync/latch.js";
-export type { AsyncLock, DistributedMutex } from "./sync/mutex.js";
+export type { Term } from "./sync/leader.js";
+export type { DistributedMutex } from "./sync/mutex.js";
 export type { DistributedSemaphore } from "./sync/semaphore.js";

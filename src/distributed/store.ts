@@ -9,7 +9,13 @@ import { DistributedValue } from "./atomics/value.js";
 import { Session } from "./calls/session.js";
 import type { Driver, KeySpec } from "./driver.js";
 import { formatLocation, type Kind, type LockKind, typeTagOf } from "./format/type-tags.js";
-import { readOptions, toKeyPart, toMilliseconds } from "./support/options.js";
+import {
+  MAX_NAME_LENGTH,
+  readOptions,
+  toKeyPart,
+  toMilliseconds,
+  toTtl,
+} from "./support/options.js";
 import { DistributedLatch } from "./sync/latch.js";
 import { LocalQueues } from "./sync/local-queues.js";
 import type { StoredLockState } from "./sync/lock-attempt.js";
@@ -60,7 +66,7 @@ function keySpecOf(state: StoreState, name: string, kind: Kind, options?: KeyOpt
   const key = keyOf(state, name);
   const { ttl } = readOptions(options, "ttl");
   if (ttl === undefined) return { key, kind, ttl: 0 };
-  return { key, kind, ttl: toMilliseconds(ttl, "a ttl", 1, Number.MAX_SAFE_INTEGER) };
+  return { key, kind, ttl: toTtl(ttl) };
 }
 
 function lockOf(
@@ -78,6 +84,19 @@ function lockOf(
 
 function sized(spec: KeySpec, size: number): KeySpec {
   return { ...spec, size: toCount(size, "size", MAX_SIZE) };
+}
+
+async function* namesOf({ session, prefix }: StoreState, start: string): AsyncGenerator<string> {
+  session.requireOpen();
+  for await (const keys of session.driver.keys(prefix + start)) {
+    for (const key of keys) {
+      const name = key.slice(prefix.length);
+      // Another program, or a store with another prefix, may have a key that this store cannot name.
+      if (name !== "" && name.length <= MAX_NAME_LENGTH) yield name;
+      session.requireOpen();
+    }
+    session.requireOpen();
+  }
 }
 
 /**
@@ -211,7 +230,15 @@ export class Store {
   }
 
   /**
-   * Rejects new calls and waiters, aborts the signals of holders, and gives pending calls a second to
+   * Lists the names that begin with the text `prefix`, in any order. It gives each at most once, and all
+   * that are there from its start to its end. A lock may be listed for a minute after its use.
+   */
+  names(prefix = ""): AsyncIterableIterator<string> {
+    return namesOf(this["(state)"](), toKeyPart(prefix, "a prefix", 0));
+  }
+
+  /**
+   * Rejects new calls, waiters and watchers, aborts the signals of holders, and gives pending calls a second to
    * finish. Then it closes what the store has opened. It does not close your client or connection.
    */
   close(): Promise<void> {

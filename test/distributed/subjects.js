@@ -24,6 +24,13 @@ export function times(count, make) {
   return Promise.all(Array.from({ length: count }, (_, index) => make(index)));
 }
 
+/** All that `store.names(prefix)` gives, sorted. */
+export async function namesIn(store, prefix) {
+  const names = [];
+  for await (const name of store.names(prefix)) names.push(name);
+  return names.sort();
+}
+
 export function aborted(signal) {
   return new Promise((resolve) => {
     if (signal.aborted) resolve(signal.reason);

@@ -1,18 +1,24 @@
 import { readFileSync } from "node:fs";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { conformance } from "../distributed/conformance/index.js";
+import { conformance, conformanceOfEf00471 } from "../distributed/conformance/index.js";
+import { namesIn } from "../distributed/subjects.js";
 import { ALL_CLIENTS } from "./support/all-clients.js";
 import { freshPrefix, withRedis } from "./support/fixtures.js";
-import { startPair, startSlottedServer } from "./support/server.js";
+import { startPair, startServer, startSlottedServer } from "./support/server.js";
 
 const page = readFileSync(new URL("../../docs/redis.md", import.meta.url), "utf8");
 const RULES = /^ACL SETUSER app ([^`]*)/m.exec(page)[1].trim().split(/\s+/);
+/** Users have copied these from the docs of ef00471. */
+const RELEASED_RULES = `on >secret ~app:* &app:*
+  +eval +evalsha +time +get +set +del +exists +type +incrby +pexpire +hget +hset +hdel
+  +publish +subscribe +unsubscribe
+  +@connection +info +cluster|slots +cluster|shards +cluster|info`.split(/\s+/);
 const LOGIN = { username: "app", password: "secret" };
 
 /** Gives the user the rights in the docs, and ends with a test that it was denied nothing. */
-function underDocumentedRights(server, define) {
-  beforeAll(() => server().admin.acl("SETUSER", "app", ...RULES));
+function underDocumentedRights(server, define, rules = RULES) {
+  beforeAll(() => server().admin.acl("SETUSER", "app", ...rules));
   define();
   test("nothing was denied", async () => expect(await server().admin.acl("LOG")).toEqual([]));
 }
@@ -24,25 +30,35 @@ async function waitForLatch(name, form, port, options) {
   const latch = store.countDownLatch("latch", 1);
   expect(await latch.waitAsync({ timeout: 100 })).toBe(false);
   expect(await Promise.all([latch.waitAsync(), latch.countDown()])).toEqual([true, undefined]);
+  expect(await namesIn(store)).toEqual(["latch"]);
 }
+
+function conformanceAsApp(server, suite) {
+  describe("conformance", () => {
+    let client;
+    beforeAll(async () => {
+      client = await ALL_CLIENTS["ioredis 6"].single(server().port, LOGIN);
+    });
+    afterAll(() => client.disconnect());
+    suite(() => {
+      const prefix = `app:${freshPrefix()}`;
+      const stores = [redisStore(client, { prefix }), redisStore(client, { prefix })];
+      onTestFinished(() => Promise.all(stores.map((store) => store.close())));
+      return stores;
+    });
+  });
+}
+
+withRedis(startServer, (server) => {
+  const define = () => conformanceAsApp(() => server, conformanceOfEf00471);
+  underDocumentedRights(() => server, define, RELEASED_RULES);
+});
 
 withRedis(startPair, (pair) => {
   underDocumentedRights(
     () => pair.primary,
     () => {
-      describe("conformance", () => {
-        let client;
-        beforeAll(async () => {
-          client = await ALL_CLIENTS["ioredis 6"].single(pair.primary.port, LOGIN);
-        });
-        afterAll(() => client.disconnect());
-        conformance(() => {
-          const prefix = `app:${freshPrefix()}`;
-          const stores = [redisStore(client, { prefix }), redisStore(client, { prefix })];
-          onTestFinished(() => Promise.all(stores.map((store) => store.close())));
-          return stores;
-        });
-      });
+      conformanceAsApp(() => pair.primary, conformance);
 
       test.each(Object.keys(ALL_CLIENTS))("%s waits for a replica", (name) =>
         waitForLatch(name, "single", pair.primary.port, { replicas: 1 }),

@@ -5,25 +5,8 @@ import { times } from "../distributed/subjects.js";
 import { seededRandom } from "../support/random.js";
 import { CLUSTER_CLIENTS } from "./support/clients.js";
 import { LIBRARIES, openStore, storePairs, withRedis } from "./support/fixtures.js";
-import { HOST, startCluster } from "./support/server.js";
-
-/** Moves the slot of `key` to the next node, and lingers while both have a part in it. */
-async function migrate(nodes, key) {
-  const slot = await nodes[0].admin.cluster("KEYSLOT", key);
-  const [, , [, port]] = (await nodes[0].admin.cluster("SLOTS")).find(
-    ([a, b]) => a <= slot && slot <= b,
-  );
-  const at = nodes.findIndex((node) => node.port === port);
-  const [from, to, third] = [0, 1, 2].map((step) => nodes[(at + step) % 3]);
-  const [fromId, toId] = await Promise.all([from, to].map(({ admin }) => admin.cluster("MYID")));
-  await to.admin.cluster("SETSLOT", slot, "IMPORTING", fromId);
-  await from.admin.cluster("SETSLOT", slot, "MIGRATING", toId);
-  for (const moving of await from.admin.cluster("GETKEYSINSLOT", slot, 1000)) {
-    await from.admin.migrate(HOST, to.port, moving, 0, 5000);
-    await sleep(60);
-  }
-  for (const { admin } of [to, from, third]) await admin.cluster("SETSLOT", slot, "NODE", toId);
-}
+import { migrate } from "./support/migrate.js";
+import { startCluster } from "./support/server.js";
 
 withRedis(startCluster, (cluster) => {
   describe.each(LIBRARIES)("%s on three nodes", (library) => {
@@ -56,7 +39,9 @@ withRedis(startCluster, (cluster) => {
       const hits = (await open()).store.atomicInt("hits");
       let count = await hits.incrementAndFetch();
       let isMoving = true;
-      const moved = migrate(cluster.nodes, hits.key).finally(() => (isMoving = false));
+      const moved = migrate(cluster.nodes, hits.key, () => sleep(60)).finally(
+        () => (isMoving = false),
+      );
       while (isMoving) expect(await hits.incrementAndFetch()).toBe(++count);
       await moved;
       expect(await hits.incrementAndFetch()).toBe(count + 1);

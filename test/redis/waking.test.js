@@ -1,20 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { times } from "../distributed/subjects.js";
+import { stopPolling } from "../support/stop-polling.js";
 import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { startServer } from "./support/server.js";
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval: 10 });
-
-/** From now on no timer of the package fires, so only a notification can end a wait. */
-function stopPolling() {
-  const real = setTimeout;
-  const spy = vi.spyOn(globalThis, "setTimeout");
-  spy.mockImplementation((callback, delay, ...rest) =>
-    real(new Error().stack.includes("startTimer") ? () => {} : callback, delay, ...rest),
-  );
-  onTestFinished(() => spy.mockRestore());
-}
 
 withRedis(startServer, (server) => {
   const subscribers = async ({ key }) =>

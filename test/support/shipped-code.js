@@ -143,6 +143,17 @@ const PLANTED_BUGS = {
     /return this\.tryComplete\(\) \? void 0 : sequence;/,
     "return sequence;",
   ],
+  "a watcher that reads its baseline late": [
+    /pollForChange\((\w+), last, signal\) :/,
+    "pollForChange($1, $1(), signal) :",
+  ],
+  "a watcher that listens after its first read": [
+    /(wait\.listen\(location\.spec\.key, location\.index\);)([^]*?)(await wait\.sleep\(Number)/,
+    "$2 await new Promise((resolve) => setTimeout(resolve, 300)); $1 $3",
+  ],
+  "no read after a subscription": [/\(\) => this\.#listeners\.call\(channel\),/, "() => {},"],
+  "a listing that trusts its cursor": [/if \(topology\.id === id\) return;/, "return;"],
+  "a leader that unlocks when its action returns": [/await ended;/, ""],
   "no queue between stores": [/if \(hasJoined\) this\.#waiters\.push\(id\);/, ""],
   "lost notify": [/return Atomics\.notify\(this\.#words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [

@@ -22,6 +22,8 @@ export interface SharedSlots<T> {
   store(index: number, value: T): void;
   exchange(index: number, value: T): T;
   compareExchange(index: number, expected: T, value: T): T;
+  /** The version of the write that this thread saw last. It is 1 until the first write after `share`. */
+  versionOf(index: number): number;
 }
 
 /** The values that `share` is about to move into shared memory. */
@@ -70,6 +72,8 @@ export class Slots<T> implements ValueStorage {
   values: T[];
   shared: SharedSlots<T> | undefined = undefined;
   readonly isOnSharedBackend: boolean;
+  /** The writes to each slot before `share`. They are counted only once `versionOf` has been called. */
+  #writeCounts: Uint32Array | undefined;
 
   constructor(values: T[], isOnSharedBackend: boolean) {
     this.values = values;
@@ -90,22 +94,33 @@ export class Slots<T> implements ValueStorage {
   }
 
   store(index: number, value: T): void {
-    if (this.shared === undefined) this.values[index] = value;
+    if (this.shared === undefined) this.#write(index, value);
     else this.shared.store(index, value);
   }
 
   exchange(index: number, value: T): T {
     if (this.shared !== undefined) return this.shared.exchange(index, value);
     const current = this.values[index];
-    this.values[index] = value;
+    this.#write(index, value);
     return current;
   }
 
   compareExchange(index: number, expected: T, value: T): T {
     if (this.shared !== undefined) return this.shared.compareExchange(index, expected, value);
     const current = this.values[index];
-    if (Object.is(current, expected)) this.values[index] = value;
+    if (Object.is(current, expected)) this.#write(index, value);
     return current;
+  }
+
+  /** A number that changes with each write to the slot, but not with `share`. Call it right after `load`. */
+  versionOf(index: number): number {
+    if (this.shared) return (this.#writeCounts?.[index] ?? 0) + this.shared.versionOf(index) - 1;
+    return (this.#writeCounts ??= new Uint32Array(this.values.length))[index];
+  }
+
+  #write(index: number, value: T): void {
+    this.values[index] = value;
+    if (this.#writeCounts !== undefined) this.#writeCounts[index]++;
   }
 }
 

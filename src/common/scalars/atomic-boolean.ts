@@ -2,7 +2,9 @@ import { ExistingParts } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { toBoolean } from "../support/checks.js";
 import { original } from "../support/original.js";
-import { type AtomicValue, scalarType } from "./operations.js";
+import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
+import { watchByPolling } from "../waiting/polling-watcher.js";
+import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 import { Waitable } from "./waitable.js";
 
@@ -17,7 +19,10 @@ function toBit(value: boolean): number {
  * const started = new AtomicBoolean();
  * started.compareAndSet(false, true); // true, in one thread only
  */
-export class AtomicBoolean extends Waitable<number, boolean> implements AtomicValue<boolean> {
+export class AtomicBoolean
+  extends Waitable<number, boolean>
+  implements AtomicValue<boolean>, Watchable<boolean>
+{
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicBoolean");
 
@@ -64,6 +69,10 @@ export class AtomicBoolean extends Waitable<number, boolean> implements AtomicVa
 
   updateAndFetch(transform: (current: boolean) => boolean): boolean {
     return retryUpdate(this, transform, "new");
+  }
+
+  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<boolean> {
+    return watchByPolling(() => ({ value: this.load() }), options);
   }
 
   /** @internal */

@@ -3,7 +3,9 @@ import { newWord, type Word } from "../memory/word.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
 import { original } from "../support/original.js";
-import { type AtomicValue, scalarType } from "./operations.js";
+import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
+import { watchByPolling } from "../waiting/polling-watcher.js";
+import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 
 /**
@@ -13,7 +15,7 @@ import { retryUpdate } from "./retry.js";
  * const seconds = new AtomicDouble();
  * seconds.addAndFetch(0.25); // 0.25
  */
-export class AtomicDouble extends Atomic implements AtomicValue<number> {
+export class AtomicDouble extends Atomic implements AtomicValue<number>, Watchable<number> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicDouble");
 
@@ -61,6 +63,10 @@ export class AtomicDouble extends Atomic implements AtomicValue<number> {
 
   updateAndFetch(transform: (current: number) => number): number {
     return retryUpdate(this, transform, "new");
+  }
+
+  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<number> {
+    return watchByPolling(() => ({ value: this.load() }), options);
   }
 
   /** Atomically adds `delta` and returns the old value. */

@@ -4,8 +4,10 @@ import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
 import { requireFunction, toInt } from "../support/checks.js";
 import { original } from "../support/original.js";
+import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
+import { watchByPolling } from "../waiting/polling-watcher.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { type AtomicValue, scalarType } from "./operations.js";
+import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
 import type { UpdateResult } from "./retry.js";
 
 /**
@@ -16,7 +18,10 @@ import type { UpdateResult } from "./retry.js";
  * hits.incrementAndFetch(); // 1
  * hits.compareAndSet(1, 10); // true
  */
-export class AtomicInt extends IntegerScalar<number> implements AtomicValue<number> {
+export class AtomicInt
+  extends IntegerScalar<number>
+  implements AtomicValue<number>, Watchable<number>
+{
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicInt");
 
@@ -70,6 +75,10 @@ export class AtomicInt extends IntegerScalar<number> implements AtomicValue<numb
 
   updateAndFetch(transform: (current: number) => number): number {
     return updateInt(this["(state)"](), transform, "new");
+  }
+
+  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<number> {
+    return watchByPolling(() => ({ value: this.load() }), options);
   }
 
   /** Atomically adds `delta` and returns the old value. */

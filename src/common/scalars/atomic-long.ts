@@ -4,8 +4,10 @@ import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
 import { type LongInput, requireFunction, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
+import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
+import { watchByPolling } from "../waiting/polling-watcher.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { type AtomicValue, scalarType } from "./operations.js";
+import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
 import type { UpdateResult } from "./retry.js";
 
 /**
@@ -16,7 +18,10 @@ import type { UpdateResult } from "./retry.js";
  * const bytes = new AtomicLong();
  * bytes.addAndFetch(2 ** 40); // 1099511627776n
  */
-export class AtomicLong extends IntegerScalar<bigint, LongInput> implements AtomicValue<bigint> {
+export class AtomicLong
+  extends IntegerScalar<bigint, LongInput>
+  implements AtomicValue<bigint>, Watchable<bigint>
+{
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ scalarType("AtomicLong");
 
@@ -70,6 +75,10 @@ export class AtomicLong extends IntegerScalar<bigint, LongInput> implements Atom
 
   updateAndFetch(transform: (current: bigint) => LongInput): bigint {
     return updateLong(this["(state)"](), transform, "new");
+  }
+
+  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<bigint> {
+    return watchByPolling(() => ({ value: this.load() }), options);
   }
 
   /** Atomically adds `delta` and returns the old value. */

@@ -1,9 +1,12 @@
 import { Atomic, type AtomicType, ExistingParts, type KIND } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
+import { isPrimitive } from "../support/describe.js";
 import { original } from "../support/original.js";
 import { segmentFromReference } from "../support/paths.js";
-import type { AtomicValue } from "./operations.js";
+import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
+import { watchByPolling } from "../waiting/polling-watcher.js";
+import type { AtomicValue, Watchable } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 
 interface Slot<T> {
@@ -25,7 +28,7 @@ function newSlot<T>(value: T): Slot<T> {
  * const stats = new AtomicReference({ jobs: 0, failed: 0 });
  * stats.updateAndFetch((old) => ({ ...old, jobs: old.jobs + 1 })).jobs; // 1
  */
-export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
+export class AtomicReference<T> extends Atomic implements AtomicValue<T>, Watchable<T> {
   /** @internal */
   static readonly "(type)": AtomicType<AtomicReference<unknown>, Slot<unknown>> = {
     kind: "AtomicReference",
@@ -78,6 +81,14 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T> {
 
   updateAndFetch(transform: (current: T) => T): T {
     return retryUpdate(this, transform, "new");
+  }
+
+  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<T> {
+    const { storage, index } = this["(state)"]();
+    return watchByPolling(() => {
+      const value = this.load();
+      return { value, version: isPrimitive(value) ? undefined : storage.versionOf(index) };
+    }, options);
   }
 
   /** @internal */

@@ -21,8 +21,8 @@ export function toInt(value: unknown): number {
 }
 
 function refuseInt(value: unknown): never {
-  const isNumeric = typeof value === "number" || typeof value === "bigint";
-  return refuseNumber(value, `a 32-bit integer${isNumeric ? " (use `| 0` or AtomicLong)" : ""}`);
+  if (typeof value !== "number" && typeof value !== "bigint") refuse(value, "a 32-bit integer");
+  return refuseNumber(value, "a 32-bit integer (use `| 0` or AtomicLong)");
 }
 
 export function toLong(value: unknown): bigint {

@@ -1,34 +1,7 @@
 import { DRAINED } from "../memory/channel-buffer.js";
-import type { AbortSignalLike } from "../waiting/options.js";
+import { cancellableIterator, IteratorSignal } from "../waiting/cancellable-iterator.js";
 import type { RawChannel } from "./raw-channel.js";
 
-/**
- * A minimal abort signal, since worklets and QuickJS have no AbortController. `onAbort` adds only one
- * listener.
- */
-class IteratorSignal implements AbortSignalLike {
-  aborted = false;
-  readonly reason = this;
-  #listener: (() => void) | undefined;
-
-  addEventListener(_type: "abort", listener: () => void): void {
-    this.#listener = listener;
-  }
-
-  removeEventListener(): void {
-    this.#listener = undefined;
-  }
-
-  abort(): void {
-    this.aborted = true;
-    this.#listener?.();
-  }
-}
-
-/**
- * This is not a generator, because its `return()` would wait behind a pending `next()`, which would
- * still take a value.
- */
 export function iterateAsync<T>(channel: RawChannel<T>): AsyncIterableIterator<T> {
   const signal = new IteratorSignal();
   const limits = { timeout: Infinity, signal };
@@ -56,21 +29,5 @@ export function iterateAsync<T>(channel: RawChannel<T>): AsyncIterableIterator<T
     return { done: true, value: undefined };
   }
 
-  const iterator: AsyncIterableIterator<T> = {
-    [Symbol.asyncIterator]: () => iterator,
-
-    next: () => (latest = nextAfter(latest)),
-
-    async return(value) {
-      signal.abort();
-      return { done: true, value: await value };
-    },
-
-    async throw(error) {
-      signal.abort();
-      throw error;
-    },
-  };
-  if (Symbol.asyncDispose) Reflect.set(iterator, Symbol.asyncDispose, iterator.return);
-  return iterator;
+  return cancellableIterator(signal, () => (latest = nextAfter(latest)));
 }

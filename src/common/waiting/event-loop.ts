@@ -11,7 +11,7 @@ import { engineSleep, realTimers } from "./timers.js";
  * each request, since it ends a request that has nothing pending, and then cancels whatever that
  * request started.
  */
-function usesPorts(): boolean {
+export function usesPorts(): boolean {
   return !host.Deno && (host.document ?? host.MessagePort?.prototype.ref) !== undefined;
 }
 

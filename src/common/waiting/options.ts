@@ -21,6 +21,12 @@ export interface AsyncWaitOptions extends WaitOptions {
   readonly signal?: AbortSignalLike | undefined;
 }
 
+/** The options of a call that goes on until it is stopped, and so has no time-out. */
+export interface SignalOptions {
+  /** Stops the call. */
+  readonly signal?: AbortSignalLike | undefined;
+}
+
 /** What an async call takes: options, or a signal by itself. */
 export type AsyncLimits = AsyncWaitOptions | AbortSignalLike;
 
@@ -56,16 +62,33 @@ export function readTimeout(options?: WaitOptions): number {
   return timeout > MAX_DELAY ? Infinity : timeout;
 }
 
-/** Checks the options. If the signal has already aborted, it throws the signal's reason. */
-export function readLimits(given?: AsyncLimits): WaitLimits {
-  const options = isSignal(given) ? { signal: given } : given;
-  const timeout = readTimeout(options);
+function signalIn(options: SignalOptions | undefined): AbortSignalLike | undefined {
   const signal = options?.signal;
   if (signal === undefined) {
     if (options) refuseMisspelling(options, "signal", LIKE_SIGNAL);
   } else if (!isSignal(signal)) refuse(signal, "an AbortSignal");
-  else if (signal.aborted) throw reasonOf(signal);
+  return signal;
+}
+
+/** Checks the options. If the signal has already aborted, it throws the signal's reason. */
+export function readLimits(given?: AsyncLimits): WaitLimits {
+  const options = isSignal(given) ? { signal: given } : given;
+  const timeout = readTimeout(options);
+  const signal = signalIn(options);
+  if (signal?.aborted) throw reasonOf(signal);
   return { timeout, signal };
+}
+
+/** Checks the options of a call that takes no time-out, and returns their signal, which may have aborted. */
+export function readSignal(given?: SignalOptions | AbortSignalLike): AbortSignalLike | undefined {
+  if (given === undefined || isSignal(given)) return given;
+  requireOptions(given);
+  for (const [key, value] of Object.entries(given)) {
+    if (value !== undefined && LIKE_TIMEOUT.test(key)) {
+      throw new TypeError(`This call has no option "${key}"; give it AbortSignal.timeout(ms)`);
+    }
+  }
+  return signalIn(given);
 }
 
 /** React Native's signals, among others, have no reason. */

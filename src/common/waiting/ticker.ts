@@ -1,26 +1,42 @@
-import { engineSleep, realTimers, startWaitTimer, TICK_MS } from "./timers.js";
+import { engineSleep, realTimers, startWaitTimer } from "./timers.js";
 
-/*
- * One timer drives the periodic rechecks of all async waiters in a thread. A time-out on each
- * `waitAsync` would not do, since Node takes quadratic time to expire many of those.
+/**
+ * One timer that calls any number of callbacks periodically, and runs only while there are some. A
+ * time-out on each `waitAsync` would not do, since Node takes quadratic time to expire many of those.
  */
-const tickCallbacks = /* @__PURE__ */ new Set<() => void>();
-let isTicking = false;
+export class Ticker {
+  readonly #period: number;
+  readonly #callbacks = new Set<() => void>();
+  #isScheduled = false;
+  /** This is absent while the ticker uses an engine's sleep, which cannot be cancelled and does no harm. */
+  #stopTimer: (() => void) | undefined;
 
-function scheduleTick(): void {
-  if (!engineSleep(TICK_MS)?.then(tick)) startWaitTimer(TICK_MS, tick, realTimers);
-  isTicking = true;
-}
+  constructor(period: number) {
+    this.#period = period;
+  }
 
-function tick(): void {
-  isTicking = false;
-  if (tickCallbacks.size > 0) scheduleTick();
-  for (const callback of tickCallbacks) callback();
-}
+  /** Returns a function that removes `callback`. */
+  add(callback: () => void): () => void {
+    if (!this.#isScheduled) this.#schedule();
+    this.#callbacks.add(callback);
+    return () => {
+      this.#callbacks.delete(callback);
+      if (this.#callbacks.size > 0 || !this.#stopTimer) return;
+      this.#stopTimer();
+      this.#isScheduled = false;
+    };
+  }
 
-/** Calls `callback` every `TICK_MS`. Returns a function that removes the callback. */
-export function onTick(callback: () => void): () => void {
-  if (!isTicking) scheduleTick();
-  tickCallbacks.add(callback);
-  return () => tickCallbacks.delete(callback);
+  #schedule(): void {
+    const tick = (): void => this.#tick();
+    const sleep = engineSleep(this.#period)?.then(tick);
+    this.#stopTimer = sleep ? undefined : startWaitTimer(this.#period, tick, realTimers);
+    this.#isScheduled = true;
+  }
+
+  #tick(): void {
+    this.#isScheduled = false;
+    if (this.#callbacks.size > 0) this.#schedule();
+    for (const callback of this.#callbacks) callback();
+  }
 }

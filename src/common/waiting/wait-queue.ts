@@ -2,11 +2,14 @@ import { isShared, type WaitResult } from "../memory/backend.js";
 import { LinkedList } from "../support/linked-list.js";
 import { type RecursiveCall, trampoline } from "../support/trampoline.js";
 import type { PendingOperation } from "./operation.js";
-import { onTick } from "./ticker.js";
-import { realTimers, startWaitTimer } from "./timers.js";
+import { Ticker } from "./ticker.js";
+import { realTimers, startWaitTimer, TICK_MS } from "./timers.js";
 
 /** Browsers round shorter repeated timers up to this. */
 const POLL_MS = 4;
+
+/** This drives the periodic rechecks of all async waiters in the thread. */
+const recheckTicker = /* @__PURE__ */ new Ticker(TICK_MS);
 
 /** One async call that waits, as its queues see it. */
 export interface Waiter {
@@ -111,7 +114,7 @@ export class WaitNode {
     void Promise.resolve(sleep).then((result) => this.#onWake(result));
     // `needsRecheck` is read at each tick, since `share` or `superviseWorkers` may change it meanwhile.
     this.#stopSleepTimer = isShared(cells)
-      ? onTick(() => operation.needsRecheck && queue.completeReadyWaiters())
+      ? recheckTicker.add(() => operation.needsRecheck && queue.completeReadyWaiters())
       : () => {};
   }
 

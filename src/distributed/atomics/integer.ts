@@ -89,14 +89,14 @@ export class DistributedInteger<T, Input = T> extends DistributedValue<T, Input>
 export class RawInteger<T> extends RawPrimitive<T, IntegerCodec<T>> {
   /** Runs the command, and resolves with the value before it. */
   async fetchAndApply(name: IntegerCommandName, operand: unknown): Promise<T> {
-    const text = this.codec.write(operand);
-    return this.codec.read(await this.session.command(this.location, name, text));
+    const operands = { operand: this.codec.write(operand) };
+    return this.codec.read(await this.session.command(this.location, name, operands));
   }
 
   /** A command answers with the old value, so the new one is computed here. */
   async addAndFetch(delta: unknown): Promise<T> {
     const text = this.codec.write(delta);
-    const before = await this.session.command(this.location, "add", text);
+    const before = await this.session.command(this.location, "add", { operand: text });
     return this.codec.wrap(BigInt(before) + BigInt(text));
   }
 

@@ -54,24 +54,26 @@ export class RawPrimitive<T, C extends TextCodec<T> = TextCodec<T>> implements R
     return this.codec.read(await this.session.command(this.location, "get"));
   }
 
-  store(value: unknown): Promise<unknown> {
-    return this.exchange(value);
+  read(text: string): T {
+    return this.codec.read(text);
+  }
+
+  normalize(text: string): string {
+    return text;
+  }
+
+  store(value: unknown, ttl?: number): Promise<string> {
+    return this.session.command(this.location, "set", { operand: this.codec.write(value), ttl });
   }
 
   async exchange(value: unknown): Promise<T> {
-    return this.codec.read(
-      await this.session.command(this.location, "set", this.codec.write(value)),
-    );
+    return this.codec.read(await this.store(value));
   }
 
   async compareAndExchange(expected: unknown, value: unknown): Promise<[boolean, T]> {
     const wanted = this.codec.write(expected);
-    const found = await this.session.command(
-      this.location,
-      "swap",
-      this.codec.write(value),
-      wanted,
-    );
+    const operands = { operand: this.codec.write(value), expected: wanted };
+    const found = await this.session.command(this.location, "swap", operands);
     return [found === wanted, this.codec.read(found)];
   }
 

@@ -46,19 +46,21 @@ export class RawReference<T> implements RawValue<T> {
   }
 
   load(): Promise<T> {
-    return this.session.optimistic(this.location, "read", (text) => ({
-      result: this.#read(text, "use").value,
-    }));
+    return this.session.optimistic(this.location, "read", (text) => ({ result: this.read(text) }));
   }
 
-  store(value: unknown): Promise<unknown> {
-    const next = this.#write(value);
-    return this.session.optimistic(
-      this.location,
-      "write",
-      this.#replacingWith(next, "check"),
-      next,
-    );
+  read(text: string): T {
+    return this.#read(text, "use").value;
+  }
+
+  normalize(text: string): string {
+    return text === MISSING ? this.#initial.text : text;
+  }
+
+  store(value: unknown, ttl: number | undefined): Promise<unknown> {
+    const replacement = this.#write(value);
+    const replace = this.#replacingWith(replacement, "check");
+    return this.session.optimistic(this.location, "write", replace, { replacement, ttl });
   }
 
   exchange(value: unknown): Promise<T> {
@@ -82,7 +84,7 @@ export class RawReference<T> implements RawValue<T> {
   }
 
   transformed(current: string, transform: (current: T) => unknown): Computed<[T, T]> {
-    const before = this.#read(current, "use").value;
+    const before = this.read(current);
     const after = refusePromise(transform(before), UPDATE_REMEDY) as T;
     return { next: this.#write(after), result: [before, after] };
   }
@@ -96,7 +98,7 @@ export class RawReference<T> implements RawValue<T> {
   }
 
   #read(text: string, purpose: Purpose): { value: T; version: string } {
-    const found = readReference(text || this.#initial.text, this.#where, purpose);
+    const found = readReference(this.normalize(text), this.#where, purpose);
     // A missing key gets its location as its version, which no write can have.
     const version = text === MISSING ? this.#where : found.version;
     if (isObject(found.value)) recordCopy(found.value, version);

@@ -6,7 +6,11 @@ export interface RawValue<T> {
   readonly session: Session;
   readonly location: Location;
   load(): Promise<T>;
-  store(value: unknown): Promise<unknown>;
+  /** Returns the value for a text that a command has read. */
+  read(text: string): T;
+  /** Returns the text that stands for the same value, whether or not the key is there. */
+  normalize(text: string): string;
+  store(value: unknown, ttl: number | undefined): Promise<unknown>;
   exchange(value: unknown): Promise<T>;
   /** Resolves with whether it wrote, and with the value that it found. */
   compareAndExchange(expected: unknown, value: unknown): Promise<[boolean, T]>;

@@ -1,7 +1,26 @@
 import { requireSynchronous } from "../../common/support/checks.js";
+import type { AbortSignalLike, SignalOptions } from "../../common/waiting/options.js";
+import type { Location } from "../calls/call.js";
+import { NO_EXPIRY, NO_KEY } from "../driver.js";
+import { formatLocation } from "../format/type-tags.js";
 import { Named } from "../support/named.js";
+import { readOptions, toTtl } from "../support/options.js";
 import { UPDATE_REMEDY } from "./raw-reference.js";
 import type { RawValue } from "./raw-value.js";
+import { watchStored } from "./watch.js";
+
+export interface WriteOptions {
+  /**
+   * Milliseconds that the key lasts from this write. By default a key that is there keeps its expiry.
+   */
+  readonly ttl?: number | undefined;
+}
+
+function requireWholeKey({ spec, index }: Location): void {
+  if (index === undefined) return;
+  const element = formatLocation(spec.key, index);
+  throw new TypeError(`The element ${element} has no ttl of its own: it expires with its array`);
+}
 
 function update<T>(raw: RawValue<T>, transform: (current: T) => unknown): Promise<[T, T]> {
   requireSynchronous(transform, UPDATE_REMEDY);
@@ -30,9 +49,12 @@ export class DistributedValue<T, Input = T> extends Named {
     return this["(state)"]().load();
   }
 
-  /** Atomically replaces the value. */
-  async store(value: Input): Promise<void> {
-    await this["(state)"]().store(value);
+  /** Atomically replaces the value, and starts the `ttl` in the same step if one is given. */
+  async store(value: Input, options?: WriteOptions): Promise<void> {
+    const raw = this["(state)"]();
+    const { ttl } = readOptions(options, "ttl");
+    if (ttl !== undefined) requireWholeKey(raw.location);
+    await raw.store(value, ttl === undefined ? undefined : toTtl(ttl));
   }
 
   /** Atomically replaces the value and returns the old value. */
@@ -69,6 +91,34 @@ export class DistributedValue<T, Input = T> extends Named {
   /** Like `update`, and returns the new value. */
   async updateAndFetch(transform: (current: T) => Input): Promise<T> {
     return (await update(this["(state)"](), transform))[1];
+  }
+
+  /**
+   * Yields the current value, and then the latest whenever that differs from the last one yielded. Values
+   * in between may be skipped, but the last is never missed. A delete or an expiry shows as the initial
+   * value. It rejects when the signal aborts or the store is closed.
+   */
+  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<T> {
+    return watchStored(this["(state)"](), options);
+  }
+
+  /**
+   * The milliseconds until the key expires: `Infinity` if it does not, and `undefined` if it is missing.
+   * Called in the same tick as a write, it shares that write's round trip.
+   */
+  async remainingTtl(): Promise<number | undefined> {
+    const { session, location } = this["(state)"]();
+    requireWholeKey(location);
+    const answer = await session.command(location, "ttl");
+    if (answer === NO_KEY) return undefined;
+    return answer === NO_EXPIRY ? Infinity : Number(answer);
+  }
+
+  /** Makes the key last `ttl` milliseconds from now. Returns whether it was there, and does not create it. */
+  async expire(ttl: number): Promise<boolean> {
+    const { session, location } = this["(state)"]();
+    requireWholeKey(location);
+    return (await session.command(location, "expire", { ttl: toTtl(ttl) })) === "1";
   }
 
   /** Removes the key, or the element, so that it holds the initial value again. Returns whether it was there. */

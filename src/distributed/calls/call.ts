@@ -46,6 +46,8 @@ export interface OptimisticCall extends PendingCall<unknown> {
    * data.
    */
   readonly replacement?: string;
+  /** If the call writes, the milliseconds that the key lasts from then on. */
+  readonly ttl?: number;
 }
 
 export type Call = CommandCall | OptimisticCall;

@@ -1,7 +1,9 @@
-import { type Command, type Driver, type KeySpec, wrap } from "../driver.js";
+import { type Command, type CommandName, type Driver, type KeySpec, wrap } from "../driver.js";
 import { DATA_ERROR, formatLocation, storedDataError } from "../format/type-tags.js";
 import type { Queue } from "../support/queue.js";
 import { type Call, type CommandCall, isCommandCall, maxCommands } from "./call.js";
+
+const COMBINABLE: readonly CommandName[] = ["add", "get", "watch", "ttl", "lastOpening"];
 
 /** Consecutive calls that are sent as one command. Adds are summed, and reads share their answer. */
 type CallGroup = CommandCall[];
@@ -9,8 +11,9 @@ type CallGroup = CommandCall[];
 function combines(first: Command, second: Command): boolean {
   const { name } = first;
   return (
-    (name === "add" || name === "get" || name === "lastOpening") &&
     second.name === name &&
+    COMBINABLE.includes(name) &&
+    (name === "add" || second.operand === first.operand) &&
     second.index === first.index &&
     second.initial === first.initial
   );
@@ -23,6 +26,8 @@ export function groupCommands(calls: Queue<Call>, fits: (call: Call) => boolean)
     const call = calls.at(position)!;
     if (!isCommandCall(call) || !fits(call)) break;
     const last = groups[groups.length - 1];
+    // The answer to a request that writes is kept in a receipt, which must not show what a watcher read.
+    if (last && (last[0].command.name === "watch") !== (call.command.name === "watch")) break;
     if (last && combines(last[0].command, call.command)) last.push(call);
     else if (groups.length < maxCommands(call.location.spec)) groups.push([call]);
     else break;
@@ -59,7 +64,7 @@ function settleAdds(spec: KeySpec, group: CallGroup, answer: string): void {
   }
 }
 
-function settle(spec: KeySpec, group: CallGroup, answer: string): void {
+export function settle(spec: KeySpec, group: CallGroup, answer: string): void {
   const dataError = dataErrorOf(spec, group[0].command.index, answer);
   if (dataError) group.forEach(({ reject }) => reject(dataError));
   else if (isSum(group)) settleAdds(spec, group, answer);

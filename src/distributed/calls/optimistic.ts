@@ -1,7 +1,7 @@
 import { monotonicNow } from "../../common/support/clock.js";
-import type { Command, Driver, KeySpec } from "../driver.js";
-import type { Location, OptimisticCall } from "./call.js";
-import { dataErrorOf } from "./commands.js";
+import type { Command, Driver } from "../driver.js";
+import { type Call, isCommandCall, type Location, type OptimisticCall } from "./call.js";
+import { dataErrorOf, settle } from "./commands.js";
 
 /*
  * Optimistic concurrency control for updates and references. An attempt reads the key's texts, applies
@@ -11,6 +11,10 @@ import { dataErrorOf } from "./commands.js";
  *
  * No call is settled, not even one whose function threw, until the texts that it saw are known to have
  * been current.
+ *
+ * The same request sets and reads the key's ttl for the calls that do that, in the order of the calls. The
+ * final text is written where the first write comes among them, since a ttl depends only on whether the
+ * key is there.
  */
 
 /** In milliseconds. An attempt that has computed for this long leaves its other calls to the next one. */
@@ -31,12 +35,15 @@ export interface AttemptResult {
 }
 
 interface Work {
-  readonly settlers: (() => void)[];
+  /** Each gets the answers to `commands`. */
+  readonly settlers: ((answers: string[]) => void)[];
   readonly writers: OptimisticCall[];
   readonly written: Texts;
+  /** What to send after the checks. A `set` has no operand yet. */
+  readonly commands: Command[];
 }
 
-function locationsOf(calls: readonly OptimisticCall[]): Location[] {
+function locationsOf(calls: readonly Call[]): Location[] {
   return Array.from(new Map(calls.map(({ location }) => [location.index, location])).values());
 }
 
@@ -60,34 +67,40 @@ async function read(driver: Driver, locations: Location[]): Promise<Texts> {
 /**
  * Returns the texts that were last seen, if all calls may start from those and every location has one.
  */
-function guess(calls: readonly OptimisticCall[], locations: Location[]): Texts | undefined {
+function guess(calls: readonly Call[], locations: Location[]): Texts | undefined {
   const texts = locations.map(({ lastSeen }) => lastSeen);
-  const mayBeOld = calls.every(({ role }) => role === "write");
+  const mayBeOld = calls.every((call) => isCommandCall(call) || call.role === "write");
   return mayBeOld && !texts.includes(undefined) ? textsOf(locations, texts) : undefined;
 }
 
-async function computeAll(
-  spec: KeySpec,
-  calls: readonly OptimisticCall[],
-  found: Texts,
-): Promise<Work> {
-  const work: Work = { settlers: [], writers: [], written: new Map() };
+async function compute(work: Work, call: OptimisticCall, found: Texts): Promise<void> {
+  const { location, ttl } = call;
+  const { spec, index } = location;
+  const current = work.written.get(index) ?? found.get(index)!;
+  try {
+    const dataError = dataErrorOf(spec, index, current);
+    if (dataError) throw dataError;
+    const { next, result } = await call.compute(current);
+    if (next !== undefined) {
+      if (!work.written.has(index)) work.commands.push(commandAt(location, "set"));
+      if (ttl !== undefined) work.commands.push({ ...commandAt(location, "expire"), ttl });
+      work.written.set(index, next);
+      work.writers.push(call);
+    }
+    work.settlers.push(() => call.resolve(result));
+  } catch (error) {
+    work.settlers.push(() => call.reject(error));
+  }
+}
+
+async function computeAll(calls: readonly Call[], found: Texts): Promise<Work> {
+  const work: Work = { settlers: [], writers: [], written: new Map(), commands: [] };
   const start = monotonicNow();
   for (const call of calls) {
-    const { index } = call.location;
-    const current = work.written.get(index) ?? found.get(index)!;
-    try {
-      const dataError = dataErrorOf(spec, index, current);
-      if (dataError) throw dataError;
-      const { next, result } = await call.compute(current);
-      if (next !== undefined) {
-        work.written.set(index, next);
-        work.writers.push(call);
-      }
-      work.settlers.push(() => call.resolve(result));
-    } catch (error) {
-      work.settlers.push(() => call.reject(error));
-    }
+    if (isCommandCall(call)) {
+      const position = work.commands.push(call.command) - 1;
+      work.settlers.push((answers) => settle(call.location.spec, [call], answers[position]));
+    } else await compute(work, call, found);
     if (monotonicNow() - start > MAX_WORK_TIME) break;
   }
   return work;
@@ -100,7 +113,7 @@ async function computeAll(
  */
 export async function attemptOptimistic(
   driver: Driver,
-  calls: readonly OptimisticCall[],
+  calls: readonly Call[],
   witnesses: Texts | undefined,
   onWrite: (writers: OptimisticCall[]) => void,
 ): Promise<AttemptResult> {
@@ -109,25 +122,26 @@ export async function attemptOptimistic(
   const witnessed = locations.every(({ index }) => witnesses?.has(index)) ? witnesses : undefined;
   const guessed = witnesses ? undefined : guess(calls, locations);
   const found = witnessed ?? guessed ?? (await read(driver, locations));
-  const { settlers, writers, written } = await computeAll(spec, calls, found);
+  const { settlers, writers, written, commands } = await computeAll(calls, found);
   const ranOutOfTime = settlers.length < calls.length;
   locations = locationsOf(calls.slice(0, settlers.length));
-  if (guessed || written.size > 0) {
+  let answers: string[] = [];
+  if (guessed || commands.length > 0) {
     const checks = locations.map((location) =>
       commandAt(location, "expect", found.get(location.index)),
     );
-    const changed = locations.filter(({ index }) => written.has(index));
-    const writes = changed.map((location) =>
-      commandAt(location, "set", written.get(location.index)),
+    const rest = commands.map((command) =>
+      command.name === "set" ? { ...command, operand: written.get(command.index) } : command,
     );
     onWrite(writers);
-    const answers = await driver.apply(spec, [...checks, ...writes]);
+    answers = await driver.apply(spec, [...checks, ...rest]);
     if (checks.some(({ operand }, at) => answers[at] !== operand)) {
       return { settled: 0, witnesses: textsOf(locations, answers), ranOutOfTime };
     }
+    answers = answers.slice(checks.length);
   }
   for (const location of locations)
     location.lastSeen = written.get(location.index) ?? found.get(location.index);
-  for (const settle of settlers) settle();
+  for (const settler of settlers) settler(answers);
   return { settled: settlers.length, ranOutOfTime };
 }

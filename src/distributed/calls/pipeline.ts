@@ -28,6 +28,12 @@ function canLoseRace(call: Call): boolean {
   return !isCommandCall(call) && call.role !== "read";
 }
 
+/** Whether `call` may be part of the attempt that `first` begins. A `ttl` command travels with a write. */
+function mayJoin(first: OptimisticCall, call: Call): boolean {
+  if (isCommandCall(call)) return call.command.name === "ttl" && canLoseRace(first);
+  return canLoseRace(call) === canLoseRace(first);
+}
+
 function isUpdate(call: Call): boolean {
   return !isCommandCall(call) && call.role === "update";
 }
@@ -93,7 +99,7 @@ export class KeyPipeline {
     );
     this.#calls.take(settled);
     this.#witnesses = witnesses;
-    if (witnesses) this.#onLostRace(calls);
+    if (witnesses) this.#onLostRace(first, calls.length);
     else {
       this.#lostRaces = 0;
       this.#maxOptimisticCalls = Math.min(this.#maxOptimisticCalls * 2, MAX_OPTIMISTIC_CALLS);
@@ -102,32 +108,34 @@ export class KeyPipeline {
     if (ranOutOfTime) await nextTask();
   }
 
-  #optimisticCallsLike(first: OptimisticCall): OptimisticCall[] {
+  #optimisticCallsLike(first: OptimisticCall): Call[] {
     const { spec } = first.location;
-    const calls: OptimisticCall[] = [];
+    const calls: Call[] = [];
     const initials = new Map<number | undefined, string>();
+    let ttlCommands = 0;
     while (calls.length < this.#maxOptimisticCalls) {
       const call = this.#calls.at(calls.length);
-      if (!call || isCommandCall(call) || canLoseRace(call) !== canLoseRace(first)) break;
+      if (!call || !mayJoin(first, call)) break;
       const { index, initial } = call.location;
       const isSameInitial = (initials.get(index) ?? initial) === initial;
       if (!isSameInitial || !isSameKeySpec(call.location.spec, spec)) break;
-      if (initials.set(index, initial).size > maxCommands(spec)) break;
+      if (isCommandCall(call) || call.ttl !== undefined) ttlCommands++;
+      if (initials.set(index, initial).size + ttlCommands > maxCommands(spec)) break;
       calls.push(call);
     }
     return calls;
   }
 
-  #onLostRace(losers: readonly OptimisticCall[]): void {
+  #onLostRace(first: OptimisticCall, callCount: number): void {
     // A smaller attempt leaves other processes less time to write in between. It must also not include
     // calls that were made after this one, because the witnesses are older than those.
-    this.#maxOptimisticCalls = Math.min(Math.ceil(this.#maxOptimisticCalls / 2), losers.length);
-    const [{ location, role, replacement, resolve, reject }] = losers;
+    this.#maxOptimisticCalls = Math.min(Math.ceil(this.#maxOptimisticCalls / 2), callCount);
+    const { location, role, replacement, ttl, resolve, reject } = first;
     this.#lostRaces++;
     if (replacement !== undefined && this.#lostRaces >= MAX_LOST_RACES) {
       // This skips the check for damage, but the other writer keeps storing valid values, and the
       // driver still rejects a key of another type.
-      const command = commandAt(location, "set", replacement);
+      const command = { ...commandAt(location, "set", replacement), ttl };
       this.#calls.take(1);
       this.#calls.putBack([{ location, command, resolve, reject }]);
       this.#witnesses = undefined;

@@ -1,4 +1,4 @@
-import type { CommandName, Driver } from "../driver.js";
+import type { Command, CommandName, Driver } from "../driver.js";
 import { bindToAsyncContext } from "../support/async-context.js";
 import { ignore, storeClosed } from "../support/errors.js";
 import { nextTask, within } from "../support/time.js";
@@ -14,6 +14,7 @@ export class Session {
   readonly #pipelines = new Map<string, KeyPipeline>();
   readonly #work = new Set<Promise<unknown>>();
   readonly #closeListeners = new Set<() => void>();
+  readonly #pollListeners = new Set<() => void>();
   #isOpen = true;
   #closing: Promise<void> | undefined;
 
@@ -29,16 +30,10 @@ export class Session {
   command(
     location: Location,
     name: CommandName,
-    operand?: string,
-    expected?: string,
+    { operand, expected, ttl }: Pick<Command, "operand" | "expected" | "ttl"> = {},
   ): Promise<string> {
-    const command = {
-      name,
-      index: location.index,
-      initial: location.initial,
-      operand,
-      expected,
-    };
+    const { index, initial } = location;
+    const command = { name, index, initial, operand, expected, ttl };
     return this.withYield(
       new Promise((resolve, reject) => this.#enqueue({ location, command, resolve, reject })),
     );
@@ -49,12 +44,12 @@ export class Session {
     location: Location,
     role: OptimisticCall["role"],
     work: (current: string) => Computed<T>,
-    replacement?: string,
+    { replacement, ttl }: Pick<OptimisticCall, "replacement" | "ttl"> = {},
   ): Promise<T> {
     const compute = bindToAsyncContext(work);
     return this.withYield(
       new Promise((resolve, reject) =>
-        this.#enqueue({ location, compute, role, replacement, resolve, reject }),
+        this.#enqueue({ location, compute, role, replacement, ttl, resolve, reject }),
       ),
     );
   }
@@ -83,6 +78,20 @@ export class Session {
   onClose(listener: () => void): () => void {
     this.#closeListeners.add(listener);
     return () => this.#closeListeners.delete(listener);
+  }
+
+  /** Returns a function that removes `listener`. */
+  onPoll(listener: () => void): () => void {
+    this.#pollListeners.add(listener);
+    return () => this.#pollListeners.delete(listener);
+  }
+
+  /**
+   * Makes all waiters and watchers poll now. The first whose interval is over calls this, so that their
+   * requests share transactions and packets.
+   */
+  pollAll(): void {
+    this.#pollListeners.forEach((listener) => listener());
   }
 
   close(): Promise<void> {

@@ -1,7 +1,7 @@
 import { refuse, refuseNumber, requireOptions } from "../../common/support/checks.js";
 import { describe } from "../../common/support/describe.js";
 
-const MAX_NAME_LENGTH = 1024;
+export const MAX_NAME_LENGTH = 1024;
 
 /**
  * With the `u` flag a surrogate pair is one character, so this matches only lone halves, which UTF-8
@@ -34,4 +34,8 @@ export function toMilliseconds(value: unknown, what: string, min: number, max: n
   return Number.isInteger(value) && (value as number) >= min && (value as number) <= max
     ? (value as number)
     : refuseNumber(value, `${what} of ${min} to ${max} whole milliseconds`);
+}
+
+export function toTtl(value: unknown): number {
+  return toMilliseconds(value, "a ttl", 1, Number.MAX_SAFE_INTEGER);
 }

@@ -2,7 +2,7 @@ import type { AbortSignalLike } from "../../common/waiting/options.js";
 import type { Lease } from "./lease.js";
 
 /** `AbortSignal`, if the program's types have it. */
-type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Known } }
+export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Known } }
   ? Known
   : AbortSignalLike;
 
@@ -31,8 +31,12 @@ export type Hold = {
   [Key in KeyCalled<"dispose">]: () => void;
 };
 
-function signalOf(lease: Lease): Signal {
+export function requireAbortController(): void {
   if (typeof AbortController !== "function") throw new Error("This runtime has no AbortController");
+}
+
+function signalOf(lease: Lease): Signal {
+  requireAbortController();
   const controller = new AbortController();
   if (lease.loss) controller.abort(lease.loss);
   else lease.onLoss = (loss) => controller.abort(loss);

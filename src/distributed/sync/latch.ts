@@ -5,10 +5,10 @@ import {
 } from "../../common/waiting/options.js";
 import type { Location } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
+import { StoreWait, TIMED_OUT } from "../calls/wait.js";
 import { typeTagOf } from "../format/type-tags.js";
 import { Named } from "../support/named.js";
 import { uniqueId } from "../support/unique-id.js";
-import { StoreWait, TIMED_OUT } from "./wait.js";
 
 interface RawLatch {
   readonly session: Session;
@@ -64,7 +64,7 @@ export class DistributedLatch extends Named {
   /** Atomically lowers the count, never below zero, and at zero wakes the waiters of all processes. */
   async countDown(): Promise<void> {
     const { session, location } = this["(state)"]();
-    await session.command(location, "countDown", uniqueId());
+    await session.command(location, "countDown", { operand: uniqueId() });
   }
 
   /** Waits until the latch is open (`true`) or the time is up (`false`). Keeps the process alive. */

@@ -2,6 +2,7 @@ import { TimeoutError } from "#main";
 import { refuse, requireFunction } from "../../common/support/checks.js";
 import { type AsyncLimits, readLimits, type WaitLimits } from "../../common/waiting/options.js";
 import type { Session } from "../calls/session.js";
+import { StoreWait, TIMED_OUT } from "../calls/wait.js";
 import { type LockDenial, lockNameOf, type LockRequest, type LockResult } from "../driver.js";
 import { LeaseLostError, messageOf, quote } from "../support/errors.js";
 import { startStopwatch } from "../support/time.js";
@@ -10,7 +11,6 @@ import { type Hold, holdOf } from "./hold.js";
 import { Lease } from "./lease.js";
 import type { LocalQueueEntry, LocalQueues } from "./local-queues.js";
 import { release } from "./release.js";
-import { StoreWait, TIMED_OUT } from "./wait.js";
 
 /** The state of a store's mutex or semaphore. */
 export interface StoredLockState extends Omit<LockRequest, "id"> {
@@ -18,7 +18,7 @@ export interface StoredLockState extends Omit<LockRequest, "id"> {
   readonly localQueues: LocalQueues;
 }
 
-interface Acquired {
+export interface Acquired {
   readonly lease: Lease;
   readonly hold: Hold;
 }
@@ -41,7 +41,9 @@ const NOT_QUEUED: LocalQueueEntry = { leave() {} };
  * callers. Then it sends its request. If that is denied, it waits in the queue that is stored with the
  * lock, and repeats the request on each notification or poll.
  */
-class LockAttempt {
+export class LockAttempt {
+  /** Once `run` has failed, this resolves when the request has left the store, or after a second. */
+  cancellation: Promise<unknown> | undefined;
   readonly #session: Session;
   readonly #lockRequest: LockRequest;
   readonly #mayWait: boolean;
@@ -49,14 +51,19 @@ class LockAttempt {
   readonly #queueEntry: LocalQueueEntry;
   #lastResult: Promise<LockResult> | undefined;
 
-  constructor({ session, localQueues, ...settings }: StoredLockState, limits: WaitLimits) {
+  /** With `isRetry`, the caller has reached the store before, and so rides out a refusal. */
+  constructor(
+    { session, localQueues, ...settings }: StoredLockState,
+    limits: WaitLimits,
+    isRetry = false,
+  ) {
     this.#session = session;
     this.#lockRequest = { ...settings, id: uniqueId() };
     this.#mayWait = limits.timeout > 0;
     this.#wait = new StoreWait(session, limits);
     // A caller that queues locally has begun to wait before its first request, so a refusal of that is
     // retried like any later one.
-    this.#wait.retriesRefusals ||= localQueues.hasWaiters(lockNameOf(settings));
+    this.#wait.retriesRefusals ||= isRetry || localQueues.hasWaiters(lockNameOf(settings));
     // `tryAcquire` skips the local queue, since it must not wait, and there may be a permit left for
     // it.
     this.#queueEntry =
@@ -150,7 +157,7 @@ class LockAttempt {
     const both = Promise.all([mayRemain, first]).then(
       ([remains, wasFreed]) => remains && wasFreed === false && release(driver, this.#lockRequest),
     );
-    void this.#session.awaitCleanup(both);
+    this.cancellation = this.#session.awaitCleanup(both);
   }
 }
 
@@ -187,6 +194,17 @@ export async function acquire(
 
 export async function tryAcquire(lock: StoredLockState): Promise<Hold | undefined> {
   return (await beginAttempt(lock, { timeout: 0 })?.run())?.hold;
+}
+
+export async function countHolders({
+  session,
+  key,
+  kind,
+  lease,
+  permits,
+}: StoredLockState): Promise<number> {
+  session.requireOpen();
+  return session.withYield(session.driver.countHolders({ key, kind, lease, permits, id: "" }));
 }
 
 export async function runWhileHeld<T>(

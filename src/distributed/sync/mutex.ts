@@ -1,13 +1,15 @@
-import type { AsyncLimits } from "../../common/waiting/options.js";
+import type { AsyncLock } from "../../common/async-types.js";
+import type { AbortSignalLike, AsyncLimits, SignalOptions } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
 import type { Hold } from "./hold.js";
-import { acquire, runWhileHeld, type StoredLockState, tryAcquire } from "./lock-attempt.js";
-
-/** What a `Mutex` and a store's mutex can both do, for code that takes either. */
-export interface AsyncLock {
-  /** Runs `action` under the lock, which is released once its result has settled. */
-  withLockAsync<T>(action: () => T | PromiseLike<T>, options?: AsyncLimits): Promise<T>;
-}
+import { lead, type Term } from "./leader.js";
+import {
+  acquire,
+  countHolders,
+  runWhileHeld,
+  type StoredLockState,
+  tryAcquire,
+} from "./lock-attempt.js";
 
 /**
  * A lock between processes, which is not re-entrant. It is held on a lease that renews itself, so the
@@ -27,6 +29,11 @@ export class DistributedMutex extends Named implements AsyncLock {
     this["(state)"] = () => mutex;
   }
 
+  /** Whether anyone holds it now, in any process. */
+  async isLocked(): Promise<boolean> {
+    return (await countHolders(this["(state)"]())) > 0;
+  }
+
   /** Resolves with the hold, or with `undefined` if another caller has the lock or waits for it. */
   tryLock(): Promise<Hold | undefined> {
     return tryAcquire(this["(state)"]());
@@ -43,5 +50,15 @@ export class DistributedMutex extends Named implements AsyncLock {
    */
   withLockAsync<T>(action: (hold: Hold) => T | PromiseLike<T>, options?: AsyncLimits): Promise<T> {
     return runWhileHeld(this["(state)"](), action, options);
+  }
+
+  /**
+   * Elects one leader among all who call it. It waits for the lock and calls `action`, and keeps the lock
+   * until the term's signal has aborted and the action has settled. After a lost lease it waits again. It
+   * resolves once your signal has aborted and the lock is released, and rejects if the action throws
+   * during its term.
+   */
+  lead(action: (term: Term) => unknown, options?: SignalOptions | AbortSignalLike): Promise<void> {
+    return lead(this["(state)"](), action, options);
   }
 }

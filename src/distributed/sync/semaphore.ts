@@ -1,7 +1,13 @@
 import type { AsyncLimits } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
 import type { Hold } from "./hold.js";
-import { acquire, runWhileHeld, type StoredLockState, tryAcquire } from "./lock-attempt.js";
+import {
+  acquire,
+  countHolders,
+  runWhileHeld,
+  type StoredLockState,
+  tryAcquire,
+} from "./lock-attempt.js";
 
 /**
  * A number of permits between processes, each held on a lease that renews itself.
@@ -22,10 +28,8 @@ export class DistributedSemaphore extends Named {
 
   /** How many of its permits nobody holds now. */
   async available(): Promise<number> {
-    const { session, key, kind, lease, permits } = this["(state)"]();
-    session.requireOpen();
-    const holders = session.driver.countHolders({ key, kind, lease, permits, id: "" });
-    return Math.max(permits - (await session.withYield(holders)), 0);
+    const lock = this["(state)"]();
+    return Math.max(lock.permits - (await countHolders(lock)), 0);
   }
 
   /**

@@ -108,6 +108,10 @@ export class HeapSlots implements SharedSlots<unknown> {
     return this.#replace(index, expected, value);
   }
 
+  versionOf(index: number): number {
+    return this.#seen[index * 2 + 1];
+  }
+
   /**
    * Writes `value` if the slot holds `expected`, and returns what it held. That is decoded before the
    * write, since decoding can throw.

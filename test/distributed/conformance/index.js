@@ -1,16 +1,29 @@
 import { describe } from "vitest";
 import { argumentTests } from "./arguments.js";
 import { contextTests } from "./context.js";
+import { expiryTests } from "./expiry.js";
 import { keyTests } from "./keys.js";
 import { latchTests } from "./latch.js";
+import { leaderTests } from "./leader.js";
 import { mutexTests } from "./mutex.js";
+import { nameTests } from "./names.js";
 import { operationTests } from "./operations.js";
 import { orderTests } from "./order.js";
 import { referenceTests } from "./references.js";
 import { semaphoreTests } from "./semaphore.js";
+import { storeWatchTests } from "./watch.js";
 
 /** What every store does. `open()` gives two stores on the same fresh keys, which may be one object. */
 export function conformance(open) {
+  conformanceOfEf00471(open);
+  describe("watch", () => storeWatchTests(open));
+  describe("expiry", () => expiryTests(open));
+  describe("names", () => nameTests(open));
+  describe("leader", () => leaderTests(open));
+}
+
+/** The part that uses only the calls of that release, and so has to pass under its Redis ACL. */
+export function conformanceOfEf00471(open) {
   describe("operations", () => operationTests(open));
   describe("arguments", () => argumentTests(open));
   describe("references", () => referenceTests(open));

@@ -9,16 +9,19 @@ const NEEDS_NODE =
 // As a program that uses `await using` there has to.
 Symbol.asyncDispose ??= Symbol.for("Symbol.asyncDispose");
 
-let [stores, opened] = [[], 0];
+let opened = 0;
+const stores = [];
 conformance(() => {
   const prefix = `${opened++}:`;
-  return (stores = [0, 1].map(() => indexedDbStore("conformance", { prefix })));
+  const pair = [0, 1].map(() => indexedDbStore("conformance", { prefix }));
+  stores.push(...pair);
+  return pair;
 });
 
 const post = (result) => fetch("/result", { method: "POST", body: JSON.stringify(result) });
 runTests(
   (name) => !NEEDS_NODE.test(name),
-  () => Promise.all(stores.map((store) => store.close())),
+  () => Promise.all(stores.splice(0).map((store) => store.close())),
 ).then(
   (passed) => post({ passed }),
   (error) => post({ error: String(error) }),

@@ -51,6 +51,7 @@ export const BUGS = {
   ],
   // Two holders under one key would be damaged data, and end the test before it has counted.
   "a lock for each request": ["local typeTag = 'mpa1:' .. kind", "key = key .. id $&"],
+  "no watch flag": ["redis.pcall('SET', flag,", "select(1, flag,"],
   "no notifications": ["redis.pcall('PUBLISH', channel, '')", ""],
 };
 

@@ -32,6 +32,8 @@ export interface Transaction {
 
 export interface ObjectStore {
   get(key: unknown): DatabaseRequest<unknown>;
+  getAll(range: unknown, count: number): DatabaseRequest<unknown[]>;
+  getAllKeys(range: unknown, count: number): DatabaseRequest<unknown[]>;
   put(value: unknown, key: unknown): unknown;
   delete(keyOrRange: unknown): unknown;
   index(name: string): { getAllKeys(range: unknown, count: number): DatabaseRequest<unknown[]> };
@@ -56,6 +58,7 @@ export const web = globalThis as unknown as {
   indexedDB?: { open(name: string, version: number): OpenRequest };
   IDBKeyRange: {
     bound(lower: unknown, upper: unknown): unknown;
+    lowerBound(lower: unknown, isOpen: boolean): unknown;
     upperBound(upper: unknown): unknown;
   };
   BroadcastChannel?: new (name: string) => Broadcast;

@@ -8,6 +8,7 @@ import {
   UnknownOutcomeError,
 } from "../../support/errors.js";
 import { startWatchdog } from "../../support/time.js";
+import { scanKeys } from "../table/scan.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { BUSY_TIMEOUT, type Job, type JobResult, type Table } from "../table/table.js";
 import type { Database } from "./api.js";
@@ -59,6 +60,10 @@ export class IndexedDbTable implements Table {
 
   listen(key: string, listener: ChangeListener): () => void {
     return this.#notifications.listen(key, listener);
+  }
+
+  keys(prefix: string): AsyncIterable<string[]> {
+    return scanKeys(this, prefix);
   }
 
   isTransient(error: unknown, retriesRefusals: boolean): boolean {

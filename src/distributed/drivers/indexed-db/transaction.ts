@@ -1,13 +1,48 @@
 import { UnknownOutcomeError } from "../../support/errors.js";
 import type { Batch } from "../table/scheduler.js";
-import { Draft, MAIN, type Row } from "../table/table.js";
-import { type Database, type ObjectStore, type Transaction, web } from "./api.js";
+import { Draft, type Job, MAIN, type Row, type RowId, type ScannedRow } from "../table/table.js";
+import {
+  type Database,
+  type DatabaseRequest,
+  type ObjectStore,
+  type Transaction,
+  web,
+} from "./api.js";
 import { ROWS } from "./database.js";
 
 function rowOf(found: unknown): Row | undefined {
   return found === undefined || typeof (found as Row | null)?.text === "string"
     ? (found as Row | undefined)
     : { text: "?" };
+}
+
+/** The reads of one job. Its draft can be made once `lastRequest` has succeeded. */
+interface Reads {
+  readonly lastRequest: DatabaseRequest<unknown>;
+  draft(): Draft;
+}
+
+function readFields(rows: ObjectStore, job: Job): Reads {
+  const requests = job.fields.map((field) => rows.get([job.key, field]));
+  return {
+    lastRequest: requests.at(-1)!,
+    draft: () =>
+      new Draft(
+        job,
+        requests.map(({ result }) => rowOf(result)),
+      ),
+  };
+}
+
+function scan(rows: ObjectStore, job: Job): Reads {
+  const { after, count } = job.scan!;
+  const range = web.IDBKeyRange.lowerBound(after, true);
+  const [ids, values] = [rows.getAllKeys(range, count), rows.getAll(range, count)];
+  const rowAt = (id: unknown, at: number): ScannedRow => [
+    ...(id as RowId),
+    rowOf(values.result[at])?.expiry,
+  ];
+  return { lastRequest: values, draft: () => new Draft(job, [], ids.result.map(rowAt)) };
 }
 
 function write(rows: ObjectStore, { key, clears, changes }: Draft): void {
@@ -69,12 +104,11 @@ export class BatchTransaction {
     const rows = transaction.objectStore(ROWS);
     const expired =
       sweep > 0 && rows.index("expiry").getAllKeys(web.IDBKeyRange.upperBound(Date.now()), sweep);
-    const reads = jobs.map(({ key, fields }) => fields.map((field) => rows.get([key, field])));
+    const reads = jobs.map((job) => (job.scan ? scan(rows, job) : readFields(rows, job)));
     // Requests complete in order, so all reads are done when the last one is.
-    reads.at(-1)!.at(-1)!.onsuccess = () => {
+    reads.at(-1)!.lastRequest.onsuccess = () => {
       if (this.#isAborted) return;
-      const found = reads.map((requests) => requests.map(({ result }) => rowOf(result)));
-      const drafts = jobs.map((job, at) => new Draft(job, found[at]));
+      const drafts = reads.map((read) => read.draft());
       if (!mayWrite) return this.#resolve(drafts);
       if (expired) for (const key of expired.result) rows.delete(key);
       for (const draft of drafts) write(rows, draft);

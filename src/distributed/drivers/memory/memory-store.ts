@@ -4,11 +4,12 @@ import { Listeners } from "../../support/listeners.js";
 import { readOptions } from "../../support/options.js";
 import { nextTask } from "../../support/time.js";
 import { TableDriver } from "../table/table-driver.js";
-import { Draft, isLive, type Job, OPENING, type Row, type Table } from "../table/table.js";
+import { Draft, isLive, type Job, MAIN, OPENING, type Row, type Table } from "../table/table.js";
 
 /** Without yielding, a loop that polls a value would keep the timer that sets it from ever running. */
 const CALLS_BETWEEN_YIELDS = 1024;
 const MIN_SWEEP_SIZE = 1024;
+const KEYS_PER_PAGE = 4096;
 
 class MemoryTable implements Table {
   readonly isShared = false;
@@ -40,6 +41,20 @@ class MemoryTable implements Table {
 
   listen(key: string, listener: ChangeListener): () => void {
     return this.#listeners.add(key, listener);
+  }
+
+  async *keys(prefix: string): AsyncGenerator<string[]> {
+    // The map's own iterator would give a key twice if that were deleted and written again meanwhile.
+    const keys = [...this.#rowsByKey.keys()];
+    for (let start = 0; start < keys.length; start += KEYS_PER_PAGE) {
+      if (start > 0) await nextTask();
+      const now = Date.now();
+      yield keys
+        .slice(start, start + KEYS_PER_PAGE)
+        .filter(
+          (key) => key.startsWith(prefix) && isLive(this.#rowsByKey.get(key)?.get(MAIN), now),
+        );
+    }
   }
 
   yieldIfDue(): Promise<void> | undefined {

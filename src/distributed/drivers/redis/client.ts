@@ -72,6 +72,8 @@ export interface Client extends Sender {
   /** What the client itself puts before each key. */
   readonly keyPrefix: string;
   readonly isCluster: boolean;
+  /** Sends a command that has no keys to a primary, or in a cluster to any node. */
+  command(words: string[]): Promise<unknown>;
   /** This asks the server, since the client's options do not show a later `select` by the user. */
   database(): Promise<number>;
   /** In a cluster this connects to any one node, since each receives what is published on all. */

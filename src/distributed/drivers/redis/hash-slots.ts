@@ -50,16 +50,35 @@ function findSuffixes(): string[] {
   return found;
 }
 
+/** Whether `fullKey` has a hash tag, in which case all keys that begin with it are in its slot. */
+export function hasHashTag(fullKey: string): boolean {
+  return HASH_TAG.test(fullKey);
+}
+
+/** The slot of a key that has no hash tag. */
+export function slotOf(fullKey: string): number {
+  return withText(0, fullKey) % SLOTS;
+}
+
+/** Returns the suffix that moves a key with the CRC `crc` into `slot`. */
+function suffixFor(crc: number, slot: number): string {
+  let extended = crc;
+  for (let at = 0; at < SUFFIX_LENGTH; at++) extended = withByte(extended, 0);
+  return (suffixes ??= findSuffixes())[(slot ^ extended) % SLOTS];
+}
+
+/** Returns `key` with a suffix that puts it into `slot`. It must have no hash tag. */
+export function keyInSlot(keyPrefix: string, key: string, slot: number): string {
+  return key + suffixFor(withText(0, keyPrefix + key), slot);
+}
+
 /**
  * Returns `key + extension`, with a suffix if that is needed to put it into the slot of `key`.
  * `extension` must have no brace.
  */
 export function keyInSameSlot(keyPrefix: string, key: string, extension: string): string {
   const fullKey = keyPrefix + key;
-  if (HASH_TAG.test(fullKey)) return key + extension;
-  suffixes ??= findSuffixes();
-  const wanted = withText(0, fullKey);
-  let extended = withText(wanted, extension);
-  for (let at = 0; at < SUFFIX_LENGTH; at++) extended = withByte(extended, 0);
-  return key + extension + suffixes[(wanted ^ extended) % SLOTS];
+  if (hasHashTag(fullKey)) return key + extension;
+  const crc = withText(0, fullKey);
+  return key + extension + suffixFor(withText(crc, extension), crc % SLOTS);
 }

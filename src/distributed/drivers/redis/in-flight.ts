@@ -37,10 +37,10 @@ export class InFlightRequests {
   /**
    * Resolves with the result of `send`, or rejects with the error that `explain` makes of its failure.
    */
-  track(
-    send: (inFlight: InFlightRequest) => Promise<string>,
+  track<T>(
+    send: (inFlight: InFlightRequest) => Promise<T>,
     explain: (cause: unknown, mayHaveRun: boolean) => unknown,
-  ): Promise<string> {
+  ): Promise<T> {
     return new Promise((resolve, reject) => {
       const inFlight: InFlightRequest = new InFlightRequest((cause) => {
         inFlight.isAbandoned = true;

@@ -10,6 +10,7 @@ export interface Ioredis {
   };
   eval(script: string, keyCount: number, ...rest: string[]): Promise<unknown>;
   evalsha(digest: string, keyCount: number, ...rest: string[]): Promise<unknown>;
+  call(command: string, ...args: string[]): Promise<unknown>;
   /** Only a cluster client has this. */
   nodes(role: "master"): Ioredis[];
   duplicate(overrides: object): Ioredis;
@@ -135,6 +136,7 @@ export function fromIoredis(client: Ioredis): Client {
     disconnectCount: () => tracker.disconnectCount,
     // ioredis resends by itself, unless the user has turned that off.
     needsManualResend: () => false,
+    command: ([name, ...args]) => client.call(name, ...args),
     database: async () => Number(/ db=(\d+)/.exec(await client.client("INFO"))![1]),
     connect: (events) => connect(client, events),
   };

@@ -24,10 +24,15 @@ export interface NodeRedis {
   readonly options?: Options;
   /** A cluster client keeps its options here. */
   readonly _options?: Options;
+  /** A Sentinel client shows only this one of its options. */
+  readonly _keyPrefix?: unknown;
   eval(script: string, input: ScriptInput): Promise<unknown>;
   evalSha(digest: string, input: ScriptInput): Promise<unknown>;
-  /** These three are declared as a cluster client has them. */
-  sendCommand(key: string, isReadonly: boolean, args: string[]): Promise<unknown>;
+  /** The first form is that of a client for one server, the second Sentinel's, and the third a cluster's. */
+  sendCommand(words: string[]): Promise<unknown>;
+  sendCommand(isReadonly: boolean, words: string[]): Promise<unknown>;
+  sendCommand(key: string | undefined, isReadonly: boolean, words: string[]): Promise<unknown>;
+  /** Only a cluster client has these two. */
   getRandomNode(): unknown;
   nodeClient(node: unknown): NodeRedis | Promise<NodeRedis>;
   duplicate(overrides: object): NodeRedis;
@@ -121,7 +126,7 @@ export function fromNodeRedis(client: NodeRedis): Client {
       "Expected a node-redis client without legacyMode, whose commands do not return promises",
     );
   }
-  const keyPrefix = String(options.keyPrefix ?? "");
+  const keyPrefix = String(options.keyPrefix ?? client._keyPrefix ?? "");
   const queuesOffline = options.disableOfflineQueue !== true;
   const isSentinel = client.getSentinelNode !== undefined;
   const isRefusing = (): boolean => !client.isOpen || (!queuesOffline && client.isReady === false);
@@ -138,6 +143,10 @@ export function fromNodeRedis(client: NodeRedis): Client {
     // met a disconnect.
     disconnectCount: () => (isSentinel ? assumedDisconnects++ : 0),
     needsManualResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
+    command(words) {
+      if (isCluster(client)) return client.sendCommand(undefined, false, words);
+      return isSentinel ? client.sendCommand(false, words) : client.sendCommand(words);
+    },
     database: async () => (await client.clientInfo()).db,
     connect: (events) => connect(client, events),
   };

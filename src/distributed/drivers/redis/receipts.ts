@@ -1,5 +1,4 @@
 import { monotonicNow } from "../../../common/support/clock.js";
-import { FORMAT_TAG } from "../../format/type-tags.js";
 import { startStopwatch } from "../../support/time.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { classifiedAs, UNANSWERED } from "./failures.js";
@@ -8,6 +7,7 @@ import type { InFlightRequest } from "./in-flight.js";
 import { DECLINED } from "./lua/add.js";
 import { HALTED, REQUEST_ERROR, type Script, SUPERSEDED } from "./lua/shared.js";
 import type { ScriptRunner } from "./scripts.js";
+import { RECEIPT_SUFFIX } from "./side-keys.js";
 
 /*
  * Receipts make a write idempotent, so that it is applied exactly once even if it is resent. Each write
@@ -77,7 +77,7 @@ export class Receipts {
   }
 
   #keyFor(key: string): string {
-    this.#keySuffix ??= `:${FORMAT_TAG}:receipt:${uniqueId()}`;
+    this.#keySuffix ??= RECEIPT_SUFFIX + uniqueId();
     return keyInSameSlot(this.#keyPrefix, key, this.#keySuffix);
   }
 }

@@ -19,6 +19,7 @@ import type { Client } from "./client.js";
 import { isTransient } from "./failures.js";
 import { keyInSameSlot } from "./hash-slots.js";
 import { InFlightRequests } from "./in-flight.js";
+import { KeyScanner } from "./key-scanner.js";
 import { ADD, DECLINED } from "./lua/add.js";
 import { APPLY, AS_EXPECTED, WRONG_ARRAY } from "./lua/apply.js";
 import { GRANTED, JOINED, LOCK } from "./lua/lock.js";
@@ -27,9 +28,9 @@ import { newMask, unmask } from "./masks.js";
 import { NO_RECEIPT, Receipts } from "./receipts.js";
 import { ReplicatedSender } from "./replicated.js";
 import { ScriptRunner } from "./scripts.js";
+import { OPENING_SUFFIX, WATCH_FLAG_SUFFIX } from "./side-keys.js";
 import { Subscriber } from "./subscriber.js";
 
-const OPENING_SUFFIX = `:${FORMAT_TAG}:opening:`;
 /** How long after the `resendWindow` a request may still get its answer. */
 const REPLY_GRACE_MS = 2000;
 
@@ -41,6 +42,7 @@ export class RedisDriver implements Driver {
   readonly #receipts: Receipts;
   readonly #inFlightRequests: InFlightRequests;
   readonly #subscriber: Subscriber;
+  readonly #keyScanner: KeyScanner;
   /**
    * In format 1 the key of a latch's opening has a slot suffix only on a server with hash slots, and
    * all processes must agree on that.
@@ -56,6 +58,7 @@ export class RedisDriver implements Driver {
     this.#receipts = new Receipts(this.#scripts, client.keyPrefix, resendWindow);
     this.#inFlightRequests = new InFlightRequests(resendWindow + REPLY_GRACE_MS);
     this.#subscriber = new Subscriber(client);
+    this.#keyScanner = new KeyScanner(client, this.#inFlightRequests);
   }
 
   async apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
@@ -65,12 +68,13 @@ export class RedisDriver implements Driver {
     if (commands.length === 1 && name === "add" && size === undefined) {
       const mask = newMask();
       const args = [operand!, kind, initial, String(ttl), String(mask)];
-      const answer = await this.#sendWithReceipt(ADD, [key], args);
+      const answer = await this.#sendWithReceipt(ADD, this.#withWatchFlag(key), args);
       if (answer !== DECLINED) return [unmask(answer, mask)];
     }
-    return kind === "latch"
-      ? this.#applyToLatch(spec, commands)
-      : this.#applyAll(spec, commands, [key]);
+    if (kind === "latch") return this.#applyToLatch(spec, commands);
+    // A request with a second key has to wait while its slot moves, so a plain read names only one.
+    const usesFlag = name === "watch" || commands.some(isWrite);
+    return this.#applyAll(spec, commands, usesFlag ? this.#withWatchFlag(key) : [key]);
   }
 
   async lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult> {
@@ -107,11 +111,19 @@ export class RedisDriver implements Driver {
     return this.#subscriber.listen(this.#channelFor(key), listener);
   }
 
+  keys(prefix: string): AsyncIterable<string[]> {
+    return this.#keyScanner.keys(prefix);
+  }
+
   close(): void {
     this.#isClosed = true;
     this.#subscriber.close();
     this.#inFlightRequests.failAll(storeClosed());
     this.#replicated?.close(storeClosed());
+  }
+
+  #withWatchFlag(key: string): string[] {
+    return [key, keyInSameSlot(this.#keyPrefix, key, WATCH_FLAG_SUFFIX)];
   }
 
   async #applyToLatch(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
@@ -138,8 +150,16 @@ export class RedisDriver implements Driver {
     const masks = writes && (kind === "int" || kind === "long") ? commands.map(newMask) : undefined;
     const header = size === undefined ? "" : headerOf(kind, size);
     const args = [kind, header, String(ttl), kind === "latch" ? this.#channelFor(key) : ""];
-    commands.forEach(({ name, index = "", initial, operand = "", expected = "" }, at) => {
-      args.push(name, String(index), initial, operand, expected, String(masks?.[at] ?? ""));
+    commands.forEach(({ name, index = "", initial, operand = "", expected = "", ttl = "" }, at) => {
+      args.push(
+        name,
+        String(index),
+        initial,
+        operand,
+        expected,
+        String(ttl),
+        String(masks?.[at] ?? ""),
+      );
     });
     const answer = await (writes
       ? this.#sendWithReceipt(APPLY, keys, args)

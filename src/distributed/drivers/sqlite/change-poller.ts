@@ -10,15 +10,17 @@ import type { SqliteFile } from "./sqlite-file.js";
  */
 const SHORTEST_PAUSE = 1;
 const LONGEST_PAUSE = 16;
-/** Polling many keys may take at most this fraction of the time. */
+/** Polling many rows may take at most this fraction of the time. */
 const MAX_LOAD = 0.25;
 
 /**
- * SQLite has no notifications between processes, so while there are waiters this polls their keys for
- * changes.
+ * SQLite has no notifications between processes, so while there are waiters or watchers this polls their
+ * rows for changes.
  */
 export class ChangePoller {
-  readonly listeners = new Listeners();
+  readonly #byKey = new Listeners();
+  /** The same listeners, by the JSON of their `RowId`. */
+  readonly #byRow = new Listeners();
   readonly #file: SqliteFile;
   #seen = new Map<string, unknown>();
   #generation = "";
@@ -29,14 +31,20 @@ export class ChangePoller {
     this.#file = file;
   }
 
-  listen(key: string, listener: ChangeListener): () => void {
-    // The key may have changed and changed back since it was last seen, so the next poll counts as a
+  listen(key: string, field: number, listener: ChangeListener): () => void {
+    const row = JSON.stringify([key, field]);
+    // The row may have changed and changed back since it was last seen, so the next poll counts as a
     // change.
-    this.#seen.delete(key);
+    this.#seen.delete(row);
     this.#generation = "";
-    const stop = this.listeners.add(key, listener);
+    const stops = [this.#byKey.add(key, listener), this.#byRow.add(row, listener)];
     if (!this.#isRunning) void this.#run();
-    return stop;
+    return () => stops.forEach((stop) => stop());
+  }
+
+  /** Reports a change by this store, whose own listeners need not wait for the next poll. */
+  notify(key: string): void {
+    this.#byKey.call(key);
   }
 
   async #run(): Promise<void> {
@@ -44,7 +52,7 @@ export class ChangePoller {
     for (let pause = SHORTEST_PAUSE; ;) {
       await nextTask(pause);
       const start = monotonicNow();
-      if (this.listeners.isEmpty) break;
+      if (this.#byRow.isEmpty) break;
       this.#poll();
       // What has just changed tends to change again soon.
       const quiet = Math.min((start - this.#changedAt) / 4, LONGEST_PAUSE);
@@ -57,17 +65,19 @@ export class ChangePoller {
   #poll(): void {
     const before = this.#seen;
     try {
-      const readChanges = this.#file.readChanges(this.#generation, () => this.listeners.names());
-      if (!readChanges) return;
-      [this.#generation, this.#seen] = readChanges;
+      const found = this.#file.readStates(this.#generation, () => `[${this.#byRow.names()}]`);
+      if (!found) return;
+      const [generation, states] = found;
+      this.#generation = generation;
+      this.#seen = new Map(this.#byRow.names().map((row, at) => [row, states[at]]));
     } catch {
       // Each waiter also polls by itself now and then, and reports an error that persists.
       return;
     }
-    for (const [key, text] of this.#seen) {
-      if (before.get(key) === text) continue;
+    for (const [row, state] of this.#seen) {
+      if (before.get(row) === state) continue;
       this.#changedAt = monotonicNow();
-      this.listeners.call(key);
+      this.#byRow.call(row);
     }
   }
 }

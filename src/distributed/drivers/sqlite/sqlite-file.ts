@@ -1,4 +1,4 @@
-import { Draft, type Job, MAIN, type Row } from "../table/table.js";
+import { Draft, type Job, MAIN, OPENING, type Row } from "../table/table.js";
 import { Checkpointer } from "./checkpointer.js";
 import { type Connection, isLocked } from "./connection.js";
 import { addRowidIfNeeded, createTables, hasTables, ROWS, SHORT_TEXT } from "./schema.js";
@@ -11,7 +11,13 @@ const SQL = {
   remove: `DELETE FROM ${ROWS} WHERE key = ? AND field = ?`,
   clear: `DELETE FROM ${ROWS} WHERE key = ? AND field >= ${MAIN}`,
   sweep: `DELETE FROM ${ROWS} WHERE (key, field) IN (SELECT key, field FROM ${ROWS} WHERE expiry <= ? LIMIT ?)`,
-  readChanges: `SELECT group_concat(substr(text, 1, 4096)) AS text FROM ${ROWS} WHERE key = ? AND field < 0`,
+  // These two return JSON, since a statement that gives one row works the same in all libraries.
+  scan: `SELECT json_group_array(json_array(CAST(key AS TEXT), field, expiry)) AS found FROM
+    (SELECT key, field, expiry FROM ${ROWS} WHERE (key, field) > (?, ?) ORDER BY key, field LIMIT ?)`,
+  readStates: `SELECT json_group_array((
+      SELECT group_concat(text || ' ' || ifnull(expiry, '')) FROM ${ROWS} AS stored
+      WHERE stored.key = json_extract(id.value, '$[0]') AND field IN (json_extract(id.value, '$[1]'), ${OPENING})
+    )) AS found FROM json_each(?) AS id`,
 };
 
 /**
@@ -55,18 +61,16 @@ export class SqliteFile {
 
   /**
    * Returns `undefined` if nothing has been written since the generation `seen`. Otherwise returns the
-   * current generation, and for each key a text that changes whenever its lock or its latch does.
+   * current generation, and for each `RowId` a state that changes whenever its text or its expiry does, or its
+   * latch opens.
    */
-  readChanges(seen: string, keys: () => string[]): [string, Map<string, unknown>] | undefined {
+  readStates(seen: string, idsAsJson: () => string): [string, unknown[]] | undefined {
     const connection = this.#connection;
     if (!this.#setUp(false)) return undefined;
     return connection.read(() => {
       const generation = `${connection.get("PRAGMA data_version")![0]} ${commits}`;
       if (generation === seen) return undefined;
-      return [
-        generation,
-        new Map(keys().map((key) => [key, connection.get(SQL.readChanges, key)![0]])),
-      ];
+      return [generation, this.#readJson(SQL.readStates, idsAsJson())];
     });
   }
 
@@ -88,7 +92,13 @@ export class SqliteFile {
     return (this.#isSetUp = true);
   }
 
+  #readJson<T>(sql: string, ...values: unknown[]): T[] {
+    return JSON.parse(this.#connection.get(sql, ...values)![0] as string);
+  }
+
   #draft(job: Job): Draft {
+    const { scan } = job;
+    if (scan) return new Draft(job, [], this.#readJson(SQL.scan, ...scan.after, scan.count));
     const rows = job.fields.map((field): Row | undefined => {
       const columns = this.#connection.get(SQL.read, job.key, field);
       return columns && ({ text: columns[0], expiry: columns[1] ?? undefined } as Row);

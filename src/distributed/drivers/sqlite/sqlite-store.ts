@@ -9,9 +9,10 @@ import {
 } from "../../support/errors.js";
 import { readOptions } from "../../support/options.js";
 import { nextTask } from "../../support/time.js";
+import { scanKeys } from "../table/scan.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { TableDriver } from "../table/table-driver.js";
-import type { Draft, Job, JobResult, Table } from "../table/table.js";
+import { type Draft, type Job, type JobResult, MAIN, type Table } from "../table/table.js";
 import { BusyHandler } from "./busy-handler.js";
 import { ChangePoller } from "./change-poller.js";
 import { Connection, isLocked, type SqliteDatabase } from "./connection.js";
@@ -44,11 +45,15 @@ class SqliteTable implements Table {
   }
 
   publish(key: string): void {
-    this.#poller.listeners.call(key);
+    this.#poller.notify(key);
   }
 
-  listen(key: string, listener: ChangeListener): () => void {
-    return this.#poller.listen(key, listener);
+  listen(key: string, listener: ChangeListener, index?: number): () => void {
+    return this.#poller.listen(key, index ?? MAIN, listener);
+  }
+
+  keys(prefix: string): AsyncIterable<string[]> {
+    return scanKeys(this, prefix);
   }
 
   isTransient(error: unknown): boolean {

@@ -3,6 +3,8 @@ import {
   type Command,
   type IntegerCommandName,
   type KeySpec,
+  NO_EXPIRY,
+  NO_KEY,
   OPENING_LIFETIME,
   wrap,
 } from "../../driver.js";
@@ -64,11 +66,18 @@ function applyCommand(draft: Draft, spec: KeySpec, command: Command): string {
   if (name === "delete") {
     if (isWholeArray) draft.clear();
     else draft.set(field, undefined);
+    draft.publishes ||= found !== undefined;
+    return found === undefined ? "0" : "1";
+  }
+  if (name === "ttl") return ttlOf(draft);
+  if (name === "expire") {
+    if (found !== undefined) write(draft, spec, field, found, command.ttl);
     return found === undefined ? "0" : "1";
   }
   const current = found ?? command.initial;
+  if (name === "watch") return `${ttlOf(draft)}  ${current}`;
   const next = textAfter(current, spec.kind, command);
-  if (next !== undefined) write(draft, spec, field, next);
+  if (next !== undefined) write(draft, spec, field, next, command.ttl);
   if (next === `${typeTagOf("latch")}0`) {
     draft.set(OPENING, { text: command.operand!, expiry: draft.now + OPENING_LIFETIME });
     draft.publishes = true;
@@ -76,18 +85,34 @@ function applyCommand(draft: Draft, spec: KeySpec, command: Command): string {
   return current;
 }
 
-/** An existing key keeps its expiry. Each element of an array has the same expiry as the array. */
-function write(draft: Draft, { kind, size, ttl }: KeySpec, field: number, text: string): void {
+function ttlOf(draft: Draft): string {
   const main = draft.get(MAIN);
+  if (!main) return NO_KEY;
+  return main.expiry === undefined ? NO_EXPIRY : String(main.expiry - draft.now);
+}
+
+function expiryAfter({ now }: Draft, ttl: number): number | undefined {
   // node:sqlite throws on reading a larger integer, and earlier releases read the expiry as an integer.
-  const newExpiry = ttl === 0 ? undefined : Math.min(draft.now + ttl, Number.MAX_SAFE_INTEGER);
-  const expiry = main ? main.expiry : newExpiry;
+  return ttl === 0 ? undefined : Math.min(now + ttl, Number.MAX_SAFE_INTEGER);
+}
+
+/**
+ * Without `newTtl` an existing key keeps its expiry. Each element of an array has the same expiry as the
+ * array.
+ */
+function write(draft: Draft, spec: KeySpec, field: number, text: string, newTtl?: number): void {
+  const { kind, size } = spec;
+  const main = draft.get(MAIN);
+  const expiry =
+    main && newTtl === undefined ? main.expiry : expiryAfter(draft, newTtl ?? spec.ttl);
   if (!main && size !== undefined) {
     // The elements of an expired array are removed, or they would come back if the clock were set back.
     draft.clear();
     draft.set(MAIN, { text: headerOf(kind, size), expiry });
   }
   draft.set(field, { text, expiry });
+  // A latch's waiters need to hear only of its opening.
+  draft.publishes ||= kind !== "latch";
 }
 
 /** Returns the text that a command writes, or `undefined` if it writes none. */
@@ -95,6 +120,9 @@ function textAfter(current: string, kind: Kind, command: Command): string | unde
   const { name, operand, expected } = command;
   switch (name) {
     case "get":
+    case "watch":
+    case "ttl":
+    case "expire":
     case "expect":
     case "lastOpening":
     case "delete":

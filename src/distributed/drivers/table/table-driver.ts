@@ -128,9 +128,13 @@ export class TableDriver implements Driver {
     });
   }
 
-  listen(key: string, listener: ChangeListener): () => void {
+  listen(key: string, listener: ChangeListener, index?: number): () => void {
     if (this.#isClosed) throw storeClosed();
-    return this.#table.listen(key, listener);
+    return this.#table.listen(key, listener, index);
+  }
+
+  keys(prefix: string): AsyncIterable<string[]> {
+    return this.#table.keys(prefix);
   }
 
   close(): void {

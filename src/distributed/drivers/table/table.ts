@@ -1,4 +1,4 @@
-import type { ChangeListener, Driver } from "../../driver.js";
+import type { Driver } from "../../driver.js";
 
 /*
  * The memory, SQLite and IndexedDB stores all keep rows in a table. They differ only in how they run a
@@ -21,6 +21,11 @@ export function isLive(row: Row | undefined, now: number): row is Row {
   return row !== undefined && !(row.expiry! <= now);
 }
 
+/** Where a row is in the table, which is sorted by key and then by field. */
+export type RowId = readonly [key: string, field: number];
+
+export type ScannedRow = readonly [...RowId, expiry: number | null | undefined];
+
 /** A function to run atomically on some rows of one key. */
 export interface Job<T = unknown> {
   readonly key: string;
@@ -32,6 +37,8 @@ export interface Job<T = unknown> {
   readonly priority?: "renewal" | "release";
   /** For a renewal, the length of the lease in milliseconds. */
   readonly lease?: number;
+  /** If this is present, the job reads the `count` rows that follow `after`, in place of any fields. */
+  readonly scan?: { readonly after: RowId; readonly count: number };
   /**
    * This must change only the draft and must not throw, so that it can be retried and can share a
    * transaction.
@@ -50,14 +57,17 @@ export class Draft<T = unknown> {
   clears = false;
   /** The new rows by field, where `undefined` deletes a row. */
   readonly changes = new Map<number, Row | undefined>();
-  /** Whether to notify the key's waiters once the changes are saved. */
+  /** Whether to notify the key's waiters and watchers once the changes are saved. */
   publishes = false;
+  /** The rows that the job's `scan` has found. */
+  readonly scanned: readonly ScannedRow[] | undefined;
   readonly result: T;
   readonly #rows = new Map<number, Row | undefined>();
 
   /** Runs `job` on the rows that were found for its fields. */
-  constructor(job: Job<T>, found: readonly (Row | undefined)[]) {
+  constructor(job: Job<T>, found: readonly (Row | undefined)[], scanned?: readonly ScannedRow[]) {
     this.key = job.key;
+    this.scanned = scanned;
     job.fields.forEach((field, at) => this.#rows.set(field, found[at]));
     this.result = job.work(this);
   }
@@ -83,7 +93,7 @@ export class Draft<T = unknown> {
   }
 }
 
-export interface Table extends Pick<Driver, "isTransient" | "yieldIfDue"> {
+export interface Table extends Pick<Driver, "listen" | "keys" | "isTransient" | "yieldIfDue"> {
   /** Whether other stores may use it too. Only its rows can then tell which token was the last. */
   readonly isShared: boolean;
   /**
@@ -92,7 +102,6 @@ export interface Table extends Pick<Driver, "isTransient" | "yieldIfDue"> {
    */
   transact<T>(job: Job<T>): Promise<JobResult<T>>;
   publish(key: string): void;
-  listen(key: string, listener: ChangeListener): () => void;
   /** Rejects the jobs that have not run. A job that comes later still runs, so that an unlock can. */
   close(): void;
 }

@@ -1,5 +1,5 @@
 import { maskedInLua } from "../masks.js";
-import { beginOnce, endOnce, REQUEST_ERROR, type Script } from "./shared.js";
+import { beginOnce, endOnce, NOTIFY_WATCHERS, REQUEST_ERROR, type Script } from "./shared.js";
 
 /** With this answer the script has changed nothing, and leaves the request to APPLY. */
 export const DECLINED = `${REQUEST_ERROR}declined`;
@@ -11,7 +11,7 @@ export const DECLINED = `${REQUEST_ERROR}declined`;
  * After the receipt's arguments come the operand, the kind, the initial text, the ttl and the mask.
  */
 export const ADD: Script = {
-  digest: "44d1babbf2da714b9d28f123d3577b88427db29f",
+  digest: "5a91f7d9a5ed75a27b217b5c7e8970cc280c1d26",
   text: () => `${beginOnce()}
 local found = redis.pcall('GET', key)
 local answer = found or ARGV[6]
@@ -26,6 +26,7 @@ if not found then
 elseif type(redis.pcall('INCRBY', key, ARGV[4])) ~= 'number' then
   return '${DECLINED}'
 end
+${NOTIFY_WATCHERS}
 answer = ${maskedInLua("ARGV[8]")}
 ${endOnce()}`,
 };

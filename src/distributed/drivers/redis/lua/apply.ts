@@ -2,7 +2,7 @@ import { OPENING_LIFETIME } from "../../../driver.js";
 import { DATA_ERROR, MAX_TEXT_BYTES } from "../../../format/type-tags.js";
 import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
-import { beginOnce, endOnce, HALTED, helpers, type Script } from "./shared.js";
+import { beginOnce, endOnce, HALTED, helpers, NOTIFY_WATCHERS, type Script } from "./shared.js";
 
 /** An answer begins with this if the key does not hold the expected array. */
 export const WRONG_ARRAY = "#";
@@ -13,16 +13,22 @@ export const WRONG_ARRAY = "#";
 export const AS_EXPECTED = "=";
 
 /**
+ * In milliseconds. A watcher renews the flag when half of this is left, and not at each of its polls, since
+ * every write goes to the replicas and the append-only file.
+ */
+const WATCH_FLAG_LIFETIME = 60_000;
+
+/**
  * Implements `Driver.apply`. After the receipt's arguments come the kind, the array's header, the ttl
- * and the channel. Then come six for each command: its name, index, initial, operand, expected and
- * mask. An absent one is empty. For a latch, the last key is that of its opening. The answers are
- * separated by line breaks.
+ * and the channel. Then come seven for each command: its name, index, initial, operand, expected, ttl
+ * and mask. An absent one is empty. For a latch, the last key is that of its opening. For any other request
+ * that writes or watches, it is that of the watch flag. The answers are separated by line breaks.
  */
 export const APPLY: Script = {
-  digest: "c28f8a4706b32b7bad60f327254c37f08176617a",
+  digest: "b976eea8c46944876bf7db308f56af0611ff5dc6",
   text: () => `${beginOnce()}${helpers()}${LONGS}
 local kind, header, ttl, channel = ARGV[4], ARGV[5], ARGV[6], ARGV[7]
-local opening = KEYS[#KEYS]
+local opening, hasChanged = KEYS[#KEYS], false
 
 local function isValid(text)
   if kind == 'int' then return isInteger(text) and math.abs(text + 0.5) < SIGN end
@@ -59,31 +65,45 @@ if header ~= '' then
   end
 end
 
-local function write(index, text, existed)
+local function write(index, text, existed, newTtl)
+  hasChanged = true
   if index ~= '' then
     call('HSET', key, 'format', header, index, text)
     existed, arrayExists = arrayExists, true
   else
     call('SET', key, text, 'KEEPTTL')
   end
-  if not existed and ttl ~= '0' then call('PEXPIRE', key, ttl) end
+  if newTtl ~= '' then call('PEXPIRE', key, newTtl)
+  elseif not existed and ttl ~= '0' then call('PEXPIRE', key, ttl) end
 end
 
-local function runCommand(operation, index, initial, operand, expected)
+local function runCommand(operation, index, initial, operand, expected, newTtl)
   if operation == 'lastOpening' then return string.match(call('GET', opening) or '', '^%w*') end
   if header ~= '' and index == '' then
-    arrayExists = false
+    arrayExists, hasChanged = false, true
     return decimal(call('DEL', key))
   end
   local found
   if index ~= '' then found = call('HGET', key, index) else found = redis.pcall('GET', key) end
   if found and (type(found) == 'table' or not isValid(found)) then return dataError(found) end
+  if operation == 'ttl' then return decimal(call('PTTL', key)) end
+  if operation == 'expire' then
+    hasChanged = hasChanged or found
+    return decimal(call('PEXPIRE', key, newTtl))
+  end
   if operation == 'delete' then
+    hasChanged = hasChanged or found
     return decimal(index ~= '' and call('HDEL', key, index) or call('DEL', key))
   end
   local current = found or initial
+  if operation == 'watch' then
+    local flag, digest = KEYS[#KEYS], redis.sha1hex(current)
+    -- A full or read-only server refuses the flag. Its watchers then find out by polling.
+    if call('PTTL', flag) < ${WATCH_FLAG_LIFETIME} / 2 then redis.pcall('SET', flag, '', 'PX', ${WATCH_FLAG_LIFETIME}) end
+    return decimal(call('PTTL', key)) .. ' ' .. digest .. ' ' .. (digest == operand and '' or current)
+  end
   local text = textAfter(current, operation, operand, expected)
-  if text then write(index, text, found) end
+  if text then write(index, text, found, newTtl) end
   if text == 'mpa1:latch:0' then
     call('SET', opening, operand, 'PX', ${OPENING_LIFETIME})
     publish(channel)
@@ -92,9 +112,9 @@ local function runCommand(operation, index, initial, operand, expected)
 end
 
 local answers, isHalted = {}, false
-for at = 8, #ARGV, 6 do
-  local operation, index, initial, operand, expected, mask = unpack(ARGV, at, at + 5)
-  local answer = runCommand(isHalted and 'get' or operation, index, initial, operand, expected)
+for at = 8, #ARGV, 7 do
+  local operation, index, initial, operand, expected, newTtl, mask = unpack(ARGV, at, at + 6)
+  local answer = runCommand(isHalted and 'get' or operation, index, initial, operand, expected, newTtl)
   isHalted = isHalted or (operation == 'expect' and answer ~= operand)
   local hasReplaced = operation == 'set' and kind == 'value' and string.sub(answer, 1, 1) ~= '${DATA_ERROR}'
   if (operation == 'expect' and answer == operand) or hasReplaced then
@@ -103,6 +123,9 @@ for at = 8, #ARGV, 6 do
     answer = ${maskedInLua("mask")}
   end
   answers[#answers + 1] = answer
+end
+if hasChanged and kind ~= 'latch' then
+  ${NOTIFY_WATCHERS}
 end
 local answer = table.concat(answers, '\\n')
 ${endOnce(`(isHalted and kind == 'value' and '${HALTED}' or answer)`)}`,

@@ -62,6 +62,14 @@ local function publish(channel) redis.pcall('PUBLISH', channel, '') end
 `;
 
 /**
+ * Follows every write to a value. In a cluster a PUBLISH goes to all nodes, so a write publishes only if a
+ * watcher has set the key's watch flag, which is the last of KEYS. Each read by a watcher sets the flag and
+ * the next write clears it, so even a busy key publishes no faster than its watchers read.
+ */
+export const NOTIFY_WATCHERS =
+  "if call('DEL', KEYS[#KEYS]) == 1 then redis.pcall('PUBLISH', key .. ':mpa1:wake', '') end";
+
+/**
  * Ends such a script, which has set `answer`, by writing the receipt. `kept` is the Lua expression for
  * the answer to a resent request.
  */

@@ -1,11 +1,11 @@
 import { host } from "../../common/support/host.js";
 import { MAX_DELAY, reasonOf, type WaitLimits } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
-import type { Session } from "../calls/session.js";
 import { ignore, storeClosed } from "../support/errors.js";
 import { startTimer } from "../support/time.js";
+import type { Session } from "./session.js";
 
-/** A waiter polls at least this often, in case a notification is lost. */
+/** A waiter polls at least this often, in case a notification is lost or was never sent. */
 const POLL_INTERVAL = 2000;
 
 /** The pause before a request is repeated after a transient failure. */
@@ -15,7 +15,7 @@ const RETRY_INTERVAL = 200;
 export const TIMED_OUT = /* @__PURE__ */ Symbol("time is up");
 
 /**
- * The waiting part of one call on a lock or a latch. Its time-out, its signal and the store's `close`
+ * The waiting part of one call on a lock or a latch, or of a watcher's `next()`. Its time-out, its signal and the store's `close`
  * interrupt it, even while a request has no answer. A time-out of 0 does not: it means one attempt,
  * however long that takes.
  */
@@ -79,19 +79,24 @@ export class StoreWait {
     }
   }
 
-  /** From now on, a notification for `key` ends the current sleep, or else the next one. */
-  listen(key: string): void {
-    const stop = this.#session.driver.listen(key, () => {
+  /** From now on, a notification for `key` or the store's poll ends the current sleep, or else the next one. */
+  listen(key: string, index?: number): void {
+    const listener = (): void => {
       this.#wasNotified = true;
       this.#wake();
-    });
-    this.#cleanUps.push(stop);
+    };
+    this.#cleanUps.push(this.#session.driver.listen(key, listener, index));
+    this.#cleanUps.push(this.#session.onPoll(listener));
   }
 
-  async sleep(atMost = POLL_INTERVAL): Promise<void> {
+  /** Without a short limit, this must follow `listen`. */
+  async sleep(atMost = Infinity): Promise<void> {
     if (!this.#wasNotified) {
       const woken = new Promise<void>((resolve) => (this.#wake = resolve));
-      const stop = startTimer(Math.min(atMost, POLL_INTERVAL), this.#wake);
+      const stop =
+        atMost < POLL_INTERVAL
+          ? startTimer(atMost, this.#wake)
+          : startTimer(POLL_INTERVAL, () => this.#session.pollAll());
       await this.until(woken).finally(stop);
     }
     this.#wasNotified = false;

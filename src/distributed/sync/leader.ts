@@ -1,0 +1,80 @@
+import { requireFunction } from "../../common/support/checks.js";
+import {
+  type AbortSignalLike,
+  MAX_DELAY,
+  readSignal,
+  reasonOf,
+  type SignalOptions,
+} from "../../common/waiting/options.js";
+import { onAbort } from "../../common/waiting/signals.js";
+import { ignore, LeaseLostError } from "../support/errors.js";
+import { startTimer } from "../support/time.js";
+import { requireAbortController, type Signal } from "./hold.js";
+import { type Acquired, LockAttempt, type StoredLockState } from "./lock-attempt.js";
+
+/** One period in which a caller of `lead` is the leader. */
+export interface Term {
+  /** Aborts when the term ends: when the lease is lost, the caller's signal aborts, or the action throws. */
+  readonly signal: Signal;
+  /** A fencing token, which is greater than that of every earlier term or hold. */
+  readonly token: bigint;
+}
+
+/** Resolves with `undefined` if `stop` has aborted, or if the grant came too late to be of use. */
+async function awaitElection(
+  lock: StoredLockState,
+  stop: AbortSignalLike | undefined,
+  isRetry: boolean,
+): Promise<Acquired | undefined> {
+  const attempt = new LockAttempt(lock, { timeout: Infinity, signal: stop }, isRetry);
+  try {
+    return await attempt.run();
+  } catch (error) {
+    // A request that was in flight may have got the lock, which has to be given back first.
+    await attempt.cancellation;
+    if (stop?.aborted || error instanceof LeaseLostError) return undefined;
+    throw error;
+  }
+}
+
+async function serveTerm(
+  { lease, hold }: Acquired,
+  action: (term: Term) => unknown,
+  stop: AbortSignalLike | undefined,
+): Promise<void> {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const ended = new Promise((resolve) => signal.addEventListener("abort", resolve));
+  lease.onLoss = (loss) => controller.abort(loss);
+  const stopListening = stop && onAbort(stop, () => controller.abort(reasonOf(stop)));
+  // This timer never fires. It keeps the process alive, as the wait of a follower does.
+  const stopKeepingAlive = startTimer(MAX_DELAY, ignore);
+  try {
+    if (lease.loss || stop?.aborted) return;
+    await action({ signal, token: hold.token });
+    await ended;
+  } catch (error) {
+    // After an abort, throwing is how most work stops.
+    if (signal.aborted) return;
+    controller.abort(error);
+    throw error;
+  } finally {
+    stopListening?.();
+    await lease.release();
+    stopKeepingAlive();
+  }
+}
+
+export async function lead(
+  lock: StoredLockState,
+  action: (term: Term) => unknown,
+  options: SignalOptions | AbortSignalLike | undefined,
+): Promise<void> {
+  requireFunction(action);
+  const stop = readSignal(options);
+  requireAbortController();
+  for (let isRetry = false; !stop?.aborted; isRetry = true) {
+    const acquired = await awaitElection(lock, stop, isRetry);
+    if (acquired) await serveTerm(acquired, action, stop);
+  }
+}
