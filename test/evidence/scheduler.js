@@ -148,8 +148,8 @@ export function simulatedThread(bug, threadId) {
     epilogue: `watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64; SPIN_ATTEMPTS = 0;
       threadDeathDetector.registerThread = () => FIRST_ID + ${threadId};
       globalThis.resetWaiting = () => {
-        [sliceCalls, starvationCheck, isTicking, pendingTurn] = [0, "off", false, undefined];
-        tickCallbacks.clear();
+        [sliceCalls, starvationCheck, pendingTurn] = [0, "off", undefined];
+        recheckTicker = new Ticker(TICK_MS);
         notificationQueues.clear();
       };`,
   });
