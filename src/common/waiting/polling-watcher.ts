@@ -10,7 +10,7 @@ import { newWatcher, type Snapshot } from "./watcher.js";
  * `Atomics` or WebAssembly is seen too. Every value but the first waits for a tick, even if it has changed
  * already. Otherwise a busy writer would make the watcher's loop spin, and starve its event loop.
  */
-const POLL_MS = 25;
+const POLL_MS = 40;
 
 const threadTicker = /* @__PURE__ */ new Ticker(POLL_MS);
 

@@ -76,6 +76,7 @@ export class IndexedDbTable implements Table {
     this.#isClosed = true;
     this.#scheduler.rejectWaiting(storeClosed());
     this.#abortAll(storeClosed());
+    this.#notifications.close();
   }
 
   async #serve(batches: Iterable<Batch>): Promise<void> {

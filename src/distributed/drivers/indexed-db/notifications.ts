@@ -1,19 +1,23 @@
 import type { ChangeListener } from "../../driver.js";
 import { ignore } from "../../support/errors.js";
 import { Listeners } from "../../support/listeners.js";
+import { startTimer } from "../../support/time.js";
 import { type Broadcast, web } from "./api.js";
 import { onSuspend, untilResumed } from "./page-lifecycle.js";
 
+/** Opening a channel costs half as much as a write, so an unused one is kept for up to this long. */
+const IDLE_TIMEOUT_MS = 100;
+
 /**
- * Tells the waiters and watchers of all tabs that a key has changed. The channel is open only while
- * something listens and the page runs, since a message on it evicts a page from the back-forward cache, and
- * it keeps a Node process alive.
+ * Tells the waiters and watchers of all tabs that a key has changed. The channel is open only while it is
+ * in use and the page runs, since a message on it evicts a page from the back-forward cache.
  */
 export class Notifications {
   readonly #listeners = new Listeners();
   readonly #name: string;
   #channel: Broadcast | undefined;
   #stopWatchingPage = ignore;
+  #stopIdleTimer: (() => void) | undefined;
 
   constructor(name: string) {
     this.#name = name;
@@ -22,9 +26,7 @@ export class Notifications {
   publish(key: string): void {
     this.#listeners.call(key);
     this.#open()?.postMessage(key);
-    // Closing waits for a microtask, so that the other notifications of the same transaction use the
-    // same channel.
-    void Promise.resolve().then(() => this.#closeIfUnused());
+    this.#closeWhenUnused();
   }
 
   listen(key: string, listener: ChangeListener): () => void {
@@ -32,20 +34,29 @@ export class Notifications {
     const stop = this.#listeners.add(key, listener);
     return () => {
       stop();
-      this.#closeIfUnused();
+      this.#closeWhenUnused();
     };
+  }
+
+  close(): void {
+    this.#stopWatchingPage();
+    this.#stopIdleTimer?.();
+    this.#channel?.close();
+    this.#channel = this.#stopIdleTimer = undefined;
   }
 
   #open(): Broadcast | undefined {
     if (this.#channel || !web.BroadcastChannel) return this.#channel;
     this.#channel = new web.BroadcastChannel(this.#name);
     this.#channel.onmessage = ({ data }) => this.#listeners.call(data);
+    // On Node, a waiter has a timer of its own that keeps the process alive.
+    this.#channel.unref?.();
     this.#stopWatchingPage = onSuspend(() => this.#closeUntilResumed());
     return this.#channel;
   }
 
   #closeUntilResumed(): void {
-    this.#close();
+    this.close();
     void untilResumed()!.then(() => {
       if (this.#listeners.isEmpty) return;
       this.#open();
@@ -54,13 +65,12 @@ export class Notifications {
     });
   }
 
-  #closeIfUnused(): void {
-    if (this.#listeners.isEmpty) this.#close();
-  }
-
-  #close(): void {
-    this.#stopWatchingPage();
-    this.#channel?.close();
-    this.#channel = undefined;
+  #closeWhenUnused(): void {
+    const closeIfUnused = (): void => {
+      this.#stopIdleTimer = undefined;
+      if (this.#listeners.isEmpty) this.close();
+    };
+    if (this.#listeners.isEmpty)
+      this.#stopIdleTimer ??= startTimer(IDLE_TIMEOUT_MS, closeIfUnused, false);
   }
 }

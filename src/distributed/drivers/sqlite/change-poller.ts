@@ -10,7 +10,12 @@ import type { SqliteFile } from "./sqlite-file.js";
  */
 const SHORTEST_PAUSE = 1;
 const LONGEST_PAUSE = 16;
-/** Polling many rows may take at most this fraction of the time. */
+/**
+ * Any write to the file makes the next poll read all rows. This pause for each of them keeps a thousand
+ * watchers of a busy file to a few percent of a core.
+ */
+const PAUSE_PER_ROW = 0.04;
+/** Polling long values may take at most this fraction of the time. */
 const MAX_LOAD = 0.25;
 
 /**
@@ -53,31 +58,38 @@ export class ChangePoller {
       await nextTask(pause);
       const start = monotonicNow();
       if (this.#byRow.isEmpty) break;
-      this.#poll();
+      const rowsRead = this.#poll();
       // What has just changed tends to change again soon.
       const quiet = Math.min((start - this.#changedAt) / 4, LONGEST_PAUSE);
-      pause = Math.max(quiet, SHORTEST_PAUSE, (monotonicNow() - start) / MAX_LOAD);
+      pause = Math.max(
+        quiet,
+        SHORTEST_PAUSE,
+        rowsRead * PAUSE_PER_ROW,
+        (monotonicNow() - start) / MAX_LOAD,
+      );
     }
     this.#seen.clear();
     this.#isRunning = false;
   }
 
-  #poll(): void {
+  /** Returns how many rows it has read. */
+  #poll(): number {
     const before = this.#seen;
     try {
       const found = this.#file.readStates(this.#generation, () => `[${this.#byRow.names()}]`);
-      if (!found) return;
+      if (!found) return 0;
       const [generation, states] = found;
       this.#generation = generation;
       this.#seen = new Map(this.#byRow.names().map((row, at) => [row, states[at]]));
     } catch {
       // Each waiter also polls by itself now and then, and reports an error that persists.
-      return;
+      return 0;
     }
     for (const [row, state] of this.#seen) {
       if (before.get(row) === state) continue;
       this.#changedAt = monotonicNow();
       this.#byRow.call(row);
     }
+    return this.#seen.size;
   }
 }
