@@ -53,7 +53,7 @@ async function openTab(send, url) {
   return tab;
 }
 
-/** Gives `drive` a function that opens a URL in a new window of a new Chromium. */
+/** Gives `drive` a function that opens a URL in a new window of a new Chromium, and one that sends a command to the browser. */
 export async function driveTabs(drive) {
   const { find, command, flagsFor } = BROWSERS.Chromium;
   const [program, ...args] = command(find());
@@ -68,7 +68,7 @@ export async function driveTabs(drive) {
   for (const pipe of [input, output]) pipe.on("error", () => {});
   try {
     const send = connect(input, output);
-    return await drive((url) => openTab(send, url));
+    return await drive((url) => openTab(send, url), send);
   } finally {
     if (browser.exitCode === null) process.kill(-browser.pid, "SIGKILL");
     await exited;
