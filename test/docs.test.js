@@ -18,7 +18,7 @@ const internals = pagesIn("docs/internals");
 const read = (page) => readFileSync(join(root, page), "utf8");
 
 const folder = mkdtempSync(join(tmpdir(), "atomics-docs-"));
-installPackages(folder, "libsql", "piscina", "vitest");
+installPackages(folder, "libsql", "piscina", "vitest", "@types");
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const examples = manual
@@ -37,6 +37,24 @@ async function node(args, cwd, variables = {}) {
 test.each(examples)("$page: $name prints what it says", async ({ path, expected }) => {
   expect(expected).not.toBe("");
   expect(await node([path], dirname(path))).toBe(expected);
+});
+
+test("the examples in TypeScript pass a strict check", async () => {
+  const files = manual.flatMap((page) =>
+    [...read(page).matchAll(/^```ts\r?\n\/\/ (\S+)/gm)].map(([, name]) => join(page, name)),
+  );
+  const flags = [
+    "--noEmit",
+    "--strict",
+    "--skipLibCheck",
+    "--module",
+    "nodenext",
+    "--types",
+    "node",
+  ];
+  const tsc = join(root, "node_modules/typescript/bin/tsc");
+  expect(files.length).toBeGreaterThan(4);
+  expect(await node([tsc, ...flags, ...files], folder).catch(({ stdout }) => stdout)).toBe("");
 });
 
 test("the program that moves between stores keeps its count on SQLite", async () => {

@@ -36,17 +36,20 @@ async function onRedis() {
   return redisStore(client, { prefix: "rate-limit:" });
 }
 
-async function statusFor(store, address) {
-  // The first request creates the key, which ends with its window.
+async function admit(store, address) {
+  // The first request creates the key, which ends with its window. Both calls share one round trip.
   const hits = store.atomicLong(address, 0, { ttl: WINDOW_MS });
-  return (await hits.incrementAndFetch()) <= LIMIT ? 200 : 429;
+  const [count, ttl = 0] = await Promise.all([hits.incrementAndFetch(), hits.remainingTtl()]);
+  if (count <= LIMIT) return { status: 200 };
+  return { status: 429, headers: { "Retry-After": Math.ceil(ttl / 1000) } };
 }
 
 async function serve() {
   const store = await (REDIS_URL ? onRedis() : onSqlite());
   const server = createServer(async (request, response) => {
-    response.statusCode = await statusFor(store, request.socket.remoteAddress).catch(() => 503);
-    response.end(`${response.statusCode} from process ${process.pid}\n`);
+    const { remoteAddress } = request.socket;
+    const { status, headers } = await admit(store, remoteAddress).catch(() => ({ status: 503 }));
+    response.writeHead(status, headers).end(`${status} from process ${process.pid}\n`);
   });
   server.listen(PORT, "127.0.0.1");
 }

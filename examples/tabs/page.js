@@ -8,15 +8,8 @@ const [count, add, role, error] = ["count", "add", "role", "error"].map((id) =>
 );
 const report = ({ message }) => (error.textContent = message);
 
-// A store tells nobody that a value has changed, so the tabs do that themselves.
-const changes = new BroadcastChannel("tabs-example");
-const showCount = () => clicks.load().then((value) => (count.textContent = value), report);
-changes.onmessage = showCount;
-
-async function addOne() {
-  await clicks.incrementAndFetch();
-  changes.postMessage("clicks");
-  await showCount();
+async function showCount() {
+  for await (const value of clicks.watch()) count.textContent = value;
 }
 
 function showRole(leads) {
@@ -24,16 +17,12 @@ function showRole(leads) {
   role.classList.toggle("leads", leads);
 }
 
-/** The leader is whoever holds the mutex. One that has lost its lease queues again. */
-async function standForLeader() {
-  for (;;) {
-    const { signal } = await store.mutex("leader", { lease: 3000 }).lockAsync();
-    showRole(true);
-    if (!signal.aborted) await new Promise((resolve) => (signal.onabort = resolve));
-    showRole(false);
-  }
+/** The signal aborts if this tab stalls and loses its lease. It may be elected again later. */
+function onElected({ signal }) {
+  showRole(true);
+  signal.onabort = () => showRole(false);
 }
 
-add.onclick = () => addOne().catch(report);
-showCount();
-standForLeader().catch(report);
+add.onclick = () => clicks.incrementAndFetch().catch(report);
+showCount().catch(report);
+store.mutex("leader", { lease: 3000 }).lead(onElected).catch(report);

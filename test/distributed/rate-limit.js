@@ -13,12 +13,13 @@ export async function startRateLimit(settings) {
   const child = spawn(process.execPath, ["examples/rate-limit/main.js"], { cwd: root, env });
   onTestFinished(() => child.kill());
   const [url] = String(await once(child.stdout, "data")).split(" ");
-  return async (count) => {
+  async function request(count) {
     const bodies = await times(count, async () =>
       text((await once(get(url, { agent: false }), "response"))[0]),
     );
     const withStatus = (status) => bodies.filter((body) => body.startsWith(status)).length;
     const processes = new Set(bodies.map((body) => body.slice(3))).size;
     return { allowed: withStatus("200"), refused: withStatus("429"), processes };
-  };
+  }
+  return Object.assign(request, { url });
 }

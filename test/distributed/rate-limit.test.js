@@ -11,3 +11,10 @@ test("and more in the next window", async () => {
   expect((await request(1)).allowed).toBe(1);
   await vi.waitUntil(async () => (await request(1)).allowed === 1, 30_000);
 });
+
+test("a refusal says in how many seconds the window ends", async () => {
+  const { url } = await startRateLimit({ LIMIT: "1", WINDOW_MS: "600000" });
+  const [allowed, refused] = [await fetch(url), await fetch(url)];
+  expect([allowed.headers.get("Retry-After"), refused.status]).toEqual([null, 429]);
+  expect(refused.headers.get("Retry-After")).toMatch(/^(5\d\d|600)$/);
+});

@@ -1,6 +1,7 @@
 // docs/internals/README.md says how a page marks its files, its programs and what they print.
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { transformSync } from "esbuild";
 import { root } from "./child.js";
 
 /** Makes `folder` a project that has this package installed, and `others` of the checkout. */
@@ -25,8 +26,10 @@ export function extractExamples(page, folder) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), code);
     const expected = [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => `${line}\n`).join("");
-    return named && !named.endsWith("main.js")
-      ? []
-      : [{ name, path: join(folder, name), expected }];
+    if (named && !/main\.[jt]s$/.test(named)) return [];
+    // Node 20 does not run TypeScript.
+    const path = join(folder, name.replace(/\.ts$/, ".js"));
+    if (name.endsWith(".ts")) writeFileSync(path, transformSync(code, { loader: "ts" }).code);
+    return [{ name, path, expected }];
   });
 }

@@ -94,6 +94,18 @@ async function checkWaiting(lib) {
   else checkThrows(() => flag.wait(false), /waitAsync/, "blocking where it is not allowed");
 }
 
+async function checkWatching(lib) {
+  const int = new lib.AtomicInt();
+  const seen = [];
+  // QuickJS has nothing with which to wait for the next poll.
+  const last = globalThis.setTimeout || lib.backend.shared ? 1 : 0;
+  for await (const value of int.watch()) {
+    seen.push(int.fetchAndIncrement() === value);
+    if (value === last) break;
+  }
+  check(seen, Array(last + 1).fill(true), "a watcher");
+}
+
 async function checkSelect({ Channel, selectAsync }) {
   const [stop, job] = [new Channel(1), new Channel(1)];
   const choosing = selectAsync({ stop, job });
@@ -154,6 +166,11 @@ async function checkStore(lib, { memoryStore }) {
   );
   const refusal = await store.atomicBoolean("total").load().catch(String);
   check(/^StoredDataError/.test(refusal) || refusal, true, "a key of another type");
+  const watcher = total.watch();
+  await watcher.next();
+  const [{ value }] = await Promise.all([watcher.next(), total.store(5, { ttl: 600_000 })]);
+  for await (const name of store.names("tot"))
+    check([name, value], ["total", 5n], "names and watch");
   await store.close();
 }
 
@@ -195,6 +212,7 @@ export async function smoke({
   check(turns, (workers + 1) * 1225, "the channel");
   checkThrows(() => state.hits.store(1.5), /^RangeError/, "a bad value");
   await checkWaiting(lib);
+  await checkWatching(lib);
   await checkSelect(lib);
   if (post) checkPosting(lib, post);
   checkClasses(lib);

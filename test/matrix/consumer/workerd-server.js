@@ -1,5 +1,5 @@
-// Module-level locks under requests that overlap.
-import { Mutex, Semaphore } from "multiplatform-atomics";
+// Module-level locks and watchers under requests that overlap.
+import { AtomicInt, Mutex, Semaphore } from "multiplatform-atomics";
 
 const [mutex, permits] = [new Mutex(), new Semaphore(2)];
 let inside = 0;
@@ -18,6 +18,21 @@ async function giveUp() {
 }
 
 const queue = () => permits.withPermitAsync(() => mutex.withLockAsync(work));
+const served = new AtomicInt();
 let requests = 0;
 
-export default { fetch: () => (++requests === 2 ? giveUp() : queue()) };
+/** Each request watches until as many have been served as came up to it, so some go on after an earlier one has ended. */
+async function serve() {
+  const turn = ++requests;
+  const watcher = served.watch();
+  await watcher.next();
+  const [response] = await Promise.all([
+    (turn === 2 ? giveUp() : queue()).finally(() => served.incrementAndFetch()),
+    (async () => {
+      for await (const count of watcher) if (count >= turn) break;
+    })(),
+  ]);
+  return response;
+}
+
+export default { fetch: serve };

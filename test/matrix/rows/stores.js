@@ -121,7 +121,7 @@ async function checkRefusals(page, url, { folder }) {
 
 async function checkRecipe(page, url, { folder }) {
   extractExamples("docs/tabs.md", join(folder, "tabs"));
-  const entryPoints = [join(folder, "tabs/tab.js")];
+  const entryPoints = [join(folder, "tabs/tab.ts")];
   const { outputFiles } = await build({
     entryPoints,
     bundle: true,
@@ -138,12 +138,12 @@ async function checkRecipe(page, url, { folder }) {
     await tab.addScriptTag({ content: outputFiles[0].text });
     await tab.evaluate(() => {
       globalThis.stopper = new AbortController();
-      globalThis.tab.onOtherChanges((items) => (globalThis.shown = items.join()));
+      globalThis.tab.showCart((items) => (globalThis.shown = items.join()));
       const start = (signal) => {
         globalThis.leads = true;
         signal.onabort = () => (globalThis.leads = false);
       };
-      globalThis.led = globalThis.tab.lead(start, globalThis.stopper.signal);
+      globalThis.led = globalThis.tab.whileLeading(start, globalThis.stopper.signal);
     });
     await until(first, "leads", true);
   }

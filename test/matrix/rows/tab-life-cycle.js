@@ -133,6 +133,17 @@ async function checkBackForwardCache(openTab) {
   await idle.run(() => log.push("same page"));
   assert.deepEqual(await leaveAndReturn(idle, () => other.run(handOver)), ["same page"]);
 
+  const watching = await openTab();
+  await watching.run(() => {
+    (async () => {
+      for await (const value of store.atomicInt("watched").watch()) log.push(value);
+    })();
+  });
+  await watching.until(() => log.length === 1);
+  await leaveAndReturn(watching, () => other.run(() => store.atomicInt("watched").store(1)));
+  // A page that had been evicted would have an empty log.
+  await watching.until(() => log.join() === "0,1");
+
   const holder = await openTab();
   await holder.run(async () => {
     // As on an insecure origin. With a Web Lock the page may not be cached at all.
