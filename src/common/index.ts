@@ -48,6 +48,7 @@ export { type ReadLock, ReadWriteLock, type WriteLock } from "./sync/read-write-
 export { selectAsync, type Selected } from "./sync/select.js";
 export { type AsyncPermitOptions, type PermitOptions, Semaphore } from "./sync/semaphore.js";
 export { superviseWorkers } from "./sync/supervision.js";
+export type { CancellableIterator } from "./waiting/cancellable-iterator.js";
 export { AbandonedLockError, ChannelClosedError, TimeoutError } from "./waiting/errors.js";
 export type {
   AbortSignalLike,

@@ -39,7 +39,7 @@ withRedis(startCluster, (cluster) => {
       const hits = (await open()).store.atomicInt("hits");
       let count = await hits.incrementAndFetch();
       let isMoving = true;
-      const moved = migrate(cluster.nodes, hits.key, () => sleep(60)).finally(
+      const moved = migrate(cluster.nodes, hits.key, { afterEachKey: () => sleep(60) }).finally(
         () => (isMoving = false),
       );
       while (isMoving) expect(await hits.incrementAndFetch()).toBe(++count);

@@ -10,6 +10,7 @@ import { nextValue, staysPending, valuesUntil, watch } from "../watch/conformanc
 import { notificationTests } from "../watch/notification-tests.js";
 import { CLIENTS, CLUSTER_CLIENTS } from "./support/clients.js";
 import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
+import { migrate } from "./support/migrate.js";
 import { startProxy } from "./support/proxy.js";
 import { HOST, startCluster, startSentinel, startServer, until } from "./support/server.js";
 
@@ -114,7 +115,7 @@ withRedis(startServer, (server) => {
       return (await callsOf("publish")) - before;
     }
     expect(await publishedByWrites()).toBe(0);
-    await watch(int).next();
+    await (await asleepOn(int)).watcher.return();
     expect([await publishedByWrites(), await publishedByWrites()]).toEqual([1, 0]);
   });
 
@@ -144,7 +145,9 @@ withRedis(startServer, (server) => {
     const { store } = await openStore("ioredis", server.port);
     const reference = store.atomicReference("x");
     await reference.store("secret");
-    await Promise.all([watch(reference).next(), reference.delete()]);
+    const started = watch(reference);
+    await started.next();
+    await Promise.all([watch(reference).next(), started.next(), reference.delete()]);
     const texts = await server.admin.mget(await server.admin.keys(`${reference.key}*`));
     expect(texts.join()).not.toContain("secret");
   });
@@ -153,7 +156,25 @@ withRedis(startServer, (server) => {
     const { store } = await openStore("ioredis", server.port);
     await server.admin.config("SET", "maxmemory", 1);
     onTestFinished(() => server.admin.config("SET", "maxmemory", 0));
-    expect(await nextValue(watch(store.atomicInt("x", 3)))).toBe(3);
+    const { next } = await asleepOn(store.atomicInt("x"));
+    await server.admin.config("SET", "maxmemory", 0);
+    await store.atomicInt("x").store(3);
+    expect(await next).toBe(3);
+  });
+
+  test("watchers do not keep the writes to their key from sharing requests", async () => {
+    const { store, client } = await openStore("ioredis", server.port);
+    const int = store.atomicInt("x");
+    const requests = vi.spyOn(client, "evalsha");
+    await times(500, () => Promise.all([int.incrementAndFetch(), valuesUntil(watch(int), 500)]));
+    expect(requests.mock.calls.length).toBeLessThan(20);
+  });
+
+  test("a lease that is too short for the store's requests rejects lead", async () => {
+    const { store, client } = await openStore("ioredis", server.port);
+    const evalsha = client.evalsha.bind(client);
+    client.evalsha = (...args) => sleep(60).then(() => evalsha(...args));
+    await expect(store.mutex("m", { lease: 100 }).lead(() => {})).rejects.toThrow(/too short/);
   });
 
   test.each([
@@ -196,6 +217,20 @@ withRedis(startServer, (server) => {
 withRedis(startCluster, (cluster) => {
   describe.each(LIBRARIES)("%s in a cluster", (library) => {
     notificationTests(() => openPair(library, cluster.port, { clients: CLUSTER_CLIENTS }));
+
+    test("writes and watchers go on while their slot waits to move", async () => {
+      const [mine, theirs] = await openPair(library, cluster.port, { clients: CLUSTER_CLIENTS });
+      const [watched, written] = [mine.atomicInt("x"), theirs.atomicInt("x")];
+      await written.incrementAndFetch();
+      stopPolling();
+      async function beforeKeys() {
+        await written.incrementAndFetch();
+        const { next } = await asleepOn(watched);
+        await written.store(5);
+        expect(await next).toBe(5);
+      }
+      await migrate(cluster.nodes, written.key, { beforeKeys });
+    });
   });
 });
 

@@ -47,6 +47,7 @@ export const fromMainEntry: [local.AsyncValue<null>, local.AsyncInteger<number>,
 guardedNext(new local.Mutex(), store.atomicBoolean("flag"));
 // @ts-expect-error A long does not give numbers.
 export const wrong: AsyncInteger<number> = new local.AtomicLong();
+store.atomicInt("int").watch().return();
 // @ts-expect-error A watcher has no time-out.
 new local.AtomicInt().watch({ timeout: 5 });
 

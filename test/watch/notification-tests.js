@@ -16,6 +16,12 @@ const CASES = {
     `${LONG}b`,
     `${LONG}a`,
   ],
+  "a large object": [
+    (store) => store.atomicReference("x"),
+    (it) => it.store([LONG, 2]),
+    [LONG, 2],
+    [LONG, 1],
+  ],
   "an element": [(store) => store.atomicIntArray("x", 9).atomicAt(7), (it) => it.store(5), 5],
   "an array's delete": [
     (store) => store.atomicIntArray("x", 9).atomicAt(7),
@@ -40,7 +46,7 @@ export function notificationTests(open) {
       // The second round has a watcher that is asleep, and the first one that is still reading.
       if (round === 1) await sleep(100);
       await write(openValue(theirs), theirs);
-      expect(await next).toBe(expected);
+      expect(await next).toEqual(expected);
     }
   });
 }

@@ -2,6 +2,7 @@ import { ExistingParts } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { toBoolean } from "../support/checks.js";
 import { original } from "../support/original.js";
+import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../waiting/polling-watcher.js";
 import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
@@ -71,7 +72,7 @@ export class AtomicBoolean
     return retryUpdate(this, transform, "new");
   }
 
-  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<boolean> {
+  watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<boolean> {
     return watchByPolling(() => ({ value: this.load() }), options);
   }
 

@@ -3,6 +3,7 @@ import { newWord, type Word } from "../memory/word.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
 import { original } from "../support/original.js";
+import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../waiting/polling-watcher.js";
 import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
@@ -65,7 +66,7 @@ export class AtomicDouble extends Atomic implements AtomicValue<number>, Watchab
     return retryUpdate(this, transform, "new");
   }
 
-  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<number> {
+  watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<number> {
     return watchByPolling(() => ({ value: this.load() }), options);
   }
 

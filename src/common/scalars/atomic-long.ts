@@ -4,6 +4,7 @@ import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
 import { type LongInput, requireFunction, toLong } from "../support/checks.js";
 import { original } from "../support/original.js";
+import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../waiting/polling-watcher.js";
 import { IntegerScalar } from "./integer-scalar.js";
@@ -77,7 +78,7 @@ export class AtomicLong
     return updateLong(this["(state)"](), transform, "new");
   }
 
-  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<bigint> {
+  watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<bigint> {
     return watchByPolling(() => ({ value: this.load() }), options);
   }
 

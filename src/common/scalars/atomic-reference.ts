@@ -4,6 +4,7 @@ import { blankValues, Slots } from "../memory/slots.js";
 import { isPrimitive } from "../support/describe.js";
 import { original } from "../support/original.js";
 import { segmentFromReference } from "../support/paths.js";
+import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../waiting/polling-watcher.js";
 import type { AtomicValue, Watchable } from "./operations.js";
@@ -83,7 +84,7 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T>, Watcha
     return retryUpdate(this, transform, "new");
   }
 
-  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<T> {
+  watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<T> {
     const { storage, index } = this["(state)"]();
     return watchByPolling(() => {
       const value = this.load();

@@ -1,5 +1,6 @@
 // The methods that all scalars have are documented here. Editors show these comments on the classes.
 import type { AtomicType } from "../atomic.js";
+import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 
 export function scalarType(kind: string): AtomicType<{ load(): unknown }> {
@@ -59,5 +60,5 @@ export interface Watchable<T> {
    * Yields the current value, and then the latest whenever that differs from the last one yielded. Values
    * in between may be skipped, but the last is never missed. An abort rejects with the signal's reason.
    */
-  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<T>;
+  watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<T>;
 }

@@ -27,6 +27,12 @@ export class IteratorSignal implements AbortSignalLike {
   }
 }
 
+/** An async iterator that can be ended while it waits. */
+export interface CancellableIterator<T> extends AsyncIterableIterator<T> {
+  /** Ends the iteration at once, including a `next()` that is pending. */
+  return(value?: unknown): Promise<IteratorResult<T>>;
+}
+
 /**
  * Makes an iterator whose `return()` and `throw()` abort `signal`. A generator would not do, because there
  * they would wait behind a pending `next()`.
@@ -34,8 +40,8 @@ export class IteratorSignal implements AbortSignalLike {
 export function cancellableIterator<T>(
   signal: IteratorSignal,
   next: () => Promise<IteratorResult<T>>,
-): AsyncIterableIterator<T> {
-  const iterator: AsyncIterableIterator<T> = {
+): CancellableIterator<T> {
+  const iterator: CancellableIterator<T> = {
     [Symbol.asyncIterator]: () => iterator,
 
     next,

@@ -1,4 +1,5 @@
 import { backend } from "#platform";
+import type { CancellableIterator } from "./cancellable-iterator.js";
 import { keepProcessAlive, usesPorts } from "./event-loop.js";
 import type { AbortSignalLike, SignalOptions } from "./options.js";
 import { onAbort } from "./signals.js";
@@ -55,7 +56,7 @@ async function pollForChange<T>(
 export function watchByPolling<T>(
   read: () => Snapshot<T>,
   options: SignalOptions | AbortSignalLike | undefined,
-): AsyncIterableIterator<T> {
+): CancellableIterator<T> {
   return newWatcher<T>(options, async (last, signal) =>
     last ? pollForChange(read, last, signal) : read(),
   );

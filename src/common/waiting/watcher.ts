@@ -1,4 +1,8 @@
-import { cancellableIterator, IteratorSignal } from "./cancellable-iterator.js";
+import {
+  cancellableIterator,
+  type CancellableIterator,
+  IteratorSignal,
+} from "./cancellable-iterator.js";
 import { type AbortSignalLike, readSignal, reasonOf, type SignalOptions } from "./options.js";
 import { onAbort } from "./signals.js";
 
@@ -28,7 +32,7 @@ export type AwaitChange<T> = (
 export function newWatcher<T>(
   options: SignalOptions | AbortSignalLike | undefined,
   awaitChange: AwaitChange<T>,
-): AsyncIterableIterator<T> {
+): CancellableIterator<T> {
   const callerSignal = readSignal(options);
   const signal = new IteratorSignal();
   let last: Snapshot<T> | undefined;

@@ -51,7 +51,11 @@ export class RawPrimitive<T, C extends TextCodec<T> = TextCodec<T>> implements R
   }
 
   async load(): Promise<T> {
-    return this.codec.read(await this.session.command(this.location, "get"));
+    return this.codec.read(await this.loadText());
+  }
+
+  loadText(): Promise<string> {
+    return this.session.command(this.location, "get");
   }
 
   read(text: string): T {

@@ -49,6 +49,10 @@ export class RawReference<T> implements RawValue<T> {
     return this.session.optimistic(this.location, "read", (text) => ({ result: this.read(text) }));
   }
 
+  loadText(): Promise<string> {
+    return this.session.optimistic(this.location, "read", (text) => ({ result: text }));
+  }
+
   read(text: string): T {
     return this.#read(text, "use").value;
   }

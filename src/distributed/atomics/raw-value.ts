@@ -6,9 +6,11 @@ export interface RawValue<T> {
   readonly session: Session;
   readonly location: Location;
   load(): Promise<T>;
-  /** Returns the value for a text that a command has read. */
+  /** Like `load`, but it resolves with the text. */
+  loadText(): Promise<string>;
+  /** Returns the value that a text stands for. */
   read(text: string): T;
-  /** Returns the text that stands for the same value, whether or not the key is there. */
+  /** Returns the same text for the same value, whether or not the key is there. */
   normalize(text: string): string;
   store(value: unknown, ttl: number | undefined): Promise<unknown>;
   exchange(value: unknown): Promise<T>;

@@ -1,4 +1,5 @@
 import { requireSynchronous } from "../../common/support/checks.js";
+import type { CancellableIterator } from "../../common/waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../../common/waiting/options.js";
 import type { Location } from "../calls/call.js";
 import { NO_EXPIRY, NO_KEY } from "../driver.js";
@@ -98,7 +99,7 @@ export class DistributedValue<T, Input = T> extends Named {
    * in between may be skipped, but the last is never missed. A delete or an expiry shows as the initial
    * value. It rejects when the signal aborts or the store is closed.
    */
-  watch(options?: SignalOptions | AbortSignalLike): AsyncIterableIterator<T> {
+  watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<T> {
     return watchStored(this["(state)"](), options);
   }
 

@@ -26,8 +26,6 @@ export function groupCommands(calls: Queue<Call>, fits: (call: Call) => boolean)
     const call = calls.at(position)!;
     if (!isCommandCall(call) || !fits(call)) break;
     const last = groups[groups.length - 1];
-    // The answer to a request that writes is kept in a receipt, which must not show what a watcher read.
-    if (last && (last[0].command.name === "watch") !== (call.command.name === "watch")) break;
     if (last && combines(last[0].command, call.command)) last.push(call);
     else if (groups.length < maxCommands(call.location.spec)) groups.push([call]);
     else break;

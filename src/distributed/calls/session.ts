@@ -2,7 +2,13 @@ import type { Command, CommandName, Driver } from "../driver.js";
 import { bindToAsyncContext } from "../support/async-context.js";
 import { ignore, storeClosed } from "../support/errors.js";
 import { nextTask, within } from "../support/time.js";
-import type { Call, Computed, Location, OptimisticCall } from "./call.js";
+import {
+  type Call,
+  type Computed,
+  isCommandCall,
+  type Location,
+  type OptimisticCall,
+} from "./call.js";
 import { KeyPipeline } from "./pipeline.js";
 
 /** How long `close` and `unlock` wait for an answer. */
@@ -12,6 +18,11 @@ const CLEANUP_TIMEOUT_MS = 1000;
 export class Session {
   readonly driver: Driver;
   readonly #pipelines = new Map<string, KeyPipeline>();
+  /**
+   * The reads of watchers are kept apart, so that they neither delay a key's other calls nor end up in the
+   * receipt of a write.
+   */
+  readonly #watchPipelines = new Map<string, KeyPipeline>();
   readonly #work = new Set<Promise<unknown>>();
   readonly #closeListeners = new Set<() => void>();
   readonly #pollListeners = new Set<() => void>();
@@ -105,12 +116,14 @@ export class Session {
   #enqueue(call: Call): void {
     this.requireOpen();
     const { key } = call.location.spec;
-    const running = this.#pipelines.get(key);
+    const isWatch = isCommandCall(call) && call.command.name === "watch";
+    const pipelines = isWatch ? this.#watchPipelines : this.#pipelines;
+    const running = pipelines.get(key);
     if (running) return running.add(call);
     const pipeline = new KeyPipeline(this.driver);
     pipeline.add(call);
-    this.#pipelines.set(key, pipeline);
-    this.#track(pipeline.run(() => this.#pipelines.delete(key)));
+    pipelines.set(key, pipeline);
+    this.#track(pipeline.run(() => pipelines.delete(key)));
   }
 
   #track(work: Promise<unknown>): void {

@@ -20,19 +20,20 @@ export interface Term {
   readonly token: bigint;
 }
 
-/** Resolves with `undefined` if `stop` has aborted, or if the grant came too late to be of use. */
+/** Resolves with `undefined` if `stop` has aborted, or if a former leader's grant came too late to be of use. */
 async function awaitElection(
   lock: StoredLockState,
   stop: AbortSignalLike | undefined,
-  isRetry: boolean,
+  hasLed: boolean,
 ): Promise<Acquired | undefined> {
-  const attempt = new LockAttempt(lock, { timeout: Infinity, signal: stop }, isRetry);
+  const attempt = new LockAttempt(lock, { timeout: Infinity, signal: stop }, hasLed);
   try {
     return await attempt.run();
   } catch (error) {
     // A request that was in flight may have got the lock, which has to be given back first.
     await attempt.cancellation;
-    if (stop?.aborted || error instanceof LeaseLostError) return undefined;
+    // Only before the first term do slow requests show that the lease is too short to work at all.
+    if (stop?.aborted || (hasLed && error instanceof LeaseLostError)) return undefined;
     throw error;
   }
 }
@@ -73,8 +74,8 @@ export async function lead(
   requireFunction(action);
   const stop = readSignal(options);
   requireAbortController();
-  for (let isRetry = false; !stop?.aborted; isRetry = true) {
-    const acquired = await awaitElection(lock, stop, isRetry);
+  for (let hasLed = false; !stop?.aborted; hasLed = true) {
+    const acquired = await awaitElection(lock, stop, hasLed);
     if (acquired) await serveTerm(acquired, action, stop);
   }
 }

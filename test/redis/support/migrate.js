@@ -1,7 +1,7 @@
 import { HOST } from "./server.js";
 
-/** Moves the slot of `key` to the node after its owner. It awaits `afterEachKey` while both have a part in it. */
-export async function migrate(nodes, key, afterEachKey) {
+/** Moves the slot of `key` to the node after its owner. It awaits the two functions while both have a part in it. */
+export async function migrate(nodes, key, { beforeKeys, afterEachKey } = {}) {
   const slot = await nodes[0].admin.cluster("KEYSLOT", key);
   const [, , [, port]] = (await nodes[0].admin.cluster("SLOTS")).find(
     ([a, b]) => a <= slot && slot <= b,
@@ -11,6 +11,7 @@ export async function migrate(nodes, key, afterEachKey) {
   const [fromId, toId] = await Promise.all([from, to].map(({ admin }) => admin.cluster("MYID")));
   await to.admin.cluster("SETSLOT", slot, "IMPORTING", fromId);
   await from.admin.cluster("SETSLOT", slot, "MIGRATING", toId);
+  await beforeKeys?.();
   for (const moving of await from.admin.cluster("GETKEYSINSLOT", slot, 1000)) {
     await from.admin.migrate(HOST, to.port, moving, 0, 5000);
     await afterEachKey?.();

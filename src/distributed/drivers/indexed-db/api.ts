@@ -57,8 +57,7 @@ export interface LockManager {
 export const web = globalThis as unknown as {
   indexedDB?: { open(name: string, version: number): OpenRequest };
   IDBKeyRange: {
-    bound(lower: unknown, upper: unknown): unknown;
-    lowerBound(lower: unknown, isOpen: boolean): unknown;
+    bound(lower: unknown, upper: unknown, isLowerOpen?: boolean, isUpperOpen?: boolean): unknown;
     upperBound(upper: unknown): unknown;
   };
   BroadcastChannel?: new (name: string) => Broadcast;

@@ -30,7 +30,8 @@ export class Notifications {
   }
 
   listen(key: string, listener: ChangeListener): () => void {
-    this.#open();
+    if (untilResumed()) this.#closeUntilResumed();
+    else this.#open();
     const stop = this.#listeners.add(key, listener);
     return () => {
       stop();
@@ -70,7 +71,8 @@ export class Notifications {
       this.#stopIdleTimer = undefined;
       if (this.#listeners.isEmpty) this.close();
     };
-    if (this.#listeners.isEmpty)
+    if (untilResumed()) this.#closeUntilResumed();
+    else if (this.#listeners.isEmpty)
       this.#stopIdleTimer ??= startTimer(IDLE_TIMEOUT_MS, closeIfUnused, false);
   }
 }

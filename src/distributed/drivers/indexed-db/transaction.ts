@@ -34,9 +34,16 @@ function readFields(rows: ObjectStore, job: Job): Reads {
   };
 }
 
+/** Returns the least key after all that begin with `prefix`. IndexedDB sorts an array after any string. */
+function keyAfter(prefix: string): unknown {
+  const stem = prefix.replace(/\uffff+$/, "");
+  if (stem === "") return [];
+  return stem.slice(0, -1) + String.fromCharCode(stem.charCodeAt(stem.length - 1) + 1);
+}
+
 function scan(rows: ObjectStore, job: Job): Reads {
-  const { after, count } = job.scan!;
-  const range = web.IDBKeyRange.lowerBound(after, true);
+  const { prefix, after, count } = job.scan!;
+  const range = web.IDBKeyRange.bound(after, [keyAfter(prefix)], true, true);
   const [ids, values] = [rows.getAllKeys(range, count), rows.getAll(range, count)];
   const rowAt = (id: unknown, at: number): ScannedRow => [
     ...(id as RowId),

@@ -67,14 +67,13 @@ export class RedisDriver implements Driver {
     if (this.#isClosed) throw storeClosed();
     if (commands.length === 1 && name === "add" && size === undefined) {
       const mask = newMask();
-      const args = [operand!, kind, initial, String(ttl), String(mask)];
-      const answer = await this.#sendWithReceipt(ADD, this.#withWatchFlag(key), args);
+      const args = [operand!, kind, initial, String(ttl), String(mask), this.#flagSuffixFor(key)];
+      const answer = await this.#sendWithReceipt(ADD, [key], args);
       if (answer !== DECLINED) return [unmask(answer, mask)];
     }
-    if (kind === "latch") return this.#applyToLatch(spec, commands);
-    // A request with a second key has to wait while its slot moves, so a plain read names only one.
-    const usesFlag = name === "watch" || commands.some(isWrite);
-    return this.#applyAll(spec, commands, usesFlag ? this.#withWatchFlag(key) : [key]);
+    return kind === "latch"
+      ? this.#applyToLatch(spec, commands)
+      : this.#applyAll(spec, commands, [key]);
   }
 
   async lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult> {
@@ -122,10 +121,6 @@ export class RedisDriver implements Driver {
     this.#replicated?.close(storeClosed());
   }
 
-  #withWatchFlag(key: string): string[] {
-    return [key, keyInSameSlot(this.#keyPrefix, key, WATCH_FLAG_SUFFIX)];
-  }
-
   async #applyToLatch(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
     const { key } = spec;
     const usesSlots = this.#hasSlots;
@@ -149,7 +144,9 @@ export class RedisDriver implements Driver {
     const writes = commands.some(isWrite);
     const masks = writes && (kind === "int" || kind === "long") ? commands.map(newMask) : undefined;
     const header = size === undefined ? "" : headerOf(kind, size);
-    const args = [kind, header, String(ttl), kind === "latch" ? this.#channelFor(key) : ""];
+    const [channel, flagSuffix] =
+      kind === "latch" ? [this.#channelFor(key), ""] : ["", this.#flagSuffixFor(key)];
+    const args = [kind, header, String(ttl), channel, flagSuffix];
     commands.forEach(({ name, index = "", initial, operand = "", expected = "", ttl = "" }, at) => {
       args.push(
         name,
@@ -184,6 +181,10 @@ export class RedisDriver implements Driver {
 
   #argumentsFor(action: string, { key, id, lease, kind, permits }: LockRequest): string[] {
     return [action, id, String(lease), this.#channelFor(key), kind, String(permits)];
+  }
+
+  #flagSuffixFor(key: string): string {
+    return keyInSameSlot(this.#keyPrefix, key, WATCH_FLAG_SUFFIX).slice(key.length);
   }
 
   #channelFor(key: string): string {

@@ -3,6 +3,10 @@ import { Checkpointer } from "./checkpointer.js";
 import { type Connection, isLocked } from "./connection.js";
 import { addRowidIfNeeded, createTables, hasTables, ROWS, SHORT_TEXT } from "./schema.js";
 
+/** The text of an object begins with a version that is new for each write, so its start is enough. */
+const TEXT_OR_VERSION =
+  "CASE WHEN text GLOB 'mpa1:value:[0-9a-z]*' THEN substr(text, 1, 100) ELSE text END";
+
 const SQL = {
   // node:sqlite throws on an integer above 2^53, which earlier releases could write as an expiry.
   read: `SELECT CAST(text AS TEXT) AS text, CAST(expiry AS REAL) AS expiry FROM ${ROWS} WHERE key = ? AND field = ?`,
@@ -15,7 +19,7 @@ const SQL = {
   scan: `SELECT json_group_array(json_array(CAST(key AS TEXT), field, expiry)) AS found FROM
     (SELECT key, field, expiry FROM ${ROWS} WHERE (key, field) > (?, ?) ORDER BY key, field LIMIT ?)`,
   readStates: `SELECT json_group_array((
-      SELECT group_concat(text || ' ' || ifnull(expiry, '')) FROM ${ROWS} AS stored
+      SELECT group_concat(${TEXT_OR_VERSION} || ' ' || ifnull(expiry, '')) FROM ${ROWS} AS stored
       WHERE stored.key = json_extract(id.value, '$[0]') AND field IN (json_extract(id.value, '$[1]'), ${OPENING})
     )) AS found FROM json_each(?) AS id`,
 };

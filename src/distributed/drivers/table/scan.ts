@@ -28,7 +28,7 @@ export async function* scanKeys(table: Table, prefix: string): AsyncGenerator<st
       weight: Infinity,
       fields: [],
       mayWrite: false,
-      scan: { after, count: ROWS_PER_PAGE },
+      scan: { prefix, after, count: ROWS_PER_PAGE },
       work: (draft) => pageOf(draft, prefix),
     };
     const { keys, next } = (await table.transact(job)).result;

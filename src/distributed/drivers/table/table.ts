@@ -24,6 +24,13 @@ export function isLive(row: Row | undefined, now: number): row is Row {
 /** Where a row is in the table, which is sorted by key and then by field. */
 export type RowId = readonly [key: string, field: number];
 
+/** The first `count` rows after a row. Those whose keys do not begin with `prefix` may be left out. */
+export interface Scan {
+  readonly prefix: string;
+  readonly after: RowId;
+  readonly count: number;
+}
+
 export type ScannedRow = readonly [...RowId, expiry: number | null | undefined];
 
 /** A function to run atomically on some rows of one key. */
@@ -37,8 +44,8 @@ export interface Job<T = unknown> {
   readonly priority?: "renewal" | "release";
   /** For a renewal, the length of the lease in milliseconds. */
   readonly lease?: number;
-  /** If this is present, the job reads the `count` rows that follow `after`, in place of any fields. */
-  readonly scan?: { readonly after: RowId; readonly count: number };
+  /** If this is present, the job reads these rows in place of any fields. */
+  readonly scan?: Scan;
   /**
    * This must change only the draft and must not throw, so that it can be retried and can share a
    * transaction.

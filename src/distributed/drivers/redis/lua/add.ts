@@ -1,5 +1,5 @@
 import { maskedInLua } from "../masks.js";
-import { beginOnce, endOnce, NOTIFY_WATCHERS, REQUEST_ERROR, type Script } from "./shared.js";
+import { beginOnce, endOnce, notifyWatchers, REQUEST_ERROR, type Script } from "./shared.js";
 
 /** With this answer the script has changed nothing, and leaves the request to APPLY. */
 export const DECLINED = `${REQUEST_ERROR}declined`;
@@ -8,10 +8,11 @@ export const DECLINED = `${REQUEST_ERROR}declined`;
  * A fast path for the most common request: one add to a valid scalar that does not overflow. Lua
  * defines a script's functions again on every run, so the same add takes 17% longer through APPLY.
  *
- * After the receipt's arguments come the operand, the kind, the initial text, the ttl and the mask.
+ * After the receipt's arguments come the operand, the kind, the initial text, the ttl, the mask and the
+ * suffix of the watch flag.
  */
 export const ADD: Script = {
-  digest: "5a91f7d9a5ed75a27b217b5c7e8970cc280c1d26",
+  digest: "35df538942857d3b066f9f35fe4ab6c8ea8e4674",
   text: () => `${beginOnce()}
 local found = redis.pcall('GET', key)
 local answer = found or ARGV[6]
@@ -26,7 +27,7 @@ if not found then
 elseif type(redis.pcall('INCRBY', key, ARGV[4])) ~= 'number' then
   return '${DECLINED}'
 end
-${NOTIFY_WATCHERS}
+${notifyWatchers("key .. ARGV[9]")}
 answer = ${maskedInLua("ARGV[8]")}
 ${endOnce()}`,
 };

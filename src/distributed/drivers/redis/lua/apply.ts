@@ -2,7 +2,7 @@ import { OPENING_LIFETIME } from "../../../driver.js";
 import { DATA_ERROR, MAX_TEXT_BYTES } from "../../../format/type-tags.js";
 import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
-import { beginOnce, endOnce, HALTED, helpers, NOTIFY_WATCHERS, type Script } from "./shared.js";
+import { beginOnce, endOnce, HALTED, helpers, notifyWatchers, type Script } from "./shared.js";
 
 /** An answer begins with this if the key does not hold the expected array. */
 export const WRONG_ARRAY = "#";
@@ -19,15 +19,15 @@ export const AS_EXPECTED = "=";
 const WATCH_FLAG_LIFETIME = 60_000;
 
 /**
- * Implements `Driver.apply`. After the receipt's arguments come the kind, the array's header, the ttl
- * and the channel. Then come seven for each command: its name, index, initial, operand, expected, ttl
- * and mask. An absent one is empty. For a latch, the last key is that of its opening. For any other request
- * that writes or watches, it is that of the watch flag. The answers are separated by line breaks.
+ * Implements `Driver.apply`. After the receipt's arguments come the kind, the array's header, the ttl,
+ * a latch's channel, and the suffix of a value's watch flag. Then come seven for each command: its name,
+ * index, initial, operand, expected, ttl and mask. An absent one is empty. For a latch, the last key is that
+ * of its opening. The answers are separated by line breaks.
  */
 export const APPLY: Script = {
-  digest: "b976eea8c46944876bf7db308f56af0611ff5dc6",
+  digest: "2c31788a029d37a439c0feb91fe8597b86c96271",
   text: () => `${beginOnce()}${helpers()}${LONGS}
-local kind, header, ttl, channel = ARGV[4], ARGV[5], ARGV[6], ARGV[7]
+local kind, header, ttl, channel, flag = ARGV[4], ARGV[5], ARGV[6], ARGV[7], key .. ARGV[8]
 local opening, hasChanged = KEYS[#KEYS], false
 
 local function isValid(text)
@@ -97,9 +97,9 @@ local function runCommand(operation, index, initial, operand, expected, newTtl)
   end
   local current = found or initial
   if operation == 'watch' then
-    local flag, digest = KEYS[#KEYS], redis.sha1hex(current)
+    local digest, flagTtl = redis.sha1hex(current), tonumber(redis.pcall('PTTL', flag)) or 0
     -- A full or read-only server refuses the flag. Its watchers then find out by polling.
-    if call('PTTL', flag) < ${WATCH_FLAG_LIFETIME} / 2 then redis.pcall('SET', flag, '', 'PX', ${WATCH_FLAG_LIFETIME}) end
+    if flagTtl < ${WATCH_FLAG_LIFETIME} / 2 then redis.pcall('SET', flag, '', 'PX', ${WATCH_FLAG_LIFETIME}) end
     return decimal(call('PTTL', key)) .. ' ' .. digest .. ' ' .. (digest == operand and '' or current)
   end
   local text = textAfter(current, operation, operand, expected)
@@ -112,7 +112,7 @@ local function runCommand(operation, index, initial, operand, expected, newTtl)
 end
 
 local answers, isHalted = {}, false
-for at = 8, #ARGV, 7 do
+for at = 9, #ARGV, 7 do
   local operation, index, initial, operand, expected, newTtl, mask = unpack(ARGV, at, at + 6)
   local answer = runCommand(isHalted and 'get' or operation, index, initial, operand, expected, newTtl)
   isHalted = isHalted or (operation == 'expect' and answer ~= operand)
@@ -125,7 +125,7 @@ for at = 8, #ARGV, 7 do
   answers[#answers + 1] = answer
 end
 if hasChanged and kind ~= 'latch' then
-  ${NOTIFY_WATCHERS}
+  ${notifyWatchers("flag")}
 end
 local answer = table.concat(answers, '\\n')
 ${endOnce(`(isHalted and kind == 'value' and '${HALTED}' or answer)`)}`,

@@ -63,11 +63,16 @@ local function publish(channel) redis.pcall('PUBLISH', channel, '') end
 
 /**
  * Follows every write to a value. In a cluster a PUBLISH goes to all nodes, so a write publishes only if a
- * watcher has set the key's watch flag, which is the last of KEYS. Each read by a watcher sets the flag and
- * the next write clears it, so even a busy key publishes no faster than its watchers read.
+ * watcher has set the key's watch flag. A watcher's read sets the flag and the next write clears it, so even
+ * a busy key publishes no faster than its watchers read. `flag` is the Lua expression for the flag's key.
+ *
+ * That key is in the value's hash slot, but is not among KEYS. It is usually missing, and while a slot moves
+ * Redis holds back a script that has some of its keys missing. If the flag cannot be reached, as during such
+ * a move, the write publishes anyway.
  */
-export const NOTIFY_WATCHERS =
-  "if call('DEL', KEYS[#KEYS]) == 1 then redis.pcall('PUBLISH', key .. ':mpa1:wake', '') end";
+export function notifyWatchers(flag: string): string {
+  return `if redis.pcall('DEL', ${flag}) ~= 0 then redis.pcall('PUBLISH', key .. ':mpa1:wake', '') end`;
+}
 
 /**
  * Ends such a script, which has set `answer`, by writing the receipt. `kept` is the Lua expression for
