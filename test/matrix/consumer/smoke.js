@@ -97,8 +97,8 @@ async function checkWaiting(lib) {
 async function checkWatching(lib) {
   const int = new lib.AtomicInt();
   const seen = [];
-  // QuickJS has nothing with which to wait for the next poll.
-  const last = globalThis.setTimeout || lib.backend.shared ? 1 : 0;
+  // QuickJS has nothing with which to wait for the next poll, and in Firefox's worklets that wait never ends.
+  const last = globalThis.setTimeout ? 1 : 0;
   for await (const value of int.watch()) {
     seen.push(int.fetchAndIncrement() === value);
     if (value === last) break;
