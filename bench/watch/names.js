@@ -4,7 +4,10 @@ import { times } from "../../test/distributed/subjects.js";
 
 const AT_ONCE = 5000;
 
-/** Adds names until there are `count`, and lists them. Resolves with the seconds, and the longest stall in ms. */
+/**
+ * Adds names until there are `count`, and lists them. Resolves with the seconds, and the longest stall in
+ * ms.
+ */
 export async function measureListing(store, existing, count) {
   for (let first = existing; first < count; first += AT_ONCE) {
     await times(AT_ONCE, (at) => store.atomicInt(`user:${first + at}`).addAndFetch(1));

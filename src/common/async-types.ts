@@ -23,7 +23,10 @@ export interface AsyncValue<T> extends Watchable<T> {
   compareAndSet: (expected: T, value: T) => boolean | Promise<boolean>;
   /** Like `compareAndSet`, but it returns the value that it found. */
   compareAndExchange: (expected: T, value: T) => T | Promise<T>;
-  /** Atomically replaces the value with `transform(value)`, which is synchronous and may run more than once. */
+  /**
+   * Atomically replaces the value with `transform(value)`, which is synchronous and may run more than
+   * once.
+   */
   update: (transform: (current: T) => T) => void | Promise<void>;
   /** Like `update`, and returns the old value. */
   fetchAndUpdate: (transform: (current: T) => T) => T | Promise<T>;

@@ -124,9 +124,9 @@ export type ChangeListener = () => void;
  */
 export interface Driver {
   /**
-   * Runs the commands atomically and exactly once, and resolves with an answer for each. Each key has
-   * at most one such call in flight, besides one that only watches. Rejects with a `StoredDataError` if `spec` is an array and the key
-   * holds anything else.
+   * Runs the commands atomically and exactly once, and resolves with an answer for each. Each key has at
+   * most one such call in flight, besides one that only watches. Rejects with a `StoredDataError` if
+   * `spec` is an array and the key holds anything else.
    */
   apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]>;
   /**

@@ -238,8 +238,9 @@ export class Store {
   }
 
   /**
-   * Rejects new calls, waiters and watchers, aborts the signals of holders, and gives pending calls a second to
-   * finish. Then it closes what the store has opened. It does not close your client or connection.
+   * Rejects new calls, waiters and watchers, aborts the signals of holders, and gives pending calls a
+   * second to finish. Then it closes what the store has opened. It does not close your client or
+   * connection.
    */
   close(): Promise<void> {
     return this["(state)"]().session.close();

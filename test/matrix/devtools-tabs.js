@@ -53,7 +53,10 @@ async function openTab(send, url) {
   return tab;
 }
 
-/** Gives `drive` a function that opens a URL in a new window of a new Chromium, and one that sends a command to the browser. */
+/**
+ * Gives `drive` a function that opens a URL in a new window of a new Chromium, and one that sends a
+ * command to the browser.
+ */
 export async function driveTabs(drive) {
   const { find, command, flagsFor } = BROWSERS.Chromium;
   const [program, ...args] = command(find());

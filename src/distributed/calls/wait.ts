@@ -15,9 +15,9 @@ const RETRY_INTERVAL = 200;
 export const TIMED_OUT = /* @__PURE__ */ Symbol("time is up");
 
 /**
- * The waiting part of one call on a lock or a latch, or of a watcher's `next()`. Its time-out, its signal and the store's `close`
- * interrupt it, even while a request has no answer. A time-out of 0 does not: it means one attempt,
- * however long that takes.
+ * The waiting part of one call on a lock or a latch, or of a watcher's `next()`. Its time-out, its signal
+ * and the store's `close` interrupt it, even while a request has no answer. A time-out of 0 does not: it
+ * means one attempt, however long that takes.
  */
 export class StoreWait {
   /** The transient error that is being retried, if there is one. */
@@ -79,7 +79,10 @@ export class StoreWait {
     }
   }
 
-  /** From now on, a notification for `key` or the store's poll ends the current sleep, or else the next one. */
+  /**
+   * From now on, a notification for `key` or the store's poll ends the current sleep, or else the next
+   * one.
+   */
   listen(key: string, index?: number): void {
     const listener = (): void => {
       this.#wasNotified = true;

@@ -20,7 +20,10 @@ export interface Term {
   readonly token: bigint;
 }
 
-/** Resolves with `undefined` if `stop` has aborted, or if a former leader's grant came too late to be of use. */
+/**
+ * Resolves with `undefined` if `stop` has aborted, or if a former leader's grant came too late to be of
+ * use.
+ */
 async function awaitElection(
   lock: StoredLockState,
   stop: AbortSignalLike | undefined,

@@ -21,7 +21,10 @@ const queue = () => permits.withPermitAsync(() => mutex.withLockAsync(work));
 const served = new AtomicInt();
 let requests = 0;
 
-/** Each request watches until as many have been served as came up to it, so some go on after an earlier one has ended. */
+/**
+ * Each request watches until as many have been served as came up to it, so some go on after an earlier
+ * one has ended.
+ */
 async function serve() {
   const turn = ++requests;
   const watcher = served.watch();

@@ -1,6 +1,9 @@
 import { HOST } from "./server.js";
 
-/** Moves the slot of `key` to the node after its owner. It awaits the two functions while both have a part in it. */
+/**
+ * Moves the slot of `key` to the node after its owner. It awaits the two functions while both have a part
+ * in it.
+ */
 export async function migrate(nodes, key, { beforeKeys, afterEachKey } = {}) {
   const slot = await nodes[0].admin.cluster("KEYSLOT", key);
   const [, , [, port]] = (await nodes[0].admin.cluster("SLOTS")).find(

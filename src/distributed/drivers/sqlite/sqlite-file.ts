@@ -65,8 +65,8 @@ export class SqliteFile {
 
   /**
    * Returns `undefined` if nothing has been written since the generation `seen`. Otherwise returns the
-   * current generation, and for each `RowId` a state that changes whenever its text or its expiry does, or its
-   * latch opens.
+   * current generation, and for each `RowId` a state that changes whenever its text or its expiry does,
+   * or its latch opens.
    */
   readStates(seen: string, idsAsJson: () => string): [string, unknown[]] | undefined {
     const connection = this.#connection;
