@@ -98,8 +98,8 @@ const PLANTED_BUGS = {
     "",
   ],
   "a select that takes from every channel": [
-    /(this\.finish\(\{ completed: node\.operation \}\);)\s+break;/,
-    "for (const other of this.#nodes) if (other !== node && this.#mayTry(other)) completes(other); $1 break;",
+    /(&& completes\(node\)\)) (this\.finish\(.*;)/,
+    "$1 { for (const other of this.#nodes) if (other !== node && this.#mayTry(other)) completes(other); $2 }",
   ],
   "a select that sleeps on one channel": [
     /\(node\) => node\.completeOrSleep\(\)/,

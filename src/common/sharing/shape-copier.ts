@@ -19,11 +19,10 @@ import {
   ROOT,
   setItemSegment,
 } from "../support/paths.js";
-import { type RecursiveCall, trampoline } from "../support/trampoline.js";
 import { adviceFor, ownRefusalOf } from "./registry.js";
 
 /** A copy in progress. It yields the copy that it needs next and is resumed with the result. */
-export type Copying<T = unknown> = RecursiveCall<T, unknown>;
+export type Copying<T = unknown> = Generator<Copying, T, unknown>;
 
 /** Copies an object in a special way, or returns `undefined` to leave it to the copier. */
 export type Replace = (object: object, path: Path) => Copying | undefined;
@@ -57,8 +56,18 @@ export class ShapeCopier {
     this.#replace = replace;
   }
 
+  /** Runs the copies on a stack of its own, so that values may nest to any depth. */
   copyWhole(value: unknown): unknown {
-    return trampoline(this.copy(value, ROOT));
+    const stack = [this.copy(value, ROOT)];
+    let result: unknown;
+    while (stack.length > 0) {
+      const segment = stack[stack.length - 1].next(result);
+      if (segment.done) {
+        stack.pop();
+        result = segment.value;
+      } else stack.push(segment.value);
+    }
+    return result;
   }
 
   /** Must be called before the contents of `original` are copied, since they may lead back to it. */

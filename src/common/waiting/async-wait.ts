@@ -1,5 +1,4 @@
 import { isShared } from "../memory/backend.js";
-import { type RecursiveCall, trampoline } from "../support/trampoline.js";
 import { keepProcessAlive, nextTurn } from "./event-loop.js";
 import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
 import { type AbortSignalLike, reasonOf, type WaitLimits } from "./options.js";
@@ -95,6 +94,10 @@ async function awaitAny<Operation extends PendingOperation>(
   return outcome.completed as Operation;
 }
 
+function tryComplete({ operation }: WaitNode): boolean {
+  return operation.tryComplete();
+}
+
 /**
  * One async call while it waits. An operation "completes" when it gets what it waited for. The waiter
  * "finishes" then, but also on a time-out, an abort or an error.
@@ -103,12 +106,14 @@ class AsyncWaiter implements Waiter {
   /** Set once the wait is over. */
   outcome: WaitOutcome | undefined;
   isYielding = false;
+  isTrying = false;
   /** Resolves the promise that `nextWake` returned last. */
   wake = (): void => {};
   readonly #nodes: WaitNode[];
   readonly #signal: AbortSignalLike | undefined;
-  /** Guards against re-entry: a receive may run a user's `unpack`, which may call anything. */
-  #isTrying = false;
+  /** The node at which the current attempt goes on, and the earlier waiter that it last let go first. */
+  #position = 0;
+  #lastEarlier: Waiter | undefined;
 
   constructor(cases: readonly WaitCase[], signal: AbortSignalLike | undefined) {
     this.#nodes = cases.map(({ queue, operation }) => new WaitNode(this, queue, operation));
@@ -119,18 +124,36 @@ class AsyncWaiter implements Waiter {
     return new Promise((resolve) => (this.wake = resolve));
   }
 
-  attempt(): RecursiveCall<boolean> {
-    return this.#tryEach(({ operation }) => operation.tryComplete());
+  tryFinish(): boolean {
+    return this.#attempt(tryComplete);
   }
 
-  /** Returns whether the wait is over. */
-  tryFinish(): boolean {
-    return trampoline(this.attempt());
+  continueAttempt(completes = tryComplete): Waiter | undefined {
+    this.isTrying = true;
+    try {
+      for (; !this.outcome && this.#position < this.#nodes.length; this.#position++) {
+        const node = this.#nodes[this.#position];
+        // Earlier waiters complete first, or a select would skip a ready channel at which it is not the
+        // first. One that is still there after its attempt has to go on waiting.
+        const earlier = node.isFirst ? undefined : node.queue.readyWaiter;
+        if (earlier && earlier !== this.#lastEarlier && !earlier.isTrying) {
+          return (this.#lastEarlier = earlier);
+        }
+        if (this.#mayTry(node) && completes(node)) this.finish({ completed: node.operation });
+      }
+    } catch (error) {
+      this.finish({ error });
+    }
+    this.isTrying = false;
+    this.#position = 0;
+    this.#lastEarlier = undefined;
+    this.finishIfAborted();
+    return undefined;
   }
 
   /** Only this waiter's own `awaitAny` may call it, since on workerd a sleep belongs to the request that starts it. */
   finishOrSleep(): void {
-    if (!this.tryFinish()) trampoline(this.#tryEach((node) => node.completeOrSleep()));
+    if (!this.tryFinish()) this.#attempt((node) => node.completeOrSleep());
   }
 
   /** Times out, but first lets a notification arrive that was sent before the deadline. */
@@ -153,7 +176,7 @@ class AsyncWaiter implements Waiter {
 
   /** Runs inside the abort event, because the thread may block before the waiter is resumed. */
   finishIfAborted(): void {
-    if (this.#signal?.aborted && !this.#isTrying) this.finish("aborted");
+    if (this.#signal?.aborted && !this.isTrying) this.finish("aborted");
   }
 
   /** Ends the wait, unless it is over already. */
@@ -173,24 +196,20 @@ class AsyncWaiter implements Waiter {
     return node.isFirst && !this.#signal?.aborted;
   }
 
-  /** Finishes with the first node that `completes`. The result is whether the wait is over. */
-  *#tryEach(completes: (node: WaitNode) => boolean): RecursiveCall<boolean> {
-    if (this.outcome || this.#isTrying) return this.outcome !== undefined;
-    this.#isTrying = true;
-    try {
-      for (const node of this.#nodes) {
-        // Earlier waiters complete first, or a select would skip a ready channel at which it is not the
-        // first.
-        if (!node.isFirst) yield node.queue.attemptInOrder();
-        if (!this.#mayTry(node) || !completes(node)) continue;
-        this.finish({ completed: node.operation });
-        break;
+  /**
+   * Finishes with the first node that `completes`, and returns whether the wait is over. The earlier waiters
+   * are kept on a stack, since recursion would overflow on a long chain of selects that share channels.
+   */
+  #attempt(completes: (node: WaitNode) => boolean): boolean {
+    if (this.isTrying) return this.outcome !== undefined;
+    for (let earlier; (earlier = this.continueAttempt(completes));) {
+      const stack = [earlier];
+      while (stack.length > 0) {
+        const next = stack[stack.length - 1].continueAttempt();
+        if (next) stack.push(next);
+        else stack.pop();
       }
-    } catch (error) {
-      this.finish({ error });
     }
-    this.#isTrying = false;
-    this.finishIfAborted();
     return this.outcome !== undefined;
   }
 }

@@ -1,6 +1,5 @@
 import { isShared, type WaitResult } from "../memory/backend.js";
 import { LinkedList } from "../support/linked-list.js";
-import { type RecursiveCall, trampoline } from "../support/trampoline.js";
 import type { PendingOperation } from "./operation.js";
 import { Ticker } from "./ticker.js";
 import { realTimers, startWaitTimer, TICK_MS } from "./timers.js";
@@ -15,8 +14,15 @@ const recheckTicker = /* @__PURE__ */ new Ticker(TICK_MS);
 export interface Waiter {
   /** Whether it has postponed its first attempt in order to yield to the event loop. */
   readonly isYielding: boolean;
-  /** Tries its operations at once, from any code. The result is whether its wait is over. */
-  attempt(): RecursiveCall<boolean>;
+  /** Tries its operations at once, from any code. Returns whether its wait is over. */
+  tryFinish(): boolean;
+  /** Whether it is in the middle of an attempt. A receive may run a user's `unpack`, which may call anything. */
+  readonly isTrying: boolean;
+  /**
+   * Begins or continues an attempt at its operations. Returns an earlier waiter whose attempt has to come
+   * first, or `undefined` once this attempt has ended.
+   */
+  continueAttempt(): Waiter | undefined;
   /** Makes it try again in a microtask, and go to sleep if that fails. */
   wake(): void;
 }
@@ -29,21 +35,14 @@ export interface Waiter {
  * whatever a request has started when the request ends.
  */
 export class WaitQueue extends LinkedList<WaitNode> {
-  /** Completes waiters in order, until one has to go on waiting. */
-  completeReadyWaiters(): void {
-    trampoline(this.attemptInOrder());
+  /** The first waiter, unless it would certainly have to go on waiting. */
+  get readyWaiter(): Waiter | undefined {
+    return this.first?.operation.wouldBlock?.() ? undefined : this.first?.waiter;
   }
 
-  /**
-   * Does the work of `completeReadyWaiters`, and its result is whether the queue is empty. A select's
-   * attempt does this for its other queues too, so selects that share channels nest as deep as their
-   * chain is long.
-   */
-  *attemptInOrder(): RecursiveCall<boolean> {
-    while (this.first) {
-      if (this.first.operation.wouldBlock?.() || !(yield this.first.waiter.attempt())) return false;
-    }
-    return true;
+  /** Completes waiters in order, until one has to go on waiting. */
+  completeReadyWaiters(): void {
+    while (this.readyWaiter?.tryFinish());
   }
 
   /** A synchronous call does this first, so that it does not overtake waiters that are only yielding. */
