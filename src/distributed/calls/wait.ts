@@ -1,8 +1,8 @@
 import { host } from "../../common/support/host.js";
-import { MAX_DELAY, reasonOf, type WaitLimits } from "../../common/waiting/options.js";
+import { reasonOf, type WaitLimits } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
 import { ignore, storeClosed } from "../support/errors.js";
-import { startTimer } from "../support/time.js";
+import { startKeepAlive, startTimer } from "../support/time.js";
 import type { Session } from "./session.js";
 
 /** A waiter polls at least this often, in case a notification is lost or was never sent. */
@@ -45,8 +45,7 @@ export class StoreWait {
     this.retriesRefusals = timeout < Infinity || signal !== undefined;
     this.#cleanUps.push(session.onClose(() => this.#end(storeClosed())));
     if (signal) this.#cleanUps.push(onAbort(signal, () => this.#end(reasonOf(signal))));
-    // This timer never fires. It only keeps the process alive.
-    if (timeout === Infinity) this.#cleanUps.push(startTimer(MAX_DELAY, ignore));
+    if (timeout === Infinity) this.#cleanUps.push(startKeepAlive());
     else if (timeout > 0) this.#cleanUps.push(startTimer(timeout, () => this.#end(TIMED_OUT)));
   }
 

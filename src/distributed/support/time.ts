@@ -1,5 +1,7 @@
 import { monotonicNow } from "../../common/support/clock.js";
 import { host } from "../../common/support/host.js";
+import { MAX_DELAY } from "../../common/waiting/options.js";
+import { ignore } from "./errors.js";
 
 /** These are read on import, because a fake timer that a test installs later would never fire. */
 const setRealTimeout = /* @__PURE__ */ Reflect.get(host, "setTimeout");
@@ -48,6 +50,11 @@ export function startTimer(delay: number, callback: () => void, keepsAlive = tru
   const timer = setTimeout?.(callback, delay) as { unref?(): void } | undefined;
   if (!keepsAlive) timer?.unref?.();
   return () => clearTimeout?.(timer);
+}
+
+/** Keeps the process alive with a timer that does nothing, until the returned function is called. */
+export function startKeepAlive(): () => void {
+  return startTimer(MAX_DELAY, ignore);
 }
 
 export function pause(delay: number, keepsAlive = true): Promise<void> {

@@ -1,14 +1,13 @@
 import { requireFunction } from "../../common/support/checks.js";
 import {
   type AbortSignalLike,
-  MAX_DELAY,
   readSignal,
   reasonOf,
   type SignalOptions,
 } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
-import { ignore, LeaseLostError } from "../support/errors.js";
-import { startTimer } from "../support/time.js";
+import { LeaseLostError } from "../support/errors.js";
+import { startKeepAlive } from "../support/time.js";
 import { requireAbortController, type Signal } from "./hold.js";
 import { type Acquired, LockAttempt, type StoredLockState } from "./lock-attempt.js";
 
@@ -51,8 +50,8 @@ async function serveTerm(
   const ended = new Promise((resolve) => signal.addEventListener("abort", resolve));
   lease.onLoss = (loss) => controller.abort(loss);
   const stopListening = stop && onAbort(stop, () => controller.abort(reasonOf(stop)));
-  // This timer never fires. It keeps the process alive, as the wait of a follower does.
-  const stopKeepingAlive = startTimer(MAX_DELAY, ignore);
+  // A leader keeps the process alive, as the wait of a follower does.
+  const stopKeepingAlive = startKeepAlive();
   try {
     if (lease.loss || stop?.aborted) return;
     await action({ signal, token: hold.token });
