@@ -1,10 +1,20 @@
-import { HOST } from "./server.js";
+import { HOST, until } from "./server.js";
+
+/** Whether all nodes give each node the same epoch and the same slots. */
+async function agree(nodes) {
+  const views = await Promise.all(nodes.map(({ admin }) => admin.cluster("NODES")));
+  const essentials = (line) => line.split(" ").filter((_, at) => at === 0 || at === 6 || at > 7);
+  return new Set(views.map((view) => String(view.split("\n").map(essentials).sort()))).size === 1;
+}
 
 /**
  * Moves the slot of `key` to the node after its owner. It awaits the two functions while both have a part
  * in it.
  */
 export async function migrate(nodes, key, { beforeKeys, afterEachKey } = {}) {
+  // A new owner raises its epoch above those that it knows of. If it has not yet heard of the last move,
+  // the nodes can end up disagreeing on who owns the slot.
+  await until(() => agree(nodes), "the nodes to agree");
   const slot = await nodes[0].admin.cluster("KEYSLOT", key);
   const [, , [, port]] = (await nodes[0].admin.cluster("SLOTS")).find(
     ([a, b]) => a <= slot && slot <= b,
@@ -20,4 +30,5 @@ export async function migrate(nodes, key, { beforeKeys, afterEachKey } = {}) {
     await afterEachKey?.();
   }
   for (const { admin } of [to, from, third]) await admin.cluster("SETSLOT", slot, "NODE", toId);
+  await until(() => agree(nodes), "the nodes to agree");
 }
