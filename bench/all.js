@@ -12,6 +12,7 @@ import { markdownTable, writeGenerated } from "../test/support/generated-docs.js
 import { drawChart } from "./chart.js";
 import { decidingTable } from "./deciding-rows.js";
 import { median } from "./measure.js";
+import { readRealValues } from "./real-values.js";
 import { countMisses, formatNumber, isMiss } from "./report.js";
 
 /** What an engine compiles differs from one process to the next, so each row is the median of these. */
@@ -26,8 +27,8 @@ const CHARTED = [
   "single AtomicInt.fetchAndAdd",
   "lock + unlock",
   "contended AtomicInt.update",
-  "move three fields",
-  "channel, integers",
+  "channel, log events",
+  "stream, integers",
 ];
 
 const inProcess = (program) => async () =>
@@ -43,6 +44,7 @@ async function inChromium() {
     format: "esm",
     external: ["node:worker_threads"],
   });
+  writeFileSync(join(folder, "real-values.json"), JSON.stringify(readRealValues()));
   const html = '<!doctype html><script>new Worker("/in-browser.js", { type: "module" })</script>';
   const page = runPage("Chromium", { folder, html, headers: ISOLATION, timeout: 900_000 });
   return (await page.finally(() => rmSync(folder, { recursive: true }))).results;

@@ -9,11 +9,12 @@ const ROWS = [
   ["lock + unlock", "Lock and unlock a `Mutex`", "two `Atomics` calls"],
   ["shared load, unchanged value", "Read an object that has not changed", "`Atomics.load`"],
   ["channel, integers", "Send an integer through a `Channel`", "`postMessage`"],
-  ["channel, three fields", "Send three fields through a `Channel`", "`postMessage`"],
+  ["channel, log events", "The same with a log event", "`postMessage`"],
+  ["channel, manifests", "The same with a `package.json`", "`postMessage`"],
   ["channel beside ringbuf.js", "Send and receive an integer, one thread", "ringbuf.js"],
-  ["move three fields", "Store three fields, read them elsewhere", "`postMessage`"],
-  ["move 1,000 records", "The same with 1,000 records", "`postMessage`"],
-  ["move 1 MiB of bytes", "The same with 1 MiB of bytes", "`postMessage`"],
+  ["reference, log events", "Store a log event, read it elsewhere", "`postMessage`"],
+  ["reference, tables", "The same with 200 records", "`postMessage`"],
+  ["reference, 1 MiB of bytes", "The same with 1 MiB of bytes", "`postMessage`"],
   ["count in a shared Map of 1,000", "Count in a shared `Map` of 1,000 keys", "a plain `Map`"],
 ];
 

@@ -1,7 +1,8 @@
 // Runs the suite in a worker of an isolated page, since a page's main thread may not block.
 import { runSuite } from "./suite.js";
 
-const outcome = await runSuite().then(
+const realValues = await (await fetch("/real-values.json")).json();
+const outcome = await runSuite({ realValues }).then(
   (results) => ({ results }),
   (error) => ({ error: String(error) }),
 );

@@ -1,5 +1,6 @@
 // Usage: node bench/main.js [--json] [regular expression that picks rows]
 import { parseArgs } from "node:util";
+import { readRealValues } from "./real-values.js";
 import { countMisses, formatNumber, isMiss } from "./report.js";
 import { otherPackageRows } from "./rows/other-packages.js";
 import { runSuite } from "./suite.js";
@@ -9,6 +10,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const results = await runSuite({
+  realValues: readRealValues(),
   filter: new RegExp(positionals[0] ?? "."),
   extraRows: process.versions.bun ? {} : otherPackageRows,
 });

@@ -2,14 +2,13 @@ import * as lib from "multiplatform-atomics";
 import * as java from "multiplatform-atomics/java";
 import * as single from "multiplatform-atomics/single";
 import { heatJava, heatMain } from "./heat.js";
-import { changedValueRows } from "./rows/changed-values.js";
-import { channelRows } from "./rows/channel.js";
 import { oneThreadRows } from "./rows/one-thread.js";
 import { twoThreadRows } from "./rows/two-threads.js";
+import { valueRows } from "./rows/values.js";
 import { spawn } from "./threads.js";
 
 /** Runs the rows whose name matches `filter` in this runtime and returns their results. */
-export async function runSuite({ filter = /./, extraRows = {} } = {}) {
+export async function runSuite({ realValues, filter = /./, extraRows = {} }) {
   heatMain(lib);
   heatMain(single);
   heatJava(java);
@@ -19,8 +18,7 @@ export async function runSuite({ filter = /./, extraRows = {} } = {}) {
   for (const [group, rows] of Object.entries({
     ...oneThreadRows,
     ...twoThreadRows,
-    ...changedValueRows,
-    ...channelRows,
+    ...valueRows(realValues),
     ...extraRows,
   })) {
     for (const { run, ...row } of rows.filter(({ name }) => filter.test(`${group} ${name}`))) {

@@ -11,5 +11,6 @@ export const TARGETS = {
   long: onV8(1.3),
   lock: onV8(1.5),
   value: onNode(1.25),
+  smallValue: onNode(1),
   smallValueStream: onNode(0.5),
 };

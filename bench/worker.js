@@ -1,13 +1,13 @@
 import * as lib from "multiplatform-atomics";
+import { CARRIERS } from "./carriers.js";
 import { heatMain } from "./heat.js";
 import { timed } from "./measure.js";
-import { answer, listenFor, receiveEach } from "./threads.js";
+import { answer } from "./threads.js";
 
 heatMain(lib);
 
 const loops = new Map();
-let slots;
-let port;
+const receivers = new Map();
 let used = 0;
 
 /** Looks at a string, which makes the engine join one that was put together from pieces. */
@@ -24,36 +24,14 @@ const JOBS = {
     return loops.get(id)(n);
   },
 
-  attachSlots({ handle }) {
-    slots = lib.attach(handle);
+  attach({ carrier, link }) {
+    receivers.set(carrier, CARRIERS[carrier].attach(link));
     return used;
   },
 
-  load({ count }) {
+  async receive({ carrier, count }) {
     const start = performance.now();
-    for (let index = 0; index < count; index++) use(slots.loadAt(index));
-    return performance.now() - start;
-  },
-
-  drain({ handle, count }) {
-    const channel = lib.attach(handle);
-    for (let taken = 0; taken < count; taken++) use(channel.receive());
-  },
-
-  async drainAsync({ handle, count }) {
-    const channel = lib.attach(handle);
-    for (let taken = 0; taken < count; taken++) use(await channel.receiveAsync());
-  },
-
-  listen: ({ count }) => listenFor(port, count, use),
-
-  takePort(message) {
-    port = message.port;
-  },
-
-  async receive({ count }) {
-    const start = performance.now();
-    await receiveEach(port, count, use);
+    await receivers.get(carrier)(count, use);
     return performance.now() - start;
   },
 };

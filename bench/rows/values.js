@@ -1,0 +1,125 @@
+// Moving values to another thread, against postMessage. Each round has new objects, so that nothing which
+// a thread remembers about an object can help.
+import * as lib from "multiplatform-atomics";
+import { CARRIERS } from "../carriers.js";
+import { median } from "../measure.js";
+import { TARGETS } from "../targets.js";
+
+const WARM_ROUNDS = 6;
+const ROUNDS = 15;
+const STREAM_CAPACITY = 1024;
+/** A stream goes through its kind's values this often, so that it is long against its start. */
+const STREAM_LAPS = 6;
+/** These take about 100 bytes as JSON. */
+const SMALL_KINDS = ["jobs", "log events", "triples", "non-Latin messages"];
+
+const record = (id) => ({ id, name: `item-${id}`, price: id * 1.25, tags: ["a", "b"], ok: true });
+const list = (size, create) => Array.from({ length: size }, (_, index) => create(index));
+/** Decoded, so that it is one flat string, as text from a file or a socket is. */
+const text = (length) => new TextDecoder().decode(new Uint8Array(length).fill(97));
+const integers = () => list(2000, (index) => index);
+
+/** The kinds that JSON files do not supply. */
+const MADE_KINDS = {
+  integers,
+  "Maps of 1,000": () => list(20, () => new Map(list(1000, (id) => [`key-${id}`, id]))),
+  "1 KB of text": () => list(2000, () => text(1000)),
+  "1 MiB of text": () => list(8, () => text(2 ** 20)),
+  "1 MiB of bytes": () => list(8, () => new Uint8Array(2 ** 20).fill(7)),
+};
+
+function time(action) {
+  const start = performance.now();
+  action();
+  return performance.now() - start;
+}
+
+/** The sender's time plus the receiver's. They take turns, so neither counts a wake-up. */
+async function inTurn({ send, receive }, values) {
+  return time(() => values.forEach(send)) + (await receive(values.length));
+}
+
+/** The time from the first send until the last value is received, with both threads at work. */
+async function endToEnd({ send, receive }, values) {
+  const start = performance.now();
+  const received = receive(values.length);
+  values.forEach(send);
+  await received;
+  return performance.now() - start;
+}
+
+async function connect(receiver, carrier, capacity) {
+  const { link, transfer, send, close } = CARRIERS[carrier].open(capacity);
+  await receiver.ask({ job: "attach", carrier, link }, transfer);
+  return { send, close, receive: (count) => receiver.ask({ job: "receive", carrier, count }) };
+}
+
+/** Times two carriers in alternating rounds. Returns medians: ns a value, and the rounds' ratio. */
+async function compare(receiver, carriers, measure, create, capacity) {
+  const count = create().length;
+  const sides = [];
+  for (const carrier of carriers) sides.push(await connect(receiver, carrier, capacity ?? count));
+  const rounds = [];
+  for (let round = -WARM_ROUNDS; round < ROUNDS; round++) {
+    const times = [];
+    for (const side of sides) times.push(((await measure(side, create())) * 1e6) / count);
+    if (round >= 0) rounds.push(times);
+  }
+  for (const { close } of sides) close?.();
+  const [ours, baseline] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
+  return { ours, baseline, ratio: median(rounds.map(([mine, theirs]) => mine / theirs)) };
+}
+
+function moveRow(carrier, kind, create, max) {
+  const run = ([receiver]) => compare(receiver, [carrier, "port"], inTurn, create);
+  return { name: `${carrier}, ${kind}`, max, against: "postMessage", run };
+}
+
+function streamRow(kind, create, max, carrier = "channel") {
+  const laps = () => list(STREAM_LAPS, create).flat();
+  const run = ([receiver]) =>
+    compare(receiver, [carrier, "listeningPort"], endToEnd, laps, STREAM_CAPACITY);
+  return { name: `stream, ${kind}`, max, against: "postMessage", run };
+}
+
+function shareRow(name, create) {
+  async function run() {
+    const value = create();
+    const rounds = list(9, () => [
+      time(() => lib.share(value)),
+      time(() => structuredClone(value)),
+    ]);
+    const [ours, baseline] = [0, 1].map((side) => median(rounds.map((round) => round[side] * 1e6)));
+    return { ours, baseline, ratio: ours / baseline };
+  }
+  return { name: `share ${name}`, against: "structuredClone", run };
+}
+
+/** `realValues` is what `readRealValues` returns. */
+export function valueRows(realValues) {
+  const real = Object.entries(realValues).map(([kind, texts]) => [
+    kind,
+    () => texts.map((json) => JSON.parse(json)),
+  ]);
+  const all = [...real, ...Object.entries(MADE_KINDS)];
+  const targetFor = (kind, ifSmall) => (SMALL_KINDS.includes(kind) ? ifSmall : TARGETS.value);
+  return {
+    "A channel, both threads' time": all.map(([kind, create]) =>
+      moveRow("channel", kind, create, targetFor(kind, TARGETS.smallValue)),
+    ),
+    "A reference, both threads' time": all.map(([kind, create]) =>
+      moveRow("reference", kind, create, TARGETS.value),
+    ),
+    "msgpackr over a ring buffer, both threads' time": real.map(([kind, create]) =>
+      moveRow("msgpackr", kind, create),
+    ),
+    "A channel, end to end": [
+      ...real.map(([kind, create]) =>
+        streamRow(kind, create, targetFor(kind, TARGETS.smallValueStream)),
+      ),
+      streamRow("integers", integers, TARGETS.smallValueStream),
+      streamRow("integers, async receiver", integers, undefined, "asyncChannel"),
+    ],
+    "A handle": [shareRow("20,000 records", () => list(20_000, record))],
+  };
+}
