@@ -4,16 +4,18 @@ import type { ValueSharing } from "../common/memory/slots.js";
 import { tagOf } from "../common/support/describe.js";
 import { host } from "../common/support/host.js";
 import type { NamedPropertyCheck } from "../common/support/object-kinds.js";
+import { Bytes } from "../shared-memory/heap/bytes.js";
 import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";
+import { Scratch } from "../values/scratch.js";
 import { webLockDeathDetector } from "./death-detector.js";
-import { WebBytes } from "./web-bytes.js";
 
 export const lacksNamedProperties: NamedPropertyCheck | undefined = undefined;
 
 export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSharing({
-  Bytes: WebBytes,
+  Bytes,
+  Scratch,
 });
 
 /**

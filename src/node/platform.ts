@@ -6,12 +6,13 @@ import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { threadDeathDetector } from "./death-detector.js";
 import { addressSpaceLeft } from "./linux.js";
-import { BufferBytes, lacksNamedProperties } from "./natives.js";
+import { BufferBytes, BufferScratch, lacksNamedProperties } from "./natives.js";
 
 export { lacksNamedProperties };
 
 export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSharing({
   Bytes: BufferBytes,
+  Scratch: BufferScratch,
   lacksNamedProperties,
   addressSpaceLeft,
 });

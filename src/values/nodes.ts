@@ -35,7 +35,7 @@ export type Primitive = undefined | null | boolean | number | bigint | string;
 /** Receives the parts of a value from a `Walk`, and encodes them. */
 export interface Writer {
   primitive(value: Primitive): void;
-  /** `bytes` is the value's own memory, and not a copy. */
+  /** `bytes` is the value's own memory, so the writer copies it at once. */
   bytes(bytes: Uint8Array): void;
   open(node: number): void;
   /** A value for each key follows. */

@@ -10,8 +10,10 @@ import {
 import { ROOT } from "../common/support/paths.js";
 import { textOf } from "../common/support/printing.js";
 import { blankBuiltInError, errorClassOf } from "./built-ins.js";
-import { encode, REFERENCE, sizeOf } from "./codec.js";
-import { MAX_VALUE_BYTES } from "./token-writer.js";
+import { Encoder, REFERENCE } from "./codec.js";
+import { MAX_VALUE_BYTES, sizeOf } from "./encoded.js";
+import { Scratch } from "./scratch.js";
+import { ScratchPool } from "./scratch-pool.js";
 import { INSTANCE_DEPTH } from "./walk.js";
 
 /** A name, message or stack is cut to this many characters. */
@@ -35,13 +37,18 @@ const TEXTS = ["name", "message", "stack"];
  * }
  */
 export function toStorableError(thrown: unknown): Error {
-  if (attempt(() => isError(thrown) && encode(thrown, REFERENCE, ROOT))) return thrown as Error;
+  if (attempt(() => isError(thrown) && encodedSizeOf(thrown))) return thrown as Error;
   const whole = attempt(() => {
     const copy = new ErrorCopier().copy(thrown, 1);
-    encode(copy, REFERENCE, ROOT);
+    encodedSizeOf(copy);
     return copy;
   });
   return whole ?? withTexts(new Error(), thrown);
+}
+
+/** Throws if a shared reference would refuse the value. */
+function encodedSizeOf(value: unknown, depth = 1): number {
+  return sizeOf(new Encoder(REFERENCE, new ScratchPool(Scratch)).encode(value, ROOT, depth));
 }
 
 /** Any access to a thrown value may throw again, since it can be a revoked Proxy or have getters. */
@@ -72,10 +79,7 @@ function withTexts(error: Error, thrown: unknown): Error {
 
 class ErrorCopier {
   readonly #copies = new Map<unknown, Error>();
-  /**
-   * The fields get a quarter of the limit, since one wide character doubles the size of all the rest,
-   * and the message and the stack need room too.
-   */
+  /** The fields get a quarter of the limit, since names, messages and stacks need room too. */
   #bytesLeft = MAX_VALUE_BYTES / 4;
 
   copy(thrown: unknown, depth: number): Error {
@@ -108,7 +112,7 @@ class ErrorCopier {
       const items = value.flatMap((item) => this.#storable(item, depth + 1) ?? []);
       return { value: items.map((item) => item.value) };
     }
-    const bytes = attempt(() => sizeOf(encode(value, REFERENCE, ROOT, depth))) ?? Infinity;
+    const bytes = attempt(() => encodedSizeOf(value, depth)) ?? Infinity;
     if (bytes > this.#bytesLeft) return undefined;
     this.#bytesLeft -= bytes;
     return { value };

@@ -88,15 +88,6 @@ function watchPlainAccesses({ prototype }) {
       target.set(bytes, at + from - start);
     }
   };
-  prototype.writeText = function (text, start, end, wide, at) {
-    const bytes = Buffer.from(text.slice(start, end), wide ? "utf16le" : "latin1");
-    this.write(bytes, 0, bytes.length, at);
-  };
-  prototype.readText = function (start, end, wide) {
-    const bytes = Buffer.alloc(end - start);
-    this.read(start, end, bytes, 0);
-    return bytes.toString(wide ? "utf16le" : "latin1");
-  };
 }
 
 /** The length of a growable buffer is shared state too. */

@@ -19,6 +19,7 @@ export interface SharedChannelBuffer<T> {
   readonly region: StorageRegion;
   /** Checks and encodes a value. */
   prepare(value: T): unknown;
+  /** A value that has been sent must not be offered again. */
   offer(prepared: unknown): OfferResult;
   poll(): T | typeof EMPTY | typeof DRAINED;
   close(cause: unknown): void;

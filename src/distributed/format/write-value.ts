@@ -43,6 +43,13 @@ function encodePrimitive(value: Primitive): unknown {
   return typeof value === "number" && !Number.isFinite(value) ? ["number", `${value}`] : value;
 }
 
+/** A lower bound for the length of a primitive as JSON. */
+function leastLengthOf(value: Primitive): number {
+  if (typeof value === "string") return value.length + 1;
+  // Unlike decimal digits, hexadecimal ones are made in linear time.
+  return typeof value === "bigint" ? value.toString(16).length : 1;
+}
+
 /** A node that is open, or a record if it has keys. */
 interface Frame {
   readonly items: unknown[];
@@ -65,7 +72,7 @@ class TreeWriter implements Writer {
   }
 
   primitive(value: Primitive): void {
-    this.#count(typeof value === "string" ? value.length : 1);
+    this.#count(leastLengthOf(value));
     this.#add(encodePrimitive(value));
   }
 

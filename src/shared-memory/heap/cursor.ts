@@ -50,44 +50,15 @@ export class Cursor {
     return asDouble[0];
   }
 
-  writeText(text: string, wide: boolean): void {
-    const shift = wide ? 1 : 0;
-    for (let done = 0; done < text.length;) {
-      const bytes = this.#advance((text.length - done) << shift);
-      const end = done + (bytes >>> shift);
-      this.#mapping.bytes.writeText(text, done, end, wide, this.#at - bytes);
-      done = end;
-    }
-  }
-
-  readText(units: number, wide: boolean): string {
-    if (units === 0) return "";
-    const { bytes } = this.#mapping;
-    const length = wide ? units * 2 : units;
-    if (length <= this.#end - this.#at) {
-      this.#advance(length);
-      return bytes.readText(this.#at - length, this.#at, wide);
-    }
-    const gathered = bytes.scratch(length);
-    this.#readInto(gathered, length);
-    return bytes.textOf(gathered, length, wide);
-  }
-
-  writeBytes(source: Uint8Array): void {
-    for (let done = 0; done < source.length;) {
-      const bytes = this.#advance(source.length - done);
+  writeBytes(source: Uint8Array, length: number): void {
+    for (let done = 0; done < length;) {
+      const bytes = this.#advance(length - done);
       this.#mapping.bytes.write(source, done, done + bytes, this.#at - bytes);
       done += bytes;
     }
   }
 
-  readBytes(length: number): Uint8Array {
-    const target = this.#mapping.bytes.allocate(length);
-    this.#readInto(target, length);
-    return target;
-  }
-
-  #readInto(target: Uint8Array, length: number): void {
+  readBytes(target: Uint8Array, length: number): void {
     for (let done = 0; done < length && !this.isInvalid;) {
       const bytes = this.#advance(length - done);
       this.#mapping.bytes.read(this.#at - bytes, this.#at, target, done);

@@ -1,7 +1,8 @@
 import type { SharedSlots, StorageRegion } from "../../common/memory/slots.js";
 import { isPrimitive } from "../../common/support/describe.js";
 import { isObject } from "../../common/support/object-kinds.js";
-import { decode, PLAIN, sizeOf } from "../../values/codec.js";
+import { decode, release } from "../../values/codec.js";
+import { PLAIN, sizeOf } from "../../values/encoded.js";
 import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
@@ -12,6 +13,7 @@ import {
   immediateValue,
   type PreparedValue,
   prepareValue,
+  releaseValue,
   writePayload,
 } from "./payload.js";
 import type { ThreadContext } from "./thread-context.js";
@@ -98,14 +100,20 @@ export class HeapSlots implements SharedSlots<unknown> {
     }
     this.#remember(index, payload, nextVersion(version), value, origin);
     freePayload(this.#heap, old);
+    releaseValue(prepared, this.#context.scratches);
   }
 
   exchange(index: number, value: unknown): unknown {
-    return this.#replace(index, ANY, value);
+    return this.compareExchange(index, ANY, value);
   }
 
   compareExchange(index: number, expected: unknown, value: unknown): unknown {
-    return this.#replace(index, expected, value);
+    // This comes first, so that a value which cannot be shared throws whether or not the comparison
+    // succeeds.
+    const prepared = prepareValue(value, this.#context.reference);
+    const found = this.#replace(index, expected, value, prepared);
+    releaseValue(prepared, this.#context.scratches);
+    return found;
   }
 
   versionOf(index: number): number {
@@ -116,10 +124,7 @@ export class HeapSlots implements SharedSlots<unknown> {
    * Writes `value` if the slot holds `expected`, and returns what it held. That is decoded before the
    * write, since decoding can throw.
    */
-  #replace(index: number, expected: unknown, value: unknown): unknown {
-    // This comes first, so that a value which cannot be shared throws whether or not the comparison
-    // succeeds.
-    const prepared = prepareValue(value, this.#context.reference);
+  #replace(index: number, expected: unknown, value: unknown, prepared: PreparedValue): unknown {
     this.load(index);
     if (!this.#holds(index, expected)) return this.#values[index];
     const origin = this.#originOf(value, prepared);
@@ -176,7 +181,7 @@ export class HeapSlots implements SharedSlots<unknown> {
         return this.#remember(index, payload, version, immediateValue(payload), 0);
       }
       const seemsCurrent = (): boolean => Atomics.load(this.#words, index * 2) === word;
-      const copy = copyBlock(this.#heap, blockOf(payload), seemsCurrent);
+      const copy = copyBlock(this.#heap, blockOf(payload), this.#context.scratches, seemsCurrent);
       const isValid = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
       if (isValid) {
         const value = this.#valueOf(copy ?? throwHeapDamaged(), index, version);
@@ -186,12 +191,15 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   #valueOf(copy: Block, index: number, version: number): unknown {
-    this.#context.table.addBytes(sizeOf(copy));
-    if (copy.type < PLAIN) return decode(copy);
-    const { identities } = this.#context;
+    const { table, identities, scratches } = this.#context;
+    table.addBytes(sizeOf(copy));
+    if (copy.type < PLAIN) return decode(copy, scratches);
     const own = identities.find(copy.origin);
-    if (own) return own;
-    const value = decode(copy);
+    if (own) {
+      release(copy, scratches);
+      return own;
+    }
+    const value = decode(copy, scratches);
     identities.recordDecoded(value as object, this.#cache, index, version);
     return value;
   }

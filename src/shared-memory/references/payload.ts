@@ -1,7 +1,8 @@
 import { type Path, ROOT } from "../../common/support/paths.js";
-import { encode, type Encoded } from "../../values/codec.js";
+import { type Encoder, release } from "../../values/codec.js";
+import type { Encoded } from "../../values/encoded.js";
+import type { ScratchPool } from "../../values/scratch-pool.js";
 import { CONSTANTS } from "../../values/tokens.js";
-import type { Destination } from "../../values/walk.js";
 import { writeBlock } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 
@@ -34,12 +35,13 @@ export function immediateValue(payload: number): unknown {
   return payload & 1 ? payload >> 1 : CONSTANTS[payload >> 2];
 }
 
-export function prepareValue(
-  value: unknown,
-  destination: Destination,
-  root: Path = ROOT,
-): PreparedValue {
-  return immediatePayload(value) ?? encode(value, destination, root);
+export function prepareValue(value: unknown, encoder: Encoder, root: Path = ROOT): PreparedValue {
+  return immediatePayload(value) ?? encoder.encode(value, root);
+}
+
+/** Call this at most once, when the value will not be written again. */
+export function releaseValue(prepared: PreparedValue, pool: ScratchPool): void {
+  if (typeof prepared !== "number") release(prepared, pool);
 }
 
 /**

@@ -5,7 +5,8 @@ import {
   type SharedChannelBuffer,
 } from "../../common/memory/channel-buffer.js";
 import type { StorageRegion } from "../../common/memory/slots.js";
-import { decode, PLAIN } from "../../values/codec.js";
+import { decode } from "../../values/codec.js";
+import { PLAIN } from "../../values/encoded.js";
 import { toStorableError } from "../../values/storable-error.js";
 import { copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
@@ -18,6 +19,7 @@ import {
   LOST_CAUSE,
   type PreparedValue,
   prepareValue,
+  releaseValue,
   writePayload,
 } from "./payload.js";
 import type { ThreadContext } from "./thread-context.js";
@@ -124,6 +126,7 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
         payload ??= writePayload(this.#heap, prepared, 0);
         if (this.#fill(tail, payload, FILLED)) {
           this.#advance(TAIL, tail);
+          releaseValue(prepared, this.#context.scratches);
           return "sent";
         }
       }
@@ -188,10 +191,12 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     const payload = payloadOf(Atomics.load(this.#ring, this.#tail() & this.#mask));
     if (payload === LOST_CAUSE) return new Error("The cause did not fit into the shared heap");
     if (blockOf(payload) === 0) return immediateValue(payload);
+    const { scratches } = this.#context;
     // This block is never freed, so the copy needs no validation.
-    const copy = copyBlock(this.#heap, blockOf(payload), () => true) ?? throwHeapDamaged();
+    const copy =
+      copyBlock(this.#heap, blockOf(payload), scratches, () => true) ?? throwHeapDamaged();
     try {
-      return decode(copy);
+      return decode(copy, scratches);
     } catch (error) {
       // The cause's class is not registered in this thread. The channel is closed all the same, so that
       // error serves as the cause.
@@ -203,15 +208,21 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
   #take(head: number, word: bigint): unknown {
     const payload = payloadOf(word);
     if (blockOf(payload) === 0) return this.#vacate(head, word) ? immediateValue(payload) : EMPTY;
-    const copy = copyBlock(this.#heap, blockOf(payload), () => this.#stateAt(head) === FILLED);
+    const { scratches } = this.#context;
+    const copy = copyBlock(
+      this.#heap,
+      blockOf(payload),
+      scratches,
+      () => this.#stateAt(head) === FILLED,
+    );
     // Decoding an instance of a class can throw, and a receive that throws must leave the value in the
     // channel. So such a value is decoded before the cell is vacated.
     const mayThrow = copy === undefined || copy.type > PLAIN;
     if (mayThrow && !this.#validate(head, word)) return EMPTY;
-    const value = mayThrow ? decode(copy ?? throwHeapDamaged()) : undefined;
+    const value = mayThrow ? decode(copy ?? throwHeapDamaged(), scratches) : undefined;
     if (!this.#vacate(head, word)) return EMPTY;
     freePayload(this.#heap, payload);
-    return mayThrow ? value : decode(copy);
+    return mayThrow ? value : decode(copy, scratches);
   }
 
   /** As for a slot, only a read-modify-write orders the plain copy before any reuse of the block. */

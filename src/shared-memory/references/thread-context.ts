@@ -1,8 +1,9 @@
 import { ThreadTable } from "../../common/memory/thread-table.js";
 import { perThread } from "../../common/memory/thread.js";
 import type { NamedPropertyCheck } from "../../common/support/object-kinds.js";
-import { CHANNEL, REFERENCE } from "../../values/codec.js";
-import type { Destination } from "../../values/walk.js";
+import { CHANNEL, Encoder, REFERENCE } from "../../values/codec.js";
+import type { Scratch } from "../../values/scratch.js";
+import { ScratchPool } from "../../values/scratch-pool.js";
 import type { BytesClass } from "../heap/bytes.js";
 import { HeapPool } from "../heap/heap-pool.js";
 import { Identities } from "./identity.js";
@@ -10,6 +11,7 @@ import { Identities } from "./identity.js";
 /** The functions that a platform provides where it can do better than portable code. */
 export interface Natives {
   readonly Bytes: BytesClass;
+  readonly Scratch: typeof Scratch;
   readonly lacksNamedProperties?: NamedPropertyCheck;
   readonly addressSpaceLeft?: () => number;
 }
@@ -19,8 +21,9 @@ export interface ThreadContext {
   readonly table: ThreadTable;
   readonly heaps: HeapPool;
   readonly identities: Identities;
-  readonly reference: Destination;
-  readonly channel: Destination;
+  readonly scratches: ScratchPool;
+  readonly reference: Encoder;
+  readonly channel: Encoder;
 }
 
 function afterTurn(callback: () => void): void {
@@ -35,7 +38,7 @@ function afterTurn(callback: () => void): void {
  * may do.
  */
 export function contextOf(
-  { Bytes, lacksNamedProperties, addressSpaceLeft }: Natives,
+  { Bytes, Scratch, lacksNamedProperties, addressSpaceLeft }: Natives,
   known?: ThreadContext,
 ): ThreadContext {
   const { table, identities } = perThread("references", () => {
@@ -44,9 +47,9 @@ export function contextOf(
   });
   if (known?.table === table) return known;
   const heaps = new HeapPool(table, Bytes, addressSpaceLeft);
-  const [reference, channel] = [REFERENCE, CHANNEL].map((destination) => ({
-    ...destination,
-    lacksNamedProperties,
-  }));
-  return { table, identities, heaps, reference, channel };
+  const scratches = new ScratchPool(Scratch);
+  const [reference, channel] = [REFERENCE, CHANNEL].map(
+    (destination) => new Encoder({ ...destination, lacksNamedProperties }, scratches),
+  );
+  return { table, identities, heaps, scratches, reference, channel };
 }
