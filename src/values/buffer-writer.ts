@@ -1,3 +1,4 @@
+import { ByteViews } from "./byte-views.js";
 import type { Scratch } from "./scratch.js";
 import type { ScratchPool } from "./scratch-pool.js";
 
@@ -28,8 +29,11 @@ export class BufferWriter {
     this.size += bytes.length;
   }
 
-  copies(): Uint8Array[] {
-    return this.#ends.map((end, index) => this.scratch.bytes.subarray(this.#startOf(index), end));
+  copies(): ByteViews[] {
+    return this.#ends.map((end, index) => {
+      const start = this.#startOf(index);
+      return new ByteViews(this.scratch.bytes.buffer, start, end - start);
+    });
   }
 
   #startOf(index: number): number {

@@ -1,20 +1,29 @@
 import { formatPath, type Path } from "../common/support/paths.js";
+import type { ByteViews } from "./byte-views.js";
 import type { Scratch } from "./scratch.js";
 
-/** A value as bytes. It owns its scratches until it is decoded or released. */
+/** A value that is ready for the heap. It owns its scratches until it is decoded or released. */
 export interface Encoded {
   /** One of the types below. It fits into three bits. */
   readonly type: number;
-  /** The first `length` bytes hold the characters of a string, or the tokens of any other value. */
-  readonly scratch: Scratch;
+  /** The value's tokens. A string by itself needs none, and no copy either, since it cannot change. */
+  readonly content: Scratch | string;
+  /** The bytes that `content` takes. */
   readonly length: number;
   /**
    * The bytes of the value's buffers, if the type is BINARY. They are apart from the tokens, so that a
    * reader can copy each one straight to the buffer that it returns.
    */
-  readonly buffers: readonly Uint8Array[];
-  /** The scratch that `buffers` lie in. After a read from the heap, each has a buffer of its own. */
+  readonly buffers: readonly ByteViews[];
+  /** The scratch that `buffers` have been copied to, if any. */
   readonly bufferScratch: Scratch | undefined;
+  /** Whether the last of `buffers` is still the value's own memory. */
+  readonly isBorrowing: boolean;
+}
+
+/** A value that has been read from the heap. Each of its `buffers` covers an ArrayBuffer of its own. */
+export interface Copy extends Encoded {
+  readonly content: Scratch;
 }
 
 export const NARROW_TEXT = 0;
@@ -25,7 +34,7 @@ export const PLAIN = 3;
 export const WITH_INSTANCES = 4;
 export const BINARY = 5;
 
-export const NO_BUFFERS: readonly Uint8Array[] = [];
+export const NO_BUFFERS: readonly ByteViews[] = [];
 
 /** A quarter of the default heap, which leaves room to replace such a value. */
 export const MAX_VALUE_BYTES = 67_108_864;
@@ -37,6 +46,6 @@ export function requireRoom(bytes: number, root: Path): void {
 
 export function sizeOf({ length, buffers }: Encoded): number {
   let bytes = length;
-  for (const buffer of buffers) bytes += buffer.length;
+  for (const buffer of buffers) bytes += buffer.bytes.length;
   return bytes;
 }

@@ -35,8 +35,11 @@ export type Primitive = undefined | null | boolean | number | bigint | string;
 /** Receives the parts of a value from a `Walk`, and encodes them. */
 export interface Writer {
   primitive(value: Primitive): void;
-  /** `bytes` is the value's own memory, so the writer copies it at once. */
-  bytes(bytes: Uint8Array): void;
+  /**
+   * `bytes` is the value's own memory. A getter or a `pack` may change it while the walk goes on, unless
+   * it is the last thing that the walk reads.
+   */
+  bytes(bytes: Uint8Array, isLast: boolean): void;
   open(node: number): void;
   /** A value for each key follows. */
   openRecord(keys: string[]): void;

@@ -75,19 +75,30 @@ function watchPlainAccesses({ prototype }) {
     [start, (start + end) >>> 1],
     [(start + end) >>> 1, end],
   ];
+  const unordered = (read) =>
+    access((thread) => {
+      if (thread) thread.hasUnorderedReads = true;
+      return read();
+    });
+  const { writeWord, readWord } = prototype;
+  prototype.writeWord = function (word, at) {
+    access(() => writeWord.call(this, word, at));
+  };
+  prototype.readWord = function (at) {
+    return unordered(() => readWord.call(this, at));
+  };
   prototype.write = function (source, start, end, at) {
     for (const [from, to] of halves(start, end))
-      access(() => this.array.set(source.subarray(from, to), at + from - start));
+      access(() => this.heap.bytes.set(source.bytes.subarray(from, to), at + from - start));
   };
   prototype.read = function (start, end, target, at) {
     for (const [from, to] of halves(start, end)) {
-      const bytes = access((thread) => {
-        if (thread) thread.hasUnorderedReads = true;
-        return new Uint8Array(this.array.subarray(from, to));
-      });
-      target.set(bytes, at + from - start);
+      const bytes = unordered(() => this.heap.bytes.slice(from, to));
+      target.bytes.set(bytes, at + from - start);
     }
   };
+  // The portable method goes through `write`.
+  delete prototype.writeText;
 }
 
 /** The length of a growable buffer is shared state too. */

@@ -19,6 +19,8 @@ export interface SharedChannelBuffer<T> {
   readonly region: StorageRegion;
   /** Checks and encodes a value. */
   prepare(value: T): unknown;
+  /** Replaces the result of `prepare` with one that stays the same whatever happens to the value. */
+  snapshot(prepared: unknown): unknown;
   /** A value that has been sent must not be offered again. */
   offer(prepared: unknown): OfferResult;
   poll(): T | typeof EMPTY | typeof DRAINED;
@@ -55,6 +57,11 @@ export class ChannelBuffer<T> implements ValueStorage {
    */
   prepare(value: T): unknown {
     return this.shared?.prepare(value);
+  }
+
+  /** Call this if the user's code may run between `prepare` and `offer`. */
+  snapshot(prepared: unknown): unknown {
+    return prepared === undefined ? undefined : this.shared?.snapshot(prepared);
   }
 
   offer(value: T, prepared: unknown): OfferResult {

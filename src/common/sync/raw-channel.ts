@@ -53,8 +53,8 @@ export class RawChannel<T> {
 
   send(value: T, options: WaitOptions | undefined): void {
     const timeout = readBlockingTimeout(this.parts.cells, "send", options);
-    const prepared = this.buffer.prepare(value);
     this.senders.completeYieldingWaiters();
+    const prepared = this.buffer.prepare(value);
     if (this.offer(value, prepared)) return;
     blockOrThrow(new SendOperation(this, value, prepared), timeout, "send");
   }
@@ -65,7 +65,7 @@ export class RawChannel<T> {
     const queue = this.senders;
     const yielding = yieldIfDue();
     if (!yielding && !queue.first && this.offer(value, prepared)) return undefined;
-    const operation = new SendOperation(this, value, prepared);
+    const operation = new SendOperation(this, value, this.buffer.snapshot(prepared));
     return awaitAnyOrThrow([{ queue, operation }], limits, yielding);
   }
 

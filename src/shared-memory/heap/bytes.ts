@@ -1,35 +1,58 @@
-/** Up to this many bytes a loop is quicker than a call into the runtime. */
-const MAX_LOOPED_BYTES = 128;
+import { ByteViews } from "../../values/byte-views.js";
+import { Scratch } from "../../values/scratch.js";
+import { CHUNK_BYTES, MAX_RUN } from "./runs.js";
 
-/** Makes all non-atomic accesses to a heap. They are bulk copies, which give no ordering between threads. */
+/** Up to this many bytes a loop is quicker than a call into the runtime. */
+const MAX_LOOPED_BYTES = 192;
+
+let textScratch: Scratch | undefined;
+
+/** Makes all non-atomic accesses to a heap, which give no ordering between threads. */
 export class Bytes {
-  protected readonly array: Uint8Array;
+  protected readonly heap: ByteViews;
 
   constructor(buffer: SharedArrayBuffer, byteLength: number) {
-    this.array = new Uint8Array(buffer, 0, byteLength);
+    this.heap = new ByteViews(buffer, 0, byteLength);
   }
 
-  write(source: Uint8Array, start: number, end: number, at: number): void {
-    this.copy(source, start, end, this.array, at);
+  writeWord(word: number, at: number): void {
+    this.heap.view.setInt32(at, word, true);
   }
 
-  read(start: number, end: number, target: Uint8Array, at: number): void {
-    this.copy(this.array, start, end, target, at);
+  readWord(at: number): number {
+    return this.heap.view.getInt32(at, true);
+  }
+
+  write(source: ByteViews, start: number, end: number, at: number): void {
+    this.copy(source, start, end, this.heap, at);
+  }
+
+  read(start: number, end: number, target: ByteViews, at: number): void {
+    this.copy(this.heap, start, end, target, at);
+  }
+
+  /** The text must fit into one run. Browsers cannot encode it straight into shared memory. */
+  writeText(text: string, isWide: boolean, at: number): void {
+    textScratch ??= new Scratch(new ArrayBuffer(MAX_RUN * CHUNK_BYTES));
+    if (isWide) textScratch.writeWide(text, 0);
+    else textScratch.writeNarrow(text, 0);
+    this.write(textScratch, 0, text.length * (isWide ? 2 : 1), at);
   }
 
   protected copyLong(source: Uint8Array, target: Uint8Array, at: number): void {
     target.set(source, at);
   }
 
-  private copy(
-    source: Uint8Array,
-    start: number,
-    end: number,
-    target: Uint8Array,
-    at: number,
-  ): void {
-    if (end - start > MAX_LOOPED_BYTES) this.copyLong(source.subarray(start, end), target, at);
-    else for (let index = start; index < end; index++) target[at + index - start] = source[index];
+  private copy(source: ByteViews, start: number, end: number, target: ByteViews, at: number): void {
+    const length = end - start;
+    if (length > MAX_LOOPED_BYTES)
+      return this.copyLong(source.bytes.subarray(start, end), target.bytes, at);
+    const from = source.view;
+    const to = target.view;
+    let done = 0;
+    for (; done + 4 <= length; done += 4)
+      to.setInt32(at + done, from.getInt32(start + done, true), true);
+    for (; done < length; done++) to.setUint8(at + done, from.getUint8(start + done));
   }
 }
 

@@ -1,4 +1,5 @@
 import { asDouble, asWords } from "../../common/support/eight-bytes.js";
+import type { ByteViews } from "../../values/byte-views.js";
 import type { Mapping } from "./mapping.js";
 import { CHUNK_BYTES, lengthOf, startOf } from "./runs.js";
 
@@ -30,12 +31,12 @@ export class Cursor {
 
   writeWord(word: number): void {
     this.#advance(4);
-    Atomics.store(this.#mapping.words, (this.#at >>> 2) - 1, word);
+    this.#mapping.bytes.writeWord(word, this.#at - 4);
   }
 
   readWord(): number {
     this.#advance(4);
-    return this.isInvalid ? 0 : Atomics.load(this.#mapping.words, (this.#at >>> 2) - 1);
+    return this.isInvalid ? 0 : this.#mapping.bytes.readWord(this.#at - 4);
   }
 
   writeDouble(value: number): void {
@@ -50,7 +51,17 @@ export class Cursor {
     return asDouble[0];
   }
 
-  writeBytes(source: Uint8Array, length: number): void {
+  writeText(text: string, isWide: boolean): void {
+    const shift = isWide ? 1 : 0;
+    for (let done = 0; done < text.length;) {
+      const bytes = this.#advance((text.length - done) << shift);
+      const end = done + (bytes >>> shift);
+      this.#mapping.bytes.writeText(text.slice(done, end), isWide, this.#at - bytes);
+      done = end;
+    }
+  }
+
+  writeBytes(source: ByteViews, length: number): void {
     for (let done = 0; done < length;) {
       const bytes = this.#advance(length - done);
       this.#mapping.bytes.write(source, done, done + bytes, this.#at - bytes);
@@ -58,7 +69,7 @@ export class Cursor {
     }
   }
 
-  readBytes(target: Uint8Array, length: number): void {
+  readBytes(target: ByteViews, length: number): void {
     for (let done = 0; done < length && !this.isInvalid;) {
       const bytes = this.#advance(length - done);
       this.#mapping.bytes.read(this.#at - bytes, this.#at, target, done);

@@ -30,13 +30,13 @@ export class FreeList {
 
   /**
    * Takes the first run, or only its last `most` chunks if it is longer. Returns 0 if the list is
-   * empty.
+   * empty, or that run has fewer than `least` chunks.
    */
-  pop(most: number): number {
+  pop(least: number, most: number): number {
     for (;;) {
       const head = this.head();
       const run = payloadOf(head);
-      if (run === 0) return 0;
+      if (run === 0 || lengthOf(run) < least) return 0;
       if (!this.#mapping.holds(run)) continue;
       const left = Math.max(lengthOf(run) - most, 0);
       const rest = left > 0 ? runOf(startOf(run), left) : this.#mapping.next(run);

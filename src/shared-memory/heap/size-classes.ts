@@ -4,7 +4,7 @@
  */
 export const SIZE_CLASS_COUNT = 48;
 
-const EXACT_SIZES = 16;
+export const EXACT_SIZES = 16;
 const STEPS = 8;
 
 /** Returns the largest size class that a run of `length` chunks can serve. */

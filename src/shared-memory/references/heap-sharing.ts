@@ -12,7 +12,7 @@ import { CHUNK_BYTES } from "../heap/runs.js";
 import { reserve } from "../heap/slab.js";
 import { HeapSlots, SLOT_BYTES } from "./heap-slots.js";
 import { newCache, type SlotCache } from "./identity.js";
-import { type PreparedValue, prepareValue } from "./payload.js";
+import { type PreparedValue, prepareValue, snapshotValue } from "./payload.js";
 import { RingBuffer, ringBufferBytes } from "./ring-buffer.js";
 import { contextOf, type Natives, type ThreadContext } from "./thread-context.js";
 
@@ -28,9 +28,10 @@ export class HeapSharing implements ValueSharing {
     const context = this.#context();
     // Everything is encoded before any memory is taken, so that a refused value leaves no trace.
     const prepared = allContents.map(({ values, pathOf, channel }) =>
-      values.map((value, index) =>
-        prepareValue(value, channel ? context.channel : context.reference, pathOf(index)),
-      ),
+      values.map((value, index) => {
+        const encoder = channel ? context.channel : context.reference;
+        return snapshotValue(prepareValue(value, encoder, pathOf(index)), context.scratches);
+      }),
     );
     let slots = 0;
     let chunks = 0;

@@ -108,8 +108,9 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   compareExchange(index: number, expected: unknown, value: unknown): unknown {
-    // This comes first, so that a value which cannot be shared throws whether or not the comparison
-    // succeeds.
+    // Loading may run an `unpack`, so it must not come between encoding the value and writing it.
+    this.load(index);
+    // A value that cannot be shared throws whether or not the comparison succeeds.
     const prepared = prepareValue(value, this.#context.reference);
     const found = this.#replace(index, expected, value, prepared);
     releaseValue(prepared, this.#context.scratches);
@@ -121,11 +122,10 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   /**
-   * Writes `value` if the slot holds `expected`, and returns what it held. That is decoded before the
+   * Writes `value` if the slot, which the caller has loaded, holds `expected`, and returns what it held. That is decoded before the
    * write, since decoding can throw.
    */
   #replace(index: number, expected: unknown, value: unknown, prepared: PreparedValue): unknown {
-    this.load(index);
     if (!this.#holds(index, expected)) return this.#values[index];
     const origin = this.#originOf(value, prepared);
     const payload = writePayload(this.#heap, prepared, origin);

@@ -20,6 +20,7 @@ import {
   type PreparedValue,
   prepareValue,
   releaseValue,
+  snapshotValue,
   writePayload,
 } from "./payload.js";
 import type { ThreadContext } from "./thread-context.js";
@@ -110,6 +111,10 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
 
   prepare(value: unknown): PreparedValue {
     return prepareValue(value, this.#context.channel);
+  }
+
+  snapshot(prepared: PreparedValue): PreparedValue {
+    return snapshotValue(prepared, this.#context.scratches);
   }
 
   offer(prepared: PreparedValue): OfferResult {
