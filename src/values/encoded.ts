@@ -2,7 +2,7 @@ import { formatPath, type Path } from "../common/support/paths.js";
 import type { ByteViews } from "./byte-views.js";
 import type { Scratch } from "./scratch.js";
 
-/** A value that is ready for the heap. It owns its scratches until it is decoded or released. */
+/** A value on its way to or from the heap. It owns its scratches until it is decoded or released. */
 export interface Encoded {
   /** One of the types below. It fits into three bits. */
   readonly type: number;
@@ -15,15 +15,10 @@ export interface Encoded {
    * reader can copy each one straight to the buffer that it returns.
    */
   readonly buffers: readonly ByteViews[];
-  /** The scratch that `buffers` have been copied to, if any. */
+  /** The scratch that `buffers` lie in. After a read from the heap, each has a buffer of its own. */
   readonly bufferScratch: Scratch | undefined;
   /** Whether the last of `buffers` is still the value's own memory. */
   readonly isBorrowing: boolean;
-}
-
-/** A value that has been read from the heap. Each of its `buffers` covers an ArrayBuffer of its own. */
-export interface Copy extends Encoded {
-  readonly content: Scratch;
 }
 
 export const NARROW_TEXT = 0;

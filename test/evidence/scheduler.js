@@ -97,8 +97,9 @@ function watchPlainAccesses({ prototype }) {
       target.bytes.set(bytes, at + from - start);
     }
   };
-  // The portable method goes through `write`.
+  // The portable methods go through `write` and `read`.
   delete prototype.writeText;
+  delete prototype.readText;
 }
 
 /** The length of a growable buffer is shared state too. */

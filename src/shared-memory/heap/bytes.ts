@@ -5,7 +5,12 @@ import { CHUNK_BYTES, MAX_RUN } from "./runs.js";
 /** Up to this many bytes a loop is quicker than a call into the runtime. */
 const MAX_LOOPED_BYTES = 192;
 
-let textScratch: Scratch | undefined;
+let scratchOfRun: Scratch | undefined;
+
+/** Browsers cannot convert text in shared memory, so the text of each run passes through this. */
+function textScratch(): Scratch {
+  return (scratchOfRun ??= new Scratch(new ArrayBuffer(MAX_RUN * CHUNK_BYTES)));
+}
 
 /** Makes all non-atomic accesses to a heap, which give no ordering between threads. */
 export class Bytes {
@@ -31,12 +36,17 @@ export class Bytes {
     this.copy(this.heap, start, end, target, at);
   }
 
-  /** The text must fit into one run. Browsers cannot encode it straight into shared memory. */
   writeText(text: string, isWide: boolean, at: number): void {
-    textScratch ??= new Scratch(new ArrayBuffer(MAX_RUN * CHUNK_BYTES));
-    if (isWide) textScratch.writeWide(text, 0);
-    else textScratch.writeNarrow(text, 0);
-    this.write(textScratch, 0, text.length * (isWide ? 2 : 1), at);
+    const scratch = textScratch();
+    if (isWide) scratch.writeWide(text, 0);
+    else scratch.writeNarrow(text, 0);
+    this.write(scratch, 0, text.length * (isWide ? 2 : 1), at);
+  }
+
+  readText(start: number, end: number, isWide: boolean): string {
+    const scratch = textScratch();
+    this.read(start, end, scratch, 0);
+    return isWide ? scratch.readWide(0, end - start) : scratch.readNarrow(0, end - start);
   }
 
   protected copyLong(source: Uint8Array, target: Uint8Array, at: number): void {

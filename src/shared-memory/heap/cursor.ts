@@ -1,5 +1,7 @@
 import { asDouble, asWords } from "../../common/support/eight-bytes.js";
 import type { ByteViews } from "../../values/byte-views.js";
+import type { Scratch } from "../../values/scratch.js";
+import type { ScratchPool } from "../../values/scratch-pool.js";
 import type { Mapping } from "./mapping.js";
 import { CHUNK_BYTES, lengthOf, startOf } from "./runs.js";
 
@@ -59,6 +61,24 @@ export class Cursor {
       this.#mapping.bytes.writeText(text.slice(done, end), isWide, this.#at - bytes);
       done = end;
     }
+  }
+
+  /** `length` counts bytes. */
+  readText(length: number, isWide: boolean, pool: ScratchPool): string {
+    if (length <= this.#end - this.#at) {
+      this.#advance(length);
+      return this.#mapping.bytes.readText(this.#at - length, this.#at, isWide);
+    }
+    const gathered = this.readScratch(length, pool);
+    const text = isWide ? gathered.readWide(0, length) : gathered.readNarrow(0, length);
+    pool.release(gathered);
+    return text;
+  }
+
+  readScratch(length: number, pool: ScratchPool): Scratch {
+    const scratch = pool.take(length);
+    this.readBytes(scratch, length);
+    return scratch;
   }
 
   writeBytes(source: ByteViews, length: number): void {

@@ -66,15 +66,17 @@ export class FreeList {
   }
 
   /**
-   * Frees a run that the caller owns. With `rejoin`, it is merged into the first run if it lies
-   * directly after that.
+   * Frees a run that the caller owns. With `rejoin`, it is merged with the first run if the two are
+   * adjacent. Runs are taken from the end of one, so a channel frees each just before the last.
    */
   push(run: number, rejoin: boolean): void {
     for (;;) {
       const head = this.head();
-      const rejoined = rejoin ? joined(payloadOf(head), run) : 0;
-      if (rejoined === 0) this.#mapping.link(run, payloadOf(head));
-      if (this.#replace(head, rejoined === 0 ? run : rejoined)) return;
+      const first = payloadOf(head);
+      const rejoined =
+        rejoin && this.#mapping.holds(first) ? joined(first, run) || joined(run, first) : 0;
+      this.#mapping.link(run, rejoined === 0 ? first : this.#mapping.next(first));
+      if (this.#replace(head, rejoined || run)) return;
     }
   }
 
