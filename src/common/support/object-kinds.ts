@@ -37,15 +37,26 @@ export function builtInNameOf(value: object): string | undefined {
     : undefined;
 }
 
-/** The name of the nearest global class that `prototype` is or extends, unless that is Object. */
+/** The name of the nearest built-in class that `prototype` is or extends, unless that is Object. */
 export function builtInBaseOf(prototype: object): string | undefined {
   const parent = Object.getPrototypeOf(prototype);
   if (parent === null) return undefined;
-  const { name } = prototype.constructor;
-  // Built-in classes are not enumerable, unlike those that a script has put on the global object.
-  const isBuiltIn =
-    Reflect.get(globalThis, name)?.prototype === prototype && !isEnumerable(globalThis, name);
-  return isBuiltIn ? name : builtInBaseOf(parent);
+  return isBuiltInPrototype(prototype) ? prototype.constructor.name : builtInBaseOf(parent);
+}
+
+/** Recognises the classes of the language and of the runtime, in any realm and namespace. */
+function isBuiltInPrototype(prototype: object): boolean {
+  const Class = prototype.constructor;
+  if (typeof Class !== "function" || Class.prototype !== prototype) return false;
+  const { name } = Class;
+  const source = Function.prototype.toString.call(Class).replace(/\s/g, "");
+  if (source === `function${name}(){[nativecode]}`) return true;
+  // Runtimes and polyfills write some classes in JavaScript, and the standards give most of them a tag.
+  const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.value;
+  if (typeof tag === "string" && /^(Intl|Temporal)\./.test(tag)) return true;
+  // A class that a script has put on the global object is enumerable there, and has no tag.
+  const isGlobal = Reflect.get(globalThis, name)?.prototype === prototype;
+  return isGlobal && (tag === name || !isEnumerable(globalThis, name));
 }
 
 /**
@@ -66,7 +77,19 @@ export function isEnumerable(owner: object, key: PropertyKey): boolean {
 }
 
 export function isError(value: unknown): value is Error {
-  return typeof value === "object" && (value instanceof Error || tagOf(value) === "Error");
+  return (
+    isObject(value) && (value instanceof Error || tagOf(value) === "Error" || extendsError(value))
+  );
+}
+
+/** An error of another realm may have a tag of its own, as a DOMException does. */
+function extendsError(object: object): boolean {
+  const prototype = Object.getPrototypeOf(object);
+  if (prototype === null) return false;
+  return (
+    (prototype.constructor?.name === "Error" && isBuiltInPrototype(prototype)) ||
+    extendsError(prototype)
+  );
 }
 
 /** Returns the keys of the properties that belong to an error although they are not enumerable. */
