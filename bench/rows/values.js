@@ -16,7 +16,8 @@ const SMALL_KINDS = ["jobs", "log events", "triples", "non-Latin messages"];
 const record = (id) => ({ id, name: `item-${id}`, price: id * 1.25, tags: ["a", "b"], ok: true });
 const list = (size, create) => Array.from({ length: size }, (_, index) => create(index));
 /** Decoded, so that it is one flat string, as text from a file or a socket is. */
-const text = (length) => new TextDecoder().decode(new Uint8Array(length).fill(97));
+const text = (length, end = "") =>
+  new TextDecoder().decode(new TextEncoder().encode(end.padStart(length, "a")));
 const integers = () => list(2000, (index) => index);
 
 /** The kinds that JSON files do not supply. */
@@ -26,6 +27,10 @@ const MADE_KINDS = {
   "1 KB of text": () => list(2000, () => text(1000)),
   "1 MiB of text": () => list(8, () => text(2 ** 20)),
   "1 MiB of bytes": () => list(8, () => new Uint8Array(2 ** 20).fill(7)),
+  "1 MiB of bytes before another field": () =>
+    list(8, (id) => ({ bytes: new Uint8Array(2 ** 20).fill(7), id })),
+  "300 long strings that differ last": () =>
+    list(1, () => list(300, (id) => text(17_000, `${1000 + id}`))),
 };
 
 function time(action) {

@@ -1,3 +1,5 @@
+import { MAX_VALUE_BYTES } from "./encoded.js";
+
 type Binary = ArrayBufferLike | ArrayBufferView;
 
 function bytesOf(binary: Binary): Uint8Array {
@@ -6,32 +8,44 @@ function bytesOf(binary: Binary): Uint8Array {
     : new Uint8Array(binary);
 }
 
+interface Snapshot {
+  readonly copy: Uint8Array;
+  bytesFoundUnchanged: number;
+}
+
 /**
  * Copies of the buffers and views that `pack` has returned. A `pack` may fill one buffer anew for each
  * instance, so a buffer that comes again is a repeat only if its bytes are still the same.
  */
 export class ByteSnapshots {
-  readonly #copies = new Map<object, Uint8Array>();
+  readonly #snapshots = new Map<object, Snapshot>();
 
   /** Keeps the bytes that `binary` had when it was first added. */
   add(binary: Binary): void {
-    if (!this.#copies.has(binary)) this.#copies.set(binary, bytesOf(binary).slice());
+    if (this.#snapshots.has(binary)) return;
+    this.#snapshots.set(binary, { copy: bytesOf(binary).slice(), bytesFoundUnchanged: 0 });
   }
 
   hasChanged(object: object): boolean {
-    const copy = this.#copies.get(object);
-    return copy !== undefined && !matches(copy, 0, object as Binary);
+    const snapshot = this.#snapshots.get(object);
+    return snapshot !== undefined && differs(snapshot, 0, object as Binary);
   }
 
   /** Whether the view's buffer has changed in the part that the view covers. */
   hasChangedUnder(view: ArrayBufferView): boolean {
-    const copy = this.#copies.get(view.buffer);
-    return copy !== undefined && !matches(copy, view.byteOffset, view);
+    const snapshot = this.#snapshots.get(view.buffer);
+    return snapshot !== undefined && differs(snapshot, view.byteOffset, view);
   }
 }
 
-function matches(copy: Uint8Array, offset: number, binary: Binary): boolean {
+function differs(snapshot: Snapshot, offset: number, binary: Binary): boolean {
+  // Many instances may refer to one large table, and comparing it for each would take minutes. Bytes of
+  // their own could not add up to more than a value's limit, so from then on the buffer counts as such
+  // a table.
+  if (snapshot.bytesFoundUnchanged > MAX_VALUE_BYTES) return false;
+  const { copy } = snapshot;
   const bytes = bytesOf(binary);
-  for (let at = 0; at < bytes.length; at++) if (bytes[at] !== copy[offset + at]) return false;
-  return true;
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] !== copy[offset + at]) return true;
+  snapshot.bytesFoundUnchanged += bytes.length;
+  return false;
 }

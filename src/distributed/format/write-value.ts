@@ -45,7 +45,7 @@ function encodePrimitive(value: Primitive): unknown {
 
 /** A lower bound for the length of a primitive as JSON. */
 function leastLengthOf(value: Primitive): number {
-  if (typeof value === "string") return value.length + 1;
+  if (typeof value === "string") return value.length + '""'.length;
   // Unlike decimal digits, hexadecimal ones are made in linear time.
   return typeof value === "bigint" ? value.toString(16).length : 1;
 }
@@ -82,17 +82,18 @@ class TreeWriter implements Writer {
   }
 
   open(node: number): void {
+    this.#count(TAGS[node].length + '[""]'.length);
     this.#open.push({ items: [TAGS[node]] });
   }
 
   openRecord(keys: string[]): void {
+    this.#count("{}".length);
     for (const key of keys) this.#count(key.length);
     this.#open.push({ items: [], keys });
   }
 
   close(): void {
     const { items, keys } = this.#open.pop()!;
-    this.#count(1);
     if (!keys && items[0] === "regexp")
       this.#countRegExpCost(items[1] as string, items[2] as string);
     const record: Properties | undefined = keys && Object.create(null);
