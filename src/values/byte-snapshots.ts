@@ -1,51 +1,48 @@
-import { MAX_VALUE_BYTES } from "./encoded.js";
-
 type Binary = ArrayBufferLike | ArrayBufferView;
 
-function bytesOf(binary: Binary): Uint8Array {
+function viewOf(binary: Binary): DataView {
   return ArrayBuffer.isView(binary)
-    ? new Uint8Array(binary.buffer, binary.byteOffset, binary.byteLength)
-    : new Uint8Array(binary);
-}
-
-interface Snapshot {
-  readonly copy: Uint8Array;
-  bytesFoundUnchanged: number;
+    ? new DataView(binary.buffer, binary.byteOffset, binary.byteLength)
+    : new DataView(binary);
 }
 
 /**
- * Copies of the buffers and views that `pack` has returned. A `pack` may fill one buffer anew for each
- * instance, so a buffer that comes again is a repeat only if its bytes are still the same.
+ * Copies of the bytes that were written for what `pack` returned. A `pack` may fill one buffer anew for
+ * each instance, so a buffer that comes again is a repeat only if its bytes are still the same.
  */
 export class ByteSnapshots {
-  readonly #snapshots = new Map<object, Snapshot>();
+  readonly #copies = new Map<object, DataView>();
 
-  /** Keeps the bytes that `binary` had when it was first added. */
-  add(binary: Binary): void {
-    if (this.#snapshots.has(binary)) return;
-    this.#snapshots.set(binary, { copy: bytesOf(binary).slice(), bytesFoundUnchanged: 0 });
+  /** Only the first bytes are kept, since a repeat refers to the first copy of an object. */
+  add(binary: Binary, bytes: Uint8Array): void {
+    if (!this.#copies.has(binary)) this.#copies.set(binary, new DataView(bytes.slice().buffer));
+  }
+
+  /** Adds a view that was written as a part of its buffer. It takes no copy of its own. */
+  addPart(view: ArrayBufferView): void {
+    const copy = this.#copies.get(view.buffer);
+    if (!copy || this.#copies.has(view)) return;
+    this.#copies.set(view, new DataView(copy.buffer, view.byteOffset, view.byteLength));
   }
 
   hasChanged(object: object): boolean {
-    const snapshot = this.#snapshots.get(object);
-    return snapshot !== undefined && differs(snapshot, 0, object as Binary);
+    const copy = this.#copies.get(object);
+    return copy !== undefined && !matches(copy, 0, viewOf(object as Binary));
   }
 
   /** Whether the view's buffer has changed in the part that the view covers. */
   hasChangedUnder(view: ArrayBufferView): boolean {
-    const snapshot = this.#snapshots.get(view.buffer);
-    return snapshot !== undefined && differs(snapshot, view.byteOffset, view);
+    const copy = this.#copies.get(view.buffer);
+    return copy !== undefined && !matches(copy, view.byteOffset, viewOf(view));
   }
 }
 
-function differs(snapshot: Snapshot, offset: number, binary: Binary): boolean {
-  // Many instances may refer to one large table, and comparing it for each would take minutes. Bytes of
-  // their own could not add up to more than a value's limit, so from then on the buffer counts as such
-  // a table.
-  if (snapshot.bytesFoundUnchanged > MAX_VALUE_BYTES) return false;
-  const { copy } = snapshot;
-  const bytes = bytesOf(binary);
-  for (let at = 0; at < bytes.length; at++) if (bytes[at] !== copy[offset + at]) return true;
-  snapshot.bytesFoundUnchanged += bytes.length;
-  return false;
+function matches(copy: DataView, offset: number, current: DataView): boolean {
+  const length = current.byteLength;
+  let at = 0;
+  for (; at + 4 <= length; at += 4) {
+    if (current.getInt32(at, true) !== copy.getInt32(offset + at, true)) return false;
+  }
+  for (; at < length; at++) if (current.getUint8(at) !== copy.getUint8(offset + at)) return false;
+  return true;
 }

@@ -63,7 +63,7 @@ describe.each(Object.entries(PACKS))("a pack that returns %s", (name, pack) => {
   });
 });
 
-test("instances that pack one unchanged buffer still share it, however many they are", () => {
+test("instances that pack one unchanged buffer still share it", () => {
   class Row {
     constructor(table) {
       this.table = table;
@@ -71,9 +71,40 @@ test("instances that pack one unchanged buffer still share it, however many they
   }
   shareable(Row, "Row", { pack: (row) => row.table, unpack: (table) => new Row(table) });
   const table = new Uint8Array(2 ** 20).fill(5);
-  const rows = CARRIERS.channel(Array.from({ length: 100_000 }, () => new Row(table)));
+  const rows = CARRIERS.channel(Array.from({ length: 200 }, () => new Row(table)));
   expect(new Set(rows.map((row) => row.table)).size).toBe(1);
   expect(rows[0].table.at(-1)).toBe(5);
+});
+
+test("a pack's buffer is compared each time, however often it was unchanged", () => {
+  const pixels = new Uint8Array(65_537);
+  class Tile {
+    constructor(last) {
+      this.last = last;
+    }
+  }
+  shareable(Tile, "Tile", {
+    pack: ({ last }) => pixels.fill(last, -1),
+    unpack: (bytes) => new Tile(bytes.at(-1)),
+  });
+  const tiles = [...Array(1100).fill(0), 7, 9].map((last) => new Tile(last));
+  expect(CARRIERS.channel(tiles)).toEqual(tiles);
+});
+
+test("views that packs return of one buffer take no memory of their own", () => {
+  const file = new ArrayBuffer(2 ** 20);
+  let most = 0;
+  class Reader {}
+  shareable(Reader, "Reader", {
+    pack() {
+      most = Math.max(most, process.memoryUsage().arrayBuffers);
+      return new DataView(file);
+    },
+    unpack: () => new Reader(),
+  });
+  const before = process.memoryUsage().arrayBuffers;
+  expect(CARRIERS.channel(Array.from({ length: 200 }, () => new Reader()))).toHaveLength(200);
+  expect(most - before).toBeLessThan(20 * file.byteLength);
 });
 
 const SHAPES = {

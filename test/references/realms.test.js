@@ -3,7 +3,7 @@ import { EventEmitter } from "node:events";
 import { runInNewContext } from "node:vm";
 import { Channel, share, shareable, toStorableError } from "multiplatform-atomics";
 import { memoryStore } from "multiplatform-atomics/distributed";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { loadShippedCode } from "../support/shipped-code.js";
 
 const channel = new Channel(1);
@@ -67,7 +67,11 @@ test("the user's own classes are not taken for built-ins", () => {
   class Request {}
   Request.prototype[Symbol.toStringTag] = "Request";
   class Job extends EventEmitter {}
-  for (const Class of [Decorated, Request, Job])
+  class Price {}
+  Price.prototype[Symbol.toStringTag] = "Price";
+  vi.stubGlobal("Price", Price);
+  onTestFinished(() => vi.unstubAllGlobals());
+  for (const Class of [Decorated, Request, Job, Price])
     expect(() => shareable(Class, Class.name)).not.toThrow();
   expect(roundTrip(Object.assign(new Request(), { id: 1 }))).toHaveProperty("id", 1);
 });

@@ -51,12 +51,11 @@ function isBuiltInPrototype(prototype: object): boolean {
   const { name } = Class;
   const source = Function.prototype.toString.call(Class).replace(/\s/g, "");
   if (source === `function${name}(){[nativecode]}`) return true;
-  // Runtimes and polyfills write some classes in JavaScript, and the standards give most of them a tag.
+  // A polyfill is written in JavaScript, but has the tag that the standard gives its class.
   const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.value;
   if (typeof tag === "string" && /^(Intl|Temporal)\./.test(tag)) return true;
-  // A class that a script has put on the global object is enumerable there, and has no tag.
-  const isGlobal = Reflect.get(globalThis, name)?.prototype === prototype;
-  return isGlobal && (tag === name || !isEnumerable(globalThis, name));
+  // Built-in classes are not enumerable, unlike those that a script has put on the global object.
+  return Reflect.get(globalThis, name)?.prototype === prototype && !isEnumerable(globalThis, name);
 }
 
 /**

@@ -122,8 +122,8 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   /**
-   * Writes `value` if the slot, which the caller has loaded, holds `expected`, and returns what it held. That is decoded before the
-   * write, since decoding can throw.
+   * Writes `value` if the slot holds `expected`, and returns what it held. The caller has loaded that
+   * already, since decoding can throw.
    */
   #replace(index: number, expected: unknown, value: unknown, prepared: PreparedValue): unknown {
     if (!this.#holds(index, expected)) return this.#values[index];
