@@ -6,7 +6,10 @@ import type { Scratch } from "./scratch.js";
 export interface Encoded {
   /** One of the types below. It fits into three bits. */
   readonly type: number;
-  /** The value's tokens. A string by itself needs none, and no copy either, since it cannot change. */
+  /**
+   * The value's tokens. A string by itself needs none, and no copy either, since it cannot change. In a
+   * `snapshot`, a string may also hold tokens, as a character for each byte.
+   */
   readonly content: Scratch | string;
   /** The bytes that `content` takes. */
   readonly length: number;

@@ -1,5 +1,5 @@
 import { type Path, ROOT } from "../../common/support/paths.js";
-import { type Encoder, release, withOwnBytes } from "../../values/codec.js";
+import { type Encoder, release, snapshot } from "../../values/codec.js";
 import type { Encoded } from "../../values/encoded.js";
 import type { ScratchPool } from "../../values/scratch-pool.js";
 import { CONSTANTS } from "../../values/tokens.js";
@@ -41,7 +41,7 @@ export function prepareValue(value: unknown, encoder: Encoder, root: Path = ROOT
 
 /** Call this if the user's code may run before the value is written, and use the result in its place. */
 export function snapshotValue(prepared: PreparedValue, pool: ScratchPool): PreparedValue {
-  return typeof prepared === "number" ? prepared : withOwnBytes(prepared, pool);
+  return typeof prepared === "number" ? prepared : snapshot(prepared, pool);
 }
 
 /** Call this at most once, when the value will not be written again. */
