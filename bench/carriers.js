@@ -18,6 +18,8 @@ const channel = {
 };
 
 const port = {
+  /** A port that has had a listener cannot be paused, so its next messages would arrive untimed. */
+  lastsOneRound: true,
   open() {
     const { port1, port2 } = new MessageChannel();
     const send = (value) => port1.postMessage(value);

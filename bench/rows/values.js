@@ -62,15 +62,20 @@ async function connect(receiver, carrier, capacity) {
 /** Times two carriers in alternating rounds. Returns medians: ns a value, and the rounds' ratio. */
 async function compare(receiver, carriers, measure, create, capacity) {
   const count = create().length;
-  const sides = [];
-  for (const carrier of carriers) sides.push(await connect(receiver, carrier, capacity ?? count));
+  const sides = new Map();
   const rounds = [];
   for (let round = -WARM_ROUNDS; round < ROUNDS; round++) {
     const times = [];
-    for (const side of sides) times.push(((await measure(side, create())) * 1e6) / count);
+    for (const carrier of carriers) {
+      if (!sides.has(carrier) || CARRIERS[carrier].lastsOneRound) {
+        sides.get(carrier)?.close();
+        sides.set(carrier, await connect(receiver, carrier, capacity ?? count));
+      }
+      times.push(((await measure(sides.get(carrier), create())) * 1e6) / count);
+    }
     if (round >= 0) rounds.push(times);
   }
-  for (const { close } of sides) close?.();
+  for (const { close } of sides.values()) close?.();
   const [ours, baseline] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
   return { ours, baseline, ratio: median(rounds.map(([mine, theirs]) => mine / theirs)) };
 }
