@@ -10,7 +10,7 @@ function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked =
   return {
     setUp(lib) {
       const atomic = new lib.AtomicArray(initial);
-      const filler = new lib.AtomicArray([0, 0, 0]);
+      const filler = new lib.AtomicArray([0, 0, 0, 0, 0]);
       const handle = lib.share({ atomic, filler }, { maxHeapBytes });
       prepare?.(filler);
       return handle;
@@ -34,9 +34,9 @@ function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked =
 
 /** Puts `count` single chunks on the free list. */
 const freeChunks = (count) => (filler) => {
-  for (let index = 0; index < count; index++) filler.storeAt(index, "x");
-  // From the last, or they would be joined into one run.
-  for (let index = count - 1; index >= 0; index--) filler.storeAt(index, 0);
+  // A chunk stays in use between each two, or they would be joined into one run.
+  for (let index = 0; index < count * 2 - 1; index++) filler.storeAt(index, "x");
+  for (let index = count - 1; index >= 0; index--) filler.storeAt(index * 2, 0);
 };
 
 const TWO_CHUNKS = "t".repeat(57);
@@ -190,6 +190,15 @@ export const SCENARIOS = {
       calling(["storeAt", 1, "b"], ["storeAt", 2, "c"], ["storeAt", 1, 0]),
     ],
     { prepare: freeChunks(3) },
+  ),
+  // The second chunk is free, so freeing the first or the third joins two runs.
+  "heap: frees that join runs, against allocate": onHeap(
+    ["a", 0],
+    [
+      calling(["storeAt", 0, 0]),
+      calling(["storeAt", 1, "b"], ["storeAt", 1, "c"], ["storeAt", 1, 0]),
+    ],
+    { prepare: freeChunks(1) },
   ),
   "heap: a chain of a free and a fresh chunk": onHeap(
     ["a"],
