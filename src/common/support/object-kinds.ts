@@ -77,17 +77,18 @@ export function isEnumerable(owner: object, key: PropertyKey): boolean {
 
 export function isError(value: unknown): value is Error {
   return (
-    isObject(value) && (value instanceof Error || tagOf(value) === "Error" || extendsError(value))
+    isObject(value) &&
+    (value instanceof Error || tagOf(value) === "Error" || hasErrorPrototype(value))
   );
 }
 
 /** An error of another realm may have a tag of its own, as a DOMException does. */
-function extendsError(object: object): boolean {
+function hasErrorPrototype(object: object): boolean {
   const prototype = Object.getPrototypeOf(object);
   if (prototype === null) return false;
   return (
     (prototype.constructor?.name === "Error" && isBuiltInPrototype(prototype)) ||
-    extendsError(prototype)
+    hasErrorPrototype(prototype)
   );
 }
 

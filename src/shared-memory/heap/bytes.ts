@@ -46,7 +46,7 @@ export class Bytes {
   readText(start: number, end: number, isWide: boolean): string {
     const scratch = textScratch();
     this.read(start, end, scratch, 0);
-    return isWide ? scratch.readWide(0, end - start) : scratch.readNarrow(0, end - start);
+    return scratch.readText(end - start, isWide);
   }
 
   protected copyLong(source: Uint8Array, target: Uint8Array, at: number): void {

@@ -70,7 +70,7 @@ export class Cursor {
       return this.#mapping.bytes.readText(this.#at - length, this.#at, isWide);
     }
     const gathered = this.readScratch(length, pool);
-    const text = isWide ? gathered.readWide(0, length) : gathered.readNarrow(0, length);
+    const text = gathered.readText(length, isWide);
     pool.release(gathered);
     return text;
   }
