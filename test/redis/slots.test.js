@@ -60,4 +60,11 @@ withRedis(startCluster, (cluster) => {
     expect(await calls).toEqual([2, true]);
     await until(async () => (await client.get(mutex.key)).endsWith("::"), "the release");
   });
+
+  test("ioredis may use up its redirections on a node that lacks the script", async () => {
+    const options = { clients: CLUSTER_CLIENTS, clientOptions: { maxRedirections: 0 } };
+    const { store } = await openStore("ioredis", cluster.port, options);
+    await Promise.all(cluster.nodes.map(({ admin }) => admin.script("FLUSH")));
+    expect(await store.atomicInt("hits").incrementAndFetch()).toBe(1);
+  });
 });

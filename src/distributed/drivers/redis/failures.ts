@@ -27,6 +27,11 @@ export const BROKEN: Failure = { isRefusal: false, isTransient: false };
 const WRAPPING =
   /^Too many Cluster redirections\. Last error: \w*: |^ERR Error running script.*? -/;
 
+/** Returns Redis's own message, without what a client has put before it. */
+export function replyOf(error: unknown): string {
+  return messageOf(error).replace(WRAPPING, "");
+}
+
 /** Failures by how Redis's message begins. The first pattern that matches counts. */
 const REPLIES: readonly [RegExp, Failure][] = [
   // A hash slot is moving, or the server is loading its data.
@@ -59,7 +64,7 @@ export function classifiedAs<T>(error: T, failure: Failure): T {
 
 /** Decides what `error` means, unless that has been done before, and remembers the result. */
 export function classify(error: unknown, { isClosed, wasSent }: ClientStatus): Failure {
-  const reply = messageOf(error).replace(WRAPPING, "");
+  const reply = replyOf(error);
   const failure =
     known.get(Object(error)) ??
     REPLIES.find(([pattern]) => pattern.test(reply))?.[1] ??

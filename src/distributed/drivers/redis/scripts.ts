@@ -1,7 +1,7 @@
-import { ignore, messageOf, storeClosed } from "../../support/errors.js";
+import { ignore, storeClosed } from "../../support/errors.js";
 import { pause, within } from "../../support/time.js";
 import type { Sender } from "./client.js";
-import { classify, DELAYED } from "./failures.js";
+import { classify, DELAYED, replyOf } from "./failures.js";
 import type { InFlightRequest } from "./in-flight.js";
 import type { Script } from "./lua/shared.js";
 
@@ -63,12 +63,12 @@ export class ScriptRunner {
       if (!failure.isRefusal || sender.disconnectCount() !== disconnectCount)
         inFlight.mayHaveRun = true;
       inFlight.retryLaterError = failure === DELAYED ? error : undefined;
-      const message = messageOf(error);
-      if (!needsText && message.startsWith("NOSCRIPT")) {
+      const reply = replyOf(error);
+      if (!needsText && reply.startsWith("NOSCRIPT")) {
         const underWay = this.#textsUnderWay.get(script);
         if (underWay && waits++ < MAX_WAITS_FOR_TEXT) await underWay;
         else needsText = true;
-      } else if (failure === DELAYED && (sender.queuesOffline || !message.startsWith("LOADING"))) {
+      } else if (failure === DELAYED && (sender.queuesOffline || !reply.startsWith("LOADING"))) {
         await pause(RETRY_DELAY_MS);
       } else if (!sender.needsManualResend(error) || resends++ === MAX_RESENDS) throw error;
     }
