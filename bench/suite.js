@@ -2,6 +2,7 @@ import * as lib from "multiplatform-atomics";
 import * as java from "multiplatform-atomics/java";
 import * as single from "multiplatform-atomics/single";
 import { heatJava, heatMain } from "./heat.js";
+import { mapRows } from "./rows/maps.js";
 import { oneThreadRows } from "./rows/one-thread.js";
 import { twoThreadRows } from "./rows/two-threads.js";
 import { valueRows } from "./rows/values.js";
@@ -18,6 +19,7 @@ export async function runSuite({ realValues, filter = /./, extraRows = {} }) {
   for (const [group, rows] of Object.entries({
     ...oneThreadRows,
     ...twoThreadRows,
+    ...mapRows,
     ...valueRows(realValues),
     ...extraRows,
   })) {

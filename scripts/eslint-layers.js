@@ -14,6 +14,7 @@ const CORE = [
   "common/async-types.",
   "common/striped/",
   "common/arrays/",
+  "common/maps/",
   "common/sync/",
   "common/sharing/",
   "common/index.",
@@ -21,6 +22,7 @@ const CORE = [
   "single/",
   "shared-memory/heap/",
   "shared-memory/references/",
+  "shared-memory/maps/",
   "shared-memory/",
 ];
 

@@ -1,17 +1,21 @@
 import type { BuiltInBackend } from "../common/memory/backend.js";
 import type { DeathDetector } from "../common/memory/liveness.js";
+import type { SharedMapClass } from "../common/memory/map-storage.js";
 import type { ValueSharing } from "../common/memory/slots.js";
 import { tagOf } from "../common/support/describe.js";
 import { host } from "../common/support/host.js";
 import type { NamedPropertyCheck } from "../common/support/object-kinds.js";
 import { Bytes } from "../shared-memory/heap/bytes.js";
-import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
+import { HeapSharing } from "../shared-memory/heap-sharing.js";
+import { HeapMap } from "../shared-memory/maps/heap-map.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";
 import { Scratch } from "../values/scratch.js";
 import { webLockDeathDetector } from "./death-detector.js";
 
 export const lacksNamedProperties: NamedPropertyCheck | undefined = undefined;
+
+export const MapClass: SharedMapClass | undefined = HeapMap;
 
 export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSharing({
   Bytes,

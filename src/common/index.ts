@@ -5,6 +5,7 @@ export type { Indexed } from "./arrays/indexed.js";
 export type { IntegerArray } from "./arrays/integer-array.js";
 export type { AsyncInteger, AsyncLock, AsyncValue } from "./async-types.js";
 export type { Atomic } from "./atomic.js";
+export { AtomicMap } from "./maps/atomic-map.js";
 export type {
   Backend,
   BuiltInBackend,
@@ -14,6 +15,7 @@ export type {
   Region,
   WaitResult,
 } from "./memory/backend.js";
+export type { MapKey } from "./memory/map-storage.js";
 export type { LongInput } from "./support/checks.js";
 export { currentBackend, withBackend } from "./memory/current-backend.js";
 export { AtomicBoolean } from "./scalars/atomic-boolean.js";

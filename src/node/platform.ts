@@ -1,14 +1,18 @@
 import { availableParallelism } from "node:os";
 import type { BuiltInBackend } from "../common/memory/backend.js";
 import type { DeathDetector } from "../common/memory/liveness.js";
+import type { SharedMapClass } from "../common/memory/map-storage.js";
 import type { ValueSharing } from "../common/memory/slots.js";
-import { HeapSharing } from "../shared-memory/references/heap-sharing.js";
+import { HeapSharing } from "../shared-memory/heap-sharing.js";
+import { HeapMap } from "../shared-memory/maps/heap-map.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { threadDeathDetector } from "./death-detector.js";
 import { addressSpaceLeft } from "./linux.js";
 import { BufferBytes, BufferScratch, lacksNamedProperties } from "./natives.js";
 
 export { lacksNamedProperties };
+
+export const MapClass: SharedMapClass | undefined = HeapMap;
 
 export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSharing({
   Bytes: BufferBytes,

@@ -1,5 +1,6 @@
 import type { BuiltInBackend } from "../common/memory/backend.js";
 import type { DeathDetector } from "../common/memory/liveness.js";
+import type { SharedMapClass } from "../common/memory/map-storage.js";
 import type { ValueSharing } from "../common/memory/slots.js";
 import type { NamedPropertyCheck } from "../common/support/object-kinds.js";
 import { SingleBackend } from "./single-backend.js";
@@ -8,6 +9,8 @@ import { SingleBackend } from "./single-backend.js";
 export const backend: BuiltInBackend = /* @__PURE__ */ new SingleBackend();
 
 export const lacksNamedProperties: NamedPropertyCheck | undefined = undefined;
+
+export const MapClass: SharedMapClass | undefined = undefined;
 
 export const valueSharing: ValueSharing | undefined = undefined;
 

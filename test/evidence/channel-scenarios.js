@@ -7,7 +7,7 @@ import { simpleSignal, unless } from "./event-loop.js";
 /** Moves an empty channel's counters and stamps to `position`, by the layout in heap-queue.ts. */
 export function windTo(handle, position) {
   const { buffer, byteOffset, size } = handle.entries.find(
-    ({ storage }) => storage?.isChannel,
+    ({ storage }) => storage?.kind === "channel",
   ).storage;
   const ringSize = Math.max(2 ** (32 - Math.clz32(size)), 4);
   const words = new Int32Array(buffer, byteOffset, 64 + ringSize * 2);

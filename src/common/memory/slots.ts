@@ -1,16 +1,19 @@
 import type { Path } from "../support/paths.js";
+import type { MapKey, SharedMapClass } from "./map-storage.js";
+
+export type StorageKind = "slots" | "channel" | "map";
 
 /**
- * Where shared slots or a shared channel's buffer lie. It is plain data, and survives structured clone.
+ * Where shared slots, a channel's buffer or a map's header lie. It is plain data, and survives structured clone.
  */
 export interface StorageRegion {
   /** Identifies the storage in every thread, since a buffer loses its identity when it is posted. */
   readonly id: string;
+  readonly kind: StorageKind;
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
-  /** The number of slots, or a channel's capacity. */
+  /** The number of slots, or a channel's capacity. It is 0 for a map. */
   readonly size: number;
-  readonly isChannel?: boolean;
   readonly heap: ArrayBufferLike;
   readonly heapId: string;
 }
@@ -37,15 +40,17 @@ export interface LocalContents {
     readonly closed: boolean;
     readonly cause: unknown;
   };
+  /** Present if the values are those of a map. Each has the key at its own index. */
+  readonly map?: { readonly keys: MapKey[]; readonly Class: SharedMapClass };
 }
 
-/** `SharedSlots` or a `SharedChannelBuffer`. */
+/** `SharedSlots`, a `SharedChannelBuffer` or a `SharedMap`. */
 export interface SharedStorage {
   readonly region: StorageRegion;
 }
 
 /**
- * `Slots` or a `ChannelBuffer`: something that holds arbitrary values, which `share` moves into shared
+ * `Slots`, a `ChannelBuffer` or a `MapStorage`: something that holds arbitrary values, which `share` moves into shared
  * memory.
  */
 export interface ValueStorage {
@@ -59,7 +64,7 @@ export interface ValueStorage {
 export interface ValueSharing {
   /** Copies all the values to shared memory, or throws and changes nothing. */
   create(allContents: LocalContents[], maxHeapBytes: number | undefined): SharedStorage[];
-  open(region: StorageRegion): SharedStorage;
+  open(region: StorageRegion, MapClass: SharedMapClass | undefined): SharedStorage;
   /** Must be called when an `attach` has opened all its regions. */
   endAttach(): void;
 }

@@ -3,6 +3,7 @@ import { AtomicArray } from "../arrays/atomic-array.js";
 import { AtomicIntArray } from "../arrays/atomic-int-array.js";
 import { AtomicLongArray } from "../arrays/atomic-long-array.js";
 import { type AtomicClass, FORMAT, isAtomic, rebuild } from "../atomic.js";
+import { AtomicMap } from "../maps/atomic-map.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { viewCells } from "../memory/view.js";
 import { AtomicBoolean } from "../scalars/atomic-boolean.js";
@@ -45,6 +46,7 @@ const TYPES: readonly AtomicClass[] = [
   AtomicIntArray,
   AtomicLong,
   AtomicLongArray,
+  AtomicMap,
   AtomicReference,
   Barrier,
   Channel,

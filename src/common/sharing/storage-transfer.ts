@@ -1,6 +1,7 @@
-import { valueSharing } from "#platform";
+import { MapClass, valueSharing } from "#platform";
 import { ChannelBuffer } from "../memory/channel-buffer.js";
 import { currentBackend } from "../memory/current-backend.js";
+import { MapStorage } from "../memory/map-storage.js";
 import { Slots, type StorageRegion, type ValueStorage } from "../memory/slots.js";
 import type { Path } from "../support/paths.js";
 
@@ -27,9 +28,14 @@ export function shareStorage(
 
 export function attachStorage(region: StorageRegion): ValueStorage {
   if (!valueSharing || !currentBackend().shared) {
-    throw new TypeError("The single backend cannot attach a shared reference or channel");
+    throw new TypeError("The single backend cannot attach a shared reference, channel or map");
   }
-  const storage = region.isChannel ? new ChannelBuffer(region.size, true) : new Slots([], true);
-  storage.moveTo(valueSharing.open(region));
+  const storage = emptyStorageFor(region);
+  storage.moveTo(valueSharing.open(region, MapClass));
   return storage;
+}
+
+function emptyStorageFor({ kind, size }: StorageRegion): ValueStorage {
+  if (kind === "channel") return new ChannelBuffer(size, true);
+  return kind === "map" ? new MapStorage(MapClass) : new Slots([], true);
 }

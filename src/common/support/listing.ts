@@ -7,7 +7,7 @@ export interface Listing<T = unknown> {
 }
 
 /** `toString` stops after this many characters, well short of the longest string an engine can make. */
-const MAX_TEXT_LENGTH = 16_777_216;
+export const MAX_TEXT_LENGTH = 16_777_216;
 /** V8 aborts the process when an array grows to about twice this length. */
 const MAX_COPIED_ELEMENTS = 67_108_864;
 

@@ -27,11 +27,11 @@ const INITIAL_BYTES = 4096;
 const POOL_SLOTS = 1024;
 const POOL_BYTES = 1_048_576;
 /*
- * A dropped channel may leave many values behind, so only a few channels share a heap. A thread's first
- * channels tend to be long-lived, and each gets a heap of its own.
+ * A dropped channel or map may leave many values behind, so only a few of these containers share a heap. A
+ * thread's first ones tend to be long-lived, and each gets a heap of its own.
  */
-const CHANNELS_PER_HEAP = 16;
-const CHANNELS_ALONE = 64;
+const CONTAINERS_PER_HEAP = 16;
+const CONTAINERS_ALONE = 64;
 
 function canGrow(): boolean {
   return "grow" in SharedArrayBuffer.prototype;
@@ -66,7 +66,7 @@ export class HeapPool {
    */
   #pooledId = "";
   #pooledSlots = 0;
-  #channels = 0;
+  #containers = 0;
 
   constructor(table: ThreadTable, Bytes: BytesClass, addressSpaceLeft = (): number => Infinity) {
     this.#addressSpaceLeft = addressSpaceLeft;
@@ -85,9 +85,9 @@ export class HeapPool {
     return heap;
   }
 
-  /** Returns how many of POOL_SLOTS a new channel uses up. */
-  slotsOfChannel(capacity: number): number {
-    const perHeap = this.#channels++ < CHANNELS_ALONE ? 1 : CHANNELS_PER_HEAP;
+  /** Returns how many of POOL_SLOTS a new channel or map uses up. */
+  slotsOfContainer(capacity = 0): number {
+    const perHeap = this.#containers++ < CONTAINERS_ALONE ? 1 : CONTAINERS_PER_HEAP;
     // A channel is usually far from full, so only a sixteenth of its capacity counts.
     return Math.max(POOL_SLOTS / perHeap, Math.ceil(capacity / 16));
   }

@@ -18,6 +18,7 @@ export class Mapping {
    * when it has grown.
    */
   words: Int32Array;
+  longs: BigInt64Array;
   bytes: Bytes;
   #chunks = 1;
   readonly #Bytes: BytesClass;
@@ -27,6 +28,7 @@ export class Mapping {
     this.buffer = buffer;
     this.capacity = Math.floor((buffer.maxByteLength ?? buffer.byteLength) / CHUNK_BYTES);
     this.words = new Int32Array(buffer, 0, CHUNK_WORDS);
+    this.longs = new BigInt64Array(buffer, 0, CHUNK_WORDS / 2);
     this.bytes = new Bytes(buffer, CHUNK_BYTES);
     this.#Bytes = Bytes;
     this.#pressure = pressure;
@@ -77,6 +79,7 @@ export class Mapping {
     if (chunks === this.#chunks) return;
     this.#chunks = chunks;
     this.words = new Int32Array(this.buffer, 0, chunks * CHUNK_WORDS);
+    this.longs = new BigInt64Array(this.buffer, 0, (chunks * CHUNK_WORDS) / 2);
     this.bytes = new this.#Bytes(this.buffer, chunks * CHUNK_BYTES);
     const reserved = Math.floor(this.capacity / RESERVED_BYTES_PER_BYTE);
     this.#pressure.growTo(Math.max(chunks, reserved) * CHUNK_BYTES);

@@ -1,9 +1,7 @@
 import type { SharedSlots, StorageRegion } from "../../common/memory/slots.js";
 import { isPrimitive } from "../../common/support/describe.js";
 import { isObject } from "../../common/support/object-kinds.js";
-import { decode, release } from "../../values/codec.js";
-import { PLAIN, sizeOf } from "../../values/encoded.js";
-import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
+import { copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
 import type { SlotCache } from "./identity.js";
@@ -17,6 +15,7 @@ import {
   writePayload,
 } from "./payload.js";
 import type { ThreadContext } from "./thread-context.js";
+import { originOf, valueOfCopy } from "./tracked-values.js";
 
 /*
  * Lock-free references between threads.
@@ -72,7 +71,7 @@ export class HeapSlots implements SharedSlots<unknown> {
   /** Writes the cached value into a slot that no other thread knows yet. */
   initialize(index: number, prepared: PreparedValue): void {
     const value = this.#values[index];
-    const origin = this.#originOf(value, prepared);
+    const origin = originOf(this.#context, value, prepared, this.#cache);
     const payload = writePayload(this.#heap, prepared, origin);
     Atomics.store(this.#words, index * 2, packWord(payload, 1));
     Atomics.store(this.#versionHints, index * 4 + 2, 1);
@@ -87,7 +86,7 @@ export class HeapSlots implements SharedSlots<unknown> {
 
   store(index: number, value: unknown): void {
     const prepared = prepareValue(value, this.#context.reference);
-    const origin = this.#originOf(value, prepared);
+    const origin = originOf(this.#context, value, prepared, this.#cache);
     const payload = writePayload(this.#heap, prepared, origin);
     // The first attempt expects the cached word, which saves a load if this thread was the last to
     // write.
@@ -127,7 +126,7 @@ export class HeapSlots implements SharedSlots<unknown> {
    */
   #replace(index: number, expected: unknown, value: unknown, prepared: PreparedValue): unknown {
     if (!this.#holds(index, expected)) return this.#values[index];
-    const origin = this.#originOf(value, prepared);
+    const origin = originOf(this.#context, value, prepared, this.#cache);
     const payload = writePayload(this.#heap, prepared, origin);
     let unused = payload;
     try {
@@ -138,8 +137,8 @@ export class HeapSlots implements SharedSlots<unknown> {
         const old = this.#seen[index * 2];
         const version = this.#seen[index * 2 + 1];
         if (this.#publish(index, old, version, payload)) {
-          this.#remember(index, payload, nextVersion(version), value, origin);
           unused = old;
+          this.#remember(index, payload, nextVersion(version), value, origin);
           return found;
         }
         this.#refresh(index);
@@ -184,24 +183,11 @@ export class HeapSlots implements SharedSlots<unknown> {
       const copy = copyBlock(this.#heap, blockOf(payload), this.#context.scratches, seemsCurrent);
       const isValid = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
       if (isValid) {
-        const value = this.#valueOf(copy ?? throwHeapDamaged(), index, version);
-        return this.#remember(index, payload, version, value, copy!.origin);
+        if (!copy) throwHeapDamaged();
+        const value = valueOfCopy(this.#context, copy, this.#cache, index, version);
+        return this.#remember(index, payload, version, value, copy.origin);
       }
     }
-  }
-
-  #valueOf(copy: Block, index: number, version: number): unknown {
-    const { table, identities, scratches } = this.#context;
-    table.addBytes(sizeOf(copy));
-    if (copy.type < PLAIN) return decode(copy, scratches);
-    const own = identities.find(copy.origin);
-    if (own) {
-      release(copy, scratches);
-      return own;
-    }
-    const value = decode(copy, scratches);
-    identities.recordDecoded(value as object, this.#cache, index, version);
-    return value;
   }
 
   /**
@@ -230,12 +216,5 @@ export class HeapSlots implements SharedSlots<unknown> {
     this.#cache.origins[index] = origin;
     this.#values[index] = value;
     return value;
-  }
-
-  #originOf(value: unknown, prepared: PreparedValue): number {
-    if (typeof prepared === "number") return 0;
-    this.#context.table.addBytes(sizeOf(prepared));
-    if (prepared.type < PLAIN) return 0;
-    return this.#context.identities.recordStored(value as object, this.#cache);
   }
 }

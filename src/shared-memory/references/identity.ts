@@ -17,9 +17,13 @@ import { FastWeakMap } from "./fast-weak-map.js";
  * task stores.
  */
 
-/** This thread's cache of some slots: for each, the last value seen and the write that it came from. */
-export interface SlotCache {
+/** What an object that is stored keeps alive: the cache of its slots, or only the id of its map. */
+export interface Holder {
   readonly id: string;
+}
+
+/** This thread's cache of some slots: for each, the last value seen and the write that it came from. */
+export interface SlotCache extends Holder {
   readonly values: unknown[];
   /** Two numbers for each slot: the payload and the version of that write. */
   readonly seen: Int32Array;
@@ -33,15 +37,15 @@ export function newCache(id: string, values: unknown[]): SlotCache {
 }
 
 interface Provenance {
-  /** The id of the first slots that held the object. */
+  /** The id of the first slots or map that held the object. */
   readonly id: string;
   /**
-   * Their cache, while the object is current in it. Keeping it longer would retain later values, and
+   * Their holder, while the object is current in it. Keeping it longer would retain later values, and
    * chains of older caches.
    */
-  cache: SlotCache | undefined;
+  holder: Holder | undefined;
   /**
-   * With `version`, the slot that the object was decoded from. The version is 0 if it was not decoded.
+   * With `version`, the slot or entry that the object was decoded from. The version is 0 if it was not decoded.
    */
   readonly index: number;
   readonly version: number;
@@ -60,34 +64,34 @@ export class Identities {
     this.#table = table;
   }
 
-  recordDecoded(copy: object, cache: SlotCache, index: number, version: number): void {
+  recordDecoded(copy: object, holder: Holder, index: number, version: number): void {
     // An `unpack` may return an object that it has returned before.
     const origin = this.#provenances.get(copy)?.origin ?? 0;
-    this.#provenances.set(copy, { id: cache.id, cache, index, version, origin });
+    this.#provenances.set(copy, { id: holder.id, holder, index, version, origin });
   }
 
-  /** Returns the origin of an object that is about to be stored through `cache`. */
-  recordStored(object: object, cache: SlotCache): number {
+  /** Returns the origin of an object that is about to be stored through `holder`. */
+  recordStored(object: object, holder: Holder): number {
     const provenance = this.#provenances.get(object);
     if (!provenance) {
       const origin = this.#nextOrigin++;
-      this.#provenances.set(object, { id: cache.id, cache, index: 0, version: 0, origin });
+      this.#provenances.set(object, { id: holder.id, holder, index: 0, version: 0, origin });
       return origin;
     }
     if (provenance.origin === 0) provenance.origin = this.#nextOrigin++;
-    provenance.cache = provenance.id === cache.id ? cache : undefined;
+    provenance.holder = provenance.id === holder.id ? holder : undefined;
     // An object that is in several caches keeps none of them alive, so a new cache must be able to find
     // it by its origin.
-    if (!provenance.cache && !this.#table.find(provenance.origin)) {
+    if (!provenance.holder && !this.#table.find(provenance.origin)) {
       this.#table.add(provenance.origin, object);
       this.#table.endCall();
     }
     return provenance.origin;
   }
 
-  recordReplaced(object: object, cache: SlotCache): void {
+  recordReplaced(object: object, holder: Holder): void {
     const provenance = this.#provenances.get(object);
-    if (provenance?.cache === cache) provenance.cache = undefined;
+    if (provenance?.holder === holder) provenance.holder = undefined;
   }
 
   /** The object that this thread stored with this origin, if it is known. */

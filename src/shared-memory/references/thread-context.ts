@@ -1,7 +1,7 @@
 import { ThreadTable } from "../../common/memory/thread-table.js";
 import { perThread } from "../../common/memory/thread.js";
 import type { NamedPropertyCheck } from "../../common/support/object-kinds.js";
-import { CHANNEL, Encoder, REFERENCE } from "../../values/codec.js";
+import { CHANNEL, Encoder, MAP, REFERENCE } from "../../values/codec.js";
 import type { Scratch } from "../../values/scratch.js";
 import { ScratchPool } from "../../values/scratch-pool.js";
 import type { BytesClass } from "../heap/bytes.js";
@@ -24,6 +24,7 @@ export interface ThreadContext {
   readonly scratches: ScratchPool;
   readonly reference: Encoder;
   readonly channel: Encoder;
+  readonly map: Encoder;
 }
 
 function afterTurn(callback: () => void): void {
@@ -48,8 +49,8 @@ export function contextOf(
   if (known?.table === table) return known;
   const heaps = new HeapPool(table, Bytes, addressSpaceLeft);
   const scratches = new ScratchPool(Scratch);
-  const [reference, channel] = [REFERENCE, CHANNEL].map(
+  const [reference, channel, map] = [REFERENCE, CHANNEL, MAP].map(
     (destination) => new Encoder({ ...destination, lacksNamedProperties }, scratches),
   );
-  return { table, identities, heaps, scratches, reference, channel };
+  return { table, identities, heaps, scratches, reference, channel, map };
 }

@@ -1,0 +1,112 @@
+import type { SharedMapClass } from "../common/memory/map-storage.js";
+import {
+  blankValues,
+  type LocalContents,
+  type SharedStorage,
+  type StorageKind,
+  type StorageRegion,
+  type ValueSharing,
+} from "../common/memory/slots.js";
+import { newId } from "../common/memory/thread.js";
+import { chunksOf } from "./heap/blocks.js";
+import type { Heap } from "./heap/heap.js";
+import { CHUNK_BYTES } from "./heap/runs.js";
+import { reserve } from "./heap/slab.js";
+import type { HeapMap } from "./maps/heap-map.js";
+import { MAP_HEADER_BYTES } from "./maps/layout.js";
+import { HeapSlots, SLOT_BYTES } from "./references/heap-slots.js";
+import { newCache, type SlotCache } from "./references/identity.js";
+import { type PreparedValue, prepareValue, snapshotValue } from "./references/payload.js";
+import { RingBuffer, ringBufferBytes } from "./references/ring-buffer.js";
+import { contextOf, type Natives, type ThreadContext } from "./references/thread-context.js";
+
+export class HeapSharing implements ValueSharing {
+  readonly #natives: Natives;
+  #known: ThreadContext | undefined;
+
+  constructor(natives: Natives) {
+    this.#natives = natives;
+  }
+
+  create(allContents: LocalContents[], maxHeapBytes: number | undefined): SharedStorage[] {
+    const context = this.#context();
+    // Everything is encoded before any memory is taken, so that a refused value leaves no trace.
+    const prepared = allContents.map(({ values, pathOf, channel, map }) =>
+      values.map((value, index) => {
+        const encoder = channel ? context.channel : map ? context.map : context.reference;
+        return snapshotValue(prepareValue(value, encoder, pathOf(index)), context.scratches);
+      }),
+    );
+    let slots = 0;
+    let chunks = 0;
+    for (const { values, channel, map } of allContents) {
+      slots += channel || map ? context.heaps.slotsOfContainer(channel?.capacity) : values.length;
+      if (map) chunks += values.length;
+    }
+    for (const item of prepared.flat()) if (typeof item !== "number") chunks += chunksOf(item);
+    try {
+      const heap = context.heaps.heapFor(slots, chunks * CHUNK_BYTES, maxHeapBytes);
+      return allContents.map((contents, at) =>
+        createStorage(contents, prepared[at], heap, context),
+      );
+    } finally {
+      context.table.endCall();
+    }
+  }
+
+  open(given: StorageRegion, MapClass: SharedMapClass | undefined): SharedStorage {
+    const context = this.#context();
+    const { table, heaps } = context;
+    const { id, size } = given;
+    const heap = heaps.open(given.heapId, given.heap as SharedArrayBuffer);
+    const region = { ...given, heap: heap.mapping.buffer };
+    if (region.kind === "channel") return new RingBuffer(region, heap, context);
+    if (region.kind === "map") return new (MapClass as typeof HeapMap)(region, heap, context);
+    let cache = table.find<SlotCache>(id);
+    if (!cache) {
+      cache = table.add(id, newCache(id, blankValues(size)));
+      table.addBytes(size * SLOT_BYTES);
+    }
+    return new HeapSlots(region, heap, cache, context);
+  }
+
+  endAttach(): void {
+    this.#context().table.endCall();
+  }
+
+  #context(): ThreadContext {
+    this.#known = contextOf(this.#natives, this.#known);
+    return this.#known;
+  }
+}
+
+function newRegion(kind: StorageKind, size: number, bytes: number, heap: Heap): StorageRegion {
+  return { id: newId(), kind, ...reserve(bytes), size, heap: heap.mapping.buffer, heapId: heap.id };
+}
+
+function createStorage(
+  { values, channel, map }: LocalContents,
+  prepared: PreparedValue[],
+  heap: Heap,
+  context: ThreadContext,
+): SharedStorage {
+  if (channel) {
+    const { capacity } = channel;
+    const region = newRegion("channel", capacity, ringBufferBytes(capacity), heap);
+    const shared = new RingBuffer(region, heap, context);
+    for (const item of prepared) shared.offer(item);
+    if (channel.closed) shared.close(channel.cause);
+    return shared;
+  }
+  if (map) {
+    const region = newRegion("map", 0, MAP_HEADER_BYTES, heap);
+    const shared = (map.Class as typeof HeapMap).create(region, heap, context);
+    map.keys.forEach((key, index) => shared.setPrepared(key, values[index], prepared[index]));
+    return shared;
+  }
+  const region = newRegion("slots", values.length, values.length * SLOT_BYTES, heap);
+  const cache = context.table.add(region.id, newCache(region.id, values));
+  const slots = new HeapSlots(region, heap, cache, context);
+  prepared.forEach((item, index) => slots.initialize(index, item));
+  return slots;
+}

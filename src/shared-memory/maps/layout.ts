@@ -1,0 +1,44 @@
+/*
+ * A map's list has two kinds of node, both in the heap: an entry takes a chunk, and a bucket's head a
+ * quarter of one. A node is named by the index of its first 32-bit word, and these are offsets from that.
+ * Word 0 is where a free entry points to the next.
+ */
+
+/** The number by which the list is sorted. It is odd in an entry, and even in a head. */
+export const ORDER = 1;
+/** A versioned word, whose payload is the next node with the two flags below. */
+export const LINK = 2;
+/** In an entry, a versioned word whose payload is a value, VACANT or DEAD. */
+export const VALUE = 4;
+/** In an entry, the key's type and length, and then its bytes or its block. */
+export const KEY = 6;
+
+export const HEAD_WORDS = 4;
+
+/** Orders have 30 bits, so that every engine keeps them as small integers. */
+export const ORDER_LIMIT = 0x40000000;
+
+/** The entry is being unlinked, and its link must not change any more. */
+export const MARKED = 1;
+/** This is missing only in the link of a head that may not be in the list yet. */
+export const LINKED = 2;
+export const LINK_FLAGS = 3;
+
+/** The entry has had no value yet. This is also the payload of `undefined`. */
+export const VACANT = 0;
+/** The entry has been deleted. No value has this payload. */
+export const DEAD = 20;
+
+/*
+ * The map's header lies outside the heap. The first of these indices counts 64-bit words, and the others
+ * count 32-bit words.
+ */
+export const FREE_ENTRIES = 0;
+export const SIZE = 2;
+/** The order of the entry that was deleted last. */
+export const LAST_DELETED = 3;
+/** The two words of the hash function's key. */
+export const SEED = 4;
+/** For each segment of the bucket table its first chunk, or 0 if the table has not grown so far. */
+export const SEGMENTS = 6;
+export const MAP_HEADER_BYTES = 128;

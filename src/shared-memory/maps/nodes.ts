@@ -1,0 +1,62 @@
+import type { Mapping } from "../heap/mapping.js";
+import { CHUNK_WORDS } from "../heap/runs.js";
+import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
+import { LINK_FLAGS, ORDER } from "./layout.js";
+
+export function chunkOf(node: number): number {
+  return (node / CHUNK_WORDS) | 0;
+}
+
+export function isEntryOrder(order: number): boolean {
+  return (order & 1) === 1;
+}
+
+/** Returns the node that a link points to, or 0 at the end of the list. */
+export function targetOf(link: bigint): number {
+  return payloadOf(link) & ~LINK_FLAGS;
+}
+
+/** Returns the word that follows `word` when `payload` is written over it. */
+export function successorOf(word: bigint, payload: number): bigint {
+  return packWord(payload, nextVersion(versionOf(word)));
+}
+
+/** Makes all atomic accesses to the nodes of a list. A `field` is LINK or VALUE. */
+export class Nodes {
+  readonly #mapping: Mapping;
+
+  constructor(mapping: Mapping) {
+    this.#mapping = mapping;
+  }
+
+  /** Call this first for a node that a link led to, since it may lie beyond this thread's views. */
+  orderOf(node: number): number {
+    this.#mapping.reaches(chunkOf(node) + 1);
+    return Atomics.load(this.#mapping.words, node + ORDER);
+  }
+
+  setOrder(node: number, order: number): void {
+    Atomics.store(this.#mapping.words, node + ORDER, order);
+  }
+
+  load(node: number, field: number): bigint {
+    return Atomics.load(this.#mapping.longs, (node + field) >> 1);
+  }
+
+  compareAndSet(node: number, field: number, expected: bigint, word: bigint): boolean {
+    const { longs } = this.#mapping;
+    return Atomics.compareExchange(longs, (node + field) >> 1, expected, word) === expected;
+  }
+
+  /** Writes `payload` with the next version, if the field is still `expected`. */
+  replace(node: number, field: number, expected: bigint, payload: number): boolean {
+    return this.compareAndSet(node, field, expected, successorOf(expected, payload));
+  }
+
+  /** Writes `payload` with the next version into an entry that the caller owns, and returns the word. */
+  overwrite(node: number, field: number, payload: number): bigint {
+    const word = successorOf(this.load(node, field), payload);
+    Atomics.store(this.#mapping.longs, (node + field) >> 1, word);
+    return word;
+  }
+}

@@ -1,0 +1,39 @@
+// What slots and maps both do when a value enters or leaves the heap: count its bytes, and track its identity.
+import { decode, release } from "../../values/codec.js";
+import { PLAIN, sizeOf } from "../../values/encoded.js";
+import type { Block } from "../heap/blocks.js";
+import type { Holder } from "./identity.js";
+import type { PreparedValue } from "./payload.js";
+import type { ThreadContext } from "./thread-context.js";
+
+/** Returns the origin to write with a value that is about to be stored, which is 0 unless it is an object. */
+export function originOf(
+  context: ThreadContext,
+  value: unknown,
+  prepared: PreparedValue,
+  holder: Holder,
+): number {
+  if (typeof prepared === "number") return 0;
+  context.table.addBytes(sizeOf(prepared));
+  return prepared.type < PLAIN ? 0 : context.identities.recordStored(value as object, holder);
+}
+
+/** Turns a validated copy into this thread's value for the write at `index` with `version`. */
+export function valueOfCopy(
+  { table, identities, scratches }: ThreadContext,
+  copy: Block,
+  holder: Holder,
+  index: number,
+  version: number,
+): unknown {
+  table.addBytes(sizeOf(copy));
+  if (copy.type < PLAIN) return decode(copy, scratches);
+  const own = identities.find(copy.origin);
+  if (own) {
+    release(copy, scratches);
+    return own;
+  }
+  const value = decode(copy, scratches);
+  identities.recordDecoded(value as object, holder, index, version);
+  return value;
+}
