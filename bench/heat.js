@@ -86,6 +86,15 @@ export function heatMain(lib) {
   drive(new lib.Semaphore(1), ["withPermit"], () => 1);
   for (const channel of [new lib.Channel(CALLS), shared(new lib.Channel(CALLS))])
     for (const value of [1, { n: 1 }]) drive(channel, ["trySend", "tryReceive"], value);
+  for (const map of [new lib.AtomicMap(), shared(new lib.AtomicMap())]) {
+    for (const key of ["key", "ключ", "k".repeat(50), 1, 0.5]) {
+      for (const value of [{ n: 1 }, "text", 0.5, 1])
+        drive(map, ["set", "get", "exchange"], key, value);
+      drive(map, ["addAndFetch", "getOrInsert", "has"], key, 1);
+      drive(map, UPDATES, key, () => 1);
+      drive(map, ["delete"], key);
+    }
+  }
   drive(new lib.CountDownLatch(CALLS), ["countDown"]);
 }
 

@@ -53,12 +53,12 @@ export const ADD = ["r = a.addAndFetch(k, 1)", "a.set(k, (r = (a.get(k) ?? 0) + 
 const GET = "r = a.get(k)";
 
 function rowsOfSize(size) {
-  // A thread's cache has room for the objects of the small map, and not for those of the large one.
-  const objectTarget = size === SIZES[0] ? TARGETS.mapGet : TARGETS.mapUncachedGet;
+  // A thread's cache has room for all of the small map, and for little of the large one.
+  const getTarget = size === SIZES[0] ? TARGETS.mapGet : TARGETS.mapUncachedGet;
   return [
     filledRow("add", size, TARGETS.mapAdd, {}, ...ADD),
-    filledRow("get an integer", size, TARGETS.mapGet, {}, GET),
-    filledRow("get an object", size, objectTarget, { value: object }, GET),
+    filledRow("get an integer", size, getTarget, {}, GET),
+    filledRow("get an object", size, getTarget, { value: object }, GET),
     row("insert", size, TARGETS.mapInsert, () =>
       compare(timedInserts(sharedMap, keysOf(size)), timedInserts(plainMap, keysOf(size)), 2, 3),
     ),

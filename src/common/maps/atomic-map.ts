@@ -3,7 +3,7 @@ import { Atomic, type AtomicType, ExistingParts, type KIND } from "../atomic.js"
 import { currentBackend } from "../memory/current-backend.js";
 import { type MapKey, MapStorage, type Transform } from "../memory/map-storage.js";
 import type { UpdateResult } from "../scalars/retry.js";
-import { plus, refuse, requireFunction } from "../support/checks.js";
+import { refuse, requireFunction } from "../support/checks.js";
 import { isPrimitive } from "../support/describe.js";
 import { original } from "../support/original.js";
 import { formatSegment, mapValueSegment } from "../support/paths.js";
@@ -132,14 +132,14 @@ export class AtomicMap<K extends MapKey, V> extends Atomic {
   fetchAndAdd(this: AtomicMap<K, number>, key: K, delta: number): number;
   fetchAndAdd(this: AtomicMap<K, bigint>, key: K, delta: bigint): bigint;
   fetchAndAdd(key: K, delta: number | bigint): unknown {
-    return applyUpdate(this, key, adding<V>(delta), "old") ?? zeroLike(delta);
+    return this["(state)"]().add(toKey(key), delta as V);
   }
 
   /** Atomically adds `delta` to a number or a bigint, and returns the new value. An absent key counts as zero. */
   addAndFetch(this: AtomicMap<K, number>, key: K, delta: number): number;
   addAndFetch(this: AtomicMap<K, bigint>, key: K, delta: bigint): bigint;
   addAndFetch(key: K, delta: number | bigint): unknown {
-    return applyUpdate(this, key, adding<V>(delta), "new");
+    return (this["(state)"]().add(toKey(key), delta as V) as number) + (delta as number);
   }
 
   /** The keys, in no promised order: each at most once, and all that are there throughout. */
@@ -181,12 +181,4 @@ function applyUpdate<K extends MapKey, V>(
 ): V | undefined {
   requireFunction(transform);
   return map["(state)"]().update(toKey(key), transform, returns);
-}
-
-function zeroLike(delta: unknown): number | bigint {
-  return typeof delta === "bigint" ? 0n : 0;
-}
-
-function adding<V>(delta: unknown): Transform<V> {
-  return (current) => plus(current === undefined ? (zeroLike(delta) as V) : current, delta);
 }

@@ -1,3 +1,4 @@
+import { plus } from "../support/checks.js";
 import type { Path } from "../support/paths.js";
 import type { LocalContents, SharedStorage, StorageRegion, ValueStorage } from "./slots.js";
 
@@ -19,6 +20,11 @@ export interface SharedMap<K extends MapKey, V> {
   set(key: K, value: V | undefined): boolean;
   compareExchange(key: K, expected: V | undefined, value: V | undefined): V | undefined;
   update(key: K, transform: Transform<V>, returns: "old" | "new"): V | undefined;
+  /**
+   * Adds and returns the old value, if both that and the sum are small integers. Otherwise it does nothing.
+   * This takes two thirds of the time of `update`, since it has nothing to encode, free or cache.
+   */
+  addToInteger(key: K, delta: number): number | undefined;
   keys(): Iterable<K>;
 }
 
@@ -90,6 +96,14 @@ export class MapStorage<K extends MapKey, V> implements ValueStorage {
         return returns === "new" ? next : current;
     }
     return this.shared.update(key, transform, returns);
+  }
+
+  /** Returns the old value, which is zero for an absent key. */
+  add(key: K, delta: V): V {
+    const old = typeof delta === "number" ? this.shared?.addToInteger(key, delta) : undefined;
+    if (old !== undefined) return old as V;
+    const zero = (typeof delta === "bigint" ? 0n : 0) as V;
+    return this.update(key, (current = zero) => plus(current, delta), "old") ?? zero;
   }
 
   clear(): void {

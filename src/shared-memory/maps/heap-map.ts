@@ -3,15 +3,17 @@ import type { StorageRegion } from "../../common/memory/slots.js";
 import type { UpdateResult } from "../../common/scalars/retry.js";
 import { backOff } from "../../common/support/backoff.js";
 import { isPrimitive } from "../../common/support/describe.js";
-import { type Encoded, sizeOf } from "../../values/encoded.js";
+import { sizeOf } from "../../values/encoded.js";
 import { copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
-import { nextVersion, versionOf } from "../heap/versioned-word.js";
+import { versionOf } from "../heap/versioned-word.js";
 import type { Holder } from "../references/identity.js";
 import {
   blockOf,
   freePayload,
+  immediatePayload,
   immediateValue,
+  isIntegerPayload,
   type PreparedValue,
   prepareValue,
   releaseValue,
@@ -20,15 +22,17 @@ import {
 import type { ThreadContext } from "../references/thread-context.js";
 import { originOf, valueOfCopy } from "../references/tracked-values.js";
 import { commonKeyBuffer } from "./key-buffer.js";
-import { MAP_HEADER_BYTES, VACANT } from "./layout.js";
-import { type Position, SplitOrderedList } from "./split-ordered-list.js";
-import { type KnownValue, ValueCache } from "./value-cache.js";
+import { MAP_HEADER_BYTES, ABSENT } from "./layout.js";
+import type { Position } from "./position.js";
+import { type Reading, ReadingCache } from "./reading-cache.js";
+import { SplitOrderedList } from "./split-ordered-list.js";
 
-/** A key's value at one moment, and where it was. */
-interface Reading {
-  readonly position: Position;
-  readonly value: unknown;
-  readonly origin: number;
+function immediateAt(position: Position): Reading {
+  return { position, value: immediateValue(position.payload), origin: 0, bytes: 0 };
+}
+
+function bytesOf(prepared: PreparedValue): number {
+  return typeof prepared === "number" ? 0 : sizeOf(prepared);
 }
 
 function headerOf({ buffer, byteOffset }: StorageRegion): Int32Array {
@@ -45,7 +49,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
   readonly #heap: Heap;
   readonly #context: ThreadContext;
   readonly #list: SplitOrderedList;
-  readonly #cache: ValueCache;
+  readonly #cache: ReadingCache;
   /** This is not the cache, or one value that the user keeps would keep all the others alive. */
   readonly #holder: Holder;
 
@@ -55,8 +59,9 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
     this.region = region;
     this.#heap = heap;
     this.#context = context;
-    this.#list = new SplitOrderedList(heap, headerOf(region), commonKeyBuffer(scratches));
-    this.#cache = table.find(id) ?? table.add(id, new ValueCache());
+    const keyBuffer = commonKeyBuffer(scratches);
+    this.#list = new SplitOrderedList(heap, headerOf(region), keyBuffer);
+    this.#cache = table.find(id) ?? table.add(id, new ReadingCache(keyBuffer));
     this.#holder = { id };
   }
 
@@ -75,10 +80,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
   }
 
   has(key: MapKey): boolean {
-    for (;;) {
-      const position = this.#list.find(key);
-      if (this.#list.validate(position)) return position.payload !== VACANT;
-    }
+    return this.#find(key, this.#cache.get(key)).payload !== ABSENT;
   }
 
   get(key: MapKey): unknown {
@@ -95,12 +97,19 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
     const payload = writePayload(this.#heap, prepared, origin);
     let unused = payload;
     try {
-      let replaced: Position | undefined;
-      while (!replaced) replaced = this.#list.replace(key, this.#list.find(key), payload);
-      unused = replaced.payload;
-      this.#list.finishWrite(replaced, payload);
-      this.#remember(replaced, value, prepared, origin);
-      return replaced.payload !== VACANT;
+      for (;;) {
+        const position = this.#list.find(key);
+        const written = this.#list.replace(key, position, payload);
+        if (!written) continue;
+        unused = position.payload;
+        this.#finishWrite(key, position, {
+          position: written,
+          value,
+          origin,
+          bytes: bytesOf(prepared),
+        });
+        return position.payload !== ABSENT;
+      }
     } finally {
       freePayload(this.#heap, unused);
       releaseValue(prepared, this.#context.scratches);
@@ -109,6 +118,18 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
 
   compareExchange(key: MapKey, expected: unknown, value: unknown): unknown {
     return this.#replaceIf(key, this.#read(key), expected, value);
+  }
+
+  addToInteger(key: MapKey, delta: number): number | undefined {
+    for (let attempt = 0; ; attempt++) {
+      const position = this.#find(key, this.#cache.get(key));
+      if (!isIntegerPayload(position.payload)) return undefined;
+      const current = immediateValue(position.payload) as number;
+      const sum = immediatePayload(current + delta);
+      if (sum === undefined) return undefined;
+      if (this.#list.replace(key, position, sum)) return current;
+      backOff(attempt);
+    }
   }
 
   update(key: MapKey, transform: Transform<unknown>, returns: UpdateResult): unknown {
@@ -130,7 +151,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
   #replaceIf(key: MapKey, first: Reading, expected: unknown, value: unknown): unknown {
     // A value that cannot be shared throws whether or not the comparison succeeds.
     const prepared = prepareValue(value, this.#context.map);
-    let unused = VACANT;
+    let unused = ABSENT;
     try {
       if (!this.#matches(first, expected)) return first.value;
       const origin = originOf(this.#context, value, prepared, this.#holder);
@@ -138,11 +159,16 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
       // Another thread may have written an equal primitive, or a neighbouring key. So a lost race is
       // retried.
       for (let reading = first; ;) {
-        const replaced = this.#list.replace(key, reading.position, payload);
-        if (replaced) {
-          unused = replaced.payload;
-          this.#list.finishWrite(replaced, payload);
-          this.#remember(replaced, value, prepared, origin);
+        const { position } = reading;
+        const written = this.#list.replace(key, position, payload);
+        if (written) {
+          unused = position.payload;
+          this.#finishWrite(key, position, {
+            position: written,
+            value,
+            origin,
+            bytes: bytesOf(prepared),
+          });
           return expected;
         }
         reading = this.#read(key);
@@ -169,48 +195,52 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
     );
   }
 
+  #find(key: MapKey, cached: Reading | undefined): Position {
+    return (cached && this.#list.findAgain(cached.position)) ?? this.#search(key, cached);
+  }
+
+  #search(key: MapKey, cached: Reading | undefined): Position {
+    const position = this.#list.find(key);
+    if (position.payload === ABSENT) {
+      if (cached) this.#cache.delete(key);
+    } else if (blockOf(position.payload) === 0 && (cached || this.#cache.admitsImmediate())) {
+      this.#cache.set(key, immediateAt(position));
+    }
+    return position;
+  }
+
   #read(key: MapKey): Reading {
     for (;;) {
-      const position = this.#list.find(key);
-      if (blockOf(position.payload) !== 0) {
-        const known = this.#readBlock(position);
-        if (known) return { position, value: known.value, origin: known.origin };
-      } else if (this.#list.validate(position)) {
-        return { position, value: immediateValue(position.payload), origin: 0 };
-      }
+      const cached = this.#cache.get(key);
+      const position = this.#find(key, cached);
+      if (position === cached?.position) return cached;
+      if (blockOf(position.payload) === 0) return immediateAt(position);
+      const reading = this.#decode(position);
+      if (!reading) continue;
+      this.#cache.set(key, reading);
+      return reading;
     }
   }
 
-  /** Returns `undefined` if the position turns out to be wrong. */
-  #readBlock(position: Position): KnownValue | undefined {
-    const cached = this.#cache.get(position.node, versionOf(position.word));
-    if (!cached) return this.#decodeBlock(position);
-    return this.#list.validate(position) ? cached : undefined;
-  }
-
-  #decodeBlock(position: Position): KnownValue | undefined {
+  /** Returns `undefined` if the value changed while it was copied. */
+  #decode(position: Position): Reading | undefined {
     const { node, word, payload } = position;
-    const isCurrent = (): boolean => this.#list.validate(position);
+    const isCurrent = (): boolean => this.#list.hasKeptValue(position);
     const copy = copyBlock(this.#heap, blockOf(payload), this.#context.scratches, isCurrent);
     if (!isCurrent()) return undefined;
     if (!copy) throwHeapDamaged();
-    const version = versionOf(word);
     const bytes = sizeOf(copy);
-    const value = valueOfCopy(this.#context, copy, this.#holder, node, version);
-    const known = { value, version, origin: copy.origin, bytes };
-    this.#cache.set(node, known);
-    return known;
+    const value = valueOfCopy(this.#context, copy, this.#holder, node, versionOf(word));
+    return { position, value, origin: copy.origin, bytes };
   }
 
   /**
-   * Updates the cache after a write. It keeps a stored object, which `get` should return again. It does not
-   * keep a stored string, which may be a slice that would keep a far longer string alive.
+   * The cache keeps a stored object, which `get` should return again. It does not keep a stored string,
+   * which may be a slice of a far longer one.
    */
-  #remember(replaced: Position, value: unknown, prepared: PreparedValue, origin: number): void {
-    const { node, word, payload } = replaced;
-    if (origin !== 0) {
-      const version = nextVersion(versionOf(word));
-      this.#cache.set(node, { value, version, origin, bytes: sizeOf(prepared as Encoded) });
-    } else if (blockOf(payload) !== 0) this.#cache.delete(node);
+  #finishWrite(key: MapKey, replaced: Position, written: Reading): void {
+    this.#list.finishWrite(replaced, written.position.payload);
+    if (written.origin !== 0) this.#cache.set(key, written);
+    else if (blockOf(replaced.payload) !== 0) this.#cache.delete(key);
   }
 }

@@ -8,7 +8,7 @@
 export const ORDER = 1;
 /** A versioned word, whose payload is the next node with the two flags below. */
 export const LINK = 2;
-/** In an entry, a versioned word whose payload is a value, VACANT or DEAD. */
+/** In an entry, a versioned word with the payload of its value. */
 export const VALUE = 4;
 /** In an entry, the key's type and length, and then its bytes or its block. */
 export const KEY = 6;
@@ -24,10 +24,8 @@ export const MARKED = 1;
 export const LINKED = 2;
 export const LINK_FLAGS = 3;
 
-/** The entry has had no value yet. This is also the payload of `undefined`. */
-export const VACANT = 0;
-/** The entry has been deleted. No value has this payload. */
-export const DEAD = 20;
+/** The payload of `undefined`. An entry that has it is deleted, and never gets a value again until it is reused. */
+export const ABSENT = 0;
 
 /*
  * The map's header lies outside the heap. The first of these indices counts 64-bit words, and the others

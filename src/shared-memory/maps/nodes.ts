@@ -1,10 +1,9 @@
 import type { Mapping } from "../heap/mapping.js";
-import { CHUNK_WORDS } from "../heap/runs.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
 import { LINK_FLAGS, ORDER } from "./layout.js";
 
 export function chunkOf(node: number): number {
-  return (node / CHUNK_WORDS) | 0;
+  return node >> 4;
 }
 
 export function isEntryOrder(order: number): boolean {
@@ -46,6 +45,14 @@ export class Nodes {
   compareAndSet(node: number, field: number, expected: bigint, word: bigint): boolean {
     const { longs } = this.#mapping;
     return Atomics.compareExchange(longs, (node + field) >> 1, expected, word) === expected;
+  }
+
+  /**
+   * Whether the field has been `word` ever since it was loaded, also during any plain reads in between.
+   * As for a slot, this takes a compare-and-set, since plain reads may be reordered after a load.
+   */
+  validate(node: number, field: number, word: bigint): boolean {
+    return this.compareAndSet(node, field, word, word);
   }
 
   /** Writes `payload` with the next version, if the field is still `expected`. */

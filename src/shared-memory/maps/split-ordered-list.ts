@@ -7,7 +7,7 @@ import { payloadOf } from "../heap/versioned-word.js";
 import { BucketTable } from "./bucket-table.js";
 import { type KeyBuffer, keyChainOf } from "./key-buffer.js";
 import {
-  DEAD,
+  ABSENT,
   FREE_ENTRIES,
   LAST_DELETED,
   LINK,
@@ -16,47 +16,24 @@ import {
   ORDER_LIMIT,
   SEED,
   SIZE,
-  VACANT,
   VALUE,
 } from "./layout.js";
 import { chunkOf, Nodes, isEntryOrder, successorOf, targetOf } from "./nodes.js";
+import { entryAt, gapAfter, type Position } from "./position.js";
 
 /*
  * A lock-free hash table from keys to payloads: the split-ordered list of Shalev and Shavit, on the
  * linked list of Michael. All entries lie in one list, sorted by their hash, and the head of each bucket
  * is a shortcut into it.
  *
- * Every write takes effect at one compare-and-set of an entry's value word. An insert first links a
- * VACANT entry, and then fills it. A delete makes the entry DEAD, after which any thread that comes by
- * may mark it and unlink it. So an entry that has a value is in the list, and is the only one there with
- * its key.
+ * Every write takes effect at one compare-and-set. An insert links a complete entry. Any other write
+ * replaces the entry's value word. A delete writes ABSENT there, after which any thread that comes by may
+ * mark the entry's link, and then unlink it.
  *
  * An unlinked entry goes to the map's own free list, never back to the heap, and its two words keep their
  * versions. So whatever a link once pointed to is still a node of this map, and a compare-and-set that
  * expects a word from before the reuse fails. docs/internals/maps.md has the argument in full.
  */
-
-/** Where a search for `order` ended. */
-export interface Position {
-  readonly order: number;
-  /** Whether `node` is the key's entry. If not, it is the node after which that entry belongs. */
-  readonly isFound: boolean;
-  readonly node: number;
-  /** The entry's value word if it was found, and otherwise the node's link. */
-  readonly word: bigint;
-  /** The value's payload, which is VACANT if the key is absent. */
-  readonly payload: number;
-  /** If no entry was found, the order of the node that follows, or ORDER_LIMIT. */
-  readonly nextOrder: number;
-}
-
-function entryAt(order: number, node: number, word: bigint): Position {
-  return { order, isFound: true, node, word, payload: payloadOf(word), nextOrder: 0 };
-}
-
-function gapAfter(order: number, node: number, link: bigint, nextOrder: number): Position {
-  return { order, isFound: false, node, word: link, payload: VACANT, nextOrder };
-}
 
 export class SplitOrderedList {
   readonly #heap: Heap;
@@ -94,7 +71,6 @@ export class SplitOrderedList {
     return Math.max(Atomics.load(this.#header, SIZE), 0);
   }
 
-  /** The result may be wrong, and counts only once `validate` or `replace` has succeeded with it. */
   find(key: MapKey): Position {
     this.#key.encode(key);
     const order = (this.#key.hash(this.#seed0, this.#seed1) >>> 2) | 1;
@@ -102,33 +78,41 @@ export class SplitOrderedList {
   }
 
   /**
-   * Whether the position is right, along with any plain reads of its key and its value since `find`. As
-   * for a slot, this takes a compare-and-set, since plain reads may be reordered after a load.
+   * Brings an entry's position up to date without a search, and returns the same object if the value has
+   * not changed. Returns `undefined` if the entry may no longer be that of its key.
    */
-  validate({ isFound, node, word }: Position): boolean {
-    return !isFound || this.#nodes.compareAndSet(node, VALUE, word, word);
+  findAgain(entry: Position): Position | undefined {
+    const { order, node, link } = entry;
+    const word = this.#nodes.load(node, VALUE);
+    if (word === entry.word) return entry;
+    // An entry's link is marked before the entry is reused.
+    const isSameKey = payloadOf(word) !== ABSENT && this.#nodes.load(node, LINK) === link;
+    return isSameKey ? entryAt(order, node, link, word) : undefined;
+  }
+
+  /** Whether an entry has kept its value since it was found, so that a copy of the value's block is whole. */
+  hasKeptValue({ node, word }: Position): boolean {
+    return this.#nodes.validate(node, VALUE, word);
   }
 
   /**
-   * Gives `key` a new payload, unless its position has changed. VACANT deletes it. Returns the position
-   * that the write was made at, for `finishWrite`, or `undefined`. If the heap is full, it throws and
-   * changes nothing.
+   * Gives `key` a new payload, unless its position has changed. Returns the position after the write, or
+   * `undefined`. If the heap is full, it throws and changes nothing.
    */
   replace(key: MapKey, position: Position, payload: number): Position | undefined {
-    // `find` has already validated that the key is absent.
-    if (payload === VACANT && position.payload === VACANT) return position;
-    const target = position.isFound ? position : this.#linkEntry(key, position);
-    const written = payload === VACANT ? DEAD : payload;
-    return target && this.#nodes.replace(target.node, VALUE, target.word, written)
-      ? target
-      : undefined;
+    if (position.payload === ABSENT)
+      return payload === ABSENT ? position : this.#insert(key, position, payload);
+    const { order, node, link } = position;
+    const word = successorOf(position.word, payload);
+    const isWritten = this.#nodes.compareAndSet(node, VALUE, position.word, word);
+    return isWritten ? entryAt(order, node, link, word) : undefined;
   }
 
-  /** Does what is left after an insert or a delete has taken effect. No other thread waits for it. */
+  /** Does what is left once `replace` has inserted or deleted a key. No other thread waits for this. */
   finishWrite({ order, payload: old }: Position, payload: number): void {
-    if (old === VACANT && payload !== VACANT) {
+    if (old === ABSENT && payload !== ABSENT) {
       this.#buckets.growFor(Atomics.add(this.#header, SIZE, 1) + 1);
-    } else if (old !== VACANT && payload === VACANT) {
+    } else if (old !== ABSENT && payload === ABSENT) {
       Atomics.add(this.#header, SIZE, -1);
       Atomics.store(this.#header, LAST_DELETED, order);
       this.#search(this.#buckets.bucketOf(order), order);
@@ -155,42 +139,32 @@ export class SplitOrderedList {
     }
   }
 
-  /** Returns `undefined` if the entry has changed. */
-  #keyAt(position: Position): MapKey | undefined {
-    this.#key.readFrom(this.#heap.mapping, position.node);
-    return this.validate(position) ? this.#key.decode() : undefined;
+  /** Returns `undefined` if the entry may have been reused. */
+  #keyAt({ node, link }: Position): MapKey | undefined {
+    this.#key.readFrom(this.#heap.mapping, node);
+    return this.#nodes.validate(node, LINK, link) ? this.#key.decode() : undefined;
   }
 
   /**
    * Walks from the head of `bucket` to the entry with `key`, or else past all nodes up to `order`. On the
-   * way it unlinks the dead entries of that order, and adds those that have a value to `passed`.
+   * way it unlinks the deleted entries of that order, and adds the others to `passed`.
    */
   #search(bucket: number, order: number, key?: KeyBuffer, passed?: Position[]): Position {
     const nodes = this.#nodes;
+    const head = this.#buckets.headOf(bucket);
     restart: for (;;) {
       if (passed) passed.length = 0;
-      let previous = this.#buckets.headOf(bucket);
-      let link = nodes.load(previous, LINK);
+      let previous = head;
+      let link = nodes.load(head, LINK);
       if ((payloadOf(link) & LINKED) === 0) {
-        this.#linkHead(bucket, previous, link);
+        this.#linkHead(bucket, head, link);
         continue;
       }
-      for (;;) {
-        const node = targetOf(link);
-        if (node === 0) return gapAfter(order, previous, link, ORDER_LIMIT);
+      for (let node = targetOf(link); node !== 0; node = targetOf(link)) {
         const nodeOrder = nodes.orderOf(node);
-        const entry =
-          nodeOrder === order && isEntryOrder(order)
-            ? entryAt(order, node, nodes.load(node, VALUE))
-            : undefined;
-        let hasKey = false;
-        if (entry && key && entry.payload !== DEAD) {
-          hasKey = key.isIn(this.#heap.mapping, node);
-          // An entry with a value is in the list, however this thread came to it. A vacant one may not be.
-          if (hasKey && entry.payload !== VACANT) return entry;
-          if (!this.validate(entry)) continue restart;
-        }
+        const isCandidate = nodeOrder === order && isEntryOrder(order);
         const next = nodeOrder > order ? 0n : nodes.load(node, LINK);
+        const word = isCandidate ? nodes.load(node, VALUE) : 0n;
         // If the link is unchanged, `node` was in the list all along, and what was read from it is right.
         if (nodes.load(previous, LINK) !== link) continue restart;
         if (nodeOrder > order) return gapAfter(order, previous, link, nodeOrder);
@@ -198,17 +172,23 @@ export class SplitOrderedList {
           if (nodes.replace(previous, LINK, link, targetOf(next) | LINKED)) this.#recycle(node);
           continue restart;
         }
-        if (entry?.payload === DEAD) {
-          nodes.replace(node, LINK, next, payloadOf(next) | MARKED);
-          continue restart;
+        if (isCandidate) {
+          const entry = entryAt(order, node, next, word);
+          if (entry.payload === ABSENT) {
+            nodes.replace(node, LINK, next, payloadOf(next) | MARKED);
+            continue restart;
+          }
+          const hasKey = key?.isIn(this.#heap.mapping, node);
+          if (key && !nodes.validate(node, LINK, next)) continue restart;
+          if (hasKey) return entry;
+          passed?.push(entry);
         }
-        if (hasKey) return entry!;
-        if (entry && entry.payload !== VACANT) passed?.push(entry);
         // To meet another head suggests that the table has grown.
         if (!isEntryOrder(nodeOrder)) this.#buckets.refresh();
         previous = node;
         link = next;
       }
+      return gapAfter(order, previous, link, ORDER_LIMIT);
     }
   }
 
@@ -219,28 +199,27 @@ export class SplitOrderedList {
   #linkHead(bucket: number, head: number, headLink: bigint): void {
     const nodes = this.#nodes;
     const parent = bucket & (bucket - 1);
-    const { node, word } = this.#search(parent, bucket);
-    if (node === head) return void nodes.replace(head, LINK, word, payloadOf(word) | LINKED);
+    const { node, link } = this.#search(parent, bucket);
+    if (node === head) return void nodes.replace(head, LINK, link, payloadOf(link) | LINKED);
     nodes.setOrder(head, bucket);
-    const next = targetOf(word);
+    const next = targetOf(link);
     const prepared = successorOf(headLink, next);
     if (
       nodes.compareAndSet(head, LINK, headLink, prepared) &&
-      nodes.replace(node, LINK, word, head | LINKED)
+      nodes.replace(node, LINK, link, head | LINKED)
     ) {
       nodes.replace(head, LINK, prepared, next | LINKED);
     }
   }
 
-  /** Links a vacant entry into the gap, unless the list has changed there. */
-  #linkEntry(key: MapKey, gap: Position): Position | undefined {
+  #insert(key: MapKey, gap: Position, payload: number): Position | undefined {
     const nodes = this.#nodes;
     const entry = this.#newEntry(key);
     nodes.setOrder(entry, gap.order);
-    nodes.overwrite(entry, LINK, targetOf(gap.word) | LINKED);
-    const word = nodes.overwrite(entry, VALUE, VACANT);
-    if (nodes.replace(gap.node, LINK, gap.word, entry | LINKED))
-      return entryAt(gap.order, entry, word);
+    const link = nodes.overwrite(entry, LINK, targetOf(gap.link) | LINKED);
+    const word = nodes.overwrite(entry, VALUE, payload);
+    if (nodes.replace(gap.node, LINK, gap.link, entry | LINKED))
+      return entryAt(gap.order, entry, link, word);
     this.#recycle(entry);
     return undefined;
   }

@@ -22,7 +22,7 @@ export const LOST_CAUSE = 16;
 export type PreparedValue = number | Encoded;
 
 /** Returns `undefined` if the value needs a block. */
-function immediatePayload(value: unknown): number | undefined {
+export function immediatePayload(value: unknown): number | undefined {
   if (typeof value === "number") {
     return (value << 1) >> 1 === value && !Object.is(value, -0) ? (value << 1) | 1 : undefined;
   }
@@ -31,8 +31,12 @@ function immediatePayload(value: unknown): number | undefined {
   return value === undefined ? UNDEFINED : undefined;
 }
 
+export function isIntegerPayload(payload: number): boolean {
+  return (payload & 1) === 1;
+}
+
 export function immediateValue(payload: number): unknown {
-  return payload & 1 ? payload >> 1 : CONSTANTS[payload >> 2];
+  return isIntegerPayload(payload) ? payload >> 1 : CONSTANTS[payload >> 2];
 }
 
 export function prepareValue(value: unknown, encoder: Encoder, root: Path = ROOT): PreparedValue {
