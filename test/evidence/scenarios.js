@@ -4,6 +4,7 @@ import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { CHANNEL_SCENARIOS } from "./channel-scenarios.js";
 import { assertAllEnded, assertLinearizable, calling } from "./checks.js";
 import { LOCK_SCENARIOS } from "./lock-scenarios.js";
+import { MAP_SCENARIOS } from "./map-scenarios.js";
 
 /** Threads on an AtomicArray with a heap of its own, which `prepare` can put in some state first. */
 function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked = 2, after } = {}) {
@@ -147,6 +148,7 @@ function onAdder(create, [write, read, drain] = ["add", "sum", "sumThenReset"], 
 export const SCENARIOS = {
   ...LOCK_SCENARIOS,
   ...CHANNEL_SCENARIOS,
+  ...MAP_SCENARIOS,
   "counter: add against add": {
     setUp: (lib) => lib.share({ atomic: new lib.AtomicInt() }),
     threads: [

@@ -148,7 +148,10 @@ export function simulatedThread(bug, threadId) {
     transform: withoutAsyncSyntax,
     // A heap counts as large from 64 chunks on, so that small scenarios reach its lists by size.
     // Spinning before a sleep would only repeat an attempt, and so multiply the schedules.
+    // The first character of a map's key is the first hexadecimal digit of its hash, so that a scenario
+    // chooses which keys collide, and a schedule replays.
     epilogue: `watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64; SPIN_ATTEMPTS = 0;
+      halfSipHash = (view) => parseInt(String.fromCharCode(view.getUint8(0)), 16) << 28;
       threadDeathDetector.registerThread = () => FIRST_ID + ${threadId};
       globalThis.resetWaiting = () => {
         [sliceCalls, starvationCheck, pendingTurn] = [0, "off", undefined];

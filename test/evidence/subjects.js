@@ -72,6 +72,39 @@ function queueModel(state, [method, value]) {
   return [{ ...state, values: [...values, value] }, true];
 }
 
+/**
+ * The first three have the same bytes, and so collide under any seed. The long ones lie outside their
+ * entries. With all of them a map grows twice.
+ */
+const MAP_KEYS = ["ab", "\u6261", 0xabn, "k".repeat(40), "l".repeat(70), "c", "d", 1, 2.5];
+const MAP_VALUES = [undefined, undefined, 0, 1, "a".repeat(50), "b".repeat(130)];
+
+function randomMapCall(random, keys) {
+  const key = random.pick(keys);
+  const [expected, value] = [random.pick(MAP_VALUES), random.pick(MAP_VALUES)];
+  return random.pick([
+    ["get", key],
+    ["get", key],
+    ["has", key],
+    ["delete", key],
+    ["set", key, value],
+    ["exchange", key, random.pick([value, ...OBJECTS])],
+    ["compareAndSet", key, expected, value],
+    ["getOrInsert", key, value],
+    ["fetchAndUpdate", key, { rotate: MAP_VALUES.slice(1) }],
+  ]);
+}
+
+function map(randomCall) {
+  return {
+    initial: [],
+    create: (lib, state) => new lib.AtomicMap(state),
+    // Equal maps must give equal states, whatever order they were filled in.
+    read: (atomic) => [...atomic].sort(([a], [b]) => (typeof a + a < typeof b + b ? -1 : 1)),
+    randomCall,
+  };
+}
+
 export const SUBJECTS = {
   AtomicInt: scalar("AtomicInt", [0, 1, 2, -1, 2 ** 31 - 1], INTEGER),
   AtomicLong: scalar("AtomicLong", [0n, 1n, -1n, 2n ** 32n, 2n ** 63n - 1n], INTEGER),
@@ -87,6 +120,13 @@ export const SUBJECTS = {
   AtomicIntArray: array("AtomicIntArray", [0, 1, 2, -1], INTEGER),
   AtomicLongArray: array("AtomicLongArray", [0n, 1n, -1n, 2n ** 32n], INTEGER),
   AtomicArray: array("AtomicArray", PRIMITIVES, BASIC, OBJECTS),
+  AtomicMap: map((random) => randomMapCall(random, MAP_KEYS)),
+  "AtomicMap of colliding keys": map((random) => randomMapCall(random, MAP_KEYS.slice(0, 3))),
+  "AtomicMap of counts": map((random) => [
+    random.pick(["fetchAndAdd", "addAndFetch", "addAndFetch", "get", "delete"]),
+    random.pick(MAP_KEYS.slice(0, 4)),
+    random.pick([1, 1, -1, 0.5]),
+  ]),
   CountDownLatch: {
     initial: 250,
     create: (lib, state) => new lib.CountDownLatch(state),
@@ -159,7 +199,9 @@ export function perform(atomic, [method, ...args]) {
     (current) =>
       rotate[(rotate.findIndex((value) => Object.is(value, current)) + 1) % rotate.length];
   try {
-    return atomic[method](...args.map((arg) => (arg?.rotate ? transformOf(arg) : arg)));
+    const result = atomic[method](...args.map((arg) => (arg?.rotate ? transformOf(arg) : arg)));
+    // A map's `set` returns the map.
+    return result === atomic ? undefined : result;
   } catch (error) {
     if (error?.name === "ChannelClosedError") return CLOSED;
     throw error;

@@ -1,5 +1,6 @@
 // Reads a reference heap from outside, by the layout in docs/internals/heap.md.
 import assert from "node:assert/strict";
+import { auditMap } from "./map-audit.js";
 
 function regionsOf(handle) {
   return [
@@ -20,14 +21,15 @@ export function auditHeap(handle) {
   const seen = new Uint8Array(top + 1);
   let found = 0;
   let runs = 0;
+  const visitChunk = (chunk) => {
+    assert(chunk >= 1 && chunk <= top, `chunk ${chunk} is outside the heap`);
+    assert(!seen[chunk]++, `chunk ${chunk} is in two places`);
+    found++;
+  };
   const visitChain = (first) => {
     for (let run = first; run !== 0; run = words[(run & 0xffffff) * 16]) {
       const start = run & 0xffffff;
-      for (let chunk = start; chunk <= start + (run >>> 24); chunk++) {
-        assert(chunk >= 1 && chunk <= top, `chunk ${chunk} is outside the heap`);
-        assert(!seen[chunk]++, `chunk ${chunk} is in two places`);
-        found++;
-      }
+      for (let chunk = start; chunk <= start + (run >>> 24); chunk++) visitChunk(chunk);
       runs++;
     }
   };
@@ -36,12 +38,15 @@ export function auditHeap(handle) {
   for (let size = 1; table !== 0 && size < 48; size++) visitChain(words[table * 16 + size * 2]);
   if (table !== 0) found += 6;
   const [free, freeRuns] = [found, runs];
-  for (const { buffer, byteOffset, size, isChannel } of regionsOf(handle)) {
+  const maps = [];
+  for (const { buffer, byteOffset, size, kind } of regionsOf(handle)) {
+    if (kind === "map")
+      maps.push(auditMap(new Int32Array(buffer, byteOffset, 32), words, visitChunk, visitChain));
     // A channel is audited when it is empty.
-    if (isChannel) continue;
+    if (kind !== "slots") continue;
     const slots = new Int32Array(buffer, byteOffset, size * 4);
     for (let index = 0; index < size; index++)
       if ((slots[index * 4] & 3) === 2) visitChain(slots[index * 4] >>> 2);
   }
-  return { top, live: found - free, liveRuns: runs - freeRuns, leaked: top - found };
+  return { top, live: found - free, liveRuns: runs - freeRuns, leaked: top - found, maps };
 }

@@ -1,9 +1,9 @@
 import { loadShippedCode } from "./shipped-code.js";
 
 /** A copy of the package with a thread-local table of its own, so that it decodes what it reads. */
-export function otherThreadsPackage({ build, globals } = {}) {
+export function otherThreadsPackage({ globals, ...options } = {}) {
   return loadShippedCode({
-    build,
+    ...options,
     globals: {
       ...globals,
       globalThis: Object.create(

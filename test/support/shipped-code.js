@@ -43,6 +43,55 @@ const PLANTED_BUGS = {
     /(const payload = writePayload\(this\.#heap, prepared, origin\);\s+let unused[^]*?)unused = old/,
     "freePayload(this.#heap, this.#seen[index * 2]); $1 unused = 0",
   ],
+  "an entry that is trusted before it is linked": [
+    /(if \(nodes\.load\(previous, LINK\) !== link\))/,
+    `if (isCandidate && payloadOf(word) !== ABSENT && key?.isIn(this.#heap.mapping, node)
+      && nodes.validate(node, VALUE, word)) return entryAt(order, node, next, word); $1`,
+  ],
+  "an entry returned to the heap": [
+    /this\.#freeEntries\.push\(chunkOf\(entry\), false\);/,
+    "this.#heap.free(chunkOf(entry));",
+  ],
+  "versions that start again in a reused entry": [
+    /successorOf\(this\.load\(node, field\), payload\)/,
+    "packWord(payload, 1)",
+  ],
+  "a search that does not check its steps": [
+    /if \(nodes\.load\(previous, LINK\) !== link\) continue restart;/,
+    "",
+  ],
+  "a key that is not validated": [
+    /if \(key && !nodes\.validate\(node, LINK, next\)\) continue restart;/,
+    "nodes.validate(node, LINK, next);",
+  ],
+  "a key that is validated by a load": [
+    /!nodes\.validate\(node, LINK, next\)/,
+    "nodes.load(node, LINK) !== next",
+  ],
+  "a listed key that is not validated": [
+    /return this\.#nodes\.validate\(node, LINK, link\) \?/,
+    "return (this.#nodes.validate(node, LINK, link), true) ?",
+  ],
+  "a map's value that is not validated": [
+    /if \(!isCurrent\(\)\) return void 0;/,
+    "if (!isCurrent() && !copy) return void 0;",
+  ],
+  "a cached entry that is trusted after its reuse": [
+    / && this\.#nodes\.load\(node, LINK\) === link;/,
+    ";",
+  ],
+  "an unlink without a mark": [
+    /nodes\.replace\(node, LINK, next, payloadOf\(next\) \| MARKED\);/,
+    "if (nodes.replace(previous, LINK, link, targetOf(next) | LINKED)) this.#recycle(node);",
+  ],
+  "a head whose link is loaded after the search": [
+    /const prepared = successorOf\(headLink, next\);/,
+    "headLink = nodes.load(head, LINK); $&",
+  ],
+  "a segment that is added twice": [
+    /Atomics\.compareExchange\(this\.#header, SEGMENTS \+ known, 0, first\)/,
+    "(Atomics.store(this.#header, SEGMENTS + known, first), 0)",
+  ],
   "countDown on an open latch not notifying": [
     /if \(count <= 1\) cells\.notify/,
     "if (count === 1) cells.notify",

@@ -17,6 +17,7 @@ export function specimensOf(lib) {
     AtomicIntArray: [[[1]], (a) => a.atomicAt(0).incrementAndFetch()],
     AtomicLongArray: [[[1]], (a) => a.updateAt(0, (n) => n + 1n)],
     AtomicArray: [[[1]], (a) => a.fetchAndAddAt(0, 1)],
+    AtomicMap: [[[["a", 1]]], (a) => a.addAndFetch("a", 1)],
     LongAdder: [[], (a) => a.increment()],
     DoubleAdder: [[], (a) => a.add(1)],
     LongAccumulator: [["sum"], (a) => a.accumulate(1)],

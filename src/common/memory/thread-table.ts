@@ -62,6 +62,11 @@ export class ThreadTable {
     return recent.value as T;
   }
 
+  /** Like `find`, but it does not count as a use. */
+  peek<T extends object>(id: Id): T | undefined {
+    return (this.#recent.get(id)?.value ?? this.#weak.get(id)?.deref()) as T | undefined;
+  }
+
   add<T extends object>(id: Id, value: T): T {
     this.addBytes(ENTRY_BYTES);
     this.#use(id, value);

@@ -33,6 +33,9 @@ const POOL_BYTES = 1_048_576;
 const CONTAINERS_PER_HEAP = 16;
 const CONTAINERS_ALONE = 64;
 
+/** How many of its latest heaps a thread watches for growth. */
+const WATCHED_HEAPS = 1024;
+
 function canGrow(): boolean {
   return "grow" in SharedArrayBuffer.prototype;
 }
@@ -67,6 +70,8 @@ export class HeapPool {
   #pooledId = "";
   #pooledSlots = 0;
   #containers = 0;
+  /** The ids of the heaps that this thread has opened last, oldest first. */
+  readonly #watchedIds: string[] = [];
 
   constructor(table: ThreadTable, Bytes: BytesClass, addressSpaceLeft = (): number => Infinity) {
     this.#addressSpaceLeft = addressSpaceLeft;
@@ -75,14 +80,22 @@ export class HeapPool {
   }
 
   open(id: string, buffer: SharedArrayBuffer): Heap {
-    const known = this.#table.find<Heap>(id);
-    const heap =
-      known ??
-      this.#table.add(id, new Heap(id, new Mapping(buffer, this.#Bytes, this.newMemoryPressure())));
+    const heap = this.#table.find<Heap>(id) ?? this.#add(id, buffer);
     // This thread keeps the buffer alive from now on even if it never reads it, so its size has to be
     // reported.
     heap.mapping.refresh();
     return heap;
+  }
+
+  #add(id: string, buffer: SharedArrayBuffer): Heap {
+    // Other threads may fill a heap that this one has dropped, and the garbage collector has to hear of
+    // that. A look keeps a heap alive for a moment, so each gets one at ever longer intervals.
+    const ids = this.#watchedIds;
+    for (let age = 1; age <= ids.length; age *= 2)
+      this.#table.peek<Heap>(ids[ids.length - age])?.mapping.refresh();
+    if (ids.push(id) > WATCHED_HEAPS) ids.shift();
+    const mapping = new Mapping(buffer, this.#Bytes, this.newMemoryPressure());
+    return this.#table.add(id, new Heap(id, mapping));
   }
 
   /** Returns how many of POOL_SLOTS a new channel or map uses up. */

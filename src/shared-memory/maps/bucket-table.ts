@@ -53,7 +53,6 @@ export class BucketTable {
       const known = this.#segments.length;
       const chunk = Atomics.load(this.#header, SEGMENTS + known);
       if (chunk === 0) return;
-      this.#heap.mapping.refresh();
       this.#segments.push(chunk * CHUNK_WORDS);
       this.#width = 1 << (FIRST_WIDTH_BITS - known);
     }

@@ -72,6 +72,8 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
   }
 
   size(): number {
+    // This may be all that a thread ever reads, and the garbage collector has to hear that the heap has grown.
+    this.#heap.mapping.refresh();
     return this.#list.size();
   }
 

@@ -28,20 +28,19 @@ export class Nodes {
     this.#mapping = mapping;
   }
 
-  /** Call this first for a node that a link led to, since it may lie beyond this thread's views. */
   orderOf(node: number): number {
-    this.#mapping.reaches(chunkOf(node) + 1);
-    return Atomics.load(this.#mapping.words, node + ORDER);
+    return Atomics.load(this.#reaching(node).words, node + ORDER);
   }
 
   setOrder(node: number, order: number): void {
-    Atomics.store(this.#mapping.words, node + ORDER, order);
+    Atomics.store(this.#reaching(node).words, node + ORDER, order);
   }
 
   load(node: number, field: number): bigint {
-    return Atomics.load(this.#mapping.longs, (node + field) >> 1);
+    return Atomics.load(this.#reaching(node).longs, (node + field) >> 1);
   }
 
+  /** `expected` comes from `load`, so the views reach the node. */
   compareAndSet(node: number, field: number, expected: bigint, word: bigint): boolean {
     const { longs } = this.#mapping;
     return Atomics.compareExchange(longs, (node + field) >> 1, expected, word) === expected;
@@ -65,5 +64,11 @@ export class Nodes {
     const word = successorOf(this.load(node, field), payload);
     Atomics.store(this.#mapping.longs, (node + field) >> 1, word);
     return word;
+  }
+
+  /** Another thread may have put the node beyond this thread's views. */
+  #reaching(node: number): Mapping {
+    this.#mapping.reaches(chunkOf(node) + 1);
+    return this.#mapping;
   }
 }

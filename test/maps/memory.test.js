@@ -1,0 +1,101 @@
+// Growth, a full heap and dropped maps, with no collection forced while they work.
+import { AtomicMap, share } from "multiplatform-atomics";
+import { expect, test } from "vitest";
+import { run } from "../support/child.js";
+import { sampleOf } from "../support/depth.js";
+import { auditHeap } from "../support/heap-audit.js";
+import { otherThread, otherThreadsPackage } from "../support/other-thread.js";
+
+function sharedMap(maxHeapBytes) {
+  const map = new AtomicMap();
+  return { map, handle: share(map, { maxHeapBytes }) };
+}
+
+test("a million keys take at most 100 bytes each, and no insert takes many steps", () => {
+  let steps = 0;
+  const counting = Object.fromEntries(
+    ["load", "store", "add", "compareExchange"].map((name) => {
+      const operation = Atomics[name];
+      return [name, (words, index, a, b) => (steps++, operation(words, index, a, b))];
+    }),
+  );
+  const lib = otherThreadsPackage({ globals: { Atomics: counting } });
+  const map = new lib.AtomicMap();
+  const handle = lib.share(map);
+  const early = otherThread()(handle);
+  const top = new Int32Array(handle.entries[0].storage.heap, 16, 1);
+  let [mostSteps, mostBytes] = [0, 0];
+  for (let index = 1; index <= 1e6; index++) {
+    steps = 0;
+    map.set(`key ${index}`, index);
+    mostSteps = Math.max(mostSteps, steps);
+    if (index >= 100) mostBytes = Math.max(mostBytes, (top[0] * 64) / index);
+  }
+  // A step that depended on the map's size would take tens of thousands.
+  expect(mostSteps).toBeLessThan(1500);
+  expect(mostBytes).toBeLessThanOrEqual(100);
+  expect([early.get("key 765432"), early.has("key 0"), early.size]).toEqual([765_432, false, 1e6]);
+  expect(auditHeap(handle)).toMatchObject({
+    leaked: 0,
+    maps: [{ entries: 1e6, buckets: 2 ** 20 }],
+  });
+});
+
+test.each([
+  ["integers", (n) => `key ${n}`, (n) => n],
+  ["long keys", (n) => `${n}`.padEnd(100), (n) => n],
+  ["objects", (n) => n, (n) => ({ n: n % 10, text: "x".repeat(200) })],
+])("a full heap changes nothing, and deleting makes room: %s", (_, keyOf, valueOf) => {
+  for (const maxHeapBytes of [1024, 1088, 1152, 2 ** 16, 2 ** 21]) {
+    const { map, handle } = sharedMap(maxHeapBytes);
+    let count = 0;
+    expect(() => {
+      for (; ; count++) map.set(keyOf(count), valueOf(count));
+    }).toThrow(/shared heap has no room.*maxHeapBytes/);
+    const refused = keyOf(count);
+    expect(() => map.getOrInsert(refused, valueOf(count))).toThrow(RangeError);
+    expect(() => map.update(refused, () => valueOf(count))).toThrow(RangeError);
+    expect(() => map.set(keyOf(0), "x".repeat(1000))).toThrow(RangeError);
+    expect([map.size, map.has(refused), map.get(keyOf(0))]).toEqual([count, false, valueOf(0)]);
+    expect(auditHeap(handle)).toMatchObject({ leaked: 0, maps: [{ entries: count }] });
+    for (let old = 0; old < count; old++) {
+      map.delete(keyOf(old));
+      map.set(keyOf(count + old), valueOf(old));
+    }
+    expect(auditHeap(handle)).toMatchObject({ leaked: 0, maps: [{ entries: count }] });
+  }
+});
+
+test("the heap stays flat under ever new keys that are deleted again", () => {
+  const { map, handle } = sharedMap(2 ** 26);
+  const keyOf = (n) => `${n}`.padEnd(n % 2 ? 10 : 50);
+  const tops = [];
+  for (let n = 0; n < 200_000; n++) {
+    map.set(keyOf(n), { n: n % 10 }).delete(keyOf(n - 1000));
+    if (n % 50_000 === 49_999) tops.push(auditHeap(handle).top);
+  }
+  expect([new Set(tops).size, map.size]).toEqual([1, 1000]);
+});
+
+test("a cache that deletes its first key to make room keeps its buckets short and its new keys", () => {
+  const { map, handle } = sharedMap(2 ** 26);
+  for (let n = 0; n < 100_000; n++) {
+    if (map.size === 1000) map.delete(map.keys().next().value);
+    map.set(n, n);
+  }
+  expect(auditHeap(handle).maps[0].longestBucket).toBeLessThan(30);
+  expect(Math.min(...map.keys())).toBeGreaterThan(90_000);
+});
+
+const program = async (...args) =>
+  Number((await run(process.execPath, ["test/maps/programs.js", ...args])).stdout);
+
+test.each(sampleOf(["unread", "read", "neverYielding", "tiny"]))(
+  "a map for each task stays under 500 MB: %s",
+  async (kind) => expect(await program("mapForEachTask", kind)).toBeLessThan(500),
+);
+
+test.each(["largeValues", "slicedKeys", "oneValueOfEachMap"])(
+  "a thread keeps under 40 MB of its own for %s",
+  async (kind) => expect(await program("keptMegabytes", kind)).toBeLessThan(40),
+);
