@@ -15,7 +15,8 @@ const ROWS = [
   ["reference, log events", "Store a log event, read it elsewhere", "`postMessage`"],
   ["reference, tables", "The same with 200 records", "`postMessage`"],
   ["reference, 1 MiB of bytes", "The same with 1 MiB of bytes", "`postMessage`"],
-  ["count in a shared Map of 1,000", "Count in a shared `Map` of 1,000 keys", "a plain `Map`"],
+  ["map, add, 1,000", "Count in an `AtomicMap` of 1,000 keys", "a plain `Map`"],
+  ["map, add, 100,000", "The same with 100,000 keys", "a plain `Map`"],
 ];
 
 function formatTime(nanoseconds) {

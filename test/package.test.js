@@ -12,7 +12,7 @@ import { join, posix } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
 import { SUBPATH_FOLDERS } from "../scripts/subpath-folders.js";
-import { BUDGETS, bundleOf, HEAP_AND_CODEC } from "./support/bundle-size.js";
+import { BUDGETS, bundleOf, HEAP_AND_CODEC, MAP } from "./support/bundle-size.js";
 import { root, run, runModule } from "./support/child.js";
 import { exhaustively } from "./support/depth.js";
 
@@ -98,6 +98,15 @@ describe.each(["browser", "node"])("bundled for %s", (platform) => {
       expect([whole.includes(marker), alone.includes(marker)], marker).toEqual([true, false]);
     }
     expect(whole).not.toMatch(/getAndSet|newUpdater/);
+  });
+
+  test.each([
+    ["{ AtomicReference, Channel, share }", []],
+    ["{ AtomicMap }", MAP],
+    ["{ attach }", MAP],
+  ])("the map is only where it is imported or can arrive: %s", (names, expected) => {
+    const { text } = bundleOf(names, platform, root);
+    expect(MAP.filter((marker) => text.includes(marker))).toEqual(expected);
   });
 });
 

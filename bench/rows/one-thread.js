@@ -57,8 +57,6 @@ function lockRow(name, max, create, code) {
   return row(name, max, [create, code], [ints, rawCode], "two Atomics calls");
 }
 
-const tallies = () => new Map(Array.from({ length: 1000 }, (_, key) => [key, 0]));
-
 const Page = java.defineRecord({ hits: java.intField() });
 
 export const oneThreadRows = {
@@ -113,16 +111,6 @@ export const oneThreadRows = {
       undefined,
       [() => shared(0), "a.store(i)"],
       [ints, "Atomics.store(a, 0, i)"],
-    ),
-    row(
-      "count in a shared Map of 1,000",
-      undefined,
-      [
-        () => shared(tallies()),
-        "a.update((map) => new Map(map).set(i % 1000, map.get(i % 1000) + 1))",
-      ],
-      [tallies, "a.set(i % 1000, a.get(i % 1000) + 1)"],
-      "a plain Map",
     ),
   ],
   Locks: [

@@ -7,6 +7,9 @@ export const BUDGETS = { "{ AtomicInt }": 8 * 1024, "*": 40 * 1024 };
 /** Text that is in a bundle if the reference heap or the codec is. */
 export const HEAP_AND_CODEC = ["shared heap", "maxByteLength", "cannot hold", "Cannot share"];
 
+/** Text that is in a bundle if `AtomicMap` is, or its table in shared memory. */
+export const MAP = ["AtomicMap", "finishWrite"];
+
 /** What esbuild makes of a program in `folder` that re-exports `names`. */
 export function bundleOf(names, platform, folder, subpath = "") {
   const stdin = {

@@ -6,6 +6,7 @@ import {
   AtomicInt,
   AtomicIntArray,
   AtomicLong,
+  AtomicMap,
   AtomicReference,
   type AtomicValue,
   attach,
@@ -162,6 +163,27 @@ visits.get(java.defineRecord({ visits: java.intField() }).create());
 new java.AtomicReference<string>();
 // @ts-expect-error they would be null
 new java.AtomicReferenceArray<string>(3);
+
+const counts = attach(share(new AtomicMap<string, number>()));
+is<number>()(counts.addAndFetch("a", 1), true);
+is<number | undefined>()(counts.get("a"), true);
+is<number>()(counts.getOrInsert("a", 1), true);
+is<number>()(
+  counts.updateAndFetch("a", (n = 0) => n + 1),
+  true,
+);
+is<number | undefined>()(
+  counts.updateAndFetch("a", (n) => (n ? n - 1 : undefined)),
+  true,
+);
+is<Map<string, number>>()(new Map(counts), true);
+is<AtomicMap<string, number>>()(new AtomicMap(new Map([["a", 1]])), true);
+is<bigint>()(new AtomicMap<number, bigint>().fetchAndAdd(1, 1n), true);
+new AtomicMap().set("a", 1).set(2n, {});
+// @ts-expect-error not a key
+new AtomicMap<object, number>();
+// @ts-expect-error nothing to add to
+new AtomicMap<string, string>().addAndFetch("a", 1);
 
 export async function selecting(): Promise<void> {
   const next = await selectAsync({ job: jobs, stop: new Channel<boolean>(1) }, { timeout: 1 });

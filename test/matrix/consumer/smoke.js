@@ -1,6 +1,7 @@
 // The suite that every consumer runs. It needs no timers and no modules, only the package.
 const TURNS = 2000;
 const THREADS = 2;
+const MAP_KEYS = ["word", "\ud800é", "long ".repeat(80), NaN, BigInt(-7)];
 
 export function check(actual, expected, what) {
   if (String(actual) !== String(expected))
@@ -46,7 +47,7 @@ function newLocks(lib, threads) {
 
 /** One thread's share of the work. */
 export async function contend(lib, handle) {
-  const { hits, bins, total, state, status, winners, mutex, guarded, deep, done } =
+  const { hits, bins, total, state, status, winners, mutex, guarded, deep, map, done } =
     lib.attach(handle);
   await useLocks(lib.attach(handle).locks);
   const addUnguarded = () => guarded.store(guarded.load() + 1);
@@ -56,6 +57,8 @@ export async function contend(lib, handle) {
     bins.fetchAndAddAt(turn % 2, 2n ** 32n);
     total.increment();
     state.update((old) => ({ ...old, n: old.n + 1, text: "\ud800é".repeat(turn % 90) }));
+    map.addAndFetch(MAP_KEYS[turn % MAP_KEYS.length], 1);
+    map.update(turn % 100, (old) => ({ n: (old?.n ?? 0) + 1 }));
     if (lib.backend.canBlock) mutex.withLock(addUnguarded);
     else await mutex.withLockAsync(addUnguarded);
   }
@@ -78,9 +81,20 @@ function newState(lib, threads) {
       bytes: new Uint8Array(1),
       nest: Array.from({ length: 499 }).reduce((inner) => [inner], 0),
     }),
+    map: new lib.AtomicMap([["old", null]]),
     locks: newLocks(lib, threads),
     done: new lib.CountDownLatch(threads),
   };
+}
+
+function checkMap(map, turns) {
+  const keys = [...map.keys()];
+  check(
+    MAP_KEYS.map((key) => keys.includes(key) && map.get(key)),
+    MAP_KEYS.map(() => turns / MAP_KEYS.length),
+    "the counts in a map",
+  );
+  check([map.get(99).n, map.delete("old"), map.size], [turns / 100, true, 105], "a map");
 }
 
 async function checkWaiting(lib) {
@@ -206,6 +220,7 @@ export async function smoke({
     [1, "RangeError: kept", workers + 1],
     "the references",
   );
+  checkMap(state.map, expected);
   state.locks.channel.close();
   let turns = 0;
   for await (const { turn } of state.locks.channel) turns += turn;

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { BUDGETS, bundleOf, HEAP_AND_CODEC } from "../../support/bundle-size.js";
+import { BUDGETS, bundleOf, HEAP_AND_CODEC, MAP } from "../../support/bundle-size.js";
 import { root, run } from "../../support/child.js";
 import { bundle, BUNDLERS } from "../bundlers.js";
 import { ISOLATION } from "../page-server.js";
@@ -20,13 +20,13 @@ const bundlerRows = Object.keys(BUNDLERS).flatMap((bundler) => [
     { backend: "browser", threads: 2 },
     ({ folder }) => bundledPage(bundler, ISOLATION)("Chromium", folder),
   ),
-  row(`${bundler}, AtomicInt without heap or codec`, bundler, {}, async ({ folder }) => {
+  row(`${bundler}, AtomicInt without heap, codec or map`, bundler, {}, async ({ folder }) => {
     const text = readFileSync(
       await bundle(bundler, folder, "int-only.js", `${bundler}-int`),
       "utf8",
     );
     assert.deepEqual(
-      HEAP_AND_CODEC.filter((marker) => text.includes(marker)),
+      [...HEAP_AND_CODEC, ...MAP].filter((marker) => text.includes(marker)),
       [],
     );
   }),

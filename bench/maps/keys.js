@@ -1,4 +1,4 @@
-/** `count` different keys of nine or ten characters after `prefix`. Reference.java makes the same. */
+/** `count` different keys of nine or ten characters after `prefix`. ConcurrentMap.java makes the same. */
 export function keysOf(count, prefix = "") {
   const keys = Array.from(
     { length: count },
