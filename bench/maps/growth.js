@@ -2,15 +2,16 @@
 import * as lib from "multiplatform-atomics";
 import { median } from "../measure.js";
 import { formatNumber } from "../report.js";
-import { keysOf } from "./keys.js";
 
+const KEYS = 1_000_000;
 const RUNS = 5;
 /** Chunks are 64 bytes, and word 4 of a heap counts those that it has handed out. */
 const usedBytesOf = (handle) => new Int32Array(handle.entries[0].storage.heap)[4] * 64;
 
-function grow(map, keys) {
+function grow(map) {
   let longest = 0;
-  for (const key of keys) {
+  for (let index = 0; index < KEYS; index++) {
+    const key = `key ${index}`;
     const start = performance.now();
     map.set(key, 1);
     longest = Math.max(longest, performance.now() - start);
@@ -21,18 +22,19 @@ function grow(map, keys) {
 }
 
 export function growthTable() {
-  const keys = keysOf(1_000_000);
-  const runs = Array.from({ length: RUNS }, () => {
+  // The plain Maps come last, or collecting them would pause the others.
+  const ours = Array.from({ length: RUNS }, () => {
     const map = new lib.AtomicMap();
     const handle = lib.share(map);
-    return [grow(map, keys), grow(new Map(), keys), usedBytesOf(handle) / keys.length];
+    return { ...grow(map), bytes: usedBytesOf(handle) / KEYS };
   });
+  const plain = Array.from({ length: RUNS }, () => grow(new Map()));
   const both = (figure) =>
-    [0, 1].map((side) => formatNumber(median(runs.map((run) => run[side][figure]))));
+    [ours, plain].map((runs) => formatNumber(median(runs.map((run) => run[figure]))));
   return [
     ["A million keys", "`AtomicMap`", "A plain `Map`"],
     ["The longest insert, ms", ...both("longest")],
     ["One iteration, ms", ...both("iteration")],
-    ["Shared bytes for an entry", formatNumber(runs[0][2]), "-"],
+    ["Shared bytes for an entry", formatNumber(ours[0].bytes), "-"],
   ];
 }

@@ -7,7 +7,9 @@ import { rivalsTable } from "./rivals.js";
 import { wordCountTable } from "./word-count.js";
 
 heatMain(lib);
-const tables = [await rivalsTable(), growthTable(), await wordCountTable()];
+// Growth comes first, while the process has little else to collect.
+const growth = growthTable();
+const tables = [await rivalsTable(), growth, await wordCountTable()];
 const machine = `Measured on ${new Date().toISOString().slice(0, 10)}, on Node ${process.versions.node}.`;
 const report = [machine, ...tables.map(markdownTable)].join("\n\n");
 console.log(report);

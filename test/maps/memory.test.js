@@ -4,14 +4,14 @@ import { expect, test } from "vitest";
 import { run } from "../support/child.js";
 import { sampleOf } from "../support/depth.js";
 import { auditHeap } from "../support/heap-audit.js";
-import { otherThread, otherThreadsPackage } from "../support/other-thread.js";
+import { otherThreadsPackage } from "../support/other-thread.js";
 
 function sharedMap(maxHeapBytes) {
   const map = new AtomicMap();
   return { map, handle: share(map, { maxHeapBytes }) };
 }
 
-test("a million keys take at most 100 bytes each, and no insert takes many steps", () => {
+test("a million keys take at most 100 bytes each, and no call takes many steps", () => {
   let steps = 0;
   const counting = Object.fromEntries(
     ["load", "store", "add", "compareExchange"].map((name) => {
@@ -22,7 +22,8 @@ test("a million keys take at most 100 bytes each, and no insert takes many steps
   const lib = otherThreadsPackage({ globals: { Atomics: counting } });
   const map = new lib.AtomicMap();
   const handle = lib.share(map);
-  const early = otherThread()(handle);
+  const early = lib.attach(handle);
+  early.has("key 0");
   const top = new Int32Array(handle.entries[0].storage.heap, 16, 1);
   let [mostSteps, mostBytes] = [0, 0];
   for (let index = 1; index <= 1e6; index++) {
@@ -31,10 +32,12 @@ test("a million keys take at most 100 bytes each, and no insert takes many steps
     mostSteps = Math.max(mostSteps, steps);
     if (index >= 100) mostBytes = Math.max(mostBytes, (top[0] * 64) / index);
   }
-  // A step that depended on the map's size would take tens of thousands.
-  expect(mostSteps).toBeLessThan(1500);
-  expect(mostBytes).toBeLessThanOrEqual(100);
+  steps = 0;
+  // This attachment last saw the table when it had four buckets.
   expect([early.get("key 765432"), early.has("key 0"), early.size]).toEqual([765_432, false, 1e6]);
+  // A call that depended on the map's size would take tens of thousands.
+  expect(Math.max(mostSteps, steps)).toBeLessThan(1500);
+  expect(mostBytes).toBeLessThanOrEqual(100);
   expect(auditHeap(handle)).toMatchObject({
     leaked: 0,
     maps: [{ entries: 1e6, buckets: 2 ** 20 }],

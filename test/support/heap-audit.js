@@ -41,7 +41,7 @@ export function auditHeap(handle) {
   const maps = [];
   for (const { buffer, byteOffset, size, kind } of regionsOf(handle)) {
     if (kind === "map")
-      maps.push(auditMap(new Int32Array(buffer, byteOffset, 32), words, visitChunk, visitChain));
+      maps.push(auditMap(new Int32Array(buffer, byteOffset, 48), words, visitChunk, visitChain));
     // A channel is audited when it is empty.
     if (kind !== "slots") continue;
     const slots = new Int32Array(buffer, byteOffset, size * 4);

@@ -2,12 +2,13 @@
 import assert from "node:assert/strict";
 
 const [ORDER, LINK, VALUE, KEY] = [1, 2, 4, 6];
+const SEGMENTS = 16;
 const [MARKED, LINKED] = [1, 2];
 
 /** Returns each head's order by its address. */
 function headsOf(header, visitChunk) {
   const heads = new Map();
-  const segments = header.slice(6).filter(Boolean);
+  const segments = header.slice(SEGMENTS).filter(Boolean);
   segments.forEach((first, segment) => {
     const count = segment === 0 ? 4 : 2 << segment;
     for (let index = 0; index < count; index++) {
@@ -34,7 +35,7 @@ export function auditMap(header, words, visitChunk, visitChain) {
   };
   let lastOrder = -1;
   let inBucket = 0;
-  for (let node = header[6] * 16; node !== 0; node = words[node + LINK] & ~3) {
+  for (let node = header[SEGMENTS] * 16; node !== 0; node = words[node + LINK] & ~3) {
     const order = words[node + ORDER];
     assert(order > lastOrder || (order === lastOrder && order & 1), "the list is out of order");
     lastOrder = order;

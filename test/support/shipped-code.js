@@ -89,8 +89,8 @@ const PLANTED_BUGS = {
     "headLink = nodes.load(head, LINK); $&",
   ],
   "a segment that is added twice": [
-    /Atomics\.compareExchange\(this\.#header, SEGMENTS \+ known, 0, first\)/,
-    "(Atomics.store(this.#header, SEGMENTS + known, first), 0)",
+    /Atomics\.compareExchange\(this\.#header, (SEGMENTS [^,]*), 0, first\)/,
+    "(Atomics.store(this.#header, $1, first), 0)",
   ],
   "countDown on an open latch not notifying": [
     /if \(count <= 1\) cells\.notify/,

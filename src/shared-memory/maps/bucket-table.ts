@@ -5,15 +5,14 @@ import { HEAD_WORDS, ORDER_LIMIT, SEGMENTS } from "./layout.js";
 /*
  * The heads of a map's buckets. A bucket is a range of orders, and is named by the lowest of them. The
  * table starts with four buckets, in a segment of one chunk. It grows by adding a segment with as many
- * heads as it had before, each of which lies halfway between two older ones. No head ever moves.
+ * heads as it had before, each of which lies halfway between two older ones. That happens when
+ * it has as many entries as buckets. No head ever moves.
  */
 const FIRST_BUCKETS = 4;
 /** The base-2 logarithm of the width of each of the first buckets. */
 const FIRST_WIDTH_BITS = 28;
-/** The table doubles when it has more entries than this for each bucket. */
-const MAX_LOAD = 1;
 
-/** One thread's view of the table. A view that is behind only makes searches start further away. */
+/** One thread's view of the table. */
 export class BucketTable {
   readonly #heap: Heap;
   readonly #header: Int32Array;
@@ -24,21 +23,24 @@ export class BucketTable {
   constructor(heap: Heap, header: Int32Array) {
     this.#heap = heap;
     this.#header = header;
-    this.refresh();
   }
 
-  /** Gives a new map its first segment. Throws a RangeError if the heap is full. */
-  static create(heap: Heap, header: Int32Array): void {
+  /** Gives a new map its first segment, and returns the first head. Throws a RangeError if the heap is full. */
+  static create(heap: Heap, header: Int32Array): number {
     const chunk = heap.allocate(1);
     for (let word = 0; word < CHUNK_WORDS; word++)
       Atomics.store(heap.mapping.words, chunk * CHUNK_WORDS + word, 0);
     Atomics.store(header, SEGMENTS, chunk);
+    return chunk * CHUNK_WORDS;
   }
 
+  /** If the table grows afterwards, the result is still a bucket before `order`, only not the nearest. */
   bucketOf(order: number): number {
+    this.#refresh();
     return order & -this.#width;
   }
 
+  /** `bucket` is one that `bucketOf` has returned, or an older one. */
   headOf(bucket: number): number {
     // The lowest bit of a bucket's name tells which doubling made it.
     const bits = bucket | (1 << FIRST_WIDTH_BITS);
@@ -48,7 +50,7 @@ export class BucketTable {
   }
 
   /** Catches up with the segments that any thread has added. */
-  refresh(): void {
+  #refresh(): void {
     for (;;) {
       const known = this.#segments.length;
       const chunk = Atomics.load(this.#header, SEGMENTS + known);
@@ -63,18 +65,15 @@ export class BucketTable {
    * buckets just get longer.
    */
   growFor(size: number): void {
+    this.#refresh();
     const buckets = ORDER_LIMIT / this.#width;
     // Only the insert that crosses the limit grows the table, or all threads would allocate at once. In
     // case that one fails or is killed, others try at intervals.
-    if (size < buckets * MAX_LOAD || size % (buckets / FIRST_BUCKETS) !== 0) return;
-    const known = this.#segments.length;
-    this.refresh();
-    if (this.#segments.length > known) return this.growFor(size);
+    if (size < buckets || size % (buckets / FIRST_BUCKETS) !== 0) return;
     const count = (buckets * HEAD_WORDS) / CHUNK_WORDS;
     const first = this.#heap.allocateZeroed(count);
     if (first === 0) return;
-    if (Atomics.compareExchange(this.#header, SEGMENTS + known, 0, first) !== 0)
+    if (Atomics.compareExchange(this.#header, SEGMENTS + this.#segments.length, 0, first) !== 0)
       this.#heap.freeAdjacent(first, count);
-    this.refresh();
   }
 }

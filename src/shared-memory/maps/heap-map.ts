@@ -22,7 +22,7 @@ import {
 import type { ThreadContext } from "../references/thread-context.js";
 import { originOf, valueOfCopy } from "../references/tracked-values.js";
 import { commonKeyBuffer } from "./key-buffer.js";
-import { MAP_HEADER_BYTES, ABSENT } from "./layout.js";
+import { ABSENT, MAP_HEADER_BYTES } from "./layout.js";
 import type { Position } from "./position.js";
 import { type Reading, ReadingCache } from "./reading-cache.js";
 import { SplitOrderedList } from "./split-ordered-list.js";
@@ -31,8 +31,13 @@ function immediateAt(position: Position): Reading {
   return { position, value: immediateValue(position.payload), origin: 0, bytes: 0 };
 }
 
-function bytesOf(prepared: PreparedValue): number {
-  return typeof prepared === "number" ? 0 : sizeOf(prepared);
+function writtenAt(
+  position: Position,
+  value: unknown,
+  prepared: PreparedValue,
+  origin: number,
+): Reading {
+  return { position, value, origin, bytes: typeof prepared === "number" ? 0 : sizeOf(prepared) };
 }
 
 function headerOf({ buffer, byteOffset }: StorageRegion): Int32Array {
@@ -104,12 +109,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
         const written = this.#list.replace(key, position, payload);
         if (!written) continue;
         unused = position.payload;
-        this.#finishWrite(key, position, {
-          position: written,
-          value,
-          origin,
-          bytes: bytesOf(prepared),
-        });
+        this.#finishWrite(key, position, writtenAt(written, value, prepared, origin));
         return position.payload !== ABSENT;
       }
     } finally {
@@ -165,12 +165,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
         const written = this.#list.replace(key, position, payload);
         if (written) {
           unused = position.payload;
-          this.#finishWrite(key, position, {
-            position: written,
-            value,
-            origin,
-            bytes: bytesOf(prepared),
-          });
+          this.#finishWrite(key, position, writtenAt(written, value, prepared, origin));
           return expected;
         }
         reading = this.#read(key);

@@ -37,6 +37,9 @@ export const SIZE = 2;
 export const LAST_DELETED = 3;
 /** The two words of the hash function's key. */
 export const SEED = 4;
-/** For each segment of the bucket table its first chunk, or 0 if the table has not grown so far. */
-export const SEGMENTS = 6;
-export const MAP_HEADER_BYTES = 128;
+/**
+ * For each segment of the bucket table its first chunk, or 0 if the table has not grown so far. Every search
+ * reads these, so they are not on the cache line that inserts and deletes write to.
+ */
+export const SEGMENTS = 16;
+export const MAP_HEADER_BYTES = 192;

@@ -18,7 +18,7 @@ import {
   SIZE,
   VALUE,
 } from "./layout.js";
-import { chunkOf, Nodes, isEntryOrder, successorOf, targetOf } from "./nodes.js";
+import { chunkOf, isEntryOrder, Nodes, successorOf, targetOf } from "./nodes.js";
 import { entryAt, gapAfter, type Position } from "./position.js";
 
 /*
@@ -59,10 +59,9 @@ export class SplitOrderedList {
 
   /** Makes an empty list on a zeroed header. Throws a RangeError if the heap is full. */
   static create(heap: Heap, header: Int32Array): void {
-    BucketTable.create(heap, header);
+    const firstHead = BucketTable.create(heap, header);
     Atomics.store(header, SEED, randomId());
     Atomics.store(header, SEED + 1, randomId());
-    const firstHead = new BucketTable(heap, header).headOf(0);
     new Nodes(heap.mapping).overwrite(firstHead, LINK, LINKED);
   }
 
@@ -183,8 +182,6 @@ export class SplitOrderedList {
           if (hasKey) return entry;
           passed?.push(entry);
         }
-        // To meet another head suggests that the table has grown.
-        if (!isEntryOrder(nodeOrder)) this.#buckets.refresh();
         previous = node;
         link = next;
       }
