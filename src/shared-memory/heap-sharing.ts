@@ -40,7 +40,8 @@ export class HeapSharing implements ValueSharing {
     let slots = 0;
     let chunks = 0;
     for (const { values, channel, map } of allContents) {
-      slots += channel || map ? context.heaps.slotsOfContainer(channel?.capacity) : values.length;
+      if (channel) slots += context.heaps.slotsOfChannel(channel.capacity);
+      else slots += map ? context.heaps.slotsOfMap() : values.length;
       if (map) chunks += values.length;
     }
     for (const item of prepared.flat()) if (typeof item !== "number") chunks += chunksOf(item);

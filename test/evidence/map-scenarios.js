@@ -91,14 +91,12 @@ export const MAP_SCENARIOS = {
       calling(["get", "1a"], ["get", "1a"]),
       calling(["delete", "1a"], ["set", "3a", ZEROS], ["set", "3a", 0], ["set", "2a", 1]),
     ],
-    { isLong: true },
   ),
   // A read that is torn between the first two keys looks like the third.
   "map: colliding long keys against reuse": onMap(
     [[LONG_A, 1]],
     [LONG_B, LONG_C],
     [calling(["get", LONG_C]), calling(["delete", LONG_A], ["set", LONG_B, 2])],
-    { isLong: true },
   ),
   "map: read against free and reuse": onMap(
     [["1a", "aaaaaa"]],
@@ -133,7 +131,6 @@ export const MAP_SCENARIOS = {
     [],
     // The fourth key has grown the table, so "3a" now has the unlinked head at "2".
     [calling(["get", "3a"]), calling(["delete", "1a"], ["delete", "3a"])],
-    { isLong: true },
   ),
   "map: two threads grow the table": onMap(
     [
@@ -143,7 +140,7 @@ export const MAP_SCENARIOS = {
     ],
     ["3a", "7a"],
     [calling(["set", "3a", 3]), calling(["set", "7a", 7], ["delete", "7a"], ["set", "7a", 7])],
-    { isLong: true, after: ({ buckets, killed }) => assert(killed || buckets === 8) },
+    { after: ({ buckets, killed }) => assert(killed || buckets === 8) },
   ),
   "map: iteration against delete and insert": onMap(
     [
@@ -152,6 +149,6 @@ export const MAP_SCENARIOS = {
     ],
     ["2bbbbb"],
     [listing, calling(["delete", "1aaaaa"], ["set", "2bbbbb", 3], ["set", "1aaaaa", 4])],
-    { isLong: true, after: listed(["1c"], ["1aaaaa", "2bbbbb"]) },
+    { after: listed(["1c"], ["1aaaaa", "2bbbbb"]) },
   ),
 };

@@ -3,7 +3,7 @@ import { AtomicMap, share } from "multiplatform-atomics";
 import { expect, test } from "vitest";
 import { run } from "../support/child.js";
 import { sampleOf } from "../support/depth.js";
-import { auditHeap } from "../support/heap-audit.js";
+import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
 
 function sharedMap(maxHeapBytes) {
@@ -69,6 +69,38 @@ test.each([
   }
 });
 
+test("the table still grows in a heap that large values have once filled", () => {
+  const [blobs, counts] = [new AtomicMap(), new AtomicMap()];
+  const handle = share([blobs, counts], { maxHeapBytes: 2 ** 23 });
+  const fill = (map, value) => {
+    for (let key = 0; ; key++) map.set(key, value);
+  };
+  expect(() => fill(blobs, "x".repeat(50_000))).toThrow(/its limit is 8388608/);
+  blobs.clear();
+  expect(() => fill(counts, 1)).toThrow(/its limit is 8388608/);
+  const { leaked, maps } = auditHeap(handle);
+  expect([leaked, counts.size > 120_000, counts.size / maps[1].buckets < 16]).toEqual([
+    0,
+    true,
+    true,
+  ]);
+});
+
+test("each map has a heap of its own until a thread has 1,024, and references keep to theirs", () => {
+  const lib = otherThreadsPackage();
+  const heapOfNew = (Type) => heapOf(lib.share(new Type()));
+  const first = heapOfNew(lib.AtomicReference);
+  const heapsOfMaps = (length) => new Set(Array.from({ length }, () => heapOfNew(lib.AtomicMap)));
+  const few = heapsOfMaps(20);
+  expect([few.size, few.has(first), heapOfNew(lib.AtomicReference) === first]).toEqual([
+    20,
+    false,
+    true,
+  ]);
+  const many = heapsOfMaps(1003);
+  expect([many.size, heapsOfMaps(160).size <= 11]).toEqual([1003, true]);
+});
+
 test("the heap stays flat under ever new keys that are deleted again", () => {
   const { map, handle } = sharedMap(2 ** 26);
   const keyOf = (n) => `${n}`.padEnd(n % 2 ? 10 : 50);
@@ -97,6 +129,10 @@ test.each(sampleOf(["unread", "read", "neverYielding", "tiny"]))(
   "a map for each task stays under 500 MB: %s",
   async (kind) => expect(await program("mapForEachTask", kind)).toBeLessThan(500),
 );
+
+test("maps that have been collected do not count towards those 1,024", async () => {
+  expect(await program("heapsOfQueuedMaps")).toBe(100);
+});
 
 test.each(["largeValues", "slicedKeys", "oneValueOfEachMap"])(
   "a thread keeps under 40 MB of its own for %s",

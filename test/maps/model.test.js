@@ -55,11 +55,13 @@ const CALLS = [
   },
 ];
 
-function runModel({ seed, keyCount, calls, epilogue, bug }) {
+function runModel({ seed, keyCount, calls, epilogue = "", bug }) {
   const random = seededRandom(seed);
-  const [first, second] = ["node", "browser"].map((build) =>
-    otherThreadsPackage({ build, epilogue, bug }),
-  );
+  const [first, second] = ["node", "browser"].map((build) => {
+    // This seeds the map's hash too, so that a run repeats.
+    const ids = `let lastId = ${random.below(2 ** 30)} * 2 ** 20; randomId = () => lastId++;`;
+    return otherThreadsPackage({ build, bug, epilogue: ids + epilogue });
+  });
   const original = new first.AtomicMap();
   const model = new Map();
   let maps = [original];
@@ -111,12 +113,11 @@ describe.each([
 });
 
 test.each([
-  "an entry returned to the heap",
   "versions that start again in a reused entry",
   "a cached entry that is trusted after its reuse",
 ])("control: the model catches %s", (bug) => {
   expect(() => runModel({ seed: 1, keyCount: 10, calls: 60_000, bug })).toThrow(
-    /^call \d+: |element to add to/,
+    /^call \d+: |value to add to/,
   );
 });
 

@@ -31,6 +31,9 @@ describe.each(FORMS)("%s", (_, mapOf) => {
     expect([...map.keys()].map((key, at) => [key, [...map.values()][at]])).toEqual([
       ...map.entries(),
     ]);
+    const calls = [];
+    map.forEach((value, key, self) => calls.push([key, self === map && value]));
+    expect(calls).toEqual([...map]);
     map.clear();
     expect([map.size, [...map]]).toEqual([0, []]);
   });
@@ -108,10 +111,10 @@ describe.each(FORMS)("%s", (_, mapOf) => {
     expect(() => map.update("n", 2)).toThrow("Expected a function");
     for (const key of ["n", "absent"])
       expect(() => map.addAndFetch(key, "1")).toThrow(
-        'Expected a number, like the element, got "1"',
+        'Expected a number, like the value it is added to, got "1"',
       );
     expect(() => map.addAndFetch("n", 1n)).toThrow(TypeError);
-    expect(() => map.addAndFetch("null", 1)).toThrow(/a number or bigint element/);
+    expect(() => map.addAndFetch("null", 1)).toThrow(/a number or bigint value/);
     expect(() => map.update("absent", () => JSON.parse("{"))).toThrow(SyntaxError);
     expect(sorted(map)).toEqual([
       ["n", 1],

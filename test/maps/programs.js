@@ -1,4 +1,4 @@
-// Usage: node programs.js <program> <kind>. Each prints a number of megabytes.
+// Usage: node programs.js <program> <kind>. Each prints one number.
 import { once } from "node:events";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
@@ -65,7 +65,7 @@ const PROGRAMS = {
       peak = Math.max(peak, process.memoryUsage.rss());
     }
     await worker.terminate();
-    return peak;
+    return peak / 2 ** 20;
   },
 
   /** It collects only to measure, once the work is done. */
@@ -76,11 +76,20 @@ const PROGRAMS = {
       await new Promise((resolve) => setTimeout(resolve, 20));
       runInNewContext("gc")();
     }
-    return process.memoryUsage().heapUsed;
+    return process.memoryUsage().heapUsed / 2 ** 20;
+  },
+
+  async heapsOfQueuedMaps() {
+    for (let task = 0; task < 5000; task++) {
+      sharedMap().set("result", task);
+      await new Promise((resolve) => (task % 10 ? setImmediate(resolve) : setTimeout(resolve, 2)));
+    }
+    const queued = Array.from({ length: 100 }, () => share(new AtomicMap()));
+    return new Set(queued.map(({ entries }) => entries[0].storage.heap)).size;
   },
 };
 
-if (isMainThread) console.log((await PROGRAMS[process.argv[2]](process.argv[3])) / 2 ** 20);
+if (isMainThread) console.log(await PROGRAMS[process.argv[2]](process.argv[3]));
 else {
   parentPort.on("message", (message) =>
     message === "done" ? parentPort.postMessage(0) : fill(attach(message), 8000),

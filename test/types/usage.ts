@@ -179,6 +179,7 @@ is<number | undefined>()(
 is<Map<string, number>>()(new Map(counts), true);
 is<AtomicMap<string, number>>()(new AtomicMap(new Map([["a", 1]])), true);
 is<bigint>()(new AtomicMap<number, bigint>().fetchAndAdd(1, 1n), true);
+counts satisfies ReadonlyMap<string, number>;
 new AtomicMap().set("a", 1).set(2n, {});
 // @ts-expect-error not a key
 new AtomicMap<object, number>();

@@ -157,12 +157,18 @@ export class AtomicMap<K extends MapKey, V> extends Atomic {
     return this["(state)"]().entries();
   }
 
+  /** Calls `action` for each of `entries()`. */
+  forEach(action: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
+    requireFunction(action);
+    for (const [key, value] of this["(state)"]().entries()) action.call(thisArg, value, key, this);
+  }
+
   /** The same as `entries()`. */
   [Symbol.iterator](): IterableIterator<[K, V]> {
     return this["(state)"]().entries();
   }
 
-  /** The `[key, value]` pairs, with bigints as decimal strings. */
+  /** The `[key, value]` pairs. A key or a value that is a bigint becomes a decimal string. */
   override toJSON(): [string | number, unknown][] {
     return super.toJSON() as [string | number, unknown][];
   }

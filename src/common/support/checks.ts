@@ -85,10 +85,9 @@ export function refusePromise<T>(result: T, remedy: string): T {
     : result;
 }
 
-export function plus<T>(element: T, delta: unknown): T {
-  const type = typeof element;
-  if (type !== "number" && type !== "bigint")
-    refuse(element, "a number or bigint element to add to");
-  if (typeof delta !== type) refuse(delta, `a ${type}, like the element`);
-  return ((element as number) + (delta as number)) as T;
+export function plus<T>(value: T, delta: unknown): T {
+  const type = typeof value;
+  if (type !== "number" && type !== "bigint") refuse(value, "a number or bigint value to add to");
+  if (typeof delta !== type) refuse(delta, `a ${type}, like the value it is added to`);
+  return ((value as number) + (delta as number)) as T;
 }

@@ -28,10 +28,12 @@ const POOL_SLOTS = 1024;
 const POOL_BYTES = 1_048_576;
 /*
  * A dropped channel or map may leave many values behind, so only a few of these containers share a heap. A
- * thread's first ones tend to be long-lived, and each gets a heap of its own.
+ * thread's first channels tend to be long-lived, and each gets a heap of its own. A map has no capacity to
+ * bound it, so it gets its own for as long as the thread is far from running out of heaps.
  */
 const CONTAINERS_PER_HEAP = 16;
-const CONTAINERS_ALONE = 64;
+const CHANNELS_ALONE = 64;
+const MANY_HEAPS = 1024;
 
 /** How many of its latest heaps a thread watches for growth. */
 const WATCHED_HEAPS = 1024;
@@ -69,7 +71,10 @@ export class HeapPool {
    */
   #pooledId = "";
   #pooledSlots = 0;
-  #containers = 0;
+  #channels = 0;
+  /** The heaps that this thread has opened, less those that it has heard are collected. */
+  #liveHeaps = 0;
+  readonly #collected = new FinalizationRegistry(() => this.#liveHeaps--);
   /** The ids of the heaps that this thread has opened last, oldest first. */
   readonly #watchedIds: string[] = [];
 
@@ -94,15 +99,22 @@ export class HeapPool {
     for (let age = 1; age <= ids.length; age *= 2)
       this.#table.peek<Heap>(ids[ids.length - age])?.mapping.refresh();
     if (ids.push(id) > WATCHED_HEAPS) ids.shift();
+    this.#liveHeaps++;
+    this.#collected.register(buffer, undefined);
     const mapping = new Mapping(buffer, this.#Bytes, this.newMemoryPressure());
     return this.#table.add(id, new Heap(id, mapping));
   }
 
-  /** Returns how many of POOL_SLOTS a new channel or map uses up. */
-  slotsOfContainer(capacity = 0): number {
-    const perHeap = this.#containers++ < CONTAINERS_ALONE ? 1 : CONTAINERS_PER_HEAP;
+  /** Returns how many of POOL_SLOTS a new channel uses up. */
+  slotsOfChannel(capacity: number): number {
+    const perHeap = this.#channels++ < CHANNELS_ALONE ? 1 : CONTAINERS_PER_HEAP;
     // A channel is usually far from full, so only a sixteenth of its capacity counts.
     return Math.max(POOL_SLOTS / perHeap, Math.ceil(capacity / 16));
+  }
+
+  /** Returns how many of POOL_SLOTS a new map uses up. */
+  slotsOfMap(): number {
+    return POOL_SLOTS / (this.#liveHeaps < MANY_HEAPS ? 1 : CONTAINERS_PER_HEAP);
   }
 
   /** Returns the heap for `slots` new slots whose values take `bytes`. */
@@ -120,6 +132,8 @@ export class HeapPool {
       return pooled;
     }
     const heap = this.#defaultHeap(bytes, pooled);
+    // A call that fills a heap by itself leaves the common one to later calls.
+    if (pooled && slots >= POOL_SLOTS) return heap;
     this.#pooledId = heap.id;
     this.#pooledSlots = slots;
     return heap;

@@ -11,6 +11,11 @@ import { HEAD_WORDS, ORDER_LIMIT, SEGMENTS } from "./layout.js";
 const FIRST_BUCKETS = 4;
 /** The base-2 logarithm of the width of each of the first buckets. */
 const FIRST_WIDTH_BITS = 28;
+/**
+ * One chunk in this many is kept for segments. Otherwise no table could grow in a heap that large values
+ * have once filled, however many keys came later.
+ */
+const CHUNKS_PER_RESERVED = 32;
 
 /** One thread's view of the table. */
 export class BucketTable {
@@ -28,6 +33,7 @@ export class BucketTable {
   /** Gives a new map its first segment, and returns the first head. Throws a RangeError if the heap is full. */
   static create(heap: Heap, header: Int32Array): number {
     const chunk = heap.allocate(1);
+    heap.reserveZeroed(Math.floor(heap.mapping.capacity / CHUNKS_PER_RESERVED));
     for (let word = 0; word < CHUNK_WORDS; word++)
       Atomics.store(heap.mapping.words, chunk * CHUNK_WORDS + word, 0);
     Atomics.store(header, SEGMENTS, chunk);

@@ -55,7 +55,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
   readonly #context: ThreadContext;
   readonly #list: SplitOrderedList;
   readonly #cache: ReadingCache;
-  /** This is not the cache, or one value that the user keeps would keep all the others alive. */
+  /** Each value keeps its holder alive. If the cache were the holder, one value would keep all the others. */
   readonly #holder: Holder;
 
   constructor(region: StorageRegion, heap: Heap, context: ThreadContext) {
@@ -101,12 +101,12 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
   /** Like `set`, for a value that has been encoded. It releases `prepared`. */
   setPrepared(key: MapKey, value: unknown, prepared: PreparedValue): boolean {
     const origin = originOf(this.#context, value, prepared, this.#holder);
-    const payload = writePayload(this.#heap, prepared, origin);
-    let unused = payload;
+    let unused = ABSENT;
     try {
+      const payload = (unused = writePayload(this.#heap, prepared, origin));
       for (;;) {
         const position = this.#list.find(key);
-        const written = this.#list.replace(key, position, payload);
+        const written = this.#list.tryWrite(key, position, payload);
         if (!written) continue;
         unused = position.payload;
         this.#finishWrite(key, position, writtenAt(written, value, prepared, origin));
@@ -129,7 +129,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
       const current = immediateValue(position.payload) as number;
       const sum = immediatePayload(current + delta);
       if (sum === undefined) return undefined;
-      if (this.#list.replace(key, position, sum)) return current;
+      if (this.#list.tryWrite(key, position, sum)) return current;
       backOff(attempt);
     }
   }
@@ -162,7 +162,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
       // retried.
       for (let reading = first; ;) {
         const { position } = reading;
-        const written = this.#list.replace(key, position, payload);
+        const written = this.#list.tryWrite(key, position, payload);
         if (written) {
           unused = position.payload;
           this.#finishWrite(key, position, writtenAt(written, value, prepared, origin));
@@ -200,8 +200,9 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
     const position = this.#list.find(key);
     if (position.payload === ABSENT) {
       if (cached) this.#cache.delete(key);
-    } else if (blockOf(position.payload) === 0 && (cached || this.#cache.admitsImmediate())) {
-      this.#cache.set(key, immediateAt(position));
+    } else if (blockOf(position.payload) === 0) {
+      if (cached) this.#cache.set(key, immediateAt(position));
+      else this.#cache.offerImmediate(key, immediateAt(position));
     }
     return position;
   }

@@ -52,11 +52,10 @@ export class ReadingCache {
     return this.#readings.get(key) ?? (key === this.#refusedKey ? this.#refused : undefined);
   }
 
-  /** Call this before caching a further key with an immediate value. */
-  admitsImmediate(): boolean {
-    if (this.#readings.size < MAX_IMMEDIATES) return true;
-    this.#countRefusal(OVERHEAD_BYTES);
-    return false;
+  /** Like `set`, for a key that is not cached yet and has an immediate value. */
+  offerImmediate(key: MapKey, reading: Reading): void {
+    if (this.#readings.size < MAX_IMMEDIATES) this.set(key, reading);
+    else this.#countRefusal(OVERHEAD_BYTES);
   }
 
   set(key: MapKey, reading: Reading): void {

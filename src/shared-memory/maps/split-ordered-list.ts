@@ -98,7 +98,7 @@ export class SplitOrderedList {
    * Gives `key` a new payload, unless its position has changed. Returns the position after the write, or
    * `undefined`. If the heap is full, it throws and changes nothing.
    */
-  replace(key: MapKey, position: Position, payload: number): Position | undefined {
+  tryWrite(key: MapKey, position: Position, payload: number): Position | undefined {
     if (position.payload === ABSENT)
       return payload === ABSENT ? position : this.#insert(key, position, payload);
     const { order, node, link } = position;
@@ -107,7 +107,7 @@ export class SplitOrderedList {
     return isWritten ? entryAt(order, node, link, word) : undefined;
   }
 
-  /** Does what is left once `replace` has inserted or deleted a key. No other thread waits for this. */
+  /** Does what is left once `tryWrite` has inserted or deleted a key. No other thread waits for this. */
   finishWrite({ order, payload: old }: Position, payload: number): void {
     if (old === ABSENT && payload !== ABSENT) {
       this.#buckets.growFor(Atomics.add(this.#header, SIZE, 1) + 1);
