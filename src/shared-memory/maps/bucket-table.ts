@@ -4,9 +4,8 @@ import { HEAD_WORDS, ORDER_LIMIT, SEGMENTS } from "./layout.js";
 
 /*
  * The heads of a map's buckets. A bucket is a range of orders, and is named by the lowest of them. The
- * table starts with four buckets, in a segment of one chunk. It grows by adding a segment with as many
- * heads as it had before, each of which lies halfway between two older ones. That happens when
- * it has as many entries as buckets. No head ever moves.
+ * table starts with four buckets, in a segment of one chunk. When the map has as many entries as buckets,
+ * a new segment doubles them. Each of its heads lies halfway between two older ones, and no head ever moves.
  */
 const FIRST_BUCKETS = 4;
 /** The base-2 logarithm of the width of each of the first buckets. */

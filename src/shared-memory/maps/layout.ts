@@ -10,7 +10,7 @@ export const ORDER = 1;
 export const LINK = 2;
 /** In an entry, a versioned word with the payload of its value. */
 export const VALUE = 4;
-/** In an entry, the key's type and length, and then its bytes or its block. */
+/** In an entry, the key's type and length, and then its bytes or the chain that holds them. */
 export const KEY = 6;
 
 export const HEAD_WORDS = 4;

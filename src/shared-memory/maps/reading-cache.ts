@@ -6,8 +6,8 @@ const MAX_CACHED_BYTES = 8_388_608;
 /** This is about what the engine needs for a reading and a small object, beyond their encoded bytes. */
 const OVERHEAD_BYTES = 384;
 /**
- * For an immediate value the cache only saves a search, and looking through a larger cache than this takes
- * as long, because it no longer fits into the processor's.
+ * For an immediate value the cache only saves a search. With many more readings than this, a lookup misses
+ * the processor's caches and takes as long as that search.
  */
 const MAX_IMMEDIATES = 2048;
 /**
