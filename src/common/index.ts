@@ -6,6 +6,7 @@ export type { IntegerArray } from "./arrays/integer-array.js";
 export type { AsyncInteger, AsyncLock, AsyncValue } from "./async-types.js";
 export type { Atomic } from "./atomic.js";
 export { AtomicMap } from "./maps/atomic-map.js";
+export type { Keyed } from "./maps/keyed.js";
 export type {
   Backend,
   BuiltInBackend,

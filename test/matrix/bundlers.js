@@ -35,6 +35,8 @@ export const BUNDLERS = {
   async webpack({ folder, entry, outDir, conditions }) {
     const stats = await promisify(webpack)({
       mode: "production",
+      // The smoke page imports all three entries whole. The size budgets have rows of their own.
+      performance: false,
       context: folder,
       entry: `./${entry}`,
       target: conditions.includes("worker") ? "webworker" : "web",

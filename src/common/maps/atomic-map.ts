@@ -1,5 +1,5 @@
 import { MapClass } from "#platform";
-import { Atomic, type AtomicType, ExistingParts, type KIND } from "../atomic.js";
+import { type AtomicType, ExistingParts, type KIND } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { type MapKey, MapStorage, type Transform } from "../memory/map-storage.js";
 import type { UpdateResult } from "../scalars/retry.js";
@@ -7,6 +7,7 @@ import { refuse, requireFunction } from "../support/checks.js";
 import { isPrimitive } from "../support/describe.js";
 import { original } from "../support/original.js";
 import { formatSegment, mapValueSegment } from "../support/paths.js";
+import { Keyed } from "./keyed.js";
 import { toKey } from "./keys.js";
 import { AS_ENTRIES } from "./printing.js";
 
@@ -36,7 +37,7 @@ function newStorage<K extends MapKey, V>(entries: Iterable<readonly [K, V]>): Ma
  * counts.addAndFetch("apple", 1); // 1
  * counts.compareAndSet("pear", undefined, 5); // true
  */
-export class AtomicMap<K extends MapKey, V> extends Atomic {
+export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   /** @internal */
   static readonly "(type)": AtomicType<AtomicMap<MapKey, unknown>, MapParts<MapKey, unknown>> = {
     kind: "AtomicMap",
@@ -152,7 +153,6 @@ export class AtomicMap<K extends MapKey, V> extends Atomic {
     for (const [, value] of this["(state)"]().entries()) yield value;
   }
 
-  /** The `[key, value]` pairs of `keys()`. Each is read when the iteration reaches it. */
   entries(): IterableIterator<[K, V]> {
     return this["(state)"]().entries();
   }
@@ -161,11 +161,6 @@ export class AtomicMap<K extends MapKey, V> extends Atomic {
   forEach(action: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     requireFunction(action);
     for (const [key, value] of this["(state)"]().entries()) action.call(thisArg, value, key, this);
-  }
-
-  /** The same as `entries()`. */
-  [Symbol.iterator](): IterableIterator<[K, V]> {
-    return this["(state)"]().entries();
   }
 
   /** The `[key, value]` pairs. A key or a value that is a bigint becomes a decimal string. */
