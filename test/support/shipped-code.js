@@ -37,7 +37,10 @@ const PLANTED_BUGS = {
     /const next = nextVersion\(version\);/,
     "const next = version;",
   ],
-  "missing version bump of the free list": [/nextVersion\(versionOf\(head\)\)/, "versionOf(head)"],
+  "missing version bump of the free list": [
+    /successorOf\(head, first\)/,
+    "packWord(first, versionOf(head))",
+  ],
   "missing version hint": [/Atomics\.compareExchange\(this\.#versionHints, [^;]*;/, ""],
   "overwrite in place": [
     /(const payload = writePayload\(this\.#heap, prepared, origin\);\s+let unused[^]*?)unused = old/,

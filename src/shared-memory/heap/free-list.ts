@@ -1,6 +1,6 @@
 import type { Mapping } from "./mapping.js";
 import { joined, lengthOf, runOf, startOf } from "./runs.js";
-import { nextVersion, packWord, payloadOf, versionOf } from "./versioned-word.js";
+import { payloadOf, successorOf } from "./versioned-word.js";
 
 /**
  * This bounds the walk before each compare-and-set, so that writers of small values cannot starve one
@@ -81,7 +81,7 @@ export class FreeList {
   }
 
   #replace(head: bigint, first: number): boolean {
-    const replacement = packWord(first, nextVersion(versionOf(head)));
+    const replacement = successorOf(head, first);
     return Atomics.compareExchange(this.#heads, this.#index, head, replacement) === head;
   }
 }

@@ -22,3 +22,8 @@ export function versionOf(word: bigint): number {
 export function nextVersion(version: number): number {
   return (version + 1) | 0 || 1;
 }
+
+/** Returns the word that follows `word` when `payload` is written over it. */
+export function successorOf(word: bigint, payload: number): bigint {
+  return packWord(payload, nextVersion(versionOf(word)));
+}

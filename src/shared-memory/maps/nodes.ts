@@ -1,5 +1,5 @@
 import type { Mapping } from "../heap/mapping.js";
-import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
+import { payloadOf, successorOf } from "../heap/versioned-word.js";
 import { LINK_FLAGS, ORDER } from "./layout.js";
 
 export function chunkOf(node: number): number {
@@ -13,11 +13,6 @@ export function isEntryOrder(order: number): boolean {
 /** Returns the node that a link points to, or 0 at the end of the list. */
 export function targetOf(link: bigint): number {
   return payloadOf(link) & ~LINK_FLAGS;
-}
-
-/** Returns the word that follows `word` when `payload` is written over it. */
-export function successorOf(word: bigint, payload: number): bigint {
-  return packWord(payload, nextVersion(versionOf(word)));
 }
 
 /** Makes all atomic accesses to the nodes of a list. A `field` is LINK or VALUE. */

@@ -3,7 +3,7 @@ import { randomId } from "../../common/memory/thread.js";
 import { FreeList } from "../heap/free-list.js";
 import type { Heap } from "../heap/heap.js";
 import { CHUNK_WORDS } from "../heap/runs.js";
-import { payloadOf } from "../heap/versioned-word.js";
+import { payloadOf, successorOf } from "../heap/versioned-word.js";
 import { BucketTable } from "./bucket-table.js";
 import { type KeyBuffer, keyChainOf } from "./key-buffer.js";
 import {
@@ -18,7 +18,7 @@ import {
   SIZE,
   VALUE,
 } from "./layout.js";
-import { chunkOf, isEntryOrder, Nodes, successorOf, targetOf } from "./nodes.js";
+import { chunkOf, isEntryOrder, Nodes, targetOf } from "./nodes.js";
 import { entryAt, gapAfter, type Position } from "./position.js";
 
 /*
