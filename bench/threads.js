@@ -24,6 +24,24 @@ export function spawn(url) {
   return ready.then(() => ({ ask, stop: () => worker.terminate() }));
 }
 
+/**
+ * A function that has both workers run `n` operations at once, and returns the slower one's milliseconds.
+ * Each gets `messageFor(side)`, with `n` and a `gate` for `passGate`.
+ */
+export function timedTogether(workers, messageFor) {
+  return async (n) => {
+    const gate = new Int32Array(new SharedArrayBuffer(4));
+    const times = workers.map((worker, side) => worker.ask({ ...messageFor(side), gate, n }));
+    return Math.max(...(await Promise.all(times)));
+  };
+}
+
+/** In a worker: waits for the other one. It spins, so that both are on a core when the clock starts. */
+export function passGate(gate) {
+  Atomics.add(gate, 0, 1);
+  while (Atomics.load(gate, 0) < 2);
+}
+
 /** In a worker: answers each message with `handle(message)`. */
 export function answer(handle) {
   const port = threads ? threads.parentPort : self;

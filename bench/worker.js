@@ -2,7 +2,7 @@ import * as lib from "multiplatform-atomics";
 import { CARRIERS } from "./carriers.js";
 import { heatMain } from "./heat.js";
 import { timed } from "./measure.js";
-import { answer } from "./threads.js";
+import { answer, passGate } from "./threads.js";
 
 heatMain(lib);
 
@@ -18,9 +18,7 @@ function use(value) {
 const JOBS = {
   loop({ id, handle, code, gate, n }) {
     if (!loops.has(id)) loops.set(id, timed(lib.attach(handle), code));
-    // Spinning, not sleeping, so that both threads are on a core when the clock starts.
-    Atomics.add(gate, 0, 1);
-    while (Atomics.load(gate, 0) < 2);
+    passGate(gate);
     return loops.get(id)(n);
   },
 

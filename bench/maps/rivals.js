@@ -2,7 +2,7 @@
 import { root, run } from "../../test/support/child.js";
 import { compare } from "../measure.js";
 import { formatNumber } from "../report.js";
-import { spawn } from "../threads.js";
+import { spawn, timedTogether } from "../threads.js";
 import { timedCalls } from "../timed-calls.js";
 import { CONTENDERS } from "./contenders.js";
 import { keysOf, shuffled } from "./keys.js";
@@ -22,12 +22,7 @@ async function timerOf(name, { task, size }, workers) {
   if (task in contender) return timedOnKeys(map, keysOf(size), contender[task]);
   const posted = contender.post(map);
   await Promise.all(workers.map(({ ask }, side) => ask({ job: "open", name, posted, size, side })));
-  return async (n) => {
-    const gate = new Int32Array(new SharedArrayBuffer(4));
-    return Math.max(
-      ...(await Promise.all(workers.map(({ ask }) => ask({ job: "add", name, gate, n })))),
-    );
-  };
+  return timedTogether(workers, () => ({ job: "add", name }));
 }
 
 /** Calls to a Map in another thread, of which `callers` are under way at once. */

@@ -1,4 +1,4 @@
-import { answer } from "../threads.js";
+import { answer, passGate } from "../threads.js";
 import { CONTENDERS } from "./contenders.js";
 import { keysOf } from "./keys.js";
 import { timedOnKeys } from "./timers.js";
@@ -13,9 +13,7 @@ const JOBS = {
   },
 
   add({ name, gate, n }) {
-    // Spinning, not sleeping, so that both threads are on a core when the clock starts.
-    Atomics.add(gate, 0, 1);
-    while (Atomics.load(gate, 0) < 2);
+    passGate(gate);
     return loops.get(name)(n);
   },
 

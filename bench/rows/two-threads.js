@@ -1,6 +1,7 @@
 import * as lib from "multiplatform-atomics";
 import { compare } from "../measure.js";
 import { TARGETS } from "../targets.js";
+import { timedTogether } from "../threads.js";
 
 /** Long enough that the threads overlap for nearly all of it. */
 const ROUND_MS = 15;
@@ -14,13 +15,7 @@ let nextId = 0;
 function onTwoThreads(workers, subjects, code) {
   const id = nextId++;
   const handles = subjects.map((subject) => lib.share(subject));
-  return async (n) => {
-    const gate = new Int32Array(new SharedArrayBuffer(4));
-    const times = workers.map((worker, side) =>
-      worker.ask({ job: "loop", id, handle: handles[side], code, gate, n }),
-    );
-    return Math.max(...(await Promise.all(times)));
-  };
+  return timedTogether(workers, (side) => ({ job: "loop", id, handle: handles[side], code }));
 }
 
 function row(name, max, against, subjects, code, rawSubjects, rawCode) {
