@@ -1,5 +1,4 @@
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
 import * as main from "multiplatform-atomics";
 import * as distributed from "multiplatform-atomics/distributed";
@@ -7,7 +6,13 @@ import * as java from "multiplatform-atomics/java";
 import { afterAll, expect, test } from "vitest";
 import { bundleOf } from "./support/bundle-size.js";
 import { root, run } from "./support/child.js";
-import { extractExamples, installPackages } from "./support/doc-examples.js";
+import {
+  compileExamples,
+  newProject,
+  readExamples,
+  readPrograms,
+  WEB_PAGES,
+} from "./support/doc-examples.js";
 
 const pagesIn = (path) =>
   readdirSync(join(root, path))
@@ -17,55 +22,70 @@ const manual = ["README.md", ...pagesIn("docs")];
 const internals = pagesIn("docs/internals");
 const read = (page) => readFileSync(join(root, page), "utf8");
 
-const folder = mkdtempSync(join(tmpdir(), "atomics-docs-"));
-installPackages(folder, "libsql", "piscina", "vitest", "@types");
+const folder = newProject("@types", "comlink", "ioredis", "libsql", "piscina", "redis", "vitest");
 afterAll(() => rmSync(folder, { recursive: true }));
+compileExamples(folder, ...manual);
 
-const examples = manual
-  .flatMap((page) =>
-    extractExamples(page, join(folder, page)).map((example) => ({ page, ...example })),
-  )
-  // Only the matrix installs Comlink.
-  .filter(({ name }) => name !== "comlink-main.js");
-
-async function node(args, cwd, variables = {}) {
+async function node(args, variables = {}) {
   // The store's recipe must not find a server of the developer's.
   const env = { ...process.env, FORCE_COLOR: "0", REDIS_URL: "", SQLITE_FILE: "", ...variables };
-  return (await run(process.execPath, args, { cwd, env })).stdout;
+  return (await run(process.execPath, args, { cwd: folder, env })).stdout;
 }
 
-test.each(examples)("$page: $name prints what it says", async ({ path, expected }) => {
-  expect(expected).not.toBe("");
-  expect(await node([path], dirname(path))).toBe(expected);
+test.each(readPrograms(...manual))(
+  "$page: $name prints what it says",
+  async ({ name, expected }) => {
+    expect(expected).not.toBe("");
+    expect(await node([name])).toBe(expected);
+  },
+);
+
+test("every example has a name of its own, and only the README's is JavaScript", () => {
+  const examples = readExamples(...manual);
+  const names = examples.map(({ name }) => name);
+  expect(names).toEqual([...new Set(names)]);
+  const inJavaScript = examples.filter(({ name }) => /\.jsx?$/.test(name));
+  expect(inJavaScript.map(({ page }) => page)).toEqual(["README.md"]);
 });
 
-test("the examples in TypeScript pass a strict check", async () => {
-  const files = manual.flatMap((page) =>
-    [...read(page).matchAll(/^```ts\r?\n\/\/ (\S+)/gm)].map(([, name]) => join(page, name)),
-  );
-  const flags = [
-    "--noEmit",
-    "--strict",
-    "--skipLibCheck",
-    "--module",
-    "nodenext",
-    "--types",
-    "node",
-  ];
+/** What `tsc --init` and Vite's template turn on beyond `strict`. */
+const STRICTER = {
+  noUncheckedIndexedAccess: true,
+  exactOptionalPropertyTypes: true,
+  verbatimModuleSyntax: true,
+  isolatedModules: true,
+  erasableSyntaxOnly: true,
+  noUnusedLocals: true,
+  noUnusedParameters: true,
+};
+const FOR_BUNDLER = { module: "esnext", moduleResolution: "bundler", jsx: "react-jsx", types: [] };
+const nodePages = manual.filter((page) => !WEB_PAGES.includes(page));
+
+test.each([
+  ["Node", nodePages, {}],
+  ["Node, without the DOM's types", nodePages, { lib: ["es2022"] }],
+  ["a bundler", WEB_PAGES, FOR_BUNDLER],
+])("the examples for %s pass a strict check", async (_, pages, options) => {
+  const documented = JSON.parse(/^```json(.*?)^```/ms.exec(read("docs/typescript.md"))[1]);
+  const compilerOptions = { ...documented.compilerOptions, ...STRICTER, ...options };
+  // Only the matrix installs Next.js, and its build checks the file that imports it.
+  const files = readExamples(...pages)
+    .filter(({ name, code }) => /\.tsx?$/.test(name) && !code.includes('from "next/'))
+    .map(({ name }) => name);
+  writeFileSync(join(folder, "checked.json"), JSON.stringify({ compilerOptions, files }));
   const tsc = join(root, "node_modules/typescript/bin/tsc");
-  expect(files.length).toBeGreaterThan(4);
-  expect(await node([tsc, ...flags, ...files], folder).catch(({ stdout }) => stdout)).toBe("");
+  const checking = node([tsc, "--project", "checked.json", "--noEmit"]);
+  expect(await checking.catch(({ stdout, message }) => stdout || message)).toBe("");
 });
 
 test("the program that moves between stores keeps its count on SQLite", async () => {
-  const start = () =>
-    node(["store-main.js"], join(folder, "docs/distributed.md"), { SQLITE_FILE: "runs.db" });
+  const start = () => node(["store-main.js"], { SQLITE_FILE: "runs.db" });
   expect([await start(), await start()]).toEqual(["1n\n", "2n\n"]);
 });
 
 test("the tests that the page on testing shows all pass", async () => {
   const vitest = join(root, "node_modules/vitest/vitest.mjs");
-  const report = await node([vitest, "run", "--reporter=json"], join(folder, "docs/testing.md"));
+  const report = await node([vitest, "run", "--reporter=json", ".test.ts"]);
   const shown = read("docs/testing.md").match(/^test\(/gm).length;
   expect(JSON.parse(report)).toMatchObject({ success: true, numPassedTests: shown });
 });

@@ -1,7 +1,6 @@
 // The recipes of docs/channels.md and docs/pools.md, on the paths that their programs do not take.
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
@@ -9,12 +8,11 @@ import { pathToFileURL } from "node:url";
 import { Channel, share } from "multiplatform-atomics";
 import { afterAll, describe, expect, test, vi } from "vitest";
 import { run } from "../support/child.js";
-import { extractExamples, installPackages } from "../support/doc-examples.js";
+import { compileExamples, newProject } from "../support/doc-examples.js";
 
-const folder = mkdtempSync(join(tmpdir(), "atomics-recipes-"));
+const folder = newProject();
 afterAll(() => rmSync(folder, { recursive: true }));
-installPackages(folder);
-for (const page of ["docs/channels.md", "docs/pools.md"]) extractExamples(page, folder);
+compileExamples(folder, "docs/channels.md", "docs/pools.md");
 const load = (name) => import(pathToFileURL(join(folder, name)).href);
 const { connect, serve } = await load("requests.js");
 const { feed, toNodeStream, toWebStream } = await load("streams.js");

@@ -1,17 +1,15 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { rmSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { testStoreRecipes } from "../recipes/store-recipes.js";
 import { run } from "../support/child.js";
-import { extractExamples, installPackages } from "../support/doc-examples.js";
+import { compileExamples, newProject } from "../support/doc-examples.js";
 import { withRedis } from "./support/fixtures.js";
 import { HOST, startServer } from "./support/server.js";
 
 function projectWith(page) {
-  const cwd = mkdtempSync(join(tmpdir(), "atomics-redis-docs-"));
+  const cwd = newProject("ioredis", "redis");
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  extractExamples(page, cwd);
-  installPackages(cwd, "ioredis", "redis");
+  compileExamples(cwd, page);
   return cwd;
 }
 
@@ -21,7 +19,7 @@ withRedis(startServer, (server) => {
   test("the program that moves between stores runs on Redis", async () => {
     const options = { cwd: projectWith("docs/distributed.md"), env: withUrl() };
     await run(process.execPath, ["store-main.js"], options);
-    expect(await server.admin.get("runs")).toBe("1");
+    expect(await server.admin.get("app:runs")).toBe("1");
   });
 
   test("the two set-ups in the docs count on one key", async () => {
@@ -37,5 +35,10 @@ withRedis(startServer, (server) => {
       env: withUrl(),
     });
     expect(await server.admin.get("app:hits")).toBe("2");
+  });
+
+  testStoreRecipes(async () => {
+    await server.admin.flushall();
+    return withUrl();
   });
 });

@@ -1,6 +1,6 @@
 // The config of docs/isolation.md, and two settings that only this test needs.
 import { parse } from "node:path";
-import documented from "./isolation/next.config.mjs";
+import documented from "../isolation/next.config.js";
 
 export default {
   ...documented,

@@ -1,6 +1,6 @@
 // The isomorphic module: every kind of Next.js code imports it.
 import * as lib from "multiplatform-atomics";
-import { hits } from "./app/hits.js";
+import { hits } from "./app/hits";
 import { check, smoke } from "../smoke.js";
 
 const moduleHits = new lib.AtomicInt();

@@ -9,7 +9,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import * as vite from "vite";
 import { run } from "../../support/child.js";
-import { extractExamples } from "../../support/doc-examples.js";
+import { compileExamples, readPrograms, writeExamples } from "../../support/doc-examples.js";
 import { ISOLATION } from "../page-server.js";
 import { findProgram, versionOf } from "../tools.js";
 import { destinationRows } from "./destinations.js";
@@ -27,9 +27,9 @@ const onLoopback = (server) => ({ host: "127.0.0.1", port: server.address().port
 function headersRow(name, version, check) {
   async function runRow({ folder }) {
     const site = join(folder, "site");
-    extractExamples("docs/isolation.md", site);
+    writeExamples(site, "docs/isolation.md");
     writeFileSync(join(site, "index.html"), "<!doctype html>");
-    await check(site, (file) => import(pathToFileURL(join(site, file))));
+    await check(site);
   }
   return { consumer: `Docs: headers in ${name}`, version, expected: {}, run: runRow };
 }
@@ -52,8 +52,11 @@ async function checkVite(site) {
   }
 }
 
-async function checkExpress(_, load) {
-  const server = (await load("app.js")).app.listen(0, "127.0.0.1");
+async function checkExpress(site) {
+  const compiled = join(site, "express");
+  compileExamples(compiled, "docs/isolation.md");
+  const { app } = await import(pathToFileURL(join(compiled, "app.js")));
+  const server = app.listen(0, "127.0.0.1");
   await once(server, "listening");
   await assertIsolates(onLoopback(server)).finally(() => server.close());
 }
@@ -88,13 +91,13 @@ async function checkNginx(site) {
 }
 
 async function runPools({ folder }) {
-  const programs = extractExamples("docs/pools.md", join(folder, "pools"));
+  const cwd = join(folder, "pools");
+  compileExamples(cwd, "docs/pools.md");
+  const programs = readPrograms("docs/pools.md");
   assert.equal(programs.length, 3);
-  for (const { path, expected } of programs)
-    assert.equal(
-      (await run(process.execPath, [path], { env: { ...process.env, FORCE_COLOR: "0" } })).stdout,
-      expected,
-    );
+  const env = { ...process.env, FORCE_COLOR: "0" };
+  for (const { name, expected } of programs)
+    assert.equal((await run(process.execPath, [name], { cwd, env })).stdout, expected);
 }
 
 export const docExampleRows = [

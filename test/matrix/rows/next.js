@@ -1,4 +1,4 @@
-// One build of next-app serves every check, the recipes of docs/frameworks.md among them.
+// One build of next-app serves every check, the docs' recipes for web apps among them.
 import assert from "node:assert/strict";
 import { BROWSERS } from "../browsers.js";
 import { drivePage } from "../driven-page.js";
@@ -42,8 +42,12 @@ async function checkRecipes(page, origin) {
   await page.getByText(`Visit ${hits + 1}, backend browser`).waitFor();
 
   await page.goto(`${origin}/primes`);
-  const outcome = await page.locator("output", { hasNotText: "Running" }).textContent();
-  assert.equal(outcome, "Done: 9592 primes");
+  await page.getByText("Done: 9592 primes").waitFor();
+
+  await page.goto(`${origin}/cart`);
+  await page.getByText("This tab leads").waitFor();
+  await page.click("button");
+  await page.getByText("Cart: tea").waitFor();
 }
 
 async function checkTraps(page, origin, errors) {

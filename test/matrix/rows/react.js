@@ -1,12 +1,12 @@
-// The job and the progress component of docs/frameworks.md, in React's development build, where
-// StrictMode runs each effect twice.
+// The components of docs/react.md, in React's development build, where StrictMode runs each effect
+// twice.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as esbuild from "esbuild";
 import express from "express";
-import { extractExamples } from "../../support/doc-examples.js";
+import { replaced, WEB_PAGES, writeExamples } from "../../support/doc-examples.js";
 import { drivePage } from "../driven-page.js";
 import { ISOLATION, pageWith } from "../page-server.js";
 import { modules, versionOf } from "../tools.js";
@@ -18,11 +18,11 @@ const ENDLESS = 2 ** 31 - 1;
 /** Bundles the page and its worker into `site`, with `edit` applied to the component. */
 async function buildSite(folder, site, edit = (code) => code) {
   const recipes = join(folder, "recipes");
-  extractExamples("docs/frameworks.md", recipes);
-  const component = join(recipes, "prime-count.jsx");
+  writeExamples(recipes, ...WEB_PAGES);
+  const component = join(recipes, "prime-count.tsx");
   writeFileSync(component, edit(readFileSync(component, "utf8")));
   await esbuild.build({
-    entryPoints: [join(folder, "react-page.jsx"), join(recipes, "primes-worker.js")],
+    entryPoints: [join(folder, "react-page.jsx"), join(recipes, "primes-worker.ts")],
     entryNames: "[name]",
     outdir: site,
     bundle: true,
@@ -31,6 +31,12 @@ async function buildSite(folder, site, edit = (code) => code) {
     nodePaths: [modules],
     define: { "process.env.NODE_ENV": '"development"' },
   });
+  // Unlike Vite and Next.js, esbuild does not rewrite the URL of a worker.
+  const page = join(site, "react-page.js");
+  writeFileSync(
+    page,
+    replaced(readFileSync(page, "utf8"), "./primes-worker.ts", "./primes-worker.js"),
+  );
   writeFileSync(join(site, "index.html"), `${pageWith("react-page.js")}<main></main>`);
 }
 
@@ -93,7 +99,7 @@ async function checkComponent(page, url) {
   await page.addInitScript(watchActivity);
   await page.goto(url);
   await show(page, SMALL);
-  assert.equal(await outcome(page), "Done: 9592 primes");
+  await page.getByText("Done: 9592 primes").waitFor();
   const [backend, threads] = await page.evaluate(() => [
     globalThis.backendName,
     globalThis.activity.workersStarted,
@@ -112,17 +118,43 @@ async function checkComponent(page, url) {
 }
 
 function keepJobInState(code) {
-  const [effect, creation] = ["useEffect(() => {", "const job = createJob(size);"];
-  assert(code.includes(effect) && code.includes(creation));
-  return code
-    .replace(creation, "")
-    .replace(effect, `const [job] = useState(() => createJob(size)); ${effect}`);
+  const effect = "useEffect(() => {";
+  const inState = `const [job] = useState(() => createJob(size)); ${effect}`;
+  return replaced(replaced(code, "const job = createJob(size);", ""), effect, inState);
 }
 
 async function checkJobInStateIsStopped(page, url) {
   await page.goto(url);
   await show(page, ENDLESS);
   assert.match(await outcome(page), /^Cancelled/);
+}
+
+async function checkCart(first, url) {
+  const second = await first.context().newPage();
+  const sees = (tab, text) => tab.getByText(text, { exact: true }).waitFor({ timeout: 120_000 });
+  async function showCartIn(tab) {
+    await tab.goto(url);
+    await tab.evaluate(() => globalThis.showCart());
+    await sees(tab, "Cart:");
+  }
+  await showCartIn(first);
+  await sees(first, "This tab leads");
+  await showCartIn(second);
+  await Promise.all([first.click("button"), second.click("button")]);
+  for (const tab of [first, second]) await sees(tab, "Cart: tea, tea");
+  await sees(second, "This tab follows");
+
+  await show(first, undefined);
+  await sees(second, "This tab leads");
+  await first.evaluate(() => globalThis.showCart());
+  await second.close();
+  await sees(first, "This tab leads");
+
+  await first.evaluate(async () => {
+    await globalThis.store.atomicReference("cart").delete();
+    await globalThis.store.atomicBoolean("cart").store(true);
+  });
+  await sees(first, "Caught StoredDataError");
 }
 
 async function withSite(site, headers, use) {
@@ -153,6 +185,12 @@ async function runPlain({ folder }) {
   return withSite(site, {}, checkComponent);
 }
 
+async function runCart({ folder }) {
+  const site = join(folder, "out/react-cart");
+  await buildSite(folder, site);
+  return withSite(site, {}, checkCart);
+}
+
 const version = () => versionOf("react");
 
 export const reactRows = [
@@ -169,4 +207,5 @@ export const reactRows = [
     expected: { backend: "single", threads: 0 },
     run: runPlain,
   },
+  { consumer: "Docs: React cart in two tabs", version, expected: {}, run: runCart },
 ];

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { root, run } from "../../support/child.js";
 import { BROWSERS } from "../browsers.js";
-import { extractExamples } from "../../support/doc-examples.js";
+import { writeExamples } from "../../support/doc-examples.js";
 import { bundle } from "../bundlers.js";
 import { drivePage } from "../driven-page.js";
 import { pageWith, runPage } from "../page-server.js";
@@ -120,10 +120,10 @@ async function checkRefusals(page, url, { folder }) {
 }
 
 async function checkRecipe(page, url, { folder }) {
-  extractExamples("docs/tabs.md", join(folder, "tabs"));
-  const entryPoints = [join(folder, "tabs/tab.ts")];
+  const resolveDir = join(folder, "tabs");
+  writeExamples(resolveDir, "docs/tabs.md", "docs/recipes.md");
   const { outputFiles } = await build({
-    entryPoints,
+    stdin: { contents: 'export * from "./tab"; export * from "./token";', resolveDir },
     bundle: true,
     write: false,
     globalName: "tab",
@@ -147,16 +147,17 @@ async function checkRecipe(page, url, { folder }) {
     });
     await until(first, "leads", true);
   }
-  assert.deepEqual(await first.evaluate(() => globalThis.tab.addToCart("tea")), ["tea"]);
+  await first.evaluate(() => globalThis.tab.addToCart("tea"));
   await until(second, "shown", "tea");
 
   const askThrice = (name) => {
     const refresh = async () => {
       await new Promise((resolve) => setTimeout(resolve, 50));
-      return { id: `${name} ${++refreshes}`, expires: Date.now() + 600_000 };
+      return { value: `${name} ${++refreshes}`, expiresAt: Date.now() + 600_000 };
     };
     let refreshes = 0;
-    return Promise.all([1, 2, 3].map(async () => (await globalThis.tab.getToken(refresh)).id));
+    const getToken = globalThis.tab.sharedToken(globalThis.tab.store, refresh);
+    return Promise.all([1, 2, 3].map(async () => (await getToken()).value));
   };
   const ids = await Promise.all([first.evaluate(askThrice, "a"), second.evaluate(askThrice, "b")]);
   assert.equal(new Set(ids.flat()).size, 1);

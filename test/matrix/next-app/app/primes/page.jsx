@@ -1,4 +1,4 @@
-import { PrimeCount } from "../../prime-count.jsx";
+import { PrimeCount } from "../../prime-count";
 
 export default function Page() {
   return <PrimeCount size={100_000} />;

@@ -1,0 +1,4 @@
+import { freshFile } from "../sqlite/files.js";
+import { testStoreRecipes } from "./store-recipes.js";
+
+testStoreRecipes(() => ({ SQLITE_FILE: freshFile() }));
