@@ -125,6 +125,19 @@ test("every export is in the manual", () => {
   for (const name of [main, java, distributed].flatMap(Object.keys)) expect(text).toContain(name);
 });
 
+test("each time and ratio in the README stands in one row of the performance page", () => {
+  const figuresIn = (row) => row.match(/\d+(?:\.\d+)?/g) ?? [];
+  const measured = read("docs/performance.md").split("\n").map(figuresIn);
+  const rows = [...read("README.md").matchAll(/\| ([\d.]+) [nµm]s +\|.*\| ([\d.]+) +\|$/gm)];
+  expect(rows.length).toBeGreaterThan(5);
+  for (const [row, time, ratio] of rows) {
+    const isMeasured = measured.some(
+      (figures) => figures.includes(time) && figures.includes(ratio),
+    );
+    expect(isMeasured, row).toBe(true);
+  }
+});
+
 test.each([
   ["attach", ""],
   ["AtomicInt", ""],
