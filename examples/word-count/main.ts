@@ -7,7 +7,7 @@ import { Worker } from "node:worker_threads";
 import { AtomicBoolean, AtomicInt, AtomicMap, Channel, share } from "multiplatform-atomics";
 import { filesIn } from "./words.js";
 
-const REDRAW_MS = 500;
+const MIN_REDRAW_MS = 500;
 
 const state = {
   paths: new Channel<string>(256),
@@ -46,12 +46,13 @@ function show(lines: string[]): void {
   linesShown = lines.length;
 }
 
-/** The pause begins after each drawing, so a large map still leaves this thread time to send paths. */
-function redrawLater(): NodeJS.Timeout {
+/** A large map is slow to read, so the pause grows with it. Otherwise the workers would wait for paths. */
+function redrawLater(pauseMs = MIN_REDRAW_MS): NodeJS.Timeout {
   return setTimeout(() => {
+    const start = performance.now();
     show(topTen());
-    redraw = redrawLater();
-  }, REDRAW_MS);
+    redraw = redrawLater(Math.max(MIN_REDRAW_MS, 10 * (performance.now() - start)));
+  }, pauseMs);
 }
 
 async function sendPaths(folder: string): Promise<void> {

@@ -140,6 +140,12 @@ describe("the pool's process ends by itself", () => {
       "setTimeout(() => stop.abort(new Error('enough')));",
       /^enough$/,
     ],
+    [
+      "when it is aborted after its workers have ended",
+      "upTo(3)",
+      "await new Promise((resolve) => setTimeout(resolve, 1000)); stop.abort(new Error('enough'));",
+      /^enough$/,
+    ],
     ["when a job cannot travel", "[1, () => {}]", "", /function/],
   ])("%s", async (_, inputs, step, printed) => {
     const program = `import { AtomicInt } from "multiplatform-atomics";

@@ -3,6 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { rmSync, writeFileSync } from "node:fs";
 import { get } from "node:http";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
@@ -57,8 +58,8 @@ async function inProcess(project, body) {
 const inEachProcess = (project, body) =>
   Promise.all(Array.from({ length: PROCESSES }, () => inProcess(project, body)));
 
-async function startService(project) {
-  const child = spawn(process.execPath, ["service.js"], {
+async function startService(project, program = "service.js") {
+  const child = spawn(process.execPath, [program], {
     ...project,
     stdio: ["ignore", "pipe", "inherit"],
   });
@@ -71,7 +72,7 @@ async function startService(project) {
     const { statusCode: status, headers } = response;
     return { status, retryAfter: headers["retry-after"], body: await text(response) };
   }
-  return { child, exit, request };
+  return { child, exit, port, request };
 }
 
 const startServices = (project) =>
@@ -157,7 +158,7 @@ export function testStoreRecipes(freshStore) {
     });
 
     test.each([
-      ["the lock", "mutex.withLockAsync(refreshIfExpired)", "refreshIfExpired()"],
+      ["the lock", 'store.mutex("token-refresh")', "{ withLockAsync: (action) => action() }"],
       ["the second check", "if (old && isFresh(old)) return old;", ""],
     ])("control: is refreshed by each without %s", async (_, part, replacement) => {
       expect(await distinctTokens(await setUp(["token.ts", part, replacement]))).toBe(PROCESSES);
@@ -174,6 +175,21 @@ export function testStoreRecipes(freshStore) {
         await getToken();
         return [failure, (await store.mutex("token-refresh").withLockAsync(getToken)).value, attempts];`);
       expect(await inProcess(await setUp(), body)).toEqual(["down", "second", 2]);
+    });
+
+    test("is saved although the first write fails", async () => {
+      const body = withGetToken(`
+        const stored = store.atomicReference("token", null);
+        let writes = 0;
+        const failingOnce = {
+          load: () => stored.load(),
+          compareAndSet: (old, token) =>
+            ++writes === 1 ? Promise.reject(new Error("down")) : stored.compareAndSet(old, token),
+        };
+        const unreliable = { atomicReference: () => failingOnce, mutex: (name) => store.mutex(name) };
+        await sharedToken(unreliable, async () => fresh("new"))();
+        return (await stored.load()).value;`);
+      expect(await inProcess(await setUp(), body)).toBe("new");
     });
 
     test("does not come back if it is deleted during a refresh", async () => {
@@ -258,5 +274,15 @@ export function testStoreRecipes(freshStore) {
     for (const { child } of services) child.kill("SIGTERM");
     for (const { exit } of services) expect(await exit).toEqual([0, null]);
     expect(await inProcess(project, `return store.mutex("leader:report").isLocked();`)).toBe(false);
+  });
+
+  test("the cluster shuts down although a client keeps its connection open", async () => {
+    const { child, exit, port, request } = await startService(await setUp(), "primary.js");
+    const idle = connect(port, "127.0.0.1").on("error", () => {});
+    onTestFinished(() => idle.destroy());
+    await once(idle, "connect");
+    expect(await request()).toMatchObject({ status: 200 });
+    child.kill("SIGTERM");
+    expect(await exit).toEqual([0, null]);
   });
 }
