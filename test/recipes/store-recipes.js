@@ -150,18 +150,22 @@ export function testStoreRecipes(freshStore) {
       for (const _ of [1, 2]) await store.atomicReference("token", null).load();
       await asked.countDown();
       return (await tokens).map(({ value }) => value);`);
-    const distinctTokens = async (project) =>
-      new Set((await inEachProcess(project, askAtOnce)).flat()).size;
+    async function askInEachProcess(project) {
+      const tokens = new Set((await inEachProcess(project, askAtOnce)).flat());
+      const refreshes = await inProcess(project, `return store.atomicInt("refreshes").load();`);
+      return { tokens: [...tokens], refreshes };
+    }
 
     test("is refreshed once for all processes", async () => {
-      expect(await distinctTokens(await setUp())).toBe(1);
+      expect(await askInEachProcess(await setUp())).toEqual({ tokens: [1], refreshes: 1 });
     });
 
     test.each([
       ["the lock", 'store.mutex("token-refresh")', "{ withLockAsync: (action) => action() }"],
-      ["the second check", "if (old && isFresh(old)) return old;", ""],
-    ])("control: is refreshed by each without %s", async (_, part, replacement) => {
-      expect(await distinctTokens(await setUp(["token.ts", part, replacement]))).toBe(PROCESSES);
+      ["the second check", "if (old && isUsable(old, refused)) return old;", ""],
+    ])("control: is refreshed more often without %s", async (_, part, replacement) => {
+      const { refreshes } = await askInEachProcess(await setUp(["token.ts", part, replacement]));
+      expect(refreshes).toBeGreaterThan(1);
     });
 
     test("is read while another holds the lock, and asked for again after a failure", async () => {
@@ -192,13 +196,31 @@ export function testStoreRecipes(freshStore) {
       expect(await inProcess(await setUp(), body)).toBe("new");
     });
 
-    test("does not come back if it is deleted during a refresh", async () => {
+    test.each([
+      ["a logout", "stored.delete()", ["logged out", null]],
+      ["a login", 'stored.store(fresh("other user"))', ["other user", "other user"]],
+    ])("gives way to %s during a refresh", async (_, change, expected) => {
       const body = withGetToken(`
         const stored = store.atomicReference("token", null);
         await stored.store({ value: "old", expiresAt: 0 });
-        await sharedToken(store, async () => (await stored.delete(), fresh("late")))();
-        return [await stored.load()];`);
-      expect(await inProcess(await setUp(), body)).toEqual([null]);
+        const getToken = sharedToken(store, async (old) => {
+          if (!old) throw new Error("logged out");
+          await ${change};
+          return fresh("late");
+        });
+        const result = await getToken().then(({ value }) => value, ({ message }) => message);
+        return [result, (await stored.load())?.value];`);
+      expect(await inProcess(await setUp(), body)).toEqual(expected);
+    });
+
+    test("is refreshed once when the server refuses it", async () => {
+      const body = withGetToken(`
+        let refreshes = 0;
+        const getToken = sharedToken(store, async () => fresh(++refreshes));
+        const refused = await getToken();
+        const tokens = [...(await Promise.all([getToken(refused), getToken(refused)])), await getToken(refused)];
+        return tokens.map(({ value }) => value);`);
+      expect(await inProcess(await setUp(), body)).toEqual([2, 2, 2]);
     });
   });
 

@@ -42,7 +42,8 @@ async function checkRecipes(page, origin) {
   await page.getByText(`Visit ${hits + 1}, backend browser`).waitFor();
 
   await page.goto(`${origin}/primes`);
-  await page.getByText("Done: 9592 primes").waitFor();
+  const outcome = await page.locator("output", { hasNotText: "Running" }).textContent();
+  assert.equal(outcome, "Done: 9592 primes");
 
   await page.goto(`${origin}/cart`);
   await page.getByText("This tab leads").waitFor();

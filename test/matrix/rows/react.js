@@ -99,7 +99,7 @@ async function checkComponent(page, url) {
   await page.addInitScript(watchActivity);
   await page.goto(url);
   await show(page, SMALL);
-  await page.getByText("Done: 9592 primes").waitFor();
+  assert.equal(await outcome(page), "Done: 9592 primes");
   const [backend, threads] = await page.evaluate(() => [
     globalThis.backendName,
     globalThis.activity.workersStarted,
@@ -129,7 +129,20 @@ async function checkJobInStateIsStopped(page, url) {
   assert.match(await outcome(page), /^Cancelled/);
 }
 
+/** Stands in for the server. It answers a request only once `server.ready` has resolved. */
+async function mockCartServer(context) {
+  const server = { requests: [], ready: Promise.resolve() };
+  await context.route("**/api/cart", async (route) => {
+    server.requests.push(route.request().postData());
+    await server.ready;
+    // The tab may have closed meanwhile.
+    await route.fulfill({ status: 204 }).catch(() => {});
+  });
+  return server;
+}
+
 async function checkCart(first, url) {
+  const server = await mockCartServer(first.context());
   const second = await first.context().newPage();
   const sees = (tab, text) => tab.getByText(text, { exact: true }).waitFor({ timeout: 120_000 });
   async function showCartIn(tab) {
@@ -144,7 +157,24 @@ async function checkCart(first, url) {
   for (const tab of [first, second]) await sees(tab, "Cart: tea, tea");
   await sees(second, "This tab follows");
 
+  // A leader that unmounts keeps the lock until its request has been answered.
+  async function untilSaved(count) {
+    const body = JSON.stringify(Array(count).fill("tea"));
+    for (let waited = 0; server.requests.at(-1) !== body; waited += 20) {
+      assert(waited < 120_000, `the leader never saved ${body}`);
+      await first.waitForTimeout(20);
+    }
+  }
+  await untilSaved(2);
+  let answer;
+  server.ready = new Promise((resolve) => (answer = resolve));
+  await second.click("button");
+  await untilSaved(3);
+  const requestCount = server.requests.length;
   await show(first, undefined);
+  await first.waitForTimeout(300);
+  assert.equal(server.requests.length, requestCount);
+  answer();
   await sees(second, "This tab leads");
   await first.evaluate(() => globalThis.showCart());
   await second.close();
