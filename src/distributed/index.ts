@@ -1,5 +1,4 @@
 export type { AsyncInteger, AsyncLock, AsyncValue } from "../common/async-types.js";
-export type { Watchable } from "../common/scalars/operations.js";
 export type { DistributedArray } from "./atomics/array.js";
 export type { DistributedElements } from "./atomics/elements.js";
 export type { DistributedIntArray } from "./atomics/int-array.js";
