@@ -11,12 +11,12 @@ import { connect, freshFile, openStore, valueOf } from "./files.js";
 
 const released = await importRelease(EF00471);
 
-/** A store whose every commit takes 10 ms. */
-function storeOnSlowDisk() {
+/** A store whose every commit takes `commitMs`. */
+function storeOnSlowDisk(commitMs = 10) {
   const database = connect(freshFile());
   const store = sqliteStore({
     prepare: (sql) => database.prepare(sql),
-    exec: (sql) => (sql === "COMMIT" && stall(10), database.exec(sql)),
+    exec: (sql) => (sql === "COMMIT" && stall(commitMs), database.exec(sql)),
   });
   onTestFinished(() => store.close());
   return store;
@@ -28,10 +28,11 @@ const BACKLOGS = {
 };
 
 test.each(sampleOf(Object.keys(BACKLOGS)))("a holder outlasts a backlog of %s", async (name) => {
-  const store = storeOnSlowDisk();
-  const hold = await store.semaphore("held", 1, { lease: 2000 }).acquireAsync();
-  // These take at least 200 commits, and so longer than the lease.
-  await times(256 * 200, (turn) => BACKLOGS[name](store, turn));
+  const store = storeOnSlowDisk(100);
+  const hold = await store.semaphore("held", 1, { lease: 3000 }).acquireAsync();
+  // These take at least 40 commits, and so longer than the lease. Many more calls would block the event
+  // loop for a whole lease while they start, and no holder outlasts that.
+  await times(256 * 40, (turn) => BACKLOGS[name](store, turn));
   expect([hold.signal.aborted, await hold.unlock()]).toEqual([false, true]);
 });
 
