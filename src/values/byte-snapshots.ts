@@ -18,31 +18,24 @@ export class ByteSnapshots {
     if (!this.#copies.has(binary)) this.#copies.set(binary, new DataView(bytes.slice().buffer));
   }
 
-  /** Adds a view that was written as a part of its buffer. It takes no copy of its own. */
-  addPart(view: ArrayBufferView): void {
+  /** Adds a view that was written as the whole of its buffer. It takes no copy of its own. */
+  addView(view: ArrayBufferView): void {
     const copy = this.#copies.get(view.buffer);
-    if (!copy || this.#copies.has(view)) return;
-    this.#copies.set(view, new DataView(copy.buffer, view.byteOffset, view.byteLength));
+    if (copy && !this.#copies.has(view)) this.#copies.set(view, copy);
   }
 
   hasChanged(object: object): boolean {
     const copy = this.#copies.get(object);
-    return copy !== undefined && !matches(copy, 0, viewOf(object as Binary));
-  }
-
-  /** Whether the view's buffer has changed in the part that the view covers. */
-  hasChangedUnder(view: ArrayBufferView): boolean {
-    const copy = this.#copies.get(view.buffer);
-    return copy !== undefined && !matches(copy, view.byteOffset, viewOf(view));
+    return copy !== undefined && !matches(copy, viewOf(object as Binary));
   }
 }
 
-function matches(copy: DataView, offset: number, current: DataView): boolean {
+function matches(copy: DataView, current: DataView): boolean {
   const length = current.byteLength;
   let at = 0;
   for (; at + 4 <= length; at += 4) {
-    if (current.getInt32(at, true) !== copy.getInt32(offset + at, true)) return false;
+    if (current.getInt32(at, true) !== copy.getInt32(at, true)) return false;
   }
-  for (; at < length; at++) if (current.getUint8(at) !== copy.getUint8(offset + at)) return false;
+  for (; at < length; at++) if (current.getUint8(at) !== copy.getUint8(at)) return false;
   return true;
 }

@@ -42,7 +42,7 @@ function cycle() {
 
 function views() {
   const { buffer } = new Uint8Array([1, 2, 3, 4, 5, 6, 7, 255]);
-  return [buffer, new Uint16Array(buffer, 2, 2), new DataView(buffer, 1, 3)];
+  return [buffer, new Uint16Array(buffer), new DataView(buffer)];
 }
 
 export const VALUES = {

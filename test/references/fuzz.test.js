@@ -80,7 +80,7 @@ function valueMaker({ below, pick }) {
 }
 
 /** Lists a graph flatly, with a number for each object, so that equal lists mean equal identities too. */
-function partsOf(root) {
+function partsOf(root, contentsOf) {
   const numbers = new Map();
   const parts = [];
   const queue = [root];
@@ -95,6 +95,13 @@ function partsOf(root) {
     }
   }
   return parts;
+}
+
+/** A view of a part of its buffer arrives with a buffer of its own, which holds only that part. */
+function expectedContentsOf(object) {
+  const { buffer, byteOffset, byteLength } = object;
+  if (!ArrayBuffer.isView(object) || byteLength === buffer.byteLength) return contentsOf(object);
+  return [buffer.slice(byteOffset, byteOffset + byteLength), 0, byteLength];
 }
 
 function contentsOf(object) {
@@ -120,7 +127,8 @@ test.each(pairs)("what %s sends, %s receives as structuredClone delivers it", (f
     // They are compared only after all have been read, so that one which shares memory with a later one shows.
     const copies = values.map(() => theirs.tryReceive().value);
     values.forEach((value, index) => {
-      const isEqual = isDeepStrictEqual(partsOf(copies[index]), partsOf(structuredClone(value)));
+      const expected = partsOf(structuredClone(value), expectedContentsOf);
+      const isEqual = isDeepStrictEqual(partsOf(copies[index], contentsOf), expected);
       expect(isEqual, `value ${sent + index}`).toBe(true);
     });
   }

@@ -22,6 +22,21 @@ export function referenceTests(open) {
     expect([money.cents, bytes.buffer.byteLength, deep]).toEqual([5, 2, nested(499)]);
   });
 
+  test.each(["Uint8Array", "Float32Array", "BigInt64Array", "DataView"])(
+    "a %s of a part of a buffer brings none of its neighbours",
+    async (name) => {
+      const [mine, theirs] = pair();
+      const { buffer } = new Uint8Array(64).fill(9).fill(1, 16, 32);
+      const View = globalThis[name];
+      await mine.store({ view: new View(buffer, 16, 16 / (View.BYTES_PER_ELEMENT ?? 1)) });
+      const { view } = await theirs.load();
+      expect([view.constructor, [...new Uint8Array(view.buffer)]]).toEqual([
+        View,
+        Array(16).fill(1),
+      ]);
+    },
+  );
+
   test.each([
     ["a function", { deep: [() => {}] }, /x"\.deep\[0\]: .* a function/],
     ["an atomic", [new AtomicInt()], /a nested AtomicInt/],
