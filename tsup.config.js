@@ -1,7 +1,5 @@
-import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "tsup";
-import ts from "typescript";
 
 const PLATFORMS = ["node", "browser", "single"];
 const ADD_ONS = ["java", "distributed"];
@@ -27,30 +25,6 @@ function resolving(name, resolution) {
   };
 }
 
-/** Replaces comments by spaces, so that the source maps are still right. */
-function blankComments(source) {
-  const characters = source.split("");
-  function visit(node) {
-    for (const { pos, end } of ts.getLeadingCommentRanges(source, node.pos) ?? []) {
-      if (source.startsWith("/* @__PURE__", pos)) continue;
-      for (let at = pos; at < end; at++) if (source[at] !== "\n") characters[at] = " ";
-    }
-    ts.forEachChild(node, visit);
-  }
-  visit(ts.createSourceFile("source.ts", source, ts.ScriptTarget.Latest));
-  return characters.join("");
-}
-
-/** esbuild keeps the comments inside classes, which would put eight more copies of them into the package. */
-const withoutComments = {
-  name: "without-comments",
-  setup: (esbuild) =>
-    esbuild.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
-      loader: "ts",
-      contents: blankComments(readFileSync(path, "utf8")),
-    })),
-};
-
 function platformBuild(platform) {
   const path = fileURLToPath(new URL(`src/${platform}/platform.ts`, import.meta.url));
   return {
@@ -58,7 +32,7 @@ function platformBuild(platform) {
     entry: [`src/${platform}/index.ts`],
     outDir: `dist/${platform}`,
     external: [/^node:/],
-    esbuildPlugins: [withoutComments, resolving("#platform", { path })],
+    esbuildPlugins: [resolving("#platform", { path })],
   };
 }
 
@@ -68,10 +42,7 @@ function addOnBuild(name) {
     entry: [`src/${name}/index.ts`],
     outDir: `dist/${name}`,
     // An import of the package itself, so that the export conditions pick its backend.
-    esbuildPlugins: [
-      withoutComments,
-      resolving("#main", { path: "multiplatform-atomics", external: true }),
-    ],
+    esbuildPlugins: [resolving("#main", { path: "multiplatform-atomics", external: true })],
   };
 }
 

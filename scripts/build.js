@@ -13,7 +13,6 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { writeDeclarations } from "./declarations.js";
-import { dropColumns } from "./source-maps.js";
 import { SUBPATH_FOLDERS, writeSubpathFolders } from "./subpath-folders.js";
 
 const INPUTS = [
@@ -48,7 +47,6 @@ const state = () => `${inputs} ${digestOf(OUTPUTS)}`;
 if (!existsSync(LAST_BUILD) || readFileSync(LAST_BUILD, "utf8") !== state()) {
   rmSync("dist", { recursive: true, force: true });
   execSync("tsup", { stdio: "inherit" });
-  for (const path of filesAt("dist")) if (path.endsWith(".map")) dropColumns(path);
   await writeDeclarations();
   writeSubpathFolders();
   mkdirSync(dirname(LAST_BUILD), { recursive: true });

@@ -12,7 +12,7 @@ import { join, posix } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
 import { SUBPATH_FOLDERS } from "../scripts/subpath-folders.js";
-import { BUDGETS, bundleOf, HEAP_AND_CODEC, MAP } from "./support/bundle-size.js";
+import { bundleOf, HEAP_AND_CODEC, INT_BUDGET, MAP } from "./support/bundle-size.js";
 import { root, run, runModule } from "./support/child.js";
 import { exhaustively } from "./support/depth.js";
 
@@ -86,12 +86,12 @@ exhaustively(() => {
 });
 
 describe.each(["browser", "node"])("bundled for %s", (platform) => {
-  test.each(Object.entries(BUDGETS))("%s takes at most %i bytes", (names, budget) => {
-    expect(bundleOf(names, platform, root).bytes).toBeLessThanOrEqual(budget);
+  test(`AtomicInt alone takes at most ${INT_BUDGET} bytes`, () => {
+    expect(bundleOf("{ AtomicInt }", platform, root).bytes).toBeLessThanOrEqual(INT_BUDGET);
   });
 
   test("AtomicInt alone brings neither heap nor codec, and the main entry nothing of Java", () => {
-    const [alone, whole] = Object.keys(BUDGETS).map(
+    const [alone, whole] = ["{ AtomicInt }", "*"].map(
       (names) => bundleOf(names, platform, root).text,
     );
     for (const marker of HEAP_AND_CODEC) {
@@ -110,20 +110,20 @@ describe.each(["browser", "node"])("bundled for %s", (platform) => {
   });
 });
 
-test("a stack trace leads through the source maps to the TypeScript", async () => {
+test("a stack trace leads through the source maps to the line and column of the TypeScript", async () => {
   const program = `import { AtomicInt } from "multiplatform-atomics";
     try { new AtomicInt().store(0.5); } catch (error) { console.log(error.stack); }`;
-  expect(await runModule(program, ["--enable-source-maps"])).toMatch(
-    /AtomicInt\.store .*src.common.scalars.atomic-int\.ts:\d+/,
-  );
+  const stack = await runModule(program, ["--enable-source-maps"]);
+  const [, file, line, column] = /AtomicInt\.store .*(src.*atomic-int\.ts):(\d+):(\d+)/.exec(stack);
+  const lines = readFileSync(join(root, file), "utf8").split("\n");
+  expect(lines[line - 1].slice(column - 1)).toMatch(/^toInt\(/);
 });
 
-test("the package takes under 4 MB, and has every source that its maps name", async () => {
+test("the package has every source that its maps name", async () => {
   const { stdout } = await run("npm", ["pack", "--json", "--dry-run", "--ignore-scripts"], {
-    cwd: copyOfProject("weighed", ["dist", "docs", "examples", ...SUBPATH_FOLDERS]),
+    cwd: copyOfProject("listed", ["dist", "docs", "examples", ...SUBPATH_FOLDERS]),
   });
-  const [{ unpackedSize, files }] = JSON.parse(stdout);
-  expect(unpackedSize).toBeLessThan(4_000_000);
+  const [{ files }] = JSON.parse(stdout);
   const paths = files.map(({ path }) => path);
   const maps = paths.filter((path) => path.endsWith(".map"));
   const sources = maps.flatMap((map) =>

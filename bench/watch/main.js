@@ -8,13 +8,11 @@ import { join } from "node:path";
 import { browserVersion } from "../../test/matrix/browsers.js";
 import { serverVersion, startServer } from "../../test/redis/support/server.js";
 import { markdownTable, writeGenerated } from "../../test/support/generated-docs.js";
-import { EF00471, importRelease } from "../../test/support/released.js";
-import { formatNumber, storeTable } from "../report.js";
+import { formatNumber } from "../report.js";
 import { writeTimesUntil } from "./jobs.js";
 import { measureListing } from "./names.js";
 import { openStore } from "./stores.js";
 import { measureTabs } from "./tabs.js";
-import { writeRows } from "./write-rows.js";
 
 const IDLE_MS = 10_000;
 
@@ -22,7 +20,6 @@ if (!serverVersion)
   throw new Error("This benchmark needs redis-server on PATH, or in REDIS_SERVER");
 const folder = mkdtempSync(join(tmpdir(), "atomics-bench-"));
 const server = await startServer();
-const released = await importRelease(EF00471);
 
 async function secondsOfRedis() {
   const info = await server.admin.info("cpu");
@@ -54,14 +51,8 @@ async function measureWatching(kind, address, store) {
   return { kind, latency, idle, besideWrites };
 }
 
-async function measureStore(kind, address) {
-  const store = openStore(kind, address);
-  const rows = await writeRows(kind, store, openStore(kind, address, released));
-  return { rows, ...(await measureWatching(kind, address, kind === "Memory" ? undefined : store)) };
-}
-
 async function listingRow(kind, address) {
-  const store = openStore(kind, address, undefined, { resendWindow: 2000 });
+  const store = openStore(kind, address, { resendWindow: 2000 });
   const tenth = await measureListing(store, 0, 100_000);
   const whole = await measureListing(store, 100_000, 1_000_000);
   await store.close();
@@ -70,7 +61,10 @@ async function listingRow(kind, address) {
 
 const ADDRESSES = { Memory: "", SQLite: join(folder, "state.db"), Redis: server.port };
 const results = [await measureWatching("Local")];
-for (const entry of Object.entries(ADDRESSES)) results.push(await measureStore(...entry));
+for (const [kind, address] of Object.entries(ADDRESSES)) {
+  const writer = kind === "Memory" ? undefined : openStore(kind, address);
+  results.push(await measureWatching(kind, address, writer));
+}
 results.push(await measureTabs(folder, IDLE_MS));
 const listings = [];
 for (const entry of Object.entries(ADDRESSES)) listings.push(await listingRow(...entry));
@@ -85,8 +79,6 @@ const versions = `Node ${process.versions.node}, Redis ${serverVersion}, Chromiu
 const report = `Measured on ${new Date().toISOString().slice(0, 10)}: ${cpus()[0].model}, ${availableParallelism()} cores, ${versions}.
 
 ${markdownTable([["Watching", "A write arrives in, ms", "1,000 idle watchers, % of a core", "The same beside 100 writes a second"], ...watching])}
-
-${storeTable(results.flatMap(({ rows = [] }) => rows))}
 
 ${markdownTable([["Listing", "100,000 names, s", "A million, s", "Longest stall, ms"], ...listings])}`;
 console.log(report);

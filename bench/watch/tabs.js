@@ -1,26 +1,19 @@
 // The IndexedDB rows, in Chromium.
 /* global bench */
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { buildSync } from "esbuild";
 import { driveTabs } from "../../test/matrix/devtools-tabs.js";
 import { pageWith, withPageServer } from "../../test/matrix/page-server.js";
 import { root } from "../../test/support/child.js";
-import { EF00471, sourceOf } from "../../test/support/released.js";
 
 function buildPage(folder) {
-  const release = join(folder, "release.js");
-  writeFileSync(release, sourceOf(EF00471));
   const contents = `import { indexedDbStore } from "multiplatform-atomics/distributed";
-    import * as released from "released";
     export * from "./jobs.js";
-    export * from "./write-rows.js";
-    export const [store, releasedStore] = [indexedDbStore("ours"), released.indexedDbStore("theirs")];`;
+    export const store = indexedDbStore("bench");`;
   buildSync({
     stdin: { contents, resolveDir: join(root, "bench/watch") },
     alias: {
-      released: release,
       "multiplatform-atomics": join(root, "dist/browser/index.js"),
       "multiplatform-atomics/distributed": join(root, "dist/distributed/index.js"),
     },
@@ -43,9 +36,6 @@ async function measure(openTab, send, idleMs) {
     return (((await seconds()) - before) * 100_000) / idleMs;
   }
   const [writer, watcher] = [await openTab(), await openTab()];
-  const rows = await writer.run(() =>
-    bench.writeRows("IndexedDB", bench.store, bench.releasedStore),
-  );
   const measured = watcher.run(() => bench.measureLatency(bench.store.atomicReference("time")));
   await writer.run(() => {
     const done = new Promise((resolve) => (globalThis.stopWriting = resolve));
@@ -56,7 +46,7 @@ async function measure(openTab, send, idleMs) {
   await sleep(idleMs);
   const browserAlone = await percentOfCore();
   await watcher.run(() => bench.startIdleWatchers((name) => bench.store.atomicInt(name)));
-  return { kind: "IndexedDB", rows, latency, idle: (await percentOfCore()) - browserAlone };
+  return { kind: "IndexedDB", latency, idle: (await percentOfCore()) - browserAlone };
 }
 
 export function measureTabs(folder, idleMs) {

@@ -1,24 +1,19 @@
 import { readFileSync } from "node:fs";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { conformance, conformanceOfEf00471 } from "../distributed/conformance/index.js";
+import { conformance } from "../distributed/conformance/index.js";
 import { namesIn } from "../distributed/subjects.js";
 import { ALL_CLIENTS } from "./support/all-clients.js";
 import { freshPrefix, withRedis } from "./support/fixtures.js";
-import { startPair, startServer, startSlottedServer } from "./support/server.js";
+import { startPair, startSlottedServer } from "./support/server.js";
 
 const page = readFileSync(new URL("../../docs/redis.md", import.meta.url), "utf8");
 const RULES = /^ACL SETUSER app ([^`]*)/m.exec(page)[1].trim().split(/\s+/);
-/** Users have copied these from the docs of ef00471. */
-const RELEASED_RULES = `on >secret ~app:* &app:*
-  +eval +evalsha +time +get +set +del +exists +type +incrby +pexpire +hget +hset +hdel
-  +publish +subscribe +unsubscribe
-  +@connection +info +cluster|slots +cluster|shards +cluster|info`.split(/\s+/);
 const LOGIN = { username: "app", password: "secret" };
 
 /** Gives the user the rights in the docs, and ends with a test that it was denied nothing. */
-function underDocumentedRights(server, define, rules = RULES) {
-  beforeAll(() => server().admin.acl("SETUSER", "app", ...rules));
+function underDocumentedRights(server, define) {
+  beforeAll(() => server().admin.acl("SETUSER", "app", ...RULES));
   define();
   test("nothing was denied", async () => expect(await server().admin.acl("LOG")).toEqual([]));
 }
@@ -33,14 +28,14 @@ async function waitForLatch(name, form, port, options) {
   expect(await namesIn(store)).toEqual(["latch"]);
 }
 
-function conformanceAsApp(server, suite) {
+function conformanceAsApp(server) {
   describe("conformance", () => {
     let client;
     beforeAll(async () => {
       client = await ALL_CLIENTS["ioredis 6"].single(server().port, LOGIN);
     });
     afterAll(() => client.disconnect());
-    suite(() => {
+    conformance(() => {
       const prefix = `app:${freshPrefix()}`;
       const stores = [redisStore(client, { prefix }), redisStore(client, { prefix })];
       onTestFinished(() => Promise.all(stores.map((store) => store.close())));
@@ -49,16 +44,11 @@ function conformanceAsApp(server, suite) {
   });
 }
 
-withRedis(startServer, (server) => {
-  const define = () => conformanceAsApp(() => server, conformanceOfEf00471);
-  underDocumentedRights(() => server, define, RELEASED_RULES);
-});
-
 withRedis(startPair, (pair) => {
   underDocumentedRights(
     () => pair.primary,
     () => {
-      conformanceAsApp(() => pair.primary, conformance);
+      conformanceAsApp(() => pair.primary);
 
       test.each(Object.keys(ALL_CLIENTS))("%s waits for a replica", (name) =>
         waitForLatch(name, "single", pair.primary.port, { replicas: 1 }),

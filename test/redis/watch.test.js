@@ -3,7 +3,6 @@ import { Redis } from "ioredis";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { aborted, times } from "../distributed/subjects.js";
-import { EF00471, importRelease } from "../support/released.js";
 import { loadShippedCode } from "../support/shipped-code.js";
 import { stopPolling } from "../support/stop-polling.js";
 import { nextValue, staysPending, valuesUntil, watch } from "../watch/conformance.js";
@@ -13,8 +12,6 @@ import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures
 import { migrate } from "./support/migrate.js";
 import { startProxy } from "./support/proxy.js";
 import { HOST, startCluster, startSentinel, startServer, until } from "./support/server.js";
-
-const released = await importRelease(EF00471);
 
 function openPair(library, port, options) {
   const prefix = freshPrefix();
@@ -119,11 +116,11 @@ withRedis(startServer, (server) => {
     expect([await publishedByWrites(), await publishedByWrites()]).toEqual([1, 0]);
   });
 
-  test("a write of ef00471 and a bare INCRBY are seen by the poll", async () => {
+  test("a bare SET and a bare INCRBY are seen by the poll", async () => {
     const prefix = freshPrefix();
-    const { store, client } = await openStore("ioredis", server.port, { prefix });
+    const { store } = await openStore("ioredis", server.port, { prefix });
     const [first, second] = await times(2, (at) => asleepOn(store.atomicInt(`${at}`)));
-    await released.redisStore(client, { prefix }).atomicInt("0").store(4);
+    await server.admin.set(`${prefix}0`, 4);
     await server.admin.incrby(`${prefix}1`, 5);
     expect([await first.next, await second.next]).toEqual([4, 5]);
   });

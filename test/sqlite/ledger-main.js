@@ -1,4 +1,4 @@
-// Usage: ledger-main.js <journal mode> <seed> [racy | module of an earlier release]
+// Usage: ledger-main.js <journal mode> <seed> [racy]
 // Three processes make seeded calls on an application's file, in which a fourth reads and writes its own
 // table. It prints how what they were told differs from what is stored. The matrix runs it on each driver.
 import { spawn } from "node:child_process";
@@ -22,7 +22,7 @@ const INCREMENTS = {
   add: (store, name) => store.atomicInt(name).incrementAndFetch(),
   element: (store, name) => store.atomicIntArray(name, 9).incrementAndFetchAt(4),
   async update(store, name) {
-    // Long enough for the table to be rebuilt while the others work.
+    // The value grows, so that both short and long rows are written.
     const next = ([count]) => [count + 1, name.repeat(count * 20)];
     return (await store.atomicReference(name, [0, ""]).updateAndFetch(next))[0];
   },
@@ -41,11 +41,9 @@ const LOADS = {
   guarded: (store, name) => store.atomicInt(name).load(),
 };
 
-async function openStore() {
+function openStore() {
   const database = new Database(file);
-  database.exec("PRAGMA busy_timeout = 60000; PRAGMA synchronous = OFF");
-  if (variant === "racy") return sqliteStore(withoutTransactions(database));
-  return (variant && role === "0" ? (await import(variant)).sqliteStore : sqliteStore)(database);
+  return sqliteStore(variant === "racy" ? withoutTransactions(database) : database);
 }
 
 /** Gives the counts that each name's increments were told, and the loads that came out too low. */
@@ -70,7 +68,7 @@ async function runChild() {
   const input = createInterface({ input: process.stdin })[Symbol.asyncIterator]();
   const isApplication = role === "application";
   const stop = isApplication && startApplication(new Database(file), Number(seed));
-  const store = !isApplication && (await openStore());
+  const store = !isApplication && openStore();
   console.log("{}");
   await input.next();
   const report = isApplication ? await stop() : await write(store);

@@ -6,10 +6,7 @@ import { sqliteStore } from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { stall, times } from "../distributed/subjects.js";
 import { exhaustively, sampleOf } from "../support/depth.js";
-import { EF00471, importRelease } from "../support/released.js";
 import { connect, freshFile, openStore, valueOf } from "./files.js";
-
-const released = await importRelease(EF00471);
 
 /** A store whose every commit takes `commitMs`. */
 function storeOnSlowDisk(commitMs = 10) {
@@ -86,36 +83,6 @@ exhaustively(() => {
     await sleep(4500);
     expect(holds.filter(({ signal }) => signal.aborted)).toEqual([]);
   });
-});
-
-const hasRowid = (database) =>
-  valueOf(database, "SELECT wr FROM pragma_table_list('multiplatform_atomics')") === 0;
-
-test.each([
-  ["a long text", (store) => store.atomicReference("large").store("x".repeat(5000))],
-  ["many rows", (store) => times(2000, (turn) => store.atomicInt(`x${turn}`).store(1))],
-])("a table gets a rowid for %s, while a store of ef00471 goes on", async (_, fill) => {
-  for (const filler of ["old", "new"]) {
-    const file = freshFile();
-    const database = connect(file);
-    const stores = { old: released.sqliteStore(connect(file)), new: openStore(file) };
-    await stores.old.atomicInt("n", 0, { ttl: 600_000 }).store(41);
-    database.exec(`CREATE VIEW mine AS SELECT key FROM multiplatform_atomics;
-      CREATE INDEX by_field ON multiplatform_atomics (field)`);
-    const schema = () =>
-      valueOf(
-        database,
-        "SELECT group_concat(name) FROM (SELECT name FROM sqlite_master WHERE sql IS NOT NULL ORDER BY name)",
-      );
-    const before = schema();
-    await fill(stores[filler]);
-    const rows = valueOf(database, "SELECT count(*) FROM mine");
-    expect(await stores.new.atomicInt("n").incrementAndFetch()).toBe(42);
-    expect([hasRowid(database), schema()]).toEqual([true, before]);
-    expect(await stores.old.atomicInt("n").incrementAndFetch()).toBe(43);
-    expect(valueOf(database, "SELECT count(*) FROM mine")).toBe(rows);
-    expect(valueOf(database, "SELECT count(expiry) FROM multiplatform_atomics")).toBe(1);
-  }
 });
 
 test.each([1, 250, 1000])(

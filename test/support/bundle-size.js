@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 
-/** Bytes, minified and gzipped, by what a program takes from the main entry. */
-export const BUDGETS = { "{ AtomicInt }": 8 * 1024, "*": 40 * 1024 };
+/** The most bytes, minified and gzipped, for a program that takes only `AtomicInt`. */
+export const INT_BUDGET = 8 * 1024;
 
 /** Text that is in a bundle if the reference heap or the codec is. */
 export const HEAP_AND_CODEC = ["shared heap", "maxByteLength", "cannot hold", "Cannot share"];

@@ -6,13 +6,10 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { namesIn } from "../distributed/subjects.js";
 import { connect, freshFile, openStore } from "../sqlite/files.js";
 import { runModule } from "../support/child.js";
-import { EF00471, importRelease } from "../support/released.js";
 import { loadShippedCode } from "../support/shipped-code.js";
 import { stopPolling } from "../support/stop-polling.js";
 import { nextValue, staysPending, valuesUntil, watch } from "./conformance.js";
 import { notificationTests } from "./notification-tests.js";
-
-const released = await importRelease(EF00471);
 
 function closing(...stores) {
   onTestFinished(() => Promise.all(stores.map((store) => store.close())));
@@ -85,26 +82,17 @@ describe("SQLite", () => {
     return [openStore(file), openStore(file)];
   });
 
-  test("a write of ef00471, and one by hand, need no poll either", async () => {
+  test("a write by hand needs no poll either", async () => {
     stopPolling();
     const file = freshFile();
-    const [old] = closing(released.sqliteStore(connect(file)));
-    const watcher = watch(openStore(file).atomicInt("x"));
-    await watcher.next();
-    const seen = [nextValue(watcher), nextValue(watcher)];
-    await old.atomicInt("x").store(1);
-    await seen[0];
-    connect(file).exec("UPDATE multiplatform_atomics SET text = '2'");
-    expect(await Promise.all(seen)).toEqual([1, 2]);
-  });
-
-  test("ef00471 keeps a ttl that was set anew", async () => {
-    const file = freshFile();
-    const [old] = closing(released.sqliteStore(connect(file)));
     const int = openStore(file).atomicInt("x");
-    await int.store(1, { ttl: 600_000 });
-    expect(await old.atomicInt("x").incrementAndFetch()).toBe(2);
-    expect(await int.remainingTtl()).toBeLessThanOrEqual(600_000);
+    await int.store(1);
+    const watcher = watch(int);
+    await watcher.next();
+    const seen = nextValue(watcher);
+    await sleep(20);
+    connect(file).exec("UPDATE multiplatform_atomics SET text = '2'");
+    expect(await seen).toBe(2);
   });
 });
 
@@ -123,11 +111,13 @@ describe("IndexedDB under Node", () => {
     expect(getAll.mock.results.map(({ value }) => value.result.length)).toEqual([1]);
   });
 
-  test("a write of ef00471 is seen by the poll", async () => {
-    const [mine, old] = closing(indexedDbStore("old"), released.indexedDbStore("old"));
+  test("a write whose notification is lost is seen by the poll", async () => {
+    const [mine, theirs] = closing(indexedDbStore("silent"), indexedDbStore("silent"));
+    const post = vi.spyOn(BroadcastChannel.prototype, "postMessage").mockReturnValue();
+    onTestFinished(() => post.mockRestore());
     const seen = valuesUntil(watch(mine.atomicInt("x")), 1);
     await sleep(100);
-    await old.atomicInt("x").store(1);
+    await theirs.atomicInt("x").store(1);
     expect((await seen).at(-1)).toBe(1);
   });
 });

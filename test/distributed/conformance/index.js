@@ -15,15 +15,6 @@ import { storeWatchTests } from "./watch.js";
 
 /** What every store does. `open()` gives two stores on the same fresh keys, which may be one object. */
 export function conformance(open) {
-  conformanceOfEf00471(open);
-  describe("watch", () => storeWatchTests(open));
-  describe("expiry", () => expiryTests(open));
-  describe("names", () => nameTests(open));
-  describe("leader", () => leaderTests(open));
-}
-
-/** The part that uses only the calls of that release, and so has to pass under its Redis ACL. */
-export function conformanceOfEf00471(open) {
   describe("operations", () => operationTests(open));
   describe("arguments", () => argumentTests(open));
   describe("references", () => referenceTests(open));
@@ -33,4 +24,8 @@ export function conformanceOfEf00471(open) {
   describe("latch", () => latchTests(open));
   describe("mutex", () => mutexTests(open));
   describe("semaphore", () => semaphoreTests(open));
+  describe("watch", () => storeWatchTests(open));
+  describe("expiry", () => expiryTests(open));
+  describe("names", () => nameTests(open));
+  describe("leader", () => leaderTests(open));
 }

@@ -1,7 +1,6 @@
 // What becomes of locks and calls when tabs and workers end, stall or lose their data. It is also the worker.
 // Most leases outlast the test, so a lock that passes on has not waited for its lease.
-import * as current from "multiplatform-atomics/distributed";
-import * as released from "./release-ef00471.js";
+import { indexedDbStore } from "multiplatform-atomics/distributed";
 import { leadOrServe, start, startTab } from "./remote-tabs.js";
 import { same } from "./table-fixture.js";
 
@@ -29,14 +28,7 @@ globalThis.BroadcastChannel = class extends BroadcastChannel {
   }
 };
 
-const store = current.indexedDbStore("life");
-const releasedStore = released.indexedDbStore("life");
-
-async function increment(store) {
-  const count = store.atomicInt("guarded");
-  for (let turn = 0; turn < 20; turn++)
-    await store.mutex("both").withLockAsync(async () => count.store((await count.load()) + 1));
-}
+const store = indexedDbStore("life");
 
 const JOBS = {
   async hold(name) {
@@ -45,9 +37,7 @@ const JOBS = {
     return (await store.mutex(name, LONG).lockAsync()).token;
   },
   holdInNewStore: async (name) =>
-    (await current.indexedDbStore("life").mutex(name, LONG).lockAsync()).token,
-  holdAsReleased: async (name) => (await releasedStore.mutex(name, LONG).lockAsync()).token,
-  incrementAsReleased: () => increment(releasedStore),
+    (await indexedDbStore("life").mutex(name, LONG).lockAsync()).token,
   async holdWithoutWebLocks(name) {
     Object.defineProperty(navigator, "locks", { value: undefined });
     await store.mutex(name, LONG).lockAsync();
@@ -120,17 +110,14 @@ async function checkLiveHolders() {
 
 async function checkLeasesAlone() {
   const ask = await startTab("leases");
-  await Promise.all([ask("incrementAsReleased"), increment(store)]);
-  same(await store.atomicInt("guarded").load(), 40);
-  await ask("holdAsReleased", "released");
   await ask("holdWithoutWebLocks", "plain");
   await ask("close");
-  await Promise.all([staysHeld("released"), staysHeld("plain")]);
+  await staysHeld("plain");
   await store.mutex("plain briefly").withLockAsync(() => {}, SOON);
 }
 
 async function checkBacklog() {
-  const busy = current.indexedDbStore("backlog");
+  const busy = indexedDbStore("backlog");
   const hold = await busy.mutex("held", { lease: 4000 }).lockAsync();
   const end = Date.now() + 5000;
   await times(5000, async (caller) => {
@@ -141,7 +128,7 @@ async function checkBacklog() {
 
 /** A transaction that never ends stands for a tab that has stopped in the debugger. */
 async function checkHeldUpDatabase() {
-  const blocked = current.indexedDbStore("blocked");
+  const blocked = indexedDbStore("blocked");
   await blocked.atomicInt("x").store(1);
   const opening = indexedDB.open("blocked");
   await new Promise((resolve) => (opening.onsuccess = resolve));

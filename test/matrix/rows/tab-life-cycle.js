@@ -1,16 +1,13 @@
 // The IndexedDB store in tabs that end, freeze, crash or go into the back-forward cache.
 /* global store, indexedDbStore, log */
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
-import { EF00471, sourceOf } from "../../support/released.js";
 import { BROWSERS, browserVersion } from "../browsers.js";
 import { driveTabs } from "../devtools-tabs.js";
 import { pageWith, runPage, withPageServer } from "../page-server.js";
 
 async function runLifeCycle(browser, { folder }) {
-  writeFileSync(join(folder, "release-ef00471.js"), sourceOf(EF00471));
   await build({
     entryPoints: ["life-cycle-page.js", "remote-tabs.js"],
     absWorkingDir: folder,

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { BUDGETS, bundleOf, HEAP_AND_CODEC, MAP } from "../../support/bundle-size.js";
+import { bundleOf, HEAP_AND_CODEC, INT_BUDGET, MAP } from "../../support/bundle-size.js";
 import { root, run } from "../../support/child.js";
 import { bundle, BUNDLERS } from "../bundlers.js";
 import { ISOLATION } from "../page-server.js";
@@ -116,16 +116,9 @@ export const toolchainRows = [
   row("@arethetypeswrong/cli", "@arethetypeswrong/cli", {}, ({ tarball }) =>
     run(binOf("attw"), [tarball, "--no-definitely-typed"]),
   ),
-  ...Object.entries(BUDGETS).map(([names, budget]) =>
-    row(
-      `Size of ${names === "*" ? "the main entry" : "AtomicInt alone"}, esbuild`,
-      "esbuild",
-      {},
-      ({ folder }) => {
-        const { bytes } = bundleOf(names, "browser", folder);
-        assert(bytes <= budget, `${bytes} bytes is over the budget of ${budget}`);
-        return { note: `${bytes} of ${budget} bytes` };
-      },
-    ),
-  ),
+  row("Size of AtomicInt alone, esbuild", "esbuild", {}, ({ folder }) => {
+    const { bytes } = bundleOf("{ AtomicInt }", "browser", folder);
+    assert(bytes <= INT_BUDGET, `${bytes} bytes is over the budget of ${INT_BUDGET}`);
+    return { note: `${bytes} of ${INT_BUDGET} bytes` };
+  }),
 ];

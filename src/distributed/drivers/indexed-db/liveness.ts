@@ -28,10 +28,7 @@ const PING_TIMEOUT = 25;
 const SHORTEST_TRIP = 0.01;
 const LONGEST_TRIP = 10;
 
-/**
- * Ids without an owner have no capitals or underscores. Earlier releases accept both, and treat this as
- * any other id.
- */
+/** Ids without an owner have no capitals or underscores. */
 const OWNED_ID = /^W([a-z\d]+)_/;
 
 /** Each owner gets at most one probe and one watch at a time, however many locks it holds. */
