@@ -22,7 +22,15 @@ const manual = ["README.md", ...pagesIn("docs")];
 const internals = pagesIn("docs/internals");
 const read = (page) => readFileSync(join(root, page), "utf8");
 
-const folder = newProject("@types", "comlink", "ioredis", "libsql", "piscina", "redis", "vitest");
+const folder = newProject(
+  "@types",
+  "better-sqlite3",
+  "comlink",
+  "ioredis",
+  "piscina",
+  "redis",
+  "vitest",
+);
 afterAll(() => rmSync(folder, { recursive: true }));
 compileExamples(folder, ...manual);
 
@@ -36,7 +44,7 @@ test.each(readPrograms(...manual))(
   "$page: $name prints what it says",
   async ({ name, expected }) => {
     expect(expected).not.toBe("");
-    expect(await node([name])).toBe(expected);
+    expect(await node([name], { SQLITE_FILE: `${name}.db` })).toBe(expected);
   },
 );
 
@@ -81,6 +89,10 @@ test.each([
 test("the program that moves between stores keeps its count on SQLite", async () => {
   const start = () => node(["store-main.js"], { SQLITE_FILE: "runs.db" });
   expect([await start(), await start()]).toEqual(["1n\n", "2n\n"]);
+});
+
+test("and without a setting it says which it needs", async () => {
+  await expect(node(["store-main.js"])).rejects.toThrow("Set REDIS_URL or SQLITE_FILE");
 });
 
 test("the tests that the page on testing shows all pass", async () => {

@@ -21,7 +21,7 @@ const tabs = await runPage("Chromium", {
   folder,
   html: pageWith("/page.js"),
   launch,
-  timeout: 300_000,
+  timeout: 600_000,
 });
 rmSync(folder, { recursive: true });
 

@@ -1,5 +1,5 @@
 // Measures in the first tab, and opens others for the hand-offs.
-import { update } from "idb-keyval";
+import { promisifyRequest, update } from "idb-keyval";
 import { indexedDbStore } from "multiplatform-atomics/distributed";
 import { compare, median } from "../measure.js";
 import { timedCalls } from "../timed-calls.js";
@@ -10,17 +10,34 @@ const channel = new BroadcastChannel("bench");
 const heard = () => new Promise((resolve) => (channel.onmessage = ({ data }) => resolve(data)));
 const now = () => performance.timeOrigin + performance.now();
 
-async function measure() {
+/** A store for idb-keyval whose transactions ask for `durability`. */
+async function keyvalStore(durability) {
+  const opening = indexedDB.open(`keyval ${durability}`);
+  opening.onupgradeneeded = () => opening.result.createObjectStore("values");
+  const database = await promisifyRequest(opening);
+  return async (mode, use) =>
+    use(database.transaction("values", mode, { durability }).objectStore("values"));
+}
+
+async function addRows(durability) {
+  const counts = indexedDbStore(`bench ${durability}`, { durability });
+  const keyval = await keyvalStore(durability);
   const rows = [];
   for (const [who, callers] of [
     ["one caller", 1],
     ["100 callers, a key each", 100],
   ]) {
-    const ours = timedCalls(callers, (caller) => store.atomicInt(`n${caller}`).addAndFetch(1));
-    const theirs = timedCalls(callers, (caller) => update(`n${caller}`, (n = 0) => n + 1));
+    const ours = timedCalls(callers, (caller) => counts.atomicInt(`n${caller}`).addAndFetch(1));
+    const theirs = timedCalls(callers, (caller) => update(`n${caller}`, (n = 0) => n + 1, keyval));
     const result = await compare(ours, theirs, 20, callers === 1 ? 200 : 5);
-    rows.push({ name: `IndexedDB add, ${who}`, against: "idb-keyval's update", ...result });
+    const name = `IndexedDB add, ${who}, ${durability}`;
+    rows.push({ name, against: "idb-keyval's update", ...result });
   }
+  return rows;
+}
+
+async function measure() {
+  const rows = [...(await addRows("strict")), ...(await addRows("relaxed"))];
   const [ours, theirs] = [
     () => mutex.withLockAsync(() => {}),
     () => navigator.locks.request("lock", () => {}),

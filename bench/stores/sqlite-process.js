@@ -5,10 +5,8 @@ import { sqliteStore } from "multiplatform-atomics/distributed";
 import lockfile from "proper-lockfile";
 
 const [file, plainFile] = process.argv.slice(2);
-const database = new Database(file);
 // A file that is only written is not flushed either.
-database.exec("PRAGMA busy_timeout = 5000; PRAGMA synchronous = NORMAL");
-const store = sqliteStore(database);
+const store = sqliteStore(new Database(file), { durability: "relaxed" });
 const [mutex, counter] = [store.mutex("lock"), store.atomicInt("counter")];
 
 async function underLockfile(retries) {

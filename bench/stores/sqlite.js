@@ -12,11 +12,12 @@ import { timedCalls } from "../timed-calls.js";
 const ROUND_MS = 20;
 const INCREMENTS = 150;
 
-async function addRows(folder, setting) {
-  const database = new Database(join(folder, `${setting}.db`));
-  database.exec(`PRAGMA synchronous = ${setting}`);
-  const store = sqliteStore(database);
-  await store.atomicLong("hits").store(0);
+async function addRows(folder, durability, synchronous) {
+  const store = sqliteStore(new Database(join(folder, `${durability}.db`)), { durability });
+  const database = new Database(join(folder, `bare-${durability}.db`));
+  database.exec(
+    `PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}; PRAGMA fullfsync = ON`,
+  );
   database.exec("CREATE TABLE bare (name TEXT PRIMARY KEY, n INTEGER) WITHOUT ROWID");
   for (let key = 0; key < 100; key++) database.exec(`INSERT INTO bare VALUES ('hits${key}', 0)`);
   const update = database.prepare("UPDATE bare SET n = n + 1 WHERE name = ?");
@@ -30,7 +31,7 @@ async function addRows(folder, setting) {
     const ours = timedCalls(callers, (caller) => store.atomicLong(keyOf(caller)).addAndFetch(1));
     const bare = timedCalls(1, (caller) => update.run(keyOf(caller)));
     rows.push({
-      name: `SQLite add, ${who}, ${setting}`,
+      name: `SQLite add, ${who}, ${durability}`,
       against: "a bare UPDATE",
       ...(await compare(ours, bare, ROUND_MS)),
     });
@@ -39,7 +40,10 @@ async function addRows(folder, setting) {
 }
 
 export async function measureSqlite(folder) {
-  const rows = [...(await addRows(folder, "NORMAL")), ...(await addRows(folder, "FULL"))];
+  const rows = [
+    ...(await addRows(folder, "strict", "FULL")),
+    ...(await addRows(folder, "relaxed", "NORMAL")),
+  ];
   const [file, plainFile] = ["shared.db", "counter"].map((name) => join(folder, name));
   writeFileSync(plainFile, "0");
   const children = [0, 1, 2, 3].map(() =>
@@ -64,7 +68,7 @@ export async function measureSqlite(folder) {
     while (rounds.length < 5)
       rounds.push([await timeIncrements("ours"), await timeIncrements(how)]);
     const [ours, baseline] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
-    const name = "SQLite guarded increment, four processes";
+    const name = "SQLite guarded increment, four processes, relaxed";
     rows.push({ name, against, ours, baseline, ratio: ours / baseline });
   }
 

@@ -6,7 +6,7 @@ export interface KeySpec {
   readonly kind: Kind;
   /** This is present if the key is an array. */
   readonly size?: number;
-  /** Milliseconds that the key lasts from the write that creates it, or 0 if it does not expire. */
+  /** Milliseconds that the key lasts from a write that finds it without an expiry, or else 0. */
   readonly ttl: number;
 }
 
@@ -163,10 +163,10 @@ export interface Driver {
    */
   yieldIfDue?(): Promise<void> | undefined;
   /**
-   * Calls `listener` just before the runtime stops this thread's timers for an unknown time. Returns a
-   * function that removes the listener. A driver that cannot know of that leaves this out.
+   * Calls `listener` with the reason when every hold has to end although its lease has not, as when the
+   * database is deleted. Returns a function that removes the listener.
    */
-  onSuspend?(listener: () => void): () => void;
+  onHoldsLost?(listener: (why: string) => void): () => void;
   /**
    * Rejects the calls that have no answer yet, and frees what the driver opened. Only `unlock` works
    * after this.

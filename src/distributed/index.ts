@@ -18,10 +18,10 @@ export type {
   KeyOptions,
   LeaseOptions,
   Store,
-  StoreOptions,
 } from "./store.js";
 export { LeaseLostError, StoredDataError, UnknownOutcomeError } from "./support/errors.js";
 export type { Named } from "./support/named.js";
+export type { Durability, StoreOptions } from "./support/options.js";
 export type { Hold } from "./sync/hold.js";
 export type { DistributedLatch } from "./sync/latch.js";
 export type { Term } from "./sync/leader.js";

@@ -1,4 +1,5 @@
 import { type LongInput, toCount } from "../common/support/checks.js";
+import { readOptions, refuseOptions } from "../common/support/options.js";
 import { MAX_DELAY } from "../common/waiting/options.js";
 import { DistributedArray } from "./atomics/array.js";
 import { DistributedIntArray } from "./atomics/int-array.js";
@@ -8,27 +9,20 @@ import { initialOf, type InitialValue, RawReference } from "./atomics/raw-refere
 import { DistributedValue } from "./atomics/value.js";
 import { Session } from "./calls/session.js";
 import type { Driver, KeySpec } from "./driver.js";
+import { keyOf, nameOf, toKeyPart } from "./format/keys.js";
 import { formatLocation, type Kind, type LockKind, typeTagOf } from "./format/type-tags.js";
-import {
-  MAX_NAME_LENGTH,
-  readOptions,
-  toKeyPart,
-  toMilliseconds,
-  toTtl,
-} from "./support/options.js";
+import { toMilliseconds, toTtl } from "./support/options.js";
 import { DistributedLatch } from "./sync/latch.js";
 import { LocalQueues } from "./sync/local-queues.js";
 import type { StoredLockState } from "./sync/lock-attempt.js";
 import { DistributedMutex } from "./sync/mutex.js";
 import { DistributedSemaphore } from "./sync/semaphore.js";
 
-export interface StoreOptions {
-  /** A text that is put before every name. There is none by default. */
-  readonly prefix?: string | undefined;
-}
-
 export interface KeyOptions {
-  /** Milliseconds that the key lasts from the write that creates it. By default it does not expire. */
+  /**
+   * Milliseconds that the key lasts from the first write that finds it missing or without an expiry. By
+   * default it does not expire.
+   */
   readonly ttl?: number | undefined;
 }
 
@@ -58,12 +52,8 @@ interface StoreState {
   readonly prefix: string;
 }
 
-function keyOf({ prefix }: StoreState, name: string): string {
-  return prefix + toKeyPart(name, "a name", 1);
-}
-
 function keySpecOf(state: StoreState, name: string, kind: Kind, options?: KeyOptions): KeySpec {
-  const key = keyOf(state, name);
+  const key = keyOf(state.prefix, name);
   const { ttl } = readOptions(options, "ttl");
   if (ttl === undefined) return { key, kind, ttl: 0 };
   return { key, kind, ttl: toTtl(ttl) };
@@ -76,7 +66,7 @@ function lockOf(
   permits: number,
   options?: LeaseOptions,
 ): StoredLockState {
-  const key = keyOf(state, name);
+  const key = keyOf(state.prefix, name);
   const { lease = DEFAULT_LEASE } = readOptions(options, "lease");
   toMilliseconds(lease, "a lease", MIN_LEASE, MAX_DELAY);
   return { session: state.session, localQueues: state.localQueues, key, kind, permits, lease };
@@ -90,9 +80,8 @@ async function* namesOf({ session, prefix }: StoreState, start: string): AsyncGe
   session.requireOpen();
   for await (const keys of session.driver.keys(prefix + start)) {
     for (const key of keys) {
-      const name = key.slice(prefix.length);
-      // Another program, or a store with another prefix, may have a key that this store cannot name.
-      if (name !== "" && name.length <= MAX_NAME_LENGTH) yield name;
+      const name = nameOf(prefix, key);
+      if (name !== undefined) yield name;
       session.requireOpen();
     }
     session.requireOpen();
@@ -233,7 +222,8 @@ export class Store {
    * Lists the names that begin with the text `prefix`, in any order. It gives each at most once, and all
    * that are there from its start to its end. A lock may be listed for a minute after its use.
    */
-  names(prefix = ""): AsyncIterableIterator<string> {
+  names(prefix = "", ...extra: []): AsyncIterableIterator<string> {
+    refuseOptions(extra);
     return namesOf(this["(state)"](), toKeyPart(prefix, "a prefix", 0));
   }
 
@@ -242,7 +232,8 @@ export class Store {
    * second to finish. Then it closes what the store has opened. It does not close your client or
    * connection.
    */
-  close(): Promise<void> {
+  async close(...extra: []): Promise<void> {
+    refuseOptions(extra);
     return this["(state)"]().session.close();
   }
 }

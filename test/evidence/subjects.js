@@ -39,6 +39,7 @@ function randomScalarCall(random, values, methods, extras) {
   const method = random.pick(methods);
   const written = random.pick([...values, ...extras]);
   if (method.startsWith("compare")) return [method, random.pick(values), written];
+  if (/^load|crement/.test(method)) return [method];
   return [method, method === "fetchAndUpdate" ? { rotate: values } : written];
 }
 

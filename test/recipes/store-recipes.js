@@ -24,7 +24,7 @@ const PATIENCE = 60_000;
 
 /** Makes a project with the recipes. `edit` is a file's name, a part of it and what replaces that part. */
 function projectWith(storeVariables, edit) {
-  const cwd = newProject("ioredis", "libsql");
+  const cwd = newProject("better-sqlite3", "ioredis");
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   compileExamples(cwd, "docs/distributed.md", "docs/recipes.md");
   if (edit) {

@@ -197,7 +197,7 @@ exhaustively(() => {
   });
 });
 
-test("the longest ttl works, also as an earlier release wrote it", async () => {
+test("the longest ttl works, and so does a longer one in the file", async () => {
   const file = freshFile();
   const [store, database] = [openStore(file), connect(file)];
   const lasting = store.atomicInt("x", 0, { ttl: Number.MAX_SAFE_INTEGER });

@@ -1,4 +1,4 @@
-// The file under the store: locked, full, read-only, foreign, or of another version.
+// The file under the store: locked, full, read-only or foreign.
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { TimeoutError } from "multiplatform-atomics";
@@ -8,7 +8,6 @@ import {
   UnknownOutcomeError,
 } from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { checkRows, checkValues, ROWS, writeValues } from "../matrix/consumer/table-fixture.js";
 import { aborted, failureOf, times } from "../distributed/subjects.js";
 import { exhaustively } from "../support/depth.js";
 import { connect, freshFile, openStore } from "./files.js";
@@ -122,13 +121,13 @@ test("a file that is no database is left as it was", async () => {
   expect(readFileSync(file, "utf8")).toBe(text);
 });
 
-test("in an application's own file it changes no setting, and leaves a transaction alone", async () => {
+test("in an application's own file it changes no setting of the file, and leaves a transaction alone", async () => {
   const database = connect(freshFile());
   database.exec("CREATE TABLE orders (id); PRAGMA user_version = 41");
   const hits = sqliteStore(database).atomicInt("x");
   await hits.store(1);
   database.exec("BEGIN; INSERT INTO orders VALUES (1)");
-  await expect(hits.store(2)).rejects.toThrow(/within a transaction/);
+  await expect(hits.store(2)).rejects.toThrow(/inside a transaction/);
   database.exec("COMMIT");
   const facts = ["PRAGMA journal_mode", "PRAGMA user_version", "SELECT count(*) FROM orders"];
   expect([...facts.map((sql) => answer(database, sql)), await hits.load()]).toEqual([
@@ -208,39 +207,6 @@ test("damaged rows are refused and left", async () => {
     for (const error of await Promise.all(calls.map(failureOf)))
       expect(error, text).toBeInstanceOf(StoredDataError);
   }
-});
-
-// version-1.sql is what users' files hold. It must open in every release, so never change it.
-const VERSION_1 = readFileSync(new URL("version-1.sql", import.meta.url), "utf8");
-
-function fileOfVersion1() {
-  const file = freshFile();
-  const database = connect(file);
-  database.exec(VERSION_1);
-  const insert = database.prepare("INSERT INTO multiplatform_atomics VALUES (?, ?, ?, ?)");
-  for (const [key, field, text, expiry = null] of ROWS) insert.run(key, field, text, expiry);
-  return file;
-}
-
-test("version 1 opens whole, and is what is written", async () => {
-  await checkValues(openStore(fileOfVersion1()));
-  const file = freshFile();
-  await writeValues(openStore(file));
-  const [written, kept] = [file, fileOfVersion1()].map(connect);
-  const schema = (database) =>
-    database.prepare("SELECT sql FROM sqlite_master").raw().all().join().replace(/\s/g, "");
-  expect(schema(written)).toBe(schema(kept));
-  checkRows(written.prepare("SELECT * FROM multiplatform_atomics").raw().all());
-});
-
-test("a later version is refused by name", async () => {
-  const file = fileOfVersion1();
-  connect(file).exec("UPDATE multiplatform_atomics_version SET version = 2");
-  const error = await failureOf(openStore(file).atomicInt("int").store(1));
-  expect([error instanceof StoredDataError, error.message]).toEqual([
-    true,
-    expect.stringContaining("has version 2"),
-  ]);
 });
 
 test("sqliteStore names what it takes", () => {

@@ -27,9 +27,15 @@ export function valueOf(database, sql) {
 
 /** A store on a connection of its own. Flushing matters only in a power cut. */
 export function openStore(file, options) {
-  const database = connect(file);
-  database.exec("PRAGMA synchronous = OFF");
-  const store = sqliteStore(database, options);
+  const store = sqliteStore(connect(file), { durability: "relaxed", ...options });
   onTestFinished(() => store.close());
   return store;
+}
+
+/** A connection that hands the text of each `exec` to `intercept`, with the function that runs it. */
+export function intercepted(database, intercept) {
+  return {
+    prepare: (sql) => database.prepare(sql),
+    exec: (sql) => intercept(sql, (text = sql) => database.exec(text)),
+  };
 }

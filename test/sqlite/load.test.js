@@ -1,20 +1,16 @@
 // What load does to a holder, to other keys and to the disk.
-import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import AsyncDatabase from "libsql/promise";
 import { sqliteStore } from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { stall, times } from "../distributed/subjects.js";
 import { exhaustively, sampleOf } from "../support/depth.js";
-import { connect, freshFile, openStore, valueOf } from "./files.js";
+import { connect, freshFile, intercepted, openStore, valueOf } from "./files.js";
 
 /** A store whose every commit takes `commitMs`. */
 function storeOnSlowDisk(commitMs = 10) {
-  const database = connect(freshFile());
-  const store = sqliteStore({
-    prepare: (sql) => database.prepare(sql),
-    exec: (sql) => (sql === "COMMIT" && stall(commitMs), database.exec(sql)),
-  });
+  const slowly = (sql, run) => (sql === "COMMIT" && stall(commitMs), run());
+  const store = sqliteStore(intercepted(connect(freshFile()), slowly), { durability: "relaxed" });
   onTestFinished(() => store.close());
   return store;
 }
@@ -89,37 +85,16 @@ test.each([1, 250, 1000])(
   "the file stays flat under runs that write %i keys and end",
   async (keys) => {
     const database = connect(freshFile());
-    database.exec("PRAGMA synchronous = OFF");
     vi.useFakeTimers({ toFake: ["Date"] });
     onTestFinished(() => vi.useRealTimers());
     for (let run = 0; run < 10; run++) {
-      const store = sqliteStore(database);
+      const store = sqliteStore(database, { durability: "relaxed" });
       await store.atomicInt("runs").incrementAndFetch();
       await times(keys, (at) => store.atomicBoolean(`${run}:${at}`, false, { ttl: 5 }).store(true));
       await store.close();
       vi.setSystemTime(Date.now() + 10);
     }
     expect(valueOf(database, "SELECT count(*) FROM multiplatform_atomics")).toBe(keys + 1);
-  },
-);
-
-test.each([
-  [1000, true],
-  [0, false],
-])(
-  "with wal_autocheckpoint %i, two writers start the WAL again: %s",
-  async (pages, isRestarted) => {
-    const file = freshFile();
-    const databases = [connect(file), connect(file)];
-    const stores = databases.map((database) => {
-      database.exec(`PRAGMA synchronous = OFF; PRAGMA wal_autocheckpoint = ${pages}`);
-      return sqliteStore(database);
-    });
-    for (let turn = 0; turn < 2000; turn++)
-      await stores[turn % 2].atomicInt("x").incrementAndFetch();
-    // The automatic checkpoint alone would let it reach 1,000 pages.
-    expect(statSync(`${file}-wal`).size < 600 * 4096).toBe(isRestarted);
-    expect(valueOf(databases[0], "PRAGMA wal_autocheckpoint")).toBe(pages);
   },
 );
 

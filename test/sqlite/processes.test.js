@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { times } from "../distributed/subjects.js";
@@ -43,8 +44,20 @@ test("eight processes that start at once on a new file draw each number once", a
 
 test("control: without transactions they draw some twice", async () => {
   const file = freshFile();
-  await openStore(file).atomicInt("ids").load();
+  await openStore(file).atomicInt("ids").store(0);
   expect(new Set(await linesOf(4, file, "draw", "racy")).size).toBeLessThan(1200);
+});
+
+test("once reading the file with fs has dropped a process's locks, it gives no number twice", async () => {
+  const file = freshFile();
+  const ids = openStore(file).atomicInt("ids");
+  await ids.store(0);
+  await linesOf(1, file, "draw");
+  expect(await ids.incrementAndFetch()).toBe(301);
+  readFileSync(file);
+  // This process takes itself for the last one, and deletes the WAL as it ends.
+  await linesOf(1, file, "draw");
+  await expect(ids.incrementAndFetch()).rejects.toThrow(/-wal" was deleted .* with fs/);
 });
 
 test("the mutex excludes, and its tokens follow the order of the holds", async () => {

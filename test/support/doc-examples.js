@@ -8,6 +8,12 @@ import { root } from "./child.js";
 /** The examples of these pages are written for a bundler, and import each other. */
 export const WEB_PAGES = ["docs/frameworks.md", "docs/react.md", "docs/tabs.md"];
 
+/**
+ * The release of better-sqlite3 for Node 20 has to be downloaded or compiled when it is installed. So libsql,
+ * which has the same API, takes its name here, and the matrix runs the examples on the real one.
+ */
+const STAND_INS = { "better-sqlite3": "libsql" };
+
 /** Returns a new folder that has this package installed, and `others` of the checkout. */
 export function newProject(...others) {
   const folder = mkdtempSync(join(tmpdir(), "atomics-docs-"));
@@ -15,7 +21,11 @@ export function newProject(...others) {
   mkdirSync(modules);
   symlinkSync(root, join(modules, "multiplatform-atomics"), "junction");
   for (const name of others) {
-    symlinkSync(join(root, "node_modules", name), join(modules, name), "junction");
+    symlinkSync(
+      join(root, "node_modules", STAND_INS[name] ?? name),
+      join(modules, name),
+      "junction",
+    );
   }
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
   return folder;

@@ -210,9 +210,9 @@ export function watchTests(pair) {
 
   test("a time-out or a wrong signal is refused at once", () => {
     const [mine] = pair("int", 0);
-    expect(() => mine.watch({ timeout: 5 })).toThrow(/no option "timeout".*AbortSignal\.timeout/);
+    expect(() => mine.watch({ timeout: 5 })).toThrow(/option "timeout".*signal/i);
     expect(() => mine.watch({ signal: {} })).toThrow(/an AbortSignal/);
-    expect(() => mine.watch({ abortSignal: 1 })).toThrow(/called "signal"/);
+    expect(() => mine.watch({ abortSignal: 1 })).toThrow(/abortSignal/);
     expect(() => mine.watch(() => {})).toThrow(/an options object/);
   });
 }

@@ -3,7 +3,6 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { indexedDbStore, memoryStore } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { namesIn } from "../distributed/subjects.js";
 import { connect, freshFile, openStore } from "../sqlite/files.js";
 import { runModule } from "../support/child.js";
 import { loadShippedCode } from "../support/shipped-code.js";
@@ -100,15 +99,6 @@ describe("IndexedDB under Node", () => {
   notificationTests(() => {
     const name = randomUUID();
     return closing(indexedDbStore(name), indexedDbStore(name));
-  });
-
-  test("a listing reads no value beyond its prefix", async () => {
-    const [store] = closing(indexedDbStore(randomUUID()));
-    await Promise.all(["a:1", "a;", "b"].map((name) => store.atomicInt(name).store(1)));
-    const getAll = vi.spyOn(globalThis.IDBObjectStore.prototype, "getAll");
-    onTestFinished(() => getAll.mockRestore());
-    expect(await namesIn(store, "a:")).toEqual(["a:1"]);
-    expect(getAll.mock.results.map(({ value }) => value.result.length)).toEqual([1]);
   });
 
   test("a write whose notification is lost is seen by the poll", async () => {

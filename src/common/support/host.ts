@@ -28,6 +28,7 @@ interface Host {
   MessagePort?: { prototype: Port };
   document?: object;
   Deno?: object;
+  process?: { getBuiltinModule?(name: string): unknown };
 }
 
 export const host = globalThis as object as Host;

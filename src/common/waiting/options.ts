@@ -39,7 +39,7 @@ export interface WaitLimits {
 const LIKE_TIMEOUT = /^time?_?out(_?(ms|millis|milliseconds|s|secs?|seconds))?$/i;
 const LIKE_SIGNAL = /^(abort_?)?signal$/i;
 
-function isSignal(value: unknown): value is AbortSignalLike {
+export function isSignal(value: unknown): value is AbortSignalLike {
   return typeof (value as AbortSignalLike | undefined)?.addEventListener === "function";
 }
 

@@ -13,14 +13,14 @@ export class DistributedArray<T> extends DistributedElements<T, DistributedValue
   /** Atomically adds to an element that is a number or a bigint and returns the old value. */
   fetchAndAddAt(this: DistributedArray<number>, index: number, delta: number): Promise<number>;
   fetchAndAddAt(this: DistributedArray<bigint>, index: number, delta: bigint): Promise<bigint>;
-  fetchAndAddAt(index: number, delta: number | bigint): Promise<unknown> {
-    return this.fetchAndUpdateAt(index, (current) => plus(current, delta));
+  fetchAndAddAt(index: number, delta: number | bigint, ...extra: []): Promise<unknown> {
+    return this.fetchAndUpdateAt(index, (current) => plus(current, delta), ...extra);
   }
 
   /** Atomically adds to an element that is a number or a bigint and returns the new value. */
   addAndFetchAt(this: DistributedArray<number>, index: number, delta: number): Promise<number>;
   addAndFetchAt(this: DistributedArray<bigint>, index: number, delta: bigint): Promise<bigint>;
-  addAndFetchAt(index: number, delta: number | bigint): Promise<unknown> {
-    return this.updateAndFetchAt(index, (current) => plus(current, delta));
+  addAndFetchAt(index: number, delta: number | bigint, ...extra: []): Promise<unknown> {
+    return this.updateAndFetchAt(index, (current) => plus(current, delta), ...extra);
   }
 }

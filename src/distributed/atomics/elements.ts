@@ -1,4 +1,5 @@
 import { toIndex } from "../../common/support/checks.js";
+import { refuseOptions } from "../../common/support/options.js";
 import type { Session } from "../calls/session.js";
 import type { KeySpec } from "../driver.js";
 import { Named } from "../support/named.js";
@@ -30,52 +31,55 @@ export abstract class DistributedElements<T, Element extends DistributedValue<T>
   }
 
   /** Returns one element as an atomic of its own. This does no I/O. */
-  atomicAt(index: number): Element {
+  atomicAt(index: number, ...extra: []): Element {
+    refuseOptions(extra);
     return this["(state)"]().elementAt(toIndex(index, this.size));
   }
 
   /** `load` on the element at `index`. */
-  async loadAt(index: number): Promise<T> {
-    return this.atomicAt(index).load();
+  async loadAt(index: number, ...extra: []): Promise<T> {
+    return this.atomicAt(index).load(...extra);
   }
 
   /** `store` on the element at `index`. */
-  async storeAt(index: number, value: T): Promise<void> {
+  async storeAt(index: number, value: T, ...extra: []): Promise<void> {
+    refuseOptions(extra);
     return this.atomicAt(index).store(value);
   }
 
   /** `exchange` on the element at `index`. */
-  async exchangeAt(index: number, value: T): Promise<T> {
-    return this.atomicAt(index).exchange(value);
+  async exchangeAt(index: number, value: T, ...extra: []): Promise<T> {
+    return this.atomicAt(index).exchange(value, ...extra);
   }
 
   /** `compareAndSet` on the element at `index`. */
-  async compareAndSetAt(index: number, expected: T, value: T): Promise<boolean> {
-    return this.atomicAt(index).compareAndSet(expected, value);
+  async compareAndSetAt(index: number, expected: T, value: T, ...extra: []): Promise<boolean> {
+    return this.atomicAt(index).compareAndSet(expected, value, ...extra);
   }
 
   /** `compareAndExchange` on the element at `index`. */
-  async compareAndExchangeAt(index: number, expected: T, value: T): Promise<T> {
-    return this.atomicAt(index).compareAndExchange(expected, value);
+  async compareAndExchangeAt(index: number, expected: T, value: T, ...extra: []): Promise<T> {
+    return this.atomicAt(index).compareAndExchange(expected, value, ...extra);
   }
 
   /** `update` on the element at `index`. */
-  async updateAt(index: number, transform: (current: T) => T): Promise<void> {
-    return this.atomicAt(index).update(transform);
+  async updateAt(index: number, transform: (current: T) => T, ...extra: []): Promise<void> {
+    return this.atomicAt(index).update(transform, ...extra);
   }
 
   /** `fetchAndUpdate` on the element at `index`. */
-  async fetchAndUpdateAt(index: number, transform: (current: T) => T): Promise<T> {
-    return this.atomicAt(index).fetchAndUpdate(transform);
+  async fetchAndUpdateAt(index: number, transform: (current: T) => T, ...extra: []): Promise<T> {
+    return this.atomicAt(index).fetchAndUpdate(transform, ...extra);
   }
 
   /** `updateAndFetch` on the element at `index`. */
-  async updateAndFetchAt(index: number, transform: (current: T) => T): Promise<T> {
-    return this.atomicAt(index).updateAndFetch(transform);
+  async updateAndFetchAt(index: number, transform: (current: T) => T, ...extra: []): Promise<T> {
+    return this.atomicAt(index).updateAndFetch(transform, ...extra);
   }
 
   /** Reads each element atomically, but not all at one instant. */
-  async toArray(): Promise<T[]> {
+  async toArray(...extra: []): Promise<T[]> {
+    refuseOptions(extra);
     const values: T[] = [];
     while (values.length < this.size) {
       const length = Math.min(READ_AT_ONCE, this.size - values.length);
@@ -86,7 +90,8 @@ export abstract class DistributedElements<T, Element extends DistributedValue<T>
   }
 
   /** Removes the key, so that all elements hold the initial value again. Returns whether it was there. */
-  async delete(): Promise<boolean> {
+  async delete(...extra: []): Promise<boolean> {
+    refuseOptions(extra);
     const { session, spec } = this["(state)"]();
     return (await session.command({ spec, initial: "" }, "delete")) === "1";
   }

@@ -1,3 +1,4 @@
+import { refuseOptions } from "../../common/support/options.js";
 import type { IntegerCommandName } from "../driver.js";
 import { type IntegerCodec, RawPrimitive } from "./raw-primitive.js";
 import { DistributedValue } from "./value.js";
@@ -19,68 +20,81 @@ export class DistributedInteger<T, Input = T> extends DistributedValue<T, Input>
   }
 
   /** Atomically adds `delta` and returns the old value. */
-  fetchAndAdd(delta: Input): Promise<T> {
+  async fetchAndAdd(delta: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().fetchAndApply("add", delta);
   }
 
   /** Atomically adds `delta` and returns the new value. */
-  addAndFetch(delta: Input): Promise<T> {
+  async addAndFetch(delta: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().addAndFetch(delta);
   }
 
   /** Atomically adds `delta`. */
-  async plusAssign(delta: Input): Promise<void> {
+  async plusAssign(delta: Input, ...extra: []): Promise<void> {
+    refuseOptions(extra);
     await this["(state)"]().fetchAndApply("add", delta);
   }
 
   /** Atomically subtracts `delta`. */
-  async minusAssign(delta: Input): Promise<void> {
+  async minusAssign(delta: Input, ...extra: []): Promise<void> {
+    refuseOptions(extra);
     const raw = this["(state)"]();
     await raw.fetchAndApply("add", raw.negate(delta));
   }
 
   /** Atomically adds one and returns the old value. */
-  fetchAndIncrement(): Promise<T> {
+  async fetchAndIncrement(...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().fetchAndApply("add", 1);
   }
 
   /** Atomically adds one and returns the new value. */
-  incrementAndFetch(): Promise<T> {
+  async incrementAndFetch(...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().addAndFetch(1);
   }
 
   /** Atomically subtracts one and returns the old value. */
-  fetchAndDecrement(): Promise<T> {
+  async fetchAndDecrement(...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().fetchAndApply("add", -1);
   }
 
   /** Atomically subtracts one and returns the new value. */
-  decrementAndFetch(): Promise<T> {
+  async decrementAndFetch(...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().addAndFetch(-1);
   }
 
   /** Atomically clears the bits that `mask` lacks and returns the old value. */
-  fetchAndAnd(mask: Input): Promise<T> {
+  async fetchAndAnd(mask: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().fetchAndApply("and", mask);
   }
 
   /** Atomically sets the bits of `mask` and returns the old value. */
-  fetchAndOr(mask: Input): Promise<T> {
+  async fetchAndOr(mask: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().fetchAndApply("or", mask);
   }
 
   /** Atomically flips the bits of `mask` and returns the old value. */
-  fetchAndXor(mask: Input): Promise<T> {
+  async fetchAndXor(mask: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().fetchAndApply("xor", mask);
   }
 
   /** Atomically raises the value to at least `bound` and returns the old value. */
-  fetchAndMax(bound: Input): Promise<T> {
+  async fetchAndMax(bound: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().fetchAndApply("max", bound);
   }
 
   /** Atomically lowers the value to at most `bound` and returns the old value. */
-  fetchAndMin(bound: Input): Promise<T> {
+  async fetchAndMin(bound: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().fetchAndApply("min", bound);
   }
 }

@@ -1,11 +1,12 @@
 import { requireSynchronous } from "../../common/support/checks.js";
+import { readOptions, refuseOptions } from "../../common/support/options.js";
 import type { CancellableIterator } from "../../common/waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../../common/waiting/options.js";
 import type { Location } from "../calls/call.js";
 import { NO_EXPIRY, NO_KEY } from "../driver.js";
 import { formatLocation } from "../format/type-tags.js";
 import { Named } from "../support/named.js";
-import { readOptions, toTtl } from "../support/options.js";
+import { toTtl } from "../support/options.js";
 import { UPDATE_REMEDY } from "./raw-reference.js";
 import type { RawValue } from "./raw-value.js";
 import { watchStored } from "./watch.js";
@@ -46,7 +47,8 @@ export class DistributedValue<T, Input = T> extends Named {
   }
 
   /** Reads the value, which is the initial one while the key is missing. */
-  async load(): Promise<T> {
+  async load(...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().load();
   }
 
@@ -59,7 +61,8 @@ export class DistributedValue<T, Input = T> extends Named {
   }
 
   /** Atomically replaces the value and returns the old value. */
-  async exchange(value: Input): Promise<T> {
+  async exchange(value: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return this["(state)"]().exchange(value);
   }
 
@@ -67,12 +70,14 @@ export class DistributedValue<T, Input = T> extends Named {
    * Atomically stores `value` if `expected` is there, and returns whether it did. An object matches for
    * as long as the write that it was loaded from, or stored by, is the latest.
    */
-  async compareAndSet(expected: Input, value: Input): Promise<boolean> {
+  async compareAndSet(expected: Input, value: Input, ...extra: []): Promise<boolean> {
+    refuseOptions(extra);
     return (await this["(state)"]().compareAndExchange(expected, value))[0];
   }
 
   /** Like `compareAndSet`, but it returns the value that it found, which is `expected` if it stored. */
-  async compareAndExchange(expected: Input, value: Input): Promise<T> {
+  async compareAndExchange(expected: Input, value: Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return (await this["(state)"]().compareAndExchange(expected, value))[1];
   }
 
@@ -80,17 +85,20 @@ export class DistributedValue<T, Input = T> extends Named {
    * Atomically replaces the value with `transform(value)`. `transform` must be synchronous, and may run
    * more than once.
    */
-  async update(transform: (current: T) => Input): Promise<void> {
+  async update(transform: (current: T) => Input, ...extra: []): Promise<void> {
+    refuseOptions(extra);
     await update(this["(state)"](), transform);
   }
 
   /** Like `update`, and returns the old value. */
-  async fetchAndUpdate(transform: (current: T) => Input): Promise<T> {
+  async fetchAndUpdate(transform: (current: T) => Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return (await update(this["(state)"](), transform))[0];
   }
 
   /** Like `update`, and returns the new value. */
-  async updateAndFetch(transform: (current: T) => Input): Promise<T> {
+  async updateAndFetch(transform: (current: T) => Input, ...extra: []): Promise<T> {
+    refuseOptions(extra);
     return (await update(this["(state)"](), transform))[1];
   }
 
@@ -107,7 +115,8 @@ export class DistributedValue<T, Input = T> extends Named {
    * The milliseconds until the key expires: `Infinity` if it does not, and `undefined` if it is missing.
    * Called in the same tick as a write, it shares that write's round trip.
    */
-  async remainingTtl(): Promise<number | undefined> {
+  async remainingTtl(...extra: []): Promise<number | undefined> {
+    refuseOptions(extra);
     const { session, location } = this["(state)"]();
     requireWholeKey(location);
     const answer = await session.command(location, "ttl");
@@ -116,14 +125,16 @@ export class DistributedValue<T, Input = T> extends Named {
   }
 
   /** Makes the key last `ttl` milliseconds from now. Returns whether it was there, and does not create it. */
-  async expire(ttl: number): Promise<boolean> {
+  async expire(ttl: number, ...extra: []): Promise<boolean> {
+    refuseOptions(extra);
     const { session, location } = this["(state)"]();
     requireWholeKey(location);
     return (await session.command(location, "expire", { ttl: toTtl(ttl) })) === "1";
   }
 
   /** Removes the key, or the element, so that it holds the initial value again. Returns whether it was there. */
-  async delete(): Promise<boolean> {
+  async delete(...extra: []): Promise<boolean> {
+    refuseOptions(extra);
     const { session, location } = this["(state)"]();
     return (await session.command(location, "delete")) === "1";
   }

@@ -1,11 +1,8 @@
 import type { CancellableIterator } from "../../common/waiting/cancellable-iterator.js";
-import {
-  type AbortSignalLike,
-  readSignal,
-  type SignalOptions,
-} from "../../common/waiting/options.js";
+import type { AbortSignalLike, SignalOptions } from "../../common/waiting/options.js";
 import { newWatcher, type Snapshot } from "../../common/waiting/watcher.js";
 import { StoreWait } from "../calls/wait.js";
+import { readStopOptions } from "../support/options.js";
 import type { RawValue } from "./raw-value.js";
 
 /** The beginning of the answer to a `watch` command. */
@@ -20,7 +17,7 @@ export function watchStored<T>(
   options: SignalOptions | AbortSignalLike | undefined,
 ): CancellableIterator<T> {
   const { session, location } = raw;
-  const callerSignal = readSignal(options);
+  const callerSignal = readStopOptions(options);
   let lastDigest = "";
 
   /**

@@ -1,33 +1,45 @@
-import { refuse, refuseNumber, requireOptions } from "../../common/support/checks.js";
-import { describe } from "../../common/support/describe.js";
+import { refuse, refuseNumber } from "../../common/support/checks.js";
+import { readOptions } from "../../common/support/options.js";
+import {
+  type AsyncLimits,
+  isSignal,
+  readLimits,
+  readSignal,
+} from "../../common/waiting/options.js";
+import type { AbortSignalLike, SignalOptions, WaitLimits } from "../../common/waiting/options.js";
 
-export const MAX_NAME_LENGTH = 1024;
+/** Whether a write that has resolved must survive a power cut (`"strict"`) or may be lost in one. */
+export type Durability = "strict" | "relaxed";
 
-/**
- * With the `u` flag a surrogate pair is one character, so this matches only lone halves, which UTF-8
- * cannot encode.
- */
-const LONE_SURROGATE = /[\ud800-\udfff]/u;
-
-export function toKeyPart(value: unknown, what: string, minLength: number): string {
-  const isText = typeof value === "string";
-  if (!isText || value.length < minLength || value.length > MAX_NAME_LENGTH) {
-    refuse(value, `${what} of ${minLength} to ${MAX_NAME_LENGTH} characters`, isText);
-  }
-  return LONE_SURROGATE.test(value)
-    ? refuse(value, `${what} without lone surrogates`, true)
-    : value;
+export interface StoreOptions {
+  /** A text that is put before every name. There is none by default. */
+  readonly prefix?: string | undefined;
+  /** The default is `"strict"`. `"relaxed"` is quicker, and is for data that may be lost. */
+  readonly durability?: Durability | undefined;
 }
 
-/** Throws on an unknown option, since a misspelt `ttl` would silently keep the key for ever. */
-export function readOptions<T extends object>(options: T | undefined, ...known: (keyof T)[]): T {
-  if (options === undefined) return {} as T;
-  requireOptions(options);
-  for (const key in options) {
-    if (known.includes(key)) continue;
-    throw new TypeError(`Unknown option ${describe(key)}: expected ${known.join(" or ")}`);
+/** Checks the options that every store takes. `own` names the further ones of this store. */
+export function readStoreOptions<T extends StoreOptions>(
+  given: T | undefined,
+  ...own: (keyof T)[]
+): { prefix: string | undefined; durability: Durability } {
+  const { prefix, durability = "strict" } = readOptions(given, "prefix", "durability", ...own);
+  if (durability !== "strict" && durability !== "relaxed") {
+    refuse(durability, 'a durability of "strict" or "relaxed"', typeof durability === "string");
   }
-  return options;
+  return { prefix, durability };
+}
+
+/** Checks the options of a call that waits. If the signal has already aborted, it throws the reason. */
+export function readWaitOptions(given: AsyncLimits | undefined): WaitLimits {
+  return readLimits(isSignal(given) ? given : readOptions(given, "timeout", "signal"));
+}
+
+/** Checks the options of a call that goes on until it is stopped, and returns their signal. */
+export function readStopOptions(
+  given: SignalOptions | AbortSignalLike | undefined,
+): AbortSignalLike | undefined {
+  return readSignal(isSignal(given) ? given : readOptions(given, "signal"));
 }
 
 export function toMilliseconds(value: unknown, what: string, min: number, max: number): number {

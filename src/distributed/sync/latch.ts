@@ -1,13 +1,11 @@
-import {
-  type AbortSignalLike,
-  type AsyncWaitOptions,
-  readLimits,
-} from "../../common/waiting/options.js";
+import { refuseOptions } from "../../common/support/options.js";
+import type { AbortSignalLike, AsyncWaitOptions } from "../../common/waiting/options.js";
 import type { Location } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
 import { StoreWait, TIMED_OUT } from "../calls/wait.js";
 import { typeTagOf } from "../format/type-tags.js";
 import { Named } from "../support/named.js";
+import { readWaitOptions } from "../support/options.js";
 import { uniqueId } from "../support/unique-id.js";
 
 interface RawLatch {
@@ -57,12 +55,14 @@ export class DistributedLatch extends Named {
   }
 
   /** How many calls of `countDown` are still to come. */
-  count(): Promise<number> {
+  async count(...extra: []): Promise<number> {
+    refuseOptions(extra);
     return countOf(this["(state)"]());
   }
 
   /** Atomically lowers the count, never below zero, and at zero wakes the waiters of all processes. */
-  async countDown(): Promise<void> {
+  async countDown(...extra: []): Promise<void> {
+    refuseOptions(extra);
     const { session, location } = this["(state)"]();
     await session.command(location, "countDown", { operand: uniqueId() });
   }
@@ -70,7 +70,7 @@ export class DistributedLatch extends Named {
   /** Waits until the latch is open (`true`) or the time is up (`false`). Keeps the process alive. */
   async waitAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<boolean> {
     const latch = this["(state)"]();
-    const limits = readLimits(options);
+    const limits = readWaitOptions(options);
     const wait = new StoreWait(latch.session, limits);
     try {
       if (limits.timeout === 0) return (await wait.until(countOf(latch))) === 0;
@@ -85,7 +85,8 @@ export class DistributedLatch extends Named {
   }
 
   /** Removes the key, so that the latch has its full count again. Returns whether it was there. */
-  async delete(): Promise<boolean> {
+  async delete(...extra: []): Promise<boolean> {
+    refuseOptions(extra);
     const { session, location } = this["(state)"]();
     return (await session.command(location, "delete")) === "1";
   }

@@ -1,14 +1,14 @@
 import { requireFunction } from "../../common/support/checks.js";
 import {
   type AbortSignalLike,
-  readSignal,
   reasonOf,
   type SignalOptions,
 } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
 import { LeaseLostError } from "../support/errors.js";
+import { readStopOptions } from "../support/options.js";
 import { startKeepAlive } from "../support/time.js";
-import { requireAbortController, type Signal } from "./hold.js";
+import { controllerOf, requireAbortController, type Signal } from "./hold.js";
 import { type Acquired, LockAttempt, type StoredLockState } from "./lock-attempt.js";
 
 /** One period in which a caller of `lead` is the leader. */
@@ -45,15 +45,14 @@ async function serveTerm(
   action: (term: Term) => unknown,
   stop: AbortSignalLike | undefined,
 ): Promise<void> {
-  const controller = new AbortController();
+  const controller = controllerOf(lease);
   const { signal } = controller;
   const ended = new Promise((resolve) => signal.addEventListener("abort", resolve));
-  lease.onLoss = (loss) => controller.abort(loss);
   const stopListening = stop && onAbort(stop, () => controller.abort(reasonOf(stop)));
   // A leader keeps the process alive, as the wait of a follower does.
   const stopKeepingAlive = startKeepAlive();
   try {
-    if (lease.loss || stop?.aborted) return;
+    if (signal.aborted || stop?.aborted) return;
     await action({ signal, token: hold.token });
     await ended;
   } catch (error) {
@@ -74,7 +73,7 @@ export async function lead(
   options: SignalOptions | AbortSignalLike | undefined,
 ): Promise<void> {
   requireFunction(action);
-  const stop = readSignal(options);
+  const stop = readStopOptions(options);
   requireAbortController();
   for (let hasLed = false; !stop?.aborted; hasLed = true) {
     const acquired = await awaitElection(lock, stop, hasLed);

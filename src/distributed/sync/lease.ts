@@ -25,7 +25,7 @@ export class Lease {
   readonly #lockRequest: LockRequest;
   readonly #queueEntry: LocalQueueEntry;
   readonly #stopWatchingStore: () => void;
-  readonly #stopWatchingPage: (() => void) | undefined;
+  readonly #stopWatchingDriver: (() => void) | undefined;
   #age!: () => number;
   #stopRenewal: () => void = ignore;
   #stopExpiry: () => void = ignore;
@@ -42,9 +42,7 @@ export class Lease {
     this.#lockRequest = lockRequest;
     this.#queueEntry = queueEntry;
     this.#stopWatchingStore = session.onClose(() => this.#lose("its store was closed"));
-    // A suspended holder cannot renew, and when it resumes its own code would run before the expiry
-    // timer.
-    this.#stopWatchingPage = session.driver.onSuspend?.(() => this.#lose("its page was suspended"));
+    this.#stopWatchingDriver = session.driver.onHoldsLost?.((why) => this.#lose(why));
     this.#restart(age);
   }
 
@@ -56,8 +54,13 @@ export class Lease {
     return (this.#release ??= this.#releaseOnce());
   }
 
+  /** Ends the lease if its time is up. After a stall, the holder's code may run before the expiry timer. */
+  checkAge(): void {
+    if (this.#age() >= this.#lockRequest.lease) this.#expire();
+  }
+
   async #releaseOnce(): Promise<boolean> {
-    this.#checkAge();
+    this.checkAge();
     const answer = this.#session.awaitCleanup(release(this.#session.driver, this.#lockRequest));
     this.#end();
     if ((await answer) === false) this.#reportLoss("the store no longer lists this holder");
@@ -77,7 +80,7 @@ export class Lease {
   }
 
   async #renew(): Promise<void> {
-    this.#checkAge();
+    this.checkAge();
     if (this.#isOver) return;
     const age = startStopwatch();
     const isHeld = await this.#session.driver.renew(this.#lockRequest).catch(ignore);
@@ -85,14 +88,6 @@ export class Lease {
     if (isHeld === undefined) this.#renewIn(this.#lockRequest.lease * RETRY_AFTER);
     else if (isHeld) this.#restart(age);
     else this.#lose("the store no longer lists this holder");
-  }
-
-  /**
-   * After a stall the holder's own code may run before the expiry timer, so the age is also checked
-   * directly.
-   */
-  #checkAge(): void {
-    if (this.#age() >= this.#lockRequest.lease) this.#expire();
   }
 
   #expire(): void {
@@ -118,7 +113,7 @@ export class Lease {
     this.#stopRenewal();
     this.#stopExpiry();
     this.#stopWatchingStore();
-    this.#stopWatchingPage?.();
+    this.#stopWatchingDriver?.();
     this.#queueEntry.leave();
   }
 }

@@ -1,10 +1,11 @@
 import { TimeoutError } from "#main";
-import { refuse, requireFunction } from "../../common/support/checks.js";
-import { type AsyncLimits, readLimits, type WaitLimits } from "../../common/waiting/options.js";
+import { requireFunction } from "../../common/support/checks.js";
+import type { AsyncLimits, WaitLimits } from "../../common/waiting/options.js";
 import type { Session } from "../calls/session.js";
 import { StoreWait, TIMED_OUT } from "../calls/wait.js";
 import { type LockDenial, lockNameOf, type LockRequest, type LockResult } from "../driver.js";
 import { LeaseLostError, messageOf, quote } from "../support/errors.js";
+import { readWaitOptions } from "../support/options.js";
 import { startStopwatch } from "../support/time.js";
 import { uniqueId } from "../support/unique-id.js";
 import { type Hold, holdOf } from "./hold.js";
@@ -172,17 +173,11 @@ function beginAttempt(lock: StoredLockState, limits: WaitLimits): LockAttempt | 
   return wouldFail ? undefined : new LockAttempt(lock, limits);
 }
 
-/** The main entry's `Semaphore` has this option. Ignoring it here would admit too many holders. */
-function requireOnePermit({ permits = 1 }: object & { permits?: unknown } = {}): void {
-  if (permits !== 1) refuse(permits, "`permits` to be 1 (a store gives them one at a time)");
-}
-
 export async function acquire(
   lock: StoredLockState,
   options: AsyncLimits | undefined,
 ): Promise<Acquired> {
-  const limits = readLimits(options);
-  if (lock.kind === "semaphore") requireOnePermit(options);
+  const limits = readWaitOptions(options);
   const attempt = beginAttempt(lock, limits);
   const acquired = await attempt?.run();
   if (acquired) return acquired;

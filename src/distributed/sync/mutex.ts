@@ -1,4 +1,5 @@
 import type { AsyncLock } from "../../common/async-types.js";
+import { refuseOptions } from "../../common/support/options.js";
 import type { AbortSignalLike, AsyncLimits, SignalOptions } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
 import type { Hold } from "./hold.js";
@@ -30,12 +31,14 @@ export class DistributedMutex extends Named implements AsyncLock {
   }
 
   /** Whether anyone holds it now, in any process. */
-  async isLocked(): Promise<boolean> {
+  async isLocked(...extra: []): Promise<boolean> {
+    refuseOptions(extra);
     return (await countHolders(this["(state)"]())) > 0;
   }
 
   /** Resolves with the hold, or with `undefined` if another caller has the lock or waits for it. */
-  tryLock(): Promise<Hold | undefined> {
+  async tryLock(...extra: []): Promise<Hold | undefined> {
+    refuseOptions(extra);
     return tryAcquire(this["(state)"]());
   }
 

@@ -1,3 +1,4 @@
+import { refuseOptions } from "../../common/support/options.js";
 import type { AsyncLimits } from "../../common/waiting/options.js";
 import { Named } from "../support/named.js";
 import type { Hold } from "./hold.js";
@@ -27,7 +28,8 @@ export class DistributedSemaphore extends Named {
   }
 
   /** How many of its permits nobody holds now. */
-  async available(): Promise<number> {
+  async available(...extra: []): Promise<number> {
+    refuseOptions(extra);
     const lock = this["(state)"]();
     return Math.max(lock.permits - (await countHolders(lock)), 0);
   }
@@ -36,7 +38,8 @@ export class DistributedSemaphore extends Named {
    * Resolves with a permit, or with `undefined` if none is free. It may overtake this store's own
    * waiters.
    */
-  tryAcquire(): Promise<Hold | undefined> {
+  async tryAcquire(...extra: []): Promise<Hold | undefined> {
+    refuseOptions(extra);
     return tryAcquire(this["(state)"]());
   }
 

@@ -68,7 +68,9 @@ export function argumentTests(open) {
   test("waits check their options", async () => {
     const [store] = open();
     const [mutex, latch] = [store.mutex("m"), store.countDownLatch("l", 1)];
-    await expect(mutex.lockAsync({ timeoutMs: 5 })).rejects.toThrow(/called "timeout"/);
+    await expect(mutex.lockAsync({ timeoutMs: 5 })).rejects.toThrow(
+      /"timeoutMs": expected timeout or signal/,
+    );
     await expect(mutex.withLockAsync()).rejects.toThrow(/a function/);
     await expect(latch.waitAsync({ timeout: -1 })).rejects.toThrow(RangeError);
   });

@@ -1,6 +1,6 @@
 import { StoredDataError } from "multiplatform-atomics/distributed";
 import { expect, test, vi } from "vitest";
-import { failureOf, times } from "../subjects.js";
+import { failureOf, namesIn, times } from "../subjects.js";
 
 const HOUR = 3_600_000;
 
@@ -69,6 +69,45 @@ export function expiryTests(open) {
     });
     expect(new Set(results.map(([count]) => count)).size).toBe(200);
     expect(new Set(results.map(([, ttl]) => hoursIn(ttl)))).toEqual(new Set([1]));
+  });
+
+  test.each([
+    ["atomicInt", (it) => it.incrementAndFetch()],
+    ["atomicInt", (it) => Promise.all([it.fetchAndMax(0), it.load()])],
+    ["atomicLong", (it) => it.update((n) => n + 1n)],
+    ["atomicLong", (it) => it.compareAndSet(1, 2)],
+    ["atomicReference", (it) => it.store("text")],
+  ])("an %s gives its ttl to a key that has none, by %s", async (type, write) => {
+    const [mine, theirs] = open();
+    const lasting = theirs[type]("x");
+    const withTtl = (hours) => mine[type]("x", 0, { ttl: hours * HOUR });
+    await lasting.store(1);
+    await Promise.all([withTtl(5).load(), withTtl(5).compareAndSet(7, 8)]);
+    expect(await lasting.remainingTtl()).toBe(Infinity);
+    await write(withTtl(2));
+    await Promise.all([withTtl(5).store(3), lasting.store(4)]);
+    expect(hoursIn(await lasting.remainingTtl())).toBe(2);
+  });
+
+  test("so do a latch and an array, all of whose elements then expire", async () => {
+    const [mine, theirs] = open();
+    const [array, latch] = [theirs.atomicIntArray("array", 3), theirs.countDownLatch("latch", 5)];
+    await Promise.all([array.storeAt(0, 1), array.storeAt(2, 3), latch.countDown()]);
+    await mine.atomicIntArray("array", 3, { ttl: 50 }).storeAt(1, 2);
+    await mine.countDownLatch("latch", 5, { ttl: 50 }).countDown();
+    await vi.waitUntil(async () => (await namesIn(mine)).length === 0, {
+      timeout: 20_000,
+      interval: 10,
+    });
+    expect([await array.toArray(), await latch.count()]).toEqual([[0, 0, 0], 5]);
+  });
+
+  test("an array keeps its elements when it gets a ttl", async () => {
+    const [store] = open();
+    await store.atomicArray("x", 3, null).storeAt(0, "first");
+    const array = store.atomicArray("x", 3, null, { ttl: HOUR });
+    await array.storeAt(2, "last");
+    expect(await array.toArray()).toEqual(["first", null, "last"]);
   });
 
   test("the longest ttl is kept", async () => {

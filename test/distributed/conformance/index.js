@@ -8,6 +8,7 @@ import { leaderTests } from "./leader.js";
 import { mutexTests } from "./mutex.js";
 import { nameTests } from "./names.js";
 import { operationTests } from "./operations.js";
+import { optionTests } from "./options.js";
 import { orderTests } from "./order.js";
 import { referenceTests } from "./references.js";
 import { semaphoreTests } from "./semaphore.js";
@@ -17,6 +18,7 @@ import { storeWatchTests } from "./watch.js";
 export function conformance(open) {
   describe("operations", () => operationTests(open));
   describe("arguments", () => argumentTests(open));
+  describe("options", () => optionTests(open));
   describe("references", () => referenceTests(open));
   describe("context", () => contextTests(open));
   describe("order", () => orderTests(open));

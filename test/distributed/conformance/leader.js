@@ -139,7 +139,7 @@ export function leaderTests(open) {
     await mutex.lead(() => expect.fail("it led"), AbortSignal.abort());
     expect((await failureOf(mutex.lead())).message).toMatch(/a function/);
     expect((await failureOf(mutex.lead(() => {}, { timeout: 5 }))).message).toMatch(
-      /no option "timeout"/,
+      /"timeout": expected signal/,
     );
     await store.atomicInt("int").store(1);
     for (const call of [(it) => it.lead(() => {}), (it) => it.isLocked()]) {

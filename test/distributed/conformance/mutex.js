@@ -4,6 +4,15 @@ import { LeaseLostError } from "multiplatform-atomics/distributed";
 import { expect, test } from "vitest";
 import { aborted, failureOf, stall, times } from "../subjects.js";
 
+function succeeds(action) {
+  try {
+    action();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export function mutexTests(open) {
   const pair = (options) => open().map((store) => store.mutex("x", options));
 
@@ -97,6 +106,33 @@ export function mutexTests(open) {
     expect([hold.token > stale.token, await stale.unlock()]).toEqual([true, false]);
     await sleep(10);
     expect([await store.mutex("x").tryLock(), await hold.unlock()]).toEqual([undefined, true]);
+  });
+
+  test.each([
+    ["aborted", (signal) => signal.aborted],
+    ["reason", (signal) => signal.reason instanceof LeaseLostError],
+    ["throwIfAborted", (signal) => !succeeds(() => signal.throwIfAborted())],
+  ])("after a stall a signal's %s tells so before any timer has run", async (_, isLost) => {
+    const [mutex] = pair({ lease: 500 });
+    const { signal, unlock } = await mutex.lockAsync();
+    let events = 0;
+    signal.addEventListener("abort", () => events++);
+    stall(550);
+    expect([isLost(signal), events, await unlock()]).toEqual([true, 1, false]);
+  });
+
+  test("so does the signal of a term, but not that of a hold which was released", async () => {
+    const [mutex] = pair({ lease: 500 });
+    const released = await mutex.withLockAsync(({ signal }) => signal);
+    const stop = new AbortController();
+    let seen;
+    function lead({ signal }) {
+      stall(550);
+      seen = [signal.aborted, released.aborted];
+      stop.abort();
+    }
+    await mutex.lead(lead, stop.signal);
+    expect(seen).toEqual([true, false]);
   });
 
   test("withLockAsync rejects if the lease ran out, even before any timer could tell", async () => {

@@ -80,6 +80,32 @@ export function nameTests(open) {
     expect(listed.filter((name) => !name.includes("-")).sort()).toEqual(staying.sort());
   });
 
+  test("a name that could be a side key is refused, and one that is merely like it works", async () => {
+    const [store] = open();
+    for (const end of ["watched:", "watched:0a1b", "opening:", "receipt:abc"]) {
+      for (const make of [store.atomicInt, store.mutex, store.atomicReference]) {
+        expect(() => make.call(store, `{a}:mpa1:${end}`)).toThrow(`cannot end in ":mpa1:${end}"`);
+      }
+    }
+    const names = ["{a}", "{a}:mpa1:", "{a}:mpa1:wake", "{a}:mpa1:watched:A", "{a}:mpa1:receipt::"];
+    names.push("\ufeffa", "\ufffd", "\ufffe", " 1 ", "1.0", "e\u0301", "\u00e9", "€".repeat(1024));
+    for (const count of [1, 2]) {
+      for (const name of names)
+        expect(await store.atomicInt(name).incrementAndFetch(), name).toBe(count);
+    }
+    expect(await namesIn(store)).toEqual(names.sort());
+  });
+
+  test("leaves out the expired keys of every page", async () => {
+    const [store] = open();
+    const nameOf = (at) => String(at).padStart(3, "0");
+    await times(900, (at) => store.atomicInt(nameOf(at)).store(1));
+    await times(300, (at) => store.atomicInt(nameOf(at * 3)).expire(at < 250 ? 300 : 1));
+    await sleep(350);
+    const staying = Array.from({ length: 900 }, (_, at) => at).filter((at) => at % 3 > 0);
+    expect(await namesIn(store)).toEqual(staying.map(nameOf));
+  });
+
   test("several listings can run at once", async () => {
     const [store] = open();
     await times(3, (at) => store.atomicInt(`${at}`).store(1));

@@ -4,10 +4,12 @@ import { perform, SUBJECTS } from "../../evidence/subjects.js";
 import { seededRandom } from "../../support/random.js";
 import { failureOf, OPENERS, stall, times } from "../subjects.js";
 
-const WITH_OPERAND =
+const ARITHMETIC =
   "fetchAndAdd addAndFetch plusAssign minusAssign fetchAndAnd fetchAndOr fetchAndXor fetchAndMax fetchAndMin fetchAndIncrement incrementAndFetch fetchAndDecrement decrementAndFetch".split(
     " ",
   );
+
+const operandsFor = (method, operand) => (method.includes("crement") ? [] : [operand]);
 
 function edgesOf(bits) {
   const powers = [0, 19, 20, 30, 31, 32, 52, 53, 62, 63].map((power) => 2n ** BigInt(power));
@@ -43,11 +45,11 @@ export function operationTests(open) {
     const atomic = OPENERS[name](open()[0], "x");
     const model = new local[name]();
     const edges = edgesOf(bits);
-    for (const method of WITH_OPERAND) {
+    for (const method of ARITHMETIC) {
       const calls = edges.flatMap((start) =>
         edges.flatMap((operand) => [
           ["exchange", start],
-          [method, operand],
+          [method, ...operandsFor(method, operand)],
         ]),
       );
       const results = await Promise.all(calls.map((call) => perform(atomic, call)));
@@ -83,8 +85,9 @@ export function operationTests(open) {
   test("an int array has each operation of an int", async () => {
     const array = open()[0].atomicIntArray("x", 3);
     const model = new local.AtomicIntArray(3);
-    for (const [turn, method] of WITH_OPERAND.entries()) {
-      expect(await array[`${method}At`](1, 5 + turn)).toBe(model[`${method}At`](1, 5 + turn));
+    for (const [turn, method] of ARITHMETIC.entries()) {
+      const call = [`${method}At`, 1, ...operandsFor(method, 5 + turn)];
+      expect(await perform(array, call)).toBe(perform(model, call));
     }
     await array.updateAt(0, (n) => n + 7);
     expect(await array.updateAndFetchAt(0, (n) => n * 2)).toBe(14);

@@ -116,9 +116,9 @@ export function semaphoreTests(open) {
       semaphore.withPermitAsync(() => "ran", { permits: 2 }),
     ];
     for (const error of await Promise.all(calls.map(failureOf))) {
-      expect(String(error)).toMatch(/^TypeError: .*one at a time/);
+      expect(String(error)).toMatch(/^TypeError: Unknown option "permits"/);
     }
-    expect(await semaphore.withPermitAsync(() => semaphore.available(), { permits: 1 })).toBe(2);
+    expect(await semaphore.withPermitAsync(() => semaphore.available())).toBe(2);
   });
 
   test("a bad number of permits or a bad action is refused", async () => {

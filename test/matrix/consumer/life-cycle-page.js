@@ -180,6 +180,7 @@ async function checkOwnEvents() {
 }
 
 async function checkClearedData() {
+  const { signal } = await store.mutex("before any clearing", LONG).lockAsync();
   for (let round = 0; round < 5; round++) {
     let isOver = false;
     const repeat = async (call) => {
@@ -195,6 +196,7 @@ async function checkClearedData() {
     isOver = true;
     await Promise.all(loops);
   }
+  same(signal.aborted, true);
   const hold = await store.mutex("cleared", LONG).lockAsync();
   const ask = await startTab("after-clearing");
   same(await ask("isFree", "cleared"), false);

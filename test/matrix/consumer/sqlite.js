@@ -38,6 +38,11 @@ if (given) {
 
   const written = new Database(fresh());
   await writeValues(sqliteStore(written));
-  checkRows(written.prepare("SELECT * FROM multiplatform_atomics").all().map(Object.values));
+  checkRows(
+    written
+      .prepare("SELECT key, field, text, expiry FROM multiplatform_atomics")
+      .all()
+      .map(Object.values),
+  );
   console.log("{}");
 }

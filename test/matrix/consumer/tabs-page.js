@@ -53,8 +53,9 @@ async function checkClosing() {
 async function checkDatabases() {
   const hits = indexedDbStore("changing").atomicInt("hits");
   await hits.store(5);
+  const { signal } = await indexedDbStore("changing").mutex("held", { lease: 600_000 }).lockAsync();
   await settled(indexedDB.deleteDatabase("changing"));
-  same(await hits.incrementAndFetch(), 1);
+  same([signal.aborted, await hits.incrementAndFetch()], [true, 1]);
   (await settled(indexedDB.open("changing", 2))).close();
   same(
     /^StoredDataError: .*"changing" has a later version than 1/.test(await failureOf(hits.load())),

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -11,7 +11,7 @@ import * as vite from "vite";
 import { run } from "../../support/child.js";
 import { compileExamples, readPrograms, writeExamples } from "../../support/doc-examples.js";
 import { ISOLATION } from "../page-server.js";
-import { findProgram, versionOf } from "../tools.js";
+import { findProgram, nodeOf, versionOf } from "../tools.js";
 import { destinationRows } from "./destinations.js";
 import { isolationPolicyRows } from "./isolation-policies.js";
 
@@ -90,14 +90,14 @@ async function checkNginx(site) {
   }
 }
 
-async function runPools({ folder }) {
-  const cwd = join(folder, "pools");
-  compileExamples(cwd, "docs/pools.md");
-  const programs = readPrograms("docs/pools.md");
-  assert.equal(programs.length, 3);
-  const env = { ...process.env, FORCE_COLOR: "0" };
+async function runPrograms({ folder }, pages, count, node = process.execPath) {
+  const cwd = mkdtempSync(join(folder, "programs-"));
+  compileExamples(cwd, ...pages);
+  const programs = readPrograms(...pages);
+  assert.equal(programs.length, count);
+  const env = { ...process.env, FORCE_COLOR: "0", REDIS_URL: "", SQLITE_FILE: "runs.db" };
   for (const { name, expected } of programs)
-    assert.equal((await run(process.execPath, [name], { cwd, env })).stdout, expected);
+    assert.equal((await run(node, [name], { cwd, env })).stdout, expected);
 }
 
 export const docExampleRows = [
@@ -105,7 +105,14 @@ export const docExampleRows = [
     consumer: "Docs: a pool, Piscina, Comlink",
     version: () => "-",
     expected: {},
-    run: runPools,
+    run: (installed) => runPrograms(installed, ["docs/pools.md"], 3),
+  },
+  {
+    consumer: "Docs: stores on better-sqlite3",
+    version: () => versionOf("better-sqlite3"),
+    expected: {},
+    run: (installed) =>
+      runPrograms(installed, ["docs/distributed.md", "docs/sqlite.md"], 6, nodeOf("node")),
   },
   headersRow("Vite", () => versionOf("vite"), checkVite),
   headersRow("Express", () => versionOf("express"), checkExpress),

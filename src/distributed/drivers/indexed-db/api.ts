@@ -17,7 +17,11 @@ export interface Database {
   onversionchange: (() => void) | null;
   onclose: (() => void) | null;
   createObjectStore(name: string): { createIndex(name: string, path: string): unknown };
-  transaction(name: string, mode: "readonly" | "readwrite"): Transaction;
+  transaction(
+    name: string,
+    mode: "readonly" | "readwrite",
+    options: { durability: "strict" | "relaxed" },
+  ): Transaction;
   close(): void;
 }
 
@@ -32,11 +36,11 @@ export interface Transaction {
 
 export interface ObjectStore {
   get(key: unknown): DatabaseRequest<unknown>;
-  getAll(range: unknown, count: number): DatabaseRequest<unknown[]>;
-  getAllKeys(range: unknown, count: number): DatabaseRequest<unknown[]>;
+  getAll(range: unknown): DatabaseRequest<unknown[]>;
+  getAllKeys(range: unknown, count?: number): DatabaseRequest<unknown[]>;
   put(value: unknown, key: unknown): unknown;
   delete(keyOrRange: unknown): unknown;
-  index(name: string): { getAllKeys(range: unknown, count: number): DatabaseRequest<unknown[]> };
+  index(name: string): Pick<ObjectStore, "getAllKeys">;
 }
 
 export interface Broadcast {

@@ -5,7 +5,8 @@ const VERSION = 1;
 /** The object store that holds each row, under the key `[key, field]`. */
 export const ROWS = "multiplatform-atomics";
 
-export function openDatabase(name: string): Promise<Database> {
+/** `onVersionChange` is called before another tab can delete or upgrade the database. */
+export function openDatabase(name: string, onVersionChange: () => void): Promise<Database> {
   return new Promise((resolve, reject) => {
     if (!web.indexedDB) throw new Error("this runtime has no IndexedDB");
     const request = web.indexedDB.open(name, VERSION);
@@ -24,7 +25,10 @@ export function openDatabase(name: string): Promise<Database> {
       const database = request.result;
       // Another tab wants to delete or upgrade the database. Transactions that are running still finish
       // first.
-      database.onversionchange = () => database.close();
+      database.onversionchange = () => {
+        onVersionChange();
+        database.close();
+      };
       if (database.objectStoreNames.contains(ROWS)) return resolve(database);
       database.close();
       refuse("was not made by indexedDbStore; give the store a name of its own");

@@ -27,7 +27,6 @@ interface TrackedRequest {
  * `liveness.ts`.
  */
 export class IndexedDbDriver extends TableDriver {
-  readonly onSuspend = onSuspend;
   /** An entry is kept after its request has ended, since a late unlock still needs the stored id. */
   readonly #trackedRequests = new WeakMap<LockRequest, TrackedRequest>();
   readonly #active = new Set<TrackedRequest>();
@@ -36,7 +35,7 @@ export class IndexedDbDriver extends TableDriver {
    * Web Lock.
    */
   #owner: Owner | undefined;
-  #stopWatchingPage = ignore;
+  #stopListening: (() => void)[] = [];
 
   override async lock(
     lockRequest: LockRequest,
@@ -53,7 +52,7 @@ export class IndexedDbDriver extends TableDriver {
       }
       if (tracked.isUnlocking) return result;
       // If the Web Lock has proved unreliable or the page was left, other tabs may take this request
-      // for dead. So it starts again.
+      // for dead, and a deleted database has forgotten it. So it starts again.
       if (!this.#active.has(tracked)) continue;
       this.#watch(tracked, joinsQueue ? result.blockers : []);
       if ("token" in result) this.#expireAfterLease(tracked, lockRequest);
@@ -92,16 +91,27 @@ export class IndexedDbDriver extends TableDriver {
     return holders.filter((id) => !gone.has(ownerIdOf(id))).length;
   }
 
+  override onHoldsLost(listener: (why: string) => void): () => void {
+    // A suspended holder cannot renew, and may not run again for any length of time.
+    const stops = [
+      super.onHoldsLost(listener),
+      onSuspend(() => listener("its page was suspended")),
+    ];
+    return () => stops.forEach((stop) => stop());
+  }
+
   #track(lockRequest: LockRequest): TrackedRequest {
     const known = this.#trackedRequests.get(lockRequest);
     known?.stopExpiry();
     if (known && this.#active.has(known)) return known;
     if (this.#active.size === 0) {
       this.#owner = new Owner();
+      const endAll = (): void => this.#active.forEach((tracked) => this.#end(tracked));
       // A frozen tab keeps its Web Lock, but a page that the user has left counts as closed.
-      this.#stopWatchingPage = onSuspend((hasLeft) => {
-        if (hasLeft) this.#active.forEach((tracked) => this.#end(tracked));
-      });
+      this.#stopListening = [
+        super.onHoldsLost(endAll),
+        onSuspend((hasLeft) => hasLeft && endAll()),
+      ];
     }
     const tracked: TrackedRequest = {
       owner: this.#owner!,
@@ -129,7 +139,7 @@ export class IndexedDbDriver extends TableDriver {
     this.#watch(tracked, []);
     if (this.#active.size > 0) return;
     tracked.owner.end();
-    this.#stopWatchingPage();
+    for (const stop of this.#stopListening) stop();
   }
 
   /**

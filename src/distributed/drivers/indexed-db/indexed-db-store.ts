@@ -1,5 +1,6 @@
-import { Store, type StoreOptions } from "../../store.js";
-import { readOptions, toKeyPart } from "../../support/options.js";
+import { toKeyPart } from "../../format/keys.js";
+import { Store } from "../../store.js";
+import { readStoreOptions, type StoreOptions } from "../../support/options.js";
 import { IndexedDbDriver } from "./indexed-db-driver.js";
 import { IndexedDbTable } from "./indexed-db-table.js";
 import { trackPageLifecycle } from "./page-lifecycle.js";
@@ -13,8 +14,9 @@ import { trackPageLifecycle } from "./page-lifecycle.js";
  * await store.atomicLong("clicks").incrementAndFetch();
  */
 export function indexedDbStore(name: string, options?: StoreOptions): Store {
-  const table = new IndexedDbTable(toKeyPart(name, "a name for the database", 1));
-  const store = new Store(new IndexedDbDriver(table), readOptions(options, "prefix").prefix);
+  const { prefix, durability } = readStoreOptions(options);
+  const table = new IndexedDbTable(toKeyPart(name, "a name for the database", 1), durability);
+  const store = new Store(new IndexedDbDriver(table), prefix);
   trackPageLifecycle();
   return store;
 }

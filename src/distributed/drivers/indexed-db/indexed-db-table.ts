@@ -7,6 +7,7 @@ import {
   StoredDataError,
   UnknownOutcomeError,
 } from "../../support/errors.js";
+import type { Durability } from "../../support/options.js";
 import { startWatchdog } from "../../support/time.js";
 import { scanKeys } from "../table/scan.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
@@ -37,15 +38,23 @@ export class IndexedDbTable implements Table {
   readonly isShared = true;
   readonly #notifications: Notifications;
   readonly #name: string;
+  readonly #durability: Durability;
+  readonly #lossListeners = new Set<(why: string) => void>();
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
   /** The running transactions, each with its connection. */
   readonly #transactions = new Map<BatchTransaction, Promise<Database>>();
   #connection: Promise<Database> | undefined;
+  /**
+   * A connection on which a transaction has failed. It is replaced only when the next one starts, since
+   * until then it is what tells holders of a deletion.
+   */
+  #suspect: Promise<Database> | undefined;
   readonly #opened = new WeakSet<Promise<Database>>();
   #stopWatchingPage = ignore;
   #isClosed = false;
 
-  constructor(name: string) {
+  constructor(name: string, durability: Durability) {
+    this.#durability = durability;
     this.#name = name;
     this.#notifications = new Notifications(`${ROWS}:${name}`);
   }
@@ -72,6 +81,11 @@ export class IndexedDbTable implements Table {
     return isUnanswered || (retriesRefusals && LOST.includes(name));
   }
 
+  onHoldsLost(listener: (why: string) => void): () => void {
+    this.#lossListeners.add(listener);
+    return () => this.#lossListeners.delete(listener);
+  }
+
   close(): void {
     this.#isClosed = true;
     this.#scheduler.rejectWaiting(storeClosed());
@@ -90,9 +104,10 @@ export class IndexedDbTable implements Table {
   }
 
   async #run(batch: Batch): Promise<void> {
+    if (this.#connection === this.#suspect) this.#disconnect();
     const connection = (this.#connection ??= this.#connect());
     const wasOpen = this.#opened.has(connection);
-    const transaction = new BatchTransaction(connection, batch);
+    const transaction = new BatchTransaction(connection, batch, this.#durability);
     this.#transactions.set(transaction, connection);
     const stopWatchdog = startWatchdog(BUSY_TIMEOUT, () => {
       const why = `timed out after ${BUSY_TIMEOUT} ms; another tab may be blocking it`;
@@ -102,7 +117,7 @@ export class IndexedDbTable implements Table {
     try {
       batch.resolve(await transaction.drafts);
     } catch (cause) {
-      if (this.#connection === connection) this.#disconnect();
+      if (this.#connection === connection) this.#suspect = connection;
       if (cause instanceof UnknownOutcomeError) batch.reject(cause);
       else if (this.#isClosed && !wasClosed) batch.reject(storeClosed());
       else if (this.#isWorthAnotherTry(cause, connection, wasOpen)) batch.resolve([]);
@@ -135,8 +150,14 @@ export class IndexedDbTable implements Table {
   }
 
   #connect(): Promise<Database> {
-    const connection: Promise<Database> = openDatabase(this.#name).then(async (database) => {
+    const loseHolds = (why: string): void =>
+      this.#lossListeners.forEach((listener) => listener(why));
+    const opening = openDatabase(this.#name, () =>
+      loseHolds("its database is being deleted or upgraded"),
+    );
+    const connection: Promise<Database> = opening.then(async (database) => {
       database.onclose = () => {
+        loseHolds("the browser has closed its database, as when the site's data is cleared");
         for (const [transaction, used] of this.#transactions) {
           if (used !== connection) continue;
           transaction.abandon(errorNamed("AbortError", "the browser has closed the connection"));

@@ -1,63 +1,19 @@
 import { UnknownOutcomeError } from "../../support/errors.js";
+import type { Durability } from "../../support/options.js";
 import type { Batch } from "../table/scheduler.js";
-import { Draft, type Job, MAIN, type Row, type RowId, type ScannedRow } from "../table/table.js";
-import {
-  type Database,
-  type DatabaseRequest,
-  type ObjectStore,
-  type Transaction,
-  web,
-} from "./api.js";
+import { type Draft, type Job, MAX_TRANSACTION_CHARACTERS } from "../table/table.js";
+import { type Database, type ObjectStore, type Transaction, web } from "./api.js";
 import { ROWS } from "./database.js";
+import { expireElements, read, write } from "./rows.js";
 
-function rowOf(found: unknown): Row | undefined {
-  return found === undefined || typeof (found as Row | null)?.text === "string"
-    ? (found as Row | undefined)
-    : { text: "?" };
-}
+/** Jobs are read in rounds of this weight, so that a transaction can stop soon after it is full. */
+const ROUND_WEIGHT = 32;
 
-/** The reads of one job. Its draft can be made once `lastRequest` has succeeded. */
-interface Reads {
-  readonly lastRequest: DatabaseRequest<unknown>;
-  draft(): Draft;
-}
-
-function readFields(rows: ObjectStore, job: Job): Reads {
-  const requests = job.fields.map((field) => rows.get([job.key, field]));
-  return {
-    lastRequest: requests.at(-1)!,
-    draft: () =>
-      new Draft(
-        job,
-        requests.map(({ result }) => rowOf(result)),
-      ),
-  };
-}
-
-/** Returns the least key after all that begin with `prefix`. IndexedDB sorts an array after any string. */
-function keyAfter(prefix: string): unknown {
-  const stem = prefix.replace(/\uffff+$/, "");
-  if (stem === "") return [];
-  return stem.slice(0, -1) + String.fromCharCode(stem.charCodeAt(stem.length - 1) + 1);
-}
-
-function scan(rows: ObjectStore, job: Job): Reads {
-  const { prefix, after, count } = job.scan!;
-  const range = web.IDBKeyRange.bound(after, [keyAfter(prefix)], true, true);
-  const [ids, values] = [rows.getAllKeys(range, count), rows.getAll(range, count)];
-  const rowAt = (id: unknown, at: number): ScannedRow => [
-    ...(id as RowId),
-    rowOf(values.result[at])?.expiry,
-  ];
-  return { lastRequest: values, draft: () => new Draft(job, [], ids.result.map(rowAt)) };
-}
-
-function write(rows: ObjectStore, { key, clears, changes }: Draft): void {
-  if (clears) rows.delete(web.IDBKeyRange.bound([key, MAIN], [key, Infinity]));
-  for (const [field, row] of changes) {
-    if (row) rows.put(row.expiry === undefined ? { text: row.text } : row, [key, field]);
-    else rows.delete([key, field]);
-  }
+function roundOf(jobs: readonly Job[], start: number): Job[] {
+  let end = start;
+  for (let weight = 0; end < jobs.length && weight < ROUND_WEIGHT; end++)
+    weight += jobs[end].weight;
+  return jobs.slice(start, end);
 }
 
 /**
@@ -65,7 +21,10 @@ function write(rows: ObjectStore, { key, clears, changes }: Draft): void {
  * length of time, and because Chromium sends no event for some transactions of a closed connection.
  */
 export class BatchTransaction {
-  /** Rejects with an `UnknownOutcomeError` if the transaction may have written. */
+  /**
+   * The drafts of the jobs that have run, from the first on. Rejects with an `UnknownOutcomeError` if the
+   * transaction may have written.
+   */
   readonly drafts: Promise<Draft[]>;
   #resolve!: (drafts: Draft[]) => void;
   #reject!: (error: unknown) => void;
@@ -73,13 +32,13 @@ export class BatchTransaction {
   #isCommitting = false;
   #isAborted = false;
 
-  constructor(connection: Promise<Database>, batch: Batch) {
+  constructor(connection: Promise<Database>, batch: Batch, durability: Durability) {
     this.drafts = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
     connection
-      .then((database) => this.#isAborted || this.#start(database, batch))
+      .then((database) => this.#isAborted || this.#start(database, batch, durability))
       .catch((error) => this.abort(error));
   }
 
@@ -105,25 +64,12 @@ export class BatchTransaction {
     this.#reject(new UnknownOutcomeError(message, { cause }));
   }
 
-  #start(database: Database, { jobs, mayWrite, sweep }: Batch): void {
-    const transaction = database.transaction(ROWS, mayWrite ? "readwrite" : "readonly");
+  #start(database: Database, batch: Batch, durability: Durability): void {
+    const { mayWrite, mayWriteValue, sweep } = batch;
+    const transaction = database.transaction(ROWS, mayWrite ? "readwrite" : "readonly", {
+      durability: mayWriteValue ? durability : "relaxed",
+    });
     this.#transaction = transaction;
-    const rows = transaction.objectStore(ROWS);
-    const expired =
-      sweep > 0 && rows.index("expiry").getAllKeys(web.IDBKeyRange.upperBound(Date.now()), sweep);
-    const reads = jobs.map((job) => (job.scan ? scan(rows, job) : readFields(rows, job)));
-    // Requests complete in order, so all reads are done when the last one is.
-    reads.at(-1)!.lastRequest.onsuccess = () => {
-      if (this.#isAborted) return;
-      const drafts = reads.map((read) => read.draft());
-      if (!mayWrite) return this.#resolve(drafts);
-      if (expired) for (const key of expired.result) rows.delete(key);
-      for (const draft of drafts) write(rows, draft);
-      transaction.oncomplete = () => this.#resolve(drafts);
-      this.#isCommitting = true;
-      // An explicit commit saves a round trip, and a tab that stalls after it blocks no other.
-      transaction.commit?.();
-    };
     transaction.onabort = () => {
       const cause = transaction.error ?? new Error("the transaction was aborted");
       // When a connection is lost, its transactions are reported as aborted even if they have
@@ -131,6 +77,43 @@ export class BatchTransaction {
       if (cause.name === "QuotaExceededError") this.#reject(cause);
       else this.abandon(cause);
     };
-    if (!mayWrite) transaction.commit?.();
+    const rows = transaction.objectStore(ROWS);
+    const expired =
+      sweep > 0 && rows.index("expiry").getAllKeys(web.IDBKeyRange.upperBound(Date.now()), sweep);
+    this.#read(rows, batch, [], (drafts) => {
+      if (!mayWrite) return this.#resolve(drafts);
+      if (expired) for (const key of expired.result) rows.delete(key);
+      this.#write(rows, drafts);
+    });
+  }
+
+  /** Adds to `drafts` until all jobs have one or the transaction is full, and then calls `onDone`. */
+  #read(rows: ObjectStore, batch: Batch, drafts: Draft[], onDone: (drafts: Draft[]) => void): void {
+    const reads = roundOf(batch.jobs, drafts.length).map((job) => read(rows, job));
+    const isLastRound = drafts.length + reads.length === batch.jobs.length;
+    // Requests complete in order, so all reads are done when the last one is.
+    reads.at(-1)!.lastRequest.onsuccess = () => {
+      if (this.#isAborted) return;
+      drafts.push(...reads.map(({ draft }) => draft()));
+      const characters = drafts.reduce((sum, draft) => sum + draft.characters, 0);
+      if (isLastRound || characters >= MAX_TRANSACTION_CHARACTERS) onDone(drafts);
+      else this.#read(rows, batch, drafts, onDone);
+    };
+    if (isLastRound && !batch.mayWrite) this.#transaction!.commit?.();
+  }
+
+  #write(rows: ObjectStore, drafts: Draft[]): void {
+    for (const draft of drafts) write(rows, draft);
+    const arrays = drafts.filter(({ expiryOfElements }) => expiryOfElements !== undefined);
+    const finish = (): void => {
+      if (this.#isAborted) return;
+      const array = arrays.pop();
+      if (array) return expireElements(rows, array, finish);
+      this.#transaction!.oncomplete = () => this.#resolve(drafts);
+      this.#isCommitting = true;
+      // An explicit commit saves a round trip, and a tab that stalls after it blocks no other.
+      this.#transaction!.commit?.();
+    };
+    finish();
   }
 }

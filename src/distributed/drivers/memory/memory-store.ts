@@ -1,7 +1,7 @@
 import type { ChangeListener } from "../../driver.js";
-import { Store, type StoreOptions } from "../../store.js";
+import { Store } from "../../store.js";
 import { Listeners } from "../../support/listeners.js";
-import { readOptions } from "../../support/options.js";
+import { readStoreOptions, type StoreOptions } from "../../support/options.js";
 import { nextTask } from "../../support/time.js";
 import { TableDriver } from "../table/table-driver.js";
 import { Draft, isLive, type Job, MAIN, OPENING, type Row, type Table } from "../table/table.js";
@@ -28,6 +28,10 @@ class MemoryTable implements Table {
     for (const [field, row] of draft.changes) {
       if (isLive(row, draft.now)) rows.set(field, row);
       else rows.delete(field);
+    }
+    const expiry = draft.expiryOfElements;
+    if (expiry !== undefined) {
+      for (const [field, { text }] of rows) if (field > MAIN) rows.set(field, { text, expiry });
     }
     if (rows.size > 0) this.#rowsByKey.set(job.key, rows);
     else this.#rowsByKey.delete(job.key);
@@ -86,5 +90,5 @@ class MemoryTable implements Table {
  * await store.atomicLong("hits").incrementAndFetch(); // 1n
  */
 export function memoryStore(options?: StoreOptions): Store {
-  return new Store(new TableDriver(new MemoryTable()), readOptions(options, "prefix").prefix);
+  return new Store(new TableDriver(new MemoryTable()), readStoreOptions(options).prefix);
 }

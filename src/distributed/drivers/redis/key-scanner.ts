@@ -1,9 +1,9 @@
+import { isSideKey } from "../../format/keys.js";
 import type { Client } from "./client.js";
 import { hasHashTag, keyInSlot, slotOf } from "./hash-slots.js";
 import type { InFlightRequest, InFlightRequests } from "./in-flight.js";
 import { SCAN } from "./lua/scan.js";
 import { ScriptRunner } from "./scripts.js";
-import { isSideKey } from "./side-keys.js";
 
 /*
  * Lists keys with SCAN, on each primary in turn. SCAN may give a key twice, so the keys that have been

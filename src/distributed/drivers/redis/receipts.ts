@@ -1,4 +1,5 @@
 import { monotonicNow } from "../../../common/support/clock.js";
+import { RECEIPT_SUFFIX } from "../../format/keys.js";
 import { startStopwatch } from "../../support/time.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { classifiedAs, UNANSWERED } from "./failures.js";
@@ -7,7 +8,6 @@ import type { InFlightRequest } from "./in-flight.js";
 import { DECLINED } from "./lua/add.js";
 import { HALTED, REQUEST_ERROR, type Script, SUPERSEDED } from "./lua/shared.js";
 import type { ScriptRunner } from "./scripts.js";
-import { RECEIPT_SUFFIX } from "./side-keys.js";
 
 /*
  * Receipts make a write idempotent, so that it is applied exactly once even if it is resent. Each write

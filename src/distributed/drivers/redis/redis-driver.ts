@@ -7,6 +7,7 @@ import {
   type LockRequest,
   type LockResult,
 } from "../../driver.js";
+import { OPENING_SUFFIX, WATCH_FLAG_SUFFIX } from "../../format/keys.js";
 import {
   DATA_ERROR,
   FORMAT_TAG,
@@ -28,7 +29,6 @@ import { newMask, unmask } from "./masks.js";
 import { NO_RECEIPT, Receipts } from "./receipts.js";
 import { ReplicatedSender } from "./replicated.js";
 import { ScriptRunner } from "./scripts.js";
-import { OPENING_SUFFIX, WATCH_FLAG_SUFFIX } from "./side-keys.js";
 import { Subscriber } from "./subscriber.js";
 
 /** How long after the `resendWindow` a request may still get its answer. */

@@ -1,7 +1,7 @@
 import { refuse, toCount } from "../../../common/support/checks.js";
 import { MAX_DELAY } from "../../../common/waiting/options.js";
-import { Store, type StoreOptions } from "../../store.js";
-import { readOptions, toMilliseconds } from "../../support/options.js";
+import { Store } from "../../store.js";
+import { readStoreOptions, type StoreOptions, toMilliseconds } from "../../support/options.js";
 import type { Client, RedisClient } from "./client.js";
 import { fromIoredis, type Ioredis } from "./ioredis.js";
 import { fromNodeRedis, type NodeRedis } from "./node-redis.js";
@@ -46,11 +46,8 @@ function adapt(given: unknown): Client {
  * await store.atomicLong("hits").incrementAndFetch();
  */
 export function redisStore(client: RedisClient, options?: RedisStoreOptions): Store {
-  const {
-    prefix,
-    resendWindow = DEFAULT_RESEND_WINDOW,
-    replicas = 0,
-  } = readOptions(options, "prefix", "resendWindow", "replicas");
+  const { prefix } = readStoreOptions(options, "resendWindow", "replicas");
+  const { resendWindow = DEFAULT_RESEND_WINDOW, replicas = 0 } = options ?? {};
   toMilliseconds(resendWindow, "a resendWindow", MIN_RESEND_WINDOW, MAX_DELAY);
   toCount(replicas, "number of replicas", MAX_REPLICAS);
   const adapted = adapt(client);

@@ -15,7 +15,7 @@ const LONGEST_PAUSE = 16;
  * watchers of a busy file to a few percent of a core.
  */
 const PAUSE_PER_ROW = 0.04;
-/** Polling long values may take at most this fraction of the time. */
+/** Polling may take at most this fraction of the time. */
 const MAX_LOAD = 0.25;
 
 /**

@@ -1,80 +1,111 @@
-import type { Connection } from "./connection.js";
+import { type Connection, isLocked } from "./connection.js";
+import { VERSIONS } from "./schema.js";
 
-/** Intervals count commits. The first is short, so that a short-lived process also runs a checkpoint. */
-const FIRST_INTERVAL = 4;
-/** A lone writer checks this often whether other writers have appeared. */
-const LONE_INTERVAL = 64;
-
-/**
- * Keeps the WAL from growing. SQLite restarts the WAL only after a checkpoint during which nobody
- * wrote, and its automatic checkpoint lets other processes write. So now and then this runs one that
- * holds the write lock, and adjusts the interval to the size of the WAL that it finds.
+/*
+ * A checkpoint copies the WAL into the database, so that the next write can start the WAL again. The store
+ * runs its own in place of SQLite's automatic one, which has three faults here:
+ *
+ * - It lets others write meanwhile, so under several writers it never catches up, and the WAL grows.
+ * - While readers keep it from finishing, it runs after every commit.
+ * - Most versions before 3.51.3 can lose a commit that overlaps a checkpoint. This is the "WAL-reset bug"
+ *   of https://sqlite.org/wal.html.
+ *
+ * A FULL checkpoint asks for the write lock, but goes on without it if another has it, so it has that bug
+ * too. Nor can a checkpoint run inside a transaction on its database. So on those versions the file is
+ * attached a second time, and the write lock is held under that name.
  */
+
+const SECOND_NAME = "multiplatform_atomics_checkpoint";
+/** This is SQLite's default. The count of pages only has to be roughly right. */
+const PAGE_SIZE = 4096;
+
+function hasWalResetBug(version: string): boolean {
+  const [major, minor, patch] = version.split(".").map(Number);
+  const fixedFrom: Partial<Record<number, number>> = { 44: 6, 50: 7, 51: 3 };
+  return major === 3 && minor <= 51 && patch < (fixedFrom[minor] ?? Infinity);
+}
+
 export class Checkpointer {
   readonly #connection: Connection;
-  #interval = FIRST_INTERVAL;
-  #commits = 0;
-  #isDue = false;
   /**
-   * This changes when another connection writes. The automatic checkpoint is enough for a lone writer.
+   * About how many pages this store has added to the WAL since its last checkpoint. The first write has
+   * one too, since a process may end before it has written many.
    */
-  #dataVersion: number | undefined;
+  #pages = Infinity;
 
   constructor(connection: Connection) {
     this.#connection = connection;
   }
 
-  /** Runs `Connection.write`, followed by a checkpoint if one is due. */
-  write<T>(work: () => T): T {
-    let limit = 0;
-    try {
-      return this.#connection.write(() => {
-        const result = work();
-        limit = this.#limitIfDue();
-        // During the automatic checkpoint another process would take the write lock that ours needs.
-        if (limit > 0) this.#connection.exec("PRAGMA wal_autocheckpoint = 0");
-        return result;
-      });
-    } finally {
-      if (limit > 0) this.#checkpoint(limit);
-    }
+  /** Throws if the connection could never run a safe checkpoint, as where `ATTACH` is forbidden. */
+  verify(): void {
+    if (this.#needsSecondName()) this.#underSecondName(() => {});
+  }
+
+  countRow(characters: number): void {
+    this.#pages += 1 + characters / PAGE_SIZE;
   }
 
   /**
-   * If our checkpoint is due, returns the number of pages at which the automatic one runs, and
-   * otherwise 0. An application that has set that number to 0, as for Litestream, gets no checkpoint
-   * from here either.
+   * Runs `Connection.write`, followed by a checkpoint if one is due. The connection keeps its own
+   * `wal_autocheckpoint` for any writes of the application. If that is 0, as for Litestream, there is no
+   * checkpoint from here either.
    */
-  #limitIfDue(): number {
-    if (++this.#commits < this.#interval) return 0;
-    const [dataVersion] = this.#pragma("data_version");
-    const [limit] = this.#pragma("wal_autocheckpoint");
-    this.#isDue ||= dataVersion !== this.#dataVersion;
-    this.#dataVersion = dataVersion;
-    if (this.#isDue && limit > 0) return limit;
-    this.#interval = Math.min(this.#interval * 2, LONE_INTERVAL);
-    this.#commits = 0;
-    return 0;
-  }
-
-  #checkpoint(limit: number): void {
+  write<T>(work: () => T): T {
+    const connection = this.#connection;
+    const limit = Number(connection.pragma("wal_autocheckpoint"));
+    connection.exec("PRAGMA wal_autocheckpoint = 0");
     try {
-      this.#connection.exec(`PRAGMA wal_autocheckpoint = ${limit}`);
-      const [busy, pages] = this.#pragma("wal_checkpoint(RESTART)");
-      if (busy) return;
-      // Aim at half the limit. The interval at most doubles, since another process may have just
-      // emptied the WAL.
-      const targetPages = limit / 2;
-      const fitting = (this.#commits * targetPages) / Math.max(pages, 1);
-      this.#interval = Math.min(fitting, this.#interval * 2, targetPages / 2);
-      this.#commits = 0;
-      this.#isDue = false;
-    } catch {
-      // The write has its outcome whatever happens here, and the next write tries the checkpoint again.
+      const result = connection.write(work);
+      if (limit > 0 && ++this.#pages >= limit) this.#checkpoint();
+      return result;
+    } finally {
+      connection.exec(`PRAGMA wal_autocheckpoint = ${limit}`);
     }
   }
 
-  #pragma(name: string): number[] {
-    return this.#connection.get(`PRAGMA main.${name}`)?.map(Number) ?? [];
+  /** Never throws, since the write before it has succeeded. */
+  #checkpoint(): void {
+    const connection = this.#connection;
+    try {
+      if (!this.#needsSecondName()) connection.exec("PRAGMA main.wal_checkpoint(FULL)");
+      else this.#underSecondName(() => this.#checkpointUnderLock());
+    } catch (error) {
+      // Another writer was quicker, so the next write tries again.
+      if (isLocked(error)) return;
+    }
+    // One that readers have cut short counts too, since trying again at once would do no better.
+    this.#pages = 0;
+  }
+
+  #checkpointUnderLock(): void {
+    try {
+      // The DELETE takes the write lock under the second name alone, which BEGIN IMMEDIATE cannot do.
+      this.#connection.exec(`BEGIN; DELETE FROM ${SECOND_NAME}.${VERSIONS} WHERE 0;
+        PRAGMA main.wal_checkpoint(PASSIVE)`);
+    } finally {
+      this.#connection.rollBack();
+    }
+  }
+
+  #needsSecondName(): boolean {
+    const connection = this.#connection;
+    return connection.read(
+      () =>
+        hasWalResetBug(String(connection.get("SELECT sqlite_version() AS version")![0])) &&
+        connection.pragma("journal_mode") === "wal" &&
+        connection.pragma("locking_mode") === "normal",
+    );
+  }
+
+  #underSecondName(work: () => void): void {
+    const connection = this.#connection;
+    const path = connection.identity!.path.replaceAll("'", "''");
+    connection.exec(`ATTACH '${path}' AS ${SECOND_NAME}`);
+    try {
+      work();
+    } finally {
+      connection.exec(`DETACH ${SECOND_NAME}`);
+    }
   }
 }

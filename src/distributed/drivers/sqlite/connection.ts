@@ -1,6 +1,8 @@
 import { refuse } from "../../../common/support/checks.js";
 import { tagOf } from "../../../common/support/describe.js";
 import { ignore, messageOf, UnknownOutcomeError } from "../../support/errors.js";
+import type { Durability } from "../../support/options.js";
+import { FileIdentity } from "./file-identity.js";
 
 /**
  * A connection of `node:sqlite`, `bun:sqlite`, better-sqlite3 or libsql. The type is structural, so
@@ -22,6 +24,12 @@ const WANTED = "a synchronous connection of node:sqlite, bun:sqlite, better-sqli
 
 /** The connections on which a store has left a transaction open while it waits for readers. */
 const draining = /* @__PURE__ */ new WeakSet<SqliteDatabase>();
+
+/** These last as long as their connections, since a new store on a lost file is no better off. */
+const identities = /* @__PURE__ */ new WeakMap<SqliteDatabase, FileIdentity>();
+
+/** In WAL mode `EXTRA` is the same as `FULL`. In the others only it flushes the journal's removal. */
+const SYNCHRONOUS: Record<Durability, string> = { strict: "EXTRA", relaxed: "NORMAL" };
 
 export function isLocked(error: unknown): boolean {
   return /database( table| schema)? is locked|locking protocol/.test(messageOf(error));
@@ -58,24 +66,42 @@ function isUsable(database: SqliteDatabase): boolean {
  * libsql does not reset a statement that has failed. One that met a lock stays in progress and later
  * keeps the file locked, and any that failed runs with its old parameters next time. So a transaction
  * takes its lock through `exec` before any prepared statement runs, and a statement that fails is never
- * used again.
+ * used again. If `BEGIN` fails nothing is rolled back, because any open transaction is someone else's.
  */
 export class Connection {
   readonly #database: SqliteDatabase;
+  readonly #durability: Durability;
   readonly #statements = new Map<string, Statement>();
+  #isConfigured = false;
   #isDraining = false;
 
-  constructor(database: SqliteDatabase) {
+  constructor(database: SqliteDatabase, durability: Durability) {
     if (!isUsable(database)) refuse(database, WANTED);
     this.#database = database;
+    this.#durability = durability;
+    try {
+      this.#identify();
+    } catch {
+      // The connection may not be open yet. `configure` tries again.
+    }
+  }
+
+  /** This is known once `configure` has succeeded. */
+  get identity(): FileIdentity | undefined {
+    return identities.get(this.#database);
   }
 
   /** Must be called before any other method. Throws a `TypeError` if the connection cannot work. */
   configure(): void {
+    if (this.#isConfigured) return;
     try {
       // SQLite's own wait for a lock would block the event loop.
       this.exec("PRAGMA busy_timeout = 0");
+      // Without this a flush on macOS does not reach the disk.
+      this.exec("PRAGMA fullfsync = ON");
       if (!echoes(this.#database)) refuse(this.#database, WANTED);
+      this.#identify();
+      this.#isConfigured = true;
     } catch (cause) {
       throw isLocked(cause) ? cause : new TypeError(messageOf(cause), { cause });
     }
@@ -94,33 +120,44 @@ export class Connection {
     return row ? Object.values(row) : undefined;
   }
 
+  /** Returns the value of a pragma. */
+  pragma(name: string): unknown {
+    return this.get(`PRAGMA main.${name}`)![0];
+  }
+
   run(sql: string, ...values: unknown[]): void {
     this.#call("run", sql, values);
   }
 
   read<T>(work: () => T): T {
-    this.#begin("BEGIN");
+    this.#requireReady();
+    this.exec("BEGIN");
     try {
       // Any statement that looks at the file takes the read lock, and this is the cheapest.
       this.exec("SELECT 1 FROM sqlite_master WHERE 0");
+      this.identity!.rememberWal();
       return work();
     } finally {
-      this.#rollBack();
+      this.rollBack();
     }
   }
 
   write<T>(work: () => T): T {
+    this.#requireReady();
+    // This is set each time, since a store with another durability may use the same connection.
+    this.exec(`PRAGMA main.synchronous = ${SYNCHRONOUS[this.#durability]}`);
     // Outside WAL mode, EXCLUSIVE fails at once if there are readers, and not at the commit when the
     // work is done.
-    this.#begin("BEGIN EXCLUSIVE");
+    this.exec("BEGIN EXCLUSIVE");
     let isCommitting = false;
     try {
+      this.identity!.rememberWal();
       const result = work();
       isCommitting = true;
       this.exec("COMMIT");
       return result;
     } catch (cause) {
-      this.#rollBack();
+      this.rollBack();
       if (!isCommitting || isLocked(cause) || /disk is full/.test(messageOf(cause))) throw cause;
       // A write may have reached the disk although its flush failed.
       const message = `The outcome of a write to SQLite is unknown: ${messageOf(cause)}`;
@@ -135,7 +172,8 @@ export class Connection {
    * it keeps the lock until `endDrain`.
    */
   beginDrain(timeout: number): void {
-    this.#begin("BEGIN IMMEDIATE");
+    this.#requireReady();
+    this.exec("BEGIN IMMEDIATE");
     this.#isDraining = true;
     draining.add(this.#database);
     // `query_only` makes the application's own writes on this connection fail meanwhile, or our
@@ -163,7 +201,7 @@ export class Connection {
     if (!this.#isDraining) return;
     this.#isDraining = false;
     draining.delete(this.#database);
-    this.#rollBack();
+    this.rollBack();
     try {
       this.exec("PRAGMA query_only = OFF");
     } catch {
@@ -171,21 +209,30 @@ export class Connection {
     }
   }
 
-  /**
-   * If this throws, the caller must not roll back, because any open transaction belongs to someone
-   * else.
-   */
-  #begin(sql: string): void {
-    if (draining.has(this.#database)) throw new Error("database is locked");
-    this.exec(sql);
-  }
-
-  #rollBack(): void {
+  /** Never throws. */
+  rollBack(): void {
     try {
       this.exec("ROLLBACK");
     } catch {
       // After some errors SQLite has already rolled back by itself.
     }
+  }
+
+  #identify(): void {
+    if (this.identity) return;
+    // The first row is the main database. This pragma does not touch the file.
+    const [, , path] = this.get("PRAGMA database_list")!;
+    identities.set(this.#database, new FileIdentity(String(path ?? "")));
+  }
+
+  /**
+   * This comes before a transaction, and not inside it, because SQLite finds a journal by its path, and
+   * would take that of a new file for its own.
+   */
+  #requireReady(): void {
+    const loss = this.identity!.check();
+    if (loss) throw new Error(`${loss}. Open a new connection, and make a new store on it`);
+    if (draining.has(this.#database)) throw new Error("database is locked");
   }
 
   #call(method: keyof Statement, sql: string, values: unknown[]): unknown {

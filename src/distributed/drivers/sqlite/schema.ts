@@ -3,73 +3,68 @@ import type { Connection } from "./connection.js";
 
 const VERSION = 1;
 export const ROWS = "multiplatform_atomics";
-
-const CREATE_TABLE = `CREATE TABLE ${ROWS} (
-  key TEXT NOT NULL, field INTEGER NOT NULL, text TEXT NOT NULL, expiry INTEGER, PRIMARY KEY (key, field)
-)`;
-
 /** The file may be an application's own, so the version is kept in a table and not in `user_version`. */
-const SCHEMA = `
-CREATE TABLE ${ROWS}_version (version INTEGER NOT NULL);
-INSERT INTO ${ROWS}_version VALUES (${VERSION});
-${CREATE_TABLE} WITHOUT ROWID;
-CREATE INDEX ${ROWS}_expiry ON ${ROWS} (expiry) WHERE expiry IS NOT NULL`;
+export const VERSIONS = `${ROWS}_version`;
+
+/** A text that is longer than this has a `stamp`: a random number that is new for each write. */
+export const SHORT_TEXT = 256;
 
 /**
- * The table stays without a rowid while it has fewer than FEW_ROWS rows, and no text longer than
- * SHORT_TEXT.
+ * No search or listing has to read a long text that it does not want. For that the table has a rowid,
+ * without which a search reads every row that it passes in full, and the text is the last column.
  */
-const FEW_ROWS = 1000;
-export const SHORT_TEXT = 4096;
+const CREATE_ROWS = `CREATE TABLE ${ROWS} (
+  key TEXT NOT NULL, field INTEGER NOT NULL, expiry INTEGER, stamp INTEGER, text TEXT NOT NULL,
+  PRIMARY KEY (key, field)
+)`;
+
+const SCHEMA = `
+CREATE TABLE ${VERSIONS} (version INTEGER NOT NULL);
+INSERT INTO ${VERSIONS} VALUES (${VERSION});
+${CREATE_ROWS};
+CREATE INDEX ${ROWS}_expiry ON ${ROWS} (expiry) WHERE expiry IS NOT NULL`;
+
+/** An `"old"` table has no `stamp`, and may have no rowid. It can be read as it is. */
+export type Layout = "none" | "old" | "current";
 
 function hasInSchema(connection: Connection, condition: string): boolean {
   return connection.get(`SELECT 1 AS found FROM sqlite_master WHERE ${condition}`) !== undefined;
 }
 
+/** Must run inside a transaction. */
+export function isEmpty(connection: Connection): boolean {
+  return !hasInSchema(connection, "true");
+}
+
 /** Must run inside a transaction. Throws a `StoredDataError` if the tables have another version. */
-export function hasTables(connection: Connection): boolean {
-  if (!hasInSchema(connection, `name = '${ROWS}_version'`)) return false;
-  const version = Number(connection.get(`SELECT max(version) AS found FROM ${ROWS}_version`)![0]);
-  if (version === VERSION) return true;
-  throw new StoredDataError(
-    `The SQLite table ${ROWS} has version ${version}, but this release supports only version ${VERSION}`,
-  );
-}
-
-export function createTables(connection: Connection): void {
-  // The journal mode is stored in the file, so it is changed only in one that no application has used.
-  const isEmpty = connection.read(() => !hasInSchema(connection, "true"));
-  if (isEmpty) connection.exec("PRAGMA journal_mode = WAL");
-  connection.write(() => hasTables(connection) || connection.exec(SCHEMA));
-}
-
-/**
- * Version 1 begins as a table without a rowid. A search in such a table reads every row that it passes
- * in full, so a few long texts slow down all keys. This rebuilds it with a rowid once it has a long
- * text, or too many rows to check for one. Every release's statements work on both forms. Returns
- * whether the table has a rowid now.
- */
-export function addRowidIfNeeded(connection: Connection): boolean {
-  const hasRowid = (): boolean =>
-    !hasInSchema(connection, `name = '${ROWS}' AND sql LIKE '%WITHOUT ROWID'`);
-  function isSmall(): boolean {
-    const [count, longest] = connection.get(`SELECT count(*) AS count, max(length(text)) AS longest
-      FROM (SELECT text FROM ${ROWS} LIMIT ${FEW_ROWS})`)!;
-    return Number(count) < FEW_ROWS && Number(longest) <= SHORT_TEXT;
+export function layoutOf(connection: Connection): Layout {
+  if (!hasInSchema(connection, `name = '${VERSIONS}'`)) return "none";
+  const version = Number(connection.get(`SELECT max(version) AS found FROM ${VERSIONS}`)![0]);
+  if (version !== VERSION) {
+    throw new StoredDataError(
+      `The SQLite table ${ROWS} has version ${version}, but this release supports only version ${VERSION}`,
+    );
   }
-  if (connection.read(hasRowid)) return true;
-  if (connection.read(isSmall)) return false;
-  return connection.write(() => {
-    if (hasRowid()) return true;
-    const [indexesAndTriggers] = connection.get(`SELECT group_concat(sql, ';') AS found
-      FROM sqlite_master WHERE tbl_name = '${ROWS}' AND type <> 'table'`)!;
-    // Renaming a table would be quicker, but fails or does harm if the application has a view of it.
-    connection.exec(`CREATE TABLE ${ROWS}_copy AS SELECT * FROM ${ROWS};
-      DROP TABLE ${ROWS};
-      ${CREATE_TABLE};
-      INSERT INTO ${ROWS} SELECT * FROM ${ROWS}_copy;
-      DROP TABLE ${ROWS}_copy;
-      ${indexesAndTriggers ?? ""}`);
-    return true;
-  });
+  return hasInSchema(connection, `name = '${ROWS}' AND sql LIKE '%stamp%'`) ? "current" : "old";
+}
+
+/** Creates the tables or migrates them, unless another process has. Must run inside a write transaction. */
+export function makeCurrent(connection: Connection): void {
+  const layout = layoutOf(connection);
+  if (layout === "none") connection.exec(SCHEMA);
+  if (layout === "old") rebuild(connection);
+}
+
+function rebuild(connection: Connection): void {
+  const [indexesAndTriggers] = connection.get(`SELECT group_concat(sql, ';') AS found
+    FROM sqlite_master WHERE tbl_name = '${ROWS}' AND type <> 'table'`)!;
+  // Renaming a table would be quicker, but fails or does harm if the application has a view of it.
+  connection.exec(`CREATE TABLE ${ROWS}_copy AS SELECT * FROM ${ROWS};
+    DROP TABLE ${ROWS};
+    ${CREATE_ROWS};
+    INSERT INTO ${ROWS}
+      SELECT key, field, expiry, CASE WHEN length(text) > ${SHORT_TEXT} THEN random() END, text
+      FROM ${ROWS}_copy;
+    DROP TABLE ${ROWS}_copy;
+    ${indexesAndTriggers ?? ""}`);
 }

@@ -1,28 +1,48 @@
-import { Draft, type Job, MAIN, OPENING, type Row } from "../table/table.js";
+import {
+  Draft,
+  type Job,
+  MAIN,
+  MAX_TRANSACTION_CHARACTERS,
+  OPENING,
+  type Row,
+  type RowId,
+  type Scan,
+  type Scanned,
+} from "../table/table.js";
 import { Checkpointer } from "./checkpointer.js";
-import { type Connection, isLocked } from "./connection.js";
-import { addRowidIfNeeded, createTables, hasTables, ROWS, SHORT_TEXT } from "./schema.js";
-
-/** The text of an object begins with a version that is new for each write, so its start is enough. */
-const TEXT_OR_VERSION =
-  "CASE WHEN text GLOB 'mpa1:value:[0-9a-z]*' THEN substr(text, 1, 100) ELSE text END";
+import type { Connection } from "./connection.js";
+import { isEmpty, type Layout, layoutOf, makeCurrent, ROWS, SHORT_TEXT } from "./schema.js";
 
 const SQL = {
-  // node:sqlite throws on an integer above 2^53, which earlier releases could write as an expiry.
+  // node:sqlite throws on an integer above 2^53, which a file may hold as an expiry.
   read: `SELECT CAST(text AS TEXT) AS text, CAST(expiry AS REAL) AS expiry FROM ${ROWS} WHERE key = ? AND field = ?`,
-  write: `INSERT INTO ${ROWS} (key, field, text, expiry) VALUES (?, ?, ?, ?)
-    ON CONFLICT (key, field) DO UPDATE SET text = excluded.text, expiry = excluded.expiry`,
+  write: `INSERT INTO ${ROWS} (key, field, expiry, stamp, text) VALUES (?, ?, ?, CASE WHEN ? THEN random() END, ?)
+    ON CONFLICT (key, field) DO UPDATE SET expiry = excluded.expiry, stamp = excluded.stamp, text = excluded.text`,
   remove: `DELETE FROM ${ROWS} WHERE key = ? AND field = ?`,
   clear: `DELETE FROM ${ROWS} WHERE key = ? AND field >= ${MAIN}`,
-  sweep: `DELETE FROM ${ROWS} WHERE (key, field) IN (SELECT key, field FROM ${ROWS} WHERE expiry <= ? LIMIT ?)`,
+  expireElements: `UPDATE ${ROWS} SET expiry = ? WHERE key = ? AND field > ${MAIN}`,
+  sweep: `DELETE FROM ${ROWS} WHERE rowid IN (SELECT rowid FROM ${ROWS} WHERE expiry <= ? LIMIT ?)`,
   // These two return JSON, since a statement that gives one row works the same in all libraries.
   scan: `SELECT json_group_array(json_array(CAST(key AS TEXT), field, expiry)) AS found FROM
     (SELECT key, field, expiry FROM ${ROWS} WHERE (key, field) > (?, ?) ORDER BY key, field LIMIT ?)`,
   readStates: `SELECT json_group_array((
-      SELECT group_concat(${TEXT_OR_VERSION} || ' ' || ifnull(expiry, '')) FROM ${ROWS} AS stored
+      SELECT group_concat(ifnull(stamp, text) || ' ' || ifnull(expiry, '')) FROM ${ROWS} AS stored
       WHERE stored.key = json_extract(id.value, '$[0]') AND field IN (json_extract(id.value, '$[1]'), ${OPENING})
     )) AS found FROM json_each(?) AS id`,
 };
+
+/** Gives drafts to the jobs from the first on, until the transaction is full. */
+function draftsOf(jobs: readonly Job[], draftOf: (job: Job) => Draft): Draft[] {
+  const drafts: Draft[] = [];
+  let characters = 0;
+  for (const job of jobs) {
+    const draft = draftOf(job);
+    drafts.push(draft);
+    characters += draft.characters;
+    if (characters >= MAX_TRANSACTION_CHARACTERS) break;
+  }
+  return drafts;
+}
 
 /**
  * Counts this thread's commits, since `data_version` does not show those of another store on the same
@@ -37,30 +57,43 @@ let commits = 0;
 export class SqliteFile {
   readonly #connection: Connection;
   readonly #checkpointer: Checkpointer;
-  #isSetUp = false;
-  /** How many more characters may be written before the next check whether the table needs a rowid. */
-  #untilRowidCheck = 0;
+  /** This is looked up again for each transaction until it is current. */
+  #layout: Layout = "none";
+  #isReadyToWrite = false;
 
   constructor(connection: Connection) {
     this.#connection = connection;
     this.#checkpointer = new Checkpointer(connection);
   }
 
-  /** Runs the jobs in a read transaction, and saves none of their changes. */
+  /** Must succeed before each call of `read` or `write`. Only the latter needs the write lock for it. */
+  setUp(mayWrite: boolean): void {
+    const connection = this.#connection;
+    connection.configure();
+    if (this.#layout !== "current") this.#layout = connection.read(() => layoutOf(connection));
+    if (!mayWrite || this.#isReadyToWrite) return;
+    if (this.#layout !== "current") {
+      // The journal mode is stored in the file, so it is changed only in one that no application has used.
+      if (connection.read(() => isEmpty(connection))) connection.exec("PRAGMA journal_mode = WAL");
+      this.#checkpointer.write(() => makeCurrent(connection));
+      this.#layout = "current";
+    }
+    this.#checkpointer.verify();
+    this.#isReadyToWrite = true;
+  }
+
+  /** Runs jobs in a read transaction, and saves none of their changes. */
   read(jobs: readonly Job[]): Draft[] {
-    if (!this.#setUp(false)) return jobs.map((job) => new Draft(job, []));
-    return this.#connection.read(() => jobs.map((job) => this.#draft(job)));
+    if (this.#layout === "none") return jobs.map((job) => new Draft(job, []));
+    return this.#connection.read(() => draftsOf(jobs, (job) => this.#draft(job)));
   }
 
   write(jobs: readonly Job[], sweep: number): Draft[] {
-    this.#setUp(true);
-    const drafts = this.#checkpointer.write(() => {
+    return this.#checkpointer.write(() => {
       commits++;
       if (sweep > 0) this.#connection.run(SQL.sweep, Date.now(), sweep);
-      return jobs.map((job) => this.#save(this.#draft(job)));
+      return draftsOf(jobs, (job) => this.#save(this.#draft(job)));
     });
-    if (this.#untilRowidCheck <= 0) this.#checkRowid();
-    return drafts;
   }
 
   /**
@@ -70,39 +103,29 @@ export class SqliteFile {
    */
   readStates(seen: string, idsAsJson: () => string): [string, unknown[]] | undefined {
     const connection = this.#connection;
-    if (!this.#setUp(false)) return undefined;
+    this.setUp(false);
+    // A store makes the layout current before it changes a row.
+    if (this.#layout !== "current") return undefined;
     return connection.read(() => {
-      const generation = `${connection.get("PRAGMA data_version")![0]} ${commits}`;
+      const generation = `${connection.pragma("data_version")} ${commits}`;
       if (generation === seen) return undefined;
       return [generation, this.#readJson(SQL.readStates, idsAsJson())];
     });
-  }
-
-  /**
-   * Creates the tables if it can, and returns whether they exist. A read can do without them, and so
-   * needs no write lock.
-   */
-  #setUp(needsTables: boolean): boolean {
-    if (this.#isSetUp) return true;
-    const connection = this.#connection;
-    connection.configure();
-    try {
-      if (!connection.read(() => hasTables(connection))) createTables(connection);
-    } catch (error) {
-      // Another process may have created the tables meanwhile, or the file may not be readable at all.
-      if (needsTables || connection.read(() => hasTables(connection))) throw error;
-      return false;
-    }
-    return (this.#isSetUp = true);
   }
 
   #readJson<T>(sql: string, ...values: unknown[]): T[] {
     return JSON.parse(this.#connection.get(sql, ...values)![0] as string);
   }
 
+  #scan({ after, count, now }: Scan): Scanned {
+    const found = this.#readJson<[...RowId, expiry: number | null]>(SQL.scan, ...after, count);
+    const idsOf = (rows: typeof found): RowId[] => rows.map(([key, field]) => [key, field]);
+    const expired = found.filter(([, , expiry]) => (expiry ?? Infinity) <= now);
+    return { rows: idsOf(found), expired: idsOf(expired) };
+  }
+
   #draft(job: Job): Draft {
-    const { scan } = job;
-    if (scan) return new Draft(job, [], this.#readJson(SQL.scan, ...scan.after, scan.count));
+    if (job.scan) return new Draft(job, [], this.#scan(job.scan));
     const rows = job.fields.map((field): Row | undefined => {
       const columns = this.#connection.get(SQL.read, job.key, field);
       return columns && ({ text: columns[0], expiry: columns[1] ?? undefined } as Row);
@@ -111,23 +134,17 @@ export class SqliteFile {
   }
 
   #save(draft: Draft): Draft {
-    const { key, clears, changes } = draft;
-    if (clears) this.#connection.run(SQL.clear, key);
+    const connection = this.#connection;
+    const { key, clears, changes, expiryOfElements } = draft;
+    if (clears) connection.run(SQL.clear, key);
     for (const [field, row] of changes) {
-      if (row) this.#connection.run(SQL.write, key, field, row.text, row.expiry ?? null);
-      else this.#connection.run(SQL.remove, key, field);
-      this.#untilRowidCheck -= key.length + (row?.text.length ?? 0);
+      const length = row?.text.length ?? 0;
+      const needsStamp = Number(length > SHORT_TEXT);
+      if (row) connection.run(SQL.write, key, field, row.expiry ?? null, needsStamp, row.text);
+      else connection.run(SQL.remove, key, field);
+      this.#checkpointer.countRow(length);
     }
+    if (expiryOfElements !== undefined) connection.run(SQL.expireElements, expiryOfElements, key);
     return draft;
-  }
-
-  /** This runs after a commit and must not throw, since the calls in that commit have succeeded. */
-  #checkRowid(): void {
-    try {
-      this.#untilRowidCheck = addRowidIfNeeded(this.#connection) ? Infinity : SHORT_TEXT;
-    } catch (error) {
-      // A rebuild that finds the disk full would otherwise be tried again with every write.
-      if (!isLocked(error)) this.#untilRowidCheck = Infinity;
-    }
   }
 }

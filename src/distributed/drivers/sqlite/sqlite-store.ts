@@ -1,13 +1,13 @@
 import { monotonicNow } from "../../../common/support/clock.js";
 import type { ChangeListener } from "../../driver.js";
-import { Store, type StoreOptions } from "../../store.js";
+import { Store } from "../../store.js";
 import {
   messageOf,
   storeClosed,
   StoredDataError,
   UnknownOutcomeError,
 } from "../../support/errors.js";
-import { readOptions } from "../../support/options.js";
+import { readStoreOptions, type StoreOptions } from "../../support/options.js";
 import { nextTask } from "../../support/time.js";
 import { scanKeys } from "../table/scan.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
@@ -26,6 +26,7 @@ const TIME_SLICE_MS = 16;
 
 class SqliteTable implements Table {
   readonly isShared = true;
+  readonly #connection: Connection;
   readonly #file: SqliteFile;
   readonly #poller: ChangePoller;
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
@@ -34,10 +35,15 @@ class SqliteTable implements Table {
   #busyTime = 0;
 
   constructor(connection: Connection) {
+    this.#connection = connection;
     this.#file = new SqliteFile(connection);
     this.#poller = new ChangePoller(this.#file);
     this.#busyOnRead = new BusyHandler(connection);
     this.#busyOnWrite = new BusyHandler(connection);
+  }
+
+  get isLost(): boolean {
+    return this.#connection.identity?.loss !== undefined;
   }
 
   transact<T>(job: Job<T>): Promise<JobResult<T>> {
@@ -58,6 +64,10 @@ class SqliteTable implements Table {
 
   isTransient(error: unknown): boolean {
     return isLocked(error);
+  }
+
+  onHoldsLost(listener: (why: string) => void): () => void {
+    return this.#connection.identity!.onLoss(listener);
   }
 
   close(): void {
@@ -93,12 +103,16 @@ class SqliteTable implements Table {
   /** Runs the batch and settles it. If the file is locked, it returns that error instead. */
   #run(batch: Batch): unknown {
     const { jobs, mayWrite, sweep } = batch;
+    let isSetUp = false;
     try {
+      this.#file.setUp(mayWrite);
+      isSetUp = true;
       batch.resolve(mayWrite ? this.#file.write(jobs, sweep) : this.#file.read(jobs));
     } catch (error) {
       if (isLocked(error)) return explained(error);
       if (error instanceof UnknownOutcomeError) batch.reject(error);
-      else batch.retrySeparately(explained(error));
+      else if (isSetUp) batch.retrySeparately(explained(error));
+      else batch.reject(explained(error));
     }
     return undefined;
   }
@@ -112,6 +126,7 @@ class SqliteTable implements Table {
     if (!batch) return;
     let drafts: Draft[] = [];
     try {
+      this.#file.setUp(false);
       drafts = this.#file.read(batch.jobs);
     } catch {
       // Outside WAL mode a writer keeps readers out too.
@@ -135,6 +150,6 @@ function explained(cause: unknown): unknown {
  * await store.atomicLong("hits").incrementAndFetch();
  */
 export function sqliteStore(database: SqliteDatabase, options?: StoreOptions): Store {
-  const { prefix } = readOptions(options, "prefix");
-  return new Store(new TableDriver(new SqliteTable(new Connection(database))), prefix);
+  const { prefix, durability } = readStoreOptions(options);
+  return new Store(new TableDriver(new SqliteTable(new Connection(database, durability))), prefix);
 }

@@ -92,22 +92,25 @@ function ttlOf(draft: Draft): string {
 }
 
 function expiryAfter({ now }: Draft, ttl: number): number | undefined {
-  // node:sqlite throws on reading a larger integer, and earlier releases read the expiry as an integer.
+  // A larger number would not be exact, and SQLite's libraries differ in how they treat one.
   return ttl === 0 ? undefined : Math.min(now + ttl, Number.MAX_SAFE_INTEGER);
 }
 
 /**
- * Without `newTtl` an existing key keeps its expiry. Each element of an array has the same expiry as the
+ * Without `newTtl` a key that has an expiry keeps it. Each element of an array has the same expiry as the
  * array.
  */
 function write(draft: Draft, spec: KeySpec, field: number, text: string, newTtl?: number): void {
   const { kind, size } = spec;
   const main = draft.get(MAIN);
   const expiry =
-    main && newTtl === undefined ? main.expiry : expiryAfter(draft, newTtl ?? spec.ttl);
-  if (!main && size !== undefined) {
+    newTtl === undefined
+      ? (main?.expiry ?? expiryAfter(draft, spec.ttl))
+      : expiryAfter(draft, newTtl);
+  if (size !== undefined && (!main || main.expiry !== expiry)) {
     // The elements of an expired array are removed, or they would come back if the clock were set back.
-    draft.clear();
+    if (!main) draft.clear();
+    else draft.expiryOfElements = expiry;
     draft.set(MAIN, { text: headerOf(kind, size), expiry });
   }
   draft.set(field, { text, expiry });

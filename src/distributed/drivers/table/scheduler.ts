@@ -1,5 +1,5 @@
 import { Queue } from "../../support/queue.js";
-import type { Draft, Job, JobResult } from "./table.js";
+import { type Draft, type Job, type JobResult, LARGE } from "./table.js";
 
 /*
  * Decides which jobs share the next transaction. Each key has a queue, so its jobs keep their order,
@@ -8,7 +8,7 @@ import type { Draft, Job, JobResult } from "./table.js";
  *
  * A backlog must not make a holder lose its lock, nor delay the next holder. So renewals, keys that
  * have a release, and other writes wait on three lists, and each list gets a share of every
- * transaction.
+ * transaction. In the same way, keys with large rows wait on lists of their own, behind all others.
  */
 
 /**
@@ -19,12 +19,15 @@ const MAX_WEIGHT = 256;
 const MAX_AHEAD_OF_RELEASE = 32;
 /** Expired rows are removed each time this many rows have been written. */
 const SWEEP_AFTER = 32;
+/** The most keys that are remembered to have large rows. */
+const MAX_LARGE_KEYS = 10_000;
 
 /** The jobs of one transaction. Whoever takes it must call one of its methods before taking another. */
 export interface Batch {
-  /** There is one job for each key, which may combine several. */
+  /** There is one job for each key, which may combine several. The most urgent come first. */
   readonly jobs: readonly Job[];
   readonly mayWrite: boolean;
+  readonly mayWriteValue: boolean;
   /** How many expired rows the transaction should remove. */
   readonly sweep: number;
   /** Whether it has a renewal or a release. */
@@ -130,13 +133,21 @@ export class Scheduler {
   readonly #renewals = new Set<KeyQueue>();
   readonly #releases = new Set<KeyQueue>();
   readonly #writes = new Set<KeyQueue>();
+  readonly #largeWrites = new Set<KeyQueue>();
   readonly #reads = new Set<KeyQueue>();
+  readonly #largeReads = new Set<KeyQueue>();
+  /** The keys whose last job was large. */
+  readonly #largeKeys = new Set<string>();
   readonly #writeLoop: Loop = {
     mayWrite: true,
-    lists: [this.#renewals, this.#releases, this.#writes],
+    lists: [this.#renewals, this.#releases, this.#writes, this.#largeWrites],
     retries: [],
   };
-  readonly #readLoop: Loop = { mayWrite: false, lists: [this.#reads], retries: [] };
+  readonly #readLoop: Loop = {
+    mayWrite: false,
+    lists: [this.#reads, this.#largeReads],
+    retries: [],
+  };
   readonly #serve: (batches: Iterable<Batch>) => Promise<void>;
   /** The first write sweeps too, since a process may end before it has written SWEEP_AFTER rows. */
   #unsweptRows = SWEEP_AFTER;
@@ -200,7 +211,9 @@ export class Scheduler {
     if (!first) return undefined;
     if (first.priority === "renewal") return this.#renewals;
     if (queue.releases > 0) return this.#releases;
-    return first.mayWrite ? this.#writes : this.#reads;
+    const isLarge = first.isLarge || this.#largeKeys.has(queue.key);
+    if (first.mayWrite) return isLarge ? this.#largeWrites : this.#writes;
+    return isLarge ? this.#largeReads : this.#reads;
   }
 
   /** Puts a queue on the list where it belongs now. If it is there already, it keeps its position. */
@@ -208,7 +221,7 @@ export class Scheduler {
     const list = this.#listFor(queue);
     if (list !== queue.list) queue.list?.delete(queue);
     queue.list = list?.add(queue);
-    if (list) this.#start(list === this.#reads ? this.#readLoop : this.#writeLoop);
+    if (list) this.#start(this.#readLoop.lists.includes(list) ? this.#readLoop : this.#writeLoop);
     else if (this.#byKey.get(queue.key) === queue) this.#byKey.delete(queue.key);
   }
 
@@ -236,17 +249,23 @@ export class Scheduler {
     // Remove up to twice as many rows as were written, so that expired rows cannot pile up.
     const sweep = maySweep && rows >= SWEEP_AFTER ? rows * 2 : 0;
     const reject = (error: unknown): void => groups.forEach((group) => this.#reject(group, error));
+    const firstList = groups[0].queues[0].list;
     return {
       jobs,
       mayWrite: loop.mayWrite,
+      mayWriteValue: groups.some(({ members }) => members.some(({ job }) => job.mayWriteValue)),
       sweep,
-      isUrgent: groups[0].queues[0].list !== loop.lists.at(-1),
+      isUrgent: firstList === this.#renewals || firstList === this.#releases,
       shortestLease: jobs.reduce((least, { lease = Infinity }) => Math.min(least, lease), Infinity),
       resolve: (drafts) => {
         if (maySweep && drafts.length > 0) this.#unsweptRows = sweep > 0 ? 0 : rows;
         groups.forEach((group, at) => {
-          if (drafts[at]) deliver(group, drafts[at]);
-          this.#finish(group, drafts[at] !== undefined);
+          const draft = drafts[at];
+          if (draft) {
+            this.#noteSize(draft);
+            deliver(group, draft);
+          }
+          this.#finish(group, draft !== undefined);
         });
       },
       reject,
@@ -255,6 +274,12 @@ export class Scheduler {
         else loop.retries.push(...groups);
       },
     };
+  }
+
+  #noteSize({ key, characters }: Draft): void {
+    if (this.#largeKeys.size >= MAX_LARGE_KEYS) this.#largeKeys.clear();
+    if (characters > LARGE) this.#largeKeys.add(key);
+    else this.#largeKeys.delete(key);
   }
 
   #reject(group: JobGroup, error: unknown): void {

@@ -10,10 +10,10 @@ import {
   type LockResult,
 } from "../../driver.js";
 import { formatLocation, storedDataError } from "../../format/type-tags.js";
-import { storeClosed } from "../../support/errors.js";
+import { ignore, storeClosed } from "../../support/errors.js";
 import { applyCommands, fieldsFor } from "./commands.js";
 import { LockState } from "./lock-state.js";
-import { type Draft, type Job, MAIN, type Table } from "./table.js";
+import { type Draft, type Job, LARGE, MAIN, type Table } from "./table.js";
 import { dataErrorFor } from "./validation.js";
 
 /** The ids of the holders and waiters that a denied request has to wait for. */
@@ -32,13 +32,13 @@ const RELEASE: JobOptions = { mayWrite: true, priority: "release" };
 
 /** A reference may hold a large value, which shows only once it has been read, so it counts for more. */
 const WEIGHT_OF_REFERENCE = 4;
-const CHARACTERS_PER_WEIGHT = 4096;
 const HOLDERS_PER_WEIGHT = 64;
 
-function weightOf({ kind }: KeySpec, commands: readonly Command[]): number {
-  if (kind !== "value") return commands.length;
-  const characters = commands.reduce((sum, { operand = "" }) => sum + operand.length, 0);
-  return commands.length * WEIGHT_OF_REFERENCE + characters / CHARACTERS_PER_WEIGHT;
+/** Every other write to a reference has read it before, but an `expire` rewrites it unseen. */
+function mayWriteLargeRow(commands: readonly Command[]): boolean {
+  return (
+    commands[0].name === "expire" || commands.some(({ operand = "" }) => operand.length > LARGE)
+  );
 }
 
 /** Implements `Driver` on any `Table`, by turning each call into a job. */
@@ -59,11 +59,15 @@ export class TableDriver implements Driver {
   async apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
     if (this.#isClosed) throw storeClosed();
     const work = (draft: Draft): string[] | Error => applyCommands(draft, spec, commands);
+    const isReference = spec.kind === "value";
+    const mayWrite = commands.some(isWrite);
     return this.#run({
       key: spec.key,
       fields: fieldsFor(commands),
-      mayWrite: commands.some(isWrite),
-      weight: weightOf(spec, commands),
+      mayWrite,
+      mayWriteValue: mayWrite,
+      weight: commands.length * (isReference ? WEIGHT_OF_REFERENCE : 1),
+      isLarge: isReference && mayWriteLargeRow(commands),
       work,
     });
   }
@@ -105,6 +109,7 @@ export class TableDriver implements Driver {
     try {
       return await this.#onLock(lockRequest, RELEASE, (lock) => lock.unlock());
     } catch (error) {
+      if (this.#table.isLost) return false;
       // `close` has rejected this unlock along with all waiting jobs, but the lock should still be
       // released.
       if (wasOpen && this.#isClosed) return this.unlock(lockRequest);
@@ -135,6 +140,10 @@ export class TableDriver implements Driver {
 
   keys(prefix: string): AsyncIterable<string[]> {
     return this.#table.keys(prefix);
+  }
+
+  onHoldsLost(listener: (why: string) => void): () => void {
+    return this.#table.onHoldsLost?.(listener) ?? ignore;
   }
 
   close(): void {

@@ -11,6 +11,14 @@ export const OPENING = -2;
 /** How many milliseconds a job waits for a database that another connection keeps locked. */
 export const BUSY_TIMEOUT = 10_000;
 
+/** A job that reads and writes more characters than this counts as large. */
+export const LARGE = 16_384;
+/**
+ * A row's size shows only once it has been read. So a transaction takes no more of its batch's jobs once
+ * it has read and written this many characters.
+ */
+export const MAX_TRANSACTION_CHARACTERS = 1_000_000;
+
 export interface Row {
   readonly text: string;
   /** A time as `Date.now()` gives it. It is absent if the row does not expire. */
@@ -29,17 +37,31 @@ export interface Scan {
   readonly prefix: string;
   readonly after: RowId;
   readonly count: number;
+  readonly now: number;
+  /** The `now` of the listing's previous page, or 0. */
+  readonly since: number;
 }
 
-export type ScannedRow = readonly [...RowId, expiry: number | null | undefined];
+export interface Scanned {
+  readonly rows: readonly RowId[];
+  /**
+   * Rows that have expired by `now`. A table gives either those among `rows`, or all that have expired
+   * since the previous page, whichever it can find without reading their texts.
+   */
+  readonly expired: readonly RowId[];
+}
 
 /** A function to run atomically on some rows of one key. */
 export interface Job<T = unknown> {
   readonly key: string;
   readonly fields: readonly number[];
   readonly mayWrite: boolean;
-  /** Roughly how long the job takes, where the work on one small row is 1. */
+  /** Whether it may write a value, and not just a lock, which means nothing after a power cut. */
+  readonly mayWriteValue?: boolean;
+  /** Roughly how long the job takes if its rows are small, where the work on one integer is 1. */
   readonly weight: number;
+  /** Whether it is likely to write a large row, whatever is known of its key. */
+  readonly isLarge?: boolean;
   /** This is set on a job that must not wait behind a backlog. */
   readonly priority?: "renewal" | "release";
   /** For a renewal, the length of the lease in milliseconds. */
@@ -64,18 +86,23 @@ export class Draft<T = unknown> {
   clears = false;
   /** The new rows by field, where `undefined` deletes a row. */
   readonly changes = new Map<number, Row | undefined>();
+  /** The expiry to give all elements after `changes` are applied, if the array has just got one. */
+  expiryOfElements: number | undefined;
+  /** How much text the job has read and written. */
+  characters = 0;
   /** Whether to notify the key's waiters and watchers once the changes are saved. */
   publishes = false;
   /** The rows that the job's `scan` has found. */
-  readonly scanned: readonly ScannedRow[] | undefined;
+  readonly scanned: Scanned | undefined;
   readonly result: T;
   readonly #rows = new Map<number, Row | undefined>();
 
   /** Runs `job` on the rows that were found for its fields. */
-  constructor(job: Job<T>, found: readonly (Row | undefined)[], scanned?: readonly ScannedRow[]) {
+  constructor(job: Job<T>, found: readonly (Row | undefined)[], scanned?: Scanned) {
     this.key = job.key;
     this.scanned = scanned;
     job.fields.forEach((field, at) => this.#rows.set(field, found[at]));
+    for (const row of found) this.characters += row?.text.length ?? 0;
     this.result = job.work(this);
   }
 
@@ -91,18 +118,25 @@ export class Draft<T = unknown> {
   set(field: number, row: Row | undefined): void {
     this.#rows.set(field, row);
     this.changes.set(field, row);
+    this.characters += row?.text.length ?? 0;
   }
 
   clear(): void {
     this.clears = true;
+    this.expiryOfElements = undefined;
     this.#rows.clear();
     this.changes.clear();
   }
 }
 
-export interface Table extends Pick<Driver, "listen" | "keys" | "isTransient" | "yieldIfDue"> {
+export interface Table extends Pick<
+  Driver,
+  "listen" | "keys" | "isTransient" | "yieldIfDue" | "onHoldsLost"
+> {
   /** Whether other stores may use it too. Only its rows can then tell which token was the last. */
   readonly isShared: boolean;
+  /** Whether it has lost its database for good, and with it every lock. */
+  readonly isLost?: boolean;
   /**
    * Atomically reads the job's rows, runs the job on a draft of them, and saves its changes. A key's
    * jobs keep their order, unless one has a `priority`.

@@ -12,7 +12,7 @@ export const DECLINED = `${REQUEST_ERROR}declined`;
  * suffix of the watch flag.
  */
 export const ADD: Script = {
-  digest: "35df538942857d3b066f9f35fe4ab6c8ea8e4674",
+  digest: "eb856e7fd5e13ad768ea5d17dd9989572976be68",
   text: () => `${beginOnce()}
 local found = redis.pcall('GET', key)
 local answer = found or ARGV[6]
@@ -21,12 +21,13 @@ if ARGV[5] == 'int' or not found then
   local bound = ARGV[5] == 'int' and 2 ^ 31 or 2 ^ 52
   if not value or math.abs(value) + math.abs(ARGV[4]) >= bound then return '${DECLINED}' end
 end
+local needsTtl = ARGV[7] ~= '0' and (not found or call('PTTL', key) < 0)
 if not found then
   call('SET', key, string.format('%.0f', answer + ARGV[4]))
-  if ARGV[7] ~= '0' then call('PEXPIRE', key, ARGV[7]) end
 elseif type(redis.pcall('INCRBY', key, ARGV[4])) ~= 'number' then
   return '${DECLINED}'
 end
+if needsTtl then call('PEXPIRE', key, ARGV[7]) end
 ${notifyWatchers("key .. ARGV[9]")}
 answer = ${maskedInLua("ARGV[8]")}
 ${endOnce()}`,

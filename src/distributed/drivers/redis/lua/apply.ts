@@ -25,7 +25,7 @@ const WATCH_FLAG_LIFETIME = 60_000;
  * of its opening. The answers are separated by line breaks.
  */
 export const APPLY: Script = {
-  digest: "2c31788a029d37a439c0feb91fe8597b86c96271",
+  digest: "934abcf3875710e73c0118f52a157b72198fbc09",
   text: () => `${beginOnce()}${helpers()}${LONGS}
 local kind, header, ttl, channel, flag = ARGV[4], ARGV[5], ARGV[6], ARGV[7], key .. ARGV[8]
 local opening, hasChanged = KEYS[#KEYS], false
@@ -56,31 +56,25 @@ local function textAfter(current, operation, operand, expected)
   return compute(operation, current, operand)
 end
 
-local arrayExists = false
-if header ~= '' then
-  local found = redis.pcall('HGET', key, 'format')
-  arrayExists = found == header
-  if not arrayExists and call('EXISTS', key) == 1 then
-    return '${WRONG_ARRAY}' .. dataError(redis.pcall('GET', key))
-  end
+if header ~= '' and redis.pcall('HGET', key, 'format') ~= header and call('EXISTS', key) == 1 then
+  return '${WRONG_ARRAY}' .. dataError(redis.pcall('GET', key))
 end
 
-local function write(index, text, existed, newTtl)
+local function write(index, text, newTtl)
+  if newTtl == '' and ttl ~= '0' and call('PTTL', key) < 0 then newTtl = ttl end
   hasChanged = true
   if index ~= '' then
     call('HSET', key, 'format', header, index, text)
-    existed, arrayExists = arrayExists, true
   else
     call('SET', key, text, 'KEEPTTL')
   end
-  if newTtl ~= '' then call('PEXPIRE', key, newTtl)
-  elseif not existed and ttl ~= '0' then call('PEXPIRE', key, ttl) end
+  if newTtl ~= '' then call('PEXPIRE', key, newTtl) end
 end
 
 local function runCommand(operation, index, initial, operand, expected, newTtl)
   if operation == 'lastOpening' then return string.match(call('GET', opening) or '', '^%w*') end
   if header ~= '' and index == '' then
-    arrayExists, hasChanged = false, true
+    hasChanged = true
     return decimal(call('DEL', key))
   end
   local found
@@ -103,7 +97,7 @@ local function runCommand(operation, index, initial, operand, expected, newTtl)
     return decimal(call('PTTL', key)) .. ' ' .. digest .. ' ' .. (digest == operand and '' or current)
   end
   local text = textAfter(current, operation, operand, expected)
-  if text then write(index, text, found, newTtl) end
+  if text then write(index, text, newTtl) end
   if text == 'mpa1:latch:0' then
     call('SET', opening, operand, 'PX', ${OPENING_LIFETIME})
     publish(channel)

@@ -1,0 +1,42 @@
+import { requireOptions } from "./checks.js";
+import { describe, tagOf } from "./describe.js";
+
+/** Throws on an unknown option, since a misspelt `ttl` would silently keep the key for ever. */
+export function readOptions<T extends object>(options: T | undefined, ...known: (keyof T)[]): T {
+  if (options === undefined) return {} as T;
+  requireOptions(options);
+  for (const key of Object.keys(options)) {
+    if (known.includes(key as keyof T)) continue;
+    const expected = known.length > 0 ? `expected ${known.join(" or ")}` : "this call takes none";
+    throw new TypeError(`Unknown option ${describe(key)}: ${expected}`);
+  }
+  return options;
+}
+
+function isPlainObject(value: unknown): value is object {
+  if (tagOf(value) !== "Object") return false;
+  // This also holds for an object of another realm, or one without a prototype.
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function looksLikeOption(value: unknown): boolean {
+  return isPlainObject(value) || /^(Number|BigInt|AbortSignal|Undefined)$/.test(tagOf(value));
+}
+
+/**
+ * Throws if a call that takes no options was given some, or a count or a signal. `extra` is what came
+ * after its own arguments. If anything else is among that, such as the array from `forEach` or an event,
+ * the method is being used as a callback, and may ignore it all.
+ */
+export function refuseOptions(extra: readonly unknown[]): void {
+  if (!extra.every(looksLikeOption)) return;
+  for (const given of extra) {
+    if (isPlainObject(given)) readOptions(given);
+    else if (given !== undefined) {
+      throw new TypeError(
+        `Unexpected argument ${describe(given)}: this call takes no count or options`,
+      );
+    }
+  }
+}

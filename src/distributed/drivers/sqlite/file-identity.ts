@@ -1,0 +1,100 @@
+import { host } from "../../../common/support/host.js";
+import { ignore, quote } from "../../support/errors.js";
+import { startTimer } from "../../support/time.js";
+
+/*
+ * SQLite goes on using a file that was deleted or replaced, while new connections open another one under
+ * the same path. The same happens to the WAL if the process loses its locks, which POSIX drops when any
+ * descriptor of the file is closed: the next connection to close takes itself for the last, and deletes
+ * the WAL. In each case a path no longer leads to the inode that the connection has open.
+ */
+
+/** While anyone holds a lock, the files are checked this often, in milliseconds. */
+const CHECK_INTERVAL = 50;
+
+interface FileSystem {
+  statSync(
+    path: string,
+    options: { bigint: true; throwIfNoEntry: false },
+  ): { ino: bigint } | undefined;
+}
+
+const MISSING = -1n;
+
+/** Returns `undefined` if the runtime has no file system, or will not tell. */
+function inodeAt(path: string): bigint | undefined {
+  // This is not an import, since browsers load the same bundle.
+  const fs = host.process?.getBuiltinModule?.("node:fs") as FileSystem | undefined;
+  try {
+    return fs && (fs.statSync(path, { bigint: true, throwIfNoEntry: false })?.ino ?? MISSING);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Notices that the files which a connection has open are no longer those that others would open. */
+export class FileIdentity {
+  /** This is empty for a database in memory. */
+  readonly path: string;
+  /** Why the connection must not be used again, once that is so. */
+  loss: string | undefined;
+  readonly #inodes = new Map<string, bigint>();
+  readonly #listeners = new Set<(why: string) => void>();
+  #stopTimer: () => void = ignore;
+
+  constructor(path: string) {
+    this.path = path;
+    if (path !== "") this.#remember(path);
+  }
+
+  /**
+   * Must be called while a transaction has its lock. Only then is a WAL that exists known to be one that
+   * the connection has open, which SQLite does not delete.
+   */
+  rememberWal(): void {
+    const wal = `${this.path}-wal`;
+    if (this.#inodes.size === 1 && this.#remember(wal)) this.#remember(`${this.path}-shm`);
+  }
+
+  /** Returns the `loss`, and tells the listeners of it. */
+  check(): string | undefined {
+    const loss = (this.loss ??= this.#findLoss());
+    if (loss) this.#listeners.forEach((listener) => listener(loss));
+    return loss;
+  }
+
+  /** Calls `listener` soon after a loss. Returns a function that removes it. */
+  onLoss(listener: (why: string) => void): () => void {
+    if (this.#listeners.size === 0) this.#checkSoon();
+    this.#listeners.add(listener);
+    return () => {
+      if (this.#listeners.delete(listener) && this.#listeners.size === 0) this.#stopTimer();
+    };
+  }
+
+  #remember(path: string): boolean {
+    const inode = inodeAt(path);
+    if (inode === undefined || (inode === MISSING && path !== this.path)) return false;
+    this.#inodes.set(path, inode);
+    return true;
+  }
+
+  #findLoss(): string | undefined {
+    for (const [path, known] of this.#inodes) {
+      const found = inodeAt(path) ?? known;
+      if (found === known && found !== MISSING) continue;
+      const what = `${quote(path)} was deleted or replaced while the connection was open`;
+      if (path === this.path) return what;
+      return `${what}, as SQLite does once this process has read or copied the database with fs`;
+    }
+    return undefined;
+  }
+
+  #checkSoon(): void {
+    const check = (): void => {
+      this.#checkSoon();
+      this.check();
+    };
+    this.#stopTimer = startTimer(CHECK_INTERVAL, check, false);
+  }
+}
