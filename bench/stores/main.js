@@ -1,12 +1,12 @@
 // Usage: node bench/stores/main.js [--write]
-// SQLite through libsql, and IndexedDB in Chromium. --write puts the table into docs/performance.md.
+// SQLite through better-sqlite3 and libsql, and IndexedDB in Chromium. --write puts the table into docs/performance.md.
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { BROWSERS, browserVersion } from "../../test/matrix/browsers.js";
 import { pageWith, runPage } from "../../test/matrix/page-server.js";
-import { modules } from "../../test/matrix/tools.js";
+import { modules, versionOf } from "../../test/matrix/tools.js";
 import { root } from "../../test/support/child.js";
 import { writeGenerated } from "../../test/support/generated-docs.js";
 import { formatNumber, storeTable } from "../report.js";
@@ -25,7 +25,7 @@ const tabs = await runPage("Chromium", {
 });
 rmSync(folder, { recursive: true });
 
-const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}, Chromium ${await browserVersion("Chromium")}`;
+const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node} (${versionOf("node")} for better-sqlite3), Chromium ${await browserVersion("Chromium")}`;
 const report = `Measured on ${new Date().toISOString().slice(0, 10)}: ${machine}.
 
 ${storeTable([...sqlite.rows, ...tabs.rows])}

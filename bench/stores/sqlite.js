@@ -5,44 +5,24 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import Database from "libsql";
 import { sqliteStore } from "multiplatform-atomics/distributed";
+import { modules, nodeOf } from "../../test/matrix/tools.js";
+import { run } from "../../test/support/child.js";
 import { seededRandom } from "../../test/support/random.js";
-import { compare, median } from "../measure.js";
-import { timedCalls } from "../timed-calls.js";
+import { median } from "../measure.js";
 
-const ROUND_MS = 20;
 const INCREMENTS = 150;
 
-async function addRows(folder, durability, synchronous) {
-  const store = sqliteStore(new Database(join(folder, `${durability}.db`)), { durability });
-  const database = new Database(join(folder, `bare-${durability}.db`));
-  database.exec(
-    `PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}; PRAGMA fullfsync = ON`,
-  );
-  database.exec("CREATE TABLE bare (name TEXT PRIMARY KEY, n INTEGER) WITHOUT ROWID");
-  for (let key = 0; key < 100; key++) database.exec(`INSERT INTO bare VALUES ('hits${key}', 0)`);
-  const update = database.prepare("UPDATE bare SET n = n + 1 WHERE name = ?");
-  const cases = [
-    ["one caller", 1, () => "hits0"],
-    ["100 callers", 100, () => "hits0"],
-    ["100 callers, a key each", 100, (caller) => `hits${caller}`],
-  ];
-  const rows = [];
-  for (const [who, callers, keyOf] of cases) {
-    const ours = timedCalls(callers, (caller) => store.atomicLong(keyOf(caller)).addAndFetch(1));
-    const bare = timedCalls(1, (caller) => update.run(keyOf(caller)));
-    rows.push({
-      name: `SQLite add, ${who}, ${durability}`,
-      against: "a bare UPDATE",
-      ...(await compare(ours, bare, ROUND_MS)),
-    });
-  }
-  return rows;
+async function addRows(node, driver, path, folder) {
+  const { stdout } = await run(node, ["bench/stores/sqlite-adds.js", driver, path, folder], {
+    timeout: 600_000,
+  });
+  return JSON.parse(stdout);
 }
 
 export async function measureSqlite(folder) {
   const rows = [
-    ...(await addRows(folder, "strict", "FULL")),
-    ...(await addRows(folder, "relaxed", "NORMAL")),
+    ...(await addRows(nodeOf("node"), "better-sqlite3", join(modules, "better-sqlite3"), folder)),
+    ...(await addRows(process.execPath, "libsql", "libsql", folder)),
   ];
   const [file, plainFile] = ["shared.db", "counter"].map((name) => join(folder, name));
   writeFileSync(plainFile, "0");
@@ -68,7 +48,7 @@ export async function measureSqlite(folder) {
     while (rounds.length < 5)
       rounds.push([await timeIncrements("ours"), await timeIncrements(how)]);
     const [ours, baseline] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
-    const name = "SQLite guarded increment, four processes, relaxed";
+    const name = "libsql guarded increment, four processes, relaxed";
     rows.push({ name, against, ours, baseline, ratio: ours / baseline });
   }
 

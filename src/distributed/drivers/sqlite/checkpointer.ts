@@ -32,6 +32,8 @@ export class Checkpointer {
    * one too, since a process may end before it has written many.
    */
   #pages = Infinity;
+  /** The connection's `wal_autocheckpoint` at the first write. */
+  #limit: number | undefined;
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -53,7 +55,7 @@ export class Checkpointer {
    */
   write<T>(work: () => T): T {
     const connection = this.#connection;
-    const limit = Number(connection.pragma("wal_autocheckpoint"));
+    const limit = (this.#limit ??= Number(connection.pragma("wal_autocheckpoint")));
     connection.exec("PRAGMA wal_autocheckpoint = 0");
     try {
       const result = connection.write(work);

@@ -21,23 +21,14 @@ interface FileSystem {
 
 const MISSING = -1n;
 
-/** Returns `undefined` if the runtime has no file system, or will not tell. */
-function inodeAt(path: string): bigint | undefined {
-  // This is not an import, since browsers load the same bundle.
-  const fs = host.process?.getBuiltinModule?.("node:fs") as FileSystem | undefined;
-  try {
-    return fs && (fs.statSync(path, { bigint: true, throwIfNoEntry: false })?.ino ?? MISSING);
-  } catch {
-    return undefined;
-  }
-}
-
 /** Notices that the files which a connection has open are no longer those that others would open. */
 export class FileIdentity {
   /** This is empty for a database in memory. */
   readonly path: string;
   /** Why the connection must not be used again, once that is so. */
   loss: string | undefined;
+  /** This is not an import, since browsers load the same bundle. */
+  readonly #fs = host.process?.getBuiltinModule?.("node:fs") as FileSystem | undefined;
   readonly #inodes = new Map<string, bigint>();
   readonly #listeners = new Set<(why: string) => void>();
   #stopTimer: () => void = ignore;
@@ -72,8 +63,18 @@ export class FileIdentity {
     };
   }
 
+  /** Returns `undefined` if the runtime has no file system, or will not tell. */
+  #inodeAt(path: string): bigint | undefined {
+    try {
+      const options = { bigint: true, throwIfNoEntry: false } as const;
+      return this.#fs && (this.#fs.statSync(path, options)?.ino ?? MISSING);
+    } catch {
+      return undefined;
+    }
+  }
+
   #remember(path: string): boolean {
-    const inode = inodeAt(path);
+    const inode = this.#inodeAt(path);
     if (inode === undefined || (inode === MISSING && path !== this.path)) return false;
     this.#inodes.set(path, inode);
     return true;
@@ -81,7 +82,7 @@ export class FileIdentity {
 
   #findLoss(): string | undefined {
     for (const [path, known] of this.#inodes) {
-      const found = inodeAt(path) ?? known;
+      const found = this.#inodeAt(path) ?? known;
       if (found === known && found !== MISSING) continue;
       const what = `${quote(path)} was deleted or replaced while the connection was open`;
       if (path === this.path) return what;
