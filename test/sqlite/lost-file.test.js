@@ -1,6 +1,7 @@
 // The file is taken from under an open store. The matrix also runs this file on the other drivers.
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { LeaseLostError, sqliteStore } from "multiplatform-atomics/distributed";
 import { expect, test } from "vitest";
 import { aborted, failureOf, namesIn } from "../distributed/subjects.js";
@@ -47,6 +48,24 @@ test.each(Object.keys(HARMS))("when %s, holds abort and calls reject", async (na
   const calls = [int.store(1), int.load(), store.mutex("m").lockAsync(), namesIn(store)];
   for (const error of await Promise.all([...calls.map(failureOf), ...waits]))
     expect(error.message).toMatch(LOST);
+});
+
+test("each of those is noticed by the next call also in a folder that has long been quiet", async () => {
+  const cases = await Promise.all(
+    Object.values(HARMS).map(async ([mode, harm]) => {
+      const file = freshFile();
+      createOwnTable(connect(file), mode);
+      const int = openStore(file).atomicInt("x");
+      await int.store(1);
+      return { file, harm, int };
+    }),
+  );
+  await sleep(2100);
+  for (const { file, harm, int } of cases) {
+    expect([await int.load(), await int.load()]).toEqual([1, 1]);
+    harm(file);
+    expect((await failureOf(int.store(2))).message).toMatch(LOST);
+  }
 });
 
 test("an action that ends right after the loss is told, and a leader stops", async () => {

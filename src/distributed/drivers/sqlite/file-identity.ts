@@ -12,14 +12,20 @@ import { startTimer } from "../../support/time.js";
 /** While anyone holds a lock, the files are checked this often, in milliseconds. */
 const CHECK_INTERVAL = 50;
 
-interface FileSystem {
-  statSync(
-    path: string,
-    options: { bigint: true; throwIfNoEntry: false },
-  ): { ino: bigint } | undefined;
+/** Some file systems give two changes that are this many milliseconds apart the same time. */
+const COARSEST_TIME = 2000;
+
+interface Status {
+  readonly ino: bigint;
+  /** When the inode last changed. */
+  readonly ctimeMs: bigint;
 }
 
-const MISSING = -1n;
+interface FileSystem {
+  statSync(path: string, options: { bigint: true; throwIfNoEntry: false }): Status | undefined;
+}
+
+const MISSING: Status = { ino: -1n, ctimeMs: -1n };
 
 /** Notices that the files which a connection has open are no longer those that others would open. */
 export class FileIdentity {
@@ -31,10 +37,14 @@ export class FileIdentity {
   readonly #fs = host.process?.getBuiltinModule?.("node:fs") as FileSystem | undefined;
   readonly #inodes = new Map<string, bigint>();
   readonly #listeners = new Set<(why: string) => void>();
+  readonly #folderPath: string;
+  /** The folder as it was when the files were last checked, unless it had just changed then. */
+  #folder: Status | undefined;
   #stopTimer: () => void = ignore;
 
   constructor(path: string) {
     this.path = path;
+    this.#folderPath = path.replace(/[^/\\]*$/, "");
     if (path !== "") this.#remember(path);
   }
 
@@ -64,29 +74,42 @@ export class FileIdentity {
   }
 
   /** Returns `undefined` if the runtime has no file system, or will not tell. */
-  #inodeAt(path: string): bigint | undefined {
+  #statusOf(path: string): Status | undefined {
     try {
       const options = { bigint: true, throwIfNoEntry: false } as const;
-      return this.#fs && (this.#fs.statSync(path, options)?.ino ?? MISSING);
+      return this.#fs && (this.#fs.statSync(path, options) ?? MISSING);
     } catch {
       return undefined;
     }
   }
 
   #remember(path: string): boolean {
-    const inode = this.#inodeAt(path);
-    if (inode === undefined || (inode === MISSING && path !== this.path)) return false;
-    this.#inodes.set(path, inode);
+    const status = this.#statusOf(path);
+    if (!status || (status === MISSING && path !== this.path)) return false;
+    this.#inodes.set(path, status.ino);
+    return true;
+  }
+
+  /**
+   * No file can be deleted or replaced without a change to its folder. Asking about that instead spares
+   * the WAL, whose next flush takes a third longer on Linux once its times have been read.
+   */
+  #mayHaveChanged(): boolean {
+    const [last, folder] = [this.#folder, this.#statusOf(this.#folderPath)];
+    if (last && last.ino === folder?.ino && last.ctimeMs === folder.ctimeMs) return false;
+    const isSettled = folder && Date.now() - Number(folder.ctimeMs) > COARSEST_TIME;
+    this.#folder = isSettled ? folder : undefined;
     return true;
   }
 
   #findLoss(): string | undefined {
+    if (this.#inodes.size === 0 || !this.#mayHaveChanged()) return undefined;
     for (const [path, known] of this.#inodes) {
-      const found = this.#inodeAt(path) ?? known;
-      if (found === known && found !== MISSING) continue;
+      const found = this.#statusOf(path);
+      if (!found || (found !== MISSING && found.ino === known)) continue;
       const what = `${quote(path)} was deleted or replaced while the connection was open`;
       if (path === this.path) return what;
-      return `${what}, as SQLite does once this process has read or copied the database with fs`;
+      return `${what}, which can happen once this process has read or copied the database with fs`;
     }
     return undefined;
   }
