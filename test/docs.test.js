@@ -114,15 +114,18 @@ const anchorsOf = (page) =>
       .replaceAll(" ", "-"),
   );
 
-test.each([...manual, ...internals])("%s links to shipped files and their headings", (page) => {
-  const shipped = ["README.md", "LICENSE", ...JSON.parse(read("package.json")).files];
-  for (const [link, target, anchor] of read(page).matchAll(/\]\(([^)#:]*)(?:#([^)]+))?\)/g)) {
-    const path = target ? join(dirname(page), target) : join(page);
-    expect(existsSync(join(root, path)), link).toBe(true);
-    expect(shipped, link).toContain(path.split(sep)[0]);
-    if (anchor) expect(anchorsOf(path), link).toContain(anchor);
-  }
-});
+test.each([...manual, ...internals, "CHANGELOG.md"])(
+  "%s links to shipped files and their headings",
+  (page) => {
+    const shipped = ["README.md", "LICENSE", ...JSON.parse(read("package.json")).files];
+    for (const [link, target, anchor] of read(page).matchAll(/\]\(([^)#:]*)(?:#([^)]+))?\)/g)) {
+      const path = target ? join(dirname(page), target) : join(page);
+      expect(existsSync(join(root, path)), link).toBe(true);
+      expect(shipped, link).toContain(path.split(sep)[0]);
+      if (anchor) expect(anchorsOf(path), link).toContain(anchor);
+    }
+  },
+);
 
 test("the README lists every page of the manual, and the internals list theirs", () => {
   for (const page of pagesIn("docs")) expect(read("README.md")).toContain(`(${page})`);

@@ -25,7 +25,8 @@ async function onSqlite() {
   const { DatabaseSync, default: Libsql } = await import("node:sqlite").catch(
     () => import("libsql"),
   );
-  return sqliteStore(new (DatabaseSync ?? Libsql)(SQLITE_FILE));
+  // A power cut may lose the latest counts, which does no harm here.
+  return sqliteStore(new (DatabaseSync ?? Libsql)(SQLITE_FILE), { durability: "relaxed" });
 }
 
 async function onRedis() {
