@@ -32,6 +32,22 @@ export function largeRowTests(open) {
     expect(Math.max(...ttls)).toBeLessThanOrEqual(600_000);
   });
 
+  test.each([
+    ["load", "load"],
+    ["delete", "incrementAndFetch"],
+  ])(
+    "nor does a counter, for each %s of a store that has never seen them",
+    async (large, small) => {
+      const [mine, theirs] = open();
+      await storeLargeRows(theirs);
+      const calls = [
+        (name) => mine.atomicReference(name)[large](),
+        () => mine.atomicInt("x")[small](),
+      ];
+      expect(await finishedBefore(...calls)).toBeLessThan(COUNT / 3);
+    },
+  );
+
   test("a load does not wait for loads of rows that are known to be large", async () => {
     const [store] = open();
     await storeLargeRows(store);

@@ -1,5 +1,5 @@
 // The .sql files are what users' files hold. They must open in every release, so never change them.
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { sqliteStore, StoredDataError } from "multiplatform-atomics/distributed";
 import { describe, expect, test } from "vitest";
 import { failureOf, namesIn, times } from "../distributed/subjects.js";
@@ -28,7 +28,7 @@ function fileWith(schema) {
 const all = (file, sql) => connect(file).prepare(sql).raw().all();
 const rowsIn = (file) => all(file, `SELECT ${COLUMNS} FROM multiplatform_atomics ORDER BY 1, 2`);
 const schemaOf = (file) =>
-  all(file, "SELECT sql FROM sqlite_master ORDER BY name").join().replace(/\s/g, "");
+  all(file, "SELECT sql FROM sqlite_master ORDER BY name").join().replace(/[\s"]/g, "");
 
 test("the current layout opens whole, and is what is written", async () => {
   await checkValues(openStore(fileWith(CURRENT)));
@@ -78,6 +78,17 @@ describe.each(Object.entries(OLD))("an old table %s", (_, schema) => {
     database.exec("PRAGMA max_page_count = 100000");
     expect(await int.incrementAndFetch()).toBe(-6);
   });
+});
+
+test("the WAL that has held a large old table shrinks again", async () => {
+  const file = fileWith(OLD["with a rowid"]);
+  connect(file).exec(`WITH RECURSIVE ids(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM ids LIMIT 40)
+    INSERT INTO multiplatform_atomics
+    SELECT id, -1, 'mpa1:value::"' || hex(zeroblob(450000)) || '"', NULL FROM ids`);
+  const store = openStore(file);
+  await store.atomicInt("int").incrementAndFetch();
+  expect((await store.atomicReference("40").load()).length).toBe(900_000);
+  expect(statSync(`${file}-wal`).size).toBeLessThan(20_000_000);
 });
 
 test("a later version is refused by name", async () => {

@@ -92,6 +92,25 @@ test("a store that was not yet used, or a new one on the same connection, leaves
   expect(await fresh.incrementAndFetch()).toBe(2);
 });
 
+test("once its stores are closed, a connection may leave WAL mode", async () => {
+  const database = connect(freshFile());
+  const first = sqliteStore(database);
+  await first.atomicInt("x").store(1);
+  await first.close();
+  database.exec("PRAGMA journal_mode = DELETE");
+  expect(await sqliteStore(database).atomicInt("x").incrementAndFetch()).toBe(2);
+});
+
+test("closing one store leaves another on its connection protected", async () => {
+  const file = freshFile();
+  const database = connect(file);
+  const [closed, open] = [sqliteStore(database), sqliteStore(database)];
+  await open.atomicInt("x").store(1);
+  await closed.close();
+  rmSync(`${file}-wal`);
+  expect((await failureOf(open.atomicInt("x").store(2))).message).toMatch(LOST);
+});
+
 test("a backup, a vacuum and a change to WAL mode are no loss", async () => {
   const file = freshFile();
   const application = connect(file);

@@ -21,7 +21,10 @@ function isPlainObject(value: unknown): value is object {
 }
 
 function looksLikeOption(value: unknown): boolean {
-  return isPlainObject(value) || /^(Number|BigInt|AbortSignal|Undefined)$/.test(tagOf(value));
+  return (
+    isPlainObject(value) ||
+    /^(Number|BigInt|AbortSignal|AbortController|Undefined)$/.test(tagOf(value))
+  );
 }
 
 /**

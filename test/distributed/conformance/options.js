@@ -57,6 +57,7 @@ export function optionTests(open) {
     [(store) => store.mutex("x").lockAsync({ lease: 500 }), /"lease": expected timeout or signal$/],
     [(store) => store.mutex("x").tryLock({ timeout: 5 }), /"timeout": this call takes none/],
     [(store) => store.semaphore("x", 3).tryAcquire(2, { timeout: 5 }), /Unexpected argument 2/],
+    [(store) => store.mutex("x").tryLock(new AbortController()), /takes no count or options/],
     [(store) => store.names("x", { limit: 5 }), /"limit": this call takes none/],
     [(store) => store.close({ timeout: 5 }), /"timeout": this call takes none/],
   ])("%s says which options it takes", async (call, message) => {

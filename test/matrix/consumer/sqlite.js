@@ -40,7 +40,7 @@ if (given) {
   await writeValues(sqliteStore(written));
   checkRows(
     written
-      .prepare("SELECT key, field, text, expiry FROM multiplatform_atomics")
+      .prepare("SELECT key, field, text, expiry FROM multiplatform_atomics ORDER BY 1, 2")
       .all()
       .map(Object.values),
   );

@@ -72,6 +72,7 @@ export class Connection {
   readonly #database: SqliteDatabase;
   readonly #durability: Durability;
   readonly #statements = new Map<string, Statement>();
+  #leaveIdentity: (() => void) | undefined;
   #isConfigured = false;
   #isDraining = false;
 
@@ -105,6 +106,11 @@ export class Connection {
     } catch (cause) {
       throw isLocked(cause) ? cause : new TypeError(messageOf(cause), { cause });
     }
+  }
+
+  /** Call this once, when the store closes. The database itself stays open. */
+  release(): void {
+    this.#leaveIdentity?.();
   }
 
   exec(sql: string): void {
@@ -219,10 +225,12 @@ export class Connection {
   }
 
   #identify(): void {
-    if (this.identity) return;
-    // The first row is the main database. This pragma does not touch the file.
-    const [, , path] = this.get("PRAGMA database_list")!;
-    identities.set(this.#database, new FileIdentity(String(path ?? "")));
+    if (!this.identity) {
+      // The first row is the main database. This pragma does not touch the file.
+      const [, , path] = this.get("PRAGMA database_list")!;
+      identities.set(this.#database, new FileIdentity(String(path ?? "")));
+    }
+    this.#leaveIdentity ??= this.identity!.open();
   }
 
   /**

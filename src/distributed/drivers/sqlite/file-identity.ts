@@ -40,6 +40,7 @@ export class FileIdentity {
   readonly #folderPath: string;
   /** The folder as it was when the files were last checked, unless it had just changed then. */
   #folder: Status | undefined;
+  #openStores = 0;
   #stopTimer: () => void = ignore;
 
   constructor(path: string) {
@@ -55,6 +56,18 @@ export class FileIdentity {
   rememberWal(): void {
     const wal = `${this.path}-wal`;
     if (this.#inodes.size === 1 && this.#remember(wal)) this.#remember(`${this.path}-shm`);
+  }
+
+  /**
+   * Counts a store as open, and returns the function that closes it. Once all are closed the WAL is
+   * forgotten, since the application may then reopen the connection or change its journal mode.
+   */
+  open(): () => void {
+    this.#openStores++;
+    return () => {
+      if (--this.#openStores > 0 || this.check()) return;
+      for (const path of this.#inodes.keys()) if (path !== this.path) this.#inodes.delete(path);
+    };
   }
 
   /** Returns the `loss`, and tells the listeners of it. */

@@ -13,7 +13,7 @@ export const SHORT_TEXT = 256;
  * No search or listing has to read a long text that it does not want. For that the table has a rowid,
  * without which a search reads every row that it passes in full, and the text is the last column.
  */
-const CREATE_ROWS = `CREATE TABLE ${ROWS} (
+const COLUMNS = `(
   key TEXT NOT NULL, field INTEGER NOT NULL, expiry INTEGER, stamp INTEGER, text TEXT NOT NULL,
   PRIMARY KEY (key, field)
 )`;
@@ -21,7 +21,7 @@ const CREATE_ROWS = `CREATE TABLE ${ROWS} (
 const SCHEMA = `
 CREATE TABLE ${VERSIONS} (version INTEGER NOT NULL);
 INSERT INTO ${VERSIONS} VALUES (${VERSION});
-${CREATE_ROWS};
+CREATE TABLE ${ROWS} ${COLUMNS};
 CREATE INDEX ${ROWS}_expiry ON ${ROWS} (expiry) WHERE expiry IS NOT NULL`;
 
 /** An `"old"` table has no `stamp`, and may have no rowid. It can be read as it is. */
@@ -58,13 +58,19 @@ export function makeCurrent(connection: Connection): void {
 function rebuild(connection: Connection): void {
   const [indexesAndTriggers] = connection.get(`SELECT group_concat(sql, ';') AS found
     FROM sqlite_master WHERE tbl_name = '${ROWS}' AND type <> 'table'`)!;
-  // Renaming a table would be quicker, but fails or does harm if the application has a view of it.
-  connection.exec(`CREATE TABLE ${ROWS}_copy AS SELECT * FROM ${ROWS};
-    DROP TABLE ${ROWS};
-    ${CREATE_ROWS};
-    INSERT INTO ${ROWS}
-      SELECT key, field, expiry, CASE WHEN length(text) > ${SHORT_TEXT} THEN random() END, text
-      FROM ${ROWS}_copy;
-    DROP TABLE ${ROWS}_copy;
-    ${indexesAndTriggers ?? ""}`);
+  const legacy = Number(connection.pragma("legacy_alter_table"));
+  // Without the first setting, the renaming fails if the application has a view of the table. The second
+  // lets the WAL shrink again, after it has held the whole table.
+  connection.exec("PRAGMA legacy_alter_table = ON; PRAGMA main.journal_size_limit = 16777216");
+  try {
+    connection.exec(`CREATE TABLE ${ROWS}_new ${COLUMNS};
+      INSERT INTO ${ROWS}_new
+        SELECT key, field, expiry, CASE WHEN length(text) > ${SHORT_TEXT} THEN random() END, text
+        FROM ${ROWS};
+      DROP TABLE ${ROWS};
+      ALTER TABLE ${ROWS}_new RENAME TO ${ROWS};
+      ${indexesAndTriggers ?? ""}`);
+  } finally {
+    connection.exec(`PRAGMA legacy_alter_table = ${legacy}`);
+  }
 }

@@ -144,7 +144,11 @@ export class SqliteFile {
       else connection.run(SQL.remove, key, field);
       this.#checkpointer.countRow(length);
     }
-    if (expiryOfElements !== undefined) connection.run(SQL.expireElements, expiryOfElements, key);
+    if (expiryOfElements !== undefined) {
+      connection.run(SQL.expireElements, expiryOfElements, key);
+      // That may have written any amount, so a checkpoint is due.
+      this.#checkpointer.countRow(Infinity);
+    }
     return draft;
   }
 }

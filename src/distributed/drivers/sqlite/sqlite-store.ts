@@ -73,6 +73,7 @@ class SqliteTable implements Table {
   close(): void {
     this.#scheduler.rejectWaiting(storeClosed());
     this.#busyOnWrite.close();
+    this.#connection.release();
   }
 
   async #serve(batches: Iterable<Batch>): Promise<void> {

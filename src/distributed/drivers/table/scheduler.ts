@@ -1,5 +1,5 @@
 import { Queue } from "../../support/queue.js";
-import { type Draft, type Job, type JobResult, LARGE } from "./table.js";
+import type { Draft, Job, JobResult } from "./table.js";
 
 /*
  * Decides which jobs share the next transaction. Each key has a queue, so its jobs keep their order,
@@ -19,6 +19,8 @@ const MAX_WEIGHT = 256;
 const MAX_AHEAD_OF_RELEASE = 32;
 /** Expired rows are removed each time this many rows have been written. */
 const SWEEP_AFTER = 32;
+/** A job that reads and writes more characters than this counts as large. */
+const LARGE = 16_384;
 /** The most keys that are remembered to have large rows. */
 const MAX_LARGE_KEYS = 10_000;
 
@@ -136,7 +138,7 @@ export class Scheduler {
   readonly #largeWrites = new Set<KeyQueue>();
   readonly #reads = new Set<KeyQueue>();
   readonly #largeReads = new Set<KeyQueue>();
-  /** The keys whose last job was large. */
+  /** The keys whose last job was large, or whose next one is expected to be. */
   readonly #largeKeys = new Set<string>();
   readonly #writeLoop: Loop = {
     mayWrite: true,
@@ -211,7 +213,7 @@ export class Scheduler {
     if (!first) return undefined;
     if (first.priority === "renewal") return this.#renewals;
     if (queue.releases > 0) return this.#releases;
-    const isLarge = first.isLarge || this.#largeKeys.has(queue.key);
+    const isLarge = this.#largeKeys.has(queue.key);
     if (first.mayWrite) return isLarge ? this.#largeWrites : this.#writes;
     return isLarge ? this.#largeReads : this.#reads;
   }
@@ -259,6 +261,8 @@ export class Scheduler {
       shortestLease: jobs.reduce((least, { lease = Infinity }) => Math.min(least, lease), Infinity),
       resolve: (drafts) => {
         if (maySweep && drafts.length > 0) this.#unsweptRows = sweep > 0 ? 0 : rows;
+        const isCutShort = drafts.length > 0 && drafts.length < groups.length;
+        if (isCutShort) this.#expectLarge(groups[drafts.length - 1].queues[0].list!);
         groups.forEach((group, at) => {
           const draft = drafts[at];
           if (draft) {
@@ -276,8 +280,21 @@ export class Scheduler {
     };
   }
 
+  /**
+   * Keys on `list` that were not known to be large have filled a transaction. Those that wait behind them
+   * are then likely to be large too, as when a new process loads many documents.
+   */
+  #expectLarge(list: Set<KeyQueue>): void {
+    if (list !== this.#reads && list !== this.#writes) return;
+    for (const queue of list) {
+      if (!queue.at(0)!.job.mayBeLarge) continue;
+      this.#largeKeys.add(queue.key);
+      if (queue.running === 0) this.#schedule(queue);
+    }
+  }
+
   #noteSize({ key, characters }: Draft): void {
-    if (this.#largeKeys.size >= MAX_LARGE_KEYS) this.#largeKeys.clear();
+    if (this.#largeKeys.size > MAX_LARGE_KEYS) this.#largeKeys.clear();
     if (characters > LARGE) this.#largeKeys.add(key);
     else this.#largeKeys.delete(key);
   }

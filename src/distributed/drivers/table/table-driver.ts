@@ -13,7 +13,7 @@ import { formatLocation, storedDataError } from "../../format/type-tags.js";
 import { ignore, storeClosed } from "../../support/errors.js";
 import { applyCommands, fieldsFor } from "./commands.js";
 import { LockState } from "./lock-state.js";
-import { type Draft, type Job, LARGE, MAIN, type Table } from "./table.js";
+import { type Draft, type Job, MAIN, type Table } from "./table.js";
 import { dataErrorFor } from "./validation.js";
 
 /** The ids of the holders and waiters that a denied request has to wait for. */
@@ -33,13 +33,6 @@ const RELEASE: JobOptions = { mayWrite: true, priority: "release" };
 /** A reference may hold a large value, which shows only once it has been read, so it counts for more. */
 const WEIGHT_OF_REFERENCE = 4;
 const HOLDERS_PER_WEIGHT = 64;
-
-/** Every other write to a reference has read it before, but an `expire` rewrites it unseen. */
-function mayWriteLargeRow(commands: readonly Command[]): boolean {
-  return (
-    commands[0].name === "expire" || commands.some(({ operand = "" }) => operand.length > LARGE)
-  );
-}
 
 /** Implements `Driver` on any `Table`, by turning each call into a job. */
 export class TableDriver implements Driver {
@@ -67,7 +60,7 @@ export class TableDriver implements Driver {
       mayWrite,
       mayWriteValue: mayWrite,
       weight: commands.length * (isReference ? WEIGHT_OF_REFERENCE : 1),
-      isLarge: isReference && mayWriteLargeRow(commands),
+      mayBeLarge: isReference,
       work,
     });
   }

@@ -11,8 +11,6 @@ export const OPENING = -2;
 /** How many milliseconds a job waits for a database that another connection keeps locked. */
 export const BUSY_TIMEOUT = 10_000;
 
-/** A job that reads and writes more characters than this counts as large. */
-export const LARGE = 16_384;
 /**
  * A row's size shows only once it has been read. So a transaction takes no more of its batch's jobs once
  * it has read and written this many characters.
@@ -60,8 +58,8 @@ export interface Job<T = unknown> {
   readonly mayWriteValue?: boolean;
   /** Roughly how long the job takes if its rows are small, where the work on one integer is 1. */
   readonly weight: number;
-  /** Whether it is likely to write a large row, whatever is known of its key. */
-  readonly isLarge?: boolean;
+  /** Whether its key is of a type that can have large rows. */
+  readonly mayBeLarge?: boolean;
   /** This is set on a job that must not wait behind a backlog. */
   readonly priority?: "renewal" | "release";
   /** For a renewal, the length of the lease in milliseconds. */
