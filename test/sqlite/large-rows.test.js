@@ -44,12 +44,14 @@ test("a write to one key makes no watcher read its large value, and a write to i
   const [counts, ...texts] = [watchers[0], ...watchers.slice(1).map(nextValue)];
   async function count() {
     const next = nextValue(counts);
+    // By now the watcher has read its key, so only a poll of all rows can tell it of the write.
+    await sleep(50);
     expect(await writer.atomicInt("count").incrementAndFetch()).toBe(await next);
   }
   // Each watcher reads its value again as it starts to wait, and once more at the first poll.
-  const readAgain = () => bytesReadBy(() => count().then(() => sleep(50)), context);
   let bytes = Infinity;
-  for (let turn = 0; turn < 100 && bytes > 1_000_000; turn++) bytes = await readAgain();
+  for (let turn = 0; turn < 30 && bytes > 1_000_000; turn++)
+    bytes = await bytesReadBy(count, context);
   expect(bytes).toBeLessThan(1_000_000);
 
   const sameLength = `${"x".repeat(499_999)}y`;
