@@ -34,7 +34,7 @@ export class FileIdentity {
   /** Why the connection must not be used again, once that is so. */
   loss: string | undefined;
   /** This is not an import, since browsers load the same bundle. */
-  readonly #fs = host.process?.getBuiltinModule?.("node:fs") as FileSystem | undefined;
+  readonly #fs = host.process?.getBuiltinModule?.("fs") as FileSystem | undefined;
   readonly #inodes = new Map<string, bigint>();
   readonly #listeners = new Set<(why: string) => void>();
   readonly #folderPath: string;
