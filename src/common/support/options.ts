@@ -1,5 +1,6 @@
 import { requireOptions } from "./checks.js";
 import { describe, tagOf } from "./describe.js";
+import { builtInNameOf } from "./object-kinds.js";
 
 /** Throws on an unknown option, since a misspelt `ttl` would silently keep the key for ever. */
 export function readOptions<T extends object>(options: T | undefined, ...known: (keyof T)[]): T {
@@ -14,10 +15,7 @@ export function readOptions<T extends object>(options: T | undefined, ...known: 
 }
 
 function isPlainObject(value: unknown): value is object {
-  if (tagOf(value) !== "Object") return false;
-  // This also holds for an object of another realm, or one without a prototype.
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+  return tagOf(value) === "Object" && builtInNameOf(value as object) === "Object";
 }
 
 function looksLikeOption(value: unknown): boolean {

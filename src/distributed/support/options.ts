@@ -1,12 +1,14 @@
 import { refuse, refuseNumber } from "../../common/support/checks.js";
 import { readOptions } from "../../common/support/options.js";
 import {
+  type AbortSignalLike,
   type AsyncLimits,
   isSignal,
   readLimits,
   readSignal,
+  type SignalOptions,
+  type WaitLimits,
 } from "../../common/waiting/options.js";
-import type { AbortSignalLike, SignalOptions, WaitLimits } from "../../common/waiting/options.js";
 
 /** Whether a write that has resolved must survive a power cut (`"strict"`) or may be lost in one. */
 export type Durability = "strict" | "relaxed";
