@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "tsup";
+import { scriptDigests } from "./scripts/script-digests.js";
 
 const PLATFORMS = ["node", "browser", "single"];
 const ADD_ONS = ["java", "distributed"];
@@ -36,14 +37,19 @@ function platformBuild(platform) {
   };
 }
 
-function addOnBuild(name) {
+function addOnBuild(name, define) {
   return {
     ...common,
     entry: [`src/${name}/index.ts`],
     outDir: `dist/${name}`,
+    define,
     // An import of the package itself, so that the export conditions pick its backend.
     esbuildPlugins: [resolving("#main", { path: "multiplatform-atomics", external: true })],
   };
 }
 
-export default defineConfig([...PLATFORMS.map(platformBuild), ...ADD_ONS.map(addOnBuild)]);
+export default defineConfig(async () => [
+  ...PLATFORMS.map(platformBuild),
+  addOnBuild("java"),
+  addOnBuild("distributed", { SCRIPT_DIGESTS: JSON.stringify(await scriptDigests()) }),
+]);

@@ -5,7 +5,7 @@ import { LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { startServer } from "./support/server.js";
 
 withRedis(startServer, (server) => {
-  test("each script has its own digest beside it, and no name or value in it", async () => {
+  test("each script is sent by its own digest, and has no name or value in it", async () => {
     const { store, client } = await openStore("ioredis", server.port);
     const [byDigest, byText] = [vi.spyOn(client, "evalsha"), vi.spyOn(client, "eval")];
     await server.admin.script("FLUSH");

@@ -43,16 +43,10 @@ export class RedisDriver implements Driver {
   readonly #inFlightRequests: InFlightRequests;
   readonly #subscriber: Subscriber;
   readonly #keyScanner: KeyScanner;
-  /**
-   * In format 1 the key of a latch's opening has a slot suffix only on a server with hash slots, and
-   * all processes must agree on that.
-   */
-  #hasSlots: boolean;
   #isClosed = false;
 
   constructor(client: Client, resendWindow: number, replicas: number) {
     this.#keyPrefix = client.keyPrefix;
-    this.#hasSlots = client.isCluster;
     this.#replicated = replicas > 0 ? new ReplicatedSender(client, replicas) : undefined;
     this.#scripts = new ScriptRunner(this.#replicated ?? client);
     this.#receipts = new Receipts(this.#scripts, client.keyPrefix, resendWindow);
@@ -71,9 +65,9 @@ export class RedisDriver implements Driver {
       const answer = await this.#sendWithReceipt(ADD, [key], args);
       if (answer !== DECLINED) return [unmask(answer, mask)];
     }
-    return kind === "latch"
-      ? this.#applyToLatch(spec, commands)
-      : this.#applyAll(spec, commands, [key]);
+    const keys =
+      kind === "latch" ? [key, keyInSameSlot(this.#keyPrefix, key, OPENING_SUFFIX)] : [key];
+    return this.#applyAll(spec, commands, keys);
   }
 
   async lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult> {
@@ -119,23 +113,6 @@ export class RedisDriver implements Driver {
     this.#subscriber.close();
     this.#inFlightRequests.failAll(storeClosed());
     this.#replicated?.close(storeClosed());
-  }
-
-  async #applyToLatch(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
-    const { key } = spec;
-    const usesSlots = this.#hasSlots;
-    const opening = usesSlots
-      ? keyInSameSlot(this.#keyPrefix, key, OPENING_SUFFIX)
-      : key + OPENING_SUFFIX;
-    try {
-      return await this.#applyAll(spec, commands, [key, opening]);
-    } catch (error) {
-      // A client for one server does not know if that is a cluster node. There this request cannot have
-      // run, so it is safe to repeat.
-      if (usesSlots || !/\bCROSSSLOT Keys\b/.test(messageOf(error))) throw error;
-      this.#hasSlots = true;
-      return this.#applyToLatch(spec, commands);
-    }
   }
 
   async #applyAll(spec: KeySpec, commands: readonly Command[], keys: string[]): Promise<string[]> {

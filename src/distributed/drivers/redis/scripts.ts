@@ -3,7 +3,7 @@ import { pause, within } from "../../support/time.js";
 import type { Sender } from "./client.js";
 import { classify, DELAYED, replyOf } from "./failures.js";
 import type { InFlightRequest } from "./in-flight.js";
-import type { Script } from "./lua/shared.js";
+import { digestOf, type Script } from "./lua/shared.js";
 
 /** This limits the resends on a connection that keeps breaking. */
 const MAX_RESENDS = 5;
@@ -51,7 +51,7 @@ export class ScriptRunner {
         inFlight.isUnderWay = true;
         const answer = await (needsText
           ? this.#sendText(request)
-          : sender.send({ command: "evalsha", script: script.digest, keys, args, mayWrite }));
+          : sender.send({ command: "evalsha", script: digestOf(script), keys, args, mayWrite }));
         return String(answer);
       } catch (thrown) {
         error = thrown;

@@ -12,7 +12,7 @@ export const DECLINED = `${REQUEST_ERROR}declined`;
  * suffix of the watch flag.
  */
 export const ADD: Script = {
-  digest: "eb856e7fd5e13ad768ea5d17dd9989572976be68",
+  name: "add",
   text: () => `${beginOnce()}
 local found = redis.pcall('GET', key)
 local answer = found or ARGV[6]

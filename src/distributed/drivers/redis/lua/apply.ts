@@ -25,7 +25,7 @@ const WATCH_FLAG_LIFETIME = 60_000;
  * of its opening. The answers are separated by line breaks.
  */
 export const APPLY: Script = {
-  digest: "934abcf3875710e73c0118f52a157b72198fbc09",
+  name: "apply",
   text: () => `${beginOnce()}${helpers()}${LONGS}
 local kind, header, ttl, channel, flag = ARGV[4], ARGV[5], ARGV[6], ARGV[7], key .. ARGV[8]
 local opening, hasChanged = KEYS[#KEYS], false

@@ -25,7 +25,7 @@ export const JOINED = ">";
  * the milliseconds to wait, the next two with `1` or `0`, and `count` with the number of holders.
  */
 export const LOCK: Script = {
-  digest: "85a6a1b13cd662ca51a529a9a6d2692dd24a35be",
+  name: "lock",
   text: () => `${beginOnce()}${helpers()}
 local action, id, lease, channel, kind, permits = ARGV[4], ARGV[5], ARGV[6], ARGV[7], ARGV[8], ARGV[9] + 0
 local time = call('TIME')

@@ -5,6 +5,6 @@ import type { Script } from "./shared.js";
  * makes a cluster client send this to the node that has the key's slot.
  */
 export const SCAN: Script = {
-  digest: "757eb65972b93db95dff7f64b2bdb074351d345b",
+  name: "scan",
   text: () => "return cjson.encode(redis.call('SCAN', unpack(ARGV)))",
 };

@@ -3,13 +3,16 @@
 import { MAX_TEXT_BYTES } from "../../../format/type-tags.js";
 
 export interface Script {
+  readonly name: string;
   /** This is a function, so that a bundler can drop the text from a program that does not use Redis. */
   text(): string;
-  /**
-   * The SHA-1 of the text, which not every runtime can compute synchronously. If it is wrong, a test
-   * shows the right one.
-   */
-  readonly digest: string;
+}
+
+/** The build defines this, since not every runtime can compute a SHA-1 synchronously. */
+declare const SCRIPT_DIGESTS: Readonly<Record<string, string>>;
+
+export function digestOf({ name }: Script): string {
+  return SCRIPT_DIGESTS[name];
 }
 
 /** An answer that begins with this is about the request as a whole, and not about a key's data. */

@@ -1,0 +1,19 @@
+import { createHash } from "node:crypto";
+import { build } from "esbuild";
+
+/** Gives the SHA-1 of each Lua script, by its name. */
+export async function scriptDigests() {
+  const { outputFiles } = await build({
+    entryPoints: ["src/distributed/drivers/redis/lua/all.ts"],
+    bundle: true,
+    format: "esm",
+    write: false,
+  });
+  const scripts = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+  return Object.fromEntries(
+    Object.values(scripts).map(({ name, text }) => [
+      name,
+      createHash("sha1").update(text()).digest("hex"),
+    ]),
+  );
+}

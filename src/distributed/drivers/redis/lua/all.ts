@@ -1,0 +1,5 @@
+// The scripts whose digests the build computes.
+export { ADD } from "./add.js";
+export { APPLY } from "./apply.js";
+export { LOCK } from "./lock.js";
+export { SCAN } from "./scan.js";
