@@ -158,6 +158,16 @@ export interface Driver {
    */
   isTransient?(error: unknown, retriesRefusals: boolean): boolean;
   /**
+   * Whether a transient `error` may in fact last for ever, because such a request has never worked, as with a
+   * wrong address.
+   */
+  mayBeSetUpMistake?(error: unknown): boolean;
+  /**
+   * Calls `listener` when the database may have restarted without its data. Returns a function that removes
+   * the listener.
+   */
+  onReconnect?(listener: () => void): () => void;
+  /**
    * For a driver that answers without letting other tasks run. Now and then it returns a promise, which
    * the caller awaits so that they can.
    */

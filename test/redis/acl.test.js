@@ -4,11 +4,12 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { conformance } from "../distributed/conformance/index.js";
 import { namesIn } from "../distributed/subjects.js";
 import { ALL_CLIENTS } from "./support/all-clients.js";
-import { freshPrefix, withRedis } from "./support/fixtures.js";
-import { startPair, startSlottedServer } from "./support/server.js";
+import { freshPrefix, openStore, withRedis } from "./support/fixtures.js";
+import { startCluster, startPair, startSlottedServer } from "./support/topologies.js";
 
 const page = readFileSync(new URL("../../docs/redis.md", import.meta.url), "utf8");
 const RULES = /^ACL SETUSER app ([^`]*)/m.exec(page)[1].trim().split(/\s+/);
+const NOT_DANGEROUS = ["on", ">secret", "~*", "&*", "+@all", "-@dangerous"];
 const LOGIN = { username: "app", password: "secret" };
 
 /** Gives the user the rights in the docs, and ends with a test that it was denied nothing. */
@@ -51,7 +52,7 @@ withRedis(startPair, (pair) => {
       conformanceAsApp(() => pair.primary);
 
       test.each(Object.keys(ALL_CLIENTS))("%s waits for a replica", (name) =>
-        waitForLatch(name, "single", pair.primary.port, { replicas: 1 }),
+        waitForLatch(name, "single", pair.primary.port),
       );
     },
   );
@@ -65,4 +66,51 @@ withRedis(startSlottedServer, (server) => {
         waitForLatch(name, "cluster", server.port),
       ),
   );
+});
+
+withRedis(
+  () => startCluster({ replicated: 3 }),
+  (cluster) => {
+    describe.each([
+      ["the documented rights", RULES],
+      ["+@all -@dangerous", NOT_DANGEROUS],
+    ])("a replicated cluster under %s", (_, rules) => {
+      const servers = () => [...cluster.nodes, ...cluster.replicas];
+      beforeAll(() =>
+        Promise.all(servers().map(({ admin }) => admin.acl("SETUSER", "app", "reset", ...rules))),
+      );
+
+      test.each(Object.keys(ALL_CLIENTS))("%s works", async (name) => {
+        await waitForLatch(name, "cluster", cluster.port, { replicas: 1 });
+        if (rules !== RULES) return;
+        for (const { admin } of servers()) expect(await admin.acl("LOG")).toEqual([]);
+      });
+    });
+  },
+);
+
+withRedis(startPair, (pair) => {
+  describe("under +@all -@dangerous", () => {
+    beforeAll(() => pair.primary.admin.acl("SETUSER", "app", ...NOT_DANGEROUS));
+    conformanceAsApp(() => pair.primary);
+
+    test.each(Object.keys(ALL_CLIENTS))(
+      "%s works, also with a fixed number of replicas",
+      async (name) => {
+        await waitForLatch(name, "single", pair.primary.port);
+        await waitForLatch(name, "single", pair.primary.port, { replicas: 1 });
+      },
+    );
+  });
+
+  test("if WAIT is denied, only a fixed number of replicas is an error", async () => {
+    await pair.primary.admin.acl("SETUSER", "impatient", "on", ">secret", "~*", "+@all", "-wait");
+    const clientOptions = { username: "impatient", password: "secret" };
+    const open = async (replicas) =>
+      (await openStore("ioredis", pair.primary.port, { clientOptions, replicas })).store;
+    expect(await (await open()).atomicInt("x").incrementAndFetch()).toBe(1);
+    await expect((await open(1)).mutex("m").lockAsync({ timeout: 50_000 })).rejects.toThrow(
+      /NOPERM.*wait/,
+    );
+  });
 });

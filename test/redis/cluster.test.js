@@ -6,7 +6,7 @@ import { seededRandom } from "../support/random.js";
 import { CLUSTER_CLIENTS } from "./support/clients.js";
 import { LIBRARIES, openStore, storePairs, withRedis } from "./support/fixtures.js";
 import { migrate } from "./support/migrate.js";
-import { startCluster } from "./support/server.js";
+import { startCluster } from "./support/topologies.js";
 
 withRedis(startCluster, (cluster) => {
   describe.each(LIBRARIES)("%s on three nodes", (library) => {

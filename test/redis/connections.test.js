@@ -2,7 +2,7 @@ import { test } from "vitest";
 import { run } from "../support/child.js";
 import { ALL_CLIENTS } from "./support/all-clients.js";
 import { withRedis } from "./support/fixtures.js";
-import { startSlottedServer } from "./support/server.js";
+import { startSlottedServer } from "./support/topologies.js";
 
 const CASES = Object.keys(ALL_CLIENTS).flatMap((name) => [
   [name, "single"],

@@ -8,7 +8,8 @@ import { ALL_CLIENTS } from "./support/all-clients.js";
 import { CLIENTS, CLUSTER_CLIENTS } from "./support/clients.js";
 import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { migrate } from "./support/migrate.js";
-import { HOST, startCluster, startSentinel, startServer } from "./support/server.js";
+import { HOST, startServer } from "./support/server.js";
+import { startCluster, startSentinel } from "./support/topologies.js";
 
 const numbered = (count) => Array.from({ length: count }, (_, at) => `n${at}`).sort();
 
@@ -74,22 +75,25 @@ withRedis(startServer, (server) => {
     expect(await namesIn(store)).toEqual(numbered(5));
   });
 
-  test.each([undefined, "a listing that trusts its cursor"])(
-    "a restart of the server loses no name; bug: %s",
-    async (bug) => {
-      const restarting = await startServer();
-      onTestFinished(() => restarting.stop());
-      const store = await fill(storeOn(await CLIENTS.ioredis(restarting.port), { bug }), 3000);
-      const names = await namesAround(store, async () => {
-        await restarting.admin.save();
-        await restarting.kill();
-        await restarting.restart();
-        await store.atomicInt("n0").load();
-      });
-      if (bug) expect(names.length).toBeLessThan(3000);
-      else expect(names).toEqual(numbered(3000));
-    },
-  );
+  test.each([
+    ["+info", undefined],
+    ["-info", undefined],
+    ["+info", "a listing that trusts its cursor"],
+  ])("a restart of the server loses no name, with %s; bug: %s", async (right, bug) => {
+    const restarting = await startServer({
+      user: ["default", "on", "nopass", "~*", "+@all", right],
+    });
+    onTestFinished(() => restarting.stop());
+    const store = await fill(storeOn(await CLIENTS.ioredis(restarting.port), { bug }), 3000);
+    const names = await namesAround(store, async () => {
+      await restarting.admin.save();
+      await restarting.kill();
+      await restarting.restart();
+      await store.atomicInt("n0").load();
+    });
+    if (bug) expect(names.length).toBeLessThan(3000);
+    else expect(names).toEqual(numbered(3000));
+  });
 });
 
 withRedis(startCluster, (cluster) => {

@@ -5,7 +5,8 @@ import * as redis5 from "redis5";
 import { expect, onTestFinished, test } from "vitest";
 import { times } from "../distributed/subjects.js";
 import { freshPrefix, withRedis } from "./support/fixtures.js";
-import { HOST, startCluster, startServer } from "./support/server.js";
+import { HOST, startServer } from "./support/server.js";
+import { startCluster } from "./support/topologies.js";
 
 async function connected(client) {
   await client.on("error", () => {}).connect();
@@ -53,4 +54,12 @@ for (const [form, start] of Object.entries({ single: startServer, cluster: start
 
 test("node-redis 4 in legacy mode is refused", () => {
   expect(() => redisStore(redis4.createClient({ legacyMode: true }))).toThrow(/without legacyMode/);
+});
+
+test("so is the Sentinel client of node-redis 5, which cannot be duplicated", () => {
+  const client = redis5.createSentinel({
+    name: "main",
+    sentinelRootNodes: [{ host: HOST, port: 1 }],
+  });
+  expect(() => redisStore(client)).toThrow(/needs node-redis 6/);
 });

@@ -4,7 +4,8 @@ import { latchTests } from "../distributed/conformance/latch.js";
 import { OPENERS } from "../distributed/subjects.js";
 import { CLIENTS, CLUSTER_CLIENTS } from "./support/clients.js";
 import { freshPrefix, LIBRARIES, openStore, storePairs, withRedis } from "./support/fixtures.js";
-import { HOST, startCluster, startSlottedServer, until } from "./support/server.js";
+import { HOST, until } from "./support/server.js";
+import { startCluster, startSlottedServer } from "./support/topologies.js";
 
 withRedis(startSlottedServer, (server) => {
   describe.each(LIBRARIES)("a plain %s client of an endpoint that enforces slots", (library) => {

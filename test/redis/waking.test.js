@@ -2,7 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test, vi } from "vitest";
 import { times } from "../distributed/subjects.js";
 import { stopPolling } from "../support/stop-polling.js";
-import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
+import { versionsWith } from "./support/all-clients.js";
+import { freshPrefix, LIBRARIES, openOnVersion, openStore, withRedis } from "./support/fixtures.js";
+import { startProxy } from "./support/proxy.js";
 import { startServer } from "./support/server.js";
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval: 10 });
@@ -10,6 +12,34 @@ const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval
 withRedis(startServer, (server) => {
   const subscribers = async ({ key }) =>
     (await server.admin.pubsub("NUMSUB", `${key}:mpa1:wake`))[1];
+
+  test("a connection that has died in silence is replaced, and a quiet one is kept", async () => {
+    const [proxy, prefix] = [await startProxy(server.port), freshPrefix()];
+    const latch = (await openStore("ioredis", server.port, { prefix })).store.countDownLatch(
+      "l",
+      1,
+    );
+    const names = versionsWith("single");
+    const waitOn = async (name, port, latchName) => {
+      const { store } = await openOnVersion(name, "single", port, { prefix });
+      return store.countDownLatch(latchName, 1).waitAsync();
+    };
+    for (const name of names) waitOn(name, server.port, "quiet").catch(() => {});
+    await until(async () => (await subscribers({ key: `${prefix}quiet` })) === names.length);
+    const ids = async () =>
+      (await server.admin.client("LIST", "TYPE", "pubsub")).match(/^id=\d+/gm);
+    const quiet = await ids();
+    const waits = Promise.all(names.map((name) => waitOn(name, proxy.port, "l")));
+    await until(async () => (await subscribers(latch)) === names.length);
+    const before = await ids();
+    proxy.forgetSubscribers();
+    await until(
+      async () => (await ids()).filter((id) => !before.includes(id)).length === names.length,
+    );
+    await latch.countDown();
+    expect(await waits).toEqual(names.map(() => true));
+    expect(await ids()).toEqual(expect.arrayContaining(quiet));
+  });
 
   describe.each(LIBRARIES)("%s", (library) => {
     async function openStores(count, options) {

@@ -11,7 +11,8 @@ import { CLIENTS, CLUSTER_CLIENTS } from "./support/clients.js";
 import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { migrate } from "./support/migrate.js";
 import { startProxy } from "./support/proxy.js";
-import { HOST, startCluster, startSentinel, startServer, until } from "./support/server.js";
+import { HOST, startServer, until } from "./support/server.js";
+import { startCluster, startSentinel } from "./support/topologies.js";
 
 function openPair(library, port, options) {
   const prefix = freshPrefix();

@@ -1,3 +1,4 @@
+import { monotonicNow } from "../../common/support/clock.js";
 import { host } from "../../common/support/host.js";
 import { reasonOf, type WaitLimits } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
@@ -10,6 +11,12 @@ const POLL_INTERVAL = 2000;
 
 /** The pause before a request is repeated after a transient failure. */
 const RETRY_INTERVAL = 200;
+
+/**
+ * How long a wait without a time-out puts up with what may be a mistake in the set-up. The client may still be
+ * making its first connection.
+ */
+const SET_UP_PATIENCE_MS = 5000;
 
 /** What a `StoreWait` throws when its time is up. */
 export const TIMED_OUT = /* @__PURE__ */ Symbol("time is up");
@@ -28,6 +35,7 @@ export class StoreWait {
    */
   retriesRefusals: boolean;
   readonly #triesOnce: boolean;
+  readonly #losesPatienceAt: number;
   readonly #session: Session;
   readonly #cleanUps: (() => void)[] = [];
   #interruption: { reason: unknown } | undefined;
@@ -42,6 +50,7 @@ export class StoreWait {
     }
     this.#session = session;
     this.#triesOnce = timeout === 0;
+    this.#losesPatienceAt = timeout < Infinity ? Infinity : monotonicNow() + SET_UP_PATIENCE_MS;
     this.retriesRefusals = timeout < Infinity || signal !== undefined;
     this.#cleanUps.push(session.onClose(() => this.#end(storeClosed())));
     if (signal) this.#cleanUps.push(onAbort(signal, () => this.#end(reasonOf(signal))));
@@ -68,8 +77,7 @@ export class StoreWait {
         return answer;
       } catch (error) {
         if (this.#interruption) throw this.#interruption.reason;
-        if (this.#triesOnce || !this.#session.driver.isTransient?.(error, this.retriesRefusals))
-          throw error;
+        if (!this.#isWorthRetrying(error)) throw error;
         this.failure = error;
         // A server that gave no answer may next refuse requests while it starts.
         this.retriesRefusals = true;
@@ -107,6 +115,13 @@ export class StoreWait {
 
   dispose(): void {
     for (const cleanUp of this.#cleanUps) cleanUp();
+  }
+
+  #isWorthRetrying(error: unknown): boolean {
+    const { driver } = this.#session;
+    if (this.#triesOnce || !driver.isTransient?.(error, this.retriesRefusals)) return false;
+    const isPatient = this.retriesRefusals && monotonicNow() < this.#losesPatienceAt;
+    return isPatient || !driver.mayBeSetUpMistake?.(error);
   }
 
   #end(reason: unknown): void {

@@ -5,12 +5,11 @@ import { startStopwatch, startTimer } from "../support/time.js";
 import type { LocalQueueEntry } from "./local-queues.js";
 import { release } from "./release.js";
 
-/**
- * These are fractions of the lease. It survives two failed renewals in a row, and a failed one is soon
- * retried.
- */
+/** The fraction of the lease after which it is renewed. */
 const RENEW_AFTER = 1 / 3;
+/** A failed renewal is retried after this fraction of the lease, or sooner if that is a long time. */
 const RETRY_AFTER = 1 / 10;
+const MAX_RETRY_DELAY_MS = 200;
 
 /**
  * Renews one hold until it is released. The lease is counted from when a request was sent, which is
@@ -24,8 +23,7 @@ export class Lease {
   readonly #session: Session;
   readonly #lockRequest: LockRequest;
   readonly #queueEntry: LocalQueueEntry;
-  readonly #stopWatchingStore: () => void;
-  readonly #stopWatchingDriver: (() => void) | undefined;
+  readonly #stopListening: ((() => void) | undefined)[];
   #age!: () => number;
   #stopRenewal: () => void = ignore;
   #stopExpiry: () => void = ignore;
@@ -41,8 +39,11 @@ export class Lease {
     this.#session = session;
     this.#lockRequest = lockRequest;
     this.#queueEntry = queueEntry;
-    this.#stopWatchingStore = session.onClose(() => this.#lose("its store was closed"));
-    this.#stopWatchingDriver = session.driver.onHoldsLost?.((why) => this.#lose(why));
+    this.#stopListening = [
+      session.onClose(() => this.#lose("its store was closed")),
+      session.driver.onHoldsLost?.((why) => this.#lose(why)),
+      session.driver.onReconnect?.(() => void this.#renew()),
+    ];
     this.#restart(age);
   }
 
@@ -76,6 +77,8 @@ export class Lease {
   }
 
   #renewIn(delay: number): void {
+    // After a reconnect, two renewals may be under way, of which only one must lead to the next.
+    this.#stopRenewal();
     this.#stopRenewal = startTimer(Math.max(delay, 0), () => void this.#renew(), false);
   }
 
@@ -85,7 +88,8 @@ export class Lease {
     const age = startStopwatch();
     const isHeld = await this.#session.driver.renew(this.#lockRequest).catch(ignore);
     if (this.#isOver) return;
-    if (isHeld === undefined) this.#renewIn(this.#lockRequest.lease * RETRY_AFTER);
+    if (isHeld === undefined)
+      this.#renewIn(Math.min(this.#lockRequest.lease * RETRY_AFTER, MAX_RETRY_DELAY_MS));
     else if (isHeld) this.#restart(age);
     else this.#lose("the store no longer lists this holder");
   }
@@ -112,8 +116,7 @@ export class Lease {
     this.#isOver = true;
     this.#stopRenewal();
     this.#stopExpiry();
-    this.#stopWatchingStore();
-    this.#stopWatchingDriver?.();
+    for (const stop of this.#stopListening) stop?.();
     this.#queueEntry.leave();
   }
 }

@@ -4,6 +4,7 @@ import * as ioredis5 from "ioredis5";
 import * as redis6 from "redis";
 import * as redis4 from "redis4";
 import * as redis5 from "redis5";
+import { SENTINEL_CLIENTS } from "./clients.js";
 import { HOST } from "./server.js";
 
 async function connected(client) {
@@ -16,6 +17,8 @@ function ioredis({ Redis, Cluster }) {
     single: (port, login) => connected(new Redis(port, HOST, { ...login, lazyConnect: true })),
     cluster: (port, login) =>
       connected(new Cluster([{ host: HOST, port }], { redisOptions: login, lazyConnect: true })),
+    sentinel: (port) =>
+      connected(new Redis({ sentinels: [{ host: HOST, port }], name: "main", lazyConnect: true })),
   };
 }
 
@@ -32,5 +35,9 @@ export const ALL_CLIENTS = {
   "ioredis 6": ioredis(ioredis6),
   "node-redis 4": nodeRedis(redis4),
   "node-redis 5": nodeRedis(redis5),
-  "node-redis 6": nodeRedis(redis6),
+  "node-redis 6": { ...nodeRedis(redis6), sentinel: SENTINEL_CLIENTS["node-redis"] },
 };
+
+/** The names of the versions that have a client of that form. */
+export const versionsWith = (form) =>
+  Object.keys(ALL_CLIENTS).filter((name) => ALL_CLIENTS[name][form]);

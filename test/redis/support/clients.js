@@ -1,5 +1,5 @@
 import { Cluster, Redis } from "ioredis";
-import { createClient, createCluster } from "redis";
+import { createClient, createCluster, createSentinel } from "redis";
 import { HOST } from "./server.js";
 
 const quiet = (client) => client.on("error", () => {});
@@ -32,9 +32,23 @@ export const CLUSTER_CLIENTS = {
   },
 };
 
+export const SENTINEL_CLIENTS = {
+  async ioredis(port, options) {
+    const sentinels = [{ host: HOST, port }];
+    const client = quiet(new Redis({ sentinels, name: "main", ...options, lazyConnect: true }));
+    await client.connect();
+    return client;
+  },
+  "node-redis"(port, options) {
+    const sentinelRootNodes = [{ host: HOST, port }];
+    return quiet(createSentinel({ name: "main", sentinelRootNodes, ...options })).connect();
+  },
+};
+
 export function disconnect(client) {
-  if (client.evalsha) client.disconnect();
-  else if (client.isOpen) client.destroy();
+  if (client.evalsha) return client.disconnect();
+  // Version 4 has only the second.
+  if (client.isOpen) return (client.destroy ?? client.disconnect).call(client);
 }
 
 /** Defects to plant in the scripts, each as a text and what replaces it. */
@@ -51,6 +65,7 @@ export const BUGS = {
   ],
   // Two holders under one key would be damaged data, and end the test before it has counted.
   "a lock for each request": ["local typeTag = 'mpa1:' .. kind", "key = key .. id $&"],
+  "a held lock that expires": ["call('SET', key, text)", "call('SET', key, text, 'PX', 70000)"],
   "no watch flag": ["redis.pcall('SET', flag,", "select(1, flag,"],
   "no notifications": ["redis.pcall('PUBLISH', channel, '')", ""],
 };

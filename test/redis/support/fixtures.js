@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { afterAll, beforeAll, describe, onTestFinished, test } from "vitest";
+import { ALL_CLIENTS } from "./all-clients.js";
 import { CLIENTS, disconnect, plant } from "./clients.js";
 import { serverVersion } from "./server.js";
 
@@ -36,10 +37,25 @@ export async function openStore(
   const store = redisStore(client, { prefix: freshPrefix(), ...options });
   onTestFinished(async () => {
     await store.close();
-    disconnect(client);
+    await disconnect(client);
   });
   return { store, client };
 }
+
+/** The same on one of `ALL_CLIENTS`, in the form `single`, `cluster` or `sentinel`. */
+export function openOnVersion(name, form, port, options) {
+  return openStore(form, port, { clients: ALL_CLIENTS[name], ...options });
+}
+
+/** Starts servers that end with the test, after the stores that it opens later. */
+export async function forThisTest(starting) {
+  const servers = await starting;
+  onTestFinished(() => servers.stop());
+  return servers;
+}
+
+/** For tests that start their own servers. */
+export const noServer = async () => ({});
 
 /** Gives `conformance` its `open`, on two clients that last for the suite. */
 export function storePairs(connect, options) {

@@ -30,9 +30,9 @@ async function waitUnder(store, mishap) {
   await store.close();
 }
 
-async function closeAtEveryMoment(options) {
+async function closeAtEveryMoment() {
   for (let turns = 0; turns < 100; turns++) {
-    const store = open(options);
+    const store = open();
     const waiting = store.countDownLatch("latch", 1).waitAsync();
     waiting.catch(() => {});
     for (let turn = 0; turn < turns % 12; turn++) await nextTask();
@@ -41,9 +41,17 @@ async function closeAtEveryMoment(options) {
 }
 
 const MISHAPS = {
-  "closed while connecting": () => closeAtEveryMoment(),
-  "closed while connecting for replicas": () =>
-    form === "single" && closeAtEveryMoment({ replicas: 1 }),
+  "closed while connecting": closeAtEveryMoment,
+  async "closed while connecting for replicas"() {
+    for (let turns = 0; turns < 100; turns++) {
+      const store = open({ replicas: 1 });
+      const writing = store.atomicInt("hits").store(1);
+      writing.catch(() => {});
+      for (let turn = 0; turn < turns % 25; turn++) await nextTask();
+      // `close` would give the write a second to finish.
+      store["(state)"]().session.driver.close();
+    }
+  },
   dropped: () =>
     waitUnder(open(), async () => {
       for (let drops = 0; drops < 2; drops++) {

@@ -11,6 +11,10 @@ export async function startProxy(serverPort) {
   const sockets = new Set();
   const proxy = { loses: () => false, lost: 0, isDown: false, isMute: false };
   proxy.cut = () => sockets.forEach((socket) => socket.destroy());
+  const forgotten = new Set();
+  const subscribers = new Set();
+  /** From now on, nothing passes on the connections that have subscribed, and nobody is told. */
+  proxy.forgetSubscribers = () => subscribers.forEach((client) => forgotten.add(client));
   proxy.comeUp = () => {
     proxy.isDown = false;
     proxy.cut();
@@ -28,11 +32,13 @@ export async function startProxy(serverPort) {
       socket.on("error", () => {}).on("close", () => sockets.delete(socket) && other.destroy());
     }
     client.on("data", (request) => {
+      if (forgotten.has(client)) return;
+      if (/\nSUBSCRIBE\r/i.test(request)) subscribers.add(client);
       if (/\nEVAL(SHA)?\r/i.test(request) && proxy.loses()) isDoomed = true;
       server.write(request);
     });
     server.on("data", (reply) => {
-      if (!isDoomed) return proxy.isMute || client.write(reply);
+      if (!isDoomed) return proxy.isMute || forgotten.has(client) || client.write(reply);
       proxy.lost++;
       client.destroy();
     });

@@ -12,37 +12,16 @@ export interface Invocation {
   readonly script: string;
   readonly keys: string[];
   readonly args: string[];
-  readonly mayWrite: boolean;
-}
-
-/** Something that sends scripts to Redis: the user's client, or a `ReplicatedSender`. */
-export interface Sender {
-  /** Whether commands are queued while the server is unreachable. The user configures that. */
-  readonly queuesOffline: boolean;
-  send(invocation: Invocation): Promise<unknown>;
-  /** Whether the client has been closed, or has stopped reconnecting. */
-  isClosed(): boolean;
-  /** Whether a command would now fail without being sent. */
-  isRefusing(): boolean;
-  /**
-   * How often a connection has broken. If this changes during a command, the client may have sent it
-   * twice.
-   */
-  disconnectCount(): number;
-  /**
-   * Whether `error` means that the connection broke, and that the client will not resend the command by
-   * itself.
-   */
-  needsManualResend(error: unknown): boolean;
 }
 
 /** The methods of a `Connection` that is ready. */
-export interface OpenConnection extends Pick<Sender, "send"> {
+export interface OpenConnection {
+  /** The command's name is in lower case. No prefix is put before its keys. */
+  command(words: string[]): Promise<unknown>;
   subscribe(channel: string): Promise<unknown>;
   unsubscribe(channel: string): Promise<unknown>;
-  select(database: number): Promise<unknown>;
-  /** Sends `WAIT`. */
-  waitForReplicas(count: number, timeout: number): Promise<unknown>;
+  /** From now on the connection does not keep the process alive. */
+  unref(): void;
 }
 
 /**
@@ -63,19 +42,42 @@ export interface ConnectionEvents {
 }
 
 /** An adapter for the user's client, which hides the differences between ioredis and node-redis. */
-export interface Client extends Sender {
-  /**
-   * Whether it picks a server for each command, so that a `WAIT` may go to another server than its
-   * write.
-   */
-  readonly routesCommands: boolean;
+export interface Client {
+  readonly topology: "single" | "sentinel" | "cluster";
+  /** Where the client looks for Redis, in words for an error's message. It has no password. */
+  readonly address: string;
   /** What the client itself puts before each key. */
   readonly keyPrefix: string;
-  readonly isCluster: boolean;
+  /** Whether commands are queued while the server is unreachable. The user configures that. */
+  readonly queuesOffline: boolean;
+  send(invocation: Invocation): Promise<unknown>;
   /** Sends a command that has no keys to a primary, or in a cluster to any node. */
   command(words: string[]): Promise<unknown>;
-  /** This asks the server, since the client's options do not show a later `select` by the user. */
-  database(): Promise<number>;
-  /** In a cluster this connects to any one node, since each receives what is published on all. */
-  connect(events: ConnectionEvents): Connection;
+  isReady(): boolean;
+  /** Whether the client has been closed, or has stopped reconnecting. */
+  isClosed(): boolean;
+  /** Whether a command would now fail without being sent. */
+  isRefusing(): boolean;
+  /**
+   * How often a connection has broken. If this changes during a command, the client may have sent it
+   * twice.
+   */
+  disconnectCount(): number;
+  /**
+   * Whether `error` means that the connection broke, and that the client will not resend the command by
+   * itself.
+   */
+  needsManualResend(error: unknown): boolean;
+  /**
+   * Calls `listener` when the client's next command may reach a server that has restarted, or another
+   * one. Returns a function that removes the listener.
+   */
+  onReconnect(listener: () => void): () => void;
+  /** Makes the client ask Sentinel for the primary again, if it would not do so by itself. */
+  followSentinel(): void;
+  /**
+   * Through Sentinel this connects to the primary that Sentinel names now. In a cluster it connects to
+   * `node`, an address as a redirection gives it, or else to any node.
+   */
+  connect(events: ConnectionEvents, node?: string): Connection;
 }

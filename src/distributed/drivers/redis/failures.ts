@@ -18,8 +18,11 @@ export interface Failure {
 export const DELAYED: Failure = { isRefusal: true, isTransient: true };
 export const REFUSED_FOR_NOW: Failure = { isRefusal: true, isTransient: true };
 export const REFUSED: Failure = { isRefusal: true, isTransient: false };
-/** The server did not answer, or too few replicas did. */
+/** The server is a replica, or has fewer replicas than it is set up to need. */
+export const UNWRITABLE: Failure = { isRefusal: true, isTransient: true };
 export const UNANSWERED: Failure = { isRefusal: false, isTransient: true };
+/** The primary has the write, but its replicas are not known to. */
+export const UNCONFIRMED: Failure = { isRefusal: false, isTransient: true };
 /** The script may have stopped half-way, or the client has been closed. */
 export const BROKEN: Failure = { isRefusal: false, isTransient: false };
 
@@ -32,11 +35,17 @@ export function replyOf(error: unknown): string {
   return messageOf(error).replace(WRAPPING, "");
 }
 
+/** Returns the address of the cluster's node that `error` sends the request to, if it does. */
+export function redirectionIn(error: unknown): string | undefined {
+  return /^(?:MOVED|ASK) \d+ (\S+)/.exec(replyOf(error))?.[1];
+}
+
 /** Failures by how Redis's message begins. The first pattern that matches counts. */
 const REPLIES: readonly [RegExp, Failure][] = [
   // A hash slot is moving, or the server is loading its data.
   [/^(TRYAGAIN|MOVED|ASK|LOADING) /, DELAYED],
-  [/^(READONLY|MASTERDOWN|CLUSTERDOWN|NOREPLICAS|BUSY) /, REFUSED_FOR_NOW],
+  [/^(READONLY|NOREPLICAS) /, UNWRITABLE],
+  [/^(MASTERDOWN|CLUSTERDOWN|BUSY) /, REFUSED_FOR_NOW],
   [/^ERR (max number of clients|WAIT cannot be used with replica)/, REFUSED_FOR_NOW],
   [
     /^(NOPERM|NOAUTH|WRONGPASS|NOSCRIPT|OOM|MISCONF|(ERR )?CROSSSLOT|ERR unknown command) /,
@@ -44,6 +53,11 @@ const REPLIES: readonly [RegExp, Failure][] = [
   ],
   [/^[A-Z]{3,} /, BROKEN],
 ];
+
+/** Whether `error` is Redis's own answer, and not a client's report that it got none. */
+export function isReply(error: unknown): boolean {
+  return /^[A-Z]{3,} /.test(replyOf(error));
+}
 
 /** Whether the client was closed when the request failed, and whether it had sent the request. */
 export interface ClientStatus {
@@ -75,8 +89,13 @@ export function classify(error: unknown, { isClosed, wasSent }: ClientStatus): F
   return result;
 }
 
+/** Returns what `error` has been classified as. */
+export function failureOf(error: unknown): Failure | undefined {
+  return known.get(Object(error instanceof UnknownOutcomeError ? error.cause : error));
+}
+
 /** Implements `Driver.isTransient`. */
 export function isTransient(error: unknown, retriesRefusals: boolean): boolean {
-  const failure = known.get(Object(error instanceof UnknownOutcomeError ? error.cause : error));
-  return retriesRefusals ? failure?.isTransient === true : failure === UNANSWERED;
+  const failure = failureOf(error);
+  return failure?.isTransient === true && (retriesRefusals || !failure.isRefusal);
 }

@@ -1,13 +1,24 @@
-import type { Client, Connection, ConnectionEvents, OpenConnection, Sender } from "./client.js";
+import type { Client, Connection, ConnectionEvents, OpenConnection } from "./client.js";
+import { onAnyOf } from "./reconnections.js";
+
+interface Endpoint {
+  host: string;
+  port: number;
+}
 
 export interface Ioredis {
   readonly isCluster: boolean;
   readonly status: string;
-  readonly options: {
+  readonly options: Partial<Endpoint> & {
+    path?: string;
+    sentinels?: unknown;
+    name?: string;
+    natMap?: Record<string, Endpoint> | ((address: string) => Endpoint | null);
     keyPrefix?: unknown;
     enableOfflineQueue?: boolean;
     autoResendUnfulfilledCommands?: boolean;
   };
+  readonly stream: { unref(): void };
   eval(script: string, keyCount: number, ...rest: string[]): Promise<unknown>;
   evalsha(digest: string, keyCount: number, ...rest: string[]): Promise<unknown>;
   call(command: string, ...args: string[]): Promise<unknown>;
@@ -17,26 +28,24 @@ export interface Ioredis {
   connect(): Promise<unknown>;
   subscribe(channel: string): Promise<unknown>;
   unsubscribe(channel: string): Promise<unknown>;
-  select(database: number): Promise<unknown>;
-  client(subcommand: "INFO"): Promise<string>;
-  wait(count: number, timeout: number): Promise<unknown>;
-  disconnect(): void;
+  disconnect(reconnects?: boolean): void;
   on(event: string, listener: (argument: never) => void): unknown;
 }
 
-const NO_RECONNECT = {
+const OWN_CONNECTION = {
   lazyConnect: true,
   retryStrategy: null,
   sentinelRetryStrategy: null,
   reconnectOnError: null,
   failoverDetector: false,
   enableAutoPipelining: false,
+  // The check prints a warning if INFO is denied.
+  enableReadyCheck: false,
+  keyPrefix: "",
+  // The user's limits may be shorter than a WAIT.
+  commandTimeout: undefined,
+  socketTimeout: undefined,
 };
-
-function senderOn(client: Ioredis): Sender["send"] {
-  return ({ command, script, keys, args }) =>
-    client[command](script, keys.length, ...keys, ...args);
-}
 
 function anyNodeOf(cluster: Ioredis): Ioredis {
   const nodes = cluster.nodes("master");
@@ -44,11 +53,21 @@ function anyNodeOf(cluster: Ioredis): Ioredis {
   return nodes[Math.floor(Math.random() * nodes.length)];
 }
 
-function connect(client: Ioredis, events: ConnectionEvents): Connection {
+function endpointOf({ options: { natMap } }: Ioredis, node: string): Endpoint {
+  const mapped = typeof natMap === "function" ? natMap(node) : natMap?.[node];
+  const colon = node.lastIndexOf(":");
+  return mapped ?? { host: node.slice(0, colon), port: Number(node.slice(colon + 1)) };
+}
+
+function connect(client: Ioredis, events: ConnectionEvents, node: string | undefined): Connection {
   let own: Ioredis | undefined;
 
   async function open(): Promise<OpenConnection> {
-    const connection = (client.isCluster ? anyNodeOf(client) : client).duplicate(NO_RECONNECT);
+    const model = client.isCluster ? anyNodeOf(client) : client;
+    const connection = model.duplicate({
+      ...OWN_CONNECTION,
+      ...(node && endpointOf(client, node)),
+    });
     own = connection;
     // `connect` only rejects with "Connection is closed", so the real cause is taken from the event.
     let cause: unknown;
@@ -59,11 +78,10 @@ function connect(client: Ioredis, events: ConnectionEvents): Connection {
     // If it may not select its database, the client emits an error and still becomes ready.
     if (cause) throw cause;
     return {
-      send: senderOn(connection),
+      command: ([name, ...args]) => connection.call(name, ...args),
       subscribe: (channel) => connection.subscribe(channel),
       unsubscribe: (channel) => connection.unsubscribe(channel),
-      select: (database) => connection.select(database),
-      waitForReplicas: (count, timeout) => connection.wait(count, timeout),
+      unref: () => connection.stream.unref(),
     };
   }
 
@@ -79,14 +97,8 @@ interface DisconnectTracker {
   readonly unanswered: Set<(error: Error) => void>;
 }
 
-/** There is one tracker for each client, however many stores use it. */
-const trackers = /* @__PURE__ */ new WeakMap<Ioredis, DisconnectTracker>();
-
-function trackerOf(client: Ioredis): DisconnectTracker {
-  const known = trackers.get(client);
-  if (known) return known;
+function trackDisconnects(client: Ioredis): DisconnectTracker {
   const tracker: DisconnectTracker = { disconnectCount: 0, unanswered: new Set() };
-  trackers.set(client, tracker);
   // A client that is not ready has sent nothing, so a close at that time does not count.
   let wasReady = client.status === "ready";
   client.on("ready", () => (wasReady = true));
@@ -107,9 +119,9 @@ function trackerOf(client: Ioredis): DisconnectTracker {
  * broke.
  */
 function failingOnDisconnect(
-  send: Sender["send"],
+  send: Client["send"],
   { unanswered }: DisconnectTracker,
-): Sender["send"] {
+): Client["send"] {
   return (invocation) =>
     new Promise((resolve, reject) => {
       unanswered.add(reject);
@@ -119,25 +131,37 @@ function failingOnDisconnect(
     });
 }
 
+function addressOf({ isCluster, options }: Ioredis): string {
+  if (isCluster) return "the cluster's nodes";
+  if (options.sentinels) return `the Sentinels of "${options.name}"`;
+  return options.path ?? `${options.host}:${options.port}`;
+}
+
 export function fromIoredis(client: Ioredis): Client {
   const { options, isCluster } = client;
   const queuesOffline = options.enableOfflineQueue !== false;
-  const tracker = trackerOf(client);
-  const send = senderOn(client);
+  const tracker = trackDisconnects(client);
+  const send: Client["send"] = ({ command, script, keys, args }) =>
+    client[command](script, keys.length, ...keys, ...args);
+  const isReady = (): boolean => client.status === "ready";
   return {
-    isCluster,
-    routesCommands: isCluster,
+    topology: isCluster ? "cluster" : options.sentinels ? "sentinel" : "single",
+    address: addressOf(client),
     keyPrefix: String(options.keyPrefix ?? ""),
     queuesOffline,
     send:
       options.autoResendUnfulfilledCommands === false ? failingOnDisconnect(send, tracker) : send,
+    command: ([name, ...args]) => client.call(name, ...args),
+    isReady,
     isClosed: () => client.status === "end",
-    isRefusing: () => client.status === "end" || (!queuesOffline && client.status !== "ready"),
+    isRefusing: () => client.status === "end" || (!queuesOffline && !isReady()),
     disconnectCount: () => tracker.disconnectCount,
     // ioredis resends by itself, unless the user has turned that off.
     needsManualResend: () => false,
-    command: ([name, ...args]) => client.call(name, ...args),
-    database: async () => Number(/ db=(\d+)/.exec(await client.client("INFO"))![1]),
-    connect: (events) => connect(client, events),
+    // A cluster client drops a node that has disconnected, and connects to it again when it is needed.
+    onReconnect: (listener) => onAnyOf(client, ["ready", "-node"], listener),
+    // Left alone, it stays with a former primary until Sentinel ends its connection, ten seconds later.
+    followSentinel: () => options.sentinels && isReady() && client.disconnect(true),
+    connect: (events, node) => connect(client, events, node),
   };
 }

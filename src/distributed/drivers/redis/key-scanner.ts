@@ -1,9 +1,10 @@
 import { isSideKey } from "../../format/keys.js";
 import type { Client } from "./client.js";
+import { isReply } from "./failures.js";
 import { hasHashTag, keyInSlot, slotOf } from "./hash-slots.js";
-import type { InFlightRequest, InFlightRequests } from "./in-flight.js";
 import { SCAN } from "./lua/scan.js";
-import { ScriptRunner } from "./scripts.js";
+import type { Requests } from "./requests.js";
+import { needsClusterClient } from "./set-up.js";
 
 /*
  * Lists keys with SCAN, on each primary in turn. SCAN may give a key twice, so the keys that have been
@@ -39,13 +40,11 @@ function patternFor(prefix: string): string {
 
 export class KeyScanner {
   readonly #client: Client;
-  readonly #scripts: ScriptRunner;
-  readonly #inFlightRequests: InFlightRequests;
+  readonly #requests: Requests;
 
-  constructor(client: Client, inFlightRequests: InFlightRequests) {
+  constructor(client: Client, requests: Requests) {
     this.#client = client;
-    this.#scripts = new ScriptRunner(client);
-    this.#inFlightRequests = inFlightRequests;
+    this.#requests = requests;
   }
 
   /** Implements `Driver.keys`. */
@@ -79,14 +78,29 @@ export class KeyScanner {
   }
 
   #topology(prefix: string): Promise<Topology> {
-    return this.#client.isCluster ? this.#clusterTopology(prefix) : this.#serverTopology();
+    return this.#client.topology === "cluster"
+      ? this.#clusterTopology(prefix)
+      : this.#serverTopology();
   }
 
-  /** This uses no script, which on a hosted endpoint with several shards would see only one of them. */
+  /**
+   * This uses no script, which on a hosted endpoint with several shards would see only one of them. If the
+   * server's id is denied, the connection's stands in for it.
+   */
   async #serverTopology(): Promise<Topology> {
-    const info = String(await this.#command(["INFO", "server"]));
-    const scan: Scan = (args) => this.#command(["SCAN", ...args]);
-    return { id: /^run_id:.*/m.exec(info)?.[0] ?? "", primaries: [scan] };
+    const info = String(await this.#ifAllowed(["INFO", "server"]));
+    if (!info.includes("_mode:standalone")) {
+      const ranges = (await this.#ifAllowed<SlotRange[]>(["CLUSTER", "SLOTS"])) ?? [];
+      const nodes = new Set(ranges.map(([, , [host, port]]) => `${host}:${port}`));
+      if (nodes.size > 1) throw needsClusterClient();
+    }
+    const id = /^run_id:.*/m.exec(info)?.[0] ?? (await this.#connectionId());
+    return { id, primaries: [(args) => this.#command(["SCAN", ...args])] };
+  }
+
+  /** A server that has restarted may give the same number again, but hardly to the same port as well. */
+  async #connectionId(): Promise<string> {
+    return /^id=\d+ addr=\S+/.exec(String(await this.#ifAllowed(["CLIENT", "INFO"])))?.[0] ?? "";
   }
 
   /**
@@ -111,15 +125,18 @@ export class KeyScanner {
   }
 
   async #scanOnNodeOf(key: string, args: string[]): ReturnType<Scan> {
-    const request = { script: SCAN, keys: [key], args, mayWrite: false };
-    return JSON.parse(await this.#track((inFlight) => this.#scripts.run({ ...request, inFlight })));
+    return JSON.parse(await this.#requests.read({ script: SCAN, keys: [key], args }));
   }
 
   #command<Reply>(words: string[]): Promise<Reply> {
-    return this.#track(() => this.#client.command(words) as Promise<Reply>);
+    return this.#requests.command(words) as Promise<Reply>;
   }
 
-  #track<T>(send: (inFlight: InFlightRequest) => Promise<T>): Promise<T> {
-    return this.#inFlightRequests.track(send, (cause) => cause);
+  /** Resolves with `undefined` if the server refuses the command. */
+  #ifAllowed<Reply>(words: string[]): Promise<Reply | undefined> {
+    return this.#command<Reply>(words).catch((error) => {
+      if (isReply(error)) return undefined;
+      throw error;
+    });
   }
 }

@@ -1,8 +1,12 @@
 import { ignore, messageOf } from "../../support/errors.js";
-import type { Client, Connection, ConnectionEvents, OpenConnection, Sender } from "./client.js";
+import type { Client, Connection, ConnectionEvents, OpenConnection } from "./client.js";
+import { onAnyOf } from "./reconnections.js";
 
 interface Options {
   readonly keyPrefix?: unknown;
+  readonly socket?: { readonly host?: string; readonly port?: number; readonly path?: string };
+  /** The options that a cluster client gives to the clients of its nodes. */
+  readonly defaults?: Options;
   readonly legacyMode?: boolean;
   readonly disableOfflineQueue?: boolean;
 }
@@ -17,14 +21,18 @@ type OnMessage = (message: string, channel: string) => void;
 export interface NodeRedis {
   readonly isOpen: boolean;
   readonly isReady?: boolean;
-  /** Only a cluster client has this. */
-  readonly masters?: unknown;
-  /** Only a Sentinel client has this. */
+  /** Only a cluster client has these two. */
+  readonly masters?: { readonly client?: NodeRedis | Promise<NodeRedis> }[];
+  readonly nodeByAddress: Map<string, unknown>;
+  /** Only a Sentinel client has these two. The second runs `action` on its client for the primary. */
   readonly getSentinelNode?: unknown;
+  _execute<T>(isReadonly: false, action: (primary: NodeRedis) => Promise<T>): Promise<T>;
+  /** The client from which this one was derived, as by `withTypeMapping`. */
+  readonly _self?: NodeRedis;
   readonly options?: Options;
   /** A cluster client keeps its options here. */
   readonly _options?: Options;
-  /** A Sentinel client shows only this one of its options. */
+  /** The prefix that the client applies. Versions 4 and 5 have none. */
   readonly _keyPrefix?: unknown;
   eval(script: string, input: ScriptInput): Promise<unknown>;
   evalSha(digest: string, input: ScriptInput): Promise<unknown>;
@@ -39,9 +47,7 @@ export interface NodeRedis {
   connect(): Promise<unknown>;
   subscribe(channel: string, listener: OnMessage): Promise<unknown>;
   unsubscribe(channel: string, listener: OnMessage): Promise<unknown>;
-  select(database: number): Promise<unknown>;
-  clientInfo(): Promise<{ db: number }>;
-  wait(count: number, timeout: number): Promise<unknown>;
+  unref(): void;
   /** This exists since version 5. */
   destroy?(): unknown;
   disconnect(): Promise<unknown>;
@@ -54,13 +60,17 @@ function isCluster(client: NodeRedis): boolean {
   return client.masters !== undefined;
 }
 
-function senderOn(client: NodeRedis): Sender["send"] {
+function isSentinel(client: NodeRedis): boolean {
+  return client.getSentinelNode !== undefined;
+}
+
+function senderOn(client: NodeRedis): Client["send"] {
   return ({ command, script, keys, args }) =>
     client[command === "eval" ? "eval" : "evalSha"](script, { keys, arguments: args });
 }
 
 /** Version 4 does not find the key of a script by itself, and tries nodes at random. */
-function senderOnCluster(cluster: NodeRedis, keyPrefix: string): Sender["send"] {
+function senderOnCluster(cluster: NodeRedis, keyPrefix: string): Client["send"] {
   return ({ command, script, keys, args }) => {
     const fullKeys = keys.map((key) => keyPrefix + key);
     const words = [command.toUpperCase(), script, String(keys.length), ...fullKeys, ...args];
@@ -72,7 +82,41 @@ async function end(client: NodeRedis): Promise<unknown> {
   return client.destroy ? client.destroy() : client.disconnect();
 }
 
-function connect(client: NodeRedis, events: ConnectionEvents): Connection {
+/** A duplicate would share the original's cache, and would clear that when it ends. */
+const OWN_CONNECTION = { clientSideCache: undefined, pingInterval: undefined };
+
+/** The user's own client may not have heard of a failover yet, so a new one asks the Sentinels. */
+async function askSentinel(client: NodeRedis): Promise<NodeRedis> {
+  const once = {
+    ...OWN_CONNECTION,
+    maxCommandRediscovers: 0,
+    masterPoolSize: 1,
+    replicaPoolSize: 0,
+  };
+  const asking = client.duplicate(once);
+  asking.on("error", ignore);
+  try {
+    await asking.connect();
+    return await asking._execute(false, async (primary) => primary);
+  } finally {
+    end(asking).catch(ignore);
+  }
+}
+
+/** Returns a client of one server, whose options a connection to that server can copy. */
+async function modelFor(client: NodeRedis, address: string | undefined): Promise<NodeRedis> {
+  if (isSentinel(client)) return askSentinel(client);
+  if (!isCluster(client)) return client;
+  const node = address === undefined ? client.getRandomNode() : client.nodeByAddress.get(address);
+  if (!node) throw new Error(`The cluster client knows no node at ${address}`);
+  return client.nodeClient(node);
+}
+
+function connect(
+  client: NodeRedis,
+  events: ConnectionEvents,
+  node: string | undefined,
+): Connection {
   const onMessage: OnMessage = (_, channel) => events.onMessage(channel);
   let isWanted = true;
   /**
@@ -86,9 +130,7 @@ function connect(client: NodeRedis, events: ConnectionEvents): Connection {
   }
 
   async function open(): Promise<OpenConnection> {
-    const model = isCluster(client) ? await client.nodeClient(client.getRandomNode()) : client;
-    // A duplicate would share the original's cache, and would clear that when it ends.
-    const connection = model.duplicate({ clientSideCache: undefined });
+    const connection = (await modelFor(client, node)).duplicate(OWN_CONNECTION);
     await new Promise((resolve, reject) => {
       const becomeStoppable = (): void => {
         stoppable = connection;
@@ -106,11 +148,10 @@ function connect(client: NodeRedis, events: ConnectionEvents): Connection {
       connection.connect().finally(becomeStoppable).then(resolve, reject);
     });
     return {
-      send: senderOn(connection),
+      command: (words) => connection.sendCommand(words),
       subscribe: (channel) => connection.subscribe(channel, onMessage),
       unsubscribe: (channel) => connection.unsubscribe(channel, onMessage),
-      select: (database) => connection.select(database),
-      waitForReplicas: (count, timeout) => connection.wait(count, timeout),
+      unref: () => connection.unref(),
     };
   }
 
@@ -119,35 +160,74 @@ function connect(client: NodeRedis, events: ConnectionEvents): Connection {
   return { ready, destroy };
 }
 
-export function fromNodeRedis(client: NodeRedis): Client {
-  const options = client.options ?? client._options ?? {};
+/** Resolves with the clients that hold the connections to the primaries. */
+async function primariesOf(client: NodeRedis): Promise<(NodeRedis | undefined)[]> {
+  if (isSentinel(client)) return [await client._execute(false, async (primary) => primary)];
+  return Promise.all(client.masters?.map((master) => master.client) ?? []);
+}
+
+/** Before version 6, a cluster or Sentinel client does not pass on that one inside it has reconnected. */
+function onReconnect(client: NodeRedis, listener: () => void): () => void {
+  const listenTo = (emitter: NodeRedis): (() => void) =>
+    onAnyOf(emitter._self ?? emitter, ["ready", "topology-change"], listener);
+  const stop = listenTo(client);
+  const inner = primariesOf(client).then(
+    (primaries) => primaries.map((primary) => primary && listenTo(primary)),
+    () => [],
+  );
+  return () => {
+    stop();
+    void inner.then((stops) => stops.forEach((stopInner) => stopInner?.()));
+  };
+}
+
+function addressOf(client: NodeRedis, { socket = {} }: Options): string {
+  if (isCluster(client)) return "the cluster's nodes";
+  if (isSentinel(client)) return "the Sentinels";
+  return socket.path ?? `${socket.host ?? "localhost"}:${socket.port ?? 6379}`;
+}
+
+function refuseUnusable(options: Options, keyPrefix: string): void {
   if (options.legacyMode) {
     throw new TypeError(
       "Expected a node-redis client without legacyMode, whose commands do not return promises",
     );
   }
-  const keyPrefix = String(options.keyPrefix ?? client._keyPrefix ?? "");
+  if (keyPrefix === "" && (options.keyPrefix || options.defaults?.keyPrefix)) {
+    throw new TypeError(
+      "This node-redis client has a keyPrefix that it does not apply. " +
+        "Remove it, and give the store a prefix if you want one",
+    );
+  }
+}
+
+export function fromNodeRedis(client: NodeRedis): Client {
+  const options = client.options ?? client._options ?? {};
+  const keyPrefix = String(client._keyPrefix ?? "");
+  refuseUnusable(options, keyPrefix);
   const queuesOffline = options.disableOfflineQueue !== true;
-  const isSentinel = client.getSentinelNode !== undefined;
   const isRefusing = (): boolean => !client.isOpen || (!queuesOffline && client.isReady === false);
+  const topology = isCluster(client) ? "cluster" : isSentinel(client) ? "sentinel" : "single";
   let assumedDisconnects = 0;
   return {
-    isCluster: isCluster(client),
-    routesCommands: isCluster(client) || isSentinel,
+    topology,
+    address: addressOf(client, options),
     keyPrefix,
     queuesOffline,
     send: isCluster(client) ? senderOnCluster(client, keyPrefix) : senderOn(client),
+    command(words) {
+      if (isCluster(client)) return client.sendCommand(undefined, false, words);
+      return isSentinel(client) ? client.sendCommand(false, words) : client.sendCommand(words);
+    },
+    isReady: () => client.isReady ?? client.isOpen,
     isClosed: () => !client.isOpen,
     isRefusing,
     // Only the Sentinel client resends, and it does not say when. So every command is assumed to have
     // met a disconnect.
-    disconnectCount: () => (isSentinel ? assumedDisconnects++ : 0),
+    disconnectCount: () => (topology === "sentinel" ? assumedDisconnects++ : 0),
     needsManualResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
-    command(words) {
-      if (isCluster(client)) return client.sendCommand(undefined, false, words);
-      return isSentinel ? client.sendCommand(false, words) : client.sendCommand(words);
-    },
-    database: async () => (await client.clientInfo()).db,
-    connect: (events) => connect(client, events),
+    onReconnect: (listener) => onReconnect(client, listener),
+    followSentinel: ignore,
+    connect: (events, node) => connect(client, events, node),
   };
 }

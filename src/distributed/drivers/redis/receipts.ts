@@ -6,8 +6,11 @@ import { classifiedAs, UNANSWERED } from "./failures.js";
 import { keyInSameSlot } from "./hash-slots.js";
 import type { InFlightRequest } from "./in-flight.js";
 import { DECLINED } from "./lua/add.js";
-import { HALTED, REQUEST_ERROR, type Script, SUPERSEDED } from "./lua/shared.js";
-import type { ScriptRunner } from "./scripts.js";
+import { WRONG_ARRAY } from "./lua/apply.js";
+import { HALTED, REQUEST_ERROR, SUPERSEDED } from "./lua/shared.js";
+import { TOUCH } from "./lua/touch.js";
+import type { ScriptRequest } from "./scripts.js";
+import type { Lasting, Safeguards } from "./safeguards.js";
 
 /*
  * Receipts make a write idempotent, so that it is applied exactly once even if it is resent. Each write
@@ -20,7 +23,7 @@ import type { ScriptRunner } from "./scripts.js";
  * If the server rejects it for that, either this process has misjudged the server's clock, which the
  * answer corrects, or the write was delayed. As long as a receipt could not have expired yet, its
  * absence proves that the write was not applied, and it is sent again. After that, its outcome is
- * unknown.
+ * unknown. A write that a failover has undone before it was confirmed is sent again in the same way.
  *
  * A receipt is kept after its key has been deleted, so it must not reveal a value. Integers are masked.
  * For a write to a reference it says only whether that was applied, and if it was not, a new request
@@ -31,13 +34,13 @@ import type { ScriptRunner } from "./scripts.js";
  * Each node of a cluster has its own clock, and requests to other nodes may change the estimate
  * meanwhile.
  */
-const MAX_CLOCK_CORRECTIONS = 3;
+const MAX_RESENDS = 3;
 
 /** The three receipt arguments of a request that needs no receipt. */
 export const NO_RECEIPT: readonly string[] = ["", "", ""];
 
 export class Receipts {
-  readonly #scripts: ScriptRunner;
+  readonly #safeguards: Safeguards;
   readonly #keyPrefix: string;
   readonly #lifetime: number;
   #keySuffix: string | undefined;
@@ -45,32 +48,49 @@ export class Receipts {
   /** The estimated difference between the server's clock and `monotonicNow`. */
   #offset = Date.now() - monotonicNow();
 
-  constructor(scripts: ScriptRunner, keyPrefix: string, lifetime: number) {
-    this.#scripts = scripts;
+  constructor(safeguards: Safeguards, keyPrefix: string, lifetime: number) {
+    this.#safeguards = safeguards;
     this.#keyPrefix = keyPrefix;
     this.#lifetime = lifetime;
   }
 
-  /** Runs `script` exactly once. It adds the receipt's key and the arguments that `beginOnce` expects. */
-  async write(
-    script: Script,
-    ownKeys: string[],
-    ownArgs: string[],
-    inFlight: InFlightRequest,
-  ): Promise<string> {
-    const [key, ...otherKeys] = ownKeys;
+  /**
+   * Runs the request exactly once. It adds the receipt's key and the arguments that `keyScript` expects. With
+   * `mayBeLost`, it does not wait for replicas.
+   */
+  async write(request: ScriptRequest, lasting: Lasting, mayBeLost: boolean): Promise<string> {
+    const { script, inFlight } = request;
+    const [key, ...otherKeys] = request.keys;
     const keys = [key, this.#keyFor(key), ...otherKeys];
     const serial = String(++this.#serial);
+    const lifetime = String(this.#lifetime);
     const age = startStopwatch();
-    for (let corrections = 0; ; corrections++) {
+    for (let resends = 0; ; resends++) {
       const sent = String(Math.round(monotonicNow() + this.#offset));
-      const args = [serial, sent, String(this.#lifetime), ...ownArgs];
-      const answer = await this.#scripts.run({ script, keys, args, mayWrite: true, inFlight });
-      if (!answer.startsWith(REQUEST_ERROR) || answer === DECLINED) return answer;
-      if (answer === HALTED) return this.write(script, ownKeys, ownArgs, inFlight);
+      const args = [serial, sent, lifetime, ...request.args];
+      const { answer, unconfirmed } = await this.#safeguards.write(
+        { script, keys, args, inFlight },
+        lasting,
+      );
+      if (answer === DECLINED) return answer;
+      if (answer === HALTED) return this.write(request, lasting, mayBeLost);
       if (answer === SUPERSEDED) giveUp(inFlight, "A later write has replaced its receipt");
-      this.#offset = Number(answer.slice(REQUEST_ERROR.length)) - monotonicNow();
-      if (age() >= this.#lifetime || corrections === MAX_CLOCK_CORRECTIONS) {
+      if (answer.startsWith(REQUEST_ERROR)) {
+        this.#offset = Number(answer.slice(REQUEST_ERROR.length)) - monotonicNow();
+      } else {
+        if (!unconfirmed || mayBeLost || answer.startsWith(WRONG_ARRAY)) return answer;
+        const proof = {
+          script: TOUCH,
+          keys: keys.slice(0, 2),
+          args: [...NO_RECEIPT, serial, lifetime],
+          inFlight,
+        };
+        const fate = await this.#safeguards.confirm(proof, unconfirmed);
+        if (fate === "confirmed") return answer;
+        if (fate === "untraceable")
+          giveUp(inFlight, "Its receipt was gone before replicas confirmed it");
+      }
+      if (age() >= this.#lifetime || resends === MAX_RESENDS) {
         giveUp(inFlight, `It reached Redis too late for the resendWindow of ${this.#lifetime} ms`);
       }
     }

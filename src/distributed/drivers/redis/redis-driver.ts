@@ -15,63 +15,59 @@ import {
   headerOf,
   storedDataError,
 } from "../../format/type-tags.js";
-import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../../support/errors.js";
+import { storeClosed } from "../../support/errors.js";
 import type { Client } from "./client.js";
 import { isTransient } from "./failures.js";
 import { keyInSameSlot } from "./hash-slots.js";
-import { InFlightRequests } from "./in-flight.js";
 import { KeyScanner } from "./key-scanner.js";
 import { ADD, DECLINED } from "./lua/add.js";
 import { APPLY, AS_EXPECTED, WRONG_ARRAY } from "./lua/apply.js";
 import { GRANTED, JOINED, LOCK } from "./lua/lock.js";
-import type { Script } from "./lua/shared.js";
+import { CHECKS } from "./lua/shared.js";
 import { newMask, unmask } from "./masks.js";
-import { NO_RECEIPT, Receipts } from "./receipts.js";
-import { ReplicatedSender } from "./replicated.js";
-import { ScriptRunner } from "./scripts.js";
+import type { Replicas } from "./replicas/replicas.js";
+import { type RedisSettings, type Request, Requests } from "./requests.js";
+import { lastingOf } from "./safeguards.js";
 import { Subscriber } from "./subscriber.js";
-
-/** How long after the `resendWindow` a request may still get its answer. */
-const REPLY_GRACE_MS = 2000;
 
 export class RedisDriver implements Driver {
   readonly isTransient = isTransient;
+  readonly onReconnect: Client["onReconnect"];
   readonly #keyPrefix: string;
-  readonly #replicated: ReplicatedSender | undefined;
-  readonly #scripts: ScriptRunner;
-  readonly #receipts: Receipts;
-  readonly #inFlightRequests: InFlightRequests;
+  readonly #requests: Requests;
   readonly #subscriber: Subscriber;
   readonly #keyScanner: KeyScanner;
-  #isClosed = false;
 
-  constructor(client: Client, resendWindow: number, replicas: number) {
+  constructor(client: Client, replicas: Replicas, settings: RedisSettings) {
+    this.onReconnect = client.onReconnect;
     this.#keyPrefix = client.keyPrefix;
-    this.#replicated = replicas > 0 ? new ReplicatedSender(client, replicas) : undefined;
-    this.#scripts = new ScriptRunner(this.#replicated ?? client);
-    this.#receipts = new Receipts(this.#scripts, client.keyPrefix, resendWindow);
-    this.#inFlightRequests = new InFlightRequests(resendWindow + REPLY_GRACE_MS);
+    this.#requests = new Requests(client, replicas, settings);
     this.#subscriber = new Subscriber(client);
-    this.#keyScanner = new KeyScanner(client, this.#inFlightRequests);
+    this.#keyScanner = new KeyScanner(client, this.#requests);
   }
 
   async apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
     const { key, kind, size, ttl } = spec;
     const [{ name, operand, initial }] = commands;
-    if (this.#isClosed) throw storeClosed();
+    this.#requireOpen();
     if (commands.length === 1 && name === "add" && size === undefined) {
       const mask = newMask();
       const args = [operand!, kind, initial, String(ttl), String(mask), this.#flagSuffixFor(key)];
-      const answer = await this.#sendWithReceipt(ADD, [key], args);
+      const lasting = lastingOf(spec, commands);
+      const answer = await this.#requests.write({ script: ADD, keys: [key], args, lasting });
       if (answer !== DECLINED) return [unmask(answer, mask)];
     }
-    const keys =
-      kind === "latch" ? [key, keyInSameSlot(this.#keyPrefix, key, OPENING_SUFFIX)] : [key];
-    return this.#applyAll(spec, commands, keys);
+    return this.#applyAll(spec, commands);
   }
 
+  /** The proof of a hold is its renewal. */
   async lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult> {
-    const answer = await this.#runLockScript(joinsQueue ? "lock" : "try", lockRequest);
+    const answer = await this.#requests.hold(
+      { ...this.#requestTo(joinsQueue ? "lock" : "try", lockRequest), lasting: CHECKS.eviction },
+      (answer) => answer.startsWith(GRANTED) && this.#requestTo("renew", lockRequest),
+    );
+    // A failover has undone the grant, or the caller has given up and unlocked.
+    if (answer === undefined) return { retryIn: 0, hasJoined: false };
     if (answer.startsWith(DATA_ERROR))
       throw storedDataError(formatLocation(lockRequest.key), answer, lockRequest.kind);
     if (answer.startsWith(GRANTED)) return { token: BigInt(answer.slice(GRANTED.length)) };
@@ -79,28 +75,28 @@ export class RedisDriver implements Driver {
   }
 
   async renew(lockRequest: LockRequest): Promise<boolean> {
-    return (await this.#runLockScript("renew", lockRequest)) === "1";
+    const renewal = this.#requestTo("renew", lockRequest);
+    const answer = await this.#requests.hold(renewal, (answer) => answer === "1" && renewal);
+    return answer === "1";
   }
 
-  /** An unlock needs a receipt, since a resent one would find the lock gone and report a lost lease. */
+  /**
+   * An unlock needs a receipt, since a resent one would find the lock gone and report a lost lease. It may be
+   * lost in a failover, which only leaves the lock held until its lease ends.
+   */
   async unlock(lockRequest: LockRequest): Promise<boolean> {
-    const args = this.#argumentsFor("unlock", lockRequest);
-    return (await this.#sendWithReceipt(LOCK, [lockRequest.key], args)) === "1";
+    return (await this.#requests.write(this.#requestTo("unlock", lockRequest), true)) === "1";
   }
 
   async countHolders(lockRequest: LockRequest): Promise<number> {
-    const answer = await this.#sendWithoutReceipt(
-      LOCK,
-      [lockRequest.key],
-      this.#argumentsFor("count", lockRequest),
-    );
+    const answer = await this.#requests.read(this.#requestTo("count", lockRequest));
     if (answer.startsWith(DATA_ERROR))
       throw storedDataError(formatLocation(lockRequest.key), answer, lockRequest.kind);
     return Number(answer);
   }
 
   listen(key: string, listener: ChangeListener): () => void {
-    if (this.#isClosed) throw storeClosed();
+    this.#requireOpen();
     return this.#subscriber.listen(this.#channelFor(key), listener);
   }
 
@@ -108,21 +104,25 @@ export class RedisDriver implements Driver {
     return this.#keyScanner.keys(prefix);
   }
 
-  close(): void {
-    this.#isClosed = true;
-    this.#subscriber.close();
-    this.#inFlightRequests.failAll(storeClosed());
-    this.#replicated?.close(storeClosed());
+  mayBeSetUpMistake(error: unknown): boolean {
+    return this.#requests.mayBeSetUpMistake(error);
   }
 
-  async #applyAll(spec: KeySpec, commands: readonly Command[], keys: string[]): Promise<string[]> {
+  close(): void {
+    this.#subscriber.close();
+    this.#requests.close();
+  }
+
+  async #applyAll(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
     const { key, kind, size, ttl } = spec;
-    if (this.#isClosed) throw storeClosed();
+    this.#requireOpen();
     const writes = commands.some(isWrite);
     const masks = writes && (kind === "int" || kind === "long") ? commands.map(newMask) : undefined;
     const header = size === undefined ? "" : headerOf(kind, size);
     const [channel, flagSuffix] =
       kind === "latch" ? [this.#channelFor(key), ""] : ["", this.#flagSuffixFor(key)];
+    const keys =
+      kind === "latch" ? [key, keyInSameSlot(this.#keyPrefix, key, OPENING_SUFFIX)] : [key];
     const args = [kind, header, String(ttl), channel, flagSuffix];
     commands.forEach(({ name, index = "", initial, operand = "", expected = "", ttl = "" }, at) => {
       args.push(
@@ -135,9 +135,8 @@ export class RedisDriver implements Driver {
         String(masks?.[at] ?? ""),
       );
     });
-    const answer = await (writes
-      ? this.#sendWithReceipt(APPLY, keys, args)
-      : this.#sendWithoutReceipt(APPLY, keys, args));
+    const request = { script: APPLY, keys, args, lasting: lastingOf(spec, commands) };
+    const answer = await (writes ? this.#requests.write(request) : this.#requests.read(request));
     if (answer.startsWith(WRONG_ARRAY)) {
       throw storedDataError(formatLocation(key), answer.slice(WRONG_ARRAY.length), kind, size);
     }
@@ -147,17 +146,9 @@ export class RedisDriver implements Driver {
     });
   }
 
-  #runLockScript(action: string, lockRequest: LockRequest): Promise<string> {
-    return this.#sendWithoutReceipt(
-      LOCK,
-      [lockRequest.key],
-      this.#argumentsFor(action, lockRequest),
-      true,
-    );
-  }
-
-  #argumentsFor(action: string, { key, id, lease, kind, permits }: LockRequest): string[] {
-    return [action, id, String(lease), this.#channelFor(key), kind, String(permits)];
+  #requestTo(action: string, { key, id, lease, kind, permits }: LockRequest): Request {
+    const args = [action, id, String(lease), this.#channelFor(key), kind, String(permits)];
+    return { script: LOCK, keys: [key], args };
   }
 
   #flagSuffixFor(key: string): string {
@@ -168,29 +159,7 @@ export class RedisDriver implements Driver {
     return `${this.#keyPrefix}${key}:${FORMAT_TAG}:wake`;
   }
 
-  /** The request must only read, or be idempotent by itself. */
-  #sendWithoutReceipt(
-    script: Script,
-    keys: string[],
-    args: string[],
-    mayWrite = false,
-  ): Promise<string> {
-    return this.#inFlightRequests.track(
-      (inFlight) =>
-        this.#scripts.run({ script, keys, args: NO_RECEIPT.concat(args), mayWrite, inFlight }),
-      (cause) => cause,
-    );
+  #requireOpen(): void {
+    if (this.#requests.isClosed) throw storeClosed();
   }
-
-  #sendWithReceipt(script: Script, keys: string[], args: string[]): Promise<string> {
-    return this.#inFlightRequests.track(
-      (inFlight) => this.#receipts.write(script, keys, args, inFlight),
-      (cause, mayHaveRun) => (mayHaveRun ? unknownOutcome(keys[0], cause) : cause),
-    );
-  }
-}
-
-function unknownOutcome(key: string, cause: unknown): UnknownOutcomeError {
-  const message = `The outcome of a write to ${quote(key)} is unknown: it was applied once or not at all`;
-  return new UnknownOutcomeError(`${message}. ${messageOf(cause)}`, { cause });
 }

@@ -6,6 +6,7 @@ import type { Client, RedisClient } from "./client.js";
 import { fromIoredis, type Ioredis } from "./ioredis.js";
 import { fromNodeRedis, type NodeRedis } from "./node-redis.js";
 import { RedisDriver } from "./redis-driver.js";
+import { Replicas } from "./replicas/replicas.js";
 
 export interface RedisStoreOptions extends StoreOptions {
   /**
@@ -14,8 +15,8 @@ export interface RedisStoreOptions extends StoreOptions {
    */
   readonly resendWindow?: number | undefined;
   /**
-   * How many replicas must have a write, a lock or a renewal before it counts. None by default. It needs
-   * a client of one server, or ioredis's for Sentinel.
+   * A fixed number of replicas that must have a write, a lock or a renewal before it counts. By default those
+   * that are online must, or none if `durability` is `"relaxed"`.
    */
   readonly replicas?: number | undefined;
 }
@@ -32,10 +33,22 @@ function adapt(given: unknown): Client {
       return fromIoredis(client as Ioredis);
     if (typeof client.evalSha === "function") return fromNodeRedis(client as NodeRedis);
   }
+  if (client.getSentinelNode) throw new TypeError("A Sentinel client needs node-redis 6 or later");
   // The message does not quote a string, which may be a URL with a password.
   if (typeof given === "string")
     throw new TypeError("Expected an ioredis or node-redis client, got a string");
   return refuse(given, "an ioredis or node-redis client, single or cluster");
+}
+
+/** What all stores on one client share, so that they add one set of listeners and connections to it. */
+const sharedByClient = /* @__PURE__ */ new WeakMap<object, [Client, Replicas]>();
+
+function sharedFor(client: RedisClient): [Client, Replicas] {
+  if (!sharedByClient.has(client)) {
+    const adapted = adapt(client);
+    sharedByClient.set(client, [adapted, new Replicas(adapted)]);
+  }
+  return sharedByClient.get(client)!;
 }
 
 /**
@@ -46,16 +59,10 @@ function adapt(given: unknown): Client {
  * await store.atomicLong("hits").incrementAndFetch();
  */
 export function redisStore(client: RedisClient, options?: RedisStoreOptions): Store {
-  const { prefix } = readStoreOptions(options, "resendWindow", "replicas");
-  const { resendWindow = DEFAULT_RESEND_WINDOW, replicas = 0 } = options ?? {};
+  const { prefix, durability } = readStoreOptions(options, "resendWindow", "replicas");
+  const { resendWindow = DEFAULT_RESEND_WINDOW, replicas } = options ?? {};
   toMilliseconds(resendWindow, "a resendWindow", MIN_RESEND_WINDOW, MAX_DELAY);
-  toCount(replicas, "number of replicas", MAX_REPLICAS);
-  const adapted = adapt(client);
-  if (replicas > 0 && adapted.routesCommands) {
-    throw new TypeError(
-      "The option replicas needs a client of one server, or ioredis's for Sentinel: " +
-        "this one may send WAIT to another server than the write",
-    );
-  }
-  return new Store(new RedisDriver(adapted, resendWindow, replicas), prefix);
+  if (replicas !== undefined) toCount(replicas, "number of replicas", MAX_REPLICAS);
+  const driver = new RedisDriver(...sharedFor(client), { durability, resendWindow, replicas });
+  return new Store(driver, prefix);
 }

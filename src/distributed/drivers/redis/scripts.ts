@@ -1,9 +1,11 @@
 import { ignore, storeClosed } from "../../support/errors.js";
 import { pause, within } from "../../support/time.js";
-import type { Sender } from "./client.js";
-import { classify, DELAYED, replyOf } from "./failures.js";
+import type { Client } from "./client.js";
+import { classify, DELAYED, redirectionIn, replyOf } from "./failures.js";
 import type { InFlightRequest } from "./in-flight.js";
 import { digestOf, type Script } from "./lua/shared.js";
+import { readReply, type Reply } from "./replies.js";
+import { needsClusterClient } from "./set-up.js";
 
 /** This limits the resends on a connection that keeps breaking. */
 const MAX_RESENDS = 5;
@@ -19,7 +21,6 @@ export interface ScriptRequest {
   readonly script: Script;
   readonly keys: string[];
   readonly args: string[];
-  readonly mayWrite: boolean;
   readonly inFlight: InFlightRequest;
 }
 
@@ -28,60 +29,60 @@ export interface ScriptRequest {
  * Redis asks for a delay, and records whether a failed attempt may have run.
  */
 export class ScriptRunner {
-  readonly #sender: Sender;
+  /** Whether a script has got an answer, which shows that the client's address is right. */
+  hasAnswered = false;
+  readonly #client: Client;
   /** The scripts whose texts are being sent. Without this, each call of a burst would send its own. */
   readonly #textsUnderWay = new Map<Script, Promise<unknown>>();
 
-  constructor(sender: Sender) {
-    this.#sender = sender;
+  constructor(client: Client) {
+    this.#client = client;
   }
 
-  async run(request: ScriptRequest): Promise<string> {
-    const { script, keys, args, mayWrite, inFlight } = request;
-    const sender = this.#sender;
+  /** `checks` are letters of `CHECKS`. */
+  async run(request: ScriptRequest, checks = ""): Promise<Reply> {
+    const { script, keys, inFlight } = request;
+    const args = [...request.args, checks];
+    const client = this.#client;
     let needsText = false;
     let resends = 0;
     let waits = 0;
     for (;;) {
       if (inFlight.isAbandoned) throw storeClosed();
-      const wasSent = !sender.isRefusing();
-      const disconnectCount = sender.disconnectCount();
+      const wasSent = !client.isRefusing();
+      const disconnectCount = client.disconnectCount();
       let error: unknown;
       try {
         inFlight.isUnderWay = true;
-        const answer = await (needsText
-          ? this.#sendText(request)
-          : sender.send({ command: "evalsha", script: digestOf(script), keys, args, mayWrite }));
-        return String(answer);
+        const reply = await (needsText
+          ? this.#sendText(script, keys, args)
+          : client.send({ command: "evalsha", script: digestOf(script), keys, args }));
+        this.hasAnswered = true;
+        return readReply(reply);
       } catch (thrown) {
         error = thrown;
       } finally {
         inFlight.isUnderWay = false;
       }
-      const failure = classify(error, { wasSent, isClosed: sender.isClosed() });
+      const failure = classify(error, { wasSent, isClosed: client.isClosed() });
       // A refusal proves that nothing was written only if the command was sent once.
-      if (!failure.isRefusal || sender.disconnectCount() !== disconnectCount)
+      if (!failure.isRefusal || client.disconnectCount() !== disconnectCount)
         inFlight.mayHaveRun = true;
+      if (client.topology !== "cluster" && redirectionIn(error)) throw needsClusterClient(error);
       inFlight.retryLaterError = failure === DELAYED ? error : undefined;
       const reply = replyOf(error);
       if (!needsText && reply.startsWith("NOSCRIPT")) {
         const underWay = this.#textsUnderWay.get(script);
         if (underWay && waits++ < MAX_WAITS_FOR_TEXT) await underWay;
         else needsText = true;
-      } else if (failure === DELAYED && (sender.queuesOffline || !reply.startsWith("LOADING"))) {
+      } else if (failure === DELAYED && (client.queuesOffline || !reply.startsWith("LOADING"))) {
         await pause(RETRY_DELAY_MS);
-      } else if (!sender.needsManualResend(error) || resends++ === MAX_RESENDS) throw error;
+      } else if (!client.needsManualResend(error) || resends++ === MAX_RESENDS) throw error;
     }
   }
 
-  #sendText({ script, keys, args, mayWrite }: ScriptRequest): Promise<unknown> {
-    const answer = this.#sender.send({
-      command: "eval",
-      script: script.text(),
-      keys,
-      args,
-      mayWrite,
-    });
+  #sendText(script: Script, keys: string[], args: string[]): Promise<unknown> {
+    const answer = this.#client.send({ command: "eval", script: script.text(), keys, args });
     const forget = (): boolean => this.#textsUnderWay.delete(script);
     // Other calls wait for this only briefly, since the client may never settle it.
     this.#textsUnderWay.set(script, within(RETRY_DELAY_MS, answer.catch(ignore)).then(forget));

@@ -2,13 +2,20 @@ import { monotonicNow } from "../../../common/support/clock.js";
 import type { ChangeListener } from "../../driver.js";
 import { ignore } from "../../support/errors.js";
 import { Listeners } from "../../support/listeners.js";
-import { startTimer } from "../../support/time.js";
+import { startTimer, startWatchdog } from "../../support/time.js";
 import type { Client, Connection } from "./client.js";
+import { isReply } from "./failures.js";
 
 /** An unused subscription is kept for up to this long, since the next wait often follows soon. */
 const IDLE_TIMEOUT_MS = 3000;
 /** The least time between two attempts to replace a connection. Waiters rely on polling meanwhile. */
 const REOPEN_INTERVAL = 1000;
+/**
+ * A proxy or a firewall may forget an idle connection without a word. A ping keeps it from being idle, and
+ * shows if it has died.
+ */
+const PING_INTERVAL = 5000;
+const PING_TIMEOUT_MS = 10_000;
 
 /**
  * The one connection on which a store receives notifications. It is open only while there are waiters.
@@ -21,6 +28,7 @@ export class Subscriber {
   #reopenedAt = -Infinity;
   #stopReopening: (() => void) | undefined;
   #stopIdleTimer: (() => void) | undefined;
+  #stopPinging: () => void = ignore;
 
   constructor(client: Client) {
     this.#client = client;
@@ -42,6 +50,7 @@ export class Subscriber {
     const connection = this.#connection;
     this.#stopIdleTimer?.();
     this.#stopReopening?.();
+    this.#stopPinging();
     this.#connection = this.#stopIdleTimer = this.#stopReopening = undefined;
     this.#channels.clear();
     connection?.destroy();
@@ -57,6 +66,22 @@ export class Subscriber {
     });
     this.#connection = connection;
     for (const channel of channels) this.#subscribe(connection, channel);
+    this.#pingLater(connection);
+  }
+
+  #pingLater(connection: Connection): void {
+    this.#stopPinging = startTimer(PING_INTERVAL, () => void this.#ping(connection), false);
+  }
+
+  async #ping(connection: Connection): Promise<void> {
+    this.#stopPinging = startWatchdog(PING_TIMEOUT_MS, () => this.#reopen());
+    // A refusal is a sign of life too.
+    const isAlive = await connection.ready
+      .then((open) => open.command(["ping"]))
+      .then(() => true, isReply);
+    if (!isAlive || this.#connection !== connection) return;
+    this.#stopPinging();
+    this.#pingLater(connection);
   }
 
   #reopen(): void {

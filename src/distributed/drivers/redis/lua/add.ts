@@ -1,5 +1,5 @@
 import { maskedInLua } from "../masks.js";
-import { beginOnce, endOnce, notifyWatchers, REQUEST_ERROR, type Script } from "./shared.js";
+import { keyScript, notifyWatchers, REQUEST_ERROR, type Script } from "./shared.js";
 
 /** With this answer the script has changed nothing, and leaves the request to APPLY. */
 export const DECLINED = `${REQUEST_ERROR}declined`;
@@ -13,7 +13,8 @@ export const DECLINED = `${REQUEST_ERROR}declined`;
  */
 export const ADD: Script = {
   name: "add",
-  text: () => `${beginOnce()}
+  text: () =>
+    keyScript(`
 local found = redis.pcall('GET', key)
 local answer = found or ARGV[6]
 if ARGV[5] == 'int' or not found then
@@ -29,6 +30,5 @@ elseif type(redis.pcall('INCRBY', key, ARGV[4])) ~= 'number' then
 end
 if needsTtl then call('PEXPIRE', key, ARGV[7]) end
 ${notifyWatchers("key .. ARGV[9]")}
-answer = ${maskedInLua("ARGV[8]")}
-${endOnce()}`,
+answer = ${maskedInLua("ARGV[8]")}`),
 };

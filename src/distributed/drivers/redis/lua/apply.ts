@@ -2,7 +2,7 @@ import { OPENING_LIFETIME } from "../../../driver.js";
 import { DATA_ERROR, MAX_TEXT_BYTES } from "../../../format/type-tags.js";
 import { maskedInLua } from "../masks.js";
 import { LONGS } from "./longs.js";
-import { beginOnce, endOnce, HALTED, helpers, notifyWatchers, type Script } from "./shared.js";
+import { HALTED, helpers, keyScript, notifyWatchers, type Script } from "./shared.js";
 
 /** An answer begins with this if the key does not hold the expected array. */
 export const WRONG_ARRAY = "#";
@@ -26,7 +26,9 @@ const WATCH_FLAG_LIFETIME = 60_000;
  */
 export const APPLY: Script = {
   name: "apply",
-  text: () => `${beginOnce()}${helpers()}${LONGS}
+  text: () =>
+    keyScript(
+      `${helpers()}${LONGS}
 local kind, header, ttl, channel, flag = ARGV[4], ARGV[5], ARGV[6], ARGV[7], key .. ARGV[8]
 local opening, hasChanged = KEYS[#KEYS], false
 
@@ -121,6 +123,7 @@ end
 if hasChanged and kind ~= 'latch' then
   ${notifyWatchers("flag")}
 end
-local answer = table.concat(answers, '\\n')
-${endOnce(`(isHalted and kind == 'value' and '${HALTED}' or answer)`)}`,
+local answer = table.concat(answers, '\\n')`,
+      `(isHalted and kind == 'value' and '${HALTED}' or answer)`,
+    ),
 };

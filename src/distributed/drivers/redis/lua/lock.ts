@@ -1,5 +1,5 @@
 import { LOCK_RETENTION_MS, RESERVATION_MS } from "../../../driver.js";
-import { beginOnce, endOnce, helpers, type Script } from "./shared.js";
+import { helpers, keyScript, type Script } from "./shared.js";
 
 /** An answer that begins with this is a fencing token. */
 export const GRANTED = "+";
@@ -15,6 +15,9 @@ export const JOINED = ">";
  * release only publishes a notification and does not hand the lock over, so a lease always starts with
  * a request by its own holder.
  *
+ * The key has no expiry while the lock is held, since the `volatile-*` policies evict any key that has one. A
+ * renewal always writes it, so that a `WAIT` after it covers the hold.
+ *
  *     mpa1:semaphore:token:end of the reservation:holder.end,…:waiters
  *     mpa1:mutex:token:end of the lease, or else of the reservation:holder:waiters
  */
@@ -26,7 +29,8 @@ export const JOINED = ">";
  */
 export const LOCK: Script = {
   name: "lock",
-  text: () => `${beginOnce()}${helpers()}
+  text: () =>
+    keyScript(`${helpers()}
 local action, id, lease, channel, kind, permits = ARGV[4], ARGV[5], ARGV[6], ARGV[7], ARGV[8], ARGV[9] + 0
 local time = call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
@@ -66,14 +70,19 @@ local function leaveQueue()
   if position == 1 then reservedUntil = now + ${RESERVATION_MS} end
 end
 
+local function notHeld()
+  if #holders == 0 and call('PTTL', key) == -1 then call('PEXPIRE', key, ${LOCK_RETENTION_MS}) end
+  return '0'
+end
+
 local answer, hasMadeRoom
 if action == 'count' then
   return decimal(#holders)
 elseif action == 'renew' then
-  if not holding then return '0' end
+  if not holding then return notHeld() end
   answer, ends[holding] = '1', now + lease
 elseif action == 'unlock' then
-  if not holding and not position then return '0' end
+  if not holding and not position then return notHeld() end
   answer = holding and '1' or '0'
   if holding then
     if #holders >= permits then reservedUntil = now + ${RESERVATION_MS} end
@@ -94,13 +103,14 @@ else
   if action == 'lock' and not position then answer, waiters[#waiters + 1] = '${JOINED}' .. answer, id end
 end
 
-local last = math.max(reservedUntil, now)
 for at, deadline in ipairs(ends) do
-  last = math.max(last, deadline)
   if kind == 'mutex' then reservedUntil = deadline else holders[at] = holders[at] .. '.' .. decimal(deadline) end
 end
 local text = table.concat({ typeTag, decimal(token), decimal(reservedUntil), table.concat(holders, ','), table.concat(waiters, ',') }, ':')
-if text ~= found then call('SET', key, text, 'PX', decimal(last - now + ${LOCK_RETENTION_MS})) end
-if hasMadeRoom and waiters[1] then publish(channel) end
-${endOnce()}`,
+if #holders == 0 then
+  call('SET', key, text, 'PX', decimal(math.max(reservedUntil - now, 0) + ${LOCK_RETENTION_MS}))
+elseif text ~= found or action == 'renew' then
+  call('SET', key, text)
+end
+if hasMadeRoom and waiters[1] then publish(channel) end`),
 };

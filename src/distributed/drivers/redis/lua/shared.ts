@@ -21,13 +21,24 @@ export const SUPERSEDED = `${REQUEST_ERROR}superseded`;
 /** What a resent request gets if the first one was a write to a reference whose `expect` failed. */
 export const HALTED = `${REQUEST_ERROR}halted`;
 
+/** The answer to a request that was refused, followed by the server's eviction policy. */
+export const EVICTS = `${REQUEST_ERROR}evicts:`;
+
+/** The letters in a request's last argument, which ask the script to look at its server. */
+export const CHECKS = {
+  /** Report on the server's replicas. */
+  replicas: "r",
+  /** Refuse the request if the server may evict any key. */
+  eviction: "e",
+  /** The same, unless the key has an expiry. */
+  evictionUnlessExpiring: "x",
+} as const;
+
 /**
- * Begins a script that must apply a write at most once. For a write, KEYS[2] is its receipt, and
- * ARGV[1] to ARGV[3] are its serial number, the server's time when it was sent, and the receipt's
- * lifetime. `receipts.ts` explains them.
+ * Answers a resent write from its receipt. KEYS[2] is the receipt, and ARGV[1] to ARGV[3] are the write's
+ * serial number, the server's time when it was sent, and the receipt's lifetime. `receipts.ts` explains them.
  */
-export const beginOnce = (): string => `
-local call, key, receipt = redis.call, KEYS[1], ARGV[1] ~= '' and KEYS[2]
+const readReceipt = (): string => `
 if receipt then
   local last = call('GET', receipt)
   if last then
@@ -39,8 +50,55 @@ if receipt then
     local now = time[1] * 1000 + time[2] / 1000
     if math.abs(now - ARGV[2]) > ARGV[3] / 2 then return '${REQUEST_ERROR}' .. string.format('%.0f', now) end
   end
+end`;
+
+const refuseEviction = (): string => `
+if asks('${CHECKS.eviction}') or (asks('${CHECKS.evictionUnlessExpiring}') and call('PTTL', key) < 0) then
+  local memory = info('memory')
+  local policy = not has(memory, '\\nmaxmemory:0\\r') and string.match(memory, '\\nmaxmemory_policy:(allkeys[%w-]*)')
+  if policy then return '${EVICTS}' .. policy end
+  keepsKeys = 1
+end`;
+
+/**
+ * A primary keeps a backlog from its first replica until long after its last, so without one there is nothing
+ * to report. If no replica is there now, the statistics show whether there has been one.
+ */
+const reportReplicas = (): string => `
+local report = asks('${CHECKS.replicas}') and info('replication') or ''
+if not has(report, 'repl_backlog_active:1') then
+  report = ''
+elseif has(report, 'connected_slaves:0') then
+  report = report .. (string.match(info('stats'), 'sync_full:%d+%s+sync_partial_ok:%d+') or '')
+end`;
+
+/**
+ * Returns the text of a script on one key, which applies a write at most once and makes the checks that the
+ * request asks for. `body` sets `answer`, and `kept` is the Lua expression for the answer to a resent request.
+ * `replies.ts` reads what it returns. A server that denies INFO passes every check.
+ */
+export function keyScript(body: string, kept = "answer"): string {
+  return `
+local call, key, receipt = redis.call, KEYS[1], ARGV[1] ~= '' and KEYS[2]
+local checks, keepsKeys = table.remove(ARGV), 0
+local function has(text, part) return string.find(text, part, 1, true) end
+local function asks(check) return checks ~= '' and has(checks, check) end
+local function info(section)
+  local text = redis.pcall('INFO', section)
+  return type(text) == 'string' and text or ''
 end
+
+local function run()${readReceipt()}${refuseEviction()}
+${body}
+if receipt then call('SET', receipt, ARGV[1] .. ':' .. ${kept}, 'PX', ARGV[3]) end
+return answer
+end
+
+local answer = run()
+if checks == '' then return answer end${reportReplicas()}
+return { answer, keepsKeys, report }
 `;
+}
 
 export const helpers = (): string => `
 local function decimal(number) return string.format('%.0f', number) end
@@ -75,15 +133,4 @@ local function publish(channel) redis.pcall('PUBLISH', channel, '') end
  */
 export function notifyWatchers(flag: string): string {
   return `if redis.pcall('DEL', ${flag}) ~= 0 then redis.pcall('PUBLISH', key .. ':mpa1:wake', '') end`;
-}
-
-/**
- * Ends such a script, which has set `answer`, by writing the receipt. `kept` is the Lua expression for
- * the answer to a resent request.
- */
-export function endOnce(kept = "answer"): string {
-  return `
-if receipt then call('SET', receipt, ARGV[1] .. ':' .. ${kept}, 'PX', ARGV[3]) end
-return answer
-`;
 }

@@ -1,0 +1,126 @@
+import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../../support/errors.js";
+import type { Client } from "./client.js";
+import { failureOf, isReply, UNCONFIRMED, UNWRITABLE } from "./failures.js";
+import { type InFlightRequest, InFlightRequests } from "./in-flight.js";
+import type { Script } from "./lua/shared.js";
+import { NO_RECEIPT, Receipts } from "./receipts.js";
+import type { Replicas } from "./replicas/replicas.js";
+import { type Lasting, Safeguards, type SafetySettings } from "./safeguards.js";
+import { type ScriptRequest, ScriptRunner } from "./scripts.js";
+import { neverReached } from "./set-up.js";
+
+/** How long after the `resendWindow` a request may still get its answer. */
+const REPLY_GRACE_MS = 2000;
+
+export interface RedisSettings extends SafetySettings {
+  readonly resendWindow: number;
+}
+
+export interface Request {
+  readonly script: Script;
+  readonly keys: string[];
+  /** The script's own arguments, without those for a receipt or for checks. */
+  readonly args: string[];
+  readonly lasting?: Lasting;
+}
+
+/** Sends one store's requests, each in the way that makes it safe to repeat, and explains their failures. */
+export class Requests {
+  isClosed = false;
+  readonly #client: Client;
+  readonly #wasReady: boolean;
+  readonly #replicas: Replicas;
+  readonly #scripts: ScriptRunner;
+  readonly #safeguards: Safeguards;
+  readonly #receipts: Receipts;
+  readonly #inFlight: InFlightRequests;
+  /** Whether the server has taken a request for a lock, which shows that it is no replica. */
+  #hasTakenLock = false;
+
+  constructor(client: Client, replicas: Replicas, settings: RedisSettings) {
+    this.#client = client;
+    this.#wasReady = client.isReady();
+    this.#replicas = replicas;
+    this.#scripts = new ScriptRunner(client);
+    this.#safeguards = new Safeguards(client, this.#scripts, replicas, settings);
+    this.#receipts = new Receipts(this.#safeguards, client.keyPrefix, settings.resendWindow);
+    this.#inFlight = new InFlightRequests(settings.resendWindow + REPLY_GRACE_MS);
+  }
+
+  /** Sends a command that has no keys, and only reads. */
+  command(words: string[]): Promise<unknown> {
+    return this.#track(() => this.#client.command(words));
+  }
+
+  async read(request: Request): Promise<string> {
+    const { answer } = await this.#track((inFlight) =>
+      this.#safeguards.run(withoutReceipt(request, inFlight), request.lasting),
+    );
+    return answer;
+  }
+
+  /** Applies a write exactly once. With `mayBeLost`, it does not wait for replicas. */
+  write({ script, keys, args, lasting }: Request, mayBeLost = false): Promise<string> {
+    return this.#inFlight.track(
+      (inFlight) => this.#receipts.write({ script, keys, args, inFlight }, lasting, mayBeLost),
+      (cause, mayHaveRun) => {
+        const error = this.#explain(cause);
+        return mayHaveRun ? unknownOutcome(keys[0], error) : error;
+      },
+    );
+  }
+
+  /**
+   * Takes or renews a lock, which needs no receipt. `proofFor` gives the proof if the answer is a hold. Resolves
+   * with `undefined` if that was gone again before replicas had it.
+   */
+  hold(
+    request: Request,
+    proofFor: (answer: string) => Request | false,
+  ): Promise<string | undefined> {
+    return this.#track(async (inFlight) => {
+      const sent = withoutReceipt(request, inFlight);
+      const { answer, unconfirmed } = await this.#safeguards.write(sent, request.lasting);
+      this.#hasTakenLock = true;
+      const proof = unconfirmed && proofFor(answer);
+      if (!proof) return answer;
+      const fate = await this.#safeguards.confirm(withoutReceipt(proof, inFlight), unconfirmed);
+      return fate === "confirmed" ? answer : undefined;
+    });
+  }
+
+  /** Implements `Driver.mayBeSetUpMistake`. */
+  mayBeSetUpMistake(error: unknown): boolean {
+    const failure = failureOf(error);
+    if (failure === UNWRITABLE) return !this.#hasTakenLock;
+    return failure === UNCONFIRMED ? !this.#safeguards.hasConfirmed : !this.#hasReachedRedis();
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.#inFlight.failAll(storeClosed());
+    this.#replicas.closeUnused();
+  }
+
+  #track<T>(send: (inFlight: InFlightRequest) => Promise<T>): Promise<T> {
+    return this.#inFlight.track(send, (cause) => this.#explain(cause));
+  }
+
+  #explain(error: unknown): unknown {
+    const isClear = this.isClosed || isReply(error) || this.#hasReachedRedis();
+    return isClear ? error : neverReached(this.#client, error);
+  }
+
+  #hasReachedRedis(): boolean {
+    return this.#wasReady || this.#scripts.hasAnswered || this.#client.isReady();
+  }
+}
+
+function withoutReceipt({ script, keys, args }: Request, inFlight: InFlightRequest): ScriptRequest {
+  return { script, keys, args: NO_RECEIPT.concat(args), inFlight };
+}
+
+function unknownOutcome(key: string, cause: unknown): UnknownOutcomeError {
+  const message = `The outcome of a write to ${quote(key)} is unknown: it was applied once or not at all`;
+  return new UnknownOutcomeError(`${message}. ${messageOf(cause)}`, { cause });
+}

@@ -1,0 +1,121 @@
+import { monotonicNow } from "../../../common/support/clock.js";
+import { type Command, isWrite, type KeySpec } from "../../driver.js";
+import type { Durability } from "../../support/options.js";
+import type { Client } from "./client.js";
+import { CHECKS, EVICTS } from "./lua/shared.js";
+import type { Fate, Replicas } from "./replicas/replicas.js";
+import type { Replication, Reply } from "./replies.js";
+import type { ScriptRequest, ScriptRunner } from "./scripts.js";
+import { mayEvict } from "./set-up.js";
+
+/** Checking the server doubles a script's cost, so a check that has passed is trusted for this long. */
+const TRUST_MS = 10;
+
+/** Whether a request needs a server that evicts no key without an expiry. */
+export type Lasting = (typeof CHECKS)["eviction" | "evictionUnlessExpiring"] | undefined;
+
+/**
+ * Loads and deletes are always allowed, so that data can be moved off a server that may evict it. A wait for a
+ * latch is not, since no count would ever come.
+ */
+export function lastingOf({ kind, ttl }: KeySpec, commands: readonly Command[]): Lasting {
+  if (kind === "latch") {
+    const isUsed = commands.some(({ name }) => name === "countDown" || name === "lastOpening");
+    return isUsed ? CHECKS.eviction : undefined;
+  }
+  if (ttl > 0 || commands.some((command) => command.ttl !== undefined)) return undefined;
+  const isKept = commands.some((command) => isWrite(command) && command.name !== "delete");
+  return isKept ? CHECKS.evictionUnlessExpiring : undefined;
+}
+
+export interface SafetySettings {
+  readonly durability: Durability;
+  /** A fixed number of replicas to wait for, in place of what `durability` implies. */
+  readonly replicas: number | undefined;
+}
+
+export interface Written {
+  readonly answer: string;
+  /** This is present if the write counts only once it has been confirmed. */
+  readonly unconfirmed: Replication | undefined;
+}
+
+/** The servers that have passed one check within the last `TRUST_MS`. */
+class Passes {
+  readonly #servers = new Set<string>();
+  #since = -Infinity;
+
+  has(server: string): boolean {
+    const now = monotonicNow();
+    if (now - this.#since < TRUST_MS) return this.#servers.has(server);
+    this.#servers.clear();
+    this.#since = now;
+    return false;
+  }
+
+  add(server: string): void {
+    this.#servers.add(server);
+  }
+}
+
+/** Runs a store's scripts with the checks and the waits that its `durability` and `replicas` demand. */
+export class Safeguards {
+  /** Whether replicas have confirmed a write, which shows that there can be enough of them. */
+  hasConfirmed = false;
+  readonly #isCluster: boolean;
+  readonly #scripts: ScriptRunner;
+  readonly #replicas: Replicas;
+  readonly #isStrict: boolean;
+  readonly #fixed: number | undefined;
+  readonly #keepsKeys = new Passes();
+  readonly #isAlone = new Passes();
+
+  constructor(client: Client, scripts: ScriptRunner, replicas: Replicas, settings: SafetySettings) {
+    this.#isCluster = client.topology === "cluster";
+    this.#scripts = scripts;
+    this.#replicas = replicas;
+    this.#isStrict = settings.durability === "strict";
+    this.#fixed = settings.replicas ?? (this.#isStrict ? undefined : 0);
+  }
+
+  /** Refuses the request if it needs a server that keeps its keys, and this one may not. */
+  async run(request: ScriptRequest, lasting: Lasting, otherChecks = ""): Promise<Reply> {
+    const server = this.#serverOf(request);
+    const check = lasting && this.#isStrict && !this.#keepsKeys.has(server) ? lasting : "";
+    const reply = await this.#scripts.run(request, check + otherChecks);
+    if (reply.answer.startsWith(EVICTS))
+      throw mayEvict(request.keys[0], reply.answer.slice(EVICTS.length));
+    if (reply.keepsKeys) this.#keepsKeys.add(server);
+    return reply;
+  }
+
+  /** Runs the request, and finds out whether replicas have to confirm it. */
+  async write(request: ScriptRequest, lasting: Lasting): Promise<Written> {
+    const server = this.#serverOf(request);
+    const asksForReplicas = this.#fixed !== 0 && !this.#isAlone.has(server);
+    const { answer, replication } = await this.run(
+      request,
+      lasting,
+      asksForReplicas ? CHECKS.replicas : "",
+    );
+    if (asksForReplicas) {
+      const isAlone = this.#replicas.observe(replication) && this.#fixed === undefined;
+      if (!isAlone) return { answer, unconfirmed: replication };
+      this.#isAlone.add(server);
+    }
+    return { answer, unconfirmed: undefined };
+  }
+
+  /** `replicas/replicas.ts` explains what a proof is. */
+  async confirm(proof: ScriptRequest, unconfirmed: Replication): Promise<Fate> {
+    proof.inFlight.mayHaveRun = true;
+    const fate = await this.#replicas.confirm(proof, unconfirmed, this.#fixed);
+    this.hasConfirmed ||= fate === "confirmed";
+    return fate;
+  }
+
+  /** In a cluster, only its key tells which server a request goes to. */
+  #serverOf({ keys: [key] }: ScriptRequest): string {
+    return this.#isCluster ? key : "";
+  }
+}

@@ -1,0 +1,145 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { seededRandom } from "../support/random.js";
+import { CLUSTER_CLIENTS, SENTINEL_CLIENTS } from "./support/clients.js";
+import { FailoverLoad } from "./support/failover-load.js";
+import { forThisTest, LIBRARIES, noServer, openStore, withRedis } from "./support/fixtures.js";
+import { until } from "./support/server.js";
+import { startCluster, startSentinel, TAGS, untilReplicated } from "./support/topologies.js";
+
+const isPrimary = async ({ admin }) => (await admin.role())[0] === "master";
+
+/** The primary loses its replica, takes writes for a moment, and dies. */
+async function crash({ primary, replica }, random) {
+  replica.freeze();
+  await primary.admin.client("KILL", "TYPE", "replica");
+  await sleep(500 + random.below(400));
+  await primary.kill();
+  replica.thaw();
+}
+
+async function onSentinel() {
+  const sentinel = await forThisTest(startSentinel({ downAfter: 2000 }));
+  const { roles } = sentinel;
+  return {
+    port: sentinel.port,
+    clients: SENTINEL_CLIENTS,
+    async unplanned(random) {
+      await crash(roles, random);
+      await sentinel.untilFailedOver();
+      await roles.replica.restart();
+      await sentinel.rejoin();
+      await untilReplicated(roles.primary);
+    },
+    async planned() {
+      await sentinel.beginFailover();
+      await sentinel.untilFailedOver();
+    },
+  };
+}
+
+async function onCluster() {
+  const { nodes, replicas, port } = await forThisTest(
+    startCluster({ replicated: 1, nodeTimeout: 2000 }),
+  );
+  const [first, second] = [nodes[0], replicas[0]];
+  return {
+    port,
+    clients: CLUSTER_CLIENTS,
+    async unplanned(random) {
+      await crash({ primary: first, replica: second }, random);
+      await until(() => isPrimary(second), "the election");
+      await first.restart();
+      await untilReplicated(second);
+    },
+    async planned() {
+      // A replica refuses this until it has caught up, and gives up if that takes long.
+      const takeOver = () =>
+        first.admin.cluster("FAILOVER").then(
+          () => sleep(300),
+          () => {},
+        );
+      await until(async () => (await isPrimary(first)) || takeOver(), "the handover");
+    },
+  };
+}
+
+/** Both libraries work from the start, and more stores join after each failover, as in a deploy. */
+async function runThroughFailovers(start, options, seed) {
+  const servers = await start();
+  const random = seededRandom(seed);
+  const load = new FailoverLoad(random);
+  async function join(library) {
+    const settings = { clients: servers.clients, prefix: TAGS[0], ...options };
+    load.join((await openStore(library, servers.port, settings)).store);
+  }
+  for (const library of LIBRARIES) await join(library);
+  onTestFinished(() => void load.end());
+  await load.progress();
+  for (const failOver of [servers.unplanned, servers.planned]) {
+    await sleep(random.below(300));
+    await failOver(random);
+    await join(random.pick(LIBRARIES));
+    await load.progress();
+  }
+  return load.end();
+}
+
+withRedis(noServer, () => {
+  describe.each([
+    ["Sentinel", onSentinel],
+    ["a cluster", onCluster],
+  ])("through an unplanned and a planned failover on %s", { timeout: 180_000 }, (name, start) => {
+    test("no number is given twice, and no two hold a mutex", async () => {
+      expect(await runThroughFailovers(start, {}, 1)).toEqual({ repeats: 0, overlaps: 0 });
+    });
+
+    test("control: not with relaxed durability", async () => {
+      const { repeats, overlaps } = await runThroughFailovers(start, { durability: "relaxed" }, 1);
+      expect(repeats).toBeGreaterThan(0);
+      // Only Sentinel has two primaries at once for long enough to be sure of this.
+      if (name === "Sentinel") expect(overlaps).toBeGreaterThan(0);
+    });
+  });
+
+  describe("in Sentinel's planned failover", () => {
+    async function openAll(sentinel, options) {
+      const settings = { clients: SENTINEL_CLIENTS, prefix: "", ...options };
+      const open = async (library) => (await openStore(library, sentinel.port, settings)).store;
+      return Promise.all(LIBRARIES.map(open));
+    }
+
+    test("a first write ever, made as the replica is promoted, lands on the new primary", async () => {
+      const sentinel = await forThisTest(startSentinel());
+      const { primary, replica } = sentinel.roles;
+      const stores = await openAll(sentinel);
+      await sentinel.beginFailover();
+      await until(
+        async () => /connected_slaves:0/.test(await primary.admin.info()),
+        "the promotion",
+      );
+      const numbers = await Promise.all(
+        stores.map((store) => store.atomicInt("ids").incrementAndFetch()),
+      );
+      expect([numbers.sort(), await replica.admin.get("ids")]).toEqual([[1, 2], "2"]);
+    });
+
+    test("holders keep their default leases, and a fixed number works again with the replica", async () => {
+      const sentinel = await forThisTest(startSentinel());
+      const stores = await openAll(sentinel);
+      const fixed = (await openAll(sentinel, { replicas: 1 })).map((store) =>
+        store.atomicInt("ids"),
+      );
+      const holds = await Promise.all(stores.map((store, at) => store.mutex(`m${at}`).lockAsync()));
+      await sentinel.beginFailover();
+      await sentinel.untilFailedOver();
+      for (const ids of fixed)
+        await expect(ids.store(1)).rejects.toThrow(/Replicas did not confirm/);
+      await sleep(9000);
+      await sentinel.rejoin();
+      await untilReplicated(sentinel.roles.primary);
+      for (const ids of fixed) await ids.store(2);
+      expect(await Promise.all(holds.map((hold) => hold.unlock()))).toEqual([true, true]);
+    });
+  });
+});
