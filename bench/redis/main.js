@@ -49,16 +49,22 @@ function callRows(library, client) {
 }
 
 function replicaRows(library, client) {
-  const store = redisStore(client, { replicas: 1 });
-  const add = (caller) => store.atomicLong(`hits${caller}`).addAndFetch(1);
-  const addAndWait = (caller) => Promise.all([client.incr(`bare${caller}`), client.wait(1, 1000)]);
-  return Object.entries({ "one caller": 1, "100 callers, a key each": 100 }).map(
-    ([who, callers]) => ({
-      name: `add with \`replicas: 1\`, ${who} (${library})`,
-      against: "INCR and WAIT, pipelined",
-      run: () => compare(timedCalls(callers, add), timedCalls(callers, addAndWait), ROUND_MS),
-    }),
-  );
+  const [strict, relaxed] = [redisStore(client), redisStore(client, { durability: "relaxed" })];
+  const addOn = (store) => (caller) => store.atomicLong(`hits${caller}`).addAndFetch(1);
+  const incrBy = (caller) => (client.incrby ?? client.incrBy).call(client, `bare${caller}`, 1);
+  const inTurn = (caller) => incrBy(caller).then(() => client.wait(1, 1000));
+  const pipelined = (caller) => Promise.all([incrBy(caller), client.wait(1, 1000)]);
+  return [
+    ["one caller", "INCRBY", 1, strict, incrBy],
+    ["one caller", "INCRBY, then WAIT", 1, strict, inTurn],
+    ["one caller", "INCRBY and WAIT, pipelined", 1, strict, pipelined],
+    ["100 callers, a key each", "INCRBY and WAIT, pipelined", 100, strict, pipelined],
+    ["relaxed, one caller", "INCRBY", 1, relaxed, incrBy],
+  ].map(([who, against, callers, store, baseline]) => ({
+    name: `add with a replica, ${who} (${library})`,
+    against,
+    run: () => compare(timedCalls(callers, addOn(store)), timedCalls(callers, baseline), ROUND_MS),
+  }));
 }
 
 async function lockRows(client, port) {

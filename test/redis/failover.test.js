@@ -1,11 +1,18 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { seededRandom } from "../support/random.js";
+import { loadShippedCode } from "../support/shipped-code.js";
 import { CLUSTER_CLIENTS, SENTINEL_CLIENTS } from "./support/clients.js";
 import { FailoverLoad } from "./support/failover-load.js";
 import { forThisTest, LIBRARIES, noServer, openStore, withRedis } from "./support/fixtures.js";
 import { until } from "./support/server.js";
-import { startCluster, startSentinel, TAGS, untilReplicated } from "./support/topologies.js";
+import {
+  isClusterUp,
+  startCluster,
+  startSentinel,
+  TAGS,
+  untilReplicated,
+} from "./support/topologies.js";
 
 const isPrimary = async ({ admin }) => (await admin.role())[0] === "master";
 
@@ -51,6 +58,8 @@ async function onCluster() {
       await until(() => isPrimary(second), "the election");
       await first.restart();
       await untilReplicated(second);
+      // The `connect` of ioredis never settles if it meets a node that takes the cluster for down.
+      for (const node of [...nodes, second]) await until(() => isClusterUp(node), "the cluster");
     },
     async planned() {
       // A replica refuses this until it has caught up, and gives up if that takes long.
@@ -109,20 +118,25 @@ withRedis(noServer, () => {
       return Promise.all(LIBRARIES.map(open));
     }
 
-    test("a first write ever, made as the replica is promoted, lands on the new primary", async () => {
-      const sentinel = await forThisTest(startSentinel());
-      const { primary, replica } = sentinel.roles;
-      const stores = await openAll(sentinel);
-      await sentinel.beginFailover();
-      await until(
-        async () => /connected_slaves:0/.test(await primary.admin.info()),
-        "the promotion",
-      );
-      const numbers = await Promise.all(
-        stores.map((store) => store.atomicInt("ids").incrementAndFetch()),
-      );
-      expect([numbers.sort(), await replica.admin.get("ids")]).toEqual([[1, 2], "2"]);
-    });
+    test.each([undefined, "a primary that has lost its replica is trusted"])(
+      "a first write ever, made as the replica is promoted, lands on the new primary; bug: %s",
+      async (bug) => {
+        const sentinel = await forThisTest(startSentinel());
+        const { primary, replica } = sentinel.roles;
+        const build = bug && loadShippedCode({ build: "distributed", bug });
+        const stores = await openAll(sentinel, { build });
+        await sentinel.beginFailover();
+        await until(
+          async () => /connected_slaves:0/.test(await primary.admin.info()),
+          "the promotion",
+        );
+        const numbers = await Promise.all(
+          stores.map((store) => store.atomicInt("ids").incrementAndFetch()),
+        );
+        if (bug) expect(await replica.admin.get("ids")).not.toBe("2");
+        else expect([numbers.sort(), await replica.admin.get("ids")]).toEqual([[1, 2], "2"]);
+      },
+    );
 
     test("holders keep their default leases, and a fixed number works again with the replica", async () => {
       const sentinel = await forThisTest(startSentinel());

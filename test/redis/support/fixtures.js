@@ -31,10 +31,10 @@ export const freshPrefix = () => `${randomUUID().slice(0, 8)}:`;
 export async function openStore(
   library,
   port,
-  { bug, clientOptions, clients = CLIENTS, ...options } = {},
+  { bug, build = { redisStore }, clientOptions, clients = CLIENTS, ...options } = {},
 ) {
   const client = plant(await clients[library](port, clientOptions), bug);
-  const store = redisStore(client, { prefix: freshPrefix(), ...options });
+  const store = build.redisStore(client, { prefix: freshPrefix(), ...options });
   onTestFinished(async () => {
     await store.close();
     await disconnect(client);

@@ -8,7 +8,7 @@ import { freePort, HOST, launch, startServer, until } from "./server.js";
 
 const CLUSTER_NODE = { "cluster-enabled": "yes", "cluster-announce-ip": HOST };
 
-const isClusterUp = async ({ admin }) => (await admin.cluster("INFO")).includes("state:ok");
+export const isClusterUp = async ({ admin }) => (await admin.cluster("INFO")).includes("state:ok");
 
 /** One node that has all slots, as the one endpoint of a hosted service. */
 export async function startSlottedServer() {
