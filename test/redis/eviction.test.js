@@ -65,7 +65,7 @@ withRedis(noServer, () => {
     const { store } = await openStore("ioredis", server.port);
     expect(await MUST_LAST.add(store)).toBe(1n);
     await server.admin.config("SET", "maxmemory", "8mb");
-    await sleep(50);
+    await sleep(250);
     await expect(MUST_LAST.add(store)).rejects.toThrow(REFUSAL);
   });
 

@@ -8,8 +8,12 @@ import type { Replication, Reply } from "./replies.js";
 import type { ScriptRequest, ScriptRunner } from "./scripts.js";
 import { mayEvict } from "./set-up.js";
 
-/** Checking the server doubles a script's cost, so a check that has passed is trusted for this long. */
-const TRUST_MS = 10;
+/**
+ * Checking the server doubles a script's cost, so a check that has passed is trusted for a moment. A policy is
+ * seldom changed, but a replica may come online at any time.
+ */
+const TRUST_POLICY_MS = 200;
+const TRUST_ALONE_MS = 10;
 
 /** Whether a request needs a server that evicts no key without an expiry. */
 export type Lasting = (typeof CHECKS)["eviction" | "evictionUnlessExpiring"] | undefined;
@@ -40,14 +44,19 @@ export interface Written {
   readonly unconfirmed: Replication | undefined;
 }
 
-/** The servers that have passed one check within the last `TRUST_MS`. */
+/** The servers that have recently passed one check. */
 class Passes {
   readonly #servers = new Set<string>();
+  readonly #lifetime: number;
   #since = -Infinity;
+
+  constructor(lifetime: number) {
+    this.#lifetime = lifetime;
+  }
 
   has(server: string): boolean {
     const now = monotonicNow();
-    if (now - this.#since < TRUST_MS) return this.#servers.has(server);
+    if (now - this.#since < this.#lifetime) return this.#servers.has(server);
     this.#servers.clear();
     this.#since = now;
     return false;
@@ -67,8 +76,8 @@ export class Safeguards {
   readonly #replicas: Replicas;
   readonly #isStrict: boolean;
   readonly #fixed: number | undefined;
-  readonly #keepsKeys = new Passes();
-  readonly #isAlone = new Passes();
+  readonly #keepsKeys = new Passes(TRUST_POLICY_MS);
+  readonly #isAlone = new Passes(TRUST_ALONE_MS);
 
   constructor(client: Client, scripts: ScriptRunner, replicas: Replicas, settings: SafetySettings) {
     this.#isCluster = client.topology === "cluster";

@@ -52,11 +52,16 @@ if receipt then
   end
 end`;
 
+/** These three are Lua expressions. As functions, Lua would define them again on every run. */
+const has = (text: string, part: string): string => `string.find(${text}, '${part}', 1, true)`;
+const asks = (check: string): string => has("checks", check);
+const info = (section: string): string => `tostring(redis.pcall('INFO', '${section}'))`;
+
 const refuseEviction = (): string => `
-if asks('${CHECKS.eviction}') or (asks('${CHECKS.evictionUnlessExpiring}') and call('PTTL', key) < 0) then
-  local memory = info('memory')
-  local policy = not has(memory, '\\nmaxmemory:0\\r') and string.match(memory, '\\nmaxmemory_policy:(allkeys[%w-]*)')
-  if policy then return '${EVICTS}' .. policy end
+if checks ~= '' and (${asks(CHECKS.eviction)} or (${asks(CHECKS.evictionUnlessExpiring)} and call('PTTL', key) < 0)) then
+  local memory = ${info("memory")}
+  local policy = string.match(memory, '\\nmaxmemory_policy:(allkeys[%w-]*)')
+  if policy and not ${has("memory", "\\nmaxmemory:0\\r")} then return '${EVICTS}' .. policy end
   keepsKeys = 1
 end`;
 
@@ -65,11 +70,11 @@ end`;
  * to report. If no replica is there now, the statistics show whether there has been one.
  */
 const reportReplicas = (): string => `
-local report = asks('${CHECKS.replicas}') and info('replication') or ''
-if not has(report, 'repl_backlog_active:1') then
+local report = ${asks(CHECKS.replicas)} and ${info("replication")} or ''
+if not ${has("report", "repl_backlog_active:1")} then
   report = ''
-elseif has(report, 'connected_slaves:0') then
-  report = report .. (string.match(info('stats'), 'sync_full:%d+%s+sync_partial_ok:%d+') or '')
+elseif ${has("report", "connected_slaves:0")} then
+  report = report .. (string.match(${info("stats")}, 'sync_full:%d+%s+sync_partial_ok:%d+') or '')
 end`;
 
 /**
@@ -81,12 +86,6 @@ export function keyScript(body: string, kept = "answer"): string {
   return `
 local call, key, receipt = redis.call, KEYS[1], ARGV[1] ~= '' and KEYS[2]
 local checks, keepsKeys = table.remove(ARGV), 0
-local function has(text, part) return string.find(text, part, 1, true) end
-local function asks(check) return checks ~= '' and has(checks, check) end
-local function info(section)
-  local text = redis.pcall('INFO', section)
-  return type(text) == 'string' and text or ''
-end
 
 local function run()${readReceipt()}${refuseEviction()}
 ${body}

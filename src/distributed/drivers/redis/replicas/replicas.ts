@@ -107,17 +107,14 @@ export class Replicas {
     const { doubtedAt } = primary;
     const replicas = fixed ?? primary.wanted;
     const notBefore = Math.max(failedAt ?? -Infinity, doubtedAt ?? -Infinity);
-    const { reply, count, node } = await this.#waitOnOwner(
-      { proof, replicas, notBefore },
-      primary.node,
-    );
-    if (reply.answer !== "1" || reply.replication.primary !== replication.primary) {
+    const result = await this.#waitOnOwner({ proof, replicas, notBefore }, primary.node);
+    if (result.answer !== "1" || result.primary !== replication.primary) {
       // On a retry this connection is new, so it is the user's client that is out of date.
       if (failedAt !== undefined) this.#client.followSentinel();
       throw new Error("The server that took it is no longer the primary");
     }
-    primary.node = node;
-    const confirmed = await count.then(Number, (error) => {
+    primary.node = result.node;
+    const confirmed = await result.count.then(Number, (error) => {
       // By default a server that will not wait is treated like one that does not report its replicas.
       if (fixed === undefined && WAIT_REFUSED.test(replyOf(error))) return replicas;
       throw error;

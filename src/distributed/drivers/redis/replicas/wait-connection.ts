@@ -3,7 +3,7 @@ import { ignore } from "../../../support/errors.js";
 import { startTimer, startWatchdog } from "../../../support/time.js";
 import type { Client, Connection, OpenConnection } from "../client.js";
 import { CHECKS, digestOf, type Script } from "../lua/shared.js";
-import { readReply, type Reply } from "../replies.js";
+import { readReply } from "../replies.js";
 import type { ScriptRequest } from "../scripts.js";
 
 export const WAIT_TIMEOUT_MS = 1000;
@@ -26,7 +26,9 @@ export interface WaitRequest {
 }
 
 export interface WaitResult {
-  readonly reply: Reply;
+  readonly answer: string;
+  /** The id of the server that answered, as in `Replication`. */
+  readonly primary: string;
   /** How many replicas had the proof's write. It rejects if the server refused to wait. */
   readonly count: Promise<unknown>;
 }
@@ -40,6 +42,8 @@ interface Link extends Connection {
   readonly openedAt: number;
   /** The scripts whose texts have been sent on it. */
   readonly scripts: Set<Script>;
+  /** The id of its server, once a proof has reported that. */
+  primary?: string;
 }
 
 /**
@@ -87,7 +91,7 @@ export class WaitConnection {
       try {
         const link = this.#linkFor(round);
         const connection = await this.#withTimeout(CONNECT_TIMEOUT_MS, link.ready);
-        await this.#withTimeout(REPLY_TIMEOUT_MS, this.#send(round, connection, link.scripts));
+        await this.#withTimeout(REPLY_TIMEOUT_MS, this.#send(round, connection, link));
       } catch (error) {
         this.#disconnect();
         for (const { reject } of round) reject(error);
@@ -99,20 +103,26 @@ export class WaitConnection {
       this.#stopIdleTimer = startTimer(IDLE_TIMEOUT_MS, () => this.#disconnect(), false);
   }
 
-  async #send(round: Waiter[], connection: OpenConnection, scripts: Set<Script>): Promise<void> {
+  async #send(round: Waiter[], connection: OpenConnection, link: Link): Promise<void> {
+    const { scripts } = link;
+    const checks = link.primary === undefined ? CHECKS.replicas : "";
     const replies = round.map(({ proof: { script, keys, args }, reject }) => {
       const start = scripts.has(script) ? ["evalsha", digestOf(script)] : ["eval", script.text()];
       scripts.add(script);
       const fullKeys = keys.map((key) => this.#client.keyPrefix + key);
       // Without this, a node that is taking over the key's slot would send the proof back.
       if (this.#node) connection.command(["asking"]).catch(ignore);
-      const words = [...start, String(keys.length), ...fullKeys, ...args, CHECKS.replicas];
+      const words = [...start, String(keys.length), ...fullKeys, ...args, checks];
       return connection.command(words).then(readReply, reject);
     });
     const replicas = Math.max(...round.map((waiter) => waiter.replicas));
     const count = connection.command(["wait", String(replicas), String(WAIT_TIMEOUT_MS)]);
     const [answered] = await Promise.all([Promise.all(replies), count.catch(ignore)]);
-    answered.forEach((reply, at) => reply && round[at].resolve({ reply, count }));
+    answered.forEach((reply, at) => {
+      if (!reply) return;
+      link.primary ??= reply.replication.primary;
+      round[at].resolve({ answer: reply.answer, primary: link.primary, count });
+    });
   }
 
   #linkFor(round: Waiter[]): Link {
