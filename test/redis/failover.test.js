@@ -118,16 +118,20 @@ withRedis(noServer, () => {
       return Promise.all(LIBRARIES.map(open));
     }
 
-    test.each([undefined, "a primary that has lost its replica is trusted"])(
-      "a first write ever, made as the replica is promoted, lands on the new primary; bug: %s",
-      async (bug) => {
-        const sentinel = await forThisTest(startSentinel());
+    test.each([
+      [0, undefined],
+      [1, undefined],
+      [1, "Sentinel's count of replicas is ignored"],
+    ])(
+      "a first write ever, made as a replica is promoted, lands on it, with %i more replicas; bug: %s",
+      async (spares, bug) => {
+        const sentinel = await forThisTest(startSentinel({ spares }));
         const { primary, replica } = sentinel.roles;
         const build = bug && loadShippedCode({ build: "distributed", bug });
         const stores = await openAll(sentinel, { build });
         await sentinel.beginFailover();
         await until(
-          async () => /connected_slaves:0/.test(await primary.admin.info()),
+          async () => (await primary.admin.info()).includes(`connected_slaves:${spares}`),
           "the promotion",
         );
         const numbers = await Promise.all(
@@ -137,6 +141,20 @@ withRedis(noServer, () => {
         else expect([numbers.sort(), await replica.admin.get("ids")]).toEqual([[1, 2], "2"]);
       },
     );
+
+    test("an unlock on the former primary still frees the lock", async () => {
+      const sentinel = await forThisTest(startSentinel());
+      const [store, other] = await openAll(sentinel);
+      const hold = await store.mutex("m", { lease: 600_000 }).lockAsync();
+      await sentinel.beginFailover();
+      await sentinel.untilFailedOver();
+      expect(await hold.unlock()).toBe(true);
+      await until(
+        async () => (await sentinel.roles.primary.admin.get("m")).endsWith("::"),
+        "the release",
+      );
+      expect(await other.mutex("m").withLockAsync(() => "free")).toBe("free");
+    });
 
     test("holders keep their default leases, and a fixed number works again with the replica", async () => {
       const sentinel = await forThisTest(startSentinel());

@@ -1,7 +1,7 @@
 import { TimeoutError } from "multiplatform-atomics";
 import { UnknownOutcomeError } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { failureOf } from "../distributed/subjects.js";
+import { aborted, failureOf } from "../distributed/subjects.js";
 import { LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { startProxy } from "./support/proxy.js";
 import { freePort, HOST, startServer, until } from "./support/server.js";
@@ -102,6 +102,15 @@ withRedis(
         expect(await hold.unlock()).toBe(true);
         await leaveAgain();
         await until(async () => (await stored()).endsWith("::"), "the release");
+      });
+
+      test("a lease that runs out says why it was not renewed", async () => {
+        const { store } = await openStore(library, server.port);
+        const hold = await store.mutex("m", { lease: 2000 }).lockAsync();
+        await enter("NOREPLICAS");
+        expect((await aborted(hold.signal)).message).toMatch(
+          /not renewed within 2000 ms.*NOREPLICAS/,
+        );
       });
 
       test("a refusal of a write's second copy leaves its outcome unknown", async () => {

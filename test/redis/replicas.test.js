@@ -7,7 +7,7 @@ import { conformance } from "../distributed/conformance/index.js";
 import { aborted, failureOf, times } from "../distributed/subjects.js";
 import { runModule } from "../support/child.js";
 import { versionsWith } from "./support/all-clients.js";
-import { CLIENTS, CLUSTER_CLIENTS } from "./support/clients.js";
+import { CLIENTS, CLUSTER_CLIENTS, SENTINEL_CLIENTS } from "./support/clients.js";
 import {
   forThisTest,
   freshPrefix,
@@ -173,15 +173,25 @@ withRedis(startPair, (pair) => {
     });
   });
 
-  test("a write whose receipt is evicted before it is confirmed is not applied again", async () => {
-    const { store } = await open("ioredis");
-    const hits = store.atomicInt("hits");
-    await holdBack(pair.replica);
-    const write = failureOf(hits.incrementAndFetch());
+  test("a write whose receipt is evicted still waits, and counts once", async () => {
+    const hits = (await open("ioredis")).store.atomicInt("hits");
+    const release = await holdBack(pair.replica);
+    const write = hits.incrementAndFetch();
     await untilWaiting(pair.primary);
     await pair.primary.admin.del(await pair.primary.admin.keys(`${hits.key}:*`));
-    expect(await write).toBeInstanceOf(UnknownOutcomeError);
-    expect(await hits.load()).toBe(1);
+    expect(await Promise.race([write, sleep(2500, "waiting")])).toBe("waiting");
+    await release();
+    expect([await write, await hits.load()]).toEqual([1, 1]);
+  });
+
+  test("a fixed number that cannot be met holds up no other store", async () => {
+    const { store, client } = await open("ioredis");
+    const greedy = redisStore(client, { replicas: 2 });
+    onTestFinished(() => greedy.close());
+    const failure = failureOf(greedy.atomicInt(freshPrefix()).store(1));
+    await untilWaiting(pair.primary);
+    const writes = store.atomicInt("hits").incrementAndFetch();
+    expect(await Promise.race([writes, failure])).toBe(1);
   });
 });
 
@@ -252,7 +262,58 @@ withRedis(startSentinel, (sentinel) => {
     const { store } = await openOnVersion(name, "sentinel", sentinel.port);
     await expectToWait(store, sentinel.roles.primary, sentinel.roles.replica);
   });
+
+  test("a lock that times out while it is confirmed leaves the user's client connected", async () => {
+    const { store, client } = await openOnVersion("ioredis 6", "sentinel", sentinel.port);
+    const id = await client.client("ID");
+    const release = await holdBack(sentinel.roles.replica);
+    const timeouts = Array.from({ length: 30 }, (_, at) => 1000 + at * 40);
+    await Promise.all(
+      timeouts.map((timeout) => failureOf(store.mutex(`m${timeout}`).lockAsync({ timeout }))),
+    );
+    await release();
+    await store.atomicInt("hits").store(1);
+    expect(await client.client("ID")).toBe(id);
+  });
 });
+
+withRedis(
+  () => startSentinel({ password: "secret" }),
+  (sentinel) => {
+    const SET_UPS = {
+      ioredis: (sentinels) => ({ sentinels, sentinelPassword: "secret" }),
+      "node-redis": (sentinelRootNodes) => ({
+        sentinelRootNodes,
+        sentinelClientOptions: { password: "secret" },
+      }),
+    };
+
+    test.each(LIBRARIES)(
+      "%s has the Sentinels' login, and needs only one of them",
+      async (library) => {
+        const frozen = await startProxy(sentinel.port);
+        const nodes = [frozen.port, sentinel.port].map((port) => ({ host: HOST, port }));
+        const options = { clients: SENTINEL_CLIENTS, clientOptions: SET_UPS[library](nodes) };
+        const { store } = await openStore(library, sentinel.port, options);
+        frozen.isDown = true;
+        await expectToWait(store, sentinel.roles.primary, sentinel.roles.replica);
+      },
+    );
+
+    test("a replica that is long dead holds up no new client", async () => {
+      await sentinel.roles.replica.kill();
+      await sleep(3500);
+      const clientOptions = SET_UPS.ioredis([{ host: HOST, port: sentinel.port }]);
+      const { store } = await openStore("ioredis", sentinel.port, {
+        clients: SENTINEL_CLIENTS,
+        clientOptions,
+      });
+      const before = await waitsOn(sentinel.roles.primary);
+      expect(await store.atomicInt("hits").incrementAndFetch()).toBe(1);
+      expect((await waitsOn(sentinel.roles.primary)) - before).toBe(1);
+    });
+  },
+);
 
 withRedis(
   () => startCluster({ replicated: 2 }),
@@ -279,6 +340,14 @@ withRedis(
           (await open({ prefix: prefixOn(2), replicas })).store.atomicInt("x");
         expect(await (await hits()).incrementAndFetch()).toBe(1);
         await expect((await hits(1)).incrementAndFetch()).rejects.toThrow(/Only 0 of 1/);
+      });
+
+      test("a write needs no node but its own", async () => {
+        const { store } = await open({ prefix: prefixOn(0) });
+        const others = cluster.nodes.slice(1);
+        others.forEach((node) => node.freeze());
+        const write = store.atomicInt("hits").incrementAndFetch();
+        expect(await write.finally(() => others.forEach((node) => node.thaw()))).toBe(1);
       });
 
       test("writes on all nodes at once, after a keyPrefix", async () => {

@@ -95,6 +95,22 @@ withRedis(noServer, () => {
     expect(await waits).toEqual([1, 2]);
   });
 
+  test("so does one whose store has only written values, if writes are refused for long", async () => {
+    const server = await forThisTest(startServer());
+    const { store } = await openStore("ioredis", server.port);
+    await store.atomicInt("x").store(1);
+    await server.admin.config("SET", "min-replicas-to-write", 1);
+    const waiting = store.mutex("m").withLockAsync(() => "held", signal());
+    await sleep(6000);
+    await server.admin.config("SET", "min-replicas-to-write", 0);
+    expect(await waiting).toBe("held");
+  });
+
+  test("a cluster that has no slots ends every wait", async () => {
+    const server = await forThisTest(startServer({ "cluster-enabled": "yes" }));
+    await expectAllToFail(allWaits(openAt(server.port)), /Hash slot not served/);
+  });
+
   test("a wrong password ends every wait", async () => {
     const server = await forThisTest(startServer());
     await server.admin.config("SET", "requirepass", "secret");

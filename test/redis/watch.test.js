@@ -238,14 +238,17 @@ withRedis(startSentinel, (sentinel) => {
     const store = redisStore(client.on("error", () => {}));
     onTestFinished(() => store.close().then(() => client.disconnect()));
     const { watcher, next } = await asleepOn(store.atomicInt("x"));
-    await sentinel.failOver();
-    await sentinel.primary.kill();
-    const { store: other } = await openStore("ioredis", sentinel.replica.port, { prefix: "" });
+    await sentinel.beginFailover();
+    await sentinel.untilFailedOver();
+    await sentinel.roles.replica.kill();
+    const { store: other } = await openStore("ioredis", sentinel.roles.primary.port, {
+      prefix: "",
+    });
     await other.atomicInt("x").store(1);
     expect(await next).toBe(1);
     const later = valuesUntil(watcher, 2);
     await until(
-      async () => (await sentinel.replica.admin.pubsub("NUMSUB", "x:mpa1:wake"))[1],
+      async () => (await sentinel.roles.primary.admin.pubsub("NUMSUB", "x:mpa1:wake"))[1],
       "a subscriber",
     );
     await other.atomicInt("x").store(2);

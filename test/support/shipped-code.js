@@ -205,10 +205,7 @@ const PLANTED_BUGS = {
   ],
   "no read after a subscription": [/\(\) => this\.#listeners\.call\(channel\),/, "() => {},"],
   "a listing that trusts its cursor": [/if \(topology\.id === id\) return;/, "return;"],
-  "a primary that has lost its replica is trusted": [
-    /hasMissedOne = [^;]*;/,
-    "hasMissedOne = false;",
-  ],
+  "Sentinel's count of replicas is ignored": [/primary\.hearFromSentinel\(.*/, ""],
   "a leader that unlocks when its action returns": [/await ended;/, ""],
   "no queue between stores": [/if \(hasJoined\) this\.#waiters\.push\(id\);/, ""],
   "lost notify": [/return Atomics\.notify\(this\.#words, index, count\);/, "return 0;"],

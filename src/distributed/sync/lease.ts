@@ -1,6 +1,6 @@
 import type { Session } from "../calls/session.js";
 import type { LockRequest } from "../driver.js";
-import { ignore, LeaseLostError, quote } from "../support/errors.js";
+import { ignore, LeaseLostError, messageOf, quote } from "../support/errors.js";
 import { startStopwatch, startTimer } from "../support/time.js";
 import type { LocalQueueEntry } from "./local-queues.js";
 import { release } from "./release.js";
@@ -27,6 +27,8 @@ export class Lease {
   #age!: () => number;
   #stopRenewal: () => void = ignore;
   #stopExpiry: () => void = ignore;
+  /** Why the last renewal failed, if it did. */
+  #failure: unknown;
   #isOver = false;
   #release: Promise<boolean> | undefined;
 
@@ -71,6 +73,7 @@ export class Lease {
   #restart(age: () => number): void {
     const { lease } = this.#lockRequest;
     this.#age = age;
+    this.#failure = undefined;
     this.#stopExpiry();
     this.#stopExpiry = startTimer(lease - age(), () => this.#expire(), false);
     this.#renewIn(lease * RENEW_AFTER - age());
@@ -86,7 +89,9 @@ export class Lease {
     this.checkAge();
     if (this.#isOver) return;
     const age = startStopwatch();
-    const isHeld = await this.#session.driver.renew(this.#lockRequest).catch(ignore);
+    const isHeld = await this.#session.driver
+      .renew(this.#lockRequest)
+      .catch((error) => void (this.#failure = error));
     if (this.#isOver) return;
     if (isHeld === undefined)
       this.#renewIn(Math.min(this.#lockRequest.lease * RETRY_AFTER, MAX_RETRY_DELAY_MS));
@@ -95,7 +100,8 @@ export class Lease {
   }
 
   #expire(): void {
-    this.#lose(`it was not renewed within ${this.#lockRequest.lease} ms`);
+    const cause = this.#failure === undefined ? "" : `. ${messageOf(this.#failure)}`;
+    this.#lose(`it was not renewed within ${this.#lockRequest.lease} ms${cause}`);
   }
 
   #lose(why: string): void {

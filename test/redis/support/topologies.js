@@ -38,9 +38,17 @@ export async function startPair({ route = (port) => port, settings } = {}) {
   return { primary, replica, stop: () => Promise.all([primary.stop(), replica.stop()]) };
 }
 
-/** A pair that one Sentinel watches under the name "main". Its two members swap roles in a failover. */
-export async function startSentinel({ downAfter = 30_000 } = {}) {
+/**
+ * A pair that one Sentinel watches under the name "main". Its two members swap roles in a failover. Any `spares`
+ * are further replicas, which are never promoted.
+ */
+export async function startSentinel({ downAfter = 30_000, spares = 0, password } = {}) {
   const pair = await startPair();
+  const others = [];
+  while (others.length < spares) {
+    others.push(await startServer({ replicaof: [HOST, pair.primary.port], "replica-priority": 0 }));
+  }
+  await untilReplicated(pair.primary, 1 + spares);
   const [port, dir] = [await freePort(), mkdtempSync(join(tmpdir(), "atomics-sentinel-"))];
   const lines = [
     `bind ${HOST}`,
@@ -49,13 +57,14 @@ export async function startSentinel({ downAfter = 30_000 } = {}) {
     `sentinel announce-ip ${HOST}`,
     `sentinel monitor main ${HOST} ${pair.primary.port} 1`,
     `sentinel down-after-milliseconds main ${downAfter}`,
+    password ? `requirepass ${password}` : "",
   ];
   writeFileSync(join(dir, "sentinel.conf"), lines.join("\n"));
   const child = await launch([join(dir, "sentinel.conf"), "--sentinel"], /\+slave/);
-  const admin = new Redis(port, HOST).on("error", () => {});
+  const admin = new Redis(port, HOST, { password }).on("error", () => {});
   const ask = (...words) => admin.call("SENTINEL", ...words, "main");
-  const isLinked = async () => String(await ask("REPLICAS")).includes("master-link-status,ok");
-  await until(isLinked, "the Sentinel");
+  const linked = async () => String(await ask("REPLICAS")).match(/master-link-status,ok/g)?.length;
+  await until(async () => (await linked()) === 1 + spares, "the Sentinel");
   const roles = { primary: pair.primary, replica: pair.replica };
   return {
     port,
@@ -74,7 +83,11 @@ export async function startSentinel({ downAfter = 30_000 } = {}) {
     async stop() {
       admin.disconnect();
       child.kill("SIGKILL");
-      await Promise.all([once(child, "close"), pair.stop()]);
+      await Promise.all([
+        once(child, "close"),
+        pair.stop(),
+        ...others.map((other) => other.stop()),
+      ]);
       rmSync(dir, { recursive: true });
     },
   };

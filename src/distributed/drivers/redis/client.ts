@@ -22,6 +22,8 @@ export interface OpenConnection {
   unsubscribe(channel: string): Promise<unknown>;
   /** From now on the connection does not keep the process alive. */
   unref(): void;
+  /** If a Sentinel named this server, the number of its replicas that were healthy as far as that knew. */
+  readonly replicasAtSentinel?: number;
 }
 
 /**
@@ -73,6 +75,8 @@ export interface Client {
    * one. Returns a function that removes the listener.
    */
   onReconnect(listener: () => void): () => void;
+  /** In a cluster, the address of the node that has `slot`, as far as the client knows. */
+  nodeOf(slot: number): string | undefined;
   /** Makes the client ask Sentinel for the primary again, if it would not do so by itself. */
   followSentinel(): void;
   /**

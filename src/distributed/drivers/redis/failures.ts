@@ -18,7 +18,7 @@ export interface Failure {
 export const DELAYED: Failure = { isRefusal: true, isTransient: true };
 export const REFUSED_FOR_NOW: Failure = { isRefusal: true, isTransient: true };
 export const REFUSED: Failure = { isRefusal: true, isTransient: false };
-/** The server is a replica, or has fewer replicas than it is set up to need. */
+/** The server is a replica or has fewer replicas than it is set up to need, or no node has the slot. */
 export const UNWRITABLE: Failure = { isRefusal: true, isTransient: true };
 export const UNANSWERED: Failure = { isRefusal: false, isTransient: true };
 /** The primary has the write, but its replicas are not known to. */
@@ -44,7 +44,7 @@ export function redirectionIn(error: unknown): string | undefined {
 const REPLIES: readonly [RegExp, Failure][] = [
   // A hash slot is moving, or the server is loading its data.
   [/^(TRYAGAIN|MOVED|ASK|LOADING) /, DELAYED],
-  [/^(READONLY|NOREPLICAS) /, UNWRITABLE],
+  [/^(READONLY|NOREPLICAS|CLUSTERDOWN Hash slot not) /, UNWRITABLE],
   [/^(MASTERDOWN|CLUSTERDOWN|BUSY) /, REFUSED_FOR_NOW],
   [/^ERR (max number of clients|WAIT cannot be used with replica)/, REFUSED_FOR_NOW],
   [

@@ -8,7 +8,7 @@
 const SLOTS = 16_384;
 const SUFFIX_LENGTH = 4;
 const RADIX = 36;
-const HASH_TAG = /^[^{]*\{[^}]+\}/;
+const HASH_TAG = /^[^{]*\{([^}]+)\}/;
 const NOT_ASCII = /[^\0-\x7f]/;
 
 /** Adds one byte to a CRC-16/XMODEM. */
@@ -55,9 +55,13 @@ export function hasHashTag(fullKey: string): boolean {
   return HASH_TAG.test(fullKey);
 }
 
-/** The slot of a key that has no hash tag. */
+/** Spreads keys evenly over the slots' numbers, whatever their hash tags. */
+export function hashOf(text: string): number {
+  return withText(0, text) % SLOTS;
+}
+
 export function slotOf(fullKey: string): number {
-  return withText(0, fullKey) % SLOTS;
+  return hashOf(HASH_TAG.exec(fullKey)?.[1] ?? fullKey);
 }
 
 /** Returns the suffix that moves a key with the CRC `crc` into `slot`. */

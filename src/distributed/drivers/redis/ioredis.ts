@@ -1,19 +1,21 @@
-import type { Client, Connection, ConnectionEvents, OpenConnection } from "./client.js";
+import type { AddressMap, Endpoint } from "./addresses.js";
+import type { Client } from "./client.js";
+import { connect } from "./ioredis-connection.js";
 import { onAnyOf } from "./reconnections.js";
-
-interface Endpoint {
-  host: string;
-  port: number;
-}
 
 export interface Ioredis {
   readonly isCluster: boolean;
   readonly status: string;
   readonly options: Partial<Endpoint> & {
     path?: string;
-    sentinels?: unknown;
+    tls?: unknown;
+    natMap?: AddressMap;
     name?: string;
-    natMap?: Record<string, Endpoint> | ((address: string) => Endpoint | null);
+    sentinels?: Partial<Endpoint>[] | null;
+    sentinelUsername?: string;
+    sentinelPassword?: string;
+    sentinelTLS?: unknown;
+    enableTLSForSentinelMode?: boolean;
     keyPrefix?: unknown;
     enableOfflineQueue?: boolean;
     autoResendUnfulfilledCommands?: boolean;
@@ -22,7 +24,8 @@ export interface Ioredis {
   eval(script: string, keyCount: number, ...rest: string[]): Promise<unknown>;
   evalsha(digest: string, keyCount: number, ...rest: string[]): Promise<unknown>;
   call(command: string, ...args: string[]): Promise<unknown>;
-  /** Only a cluster client has this. */
+  /** Only a cluster client has these two. Each slot lists its primary first. */
+  readonly slots?: string[][];
   nodes(role: "master"): Ioredis[];
   duplicate(overrides: object): Ioredis;
   connect(): Promise<unknown>;
@@ -30,65 +33,6 @@ export interface Ioredis {
   unsubscribe(channel: string): Promise<unknown>;
   disconnect(reconnects?: boolean): void;
   on(event: string, listener: (argument: never) => void): unknown;
-}
-
-const OWN_CONNECTION = {
-  lazyConnect: true,
-  retryStrategy: null,
-  sentinelRetryStrategy: null,
-  reconnectOnError: null,
-  failoverDetector: false,
-  enableAutoPipelining: false,
-  // The check prints a warning if INFO is denied.
-  enableReadyCheck: false,
-  keyPrefix: "",
-  // The user's limits may be shorter than a WAIT.
-  commandTimeout: undefined,
-  socketTimeout: undefined,
-};
-
-function anyNodeOf(cluster: Ioredis): Ioredis {
-  const nodes = cluster.nodes("master");
-  if (nodes.length === 0) throw new Error("The cluster has no known node");
-  return nodes[Math.floor(Math.random() * nodes.length)];
-}
-
-function endpointOf({ options: { natMap } }: Ioredis, node: string): Endpoint {
-  const mapped = typeof natMap === "function" ? natMap(node) : natMap?.[node];
-  const colon = node.lastIndexOf(":");
-  return mapped ?? { host: node.slice(0, colon), port: Number(node.slice(colon + 1)) };
-}
-
-function connect(client: Ioredis, events: ConnectionEvents, node: string | undefined): Connection {
-  let own: Ioredis | undefined;
-
-  async function open(): Promise<OpenConnection> {
-    const model = client.isCluster ? anyNodeOf(client) : client;
-    const connection = model.duplicate({
-      ...OWN_CONNECTION,
-      ...(node && endpointOf(client, node)),
-    });
-    own = connection;
-    // `connect` only rejects with "Connection is closed", so the real cause is taken from the event.
-    let cause: unknown;
-    connection.on("error", (error) => (cause ??= error));
-    connection.on("message", events.onMessage);
-    connection.on("end", events.onEnd);
-    await connection.connect().catch((error) => (cause ??= error));
-    // If it may not select its database, the client emits an error and still becomes ready.
-    if (cause) throw cause;
-    return {
-      command: ([name, ...args]) => connection.call(name, ...args),
-      subscribe: (channel) => connection.subscribe(channel),
-      unsubscribe: (channel) => connection.unsubscribe(channel),
-      unref: () => connection.stream.unref(),
-    };
-  }
-
-  const ready = open();
-  ready.catch(events.onEnd);
-  // On a socket that has closed, `disconnect` would leave a timer running for seconds.
-  return { ready, destroy: () => own?.status !== "end" && own?.disconnect() };
 }
 
 interface DisconnectTracker {
@@ -144,6 +88,8 @@ export function fromIoredis(client: Ioredis): Client {
   const send: Client["send"] = ({ command, script, keys, args }) =>
     client[command](script, keys.length, ...keys, ...args);
   const isReady = (): boolean => client.status === "ready";
+  // The client stays ready until its socket has closed.
+  let endedConnection: number | undefined;
   return {
     topology: isCluster ? "cluster" : options.sentinels ? "sentinel" : "single",
     address: addressOf(client),
@@ -161,7 +107,12 @@ export function fromIoredis(client: Ioredis): Client {
     // A cluster client drops a node that has disconnected, and connects to it again when it is needed.
     onReconnect: (listener) => onAnyOf(client, ["ready", "-node"], listener),
     // Left alone, it stays with a former primary until Sentinel ends its connection, ten seconds later.
-    followSentinel: () => options.sentinels && isReady() && client.disconnect(true),
+    followSentinel() {
+      if (!options.sentinels || !isReady() || endedConnection === tracker.disconnectCount) return;
+      endedConnection = tracker.disconnectCount;
+      client.disconnect(true);
+    },
+    nodeOf: (slot) => client.slots?.[slot]?.[0],
     connect: (events, node) => connect(client, events, node),
   };
 }

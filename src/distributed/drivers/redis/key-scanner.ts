@@ -1,7 +1,7 @@
 import { isSideKey } from "../../format/keys.js";
 import type { Client } from "./client.js";
 import { isReply } from "./failures.js";
-import { hasHashTag, keyInSlot, slotOf } from "./hash-slots.js";
+import { hasHashTag, hashOf, keyInSlot } from "./hash-slots.js";
 import { SCAN } from "./lua/scan.js";
 import type { Requests } from "./requests.js";
 import { needsClusterClient } from "./set-up.js";
@@ -53,7 +53,7 @@ export class KeyScanner {
     const options = ["MATCH", patternFor(keyPrefix + prefix), "COUNT", KEYS_PER_PAGE];
     const seen: Set<string>[] = [];
     function isNew(key: string): boolean {
-      const set = (seen[slotOf(key) % SEEN_SETS] ??= new Set());
+      const set = (seen[hashOf(key) % SEEN_SETS] ??= new Set());
       return set.size < set.add(key).size;
     }
     let topology = await this.#topology(prefix);

@@ -1,5 +1,6 @@
 import { ignore, messageOf } from "../../support/errors.js";
-import type { Client, Connection, ConnectionEvents, OpenConnection } from "./client.js";
+import type { Client } from "./client.js";
+import { connect, primaryOf } from "./node-redis-connection.js";
 import { onAnyOf } from "./reconnections.js";
 
 interface Options {
@@ -16,12 +17,13 @@ interface ScriptInput {
   arguments: string[];
 }
 
-type OnMessage = (message: string, channel: string) => void;
+export type OnMessage = (message: string, channel: string) => void;
 
 export interface NodeRedis {
   readonly isOpen: boolean;
   readonly isReady?: boolean;
-  /** Only a cluster client has these two. */
+  /** Only a cluster client has these three. */
+  readonly slots?: ({ readonly master: { readonly address: string } } | undefined)[];
   readonly masters?: { readonly client?: NodeRedis | Promise<NodeRedis> }[];
   readonly nodeByAddress: Map<string, unknown>;
   /** Only a Sentinel client has these two. The second runs `action` on its client for the primary. */
@@ -78,91 +80,9 @@ function senderOnCluster(cluster: NodeRedis, keyPrefix: string): Client["send"] 
   };
 }
 
-async function end(client: NodeRedis): Promise<unknown> {
-  return client.destroy ? client.destroy() : client.disconnect();
-}
-
-/** A duplicate would share the original's cache, and would clear that when it ends. */
-const OWN_CONNECTION = { clientSideCache: undefined, pingInterval: undefined };
-
-/** The user's own client may not have heard of a failover yet, so a new one asks the Sentinels. */
-async function askSentinel(client: NodeRedis): Promise<NodeRedis> {
-  const once = {
-    ...OWN_CONNECTION,
-    maxCommandRediscovers: 0,
-    masterPoolSize: 1,
-    replicaPoolSize: 0,
-  };
-  const asking = client.duplicate(once);
-  asking.on("error", ignore);
-  try {
-    await asking.connect();
-    return await asking._execute(false, async (primary) => primary);
-  } finally {
-    end(asking).catch(ignore);
-  }
-}
-
-/** Returns a client of one server, whose options a connection to that server can copy. */
-async function modelFor(client: NodeRedis, address: string | undefined): Promise<NodeRedis> {
-  if (isSentinel(client)) return askSentinel(client);
-  if (!isCluster(client)) return client;
-  const node = address === undefined ? client.getRandomNode() : client.nodeByAddress.get(address);
-  if (!node) throw new Error(`The cluster client knows no node at ${address}`);
-  return client.nodeClient(node);
-}
-
-function connect(
-  client: NodeRedis,
-  events: ConnectionEvents,
-  node: string | undefined,
-): Connection {
-  const onMessage: OnMessage = (_, channel) => events.onMessage(channel);
-  let isWanted = true;
-  /**
-   * This is set once the socket has opened or failed. `end` has no effect on one that is still opening.
-   */
-  let stoppable: NodeRedis | undefined;
-
-  function destroy(): void {
-    isWanted = false;
-    if (stoppable?.isOpen) end(stoppable).catch(ignore);
-  }
-
-  async function open(): Promise<OpenConnection> {
-    const connection = (await modelFor(client, node)).duplicate(OWN_CONNECTION);
-    await new Promise((resolve, reject) => {
-      const becomeStoppable = (): void => {
-        stoppable = connection;
-        if (!isWanted) destroy();
-      };
-      // Version 4 sends its handshake right after this event, and has an unhandled rejection if it was
-      // ended during it.
-      connection.on("connect", () => void Promise.resolve().then(becomeStoppable));
-      connection.on("error", (error) => {
-        reject(error);
-        isWanted = false;
-        becomeStoppable();
-        events.onEnd();
-      });
-      connection.connect().finally(becomeStoppable).then(resolve, reject);
-    });
-    return {
-      command: (words) => connection.sendCommand(words),
-      subscribe: (channel) => connection.subscribe(channel, onMessage),
-      unsubscribe: (channel) => connection.unsubscribe(channel, onMessage),
-      unref: () => connection.unref(),
-    };
-  }
-
-  const ready = open();
-  ready.catch(events.onEnd);
-  return { ready, destroy };
-}
-
 /** Resolves with the clients that hold the connections to the primaries. */
 async function primariesOf(client: NodeRedis): Promise<(NodeRedis | undefined)[]> {
-  if (isSentinel(client)) return [await client._execute(false, async (primary) => primary)];
+  if (isSentinel(client)) return [await primaryOf(client)];
   return Promise.all(client.masters?.map((master) => master.client) ?? []);
 }
 
@@ -228,6 +148,7 @@ export function fromNodeRedis(client: NodeRedis): Client {
     needsManualResend: (error) => BROKEN_CONNECTION.test(messageOf(error)) && !isRefusing(),
     onReconnect: (listener) => onReconnect(client, listener),
     followSentinel: ignore,
+    nodeOf: (slot) => client.slots?.[slot]?.master.address,
     connect: (events, node) => connect(client, events, node),
   };
 }

@@ -6,11 +6,12 @@ import { classifiedAs, UNANSWERED } from "./failures.js";
 import { keyInSameSlot } from "./hash-slots.js";
 import type { InFlightRequest } from "./in-flight.js";
 import { DECLINED } from "./lua/add.js";
-import { WRONG_ARRAY } from "./lua/apply.js";
 import { HALTED, REQUEST_ERROR, SUPERSEDED } from "./lua/shared.js";
 import { TOUCH } from "./lua/touch.js";
-import type { ScriptRequest } from "./scripts.js";
-import type { Lasting, Safeguards } from "./safeguards.js";
+import type { Fate } from "./replicas/replicas.js";
+import type { Replication } from "./replies.js";
+import type { Request } from "./requests.js";
+import type { Safeguards } from "./safeguards.js";
 
 /*
  * Receipts make a write idempotent, so that it is applied exactly once even if it is resent. Each write
@@ -31,8 +32,8 @@ import type { Lasting, Safeguards } from "./safeguards.js";
  */
 
 /**
- * Each node of a cluster has its own clock, and requests to other nodes may change the estimate
- * meanwhile.
+ * A write may be sent again for a failover, and more than once for the clock: each node of a cluster has its
+ * own, and requests to other nodes may change the estimate meanwhile.
  */
 const MAX_RESENDS = 3;
 
@@ -40,6 +41,8 @@ const MAX_RESENDS = 3;
 export const NO_RECEIPT: readonly string[] = ["", "", ""];
 
 export class Receipts {
+  /** Whether a write has left a receipt, which shows that the server takes writes. */
+  hasWritten = false;
   readonly #safeguards: Safeguards;
   readonly #keyPrefix: string;
   readonly #lifetime: number;
@@ -54,38 +57,30 @@ export class Receipts {
     this.#lifetime = lifetime;
   }
 
-  /**
-   * Runs the request exactly once. It adds the receipt's key and the arguments that `keyScript` expects. With
-   * `mayBeLost`, it does not wait for replicas.
-   */
-  async write(request: ScriptRequest, lasting: Lasting, mayBeLost: boolean): Promise<string> {
-    const { script, inFlight } = request;
+  /** Runs the request exactly once. It adds the receipt's key and the arguments that `keyScript` expects. */
+  async write(request: Request, inFlight: InFlightRequest): Promise<string> {
+    const { script, lasting, isWritten } = request;
     const [key, ...otherKeys] = request.keys;
     const keys = [key, this.#keyFor(key), ...otherKeys];
     const serial = String(++this.#serial);
-    const lifetime = String(this.#lifetime);
     const age = startStopwatch();
     for (let resends = 0; ; resends++) {
       const sent = String(Math.round(monotonicNow() + this.#offset));
-      const args = [serial, sent, lifetime, ...request.args];
+      const args = [serial, sent, String(this.#lifetime), ...request.args];
       const { answer, unconfirmed } = await this.#safeguards.write(
         { script, keys, args, inFlight },
         lasting,
       );
       if (answer === DECLINED) return answer;
-      if (answer === HALTED) return this.write(request, lasting, mayBeLost);
+      if (answer === HALTED) return this.write(request, inFlight);
       if (answer === SUPERSEDED) giveUp(inFlight, "A later write has replaced its receipt");
       if (answer.startsWith(REQUEST_ERROR)) {
         this.#offset = Number(answer.slice(REQUEST_ERROR.length)) - monotonicNow();
       } else {
-        if (!unconfirmed || mayBeLost || answer.startsWith(WRONG_ARRAY)) return answer;
-        const proof = {
-          script: TOUCH,
-          keys: keys.slice(0, 2),
-          args: [...NO_RECEIPT, serial, lifetime],
-          inFlight,
-        };
-        const fate = await this.#safeguards.confirm(proof, unconfirmed);
+        if (isWritten && !isWritten(answer)) return answer;
+        this.hasWritten = true;
+        if (!unconfirmed) return answer;
+        const fate = await this.#confirm(keys, serial, unconfirmed, inFlight);
         if (fate === "confirmed") return answer;
         if (fate === "untraceable")
           giveUp(inFlight, "Its receipt was gone before replicas confirmed it");
@@ -94,6 +89,19 @@ export class Receipts {
         giveUp(inFlight, `It reached Redis too late for the resendWindow of ${this.#lifetime} ms`);
       }
     }
+  }
+
+  #confirm(
+    [key, receipt]: string[],
+    serial: string,
+    report: Replication,
+    inFlight: InFlightRequest,
+  ): Promise<Fate> {
+    const args = [...NO_RECEIPT, serial, String(this.#lifetime), report.primary];
+    return this.#safeguards.confirm(
+      { script: TOUCH, keys: [key, receipt], args, inFlight },
+      report,
+    );
   }
 
   #keyFor(key: string): string {

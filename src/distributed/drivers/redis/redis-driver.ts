@@ -22,13 +22,22 @@ import { keyInSameSlot } from "./hash-slots.js";
 import { KeyScanner } from "./key-scanner.js";
 import { ADD, DECLINED } from "./lua/add.js";
 import { APPLY, AS_EXPECTED, WRONG_ARRAY } from "./lua/apply.js";
-import { GRANTED, JOINED, LOCK } from "./lua/lock.js";
+import { GRANTED, JOINED, LOCK, SUCCEEDED } from "./lua/lock.js";
 import { CHECKS } from "./lua/shared.js";
 import { newMask, unmask } from "./masks.js";
 import type { Replicas } from "./replicas/replicas.js";
 import { type RedisSettings, type Request, Requests } from "./requests.js";
 import { lastingOf } from "./safeguards.js";
 import { Subscriber } from "./subscriber.js";
+
+function isRightType(answer: string): boolean {
+  return !answer.startsWith(WRONG_ARRAY);
+}
+
+/** A change to a lock's waiters alone may be lost, since they ask again. */
+function changesHolders(answer: string): boolean {
+  return answer === SUCCEEDED || answer.startsWith(GRANTED);
+}
 
 export class RedisDriver implements Driver {
   readonly isTransient = isTransient;
@@ -60,11 +69,10 @@ export class RedisDriver implements Driver {
     return this.#applyAll(spec, commands);
   }
 
-  /** The proof of a hold is its renewal. */
   async lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult> {
     const answer = await this.#requests.hold(
       { ...this.#requestTo(joinsQueue ? "lock" : "try", lockRequest), lasting: CHECKS.eviction },
-      (answer) => answer.startsWith(GRANTED) && this.#requestTo("renew", lockRequest),
+      this.#requestTo("renew", lockRequest),
     );
     // A failover has undone the grant, or the caller has given up and unlocked.
     if (answer === undefined) return { retryIn: 0, hasJoined: false };
@@ -76,16 +84,12 @@ export class RedisDriver implements Driver {
 
   async renew(lockRequest: LockRequest): Promise<boolean> {
     const renewal = this.#requestTo("renew", lockRequest);
-    const answer = await this.#requests.hold(renewal, (answer) => answer === "1" && renewal);
-    return answer === "1";
+    return (await this.#requests.hold(renewal, renewal)) === SUCCEEDED;
   }
 
-  /**
-   * An unlock needs a receipt, since a resent one would find the lock gone and report a lost lease. It may be
-   * lost in a failover, which only leaves the lock held until its lease ends.
-   */
+  /** An unlock needs a receipt, since a resent one would find the lock gone and report a lost lease. */
   async unlock(lockRequest: LockRequest): Promise<boolean> {
-    return (await this.#requests.write(this.#requestTo("unlock", lockRequest), true)) === "1";
+    return (await this.#requests.write(this.#requestTo("unlock", lockRequest))) === SUCCEEDED;
   }
 
   async countHolders(lockRequest: LockRequest): Promise<number> {
@@ -135,9 +139,15 @@ export class RedisDriver implements Driver {
         String(masks?.[at] ?? ""),
       );
     });
-    const request = { script: APPLY, keys, args, lasting: lastingOf(spec, commands) };
+    const request = {
+      script: APPLY,
+      keys,
+      args,
+      lasting: lastingOf(spec, commands),
+      isWritten: isRightType,
+    };
     const answer = await (writes ? this.#requests.write(request) : this.#requests.read(request));
-    if (answer.startsWith(WRONG_ARRAY)) {
+    if (!isRightType(answer)) {
       throw storedDataError(formatLocation(key), answer.slice(WRONG_ARRAY.length), kind, size);
     }
     return answer.split("\n").map((line, at) => {
@@ -148,7 +158,7 @@ export class RedisDriver implements Driver {
 
   #requestTo(action: string, { key, id, lease, kind, permits }: LockRequest): Request {
     const args = [action, id, String(lease), this.#channelFor(key), kind, String(permits)];
-    return { script: LOCK, keys: [key], args };
+    return { script: LOCK, keys: [key], args, isWritten: changesHolders };
   }
 
   #flagSuffixFor(key: string): string {

@@ -18,8 +18,6 @@ export interface Replication {
   /** An id that changes with a failover or a restart. It is empty if there is no report. */
   readonly primary: string;
   readonly online: readonly Replica[];
-  /** How often a replica has attached. It is reported only while none is attached. */
-  readonly syncs?: number | undefined;
 }
 
 const NO_REPORT: Replication = { primary: "", online: [] };
@@ -27,14 +25,12 @@ const NO_REPORT: Replication = { primary: "", online: [] };
 function readReplication(info: string): Replication {
   if (info === "") return NO_REPORT;
   const replicas = info.matchAll(/,state=online,offset=(\d+),lag=(-?\d+)/g);
-  const syncs = /sync_full:(\d+)\s+sync_partial_ok:(\d+)/.exec(info);
   return {
     primary: /master_replid:(\w+)/.exec(info)?.[1] ?? "",
     online: Array.from(replicas, ([, offset, lag]) => ({
       lag: Number(lag),
       hasAcknowledged: offset !== "0",
     })),
-    syncs: syncs ? Number(syncs[1]) + Number(syncs[2]) : undefined,
   };
 }
 

@@ -22,6 +22,8 @@ export interface Request {
   /** The script's own arguments, without those for a receipt or for checks. */
   readonly args: string[];
   readonly lasting?: Lasting;
+  /** Tells by a write's answer whether there is something for replicas to confirm. By default there is. */
+  readonly isWritten?: (answer: string) => boolean;
 }
 
 /** Sends one store's requests, each in the way that makes it safe to repeat, and explains their failures. */
@@ -59,32 +61,28 @@ export class Requests {
     return answer;
   }
 
-  /** Applies a write exactly once. With `mayBeLost`, it does not wait for replicas. */
-  write({ script, keys, args, lasting }: Request, mayBeLost = false): Promise<string> {
+  /** Applies a write exactly once. */
+  write(request: Request): Promise<string> {
     return this.#inFlight.track(
-      (inFlight) => this.#receipts.write({ script, keys, args, inFlight }, lasting, mayBeLost),
+      (inFlight) => this.#receipts.write(request, inFlight),
       (cause, mayHaveRun) => {
         const error = this.#explain(cause);
-        return mayHaveRun ? unknownOutcome(keys[0], error) : error;
+        return mayHaveRun ? unknownOutcome(request.keys[0], error) : error;
       },
     );
   }
 
   /**
-   * Takes or renews a lock, which needs no receipt. `proofFor` gives the proof if the answer is a hold. Resolves
-   * with `undefined` if that was gone again before replicas had it.
+   * Takes or renews a lock, which needs no receipt. Its proof is `renewal`. Resolves with `undefined` if the hold
+   * was gone again before replicas had it.
    */
-  hold(
-    request: Request,
-    proofFor: (answer: string) => Request | false,
-  ): Promise<string | undefined> {
+  hold(request: Request, renewal: Request): Promise<string | undefined> {
     return this.#track(async (inFlight) => {
       const sent = withoutReceipt(request, inFlight);
       const { answer, unconfirmed } = await this.#safeguards.write(sent, request.lasting);
       this.#hasTakenLock = true;
-      const proof = unconfirmed && proofFor(answer);
-      if (!proof) return answer;
-      const fate = await this.#safeguards.confirm(withoutReceipt(proof, inFlight), unconfirmed);
+      if (!unconfirmed || !request.isWritten?.(answer)) return answer;
+      const fate = await this.#safeguards.confirm(withoutReceipt(renewal, inFlight), unconfirmed);
       return fate === "confirmed" ? answer : undefined;
     });
   }
@@ -92,7 +90,7 @@ export class Requests {
   /** Implements `Driver.mayBeSetUpMistake`. */
   mayBeSetUpMistake(error: unknown): boolean {
     const failure = failureOf(error);
-    if (failure === UNWRITABLE) return !this.#hasTakenLock;
+    if (failure === UNWRITABLE) return !this.#hasTakenLock && !this.#receipts.hasWritten;
     return failure === UNCONFIRMED ? !this.#safeguards.hasConfirmed : !this.#hasReachedRedis();
   }
 

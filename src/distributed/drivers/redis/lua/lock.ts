@@ -3,6 +3,8 @@ import { helpers, keyScript, type Script } from "./shared.js";
 
 /** An answer that begins with this is a fencing token. */
 export const GRANTED = "+";
+/** The answer to a renewal or an unlock by a holder. */
+export const SUCCEEDED = "1";
 /** This comes before the milliseconds to wait, if the request has just been added to the waiters. */
 export const JOINED = ">";
 

@@ -65,17 +65,10 @@ if checks ~= '' and (${asks(CHECKS.eviction)} or (${asks(CHECKS.evictionUnlessEx
   keepsKeys = 1
 end`;
 
-/**
- * A primary keeps a backlog from its first replica until long after its last, so without one there is nothing
- * to report. If no replica is there now, the statistics show whether there has been one.
- */
+/** A primary keeps a backlog from its first replica until long after its last. */
 const reportReplicas = (): string => `
 local report = ${asks(CHECKS.replicas)} and ${info("replication")} or ''
-if not ${has("report", "repl_backlog_active:1")} then
-  report = ''
-elseif ${has("report", "connected_slaves:0")} then
-  report = report .. (string.match(${info("stats")}, 'sync_full:%d+%s+sync_partial_ok:%d+') or '')
-end`;
+if not ${has("report", "repl_backlog_active:1")} then report = '' end`;
 
 /**
  * Returns the text of a script on one key, which applies a write at most once and makes the checks that the

@@ -14,6 +14,8 @@ const SETTLING_MS = 3000;
 const MAX_LAG = 2;
 /** Any fall must last this long, since a primary that has stalled finds all its replicas silent. */
 const MIN_FALL_MS = 1000;
+/** In a shorter pause between two writes, no replica can attach and be promoted unseen. */
+const MAX_PAUSE_MS = 1000;
 
 /** What this process has learnt about one primary from the replies to its writes. */
 export class Primary {
@@ -24,12 +26,11 @@ export class Primary {
    * that is opened after that time and still reaches it removes the doubt.
    */
   doubtedAt: number | undefined;
-  /** Its address in a cluster, once a redirection has shown that. */
-  node: string | undefined;
   readonly #hasSentinel: boolean;
   #online = 0;
   #loading = 0;
-  #syncs = 0;
+  #atSentinel = 0;
+  #observedAt = -Infinity;
   #settlesAt = -Infinity;
   #fellAt: number | undefined;
 
@@ -41,17 +42,23 @@ export class Primary {
     return this.wanted === 0 && this.doubtedAt === undefined;
   }
 
-  observe({ online, syncs = this.#syncs }: Replication): void {
+  /** Sentinel may know of a replica that this process has never seen, because it is just being promoted. */
+  hearFromSentinel(replicas: number): void {
+    if (replicas > this.#atSentinel && replicas > this.#online) {
+      this.wanted = Math.max(this.wanted, replicas);
+      this.#settle(monotonicNow());
+    }
+    this.#atSentinel = replicas;
+  }
+
+  observe({ online }: Replication): void {
     const now = monotonicNow();
     const loading = online.filter(({ hasAcknowledged }) => !hasAcknowledged).length;
-    // Only Sentinel leaves a former primary open to writes, which a process may first meet in that state.
-    const hasMissedOne = this.#hasSentinel && syncs !== this.#syncs;
-    if (hasMissedOne) this.wanted ||= 1;
-    if (hasMissedOne || online.length !== this.#online || loading !== this.#loading) {
-      this.#settlesAt = now + SETTLING_MS;
+    if (online.length !== this.#online || loading !== this.#loading) this.#settle(now);
+    // Only Sentinel leaves a former primary open to writes.
+    if (this.#hasSentinel && online.length === 0 && now - this.#observedAt > MAX_PAUSE_MS)
       this.doubtedAt = now;
-    }
-    [this.#online, this.#loading, this.#syncs] = [online.length, loading, syncs];
+    [this.#online, this.#loading, this.#observedAt] = [online.length, loading, now];
 
     // A replica that has acknowledged nothing may be about to, or may be loading for minutes.
     const isSettling = now < this.#settlesAt;
@@ -63,5 +70,10 @@ export class Primary {
     }
     this.wanted = live.length;
     this.#fellAt = undefined;
+  }
+
+  #settle(now: number): void {
+    this.#settlesAt = now + SETTLING_MS;
+    this.doubtedAt = now;
   }
 }

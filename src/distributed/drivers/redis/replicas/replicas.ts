@@ -1,8 +1,9 @@
 import { monotonicNow } from "../../../../common/support/clock.js";
-import { messageOf } from "../../../support/errors.js";
+import { messageOf, storeClosed } from "../../../support/errors.js";
 import { pause } from "../../../support/time.js";
 import type { Client } from "../client.js";
 import { BROKEN, classifiedAs, redirectionIn, replyOf, UNCONFIRMED } from "../failures.js";
+import { slotOf } from "../hash-slots.js";
 import { CHECKS } from "../lua/shared.js";
 import type { Replication } from "../replies.js";
 import { type ScriptRequest, ScriptRunner } from "../scripts.js";
@@ -27,14 +28,14 @@ import {
 /** A write waits this long for the replicas that are online, which is longer than a lost one is waited for. */
 const PATIENCE_MS = 6000;
 const RETRY_DELAY_MS = 100;
-/** From any node to the owner of a slot, and on to the node that is taking it over. */
+/** From a slot's former owner to its present one, and on to the node that is taking it over. */
 const MAX_REDIRECTIONS = 2;
 
 const WAIT_REFUSED = /^(NOPERM|ERR unknown command) /;
 
 /**
  * A write is `"undone"` if another primary has taken over without it. It is `"untraceable"` if its proof fails
- * on what may be the same primary, as when its receipt has been evicted.
+ * on what may be the same primary, as when a hold has been released.
  */
 export type Fate = "confirmed" | "undone" | "untraceable";
 
@@ -43,7 +44,7 @@ export class Replicas {
   readonly #client: Client;
   readonly #scripts: ScriptRunner;
   readonly #primaries = new Map<string, Primary>();
-  readonly #connections = new Map<string | undefined, WaitConnection>();
+  readonly #connections = new Map<string, WaitConnection>();
 
   constructor(client: Client) {
     this.#client = client;
@@ -105,15 +106,18 @@ export class Replicas {
   ): Promise<void> {
     const primary = this.#primaryOf(replication);
     const { doubtedAt } = primary;
-    const replicas = fixed ?? primary.wanted;
+    let replicas = fixed ?? primary.wanted;
     const notBefore = Math.max(failedAt ?? -Infinity, doubtedAt ?? -Infinity);
-    const result = await this.#waitOnOwner({ proof, replicas, notBefore }, primary.node);
-    if (result.answer !== "1" || result.primary !== replication.primary) {
-      // On a retry this connection is new, so it is the user's client that is out of date.
-      if (failedAt !== undefined) this.#client.followSentinel();
-      throw new Error("The server that took it is no longer the primary");
+    const result = await this.#waitOnOwner({ proof, replicas, notBefore }, fixed);
+    const isSamePrimary = result.primary === replication.primary;
+    // On a retry this connection is new, so it is the user's client that is out of date.
+    if (!isSamePrimary && failedAt !== undefined) this.#client.followSentinel();
+    if (!isSamePrimary || result.answer !== "1")
+      throw new Error("The present primary is not known to have it");
+    if (fixed === undefined) {
+      primary.hearFromSentinel(result.replicasAtSentinel ?? 0);
+      replicas = Math.max(replicas, primary.wanted);
     }
-    primary.node = result.node;
     const confirmed = await result.count.then(Number, (error) => {
       // By default a server that will not wait is treated like one that does not report its replicas.
       if (fixed === undefined && WAIT_REFUSED.test(replyOf(error))) return replicas;
@@ -124,25 +128,34 @@ export class Replicas {
     if (primary.doubtedAt === doubtedAt) primary.doubtedAt = undefined;
   }
 
-  async #waitOnOwner(
-    request: WaitRequest,
-    firstNode: string | undefined,
-  ): Promise<WaitResult & { node: string | undefined }> {
-    for (let node = firstNode, redirections = 0; ; redirections++) {
-      if (!this.#connections.has(node))
-        this.#connections.set(node, new WaitConnection(this.#client, node));
+  async #waitOnOwner(request: WaitRequest, fixed: number | undefined): Promise<WaitResult> {
+    const client = this.#client;
+    const { keys, inFlight } = request.proof;
+    const isCluster = client.topology === "cluster";
+    let node = isCluster ? client.nodeOf(slotOf(client.keyPrefix + keys[0])) : undefined;
+    for (let redirections = 0; ; redirections++) {
+      if (inFlight.isAbandoned) throw storeClosed();
       try {
-        return { ...(await this.#connections.get(node)!.wait(request)), node };
+        return await this.#connectionTo(node, fixed).wait(request);
       } catch (error) {
-        node = this.#client.topology === "cluster" ? redirectionIn(error) : undefined;
+        node = isCluster ? redirectionIn(error) : undefined;
         if (node === undefined || redirections === MAX_REDIRECTIONS) throw error;
       }
     }
   }
 
+  /** Each fixed number has its own, since one that cannot be met would hold up the other stores. */
+  #connectionTo(node: string | undefined, fixed: number | undefined): WaitConnection {
+    const name = `${node} ${fixed}`;
+    if (!this.#connections.has(name))
+      this.#connections.set(name, new WaitConnection(this.#client, node));
+    return this.#connections.get(name)!;
+  }
+
   #primaryOf({ primary: id }: Replication): Primary {
-    if (!this.#primaries.has(id))
-      this.#primaries.set(id, new Primary(this.#client.topology === "sentinel"));
+    // A server that gives no report has had no replica that Sentinel could have promoted.
+    const hasSentinel = this.#client.topology === "sentinel" && id !== "";
+    if (!this.#primaries.has(id)) this.#primaries.set(id, new Primary(hasSentinel));
     return this.#primaries.get(id)!;
   }
 }

@@ -7,11 +7,8 @@ import { readReply } from "../replies.js";
 import type { ScriptRequest } from "../scripts.js";
 
 export const WAIT_TIMEOUT_MS = 1000;
-/**
- * After these two time-outs a connection counts as dead. A Sentinel client may have several addresses
- * to try.
- */
-const CONNECT_TIMEOUT_MS = 30_000;
+/** After these two time-outs a connection counts as dead. */
+const CONNECT_TIMEOUT_MS = 5000;
 const REPLY_TIMEOUT_MS = WAIT_TIMEOUT_MS + 2000;
 /** A larger round might not be answered within the time-out. */
 const MAX_ROUND_SIZE = 2000;
@@ -29,6 +26,7 @@ export interface WaitResult {
   readonly answer: string;
   /** The id of the server that answered, as in `Replication`. */
   readonly primary: string;
+  readonly replicasAtSentinel: number | undefined;
   /** How many replicas had the proof's write. It rejects if the server refused to wait. */
   readonly count: Promise<unknown>;
 }
@@ -105,6 +103,7 @@ export class WaitConnection {
 
   async #send(round: Waiter[], connection: OpenConnection, link: Link): Promise<void> {
     const { scripts } = link;
+    const { replicasAtSentinel } = connection;
     const checks = link.primary === undefined ? CHECKS.replicas : "";
     const replies = round.map(({ proof: { script, keys, args }, reject }) => {
       const start = scripts.has(script) ? ["evalsha", digestOf(script)] : ["eval", script.text()];
@@ -121,7 +120,7 @@ export class WaitConnection {
     answered.forEach((reply, at) => {
       if (!reply) return;
       link.primary ??= reply.replication.primary;
-      round[at].resolve({ answer: reply.answer, primary: link.primary, count });
+      round[at].resolve({ answer: reply.answer, primary: link.primary, replicasAtSentinel, count });
     });
   }
 
