@@ -77,7 +77,7 @@ export class Receipts {
       if (answer.startsWith(REQUEST_ERROR)) {
         this.#offset = Number(answer.slice(REQUEST_ERROR.length)) - monotonicNow();
       } else {
-        if (isWritten && !isWritten(answer)) return answer;
+        if (isWritten?.(answer) === false) return answer;
         this.hasWritten = true;
         if (!unconfirmed) return answer;
         const fate = await this.#confirm(keys, serial, unconfirmed, inFlight);

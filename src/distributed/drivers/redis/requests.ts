@@ -81,7 +81,7 @@ export class Requests {
       const sent = withoutReceipt(request, inFlight);
       const { answer, unconfirmed } = await this.#safeguards.write(sent, request.lasting);
       this.#hasTakenLock = true;
-      if (!unconfirmed || !request.isWritten?.(answer)) return answer;
+      if (!unconfirmed || request.isWritten?.(answer) === false) return answer;
       const fate = await this.#safeguards.confirm(withoutReceipt(renewal, inFlight), unconfirmed);
       return fate === "confirmed" ? answer : undefined;
     });

@@ -52,7 +52,7 @@ if receipt then
   end
 end`;
 
-/** These three are Lua expressions. As functions, Lua would define them again on every run. */
+/** These three give Lua expressions, since Lua would define its own functions again on every run. */
 const has = (text: string, part: string): string => `string.find(${text}, '${part}', 1, true)`;
 const asks = (check: string): string => has("checks", check);
 const info = (section: string): string => `tostring(redis.pcall('INFO', '${section}'))`;
