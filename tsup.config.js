@@ -51,5 +51,7 @@ function addOnBuild(name, define) {
 export default defineConfig(async () => [
   ...PLATFORMS.map(platformBuild),
   addOnBuild("java"),
-  addOnBuild("distributed", { SCRIPT_DIGESTS: JSON.stringify(await scriptDigests()) }),
+  addOnBuild("distributed", {
+    SCRIPT_DIGESTS: JSON.stringify(JSON.stringify(await scriptDigests())),
+  }),
 ]);

@@ -8,11 +8,16 @@ export interface Script {
   text(): string;
 }
 
-/** The build defines this, since not every runtime can compute a SHA-1 synchronously. */
-declare const SCRIPT_DIGESTS: Readonly<Record<string, string>>;
+/**
+ * Each script's SHA-1 by its name, as JSON. The build defines this, since not every runtime can compute one
+ * synchronously. As an object it would add a file that does not exist to the source map.
+ */
+declare const SCRIPT_DIGESTS: string;
+let digests: Readonly<Record<string, string>> | undefined;
 
 export function digestOf({ name }: Script): string {
-  return SCRIPT_DIGESTS[name];
+  digests ??= JSON.parse(SCRIPT_DIGESTS) as Record<string, string>;
+  return digests[name];
 }
 
 /** An answer that begins with this is about the request as a whole, and not about a key's data. */
