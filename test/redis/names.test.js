@@ -5,8 +5,8 @@ import { namesIn, times } from "../distributed/subjects.js";
 import { loadShippedCode } from "../support/shipped-code.js";
 import { nextValue, watch } from "../watch/conformance.js";
 import { ALL_CLIENTS } from "./support/all-clients.js";
-import { CLIENTS, CLUSTER_CLIENTS } from "./support/clients.js";
-import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
+import { CLIENTS, CLUSTER_CLIENTS, disconnect } from "./support/clients.js";
+import { forThisTest, freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { migrate } from "./support/migrate.js";
 import { HOST, startServer } from "./support/server.js";
 import { startCluster, startSentinel } from "./support/topologies.js";
@@ -21,9 +21,7 @@ async function fill(store, count) {
 function storeOn(client, { bug, prefix = freshPrefix() } = {}) {
   const open = bug ? loadShippedCode({ build: "distributed", bug }).redisStore : redisStore;
   const store = open(client, { prefix });
-  onTestFinished(() =>
-    store.close().then(() => (client.destroy ?? client.disconnect).call(client)),
-  );
+  onTestFinished(() => store.close().then(() => disconnect(client)));
   return store;
 }
 
@@ -80,10 +78,8 @@ withRedis(startServer, (server) => {
     ["-info", undefined],
     ["+info", "a listing that trusts its cursor"],
   ])("a restart of the server loses no name, with %s; bug: %s", async (right, bug) => {
-    const restarting = await startServer({
-      user: ["default", "on", "nopass", "~*", "+@all", right],
-    });
-    onTestFinished(() => restarting.stop());
+    const user = ["default", "on", "nopass", "~*", "+@all", right];
+    const restarting = await forThisTest(startServer({ user }));
     const store = await fill(storeOn(await CLIENTS.ioredis(restarting.port), { bug }), 3000);
     const names = await namesAround(store, async () => {
       await restarting.admin.save();

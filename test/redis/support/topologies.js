@@ -29,11 +29,9 @@ export function untilReplicated({ admin }, count = 1) {
 /** An idle primary pings its replicas each second, so that they have something to acknowledge. */
 const PINGING = { "repl-ping-replica-period": 1 };
 
-/** A primary, and a replica that follows it through the port that `route` gives for the primary's. */
-export async function startPair({ route = (port) => port, settings } = {}) {
-  const primary = await startServer({ ...PINGING, ...settings });
-  const replica = await startServer({ ...PINGING, ...settings });
-  await replica.admin.replicaof(HOST, await route(primary.port));
+export async function startPair() {
+  const [primary, replica] = [await startServer(PINGING), await startServer(PINGING)];
+  await replica.admin.replicaof(HOST, primary.port);
   await untilReplicated(primary);
   return { primary, replica, stop: () => Promise.all([primary.stop(), replica.stop()]) };
 }

@@ -40,23 +40,30 @@ export function redirectionIn(error: unknown): string | undefined {
   return /^(?:MOVED|ASK) \d+ (\S+)/.exec(replyOf(error))?.[1];
 }
 
+const ANY_REPLY = /^[A-Z]{3,} /;
+
 /** Failures by how Redis's message begins. The first pattern that matches counts. */
 const REPLIES: readonly [RegExp, Failure][] = [
   // A hash slot is moving, or the server is loading its data.
   [/^(TRYAGAIN|MOVED|ASK|LOADING) /, DELAYED],
   [/^(READONLY|NOREPLICAS|CLUSTERDOWN Hash slot not) /, UNWRITABLE],
   [/^(MASTERDOWN|CLUSTERDOWN|BUSY) /, REFUSED_FOR_NOW],
-  [/^ERR (max number of clients|WAIT cannot be used with replica)/, REFUSED_FOR_NOW],
+  [/^ERR max number of clients/, REFUSED_FOR_NOW],
   [
     /^(NOPERM|NOAUTH|WRONGPASS|NOSCRIPT|OOM|MISCONF|(ERR )?CROSSSLOT|ERR unknown command) /,
     REFUSED,
   ],
-  [/^[A-Z]{3,} /, BROKEN],
+  [ANY_REPLY, BROKEN],
 ];
 
 /** Whether `error` is Redis's own answer, and not a client's report that it got none. */
 export function isReply(error: unknown): boolean {
-  return /^[A-Z]{3,} /.test(replyOf(error));
+  return ANY_REPLY.test(replyOf(error));
+}
+
+/** Whether the server does not have the command, or does not let this user run it. */
+export function isDenied(error: unknown): boolean {
+  return /^(NOPERM|ERR unknown command) /.test(replyOf(error));
 }
 
 /** Whether the client was closed when the request failed, and whether it had sent the request. */

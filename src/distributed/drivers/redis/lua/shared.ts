@@ -60,7 +60,7 @@ end`;
 /** These three give Lua expressions, since Lua would define its own functions again on every run. */
 const has = (text: string, part: string): string => `string.find(${text}, '${part}', 1, true)`;
 const asks = (check: string): string => has("checks", check);
-const info = (section: string): string => `tostring(redis.pcall('INFO', '${section}'))`;
+export const info = (section: string): string => `tostring(redis.pcall('INFO', '${section}'))`;
 
 const refuseEviction = (): string => `
 if checks ~= '' and (${asks(CHECKS.eviction)} or (${asks(CHECKS.evictionUnlessExpiring)} and call('PTTL', key) < 0)) then

@@ -1,4 +1,4 @@
-import { keyScript, type Script } from "./shared.js";
+import { info, keyScript, type Script } from "./shared.js";
 
 /**
  * The proof of a write that has a receipt, which is KEYS[2]. After the empty arguments for a receipt of its own
@@ -14,7 +14,7 @@ export const TOUCH: Script = {
 local serial, answer = string.match(call('GET', KEYS[2]) or '', '^%d+'), '1'
 if serial and serial + 0 >= ARGV[4] + 0 then
   call('PEXPIRE', KEYS[2], ARGV[5])
-elseif string.match(tostring(redis.pcall('INFO', 'replication')), 'master_replid:(%w+)') == ARGV[6] then
+elseif string.match(${info("replication")}, 'master_replid:(%w+)') == ARGV[6] then
   call('SET', KEYS[2], '')
   call('DEL', KEYS[2])
 else

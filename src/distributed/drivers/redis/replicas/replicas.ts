@@ -2,7 +2,7 @@ import { monotonicNow } from "../../../../common/support/clock.js";
 import { messageOf, storeClosed } from "../../../support/errors.js";
 import { pause } from "../../../support/time.js";
 import type { Client } from "../client.js";
-import { BROKEN, classifiedAs, redirectionIn, replyOf, UNCONFIRMED } from "../failures.js";
+import { BROKEN, classifiedAs, isDenied, redirectionIn, UNCONFIRMED } from "../failures.js";
 import { slotOf } from "../hash-slots.js";
 import { CHECKS } from "../lua/shared.js";
 import type { Replication } from "../replies.js";
@@ -30,8 +30,6 @@ const PATIENCE_MS = 6000;
 const RETRY_DELAY_MS = 100;
 /** From a slot's former owner to its present one, and on to the node that is taking it over. */
 const MAX_REDIRECTIONS = 2;
-
-const WAIT_REFUSED = /^(NOPERM|ERR unknown command) /;
 
 /**
  * A write is `"undone"` if another primary has taken over without it. It is `"untraceable"` if its proof fails
@@ -75,7 +73,7 @@ export class Replicas {
         await this.#attempt(proof, replication, fixed, failedAt);
         return "confirmed";
       } catch (cause) {
-        const isRefused = WAIT_REFUSED.test(replyOf(cause));
+        const isRefused = isDenied(cause);
         failedAt = monotonicNow();
         if (isRefused || failedAt >= givesUpAt) {
           const error = new Error(`Replicas did not confirm the write. ${messageOf(cause)}`, {
@@ -120,7 +118,7 @@ export class Replicas {
     }
     const confirmed = await result.count.then(Number, (error) => {
       // By default a server that will not wait is treated like one that does not report its replicas.
-      if (fixed === undefined && WAIT_REFUSED.test(replyOf(error))) return replicas;
+      if (fixed === undefined && isDenied(error)) return replicas;
       throw error;
     });
     if (confirmed < replicas)

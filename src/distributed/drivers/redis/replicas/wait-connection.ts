@@ -144,7 +144,7 @@ export class WaitConnection {
 
   /**
    * The client's options do not show a later `select` by the user, so this asks the server. One that does
-   * not tell is left on the database of the options. In a wrong one, no proof would succeed.
+   * not tell is left on the database of the options. In a wrong one, the proof of a hold would fail.
    */
   async #prepare(connection: OpenConnection): Promise<OpenConnection> {
     connection.unref();
