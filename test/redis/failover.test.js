@@ -98,16 +98,14 @@ withRedis(noServer, () => {
   describe.each([
     ["Sentinel", onSentinel],
     ["a cluster", onCluster],
-  ])("through an unplanned and a planned failover on %s", { timeout: 180_000 }, (name, start) => {
+  ])("through an unplanned and a planned failover on %s", { timeout: 180_000 }, (_, start) => {
     test("no number is given twice, and no two hold a mutex", async () => {
       expect(await runThroughFailovers(start, {}, 1)).toEqual({ repeats: 0, overlaps: 0 });
     });
 
     test("control: not with relaxed durability", async () => {
-      const { repeats, overlaps } = await runThroughFailovers(start, { durability: "relaxed" }, 1);
+      const { repeats } = await runThroughFailovers(start, { durability: "relaxed" }, 1);
       expect(repeats).toBeGreaterThan(0);
-      // Only Sentinel has two primaries at once for long enough to be sure of this.
-      if (name === "Sentinel") expect(overlaps).toBeGreaterThan(0);
     });
   });
 
@@ -139,6 +137,28 @@ withRedis(noServer, () => {
         );
         if (bug) expect(await replica.admin.get("ids")).not.toBe("2");
         else expect([numbers.sort(), await replica.admin.get("ids")]).toEqual([[1, 2], "2"]);
+      },
+    );
+
+    // A hold that the failover catches would keep the new primary's mutex until the old primary has
+    // stepped down. So this load begins afterwards, which makes the control sure to fail.
+    test.each([
+      ["strict", false],
+      ["relaxed", true],
+    ])(
+      "with %s durability, stores on both primaries hold a mutex at once: %s",
+      async (durability, overlap) => {
+        const sentinel = await forThisTest(startSentinel());
+        const earlier = await openAll(sentinel, { durability });
+        await sentinel.beginFailover();
+        await sentinel.untilFailedOver();
+        const load = new FailoverLoad(seededRandom(1));
+        onTestFinished(() => void load.end());
+        for (const store of [...earlier, ...(await openAll(sentinel, { durability }))])
+          load.join(store);
+        if (overlap) await until(() => load.overlaps > 0, "two holders");
+        else await load.progress();
+        expect((await load.end()).overlaps > 0).toBe(overlap);
       },
     );
 

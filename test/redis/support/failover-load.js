@@ -3,10 +3,10 @@ import { until } from "./server.js";
 
 /** Stores that draw numbers and take turns at a mutex, and a count of what must never happen. */
 export class FailoverLoad {
+  overlaps = 0;
   #random;
   #numbers = [];
   #holds = new Set();
-  #overlaps = 0;
   #loops = [];
   #members = [];
   #isOver = false;
@@ -23,7 +23,7 @@ export class FailoverLoad {
     };
     const work = async (hold) => {
       if ([hold, ...this.#holds].filter(({ signal }) => !signal.aborted).length > 1)
-        this.#overlaps++;
+        this.overlaps++;
       this.#holds.add(hold);
       await sleep(10 + this.#random.below(40));
       this.#holds.delete(hold);
@@ -54,7 +54,7 @@ export class FailoverLoad {
     await Promise.all(this.#loops);
     return {
       repeats: this.#numbers.length - new Set(this.#numbers).size,
-      overlaps: this.#overlaps,
+      overlaps: this.overlaps,
     };
   }
 }
