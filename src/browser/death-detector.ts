@@ -17,9 +17,15 @@ import {
  * The page may request it only once the worker has it. It learns that from the worker's cell in the
  * liveness table, or else from the browser's list of held locks, since a busy worker never gets to
  * write its cell.
+ *
+ * A table that a worker has made may never reach the page, so there each worker watches the others too.
  */
 const HOLDS_ITS_LOCK = 1;
+/** The cell of ANONYMOUS holds this if a page has made the table. */
+const MADE_BY_PAGE = 1;
 const POLL_INTERVAL_MS = 100;
+/** A worker whose lock has not shown up after this many polls has ended early, or is denied Web Locks. */
+const MAX_QUERIES = 100;
 
 interface WebLocks {
   request(name: string, granted: () => unknown): Promise<unknown>;
@@ -29,56 +35,83 @@ interface WebLocks {
 interface Scope {
   navigator?: { locks?: WebLocks };
   document?: object;
+  WorkerGlobalScope?: object;
   setInterval(callback: () => void, delay: number): unknown;
+  clearInterval(timer: unknown): void;
 }
 
 function scope(): Scope {
   return globalThis as Scope;
 }
 
-function lockName(liveness: LivenessTable, id: number): string {
-  return `multiplatform-atomics.${liveness.load(ANONYMOUS)}.${id}`;
+function lockName({ region }: LivenessTable, id: number): string {
+  return `multiplatform-atomics.${region.id}.${id}`;
 }
 
 /** Where Web Locks are denied, as in a sandboxed frame, a thread is simply never known to be dead. */
 function ignore(): void {}
 
-function watchAll(locks: WebLocks, liveness: LivenessTable): void {
-  const unwatched = new Set<number>();
+function watchAll(locks: WebLocks, weakTable: WeakRef<LivenessTable>, ownId: number): void {
+  /** The workers whose locks have not been requested yet, each with the number of polls so far. */
+  const unwatched = new Map<number, number>();
   let nextNew = FIRST_ID;
 
   async function poll(): Promise<void> {
-    const end = Math.min(FIRST_ID + liveness.load(REGISTERED_COUNT), LIVENESS_TABLE_SIZE);
-    while (nextNew < end) unwatched.add(nextNew++);
-    if (unwatched.size === 0) return;
-    const held = new Set((await locks.query()).held.map(({ name }) => name));
-    for (const id of unwatched) {
-      if (liveness.load(id) !== HOLDS_ITS_LOCK && !held.has(lockName(liveness, id))) continue;
+    const table = weakTable.deref();
+    if (!table) return scope().clearInterval(timer);
+    const { cells } = table;
+    const end = Math.min(FIRST_ID + cells.load(REGISTERED_COUNT), LIVENESS_TABLE_SIZE);
+    for (; nextNew < end; nextNew++)
+      if (nextNew !== ownId && cells.load(nextNew) !== DEAD) unwatched.set(nextNew, 0);
+    let isWorthQuery = false;
+    for (const [id, polls] of unwatched) {
+      unwatched.set(id, polls + 1);
+      isWorthQuery ||= polls < MAX_QUERIES;
+    }
+    const held = isWorthQuery ? (await locks.query()).held.map(({ name }) => name) : [];
+    for (const id of unwatched.keys()) {
+      if (cells.load(id) !== HOLDS_ITS_LOCK && !held.includes(lockName(table, id))) continue;
       unwatched.delete(id);
-      locks.request(lockName(liveness, id), () => liveness.store(id, DEAD)).catch(ignore);
+      locks.request(lockName(table, id), () => cells.store(id, DEAD)).catch(ignore);
     }
   }
 
-  scope().setInterval(() => void poll().catch(ignore), POLL_INTERVAL_MS);
+  const timer = scope().setInterval(() => void poll().catch(ignore), POLL_INTERVAL_MS);
+}
+
+function holdForLife(locks: WebLocks, table: LivenessTable): number {
+  const id = nextId(table.cells);
+  if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;
+  const hold = (): Promise<never> => {
+    table.cells.store(id, HOLDS_ITS_LOCK);
+    return new Promise(ignore);
+  };
+  locks.request(lockName(table, id), hold).catch(ignore);
+  return id;
+}
+
+/** A worklet has no Web Locks. Node's do not count, since this build may run there too. */
+function webLocks(): WebLocks | undefined {
+  const { navigator, document, WorkerGlobalScope } = scope();
+  const isUsable = (document ?? WorkerGlobalScope) && typeof navigator?.locks?.query === "function";
+  return isUsable ? navigator.locks : undefined;
 }
 
 export const webLockDeathDetector: DeathDetector = {
-  canStart: () =>
-    scope().document !== undefined && typeof scope().navigator?.locks?.query === "function",
+  canStart: () => webLocks() !== undefined,
 
-  start: (liveness) => watchAll(scope().navigator!.locks!, liveness),
+  start(cells) {
+    if (scope().document) cells.store(ANONYMOUS, MADE_BY_PAGE);
+  },
 
-  registerThread(liveness) {
-    const locks = scope().navigator?.locks;
-    // A page outlives its workers and so needs no id, and a worklet has no Web Locks.
-    if (!locks || scope().document) return ANONYMOUS;
-    const id = nextId(liveness);
-    if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;
-    const holdForLife = (): Promise<never> => {
-      liveness.store(id, HOLDS_ITS_LOCK);
-      return new Promise(ignore);
-    };
-    locks.request(lockName(liveness, id), holdForLife).catch(ignore);
+  registerThread(table) {
+    const locks = webLocks();
+    if (!locks) return ANONYMOUS;
+    const isPage = scope().document !== undefined;
+    // A page outlives its workers, and so needs no id.
+    const id = isPage ? ANONYMOUS : holdForLife(locks, table);
+    if (isPage || table.cells.load(ANONYMOUS) !== MADE_BY_PAGE)
+      watchAll(locks, new WeakRef(table), id);
     return id;
   },
 };

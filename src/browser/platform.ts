@@ -4,7 +4,7 @@ import type { SharedMapClass } from "../common/memory/map-storage.js";
 import type { ValueSharing } from "../common/memory/slots.js";
 import { tagOf } from "../common/support/describe.js";
 import { host } from "../common/support/host.js";
-import type { NamedPropertyCheck } from "../common/support/object-kinds.js";
+import type { NamedPropertyCheck } from "../common/support/lists.js";
 import { Bytes } from "../shared-memory/heap/bytes.js";
 import { HeapSharing } from "../shared-memory/heap-sharing.js";
 import { HeapMap } from "../shared-memory/maps/heap-map.js";
@@ -14,6 +14,8 @@ import { Scratch } from "../values/scratch.js";
 import { webLockDeathDetector } from "./death-detector.js";
 
 export const lacksNamedProperties: NamedPropertyCheck | undefined = undefined;
+
+export const survivesClone: ((object: object) => boolean | undefined) | undefined = undefined;
 
 export const MapClass: SharedMapClass | undefined = HeapMap;
 

@@ -3,6 +3,7 @@ import type { Constructor } from "./support/object-kinds.js";
 import { linkToOriginal } from "./support/original.js";
 import {
   AS_VALUE,
+  convertToJson,
   type Inspect,
   type InspectOptions,
   inspectorFor,
@@ -14,7 +15,7 @@ import {
  * Raise this number when a handle, an atomic's parts, the per-thread state or a layout in shared memory
  * changes. Copies of the package accept each other's atomics and handles only if they agree on it.
  */
-export const FORMAT = 6;
+export const FORMAT = 7;
 
 const BRAND: unique symbol = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.${FORMAT}`);
 
@@ -44,6 +45,8 @@ export interface AtomicType<A = Atomic, Parts extends object = object> {
    * atomics. If this is absent, the atomic's state is its parts.
    */
   partsOf?(atomic: A): Parts;
+  /** Runs before `share` takes the memory of an atomic that can leave its thread. */
+  beforeShare?(atomic: A): void;
   /** Returns the current value, for printing and arithmetic. */
   read(atomic: A): unknown;
   /** The default is `AS_VALUE`. */
@@ -155,9 +158,9 @@ export abstract class Atomic {
     return printSafely(this, () => styleOf(this).text(peek(this)));
   }
 
-  /** The current value, with longs as decimal strings. */
+  /** The current value, with longs as decimal strings. Throws if the value cannot be read. */
   toJSON(): unknown {
-    return printSafely(this, () => styleOf(this).json(peek(this)));
+    return convertToJson(this, () => styleOf(this).json(peek(this)));
   }
 
   /**

@@ -1,5 +1,6 @@
 import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "#main";
 import { Atomic } from "../common/atomic.js";
+import { refuseOptionsBesideExitCode } from "../common/support/options.js";
 import { original } from "../common/support/original.js";
 import { AS_VALUE, type PrintStyle } from "../common/support/printing.js";
 import { atomicFrom, wrapperType } from "./support/wrapping.js";
@@ -29,7 +30,8 @@ export class CountDownLatch extends Atomic {
   }
 
   /** Atomically lowers the count, and at zero wakes all waiters. */
-  countDown(): void {
+  countDown(...extra: []): void {
+    refuseOptionsBesideExitCode(extra);
     this["(state)"]().countDown();
   }
 

@@ -1,18 +1,16 @@
-import {
-  getEnvironmentData,
-  isMainThread,
-  setEnvironmentData,
-  threadId,
-} from "node:worker_threads";
+import { getEnvironmentData, setEnvironmentData, threadId } from "node:worker_threads";
 import { FORMAT } from "../common/atomic.js";
 import {
   ANONYMOUS,
   DEAD,
   type DeathDetector,
   FIRST_ID,
+  joinedTables,
   LIVENESS_TABLE_SIZE,
+  type LivenessRegion,
   nextId,
 } from "../common/memory/liveness.js";
+import { perThread } from "../common/memory/thread.js";
 import { taskId, taskIsGone } from "./linux.js";
 
 /*
@@ -31,27 +29,39 @@ function isNode(): boolean {
   return !bun && !deno;
 }
 
+function markDead(id: number): void {
+  if (id < FIRST_ID || id >= LIVENESS_TABLE_SIZE) return;
+  for (const table of joinedTables().values()) table.deref()?.cells.store(id, DEAD);
+}
+
+/** Listens for the `exit` of each worker that this thread starts from now on. */
+function watchNewWorkers(): void {
+  perThread("worker listener", () =>
+    globalThis.process.on("worker", (worker) => {
+      // By the time of its exit, a worker's `threadId` is -1.
+      const id = FIRST_ID + worker.threadId;
+      worker.prependOnceListener("exit", () => markDead(id));
+    }),
+  );
+}
+
+// Node cannot list the workers that are running, and a pool usually starts before the first `share`. So
+// where `exit` is the only proof, the listening has to begin on import.
+if (globalThis.process?.versions?.node && globalThis.process.platform !== "linux" && isNode())
+  watchNewWorkers();
+
 export const threadDeathDetector: DeathDetector = {
-  canStart: () => isMainThread && (isNode() || taskId() !== undefined),
+  canStart: () => isNode() || taskId() !== undefined,
 
-  start(liveness) {
-    setEnvironmentData(livenessKey(), liveness.region!().buffer);
-  },
+  bequeath: (region) => setEnvironmentData?.(livenessKey(), region),
 
-  inherited: () => getEnvironmentData?.(livenessKey()) as ArrayBufferLike | undefined,
+  inherited: () => getEnvironmentData?.(livenessKey()) as LivenessRegion | undefined,
 
-  registerThread(liveness) {
-    const id = isNode() ? FIRST_ID + threadId : nextId(liveness);
+  registerThread({ cells }) {
+    const id = isNode() ? FIRST_ID + threadId : nextId(cells);
     if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;
-    liveness.store(id, taskId() ?? 0);
-    if (isNode()) {
-      globalThis.process.on("worker", (worker) => {
-        // By the time of its exit, a worker's `threadId` is -1.
-        const child = FIRST_ID + worker.threadId;
-        if (child >= FIRST_ID && child < LIVENESS_TABLE_SIZE)
-          worker.prependOnceListener("exit", () => liveness.store(child, DEAD));
-      });
-    }
+    cells.store(id, taskId() ?? 0);
+    if (isNode()) watchNewWorkers();
     return id;
   },
 

@@ -36,6 +36,10 @@ export function taskIsGone(id: number): boolean {
   return fromProc(() => isMissing() && existsSync("/proc/self/task")) === true;
 }
 
+function reservedBytes(): number {
+  return Number(readAboutSelf("status")?.match(/VmSize:\s+(\d+)/)?.[1] ?? 0) * 1024;
+}
+
 let addressLimit: number | undefined;
 
 /** How many more bytes `ulimit -v` lets the process reserve. */
@@ -44,6 +48,19 @@ export function addressSpaceLeft(): number {
     readAboutSelf("limits")?.match(/Max address space +(\d+)/)?.[1] ?? Infinity,
   );
   if (addressLimit === Infinity) return Infinity;
-  const usedKiB = Number(readAboutSelf("status")?.match(/VmSize:\s+(\d+)/)?.[1] ?? 0);
-  return addressLimit - usedKiB * 1024;
+  return addressLimit - reservedBytes();
+}
+
+/** These are 8,192 heaps, which take a quarter of the 65,530 mappings that a process may have. */
+const MANY_RESERVED_BYTES = 2 ** 41;
+/** A look takes longer than making a heap does. */
+const CALLS_PER_LOOK = 64;
+
+let calls = 0;
+let hadMany = false;
+
+/** Whether the whole process has many heaps. A thread cannot count those that only other threads keep. */
+export function hasManyHeaps(): boolean {
+  if (++calls % CALLS_PER_LOOK === 0) hadMany = reservedBytes() > MANY_RESERVED_BYTES;
+  return hadMany;
 }

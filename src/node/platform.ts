@@ -7,10 +7,10 @@ import { HeapSharing } from "../shared-memory/heap-sharing.js";
 import { HeapMap } from "../shared-memory/maps/heap-map.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { threadDeathDetector } from "./death-detector.js";
-import { addressSpaceLeft } from "./linux.js";
-import { BufferBytes, BufferScratch, lacksNamedProperties } from "./natives.js";
+import { addressSpaceLeft, hasManyHeaps } from "./linux.js";
+import { BufferBytes, BufferScratch, lacksNamedProperties, survivesClone } from "./natives.js";
 
-export { lacksNamedProperties };
+export { lacksNamedProperties, survivesClone };
 
 export const MapClass: SharedMapClass | undefined = HeapMap;
 
@@ -19,6 +19,7 @@ export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSh
   Scratch: BufferScratch,
   lacksNamedProperties,
   addressSpaceLeft,
+  hasManyHeaps,
 });
 
 /** The backend that this build uses, and what it can do in this thread. */

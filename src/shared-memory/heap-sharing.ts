@@ -1,6 +1,5 @@
 import type { SharedMapClass } from "../common/memory/map-storage.js";
 import {
-  blankValues,
   type LocalContents,
   type SharedStorage,
   type StorageKind,
@@ -17,8 +16,15 @@ import { MAP_HEADER_BYTES } from "./maps/layout.js";
 import { HeapSlots, SLOT_BYTES } from "./references/heap-slots.js";
 import { newCache, type SlotCache } from "./references/identity.js";
 import { type PreparedValue, prepareValue, snapshotValue } from "./references/payload.js";
-import { RingBuffer, ringBufferBytes } from "./references/ring-buffer.js";
+import { prepareCause, RingBuffer, ringBufferBytes } from "./references/ring-buffer.js";
 import { contextOf, type Natives, type ThreadContext } from "./references/thread-context.js";
+
+/** The contents of one storage, with their encodings. */
+interface PreparedContents extends LocalContents {
+  readonly prepared: PreparedValue[];
+  /** Present for a channel that is closed. */
+  readonly preparedCause: PreparedValue | undefined;
+}
 
 export class HeapSharing implements ValueSharing {
   readonly #natives: Natives;
@@ -28,28 +34,31 @@ export class HeapSharing implements ValueSharing {
     this.#natives = natives;
   }
 
-  create(allContents: LocalContents[], maxHeapBytes: number | undefined): SharedStorage[] {
+  prepare(contents: LocalContents): PreparedContents {
     const context = this.#context();
-    // Everything is encoded before any memory is taken, so that a refused value leaves no trace.
-    const prepared = allContents.map(({ values, pathOf, channel, map }) =>
-      values.map((value, index) => {
-        const encoder = channel ? context.channel : map ? context.map : context.reference;
-        return snapshotValue(prepareValue(value, encoder, pathOf(index)), context.scratches);
-      }),
+    const { values, pathOf, channel, map } = contents;
+    const encoder = channel ? context.channel : map ? context.map : context.reference;
+    const prepared = values.map((value, index) =>
+      snapshotValue(prepareValue(value, encoder, pathOf(index)), context.scratches),
     );
+    const preparedCause = channel?.closed
+      ? snapshotValue(prepareCause(channel.cause, context), context.scratches)
+      : undefined;
+    return { ...contents, prepared, preparedCause };
+  }
+
+  create(allContents: PreparedContents[], maxHeapBytes: number | undefined): SharedStorage[] {
+    const context = this.#context();
     let slots = 0;
     let chunks = 0;
-    for (const { values, channel, map } of allContents) {
-      if (channel) slots += context.heaps.slotsOfChannel(channel.capacity);
-      else slots += map ? context.heaps.slotsOfMap() : values.length;
+    for (const { values, channel, map, prepared } of allContents) {
+      slots += map ? Infinity : (channel?.capacity ?? values.length);
       if (map) chunks += values.length;
+      for (const item of prepared) if (typeof item !== "number") chunks += chunksOf(item);
     }
-    for (const item of prepared.flat()) if (typeof item !== "number") chunks += chunksOf(item);
     try {
       const heap = context.heaps.heapFor(slots, chunks * CHUNK_BYTES, maxHeapBytes);
-      return allContents.map((contents, at) =>
-        createStorage(contents, prepared[at], heap, context),
-      );
+      return allContents.map((contents) => createStorage(contents, heap, context));
     } finally {
       context.table.endCall();
     }
@@ -65,7 +74,7 @@ export class HeapSharing implements ValueSharing {
     if (region.kind === "map") return new (MapClass as typeof HeapMap)(region, heap, context);
     let cache = table.find<SlotCache>(id);
     if (!cache) {
-      cache = table.add(id, newCache(id, blankValues(size)));
+      cache = table.add(id, newCache(id, size));
       table.addBytes(size * SLOT_BYTES);
     }
     return new HeapSlots(region, heap, cache, context);
@@ -86,8 +95,7 @@ function newRegion(kind: StorageKind, size: number, bytes: number, heap: Heap): 
 }
 
 function createStorage(
-  { values, channel, map }: LocalContents,
-  prepared: PreparedValue[],
+  { values, channel, map, prepared, preparedCause }: PreparedContents,
   heap: Heap,
   context: ThreadContext,
 ): SharedStorage {
@@ -96,7 +104,7 @@ function createStorage(
     const region = newRegion("channel", capacity, ringBufferBytes(capacity), heap);
     const shared = new RingBuffer(region, heap, context);
     for (const item of prepared) shared.offer(item);
-    if (channel.closed) shared.close(channel.cause);
+    if (preparedCause !== undefined) shared.closeWith(preparedCause);
     return shared;
   }
   if (map) {
@@ -106,8 +114,8 @@ function createStorage(
     return shared;
   }
   const region = newRegion("slots", values.length, values.length * SLOT_BYTES, heap);
-  const cache = context.table.add(region.id, newCache(region.id, values));
+  const cache = context.table.add(region.id, newCache(region.id, values.length));
   const slots = new HeapSlots(region, heap, cache, context);
-  prepared.forEach((item, index) => slots.initialize(index, item));
+  prepared.forEach((item, index) => slots.initialize(index, values[index], item));
   return slots;
 }

@@ -79,6 +79,8 @@ function withTexts(error: Error, thrown: unknown): Error {
 
 class ErrorCopier {
   readonly #copies = new Map<unknown, Error>();
+  /** Many errors may refer to one large object, which should be tried only once. */
+  readonly #refused = new Set<unknown>();
   /** The fields get a quarter of the limit, since names, messages and stacks need room too. */
   #bytesLeft = MAX_VALUE_BYTES / 4;
 
@@ -108,12 +110,15 @@ class ErrorCopier {
   #storable(value: unknown, depth: number): { value: unknown } | undefined {
     if (depth > MAX_DEPTH) return undefined;
     if (isError(value)) return { value: this.copy(value, depth) };
-    if (Array.isArray(value) && value.some(isError)) {
-      const items = value.flatMap((item) => this.#storable(item, depth + 1) ?? []);
-      return { value: items.map((item) => item.value) };
+    if (this.#refused.has(value)) return undefined;
+    // Unlike an array's own methods, this takes no time for its holes.
+    const items: unknown[] = Array.isArray(value) ? Object.values(value) : [];
+    if (items.some(isError)) {
+      const kept = items.flatMap((item) => this.#storable(item, depth + 1) ?? []);
+      return { value: kept.map((item) => item.value) };
     }
     const bytes = attempt(() => encodedSizeOf(value, depth)) ?? Infinity;
-    if (bytes > this.#bytesLeft) return undefined;
+    if (bytes > this.#bytesLeft) return void this.#refused.add(value);
     this.#bytesLeft -= bytes;
     return { value };
   }
@@ -128,5 +133,5 @@ function blankLike(thrown: unknown): Error | undefined {
 
 function keysOf(thrown: object): string[] {
   const keys = new Set([...hiddenKeysOf(thrown), ...Object.keys(thrown)]);
-  return [...keys].filter((key) => key !== "__proto__" && !TEXTS.includes(key));
+  return [...keys].filter((key) => !TEXTS.includes(key));
 }

@@ -24,7 +24,7 @@ const doubles = fc.oneof(fc.constantFrom(0, -0, NaN, Infinity, -Infinity, 0.1), 
 const references = fc.oneof(
   ints,
   doubles,
-  fc.constantFrom(null, undefined, true, "", "IDLE", 2n ** 70n, {}, {}, [1]),
+  fc.constantFrom(null, undefined, true, "", "IDLE", 2n ** 70n, {}, { n: 1 }, [1]),
 );
 
 // Each operation as `(current, a, b) => [next, result]`.
@@ -75,6 +75,9 @@ const TYPES = [
   ["AtomicDouble", undefined, doubles, FLOATING],
 ];
 
+/** Shared objects are read as copies, so each in `references` differs from the others. */
+const expectSame = (found, wanted) => expect(found).toEqual(wanted);
+
 /** `open(values)` returns `call(method, index, args, position)` on a subject that holds `values`. */
 function checkAgainstModel(values, model, size, open) {
   const step = fc.tuple(
@@ -94,13 +97,14 @@ function checkAgainstModel(values, model, size, open) {
       steps.forEach(([method, index, random, b, useCurrent], position) => {
         const a = useCurrent ? state[index] : random;
         const [next, result] = model[method](state[index], a, b);
-        const transform = (current) => (expect(current).toBe(state[index]), a);
-        expect(call(method, index, /update/i.test(method) ? [transform] : [a, b], position)).toBe(
+        const transform = (current) => (expectSame(current, state[index]), a);
+        expectSame(
+          call(method, index, /update/i.test(method) ? [transform] : [a, b], position),
           result,
         );
         state[index] = next;
       });
-      state.forEach((value, index) => expect(call("load", index, [], 0)).toBe(value));
+      state.forEach((value, index) => expectSame(call("load", index, [], 0), value));
     },
   );
   fc.assert(property, { seed: 2026, numRuns: 60 });

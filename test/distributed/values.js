@@ -45,6 +45,21 @@ function views() {
   return [buffer, new Uint16Array(buffer), new DataView(buffer)];
 }
 
+/** Each kind of object that has fields, with an own one that is named `__proto__`. */
+export function withProtoKeys() {
+  const field = Object.getOwnPropertyDescriptors(JSON.parse('{"__proto__":{"polluted":true}}'));
+  const owners = [{}, Object.create(null), new Job(1), new RangeError("far")];
+  return owners.map((owner) => Object.defineProperties(owner, field));
+}
+
+export function protoKeysIn(owners) {
+  return owners.map((owner) => ({
+    field: Object.getOwnPropertyDescriptor(owner, "__proto__")?.value,
+    className: Object.getPrototypeOf(owner)?.constructor.name,
+    polluted: owner.polluted,
+  }));
+}
+
 export const VALUES = {
   undefined: undefined,
   null: null,

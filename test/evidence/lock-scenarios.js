@@ -61,13 +61,19 @@ function excluding(create, limit, endState, threads) {
 const mutex = (lib) => new lib.Mutex();
 const readWrite = (lib) => new lib.ReadWriteLock();
 
+let tables = 0;
+
 /** Threads that repair what a dead holder leaves. The liveness table learns of a kill at once. */
 function supervised(create, limit, threads) {
   const liveness = new Int32Array(new SharedArrayBuffer(2 ** 24));
   return {
     setUp(lib) {
       liveness.fill(0, 0, 8);
-      return { ...lib.share(create(lib)), liveness: liveness.buffer };
+      const handle = lib.share(create(lib));
+      // A new id makes each thread join the table again.
+      const region = { id: `table ${tables++}`, buffer: liveness.buffer };
+      for (const owner of [handle, ...handle.entries]) owner.liveness &&= region;
+      return handle;
     },
     onKill: (id) => (liveness[2 + id] = -1),
     threads,

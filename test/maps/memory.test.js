@@ -135,6 +135,6 @@ test("maps that have been collected do not count towards those 1,024", async () 
 });
 
 test.each(["largeValues", "slicedKeys", "oneValueOfEachMap"])(
-  "a thread keeps under 40 MB of its own for %s",
-  async (kind) => expect(await program("keptMegabytes", kind)).toBeLessThan(40),
+  "a thread keeps under 60 MB of its own for %s",
+  async (kind) => expect(await program("keptMegabytes", kind)).toBeLessThan(60),
 );

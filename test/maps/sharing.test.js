@@ -12,16 +12,13 @@ function inTwoThreads(entries) {
 }
 
 describe("identity", () => {
-  test("a thread gets the object that it stored or loaded, until the next write", () => {
+  test("a thread gets the copy that it loaded, until the next write", () => {
     const stored = { n: 1 };
     const { here, there, handle } = inTwoThreads([["a", stored]]);
-    const copy = there.get("a");
+    const [mine, copy] = [here.get("a"), there.get("a")];
     // These grow the table and change the entry's neighbours.
     for (let key = 0; key < 100; key++) there.set(key, { key });
-    expect([here.get("a"), attach(handle).get("a")].map((it) => it === stored)).toEqual([
-      true,
-      true,
-    ]);
+    expect([here.get("a"), attach(handle).get("a")].map((it) => it === mine)).toEqual([true, true]);
     expect([copy, there.get("a") === copy, copy === stored]).toEqual([stored, true, false]);
     here.set("a", stored);
     expect([there.compareAndSet("a", copy, 0), here.compareAndSet("a", stored, 0)]).toEqual([
@@ -36,7 +33,7 @@ describe("identity", () => {
     there.set("stored", stored).set("twin", { n: 2 });
     const loaded = there.get("loaded");
     const large = { text: "x".repeat(2 ** 22) };
-    for (let turn = 0; turn < 200; turn++) there.set(turn % 4, large);
+    for (let turn = 0; turn < 200; turn++) there.set(turn % 4, large).get(turn % 4);
     expect([there.get("loaded") === loaded, there.get("stored") === stored]).toEqual([
       false,
       false,
@@ -93,7 +90,8 @@ test("a value that this thread cannot decode can still be listed, replaced and d
   class Secret {}
   shareable(Secret, "maps.Secret");
   const { there } = inTwoThreads(["a", "b", "c"].map((key) => [key, new Secret()]));
-  expect(() => there.get("a")).toThrow(/"maps.Secret" is not registered/);
+  for (const read of [() => there.get("a"), () => JSON.stringify({ there })])
+    expect(read).toThrow(/"maps.Secret" is not registered/);
   expect([String(there), [...there.keys()].sort(), there.has("a")]).toEqual([
     expect.stringMatching(/^\[unreadable/),
     ["a", "b", "c"],
@@ -129,11 +127,11 @@ test("the ESM and the CommonJS copy share and attach each other's maps", () => {
     const [first, second] = [attach(required.share(map)), required.attach(share(map))];
     first.addAndFetch("n", 1);
     second.addAndFetch("n", 1);
-    expect([map.get("n"), first.get("a") === value, second.get("a") === value]).toEqual([
-      2,
-      true,
-      true,
-    ]);
+    expect([
+      map.get("n"),
+      first.get("a") === map.get("a"),
+      second.compareAndSet("a", value, 0),
+    ]).toEqual([2, true, true]);
   }
 });
 

@@ -42,7 +42,7 @@ test("whatever holds itself prints, directly or through other values", () => {
     }
     const direct = create();
     hold(direct, direct);
-    expect(JSON.stringify(direct)).toContain("[Circular]");
+    expect(() => JSON.stringify(direct)).toThrow(/circular/);
   }
 });
 
@@ -66,8 +66,10 @@ test("values that cannot be printed or read are named", () => {
   const buffer = new ArrayBuffer(8);
   const views = [node.AtomicInt.view(buffer), node.AtomicIntArray.view(buffer, 0, 2)];
   structuredClone(buffer, { transfer: [buffer] });
-  for (const view of views)
-    for (const text of [...printAllWays(view), view.toJSON()]) expect(text).toMatch(/detached/);
+  for (const view of views) {
+    for (const text of printAllWays(view)) expect(text).toMatch(/detached/);
+    expect(() => JSON.stringify(view)).toThrow(/detached/);
+  }
 
   for (const Type of [java.LongAccumulator, java.DoubleAccumulator]) {
     const waiting = java.attach(java.share(new Type((a) => a, 0)));
@@ -103,7 +105,7 @@ test("the largest array prints", () => {
   const array = new node.AtomicIntArray(2 ** 28);
   expect(inspect(array)).toContain(`... ${2 ** 28 - 100} more items`);
   expect(String(array).slice(-40)).toMatch(/0, \.\.\. \d+ more items\]$/);
-  expect(array.toJSON()).toMatch(/elements at most/);
+  expect(() => array.toJSON()).toThrow(/elements at most/);
   expect(() => array.toArray()).toThrow(/iterate instead/);
   expect(String(new node.AtomicIntArray(1e6))).toHaveLength(3e6);
 });

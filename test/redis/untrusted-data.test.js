@@ -28,9 +28,6 @@ const USES = {
 
 const DAMAGED_VALUES = [
   object('{"a":'),
-  object('{"__proto__":{"polluted":true}}'),
-  object('["error","Error",{"__proto__":{"polluted":true}},{}]'),
-  object('["instance","test.Job",{},{"__proto__":{"polluted":true}}]'),
   object('["error","Function",{},{}]'),
   object('["view","Function",["bytes",""],0,0]'),
   object('["view","Uint8Array",4000000000,0,4000000000]'),

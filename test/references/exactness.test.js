@@ -62,7 +62,6 @@ describe.each(Object.entries(BUILDS))("%s", (_, lib) => {
     const bytes = fc.uint8Array({ maxLength: 700, size: "max" });
     const value = fc.oneof(fc.jsonValue(), fc.tuple(fc.string(), fc.array(bytes)));
     const property = fc.property(value, (data) => {
-      fc.pre(!JSON.stringify(data).includes("__proto__"));
       expectExact(data);
     });
     fc.assert(property, { seed: 11, numRuns: 300 });

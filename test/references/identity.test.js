@@ -60,8 +60,6 @@ describe.each([
     for (const IDLE of [{ state: "idle" }, Object.freeze({ state: "idle" })]) {
       const handles = [1, 2, 3].map(() => structuredClone(share(new AtomicReference(IDLE))));
       await interlude();
-      if (interlude === collect)
-        for (const handle of handles) expect(again(handle).load()).toBe(IDLE);
       for (const handle of handles) expect(again(handle).compareAndSet(IDLE, "busy")).toBe(true);
     }
   });
@@ -84,17 +82,20 @@ test("10,000 references shared one by one, and 50,000 at once, all keep their ob
   );
 });
 
-test("a kept object keeps neither the value that replaced it nor those of earlier arrays", async () => {
-  const [job, carried] = [{}, {}];
-  const others = [{}, {}].map((other) => new WeakRef(other));
-  again(share(new AtomicReference(job))).store(others[0].deref());
-  share(new AtomicArray([others[1].deref(), carried]));
-  share(new AtomicArray([carried, {}]));
+test("a kept copy does not keep the value that replaced it, and nothing keeps a stored object", async () => {
+  const handle = share(new AtomicReference({ job: 1 }));
+  const job = again(handle).load();
+  const others = [new WeakRef({})];
+  const kept = again(handle);
+  kept.store(others[0].deref());
+  const other = structuredClone(share(new AtomicReference({ job: 2 })));
+  const replaced = again(other).exchange({});
+  others.push(new WeakRef(again(other).load()));
   // A busy machine may be late with the turn after which the table lets go.
-  for (let round = 0; round < 100 && others.some((other) => other.deref()); round++)
-    await collect();
-  expect([job, carried, ...others.map((other) => other.deref())]).toEqual([
-    {},
+  for (let round = 0; round < 100 && others.some((each) => each.deref()); round++) await collect();
+  expect([job, replaced, kept.load(), ...others.map((each) => each.deref())]).toEqual([
+    { job: 1 },
+    { job: 2 },
     {},
     undefined,
     undefined,

@@ -1,9 +1,10 @@
-// Usage: node pool-programs.js <program> [argument]. Each prints one number.
+// Usage: node pool-programs.js <program> [arguments]. Each prints one number.
 import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
-import { AtomicReference, attach, Mutex, share } from "multiplatform-atomics";
+import { AtomicReference, attach, Channel, Mutex, share } from "multiplatform-atomics";
 
 const CONSTANT = { state: "idle" };
 
@@ -38,6 +39,28 @@ const PROGRAMS = {
     }
     await worker.terminate();
     return peak / 2 ** 20;
+  },
+
+  /** All jobs are shared before the first has its result. Each is dropped with its result still in it. */
+  async queuedJobs(kind, length, bytes) {
+    const result = new Uint8Array(bytes);
+    const create = () => (kind === "channel" ? new Channel(16) : new AtomicReference(null));
+    const queue = Array.from({ length }, () => share(create()));
+    let done = 0;
+    for (; queue.length > 0; done++) {
+      attach(queue.shift())[kind === "channel" ? "send" : "store"](result);
+      await new Promise(setImmediate);
+    }
+    return done;
+  },
+
+  /** A worker shares references one by one, and hears soon that it has dropped them. */
+  async heapsOfHandedOver() {
+    const worker = new Worker(new URL(import.meta.url), { workerData: "hands over" });
+    const kept = [];
+    worker.on("message", (handles) => kept.push(...handles));
+    await once(worker, "exit");
+    return new Set(kept.map(({ entries }) => entries[0].storage.heapId)).size;
   },
 
   async bytesKeptByPiscina(kind) {
@@ -81,10 +104,15 @@ const PROGRAMS = {
   },
 };
 
-if (isMainThread) console.log(await PROGRAMS[process.argv[2]](process.argv[3]));
+if (isMainThread) console.log(await PROGRAMS[process.argv[2]](...process.argv.slice(3)));
 else if (workerData === "results") {
   parentPort.on("message", (handle) => {
     attach(handle).store("x".repeat(100_000));
     parentPort.postMessage(0);
   });
+} else if (workerData === "hands over") {
+  for (let batch = 0; batch < 60; batch++) {
+    parentPort.postMessage(Array.from({ length: 1000 }, () => share(new AtomicReference(0))));
+    await sleep(5).then(liveBytes);
+  }
 }

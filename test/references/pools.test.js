@@ -1,6 +1,6 @@
 // Memory in ordinary use, in processes of their own and with no collection forced while they work.
 import { describe, expect, test } from "vitest";
-import { auditHeap } from "../support/heap-audit.js";
+import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { run } from "../support/child.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
 import { seededRandom } from "../support/random.js";
@@ -35,6 +35,41 @@ test.for(sampleOf(["dropped", "kept"]))(
     expect((await run("bash", ["-c", command, process.execPath])).stdout).toBe("50000\n");
   },
 );
+
+describe("objects that are shared apart", () => {
+  test.each([
+    ["reference", 100, 5_000_000],
+    ["reference", 12, 60_000_000],
+    ["channel", 200, 20_000_000],
+  ])("do not fail each other: a %s for each of %i queued jobs, with %i bytes", async (...args) => {
+    expect(await program("queuedJobs", ...args)).toBe(args[1]);
+  });
+
+  function mostInOneHeap(handles) {
+    const counts = new Map();
+    for (const heap of handles.map(heapOf)) counts.set(heap, (counts.get(heap) ?? 0) + 1);
+    return Math.max(...counts.values());
+  }
+
+  test("have room for the largest values by the thousand, and many references take none from a map", () => {
+    const lib = otherThreadsPackage();
+    const shareEach = (length, create) => Array.from({ length }, () => lib.share(create()));
+    const references = shareEach(4000, () => new lib.AtomicReference(0));
+    const more = shareEach(6000, () => new lib.AtomicReference(0));
+    const large = [
+      ...shareEach(500, () => new lib.AtomicMap()),
+      ...shareEach(500, () => new lib.Channel(8)),
+    ];
+    expect([references, more, large].map(mostInOneHeap)).toEqual([4, 32, 1]);
+  });
+
+  test("do not exhaust the process's mappings if only another thread keeps them", async ({
+    skip,
+  }) => {
+    if (process.platform !== "linux" && !process.env.CI) skip("the mappings are counted in /proc");
+    expect(await program("heapsOfHandedOver")).toBeLessThan(12_000);
+  });
+});
 
 describe("when the system refuses a reservation", () => {
   function refusingAbove(limit) {

@@ -1,7 +1,17 @@
 import { inspect, isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
-import { AtomicArray, AtomicInt, AtomicReference, attach, share } from "multiplatform-atomics";
+import {
+  AtomicArray,
+  AtomicInt,
+  AtomicMap,
+  AtomicReference,
+  attach,
+  Channel,
+  share,
+  toStorableError,
+} from "multiplatform-atomics";
 import { expect, test } from "vitest";
+import { protoKeysIn, withProtoKeys } from "../distributed/values.js";
 import { otherThread } from "../support/other-thread.js";
 
 const attachElsewhere = otherThread();
@@ -169,7 +179,6 @@ test("what cannot cross is refused with its path, and the value stays", () => {
     [Object.assign(new Error(), { retry() {} }), /value\.retry: .*function/],
     [{ [Symbol("s")]: 1 }, /Symbol\(s\)/],
     ["a".match(/a/), /value\.index/],
-    [JSON.parse('{"__proto__": 1}'), /__proto__/],
   ]) {
     for (const write of [
       () => mine.store(value),
@@ -293,8 +302,8 @@ test("each thread keeps one object for a value until the next write", () => {
   const original = { n: 1 };
   const [mine, theirs] = pair(original);
   const copy = theirs.load();
-  expect(mine.load()).toBe(original);
-  expect(attach(structuredClone(share(mine))).load()).toBe(original);
+  expect(mine.load()).not.toBe(original);
+  expect(attach(structuredClone(share(mine))).load()).toBe(mine.load());
   expect(copy).not.toBe(original);
   expect(theirs.load()).toBe(copy);
 
@@ -313,5 +322,20 @@ test("identity outlives the reference's own object while a handle is held", asyn
   const handle = share(new AtomicReference(original));
   for (let round = 0; round < 3; round++)
     await new Promise((resolve) => setTimeout(resolve, 5, globalThis.gc()));
-  expect(attach(handle).load()).toBe(original);
+  expect(attach(handle).compareAndSet(original, null)).toBe(true);
+});
+
+test("an own key named __proto__ arrives as one, and sets no prototype", () => {
+  const [reference, map, channel] = [
+    new AtomicReference(withProtoKeys()),
+    new AtomicMap(),
+    new Channel(1),
+  ];
+  share([reference, map, channel]);
+  map.set("key", withProtoKeys()).update("key", (own) => own);
+  channel.send(withProtoKeys());
+  for (const arrived of [reference.load(), map.get("key"), channel.receive()])
+    expect(protoKeysIn(arrived)).toEqual(protoKeysIn(withProtoKeys()));
+  const thrown = Object.assign(withProtoKeys()[3], { retry() {} });
+  expect(protoKeysIn([toStorableError(thrown)])).toEqual(protoKeysIn([thrown]));
 });

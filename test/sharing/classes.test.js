@@ -132,11 +132,12 @@ test("a name is looked up in the registry alone, and a miss changes nothing", ()
   const theirs = other.attach(structuredClone(handle));
   for (const call of [
     () => theirs.load(),
+    () => JSON.stringify({ theirs }),
     () => theirs.exchange("new"),
     () => theirs.compareAndSet(null, "new"),
   ])
     expect(call).toThrow(/"Money".*import type/);
-  expect([mine.load() === price, auditHeap(handle).leaked]).toEqual([true, 0]);
+  expect([mine.compareAndSet(price, price), auditHeap(handle).leaked]).toEqual([true, 0]);
   expect(String(theirs)).toMatch(/unreadable.*"Money"/);
 
   other.shareable(class {}, "Money");

@@ -11,7 +11,7 @@ const PLANTED_BUGS = {
     /return Atomics\.add\(this\.#words, index, delta\);/g,
     "{ let old = this.load(index); this.store(index, old + delta); return old; }",
   ],
-  "dropped validation": [VALIDATION, "const isValid = copy !== undefined; if (!isValid) continue;"],
+  "dropped validation": [VALIDATION, "const isValid = copy !== undefined;"],
   "validation by a load": [VALIDATION, "const isValid = seemsCurrent();"],
   "validation of the first 8 KiB only": [
     new RegExp(`(const seemsCurrent = .*;)([^]*?)${VALIDATION.source}`),
@@ -43,8 +43,8 @@ const PLANTED_BUGS = {
   ],
   "missing version hint": [/Atomics\.compareExchange\(this\.#versionHints, [^;]*;/, ""],
   "overwrite in place": [
-    /(const payload = writePayload\(this\.#heap, prepared, origin\);\s+let unused[^]*?)unused = old/,
-    "freePayload(this.#heap, this.#seen[index * 2]); $1 unused = 0",
+    /(const staged = this\.#stage\(next,[^]*?)freePayload\(this\.#heap, old\);/,
+    "freePayload(this.#heap, this.#seen[index * 2]); $1",
   ],
   "an entry that is trusted before it is linked": [
     /(if \(nodes\.load\(previous, LINK\) !== link\))/,
@@ -178,7 +178,7 @@ const PLANTED_BUGS = {
     /(async return\(value\) \{)\s+signal\.abort\(\);/,
     "$1 setImmediate(() => signal.abort());",
   ],
-  "taking over from a live holder": [/this\.thread\.isKnownDead\(word >>> FLAG_BITS\)/, "true"],
+  "taking over from a live holder": [/supervision\?\.isKnownDead\(word >>> FLAG_BITS\)/, "true"],
   "a tail that only its sender advances": [
     /if \(state !== VACANT\d*\) this\.#advance\(TAIL, tail\);/,
     "",

@@ -1,8 +1,11 @@
 // Programs for supervision.test.js, each in a process of its own, since supervision cannot be undone.
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isMainThread, Worker, workerData } from "node:worker_threads";
-import * as lib from "multiplatform-atomics";
+import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
+
+const [supervision, program, ...args] = process.argv.slice(2);
+if (supervision === "events only") Object.defineProperty(process, "platform", { value: "other" });
+const lib = await import("multiplatform-atomics");
 
 const forEver = () => new lib.AtomicInt().wait(0);
 
@@ -32,6 +35,19 @@ const ROLES = {
   },
   parent: (state) => start("holder", state),
   waiter: ({ lock, result }) => result.send(outcomeOf(() => lock.lock())),
+  /** It gets its lock only once it is running, as in a pool. */
+  pooled: () => parentPort.on("message", (handle) => ROLES.holder(lib.attach(handle))),
+  /** It shares a lock of its own while it holds that, and takes the one that it is sent. */
+  maker() {
+    const own = new lib.ReadWriteLock();
+    own.write.lock();
+    parentPort.postMessage(lib.share(own));
+    parentPort.on("message", (handle) => {
+      if (handle === "exit") process.exit();
+      lib.attach(handle).lock();
+      parentPort.postMessage("locked");
+    });
+  },
   writer: ({ lock }) => lock.write.lock(),
 };
 
@@ -128,7 +144,37 @@ const PROGRAMS = {
     return waiting;
   },
 
-  /** It needs no supervision. */
+  async poolFirst() {
+    const worker = start("pooled", {});
+    await once(worker, "online");
+    const [held, go] = [1, 0].map((count) => new lib.CountDownLatch(count));
+    const lock = new lib.Mutex();
+    worker.postMessage(lib.share({ lock, held, go, fate: "blocks" }));
+    await held.waitAsync();
+    void worker.terminate();
+    return lock.lockAsync().catch(nameOf);
+  },
+
+  /** Three threads each share a lock before they have heard of another's. */
+  async separateTables() {
+    const workers = [start("maker", {}), start("maker", {})];
+    const handles = await Promise.all(workers.map((worker) => once(worker, "message")));
+    const mine = new lib.Mutex();
+    workers[0].postMessage(lib.share(mine));
+    await once(workers[0], "message");
+    const locks = [mine, ...handles.map(([handle]) => lib.attach(handle).write)];
+    // These make the thread forget its state for the idle locks, and collect what nothing holds.
+    for (let other = 0; other < 1000; other++) lib.share(new lib.Mutex());
+    await sleep(5).then(globalThis.gc);
+    const outcomes = [];
+    for (const worker of workers) {
+      worker.postMessage("exit");
+      await once(worker, "exit");
+      outcomes.push(locks.map((lock) => outcomeOf(() => lock.lock({ timeout: 50 }))));
+    }
+    return outcomes;
+  },
+
   async deadWaitingWriter() {
     const lock = new lib.ReadWriteLock();
     const guard = lock.read.lock();
@@ -141,8 +187,5 @@ const PROGRAMS = {
 };
 
 if (isMainThread) {
-  const [supervision, program, ...args] = process.argv.slice(2);
-  if (supervision === "events only") Object.defineProperty(process, "platform", { value: "other" });
-  if (supervision !== "none" && !lib.superviseWorkers()) throw new Error("not supervised");
   console.log(JSON.stringify(await PROGRAMS[program](...args)));
 } else if (workerData?.role) ROLES[workerData.role](lib.attach(workerData.handle));

@@ -1,14 +1,18 @@
 import * as browser from "multiplatform-atomics/browser";
+import * as node from "multiplatform-atomics/node";
 import * as single from "multiplatform-atomics/single";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { run } from "../support/child.js";
 
 const ABANDONED = "AbandonedLockError";
 
 const program = async (...args) =>
   JSON.parse(
-    (await run(process.execPath, ["test/waiting/dead-holders.js", ...args], { timeout: 60_000 }))
-      .stdout,
+    (
+      await run(process.execPath, ["--expose-gc", "test/waiting/dead-holders.js", ...args], {
+        timeout: 60_000,
+      })
+    ).stdout,
   );
 
 test.each([
@@ -28,7 +32,20 @@ test.each([
   },
 );
 
-test("so does one beside a task that Piscina aborts", async () => {
+describe.each(["full", "events only"])("with %s supervision", (supervision) => {
+  test("the death of a worker that started before any lock was shared is noticed", async () => {
+    expect(await program(supervision, "poolFirst")).toBe(ABANDONED);
+  });
+
+  test("so is that of a worker which has shared a lock itself, and no other's", async () => {
+    expect(await program(supervision, "separateTables")).toEqual([
+      [ABANDONED, ABANDONED, "TimeoutError"],
+      [ABANDONED, ABANDONED, ABANDONED],
+    ]);
+  });
+});
+
+test("a waiter learns of a task that Piscina aborts", async () => {
   expect(await program("full", "piscina")).toEqual(["AbortError", ABANDONED]);
 });
 
@@ -58,9 +75,13 @@ test("a condition's waiter learns that the mutex's holder has died", async () =>
 });
 
 test("a writer that died while it waited keeps no reader out", async () => {
-  expect(await program("none", "deadWaitingWriter")).toBe("read");
+  expect(await program("full", "deadWaitingWriter")).toBe("read");
 });
 
-test("where death cannot be known, superviseWorkers says so", () => {
-  expect([single.superviseWorkers(), browser.superviseWorkers()]).toEqual([false, false]);
+test("superviseWorkers tells whether deaths are noticed", () => {
+  expect([node, single, browser].map((lib) => lib.superviseWorkers())).toEqual([
+    true,
+    false,
+    false,
+  ]);
 });

@@ -3,6 +3,7 @@ import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
 import { AtomicReference } from "../scalars/atomic-reference.js";
 import { plus, refuse, toCount, toIndex } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { MAX_LIST_SIZE, readElements } from "./elements.js";
 import { arrayType, Indexed } from "./indexed.js";
@@ -44,7 +45,9 @@ export class AtomicArray<T> extends Indexed<T> {
   constructor(
     source: number | Iterable<T> | ExistingParts<SlotArray<T>>,
     init?: (index: number) => T,
+    ...extra: []
   ) {
+    refuseOptions(extra);
     super();
     this.#parts = source instanceof ExistingParts ? source.parts : newSlotArray(source, init);
   }
@@ -77,6 +80,21 @@ export class AtomicArray<T> extends Indexed<T> {
   compareAndExchangeAt(index: number, expected: T, value: T): T {
     const { storage, size } = this["(state)"]();
     return storage.compareExchange(toIndex(index, size), expected, value);
+  }
+
+  override updateAt(index: number, transform: (current: T) => T): void {
+    const { storage, size } = this["(state)"]();
+    storage.update(toIndex(index, size), transform, "new");
+  }
+
+  override fetchAndUpdateAt(index: number, transform: (current: T) => T): T {
+    const { storage, size } = this["(state)"]();
+    return storage.update(toIndex(index, size), transform, "old");
+  }
+
+  override updateAndFetchAt(index: number, transform: (current: T) => T): T {
+    const { storage, size } = this["(state)"]();
+    return storage.update(toIndex(index, size), transform, "new");
   }
 
   /** Atomically adds `delta` to a number or bigint element and returns its old value. Does not wrap. */

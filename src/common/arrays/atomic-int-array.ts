@@ -3,6 +3,7 @@ import { viewAs } from "../memory/view.js";
 import { wordAt } from "../memory/word.js";
 import { AtomicInt } from "../scalars/atomic-int.js";
 import { toIndex, toInt } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { type CellArray, newCellArray, viewCellArray } from "./cell-array.js";
 import { arrayType } from "./indexed.js";
@@ -28,7 +29,9 @@ export class AtomicIntArray extends IntegerArray<number> {
   constructor(
     source: number | Iterable<number> | ExistingParts<CellArray<number>>,
     init?: (index: number) => number,
+    ...extra: []
   ) {
+    refuseOptions(extra);
     super();
     this.#parts =
       source instanceof ExistingParts ? source.parts : newCellArray("int32", source, init, toInt);

@@ -3,6 +3,7 @@ import { viewAs } from "../memory/view.js";
 import { wordAt } from "../memory/word.js";
 import { AtomicLong } from "../scalars/atomic-long.js";
 import { type LongInput, toIndex, toLong } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { type CellArray, newCellArray, viewCellArray } from "./cell-array.js";
 import { arrayType } from "./indexed.js";
@@ -28,7 +29,9 @@ export class AtomicLongArray extends IntegerArray<bigint, LongInput> {
   constructor(
     source: number | Iterable<LongInput> | ExistingParts<CellArray<bigint>>,
     init?: (index: number) => LongInput,
+    ...extra: []
   ) {
+    refuseOptions(extra);
     super();
     this.#parts =
       source instanceof ExistingParts ? source.parts : newCellArray("int64", source, init, toLong);

@@ -1,6 +1,6 @@
 import { Atomic, type AtomicType } from "../atomic.js";
+import type { UpdateResult } from "../memory/slots.js";
 import type { AtomicValue } from "../scalars/operations.js";
-import type { UpdateResult } from "../scalars/retry.js";
 import { backOff } from "../support/backoff.js";
 import { requireFunction } from "../support/checks.js";
 import { AS_ELEMENTS, copyOf, iterate, type Listing } from "../support/listing.js";

@@ -2,9 +2,10 @@ import { MapClass } from "#platform";
 import { type AtomicType, ExistingParts, type KIND } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { type MapKey, MapStorage, type Transform } from "../memory/map-storage.js";
-import type { UpdateResult } from "../scalars/retry.js";
-import { refuse, requireFunction } from "../support/checks.js";
+import type { UpdateResult } from "../memory/slots.js";
+import { refuse, requireFunction, requireSynchronousUpdate } from "../support/checks.js";
 import { isPrimitive } from "../support/describe.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { formatSegment, mapValueSegment } from "../support/paths.js";
 import { Keyed } from "./keyed.js";
@@ -52,7 +53,11 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
 
   /** Starts empty, or with a shallow copy of `entries`. */
   constructor(entries?: Iterable<readonly [K, V]> | null);
-  constructor(entries?: Iterable<readonly [K, V]> | null | ExistingParts<MapParts<K, V>>) {
+  constructor(
+    entries?: Iterable<readonly [K, V]> | null | ExistingParts<MapParts<K, V>>,
+    ...extra: []
+  ) {
+    refuseOptions(extra);
     super();
     this.#storage =
       entries instanceof ExistingParts ? entries.parts.storage : newStorage(entries ?? []);
@@ -64,46 +69,54 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   }
 
   /** Whether the key is there. */
-  has(key: K): boolean {
+  has(key: K, ...extra: []): boolean {
+    refuseOptions(extra);
     return this["(state)"]().has(toKey(key));
   }
 
   /** Atomically reads the key's value, which is `undefined` if the key is absent. */
-  get(key: K): V | undefined {
+  get(key: K, ...extra: []): V | undefined {
+    refuseOptions(extra);
     return this["(state)"]().get(toKey(key));
   }
 
   /** Atomically writes the key's value, and returns the map. */
-  set(key: K, value: V | undefined): this {
+  set(key: K, value: V | undefined, ...extra: []): this {
+    refuseOptions(extra);
     this["(state)"]().set(toKey(key), value);
     return this;
   }
 
   /** Atomically removes the key, and returns whether it was there. */
-  delete(key: K): boolean {
+  delete(key: K, ...extra: []): boolean {
+    refuseOptions(extra);
     return this["(state)"]().set(toKey(key), undefined);
   }
 
   /** Deletes the keys one by one, so a key that another thread writes meanwhile may stay. */
-  clear(): void {
+  clear(...extra: []): void {
+    refuseOptions(extra);
     this["(state)"]().clear();
   }
 
   /** Atomically writes the key's value, and returns the value it replaced. */
-  exchange(key: K, value: V | undefined): V | undefined {
-    return applyUpdate(this, key, () => value, "old");
+  exchange(key: K, value: V | undefined, ...extra: []): V | undefined {
+    refuseOptions(extra);
+    return this["(state)"]().exchange(toKey(key), value);
   }
 
   /**
    * Atomically writes `value` if the key's value is `expected`, and returns whether it did. Expect
    * `undefined` to write only an absent key. Never fails spuriously.
    */
-  compareAndSet(key: K, expected: V | undefined, value: V | undefined): boolean {
+  compareAndSet(key: K, expected: V | undefined, value: V | undefined, ...extra: []): boolean {
+    refuseOptions(extra);
     return Object.is(this["(state)"]().compareExchange(toKey(key), expected, value), expected);
   }
 
   /** Returns the key's value. If the key is absent, it atomically writes `value` and returns that. */
-  getOrInsert(key: K, value: V): V {
+  getOrInsert(key: K, value: V, ...extra: []): V {
+    refuseOptions(extra);
     const found = this["(state)"]().compareExchange(toKey(key), undefined, value);
     return found === undefined ? value : found;
   }
@@ -112,12 +125,18 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
    * Atomically replaces the key's value with `transform(value)`. `transform` gets `undefined` for an
    * absent key, returns it to delete the key, and may run more than once.
    */
-  update(key: K, transform: (current: V | undefined) => V | undefined): void {
-    applyUpdate(this, key, transform, "old");
+  update(key: K, transform: (current: V | undefined) => V | undefined, ...extra: []): void {
+    refuseOptions(extra);
+    applyUpdate(this, key, transform, "new");
   }
 
   /** Like `update`, and returns the old value. */
-  fetchAndUpdate(key: K, transform: (current: V | undefined) => V | undefined): V | undefined {
+  fetchAndUpdate(
+    key: K,
+    transform: (current: V | undefined) => V | undefined,
+    ...extra: []
+  ): V | undefined {
+    refuseOptions(extra);
     return applyUpdate(this, key, transform, "old");
   }
 
@@ -125,35 +144,41 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   updateAndFetch(key: K, transform: (current: V | undefined) => V): V;
   /** Like `update`, and returns the new value, which is `undefined` if the key was deleted. */
   updateAndFetch(key: K, transform: (current: V | undefined) => V | undefined): V | undefined;
-  updateAndFetch(key: K, transform: Transform<V>): V | undefined {
+  updateAndFetch(key: K, transform: Transform<V>, ...extra: []): V | undefined {
+    refuseOptions(extra);
     return applyUpdate(this, key, transform, "new");
   }
 
   /** Atomically adds `delta` to a number or a bigint, and returns the old value. An absent key counts as zero. */
   fetchAndAdd(this: AtomicMap<K, number>, key: K, delta: number): number;
   fetchAndAdd(this: AtomicMap<K, bigint>, key: K, delta: bigint): bigint;
-  fetchAndAdd(key: K, delta: number | bigint): unknown {
+  fetchAndAdd(key: K, delta: number | bigint, ...extra: []): unknown {
+    refuseOptions(extra);
     return this["(state)"]().add(toKey(key), delta as V);
   }
 
   /** Atomically adds `delta` to a number or a bigint, and returns the new value. An absent key counts as zero. */
   addAndFetch(this: AtomicMap<K, number>, key: K, delta: number): number;
   addAndFetch(this: AtomicMap<K, bigint>, key: K, delta: bigint): bigint;
-  addAndFetch(key: K, delta: number | bigint): unknown {
+  addAndFetch(key: K, delta: number | bigint, ...extra: []): unknown {
+    refuseOptions(extra);
     return (this["(state)"]().add(toKey(key), delta as V) as number) + (delta as number);
   }
 
   /** The keys, in no promised order: each at most once, and all that are there throughout. */
-  keys(): IterableIterator<K> {
+  keys(...extra: []): IterableIterator<K> {
+    refuseOptions(extra);
     return this["(state)"]().keys();
   }
 
   /** The values of `keys()`. Each is read when the iteration reaches it, so they are not a snapshot. */
-  *values(): IterableIterator<V> {
+  *values(...extra: []): IterableIterator<V> {
+    refuseOptions(extra);
     for (const [, value] of this["(state)"]().entries()) yield value;
   }
 
-  entries(): IterableIterator<[K, V]> {
+  entries(...extra: []): IterableIterator<[K, V]> {
+    refuseOptions(extra);
     return this["(state)"]().entries();
   }
 
@@ -180,6 +205,6 @@ function applyUpdate<K extends MapKey, V>(
   transform: Transform<V>,
   returns: UpdateResult,
 ): V | undefined {
-  requireFunction(transform);
+  requireSynchronousUpdate(transform);
   return map["(state)"]().update(toKey(key), transform, returns);
 }

@@ -40,6 +40,7 @@ export class ChannelBuffer<T> implements ValueStorage {
   shared: SharedChannelBuffer<T> | undefined = undefined;
   readonly isOnSharedBackend: boolean;
   readonly capacity: number;
+  changes = 0;
   #items: (T | undefined)[] = [];
   #head = 0;
   #count = 0;
@@ -70,6 +71,7 @@ export class ChannelBuffer<T> implements ValueStorage {
     if (this.#closed) return "closed";
     if (this.#count === this.capacity) return "full";
     this.#items[(this.#head + this.#count++) % this.capacity] = value;
+    this.changes++;
     return "sent";
   }
 
@@ -79,6 +81,7 @@ export class ChannelBuffer<T> implements ValueStorage {
     const value = this.#items[this.#head] as T;
     this.#items[this.#head] = undefined;
     this.#count--;
+    this.changes++;
     // An empty ring starts again at index 0, so the array grows only to the most values that it has
     // held at once.
     this.#head = this.#count === 0 ? 0 : (this.#head + 1) % this.capacity;
@@ -90,6 +93,7 @@ export class ChannelBuffer<T> implements ValueStorage {
     else if (!this.#closed) {
       this.#closed = true;
       this.#cause = cause;
+      this.changes++;
     }
   }
 
@@ -98,6 +102,7 @@ export class ChannelBuffer<T> implements ValueStorage {
     this.shared?.clear();
     this.#items = [];
     this.#count = 0;
+    this.changes++;
   }
 
   size(): number {

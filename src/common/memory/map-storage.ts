@@ -1,6 +1,12 @@
 import { plus } from "../support/checks.js";
 import type { Path } from "../support/paths.js";
-import type { LocalContents, SharedStorage, StorageRegion, ValueStorage } from "./slots.js";
+import type {
+  LocalContents,
+  SharedStorage,
+  StorageRegion,
+  UpdateResult,
+  ValueStorage,
+} from "./slots.js";
 
 /** What an `AtomicMap` accepts as a key. */
 export type MapKey = string | number | bigint;
@@ -18,8 +24,10 @@ export interface SharedMap<K extends MapKey, V> {
   get(key: K): V | undefined;
   /** Returns whether the key was there. */
   set(key: K, value: V | undefined): boolean;
+  exchange(key: K, value: V | undefined): V | undefined;
   compareExchange(key: K, expected: V | undefined, value: V | undefined): V | undefined;
-  update(key: K, transform: Transform<V>, returns: "old" | "new"): V | undefined;
+  /** `transform` gets a copy of its own. */
+  update(key: K, transform: Transform<V>, returns: UpdateResult): V | undefined;
   /**
    * Adds and returns the old value, if both that and the sum are small integers. Otherwise it does nothing.
    * This takes two thirds of the time of `update`, since it has nothing to encode, free or cache.
@@ -41,6 +49,7 @@ export type SharedMapClass = new (...parts: never[]) => SharedStorage;
 export class MapStorage<K extends MapKey, V> implements ValueStorage {
   shared: SharedMap<K, V> | undefined = undefined;
   readonly isOnSharedBackend: boolean;
+  changes = 0;
   readonly #Shared: SharedMapClass | undefined;
   #local = new Map<K, V>();
 
@@ -75,6 +84,7 @@ export class MapStorage<K extends MapKey, V> implements ValueStorage {
 
   set(key: K, value: V | undefined): boolean {
     if (this.shared) return this.shared.set(key, value);
+    this.changes++;
     if (value === undefined) return this.#local.delete(key);
     const { size } = this.#local;
     return this.#local.set(key, value).size === size;
@@ -87,7 +97,14 @@ export class MapStorage<K extends MapKey, V> implements ValueStorage {
     return current;
   }
 
-  update(key: K, transform: Transform<V>, returns: "old" | "new"): V | undefined {
+  exchange(key: K, value: V | undefined): V | undefined {
+    if (this.shared) return this.shared.exchange(key, value);
+    const old = this.#local.get(key);
+    this.set(key, value);
+    return old;
+  }
+
+  update(key: K, transform: Transform<V>, returns: UpdateResult): V | undefined {
     // No other thread can interfere here, but `transform` itself may write to the map, or share it.
     while (!this.shared) {
       const current = this.#local.get(key);
@@ -107,8 +124,9 @@ export class MapStorage<K extends MapKey, V> implements ValueStorage {
   }
 
   clear(): void {
-    if (this.shared) for (const key of this.shared.keys()) this.shared.set(key, undefined);
-    else this.#local.clear();
+    for (const key of this.shared?.keys() ?? []) this.set(key, undefined);
+    this.changes++;
+    this.#local.clear();
   }
 
   *keys(): IterableIterator<K> {

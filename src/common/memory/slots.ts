@@ -1,5 +1,9 @@
+import { requireSynchronousUpdate } from "../support/checks.js";
 import type { Path } from "../support/paths.js";
 import type { MapKey, SharedMapClass } from "./map-storage.js";
+
+/** Whether an update returns the value before it or the value after it. */
+export type UpdateResult = "old" | "new";
 
 export type StorageKind = "slots" | "channel" | "map";
 
@@ -25,6 +29,8 @@ export interface SharedSlots<T> {
   store(index: number, value: T): void;
   exchange(index: number, value: T): T;
   compareExchange(index: number, expected: T, value: T): T;
+  /** `transform` gets a copy of its own. */
+  update(index: number, transform: (current: T) => T, returns: UpdateResult): T;
   /** The version of the write that this thread saw last. It is 1 until the first write after `share`. */
   versionOf(index: number): number;
 }
@@ -56,14 +62,18 @@ export interface SharedStorage {
 export interface ValueStorage {
   readonly shared: SharedStorage | undefined;
   readonly isOnSharedBackend: boolean;
+  /** Counts the changes to its local contents, by which `share` notices one that a getter or a `pack` makes. */
+  readonly changes: number;
   contents(pathOf: (index: number) => Path): LocalContents;
   moveTo(shared: SharedStorage): void;
 }
 
 /** What a platform with threads provides in order to share arbitrary values between them. */
 export interface ValueSharing {
-  /** Copies all the values to shared memory, or throws and changes nothing. */
-  create(allContents: LocalContents[], maxHeapBytes: number | undefined): SharedStorage[];
+  /** Checks and encodes the values, which may run the user's code. */
+  prepare(contents: LocalContents): unknown;
+  /** Copies the results of `prepare` to shared memory, or throws and changes nothing. It runs none of that code. */
+  create(allPrepared: unknown[], maxHeapBytes: number | undefined): SharedStorage[];
   open(region: StorageRegion, MapClass: SharedMapClass | undefined): SharedStorage;
   /** Must be called when an `attach` has opened all its regions. */
   endAttach(): void;
@@ -77,6 +87,7 @@ export class Slots<T> implements ValueStorage {
   values: T[];
   shared: SharedSlots<T> | undefined = undefined;
   readonly isOnSharedBackend: boolean;
+  changes = 0;
   /** The writes to each slot before `share`. They are counted only once `versionOf` has been called. */
   #writeCounts: Uint32Array | undefined;
 
@@ -117,6 +128,18 @@ export class Slots<T> implements ValueStorage {
     return current;
   }
 
+  update(index: number, transform: (current: T) => T, returns: UpdateResult): T {
+    requireSynchronousUpdate(transform);
+    // No other thread can interfere here, but `transform` itself may write to the slot, or share it.
+    while (this.shared === undefined) {
+      const current = this.values[index];
+      const next = transform(current);
+      if (Object.is(this.compareExchange(index, current, next), current))
+        return returns === "new" ? next : current;
+    }
+    return this.shared.update(index, transform, returns);
+  }
+
   /** A number that changes with each write to the slot, but not with `share`. Call it right after `load`. */
   versionOf(index: number): number {
     if (this.shared) return (this.#writeCounts?.[index] ?? 0) + this.shared.versionOf(index) - 1;
@@ -125,6 +148,7 @@ export class Slots<T> implements ValueStorage {
 
   #write(index: number, value: T): void {
     this.values[index] = value;
+    this.changes++;
     if (this.#writeCounts !== undefined) this.#writeCounts[index]++;
   }
 }

@@ -1,6 +1,7 @@
 import { ExistingParts } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { toBoolean } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
@@ -31,7 +32,8 @@ export class AtomicBoolean
 
   /** Starts at `value`, or at `false`. */
   constructor(value?: boolean);
-  constructor(value: boolean | ExistingParts<Word<number>> = false) {
+  constructor(value: boolean | ExistingParts<Word<number>> = false, ...extra: []) {
+    refuseOptions(extra);
     super();
     this.#word = value instanceof ExistingParts ? value.parts : newWord("int32", toBit(value));
   }

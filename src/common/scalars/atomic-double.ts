@@ -2,6 +2,7 @@ import { Atomic, ExistingParts } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
@@ -24,45 +25,54 @@ export class AtomicDouble extends Atomic implements AtomicValue<number>, Watchab
 
   /** Starts at `value`, or at zero. */
   constructor(value?: number);
-  constructor(value: number | ExistingParts<Word<bigint>> = 0) {
+  constructor(value: number | ExistingParts<Word<bigint>> = 0, ...extra: []) {
+    refuseOptions(extra);
     super();
     this.#word =
       value instanceof ExistingParts ? value.parts : newWord("int64", doubleToBits(value));
   }
 
-  load(): number {
+  load(...extra: []): number {
+    refuseOptions(extra);
     const { cells, index } = this["(state)"]();
     return bitsToDouble(cells.load(index));
   }
 
-  store(value: number): void {
+  store(value: number, ...extra: []): void {
+    refuseOptions(extra);
     const { cells, index } = this["(state)"]();
     cells.store(index, doubleToBits(value));
   }
 
-  exchange(value: number): number {
+  exchange(value: number, ...extra: []): number {
+    refuseOptions(extra);
     const { cells, index } = this["(state)"]();
     return bitsToDouble(cells.exchange(index, doubleToBits(value)));
   }
 
-  compareAndSet(expected: number, value: number): boolean {
+  compareAndSet(expected: number, value: number, ...extra: []): boolean {
+    refuseOptions(extra);
     return Object.is(this.compareAndExchange(expected, value), expected);
   }
 
-  compareAndExchange(expected: number, value: number): number {
+  compareAndExchange(expected: number, value: number, ...extra: []): number {
+    refuseOptions(extra);
     const { cells, index } = this["(state)"]();
     return bitsToDouble(cells.compareExchange(index, doubleToBits(expected), doubleToBits(value)));
   }
 
-  update(transform: (current: number) => number): void {
+  update(transform: (current: number) => number, ...extra: []): void {
+    refuseOptions(extra);
     retryUpdate(this, transform, "old");
   }
 
-  fetchAndUpdate(transform: (current: number) => number): number {
+  fetchAndUpdate(transform: (current: number) => number, ...extra: []): number {
+    refuseOptions(extra);
     return retryUpdate(this, transform, "old");
   }
 
-  updateAndFetch(transform: (current: number) => number): number {
+  updateAndFetch(transform: (current: number) => number, ...extra: []): number {
+    refuseOptions(extra);
     return retryUpdate(this, transform, "new");
   }
 
@@ -71,23 +81,27 @@ export class AtomicDouble extends Atomic implements AtomicValue<number>, Watchab
   }
 
   /** Atomically adds `delta` and returns the old value. */
-  fetchAndAdd(delta: number): number {
+  fetchAndAdd(delta: number, ...extra: []): number {
+    refuseOptions(extra);
     toDouble(delta);
     return this.fetchAndUpdate((current) => current + delta);
   }
 
   /** Atomically adds `delta` and returns the new value. */
-  addAndFetch(delta: number): number {
+  addAndFetch(delta: number, ...extra: []): number {
+    refuseOptions(extra);
     return this.fetchAndAdd(delta) + delta;
   }
 
   /** Atomically adds `delta`. */
-  plusAssign(delta: number): void {
+  plusAssign(delta: number, ...extra: []): void {
+    refuseOptions(extra);
     this.fetchAndAdd(delta);
   }
 
   /** Atomically subtracts `delta`. */
-  minusAssign(delta: number): void {
+  minusAssign(delta: number, ...extra: []): void {
+    refuseOptions(extra);
     this.fetchAndAdd(-toDouble(delta));
   }
 

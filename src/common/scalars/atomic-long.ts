@@ -1,15 +1,16 @@
 import { ExistingParts } from "../atomic.js";
+import type { UpdateResult } from "../memory/slots.js";
 import { viewAs, viewCells } from "../memory/view.js";
 import { newWord, type Word, wordAt } from "../memory/word.js";
 import { backOff } from "../support/backoff.js";
 import { type LongInput, requireFunction, toLong } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../waiting/polling-watcher.js";
 import { IntegerScalar } from "./integer-scalar.js";
 import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
-import type { UpdateResult } from "./retry.js";
 
 /**
  * An atomic 64-bit signed integer. It takes a bigint or a safe integer and returns a bigint. Its
@@ -30,7 +31,8 @@ export class AtomicLong
 
   /** Starts at `value`, or at zero. */
   constructor(value?: LongInput);
-  constructor(value: LongInput | ExistingParts<Word<bigint>> = 0n) {
+  constructor(value: LongInput | ExistingParts<Word<bigint>> = 0n, ...extra: []) {
+    refuseOptions(extra);
     super();
     this.#word = value instanceof ExistingParts ? value.parts : newWord("int64", toLong(value));
   }

@@ -2,13 +2,13 @@ import { Atomic, type AtomicType, ExistingParts, type KIND } from "../atomic.js"
 import { currentBackend } from "../memory/current-backend.js";
 import { blankValues, Slots } from "../memory/slots.js";
 import { isPrimitive } from "../support/describe.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { segmentFromReference } from "../support/paths.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../waiting/polling-watcher.js";
 import type { AtomicValue, Watchable } from "./operations.js";
-import { retryUpdate } from "./retry.js";
 
 interface Slot<T> {
   readonly storage: Slots<T>;
@@ -22,8 +22,8 @@ function newSlot<T>(value: T): Slot<T> {
 }
 
 /**
- * An atomic reference to any value, compared with `Object.is`. Once shared it holds only data, each
- * write copies the whole value, and mutating a stored object publishes nothing.
+ * An atomic reference to any value, compared with `Object.is`. Once shared it holds only data: a
+ * write copies the whole value, a read returns a frozen copy, and an update's function gets a copy of its own.
  *
  * @example
  * const stats = new AtomicReference({ jobs: 0, failed: 0 });
@@ -42,46 +42,58 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T>, Watcha
 
   /** Starts at `value`. */
   constructor(value: T);
-  constructor(value: T | ExistingParts<Slot<T>>) {
+  constructor(value: T | ExistingParts<Slot<T>>, ...extra: []) {
+    refuseOptions(extra);
     super();
     this.#slot = value instanceof ExistingParts ? value.parts : newSlot(value);
   }
 
-  load(): T {
+  load(...extra: []): T {
+    refuseOptions(extra);
     const { storage, index } = this["(state)"]();
     return storage.load(index);
   }
 
-  store(value: T): void {
+  store(value: T, ...extra: []): void {
+    refuseOptions(extra);
     const { storage, index } = this["(state)"]();
     storage.store(index, value);
   }
 
-  exchange(value: T): T {
+  exchange(value: T, ...extra: []): T {
+    refuseOptions(extra);
     const { storage, index } = this["(state)"]();
     return storage.exchange(index, value);
   }
 
-  compareAndSet(expected: T, value: T): boolean {
+  compareAndSet(expected: T, value: T, ...extra: []): boolean {
+    refuseOptions(extra);
     const { storage, index } = this["(state)"]();
     return Object.is(storage.compareExchange(index, expected, value), expected);
   }
 
-  compareAndExchange(expected: T, value: T): T {
+  compareAndExchange(expected: T, value: T, ...extra: []): T {
+    refuseOptions(extra);
     const { storage, index } = this["(state)"]();
     return storage.compareExchange(index, expected, value);
   }
 
-  update(transform: (current: T) => T): void {
-    retryUpdate(this, transform, "old");
+  update(transform: (current: T) => T, ...extra: []): void {
+    refuseOptions(extra);
+    const { storage, index } = this["(state)"]();
+    storage.update(index, transform, "new");
   }
 
-  fetchAndUpdate(transform: (current: T) => T): T {
-    return retryUpdate(this, transform, "old");
+  fetchAndUpdate(transform: (current: T) => T, ...extra: []): T {
+    refuseOptions(extra);
+    const { storage, index } = this["(state)"]();
+    return storage.update(index, transform, "old");
   }
 
-  updateAndFetch(transform: (current: T) => T): T {
-    return retryUpdate(this, transform, "new");
+  updateAndFetch(transform: (current: T) => T, ...extra: []): T {
+    refuseOptions(extra);
+    const { storage, index } = this["(state)"]();
+    return storage.update(index, transform, "new");
   }
 
   watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<T> {

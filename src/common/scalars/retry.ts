@@ -1,10 +1,8 @@
 import type { Cells } from "../memory/backend.js";
+import type { UpdateResult } from "../memory/slots.js";
 import { backOff } from "../support/backoff.js";
 import { requireFunction } from "../support/checks.js";
 import type { AtomicValue } from "./operations.js";
-
-/** Whether an update returns the value before it or the value after it. */
-export type UpdateResult = "old" | "new";
 
 /**
  * The compare-and-set loop behind the three updates. `AtomicInt` and `AtomicLong` each have a copy,

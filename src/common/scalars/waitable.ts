@@ -7,6 +7,7 @@ import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { NotificationWait, notifyWaiters } from "../waiting/notification.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
 import { WaitQueue } from "../waiting/wait-queue.js";
+import { afterYield } from "../waiting/yield.js";
 
 /** Whether the value is `expected`. A wait that sleeps on the value itself has read it already. */
 function hasValue<T>(word: Word<T>, { observed }: NotificationWait<T>, expected: T): boolean {
@@ -41,7 +42,7 @@ export abstract class Waitable<T, Input = T> extends Atomic {
     const word = this["(state)"]();
     const value = this["(checked)"](expected);
     const limits = readLimits(options);
-    if (loadWord(word) !== value) return "not-equal";
+    if (loadWord(word) !== value) return afterYield<WaitResult>("not-equal");
     // A view or an array element has no cells in which to count a queue, so each waiter sleeps by itself.
     const queued = word.waitIndex === word.index ? undefined : new AsyncNotificationWait(word);
     const operation = queued ?? new NotificationWait(word);

@@ -32,7 +32,7 @@ import { localStateFor } from "../sync/local-state.js";
 import { Mutex } from "../sync/mutex.js";
 import { ReadLock, ReadWriteLock, WriteLock } from "../sync/read-write-lock.js";
 import { Semaphore } from "../sync/semaphore.js";
-import { currentThread } from "../sync/supervision.js";
+import { join } from "../sync/supervision.js";
 import type { Entry, Handle, MemoryParts, Shared } from "./handle.js";
 import { blankInstance, registrationFor, unpack } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
@@ -75,8 +75,7 @@ export function attach<T>(handle: Shared<T>): T;
 export function attach<T>(handle: Shared<T>, moreTypes: readonly AtomicClass[]): T;
 export function attach<T>(handle: Shared<T>, moreTypes?: readonly AtomicClass[]): T {
   const { entries, shape, liveness } = readHandle(handle);
-  if (liveness && isSharedBuffer(liveness) && currentBackend().shared)
-    currentThread().join(liveness);
+  if (liveness && isSharedBuffer(liveness.buffer) && currentBackend().shared) join(liveness);
   // `handles.map(attach)` passes an index as the second argument.
   const types = Array.isArray(moreTypes) ? [...TYPES, ...moreTypes] : TYPES;
   try {
@@ -179,7 +178,7 @@ function likelyCause(notHandle: unknown): string {
 }
 
 function openMemory(
-  { cells, storage, localStateId, unsharedMemory }: Entry,
+  { cells, storage, localStateId, liveness, unsharedMemory }: Entry,
   parts: MemoryParts,
 ): MemoryParts {
   if (cells) {
@@ -191,7 +190,11 @@ function openMemory(
     requireShared(storage.heap);
     parts.storage = attachStorage(storage);
   }
-  if (localStateId) parts.localState = localStateFor(localStateId);
+  if (liveness) requireShared(liveness.buffer);
+  if (localStateId) {
+    const supervision = liveness && currentBackend().shared ? join(liveness) : undefined;
+    parts.localState = localStateFor(localStateId, supervision);
+  }
   return Object.assign(parts, unsharedMemory?.());
 }
 

@@ -1,4 +1,5 @@
 import type { Cells, Region } from "../memory/backend.js";
+import type { LivenessRegion } from "../memory/liveness.js";
 import type { StorageRegion, ValueStorage } from "../memory/slots.js";
 import type { Properties } from "../support/object-kinds.js";
 import type { LocalState } from "../sync/local-state.js";
@@ -28,13 +29,14 @@ export interface MemoryParts {
 export interface Entry {
   /**
    * An atomic's entry has `kind` and `data`. Its memory is in `unsharedMemory`, or else in the next
-   * three.
+   * four.
    */
   kind?: string;
   data?: object;
   cells?: Region;
   storage?: StorageRegion;
   localStateId?: string;
+  liveness?: LivenessRegion;
   /** This is a function, so that a library which walks or wraps the handle does not reach live memory. */
   unsharedMemory?: () => MemoryParts;
 
@@ -59,6 +61,6 @@ export interface Handle {
   readonly entries: Entry[];
   /** A copy of the shared value, with an entry in the place of each atomic and registered instance. */
   readonly shape: unknown;
-  /** The liveness table, if the sender is under `superviseWorkers`. The receiver then joins it. */
-  readonly liveness: ArrayBufferLike | undefined;
+  /** The sender's own liveness table, if it has one. The receiver then needs to make none. */
+  readonly liveness: LivenessRegion | undefined;
 }

@@ -1,10 +1,10 @@
 import { lacksNamedProperties } from "#platform";
 import { isAtomic } from "../atomic.js";
 import { isPrimitive } from "../support/describe.js";
+import { hasOnlyElements, provesSparse } from "../support/lists.js";
 import {
   builtInNameOf,
   defineValue,
-  hasOnlyElements,
   isCloneableByRuntime,
   isEnumerable,
   isObject,
@@ -50,6 +50,7 @@ function isCloneablePrimitive(value: unknown): boolean {
  */
 export class ShapeCopier {
   readonly #copies = new Map<object, unknown>();
+  readonly #searched = new Set<object>();
   readonly #replace: Replace;
 
   constructor(replace: Replace) {
@@ -97,7 +98,7 @@ export class ShapeCopier {
     for (const key of Reflect.ownKeys(source)) {
       if (skipped?.includes(key)) continue;
       if (typeof key === "symbol" || !isEnumerable(source, key)) {
-        refuseHidden(source, key, path);
+        refuseHidden(source, key, path, this.#searched);
         continue;
       }
       const value = (source as Properties)[key];
@@ -125,7 +126,7 @@ export class ShapeCopier {
     }
     // Listing a typed array's keys would take as long as the array is.
     if (!ArrayBuffer.isView(value)) {
-      for (const key of Reflect.ownKeys(value)) refuseHidden(value, key, path);
+      for (const key of Reflect.ownKeys(value)) refuseHidden(value, key, path, this.#searched);
     }
     if (name === "Map") return this.#copyMap(value as Map<unknown, unknown>, path);
     if (name === "Set") return this.#copySet(value as Set<unknown>, path);
@@ -175,20 +176,19 @@ function* finished(result: unknown): Copying {
   return result;
 }
 
-/** Whether an array has no holes, and no properties beside its elements. */
+/** Whether an array has no properties beside its elements, and is not sparse. */
 function isPlainList(array: unknown[]): boolean {
-  if (hasHoles(array)) return false;
-  if (array.length <= MAX_LISTED_KEYS) return Reflect.ownKeys(array).length === array.length + 1;
-  return (
-    hasOnlyElements(array, lacksNamedProperties) && Object.getOwnPropertySymbols(array).length === 0
-  );
-}
-
-function hasHoles(array: unknown[]): boolean {
+  let holes = 0;
   for (let index = 0; index < array.length; index++) {
-    if (array[index] === undefined && !(index in array)) return true;
+    if (array[index] === undefined && !(index in array) && provesSparse(array, ++holes))
+      return false;
   }
-  return false;
+  const count = array.length - holes;
+  if (count <= MAX_LISTED_KEYS) return Reflect.ownKeys(array).length === count + 1;
+  return (
+    hasOnlyElements(array, count, lacksNamedProperties) &&
+    Object.getOwnPropertySymbols(array).length === 0
+  );
 }
 
 /**
@@ -205,17 +205,23 @@ function emptyLike(value: object): object {
   return Object.getPrototypeOf(value) === null ? Object.create(null) : {};
 }
 
-/** Refuses an atomic under a property that structured clone would skip. */
-function refuseHidden(owner: object, key: PropertyKey, parent: Path): void {
-  const reached = new Set<unknown>([Object.getOwnPropertyDescriptor(owner, key)?.value]);
-  for (const value of reached) {
+/**
+ * Refuses an atomic under a property that structured clone would skip. It does not enter what has been
+ * `searched` before, since each of many objects may have a hidden link to the same parent.
+ */
+function refuseHidden(owner: object, key: PropertyKey, parent: Path, searched: Set<object>): void {
+  const pending: unknown[] = [Object.getOwnPropertyDescriptor(owner, key)?.value];
+  while (pending.length > 0) {
+    const value = pending.pop();
     if (isAtomic(value)) {
       refuseToShare({ parent, segment: key }, "its atomic would be dropped; use a plain property");
     }
-    if (!isObject(value) || value === owner || ArrayBuffer.isView(value)) continue;
+    if (!isObject(value) || value === owner || ArrayBuffer.isView(value) || searched.has(value))
+      continue;
+    searched.add(value);
     const name = builtInNameOf(value);
     const children =
       name === "Map" || name === "Set" ? (value as unknown as Set<unknown>) : Object.values(value);
-    for (const child of children) reached.add(child);
+    for (const child of children) if (isObject(child)) pending.push(child);
   }
 }

@@ -1,14 +1,16 @@
 import { type Atomic, FORMAT, isAtomic, OWN_KEYS, partsOf, typeOf } from "../atomic.js";
 import { currentBackend } from "../memory/current-backend.js";
 import type { ValueStorage } from "../memory/slots.js";
-import { requireOptions, toCount } from "../support/checks.js";
+import { toCount } from "../support/checks.js";
 import { hiddenFieldsOf } from "../support/object-kinds.js";
+import { readOptions } from "../support/options.js";
 import { packedSegment, type Path } from "../support/paths.js";
 import { sharedIdOf } from "../sync/local-state.js";
-import { currentThread } from "../sync/supervision.js";
+import { currentSupervision } from "../sync/supervision.js";
 import type { Entry, Handle, MemoryParts, Shared } from "./handle.js";
 import { type Registration, registrationOf } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
+import { refuseShell } from "./shells.js";
 import { canBeShared, shareStorage, type SlotPath } from "./storage-transfer.js";
 
 export interface ShareOptions {
@@ -34,9 +36,8 @@ const MAX_HEAP_BYTES = 1_073_741_824;
  * const handle = share({ hits, step: 5 }); // for postMessage or workerData
  * attach(handle).hits.incrementAndFetch(); // 1
  */
-export function share<T>(value: T, options: ShareOptions = {}): Shared<T> {
-  requireOptions(options);
-  const { maxHeapBytes } = options;
+export function share<T>(value: T, options?: ShareOptions): Shared<T> {
+  const { maxHeapBytes } = readOptions(options, "maxHeapBytes");
   if (maxHeapBytes !== undefined)
     toCount(maxHeapBytes, "maxHeapBytes", MAX_HEAP_BYTES, MIN_HEAP_BYTES);
   return new HandleWriter().write(value, maxHeapBytes);
@@ -49,7 +50,9 @@ class HandleWriter {
   readonly #copier = new ShapeCopier((object, path) => {
     if (isAtomic(object)) return this.#writeAtomic(object, path);
     const registration = registrationOf(object);
-    return registration && this.#writeInstance(object, registration, path);
+    if (registration) return this.#writeInstance(object, registration, path);
+    refuseShell(object, path);
+    return undefined;
   });
 
   write(value: unknown, maxHeapBytes: number | undefined): Handle {
@@ -61,7 +64,7 @@ class HandleWriter {
     const threadBound = entries.some((entry) => entry.unsharedMemory)
       ? threadBoundSymbol()
       : undefined;
-    const liveness = currentThread().liveness?.region!().buffer;
+    const liveness = currentSupervision()?.region;
     return { multiplatformAtomics: FORMAT, threadBound, entries, shape, liveness };
   }
 
@@ -80,8 +83,10 @@ class HandleWriter {
     if ((cells && !cells.region) || (storage && !canBeShared(storage))) {
       entry.unsharedMemory = behindFunction({ cells, storage, localState });
     } else {
+      type.beforeShare?.(atomic);
       if (cells?.region) entry.cells = { ...cells.region() };
       if (localState) entry.localStateId = sharedIdOf(localState);
+      if (localState?.supervision) entry.liveness = localState.supervision.region;
       if (storage) this.#storageOfEntry.set(entry, storage);
     }
 

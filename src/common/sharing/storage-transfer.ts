@@ -5,6 +5,9 @@ import { MapStorage } from "../memory/map-storage.js";
 import { Slots, type StorageRegion, type ValueStorage } from "../memory/slots.js";
 import type { Path } from "../support/paths.js";
 
+/** How often `share` encodes again what getters or `pack` functions have changed meanwhile. */
+const MAX_PASSES = 8;
+
 /** The path to the value in a slot. */
 export type SlotPath = (index: number) => Path;
 
@@ -17,13 +20,40 @@ export function shareStorage(
   paths: Map<ValueStorage, SlotPath>,
   maxHeapBytes: number | undefined,
 ): void {
-  const moving = [...paths].filter(([storage]) => !storage.shared);
+  const prepared = prepareAll(paths);
+  const moving = [...paths.keys()].filter((storage) => !storage.shared);
   if (moving.length === 0) return;
-  const allContents = moving.map(([storage, pathOf]) => storage.contents(pathOf));
-  valueSharing!.create(allContents, maxHeapBytes).forEach((shared, position) => {
-    const [storage] = moving[position];
-    storage.moveTo(shared);
-  });
+  const allPrepared = moving.map((storage) => prepared.get(storage)!.contents);
+  valueSharing!
+    .create(allPrepared, maxHeapBytes)
+    .forEach((shared, at) => moving[at].moveTo(shared));
+}
+
+interface Prepared {
+  readonly contents: unknown;
+  /** The storage's count of changes when its contents were taken. */
+  readonly changes: number;
+}
+
+/**
+ * Encodes all storage that is not shared yet. That runs getters and `pack` functions, which may write to
+ * any of it, or even share it. So it goes on until no encoding is out of date.
+ */
+function prepareAll(paths: Map<ValueStorage, SlotPath>): Map<ValueStorage, Prepared> {
+  const prepared = new Map<ValueStorage, Prepared>();
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
+    let isSettled = true;
+    for (const [storage, pathOf] of paths) {
+      const { shared, changes } = storage;
+      if (shared || prepared.get(storage)?.changes === changes) continue;
+      prepared.set(storage, { contents: valueSharing!.prepare(storage.contents(pathOf)), changes });
+      isSettled = false;
+    }
+    if (isSettled) return prepared;
+  }
+  throw new TypeError(
+    "Cannot share value: a getter or a pack() keeps writing to the reference, map or channel that holds it. Share that before you fill it",
+  );
 }
 
 export function attachStorage(region: StorageRegion): ValueStorage {

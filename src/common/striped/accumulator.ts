@@ -1,4 +1,5 @@
 import { Atomic, type AtomicType } from "../atomic.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import type { Accumulation, Operation } from "./accumulation.js";
 
@@ -23,7 +24,8 @@ export abstract class Accumulator<T extends Input, Input = T> extends Atomic {
   }
 
   /** Atomically folds `value` in. */
-  accumulate(value: Input): void {
+  accumulate(value: Input, ...extra: []): void {
+    refuseOptions(extra);
     this["(state)"]().accumulate(value);
   }
 
@@ -31,17 +33,20 @@ export abstract class Accumulator<T extends Input, Input = T> extends Atomic {
    * Returns the result so far. It is not a snapshot: values that arrive meanwhile may or may not be in
    * it.
    */
-  get(): T {
+  get(...extra: []): T {
+    refuseOptions(extra);
     return this["(state)"]().get();
   }
 
   /** Goes back to the starting value. */
-  reset(): void {
+  reset(...extra: []): void {
+    refuseOptions(extra);
     this["(state)"]().reset();
   }
 
   /** Returns the result and resets. A value that arrives meanwhile is in this result or stays for the next. */
-  getThenReset(): T {
+  getThenReset(...extra: []): T {
+    refuseOptions(extra);
     return this["(state)"]().getThenReset();
   }
 

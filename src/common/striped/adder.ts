@@ -1,5 +1,6 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { refuse } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { eachStripe, newStripeParts, type StripeParts, StripeSelector } from "./stripes.js";
 
@@ -34,17 +35,20 @@ export abstract class Adder<T, Input = T> extends Atomic {
   abstract add(delta: Input): void;
 
   /** Returns the sum so far. It is not a snapshot: adds that run meanwhile may or may not be in it. */
-  sum(): T {
+  sum(...extra: []): T {
+    refuseOptions(extra);
     return sumOf(this);
   }
 
   /** Goes back to zero. An add that runs meanwhile is either dropped whole or kept whole. */
-  reset(): void {
+  reset(...extra: []): void {
+    refuseOptions(extra);
     drain(this["(state)"]().parts);
   }
 
   /** Returns the sum and resets. An add that runs meanwhile is in this result or stays for the next. */
-  sumThenReset(): T {
+  sumThenReset(...extra: []): T {
+    refuseOptions(extra);
     return this["(total)"](drain(this["(state)"]().parts));
   }
 

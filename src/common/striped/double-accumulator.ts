@@ -1,5 +1,6 @@
 import type { KIND } from "../atomic.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
+import { refuseOptions } from "../support/options.js";
 import {
   Accumulation,
   type NumberType,
@@ -36,7 +37,8 @@ export class DoubleAccumulator extends Accumulator<number> {
   constructor(operation: OperationName, identity?: number);
   /** Starts at `identity`, which counts once. After `attach`, call `withOperation`. */
   constructor(operation: OperationName | Operation<number>, identity: number);
-  constructor(operation: OperationName | Operation<number>, identity?: number) {
+  constructor(operation: OperationName | Operation<number>, identity?: number, ...extra: []) {
+    refuseOptions(extra);
     super(new Accumulation(DOUBLES, operation, identity));
   }
 }

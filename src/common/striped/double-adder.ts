@@ -2,6 +2,7 @@ import type { KIND } from "../atomic.js";
 import { backOff } from "../support/backoff.js";
 import { toDouble } from "../support/checks.js";
 import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
+import { refuseOptions } from "../support/options.js";
 import { Adder, adderType } from "./adder.js";
 
 /**
@@ -18,7 +19,8 @@ export class DoubleAdder extends Adder<number> {
 
   declare readonly [KIND]: "DoubleAdder";
 
-  add(delta: number): void {
+  add(delta: number, ...extra: []): void {
+    refuseOptions(extra);
     toDouble(delta);
     const { parts, selector } = this["(state)"]();
     const { cells } = parts;

@@ -1,5 +1,6 @@
 import type { KIND } from "../atomic.js";
 import { type LongInput, toLong } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import {
   Accumulation,
   type NumberType,
@@ -36,7 +37,12 @@ export class LongAccumulator extends Accumulator<bigint, LongInput> {
   constructor(operation: OperationName, identity?: LongInput);
   /** Starts at `identity`, which counts once. After `attach`, call `withOperation`. */
   constructor(operation: OperationName | Operation<bigint, LongInput>, identity: LongInput);
-  constructor(operation: OperationName | Operation<bigint, LongInput>, identity?: LongInput) {
+  constructor(
+    operation: OperationName | Operation<bigint, LongInput>,
+    identity?: LongInput,
+    ...extra: []
+  ) {
+    refuseOptions(extra);
     super(new Accumulation(LONGS, operation, identity));
   }
 }

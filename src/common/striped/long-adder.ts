@@ -1,5 +1,6 @@
 import type { KIND } from "../atomic.js";
 import { type LongInput, toLong } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { Adder, adderType } from "./adder.js";
 
 /**
@@ -16,19 +17,22 @@ export class LongAdder extends Adder<bigint, LongInput> {
 
   declare readonly [KIND]: "LongAdder";
 
-  add(delta: LongInput): void {
+  add(delta: LongInput, ...extra: []): void {
+    refuseOptions(extra);
     const { parts, selector } = this["(state)"]();
     parts.cells.add(selector.next(), toLong(delta));
   }
 
   /** Atomically adds one. */
-  increment(): void {
+  increment(...extra: []): void {
+    refuseOptions(extra);
     const { parts, selector } = this["(state)"]();
     parts.cells.add(selector.next(), 1n);
   }
 
   /** Atomically subtracts one. */
-  decrement(): void {
+  decrement(...extra: []): void {
+    refuseOptions(extra);
     const { parts, selector } = this["(state)"]();
     parts.cells.add(selector.next(), -1n);
   }

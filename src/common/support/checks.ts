@@ -1,4 +1,4 @@
-import { describe, tagOf } from "./describe.js";
+import { describe } from "./describe.js";
 
 /** What a 64-bit operation takes: a bigint, or a number that is a safe integer. */
 export type LongInput = bigint | number;
@@ -75,7 +75,14 @@ export function requireOptions(options: unknown): void {
 /** Throws on an async function before it runs, since it would go on after its lock or scope has ended. */
 export function requireSynchronous(action: unknown, remedy: string): void {
   requireFunction(action);
-  if (tagOf(action) === "AsyncFunction") refuse(action, `a synchronous function (${remedy})`);
+  // This is several times as quick as `tagOf`, which matters to an update.
+  if ((action as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "AsyncFunction")
+    refuse(action, `a synchronous function (${remedy})`);
+}
+
+/** An async function would replace the value with a promise. */
+export function requireSynchronousUpdate(transform: unknown): void {
+  requireSynchronous(transform, "await what it needs before the update");
 }
 
 /** Catches what `requireSynchronous` cannot see: a plain function that returns a promise. */

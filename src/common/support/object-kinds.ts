@@ -139,30 +139,6 @@ export function isSharedBuffer(value: unknown): boolean {
   return isBuffer(value) && tagOf(value) === "SharedArrayBuffer";
 }
 
-/** An array, or any typed array. */
-export type List = unknown[] | Uint8Array;
-
-/** A platform's fast check that a list has no named properties. Returns `undefined` if it cannot tell. */
-export type NamedPropertyCheck = (list: List) => boolean | undefined;
-
-/**
- * Counting a million elements takes 35 ms. So a longer typed array is not checked, and any named
- * properties on it are dropped, as structured clone does.
- */
-const MAX_COUNTED_ELEMENTS = 8192;
-
-/**
- * Whether a list without holes has no enumerable string keys beside its indices. Counting the values
- * is several times quicker than listing the keys, each of which would be made a string.
- */
-export function hasOnlyElements(
-  list: List,
-  lacksNamedProperties: NamedPropertyCheck | undefined,
-): boolean {
-  const isTooLong = list.length > MAX_COUNTED_ELEMENTS && !Array.isArray(list);
-  return lacksNamedProperties?.(list) ?? (isTooLong || Object.values(list).length === list.length);
-}
-
 /** Node marks the classes that it can post, such as FileHandle, with symbols of its own. */
 export function isCloneableByRuntime(value: object): boolean {
   if (tagOf(value) === "KeyObject") return true;

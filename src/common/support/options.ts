@@ -31,6 +31,15 @@ function looksLikeOption(value: unknown): boolean {
  * the method is being used as a callback, and may ignore it all.
  */
 export function refuseOptions(extra: readonly unknown[]): void {
+  if (extra.length > 0) refuseExtra(extra);
+}
+
+/** Like `refuseOptions`, for a method that may listen to a worker's `exit` event, which passes it 0 or 1. */
+export function refuseOptionsBesideExitCode(extra: readonly unknown[]): void {
+  if (extra[0] !== 0 && extra[0] !== 1) refuseOptions(extra);
+}
+
+function refuseExtra(extra: readonly unknown[]): void {
   if (!extra.every(looksLikeOption)) return;
   for (const given of extra) {
     if (isPlainObject(given)) readOptions(given);

@@ -30,6 +30,7 @@ const MAX_ELEMENTS = 100;
 const MAX_NESTING = 100;
 
 const beingPrinted = /* @__PURE__ */ new Set<object>();
+const beingConverted = /* @__PURE__ */ new Set<object>();
 
 /**
  * Runs `print`, or returns a placeholder if `subject` contains itself, is nested too deeply or cannot
@@ -45,6 +46,18 @@ export function printSafely<T>(subject: object, print: () => T): T | string {
     return `[unreadable: ${textOf(error)}]`;
   } finally {
     beingPrinted.delete(subject);
+  }
+}
+
+/** Runs `convert`, and throws in the place of any placeholder, which would be saved as if it were the data. */
+export function convertToJson(subject: object, convert: () => unknown): unknown {
+  if (beingConverted.has(subject))
+    throw new TypeError(`Cannot convert a circular ${tagOf(subject)} to JSON`);
+  beingConverted.add(subject);
+  try {
+    return convert();
+  } finally {
+    beingConverted.delete(subject);
   }
 }
 

@@ -1,11 +1,13 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { loadWord, newWord } from "../memory/word.js";
 import { toCount } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import type { PendingOperation } from "../waiting/operation.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
+import { afterYield } from "../waiting/yield.js";
 import { currentState, newLocalState, type SyncParts } from "./local-state.js";
 
 /*
@@ -94,7 +96,8 @@ export class Barrier extends Atomic {
 
   /** Lets its waiters through whenever there are `parties` of them. */
   constructor(parties: number);
-  constructor(parties: number | ExistingParts<BarrierParts>) {
+  constructor(parties: number | ExistingParts<BarrierParts>, ...extra: []) {
+    refuseOptions(extra);
     super();
     this.#parts = parties instanceof ExistingParts ? parties.parts : newBarrierParts(parties);
   }
@@ -123,7 +126,8 @@ export class Barrier extends Atomic {
     const parts = this["(state)"]();
     const limits = readLimits(options);
     const operation = arrive(parts);
-    return !operation || awaitOperation(currentState(parts.localState).waiters, operation, limits);
+    if (!operation) return afterYield(true);
+    return awaitOperation(currentState(parts.localState).waiters, operation, limits);
   }
 
   /** @internal */

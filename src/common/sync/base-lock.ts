@@ -1,5 +1,6 @@
 import { Atomic, type AtomicType } from "../atomic.js";
 import { requireFunction, requireSynchronous } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import type { AbortSignalLike } from "../waiting/options.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
@@ -11,6 +12,7 @@ export function lockType(kind: string): AtomicType<BaseLock, SyncParts> {
   return {
     kind,
     partsOf: (lock) => lock["(state)"]().parts,
+    beforeShare: (lock) => lock["(state)"]().supervise(),
     read: (lock) => (lock["(state)"]().isLocked() ? "locked" : "unlocked"),
   };
 }
@@ -44,7 +46,8 @@ export abstract class BaseLock extends Atomic implements Lock {
     return new LockGuard(raw, await raw.lockAsync(options));
   }
 
-  unlock(): void {
+  unlock(...extra: []): void {
+    refuseOptions(extra);
     this["(state)"]().unlock();
   }
 

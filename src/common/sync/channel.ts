@@ -2,6 +2,7 @@ import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { ChannelBuffer, EMPTY } from "../memory/channel-buffer.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { toCount } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
 import { iterateAsync } from "./channel-iterator.js";
@@ -44,7 +45,8 @@ export class Channel<T> extends Atomic {
 
   /** Has room for `capacity` values, from 1 to 2^24. */
   constructor(capacity: number);
-  constructor(capacity: number | ExistingParts<ChannelParts<T>>) {
+  constructor(capacity: number | ExistingParts<ChannelParts<T>>, ...extra: []) {
+    refuseOptions(extra);
     super();
     this.#raw = new RawChannel(
       capacity instanceof ExistingParts ? capacity.parts : newParts<T>(capacity),
@@ -67,7 +69,8 @@ export class Channel<T> extends Atomic {
   }
 
   /** Sends if there is room, and returns whether there was. Never blocks. Throws a `ChannelClosedError` once it is closed. */
-  trySend(value: T): boolean {
+  trySend(value: T, ...extra: []): boolean {
+    refuseOptions(extra);
     return this["(state)"]().trySend(value);
   }
 
@@ -89,7 +92,8 @@ export class Channel<T> extends Atomic {
    * Takes the oldest value, or returns `undefined` if there is none. Never blocks. Throws a
    * `ChannelClosedError` once the channel is closed and drained.
    */
-  tryReceive(): { value: T } | undefined {
+  tryReceive(...extra: []): { value: T } | undefined {
+    refuseOptions(extra);
     const raw = this["(state)"]();
     const result = raw.tryReceive();
     return result === EMPTY ? undefined : { value: raw.valueOrThrow(result) };
@@ -115,12 +119,14 @@ export class Channel<T> extends Atomic {
    * Makes all further sends throw. The values in the channel can still be received. Only the first call
    * counts. Never blocks.
    */
-  close(cause?: unknown): void {
+  close(cause?: unknown, ...extra: []): void {
+    refuseOptions(extra);
     this["(state)"]().close(cause);
   }
 
   /** Closes the channel and drops the values in it, for a receiver that wants no more. Never blocks. */
-  cancel(cause?: unknown): void {
+  cancel(cause?: unknown, ...extra: []): void {
+    refuseOptions(extra);
     this["(state)"]().cancel(cause);
   }
 

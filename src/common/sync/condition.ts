@@ -1,12 +1,14 @@
 import { Atomic, type AtomicType, ExistingParts, isAtomic, partsOf, typeOf } from "../atomic.js";
 import { newWord, type Word } from "../memory/word.js";
 import { refuse, requireFunction, requireSynchronous } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { AsyncNotificationWait } from "../waiting/async-notification.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { NotificationWait, notifyWaiters } from "../waiting/notification.js";
 import { type AbortSignalLike, readLimits } from "../waiting/options.js";
+import { afterYield } from "../waiting/yield.js";
 import type { SyncParts } from "./local-state.js";
 import type { AsyncLockOptions, LockOptions, RepairOptions } from "./lock.js";
 import type { Mutex } from "./mutex.js";
@@ -52,7 +54,8 @@ export class Condition extends Atomic {
 
   /** A condition on what `mutex` guards. */
   constructor(mutex: Mutex);
-  constructor(mutex: Mutex | ExistingParts<ConditionParts>) {
+  constructor(mutex: Mutex | ExistingParts<ConditionParts>, ...extra: []) {
+    refuseOptions(extra);
     super();
     const parts = mutex instanceof ExistingParts ? mutex.parts : newParts(mutex);
     const mutexParts = partsOf<SyncParts>(parts.mutex);
@@ -65,7 +68,7 @@ export class Condition extends Atomic {
    */
   wait(options?: LockOptions): boolean {
     const { parts, lock } = this["(state)"]();
-    const timeout = readBlockingTimeout(parts.cells, "wait", options);
+    const timeout = readBlockingTimeout(parts.cells, "wait", options, "onAbandoned");
     const onAbandoned = options?.onAbandoned;
     if (onAbandoned !== undefined) requireSynchronous(onAbandoned, "use waitAsync()");
     const holdId = requireHold(lock);
@@ -86,11 +89,11 @@ export class Condition extends Atomic {
    */
   async waitAsync(options?: AsyncLockOptions | AbortSignalLike): Promise<boolean> {
     const { parts, lock } = this["(state)"]();
-    const limits = readLimits(options);
+    const limits = readLimits(options, "onAbandoned");
     const onAbandoned = (options as RepairOptions | undefined)?.onAbandoned;
     if (onAbandoned !== undefined) requireFunction(onAbandoned);
     const holdId = requireHold(lock);
-    if (limits.timeout === 0) return false;
+    if (limits.timeout === 0) return afterYield(false);
     const suspended = (lock.localState().suspendedHoldIds ??= new Set()).add(holdId);
     const operation = new AsyncNotificationWait(parts, lock);
     lock.releaseExclusive(FREE);
@@ -110,12 +113,14 @@ export class Condition extends Atomic {
   }
 
   /** Wakes `count` waiters, each thread's oldest first. It needs no lock, and never blocks. */
-  notify(count = 1): void {
+  notify(count = 1, ...extra: []): void {
+    refuseOptions(extra);
     notifyWaiters(this["(state)"]().parts, count);
   }
 
   /** Wakes all waiters. */
-  notifyAll(): void {
+  notifyAll(...extra: []): void {
+    refuseOptions(extra);
     this.notify(Infinity);
   }
 

@@ -1,11 +1,13 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { loadWord } from "../memory/word.js";
 import { toCount } from "../support/checks.js";
+import { refuseOptions, refuseOptionsBesideExitCode } from "../support/options.js";
 import { original } from "../support/original.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import type { PendingOperation } from "../waiting/operation.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
+import { afterYield } from "../waiting/yield.js";
 import { currentState, newSyncParts, type SyncParts } from "./local-state.js";
 
 const MAX_COUNT = 0x7fffffff;
@@ -44,7 +46,8 @@ export class CountDownLatch extends Atomic {
 
   /** Opens after `count` calls of `countDown`. */
   constructor(count: number);
-  constructor(count: number | ExistingParts<SyncParts>) {
+  constructor(count: number | ExistingParts<SyncParts>, ...extra: []) {
+    refuseOptions(extra);
     super();
     this.#parts =
       count instanceof ExistingParts
@@ -58,7 +61,8 @@ export class CountDownLatch extends Atomic {
   }
 
   /** Atomically lowers the count, never below zero, and at zero wakes all waiters. Never blocks. */
-  countDown(): void {
+  countDown(...extra: []): void {
+    refuseOptionsBesideExitCode(extra);
     const { cells, index } = this["(state)"]();
     let count = cells.load(index);
     while (count > 0) {
@@ -85,7 +89,7 @@ export class CountDownLatch extends Atomic {
   async waitAsync(options?: AsyncLimits): Promise<boolean> {
     const parts = this["(state)"]();
     const limits = readLimits(options);
-    if (loadWord(parts) === 0) return true;
+    if (loadWord(parts) === 0) return afterYield(true);
     return awaitOperation(
       currentState(parts.localState).waiters,
       zeroCountOperation(parts),

@@ -1,4 +1,5 @@
 import { refusePromise } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 
 /** `Symbol.dispose`, if the program's types have it. */
 type DisposeKey = SymbolConstructor extends { readonly dispose: infer Key extends symbol }
@@ -27,7 +28,8 @@ export class LockGuard {
     this.#hold = hold;
   }
 
-  unlock(): void {
+  unlock(...extra: []): void {
+    refuseOptions(extra);
     const lock = this.#lock;
     this.#lock = undefined;
     lock?.releaseHold(this.#hold);

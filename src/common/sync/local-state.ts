@@ -1,6 +1,7 @@
 import { newId, perThread } from "../memory/thread.js";
 import { newWord, type Word } from "../memory/word.js";
 import { WaitQueue } from "../waiting/wait-queue.js";
+import type { Supervision } from "./supervision.js";
 
 /**
  * What one thread knows about one lock, semaphore, latch, barrier or channel: what it holds, and which of
@@ -14,6 +15,8 @@ export interface LocalState {
   /** The same in every thread. The first `share` sets it. */
   id: string | undefined;
   isEvicted: boolean;
+  /** The liveness table of a shared lock, where the runtime has one. */
+  supervision: Supervision | undefined;
   /**
    * Identifies this thread's exclusive hold of the lock, and is 0 if it has none. A guard remembers the
    * id, so that it cannot release a later hold.
@@ -38,10 +41,11 @@ export interface SyncParts<T = number> extends Word<T> {
 /** This is large enough that the locks which a thread keeps using are seldom evicted. */
 const MIN_SWEEP_SIZE = 256;
 
-export function newLocalState(id?: string): LocalState {
+export function newLocalState(id?: string, supervision?: Supervision): LocalState {
   return {
     id,
     isEvicted: false,
+    supervision,
     holdId: 0,
     readCount: 0,
     readHoldId: 0,
@@ -79,13 +83,13 @@ function addToTable(id: string, state: LocalState): LocalState {
   return state;
 }
 
-export function localStateFor(id: string): LocalState {
-  return stateTable().byId.get(id) ?? addToTable(id, newLocalState(id));
+export function localStateFor(id: string, supervision: Supervision | undefined): LocalState {
+  return stateTable().byId.get(id) ?? addToTable(id, newLocalState(id, supervision));
 }
 
 /** Returns `state`, or its replacement if it has been evicted. */
 export function currentState(state: LocalState): LocalState {
-  return state.isEvicted ? localStateFor(state.id!) : state;
+  return state.isEvicted ? localStateFor(state.id!, state.supervision) : state;
 }
 
 /** Returns the id to put into a handle. The first call makes it. */

@@ -1,4 +1,5 @@
 import { ExistingParts, type KIND } from "../atomic.js";
+import { refuseOptions } from "../support/options.js";
 import { BaseLock, lockType } from "./base-lock.js";
 import { newSyncParts, type SyncParts } from "./local-state.js";
 import { FREE, RawLock } from "./raw-lock.js";
@@ -23,6 +24,7 @@ export class Mutex extends BaseLock {
   /** Makes an unlocked mutex, which one thread or async task can hold at a time. */
   constructor();
   constructor(existing?: ExistingParts<SyncParts>) {
+    if (!(existing instanceof ExistingParts)) refuseOptions([existing]);
     super(
       new RawLock(existing instanceof ExistingParts ? existing.parts : newSyncParts(FREE), "mutex"),
     );

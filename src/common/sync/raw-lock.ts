@@ -1,19 +1,18 @@
 import type { Cells } from "../memory/backend.js";
-import {
-  refusePromise,
-  requireFunction,
-  requireOptions,
-  requireSynchronous,
-} from "../support/checks.js";
+import { ANONYMOUS } from "../memory/liveness.js";
+import { perThread } from "../memory/thread.js";
+import { refusePromise, requireFunction, requireSynchronous } from "../support/checks.js";
+import { readOptions } from "../support/options.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";
 import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { AbandonedLockError } from "../waiting/errors.js";
 import type { ResourceOperation } from "../waiting/operation.js";
 import { type AbortSignalLike, readLimits } from "../waiting/options.js";
 import type { WaitQueue } from "../waiting/wait-queue.js";
+import { yieldIfDue } from "../waiting/yield.js";
 import { currentState, type LocalState, type SyncParts } from "./local-state.js";
 import type { AsyncLockOptions, LockOptions, RepairOptions } from "./lock.js";
-import { currentThread, type ThreadState } from "./supervision.js";
+import { startSupervision } from "./supervision.js";
 
 /*
  * The algorithm of a Mutex, which `raw-read-write-lock.ts` extends. The lock word is one 32-bit cell, and
@@ -36,21 +35,24 @@ export const FLAG_BITS = 2;
 /** What a method returns in place of a hold's id if it did not get the lock. */
 export const NO_HOLD = 0;
 
+function holderBitsOf({ supervision }: LocalState): number {
+  return ((supervision?.threadId ?? ANONYMOUS) << FLAG_BITS) | EXCLUSIVE;
+}
+
 /** A lock that one thread holds at a time. Its `method` parameters name the public method, for errors. */
 export class RawLock {
   readonly parts: SyncParts;
   readonly cells: Cells<number>;
   readonly index: number;
-  readonly thread: ThreadState;
   /** What error messages call the exclusive lock: "mutex" or "write lock". */
   readonly exclusiveName: string;
+  readonly #holdIds = perThread("hold ids", () => ({ last: 0 }));
   #localState: LocalState;
 
   constructor(parts: SyncParts, exclusiveName: string) {
     this.parts = parts;
     this.cells = parts.cells;
     this.index = parts.index;
-    this.thread = currentThread();
     this.exclusiveName = exclusiveName;
     this.#localState = parts.localState;
   }
@@ -98,11 +100,24 @@ export class RawLock {
 
   /** Takes the lock if the lock word is still `word`. Returns the id of the hold, or NO_HOLD. */
   takeExclusive(word: number): number {
-    const mine = (this.thread.id << FLAG_BITS) | EXCLUSIVE | (word & CONTENDED);
+    const state = this.localState();
+    const mine = holderBitsOf(state) | (word & CONTENDED);
     if (this.cells.compareExchange(this.index, word, mine) !== word) return NO_HOLD;
-    const holdId = this.thread.nextHoldId();
-    this.localState().holdId = holdId;
-    return holdId;
+    return (state.holdId = this.nextHoldId());
+  }
+
+  /** The id is never 0, and wraps around before it outgrows the engine's small integers. */
+  nextHoldId(): number {
+    return (this.#holdIds.last = (this.#holdIds.last & 0xfffffff) + 1);
+  }
+
+  /** Puts a lock that no other thread knows yet into this thread's liveness table. */
+  supervise(): void {
+    const state = this.localState();
+    if (state.id !== undefined) return;
+    state.supervision = startSupervision();
+    if (state.holdId === NO_HOLD) return;
+    this.cells.store(this.index, holderBitsOf(state) | (this.cells.load(this.index) & CONTENDED));
   }
 
   /** Ends this thread's exclusive hold, sets the lock word to `next`, and wakes any sleepers. */
@@ -120,13 +135,14 @@ export class RawLock {
     }
   }
 
-  /** A dead holder wakes nobody, so under `superviseWorkers` waiters have to check for one periodically. */
+  /** A dead holder wakes nobody, so the waiters of a supervised lock have to check for one periodically. */
   get needsRecheck(): boolean {
-    return this.thread.liveness !== undefined;
+    return this.#localState.supervision !== undefined;
   }
 
   isAbandoned(word: number): boolean {
-    return (word & EXCLUSIVE) !== 0 && this.thread.isKnownDead(word >>> FLAG_BITS);
+    const { supervision } = this.#localState;
+    return (word & EXCLUSIVE) !== 0 && supervision?.isKnownDead(word >>> FLAG_BITS) === true;
   }
 
   isAbandonedNow(): boolean {
@@ -170,15 +186,14 @@ export class Acquire<Raw extends RawLock = RawLock> implements ResourceOperation
   }
 
   tryLock(options: RepairOptions | undefined): boolean {
-    if (options !== undefined) requireOptions(options);
-    this.#readSynchronousRepair(options);
+    this.#readSynchronousRepair(readOptions(options, "onAbandoned"));
     if (!this.tryComplete()) return false;
     this.#repairIfAbandoned();
     return true;
   }
 
   lock(options: LockOptions | undefined, method: string): number {
-    const timeout = readBlockingTimeout(this.cells, method, options);
+    const timeout = readBlockingTimeout(this.cells, method, options, "onAbandoned");
     this.#readSynchronousRepair(options);
     this.preventSelfDeadlock(timeout, method);
     blockOrThrow(this, timeout, method);
@@ -187,13 +202,13 @@ export class Acquire<Raw extends RawLock = RawLock> implements ResourceOperation
   }
 
   async lockAsync(options: AsyncLockOptions | AbortSignalLike | undefined): Promise<number> {
-    const limits = readLimits(options);
+    const limits = readLimits(options, "onAbandoned");
     this.#onAbandoned = (options as RepairOptions | undefined)?.onAbandoned;
     if (this.#onAbandoned !== undefined) requireFunction(this.#onAbandoned);
     const queue = this.waitQueue();
-    const hasEarlierWaiters = queue.first !== undefined;
-    if (hasEarlierWaiters || !this.tryComplete()) {
-      await awaitAnyOrThrow([{ queue, operation: this }], limits);
+    const yielding = yieldIfDue();
+    if (yielding || queue.first || !this.tryComplete()) {
+      await awaitAnyOrThrow([{ queue, operation: this }], limits, yielding);
     }
     if (this.#abandonedWord === undefined) return this.holdId;
     try {

@@ -94,7 +94,7 @@ export class RawReadLock extends RawLock {
 
   #addReadHold(): number {
     const state = this.localState();
-    if (state.readCount++ === 0) state.readHoldId = this.thread.nextHoldId();
+    if (state.readCount++ === 0) state.readHoldId = this.nextHoldId();
     return state.readHoldId;
   }
 

@@ -1,4 +1,5 @@
 import { Atomic, type AtomicType, ExistingParts, fromParts, type KIND } from "../atomic.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { BaseLock, lockType } from "./base-lock.js";
 import { newSyncParts, type SyncParts } from "./local-state.js";
@@ -50,6 +51,7 @@ export class ReadWriteLock extends Atomic {
   static readonly "(type)": AtomicType<ReadWriteLock, SyncParts> = {
     kind: "ReadWriteLock",
     partsOf: (lock) => lock["(state)"]().write["(state)"]().parts,
+    beforeShare: (lock) => lock["(state)"]().write["(state)"]().supervise(),
     read(lock) {
       const { read, write } = lock["(state)"]();
       if (write.isLocked) return "write-locked";
@@ -62,6 +64,7 @@ export class ReadWriteLock extends Atomic {
   /** Makes an unlocked lock, which any number of readers or one writer can hold. */
   constructor();
   constructor(existing?: ExistingParts<SyncParts>) {
+    if (!(existing instanceof ExistingParts)) refuseOptions([existing]);
     super();
     const parts = existing instanceof ExistingParts ? existing.parts : newSyncParts(FREE);
     this.#sides = { read: fromParts(ReadLock, parts), write: fromParts(WriteLock, parts) };

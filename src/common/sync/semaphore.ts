@@ -1,5 +1,6 @@
 import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
 import { requireFunction, requireSynchronous, toCount } from "../support/checks.js";
+import { refuseOptions } from "../support/options.js";
 import { original } from "../support/original.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";
 import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
@@ -9,6 +10,7 @@ import {
   readLimits,
   type WaitOptions,
 } from "../waiting/options.js";
+import { yieldIfDue } from "../waiting/yield.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
 import { currentState, type SyncParts } from "./local-state.js";
 import { MAX_PERMITS, newSemaphoreParts, RawSemaphore } from "./raw-semaphore.js";
@@ -47,7 +49,8 @@ export class Semaphore extends Atomic {
 
   /** Starts with that many permits. */
   constructor(permits: number);
-  constructor(permits: number | ExistingParts<SyncParts>) {
+  constructor(permits: number | ExistingParts<SyncParts>, ...extra: []) {
+    refuseOptions(extra);
     super();
     this.#raw = new RawSemaphore(
       permits instanceof ExistingParts ? permits.parts : newSemaphoreParts(toPermits(permits)),
@@ -61,7 +64,8 @@ export class Semaphore extends Atomic {
   }
 
   /** Takes `count` permits if they are all there, and returns whether it did. Never blocks. */
-  tryAcquire(count = 1): boolean {
+  tryAcquire(count = 1, ...extra: []): boolean {
+    refuseOptions(extra);
     return this["(state)"]().tryAcquire(toPermits(count));
   }
 
@@ -76,17 +80,19 @@ export class Semaphore extends Atomic {
    */
   async acquireAsync(options?: AsyncPermitOptions | AbortSignalLike): Promise<Guard> {
     const raw = this["(state)"]();
-    const limits = readLimits(options);
+    const limits = readLimits(options, "permits");
     const count = permitsIn(options as PermitOptions | undefined);
     const queue = currentState(raw.parts.localState).waiters;
-    if (queue.first || !raw.tryAcquire(count)) {
-      await awaitAnyOrThrow([{ queue, operation: raw.newAcquire(count) }], limits);
+    const yielding = yieldIfDue();
+    if (yielding || queue.first || !raw.tryAcquire(count)) {
+      await awaitAnyOrThrow([{ queue, operation: raw.newAcquire(count) }], limits, yielding);
     }
     return new LockGuard(raw, count);
   }
 
   /** Adds `count` permits. Any thread may, whether or not it took them. Never blocks. */
-  release(count = 1): void {
+  release(count = 1, ...extra: []): void {
+    refuseOptions(extra);
     this["(state)"]().releaseHold(toPermits(count));
   }
 
@@ -122,7 +128,7 @@ function acquireSlow(
   options: PermitOptions | undefined,
   method: string,
 ): number {
-  const timeout = readBlockingTimeout(raw.cells, method, options);
+  const timeout = readBlockingTimeout(raw.cells, method, options, "permits");
   const count = permitsIn(options);
   blockOrThrow(raw.newAcquire(count), timeout, method);
   return count;

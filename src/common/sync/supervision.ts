@@ -1,6 +1,14 @@
 import { backend, deathDetector } from "#platform";
-import { ANONYMOUS, DEAD, LIVENESS_TABLE_SIZE, type LivenessTable } from "../memory/liveness.js";
-import { perThread, randomId } from "../memory/thread.js";
+import type { Cells } from "../memory/backend.js";
+import {
+  ANONYMOUS,
+  DEAD,
+  joinedTables,
+  LIVENESS_TABLE_SIZE,
+  type LivenessRegion,
+  type LivenessTable,
+} from "../memory/liveness.js";
+import { newId, perThread } from "../memory/thread.js";
 import { monotonicNow } from "../support/clock.js";
 
 /**
@@ -9,44 +17,26 @@ import { monotonicNow } from "../support/clock.js";
  */
 const PROBE_MS = 10;
 
-/** What the locks need to know about this thread, and about which other threads have died. */
-export class ThreadState {
+/** This thread's place in one liveness table, from which it learns which other threads have died. */
+export class Supervision implements LivenessTable {
+  readonly region: LivenessRegion;
+  readonly cells: Cells<number>;
   /** The id that this thread writes into a lock that it takes. */
-  id = ANONYMOUS;
-  /** This is set once the thread is under `superviseWorkers`. */
-  liveness: LivenessTable | undefined;
-  #lastHoldId = 0;
+  readonly threadId: number;
   #probedId = 0;
   #probedAt = 0;
 
-  /** The id is never 0, and wraps around before it outgrows the engine's small integers. */
-  nextHoldId(): number {
-    this.#lastHoldId = (this.#lastHoldId & 0xfffffff) + 1;
-    return this.#lastHoldId;
-  }
-
-  /** Registers this thread in the liveness table that lies in `buffer`. */
-  join(buffer: ArrayBufferLike): void {
-    const liveness = backend.view({
-      kind: "int32",
-      buffer,
-      byteOffset: 0,
-      size: LIVENESS_TABLE_SIZE,
-    });
-    if (!this.liveness) {
-      this.liveness = liveness;
-      this.id = deathDetector?.registerThread(liveness) ?? ANONYMOUS;
-    } else if (this.liveness.load(ANONYMOUS) !== liveness.load(ANONYMOUS)) {
-      throw new TypeError(
-        "This handle comes from another window that called superviseWorkers(). Call it in only one window",
-      );
-    }
+  constructor(region: LivenessRegion) {
+    const { buffer } = region;
+    this.region = region;
+    this.cells = backend.view({ kind: "int32", buffer, byteOffset: 0, size: LIVENESS_TABLE_SIZE });
+    this.threadId = deathDetector?.registerThread(this) ?? ANONYMOUS;
   }
 
   /** Returns `true` only if it is certain that the thread has died. */
   isKnownDead(id: number): boolean {
-    if (!this.liveness || id === ANONYMOUS || id === this.id) return false;
-    const status = this.liveness.load(id);
+    if (id === ANONYMOUS || id === this.threadId) return false;
+    const status = this.cells.load(id);
     if (status === DEAD) return true;
     if (!deathDetector?.isGone) return false;
     const time = monotonicNow();
@@ -55,35 +45,55 @@ export class ThreadState {
     this.#probedId = id;
     this.#probedAt = time;
     if (!deathDetector.isGone(status)) return false;
-    this.liveness.store(id, DEAD);
+    this.cells.store(id, DEAD);
     return true;
   }
 }
 
-export function currentThread(): ThreadState {
-  return perThread("thread", () => {
-    const thread = new ThreadState();
-    const inherited = deathDetector?.inherited?.();
-    if (inherited) thread.join(inherited);
-    return thread;
-  });
+/** Holds the first table that this thread has joined. The locks that it shares first belong to that one. */
+function own(): { supervision?: Supervision } {
+  return perThread("supervision", () => ({}));
+}
+
+/** Registers this thread in a table, unless it has done so before. */
+export function join(region: LivenessRegion): Supervision {
+  const tables = joinedTables();
+  const known = tables.get(region.id)?.deref();
+  if (known) return known as Supervision;
+  for (const [id, table] of tables) if (!table.deref()) tables.delete(id);
+  const supervision = new Supervision(region);
+  tables.set(region.id, new WeakRef(supervision));
+  if (!own().supervision) {
+    own().supervision = supervision;
+    deathDetector?.bequeath?.(region);
+  }
+  return supervision;
+}
+
+/** This thread's own table, if it has one. */
+export function currentSupervision(): Supervision | undefined {
+  return own().supervision;
+}
+
+/** Returns this thread's own table. If it has none and inherits none, it makes one where the runtime allows. */
+export function startSupervision(): Supervision | undefined {
+  const { supervision } = own();
+  if (supervision || !backend.shared) return supervision;
+  const inherited = deathDetector?.inherited?.();
+  if (inherited) return join(inherited);
+  if (!deathDetector?.canStart()) return undefined;
+  const cells = backend.allocate("int32", LIVENESS_TABLE_SIZE);
+  deathDetector.start?.(cells);
+  return join({ id: newId(), buffer: cells.region!().buffer });
 }
 
 /**
- * Call it in the main thread before that starts workers. From then on, a `Mutex` or a write lock whose
- * holder has died throws `AbandonedLockError` instead of staying locked. Returns whether this runtime
- * can tell that a thread has died.
+ * Returns whether this runtime can tell that a thread has died. If so, a shared `Mutex` or write lock whose
+ * holder has died throws `AbandonedLockError` instead of staying locked, with or without this call.
  *
  * @example
  * superviseWorkers(); // true, on Node
  */
 export function superviseWorkers(): boolean {
-  const thread = currentThread();
-  if (!thread.liveness && backend.shared && deathDetector?.canStart()) {
-    const liveness = backend.allocate("int32", LIVENESS_TABLE_SIZE);
-    liveness.store(ANONYMOUS, randomId() | 0);
-    deathDetector.start(liveness);
-    thread.join(liveness.region!().buffer);
-  }
-  return thread.liveness !== undefined;
+  return startSupervision() !== undefined;
 }

@@ -80,7 +80,9 @@ async function awaitAny<Operation extends PendingOperation>(
       await woken;
     }
     // An engine frees an ended sleep only in a later task, so a loop of aborted calls has to let one run.
-    if (waiter.outcome === "aborted") await yieldIfDue();
+    // So does a loop of calls with no time to wait, which would otherwise starve the timers.
+    if (waiter.outcome === "aborted" || (waiter.outcome === "timed-out" && timeout === 0))
+      await yieldIfDue();
   } catch (error) {
     // The wait could not be set up, as in a runtime without timers. That matters only if it has to wait.
     waiter.tryFinish();

@@ -23,9 +23,10 @@ function refuseToBlock(method: string): never {
 export function readBlockingTimeout(
   cells: Cells<unknown>,
   method: string,
-  options?: WaitOptions,
+  options: WaitOptions | undefined,
+  ...own: string[]
 ): number {
-  const timeout = readTimeout(options);
+  const timeout = readTimeout(options, ...own);
   if (timeout > 0 && !cells.canBlock && isShared(cells)) refuseToBlock(method);
   return timeout;
 }

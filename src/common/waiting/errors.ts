@@ -11,8 +11,8 @@ import { branded } from "../support/error-brands.js";
 export class TimeoutError extends /* @__PURE__ */ branded(Error, "TimeoutError") {}
 
 /**
- * The thread that held a lock has died, and what the lock guards may be half-written. See
- * `superviseWorkers`.
+ * The thread that held a lock has died, and what the lock guards may be half-written. Pass `onAbandoned` to take
+ * the lock over.
  *
  * @example
  * const mutex = new Mutex();

@@ -1,4 +1,5 @@
-import { refuse, refuseNumber, requireOptions } from "../support/checks.js";
+import { refuse, refuseNumber } from "../support/checks.js";
+import { readOptions } from "../support/options.js";
 
 /** Timers fire at once when given more than this many milliseconds (24.8 days). */
 export const MAX_DELAY = 0x7fffffff;
@@ -36,44 +37,41 @@ export interface WaitLimits {
   readonly signal?: AbortSignalLike;
 }
 
-const LIKE_TIMEOUT = /^time?_?out(_?(ms|millis|milliseconds|s|secs?|seconds))?$/i;
-const LIKE_SIGNAL = /^(abort_?)?signal$/i;
-
 export function isSignal(value: unknown): value is AbortSignalLike {
   return typeof (value as AbortSignalLike | undefined)?.addEventListener === "function";
 }
 
-/** A misspelt `timeout` or `signal` would silently wait for ever. Other unknown keys are ignored. */
-function refuseMisspelling(options: object, name: string, lookalike: RegExp): void {
-  for (const key in options) {
-    if (key !== name && lookalike.test(key)) refuse(key, `the option to be called "${name}"`);
-  }
-}
-
-export function readTimeout(options?: WaitOptions): number {
-  if (options === undefined) return Infinity;
-  requireOptions(options);
-  if (isSignal(options)) refuse(options, "options (only the async form takes a signal)");
-  const { timeout = Infinity } = options;
-  if (timeout === Infinity) refuseMisspelling(options, "timeout", LIKE_TIMEOUT);
+function timeoutIn({ timeout = Infinity }: WaitOptions): number {
   if (!(typeof timeout === "number" && timeout >= 0)) {
     refuseNumber(timeout, "a timeout of 0 or more milliseconds");
   }
   return timeout > MAX_DELAY ? Infinity : timeout;
 }
 
-function signalIn(options: SignalOptions | undefined): AbortSignalLike | undefined {
-  const signal = options?.signal;
-  if (signal === undefined) {
-    if (options) refuseMisspelling(options, "signal", LIKE_SIGNAL);
-  } else if (!isSignal(signal)) refuse(signal, "an AbortSignal");
-  return signal;
+function signalIn({ signal }: SignalOptions): AbortSignalLike | undefined {
+  return signal === undefined || isSignal(signal) ? signal : refuse(signal, "an AbortSignal");
 }
 
-/** Checks the options. If the signal has already aborted, it throws the signal's reason. */
-export function readLimits(given?: AsyncLimits): WaitLimits {
-  const options = isSignal(given) ? { signal: given } : given;
-  const timeout = readTimeout(options);
+/** Checks the options of a blocking call. `own` names any that it takes beside `timeout`. */
+export function readTimeout(given: WaitOptions | undefined, ...own: string[]): number {
+  if (given === undefined) return Infinity;
+  if (isSignal(given) || (given as SignalOptions | null)?.signal !== undefined) {
+    throw new TypeError(
+      "A blocking call takes no signal: give it a timeout, or use its Async form",
+    );
+  }
+  return timeoutIn(readOptions(given, "timeout", ...(own as never[])));
+}
+
+/**
+ * Checks the options of an async call. `own` names any that it takes beside `timeout` and `signal`. If the
+ * signal has already aborted, it throws the signal's reason.
+ */
+export function readLimits(given: AsyncLimits | undefined, ...own: string[]): WaitLimits {
+  const options = isSignal(given)
+    ? { signal: given }
+    : readOptions(given, "timeout", "signal", ...(own as never[]));
+  const timeout = timeoutIn(options);
   const signal = signalIn(options);
   if (signal?.aborted) throw reasonOf(signal);
   return { timeout, signal };
@@ -81,14 +79,7 @@ export function readLimits(given?: AsyncLimits): WaitLimits {
 
 /** Checks the options of a call that takes no time-out, and returns their signal, which may have aborted. */
 export function readSignal(given?: SignalOptions | AbortSignalLike): AbortSignalLike | undefined {
-  if (given === undefined || isSignal(given)) return given;
-  requireOptions(given);
-  for (const [key, value] of Object.entries(given)) {
-    if (value !== undefined && LIKE_TIMEOUT.test(key)) {
-      throw new TypeError(`This call has no option "${key}"; give it AbortSignal.timeout(ms)`);
-    }
-  }
-  return signalIn(given);
+  return isSignal(given) ? given : signalIn(readOptions(given, "signal"));
 }
 
 /** React Native's signals, among others, have no reason. */

@@ -111,7 +111,7 @@ export class WaitNode {
       return;
     }
     void Promise.resolve(sleep).then((result) => this.#onWake(result));
-    // `needsRecheck` is read at each tick, since `share` or `superviseWorkers` may change it meanwhile.
+    // `needsRecheck` is read at each tick, since `share` may change it meanwhile.
     this.#stopSleepTimer = isShared(cells)
       ? recheckTicker.add(() => operation.needsRecheck && queue.completeReadyWaiters())
       : () => {};

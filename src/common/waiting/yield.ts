@@ -42,3 +42,8 @@ export function yieldIfDue(): Promise<void> | undefined {
   void endCheckAtNextTurn();
   return undefined;
 }
+
+/** Counts a call that has taken nothing, and so may yield after it has its result. */
+export function afterYield<T>(result: T): T | Promise<T> {
+  return yieldIfDue()?.then(() => result) ?? result;
+}

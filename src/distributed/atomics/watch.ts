@@ -1,8 +1,11 @@
 import type { CancellableIterator } from "../../common/waiting/cancellable-iterator.js";
-import type { AbortSignalLike, SignalOptions } from "../../common/waiting/options.js";
+import {
+  type AbortSignalLike,
+  readSignal,
+  type SignalOptions,
+} from "../../common/waiting/options.js";
 import { newWatcher, type Snapshot } from "../../common/waiting/watcher.js";
 import { StoreWait } from "../calls/wait.js";
-import { readStopOptions } from "../support/options.js";
 import type { RawValue } from "./raw-value.js";
 
 /** The beginning of the answer to a `watch` command. */
@@ -17,7 +20,7 @@ export function watchStored<T>(
   options: SignalOptions | AbortSignalLike | undefined,
 ): CancellableIterator<T> {
   const { session, location } = raw;
-  const callerSignal = readStopOptions(options);
+  const callerSignal = readSignal(options);
   let lastDigest = "";
 
   /**

@@ -139,10 +139,10 @@ class Reader {
     const keys = Object.keys(fields);
     if (hasIndex(keys)) keepSparse(target);
     for (const key of keys) {
-      if (key === "__proto__") refuseDamaged(this.#where, "a property called __proto__");
       const value = this.read(fields[key], depth + 1);
-      // An assignment would fail on a name that a frozen Object.prototype has.
-      if (key in target) restoreFields(target, { [key]: value });
+      // An assignment would set the prototype for `__proto__`, and fail on a name that a frozen
+      // Object.prototype has.
+      if (key in target) defineValue(target, key, value, true);
       else target[key] = value;
     }
     return target;

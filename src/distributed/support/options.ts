@@ -1,14 +1,5 @@
 import { refuse, refuseNumber } from "../../common/support/checks.js";
 import { readOptions } from "../../common/support/options.js";
-import {
-  type AbortSignalLike,
-  type AsyncLimits,
-  isSignal,
-  readLimits,
-  readSignal,
-  type SignalOptions,
-  type WaitLimits,
-} from "../../common/waiting/options.js";
 
 /** Whether a write that has resolved must survive a power cut (`"strict"`) or may be lost in one. */
 export type Durability = "strict" | "relaxed";
@@ -30,18 +21,6 @@ export function readStoreOptions<T extends StoreOptions>(
     refuse(durability, 'a durability of "strict" or "relaxed"', typeof durability === "string");
   }
   return { prefix, durability };
-}
-
-/** Checks the options of a call that waits. If the signal has already aborted, it throws the reason. */
-export function readWaitOptions(given: AsyncLimits | undefined): WaitLimits {
-  return readLimits(isSignal(given) ? given : readOptions(given, "timeout", "signal"));
-}
-
-/** Checks the options of a call that goes on until it is stopped, and returns their signal. */
-export function readStopOptions(
-  given: SignalOptions | AbortSignalLike | undefined,
-): AbortSignalLike | undefined {
-  return readSignal(isSignal(given) ? given : readOptions(given, "signal"));
 }
 
 export function toMilliseconds(value: unknown, what: string, min: number, max: number): number {

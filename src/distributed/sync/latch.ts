@@ -1,11 +1,14 @@
-import { refuseOptions } from "../../common/support/options.js";
-import type { AbortSignalLike, AsyncWaitOptions } from "../../common/waiting/options.js";
+import { refuseOptions, refuseOptionsBesideExitCode } from "../../common/support/options.js";
+import {
+  type AbortSignalLike,
+  type AsyncWaitOptions,
+  readLimits,
+} from "../../common/waiting/options.js";
 import type { Location } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
 import { StoreWait, TIMED_OUT } from "../calls/wait.js";
 import { typeTagOf } from "../format/type-tags.js";
 import { Named } from "../support/named.js";
-import { readWaitOptions } from "../support/options.js";
 import { uniqueId } from "../support/unique-id.js";
 
 interface RawLatch {
@@ -62,7 +65,7 @@ export class DistributedLatch extends Named {
 
   /** Atomically lowers the count, never below zero, and at zero wakes the waiters of all processes. */
   async countDown(...extra: []): Promise<void> {
-    refuseOptions(extra);
+    refuseOptionsBesideExitCode(extra);
     const { session, location } = this["(state)"]();
     await session.command(location, "countDown", { operand: uniqueId() });
   }
@@ -70,7 +73,7 @@ export class DistributedLatch extends Named {
   /** Waits until the latch is open (`true`) or the time is up (`false`). Keeps the process alive. */
   async waitAsync(options?: AsyncWaitOptions | AbortSignalLike): Promise<boolean> {
     const latch = this["(state)"]();
-    const limits = readWaitOptions(options);
+    const limits = readLimits(options);
     const wait = new StoreWait(latch.session, limits);
     try {
       if (limits.timeout === 0) return (await wait.until(countOf(latch))) === 0;

@@ -1,12 +1,12 @@
 import { requireFunction } from "../../common/support/checks.js";
 import {
   type AbortSignalLike,
+  readSignal,
   reasonOf,
   type SignalOptions,
 } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
 import { LeaseLostError } from "../support/errors.js";
-import { readStopOptions } from "../support/options.js";
 import { startKeepAlive } from "../support/time.js";
 import { controllerOf, requireAbortController, type Signal } from "./hold.js";
 import { type Acquired, LockAttempt, type StoredLockState } from "./lock-attempt.js";
@@ -73,7 +73,7 @@ export async function lead(
   options: SignalOptions | AbortSignalLike | undefined,
 ): Promise<void> {
   requireFunction(action);
-  const stop = readStopOptions(options);
+  const stop = readSignal(options);
   requireAbortController();
   for (let hasLed = false; !stop?.aborted; hasLed = true) {
     const acquired = await awaitElection(lock, stop, hasLed);

@@ -1,11 +1,10 @@
 import { TimeoutError } from "#main";
 import { requireFunction } from "../../common/support/checks.js";
-import type { AsyncLimits, WaitLimits } from "../../common/waiting/options.js";
+import { type AsyncLimits, readLimits, type WaitLimits } from "../../common/waiting/options.js";
 import type { Session } from "../calls/session.js";
 import { StoreWait, TIMED_OUT } from "../calls/wait.js";
 import { type LockDenial, lockNameOf, type LockRequest, type LockResult } from "../driver.js";
 import { LeaseLostError, messageOf, quote } from "../support/errors.js";
-import { readWaitOptions } from "../support/options.js";
 import { startStopwatch } from "../support/time.js";
 import { uniqueId } from "../support/unique-id.js";
 import { type Hold, holdOf } from "./hold.js";
@@ -177,7 +176,7 @@ export async function acquire(
   lock: StoredLockState,
   options: AsyncLimits | undefined,
 ): Promise<Acquired> {
-  const limits = readWaitOptions(options);
+  const limits = readLimits(options);
   const attempt = beginAttempt(lock, limits);
   const acquired = await attempt?.run();
   if (acquired) return acquired;

@@ -5,19 +5,37 @@ import { AS_ELEMENTS } from "../../common/support/listing.js";
 import { isObject } from "../../common/support/object-kinds.js";
 import { original } from "../../common/support/original.js";
 import { WRAPPED_VALUE_KEY } from "../../common/support/paths.js";
+import { randomId } from "../../common/support/random-id.js";
 import { atomicFrom, type Wrapped, wrapperType } from "../support/wrapping.js";
 
 interface Pair<V, Tag> {
   readonly [WRAPPED_VALUE_KEY]: V;
   readonly tag: Tag;
+  /** Identifies the object that was stored, since a shared pair holds only a copy of it. */
+  readonly origin: number | undefined;
 }
 
+const origins = /* @__PURE__ */ new WeakMap<object, number>();
+/** Origins count up from a random start, so that no other thread makes the same. */
+let lastOrigin: number | undefined;
+
 function pairOf<V, Tag>(reference: V, tag: Tag): Pair<V, Tag> {
-  return { [WRAPPED_VALUE_KEY]: reference, tag };
+  let origin: number | undefined;
+  if (isObject(reference)) {
+    origin = origins.get(reference);
+    if (!origin) origins.set(reference, (origin = lastOrigin = (lastOrigin ?? randomId()) + 1));
+  }
+  return { [WRAPPED_VALUE_KEY]: reference, tag, origin };
+}
+
+/** Whether the pair has `reference`, or a copy that was made when this thread stored that. */
+function hasReference<V>(pair: Pair<V, unknown>, reference: V): boolean {
+  if (Object.is(pair[WRAPPED_VALUE_KEY], reference)) return true;
+  return isObject(reference) && pair.origin !== undefined && pair.origin === origins.get(reference);
 }
 
 /**
- * The pair in which each reference was last seen. A new attachment may load a new copy of an unchanged
+ * The pair in which each reference was last loaded. A new attachment may load a new copy of an unchanged
  * pair. A reference from the old copy must still match, so `replace` falls back to comparing the old
  * pair.
  */
@@ -47,10 +65,7 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
   /** @internal */
   protected constructor(reference: V, tag: () => Tag) {
     super();
-    this.#atomic = atomicFrom(
-      reference,
-      () => new AtomicReference(remembered(pairOf(reference, tag()))),
-    );
+    this.#atomic = atomicFrom(reference, () => new AtomicReference(pairOf(reference, tag())));
   }
 
   /**
@@ -79,7 +94,7 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
 
   /** Atomically writes both. */
   set(reference: V, tag: Tag): void {
-    this["(state)"]().store(remembered(pairOf(reference, this["(checked)"](tag))));
+    this["(state)"]().store(pairOf(reference, this["(checked)"](tag)));
   }
 
   /** Atomically writes both if both are as expected, and returns whether it did. Never fails spuriously. */
@@ -109,20 +124,15 @@ export function replace<V, Tag>(
 ): boolean {
   const atomic = tagged["(state)"]();
   const next = pairOf(reference, tagged["(checked)"](tag));
-  function swap(pair: Pair<V, Tag>): boolean {
-    const swapped = atomic.compareAndSet(pair, next);
-    if (swapped) remembered(next);
-    return swapped;
-  }
   for (;;) {
     const pair = atomic.load();
     if (!tagMatches(pair.tag)) return false;
-    if (!Object.is(pair[WRAPPED_VALUE_KEY], expected)) {
+    if (!hasReference(pair, expected)) {
       const earlier = isObject(expected) && (lastPairOf.get(expected) as Pair<V, Tag> | undefined);
-      return earlier && tagMatches(earlier.tag) ? swap(earlier) : false;
+      return earlier && tagMatches(earlier.tag) ? atomic.compareAndSet(earlier, next) : false;
     }
     // Writing an equal pair would only hand other threads a new copy of the reference.
-    if (Object.is(expected, reference) && pair.tag === next.tag) return true;
-    if (swap(pair)) return true;
+    if (Object.is(pair[WRAPPED_VALUE_KEY], reference) && pair.tag === next.tag) return true;
+    if (atomic.compareAndSet(pair, next)) return true;
   }
 }

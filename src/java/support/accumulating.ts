@@ -1,5 +1,5 @@
 import type { Operation } from "#main";
-import { requireFunction } from "../../common/support/checks.js";
+import { requireSynchronousUpdate } from "../../common/support/checks.js";
 
 /** The transform behind `getAndAccumulate` and `accumulateAndGet` on an atomic of the main entry. */
 export function accumulating<T, Input>(
@@ -11,6 +11,6 @@ export function accumulating<T, Input>(
   // check.
   const { "(checked)": check } = atomic as { "(checked)"?(value: unknown): unknown };
   const value = (check ? check(operand) : operand) as T;
-  requireFunction(operation);
+  requireSynchronousUpdate(operation);
   return (current) => operation(current, value);
 }

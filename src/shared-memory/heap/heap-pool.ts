@@ -19,21 +19,41 @@ const MIN_FALLBACK_BYTES = 1_048_576;
 const INITIAL_BYTES = 4096;
 
 /*
- * A heap for each `share` call would exhaust the address space. One heap for all would fill up, because
- * no thread can know that a reference is gone from every other thread, so its last value is never
- * freed. Small calls therefore use a common heap until it reaches these limits. The engine collects an
- * old heap along with the last of its references.
+ * No thread can know that a reference is gone from every other thread, so its last value is never freed.
+ * The engine collects a heap along with the last object in it. Objects that are shared apart are therefore
+ * independent only if each heap has room for all that its objects could hold.
+ *
+ * A value takes a quarter of a heap at most, so a heap takes calls of `share` with four slots in all. A
+ * call with as many or more, or with a map, has a heap to itself. But a process can have only some thousands
+ * of heaps. So when a thread has many, it overbooks its new ones, and the more so the more it has.
  */
-const POOL_SLOTS = 1024;
-const POOL_BYTES = 1_048_576;
-/*
- * A dropped channel or map may leave many values behind, so only a few of these containers share a heap. A
- * thread's first channels tend to be long-lived, and each gets a heap of its own. A map has no capacity to
- * bound it, so it gets its own for as long as the thread is far from running out of heaps.
- */
-const CONTAINERS_PER_HEAP = 16;
-const CHANNELS_ALONE = 64;
+const SLOTS_PER_HEAP = 4;
 const MANY_HEAPS = 1024;
+/** With this many heaps beyond MANY_HEAPS, the overbooking doubles. */
+const HEAPS_PER_DOUBLING = 128;
+const MAX_OVERBOOKING_OF_SMALL = 256;
+const MAX_OVERBOOKING_OF_LARGE = 16;
+/** A heap that has used this much takes no more calls, so that its values can be collected sooner. */
+const MAX_OPEN_BYTES = 1_048_576;
+
+/** The heaps for one kind of call. There are two, so that many small objects take no room from a large one. */
+interface Series {
+  readonly maxOverbooking: number;
+  /** The heap that takes the next call. Only its id is kept, so that it can be collected with its objects. */
+  openId: string;
+  slotsLeft: number;
+  /** The heaps that were made for it, less those that this thread has heard are collected. */
+  liveHeaps: number;
+}
+
+function newSeries(maxOverbooking: number): Series {
+  return { maxOverbooking, openId: "", slotsLeft: 0, liveHeaps: 0 };
+}
+
+function overbookingOf({ liveHeaps, maxOverbooking }: Series): number {
+  const doublings = Math.ceil(Math.max(liveHeaps - MANY_HEAPS, 0) / HEAPS_PER_DOUBLING);
+  return Math.min(2 ** doublings, maxOverbooking);
+}
 
 /** How many of its latest heaps a thread watches for growth. */
 const WATCHED_HEAPS = 1024;
@@ -60,28 +80,26 @@ function refuseReservation(bytes: number): never {
   );
 }
 
+/** What a platform provides for heaps. */
+export interface HeapNatives {
+  readonly Bytes: BytesClass;
+  readonly addressSpaceLeft?: () => number;
+  readonly hasManyHeaps?: () => boolean;
+}
+
 /** Makes this thread's heaps, and opens those of others. */
 export class HeapPool {
   readonly #table: ThreadTable;
-  readonly #Bytes: BytesClass;
-  readonly #addressSpaceLeft: () => number;
-  /**
-   * The pool keeps the common heap's id and not the heap, so that it can be collected along with its
-   * references.
-   */
-  #pooledId = "";
-  #pooledSlots = 0;
-  #channels = 0;
-  /** The heaps that this thread has opened, less those that it has heard are collected. */
-  #liveHeaps = 0;
-  readonly #collected = new FinalizationRegistry(() => this.#liveHeaps--);
+  readonly #natives: HeapNatives;
+  readonly #small = newSeries(MAX_OVERBOOKING_OF_SMALL);
+  readonly #large = newSeries(MAX_OVERBOOKING_OF_LARGE);
+  readonly #collected = new FinalizationRegistry((series: Series) => series.liveHeaps--);
   /** The ids of the heaps that this thread has opened last, oldest first. */
   readonly #watchedIds: string[] = [];
 
-  constructor(table: ThreadTable, Bytes: BytesClass, addressSpaceLeft = (): number => Infinity) {
-    this.#addressSpaceLeft = addressSpaceLeft;
+  constructor(table: ThreadTable, natives: HeapNatives) {
     this.#table = table;
-    this.#Bytes = Bytes;
+    this.#natives = natives;
   }
 
   open(id: string, buffer: SharedArrayBuffer): Heap {
@@ -99,62 +117,51 @@ export class HeapPool {
     for (let age = 1; age <= ids.length; age *= 2)
       this.#table.peek<Heap>(ids[ids.length - age])?.mapping.refresh();
     if (ids.push(id) > WATCHED_HEAPS) ids.shift();
-    this.#liveHeaps++;
-    this.#collected.register(buffer, undefined);
-    const mapping = new Mapping(buffer, this.#Bytes, this.newMemoryPressure());
+    const mapping = new Mapping(buffer, this.#natives.Bytes, this.newMemoryPressure());
     return this.#table.add(id, new Heap(id, mapping));
   }
 
-  /** Returns how many of POOL_SLOTS a new channel uses up. */
-  slotsOfChannel(capacity: number): number {
-    const perHeap = this.#channels++ < CHANNELS_ALONE ? 1 : CONTAINERS_PER_HEAP;
-    // A channel is usually far from full, so only a sixteenth of its capacity counts.
-    return Math.max(POOL_SLOTS / perHeap, Math.ceil(capacity / 16));
-  }
-
-  /** Returns how many of POOL_SLOTS a new map uses up. */
-  slotsOfMap(): number {
-    return POOL_SLOTS / (this.#liveHeaps < MANY_HEAPS ? 1 : CONTAINERS_PER_HEAP);
-  }
-
-  /** Returns the heap for `slots` new slots whose values take `bytes`. */
+  /** Returns the heap for a call whose objects can hold `slots` values, and begin with `bytes`. */
   heapFor(slots: number, bytes: number, maxBytes: number | undefined): Heap {
     if (maxBytes !== undefined) {
       return this.open(newId(), reserveBuffer(maxBytes) ?? refuseReservation(maxBytes));
     }
-    const pooled = this.#table.find<Heap>(this.#pooledId);
-    if (
-      pooled &&
-      this.#pooledSlots + slots <= POOL_SLOTS &&
-      pooled.usedBytes + bytes <= POOL_BYTES
-    ) {
-      this.#pooledSlots += slots;
-      return pooled;
+    const series = slots < SLOTS_PER_HEAP ? this.#small : this.#large;
+    const booked = Math.min(slots, SLOTS_PER_HEAP);
+    let heap = this.#table.find<Heap>(series.openId);
+    if (!heap || series.slotsLeft < booked || heap.usedBytes + bytes > MAX_OPEN_BYTES) {
+      heap = this.#nextHeap(series, bytes, heap);
     }
-    const heap = this.#defaultHeap(bytes, pooled);
-    // A call that fills a heap by itself leaves the common one to later calls.
-    if (pooled && slots >= POOL_SLOTS) return heap;
-    this.#pooledId = heap.id;
-    this.#pooledSlots = slots;
+    series.slotsLeft -= booked;
     return heap;
   }
 
   /**
-   * If address space is short, this falls back to the common heap, and then to heaps with smaller
-   * limits.
+   * Opens a new heap for a series. If address space is short, this falls back to the `last` one, and then to
+   * heaps with smaller limits.
    */
-  #defaultHeap(bytes: number, pooled: Heap | undefined): Heap {
-    let size = canGrow() ? DEFAULT_MAX_BYTES : DEFAULT_FIXED_BYTES;
+  #nextHeap(series: Series, bytes: number, last: Heap | undefined): Heap {
+    const spaceLeft = this.#natives.addressSpaceLeft?.() ?? Infinity;
     // An engine that finds no address space left for itself aborts, so most of it has to stay free.
-    const affordable = Math.max(this.#addressSpaceLeft() / 3, MIN_FALLBACK_BYTES, bytes * 4);
-    for (;;) {
+    const affordable = Math.max(spaceLeft / 3, MIN_FALLBACK_BYTES, bytes * 4);
+    // Under a limit on address space, or at a fixed size, a heap is too dear for a few references.
+    const isDear = series === this.#small && (spaceLeft < Infinity || !canGrow());
+    const overbooking =
+      isDear || this.#natives.hasManyHeaps?.() ? series.maxOverbooking : overbookingOf(series);
+    for (let size = canGrow() ? DEFAULT_MAX_BYTES : DEFAULT_FIXED_BYTES; ; size /= 4) {
       const buffer = size <= affordable ? reserveBuffer(size) : undefined;
-      if (buffer) return this.open(newId(), buffer);
-      if (pooled && (pooled.usedBytes + bytes) * 2 <= pooled.mapping.capacity * CHUNK_BYTES) {
-        return pooled;
+      if (buffer) {
+        series.liveHeaps++;
+        series.openId = newId();
+        series.slotsLeft = SLOTS_PER_HEAP * overbooking;
+        this.#collected.register(buffer, series);
+        return this.open(series.openId, buffer);
+      }
+      if (last && (last.usedBytes + bytes) * 2 <= last.mapping.capacity * CHUNK_BYTES) {
+        series.slotsLeft = SLOTS_PER_HEAP * series.maxOverbooking;
+        return last;
       }
       if (size / 4 < Math.max(MIN_FALLBACK_BYTES, bytes)) refuseReservation(size);
-      size /= 4;
     }
   }
 

@@ -6,7 +6,7 @@ import { CHUNK_BYTES, CHUNK_WORDS, endOf, startOf } from "./runs.js";
  * Reserved address space also runs out, after some thousands of heaps, so a small part of it counts as
  * memory pressure.
  */
-const RESERVED_BYTES_PER_BYTE = 1024;
+const RESERVED_BYTES_PER_BYTE = 4096;
 
 /** One thread's views of a buffer that any thread may grow. */
 export class Mapping {

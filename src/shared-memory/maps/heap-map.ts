@@ -1,13 +1,14 @@
 import type { MapKey, SharedMap, Transform } from "../../common/memory/map-storage.js";
-import type { StorageRegion } from "../../common/memory/slots.js";
-import type { UpdateResult } from "../../common/scalars/retry.js";
+import type { StorageRegion, UpdateResult } from "../../common/memory/slots.js";
 import { backOff } from "../../common/support/backoff.js";
 import { isPrimitive } from "../../common/support/describe.js";
+import { isObject } from "../../common/support/object-kinds.js";
+import { decode } from "../../values/codec.js";
 import { sizeOf } from "../../values/encoded.js";
-import { copyBlock, throwHeapDamaged } from "../heap/blocks.js";
+import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { versionOf } from "../heap/versioned-word.js";
-import type { Holder } from "../references/identity.js";
+import { ANY, type Holder, UNREAD } from "../references/identity.js";
 import {
   blockOf,
   freePayload,
@@ -27,17 +28,11 @@ import type { Position } from "./position.js";
 import { type Reading, ReadingCache } from "./reading-cache.js";
 import { SplitOrderedList } from "./split-ordered-list.js";
 
-function immediateAt(position: Position): Reading {
-  return { position, value: immediateValue(position.payload), origin: 0, bytes: 0 };
-}
-
-function writtenAt(
-  position: Position,
-  value: unknown,
-  prepared: PreparedValue,
-  origin: number,
-): Reading {
-  return { position, value, origin, bytes: typeof prepared === "number" ? 0 : sizeOf(prepared) };
+/** The reading of a position without a look at its block. Its value is UNREAD if it has one. */
+function readingAt(position: Position): Reading {
+  const { payload } = position;
+  const value = blockOf(payload) === 0 ? immediateValue(payload) : UNREAD;
+  return { position, value, origin: 0, bytes: 0 };
 }
 
 function headerOf({ buffer, byteOffset }: StorageRegion): Int32Array {
@@ -100,22 +95,25 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
 
   /** Like `set`, for a value that has been encoded. It releases `prepared`. */
   setPrepared(key: MapKey, value: unknown, prepared: PreparedValue): boolean {
-    const origin = originOf(this.#context, value, prepared, this.#holder);
+    const origin = originOf(this.#context, value, prepared);
     let unused = ABSENT;
     try {
       const payload = (unused = writePayload(this.#heap, prepared, origin));
       for (;;) {
         const position = this.#list.find(key);
-        const written = this.#list.tryWrite(key, position, payload);
-        if (!written) continue;
+        if (!this.#list.tryWrite(key, position, payload)) continue;
         unused = position.payload;
-        this.#finishWrite(key, position, writtenAt(written, value, prepared, origin));
+        this.#finishWrite(key, position, payload);
         return position.payload !== ABSENT;
       }
     } finally {
       freePayload(this.#heap, unused);
       releaseValue(prepared, this.#context.scratches);
     }
+  }
+
+  exchange(key: MapKey, value: unknown): unknown {
+    return this.compareExchange(key, ANY, value);
   }
 
   compareExchange(key: MapKey, expected: unknown, value: unknown): unknown {
@@ -136,11 +134,15 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
 
   update(key: MapKey, transform: Transform<unknown>, returns: UpdateResult): unknown {
     for (let attempt = 0; ; attempt++) {
-      const reading = this.#read(key);
-      const current = reading.value;
-      const next = transform(current);
-      if (Object.is(this.#replaceIf(key, reading, current, next), current))
-        return returns === "new" ? next : current;
+      // The frozen copy is made only for a caller that wants the old value.
+      const reading = returns === "old" ? this.#read(key) : this.#peek(key);
+      const old = reading.value;
+      const current = old === UNREAD || isObject(old) ? this.#draft(reading.position) : old;
+      if (current !== UNREAD) {
+        const next = transform(current);
+        if (Object.is(this.#replaceIf(key, reading, old, next), old))
+          return returns === "old" ? old : next;
+      }
       backOff(attempt);
     }
   }
@@ -156,17 +158,16 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
     let unused = ABSENT;
     try {
       if (!this.#matches(first, expected)) return first.value;
-      const origin = originOf(this.#context, value, prepared, this.#holder);
+      const origin = originOf(this.#context, value, prepared);
       const payload = (unused = writePayload(this.#heap, prepared, origin));
       // Another thread may have written an equal primitive, or a neighbouring key. So a lost race is
       // retried.
       for (let reading = first; ;) {
         const { position } = reading;
-        const written = this.#list.tryWrite(key, position, payload);
-        if (written) {
+        if (this.#list.tryWrite(key, position, payload)) {
           unused = position.payload;
-          this.#finishWrite(key, position, writtenAt(written, value, prepared, origin));
-          return expected;
+          this.#finishWrite(key, position, payload);
+          return expected === ANY ? reading.value : expected;
         }
         reading = this.#read(key);
         if (!this.#matches(reading, expected)) return reading.value;
@@ -179,7 +180,7 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
 
   /** Whether the value is `expected`, or another copy from the same write. */
   #matches({ position, value, origin }: Reading, expected: unknown): boolean {
-    if (Object.is(value, expected)) return true;
+    if (expected === ANY || Object.is(value, expected)) return true;
     if (isPrimitive(value) || isPrimitive(expected)) return false;
     const { node, word } = position;
     const { identities } = this.#context;
@@ -201,44 +202,57 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
     if (position.payload === ABSENT) {
       if (cached) this.#cache.delete(key);
     } else if (blockOf(position.payload) === 0) {
-      if (cached) this.#cache.set(key, immediateAt(position));
-      else this.#cache.offerImmediate(key, immediateAt(position));
+      if (cached) this.#cache.set(key, readingAt(position));
+      else this.#cache.offerImmediate(key, readingAt(position));
     }
     return position;
   }
 
+  /** The key's reading, whose value may be UNREAD. */
+  #peek(key: MapKey): Reading {
+    const cached = this.#cache.get(key);
+    const position = this.#find(key, cached);
+    return position === cached?.position ? cached : readingAt(position);
+  }
+
+  /** The key's reading, with its frozen value. */
   #read(key: MapKey): Reading {
     for (;;) {
-      const cached = this.#cache.get(key);
-      const position = this.#find(key, cached);
-      if (position === cached?.position) return cached;
-      if (blockOf(position.payload) === 0) return immediateAt(position);
-      const reading = this.#decode(position);
-      if (!reading) continue;
+      const known = this.#peek(key);
+      if (known.value !== UNREAD) return known;
+      const { position } = known;
+      const copy = this.#copy(position);
+      if (!copy) continue;
+      const bytes = sizeOf(copy);
+      const { node, word } = position;
+      const value = valueOfCopy(this.#context, copy, this.#holder, node, versionOf(word));
+      const reading = { position, value, origin: copy.origin, bytes };
       this.#cache.set(key, reading);
       return reading;
     }
   }
 
-  /** Returns `undefined` if the value changed while it was copied. */
-  #decode(position: Position): Reading | undefined {
-    const { node, word, payload } = position;
-    const isCurrent = (): boolean => this.#list.hasKeptValue(position);
-    const copy = copyBlock(this.#heap, blockOf(payload), this.#context.scratches, isCurrent);
-    if (!isCurrent()) return undefined;
-    if (!copy) throwHeapDamaged();
-    const bytes = sizeOf(copy);
-    const value = valueOfCopy(this.#context, copy, this.#holder, node, versionOf(word));
-    return { position, value, origin: copy.origin, bytes };
+  /** Decodes a value for an update to change. Returns UNREAD if it has been replaced. */
+  #draft(position: Position): unknown {
+    const copy = this.#copy(position);
+    return copy ? decode(copy, this.#context.scratches) : UNREAD;
   }
 
-  /**
-   * The cache keeps a stored object, which `get` should return again. It does not keep a stored string,
-   * which may be a slice of a far longer one.
-   */
-  #finishWrite(key: MapKey, replaced: Position, written: Reading): void {
-    this.#list.finishWrite(replaced, written.position.payload);
-    if (written.origin !== 0) this.#cache.set(key, written);
-    else if (blockOf(replaced.payload) !== 0) this.#cache.delete(key);
+  /** Returns `undefined` if the value changed while it was copied. */
+  #copy(position: Position): Block | undefined {
+    const isCurrent = (): boolean => this.#list.hasKeptValue(position);
+    const copy = copyBlock(
+      this.#heap,
+      blockOf(position.payload),
+      this.#context.scratches,
+      isCurrent,
+    );
+    if (!isCurrent()) return undefined;
+    return copy ?? throwHeapDamaged();
+  }
+
+  #finishWrite(key: MapKey, replaced: Position, payload: number): void {
+    this.#list.finishWrite(replaced, payload);
+    if (blockOf(replaced.payload) !== 0) this.#cache.delete(key);
   }
 }

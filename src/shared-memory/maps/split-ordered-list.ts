@@ -1,5 +1,5 @@
 import type { MapKey } from "../../common/memory/map-storage.js";
-import { randomId } from "../../common/memory/thread.js";
+import { randomId } from "../../common/support/random-id.js";
 import { FreeList } from "../heap/free-list.js";
 import type { Heap } from "../heap/heap.js";
 import { CHUNK_WORDS } from "../heap/runs.js";
@@ -95,16 +95,13 @@ export class SplitOrderedList {
   }
 
   /**
-   * Gives `key` a new payload, unless its position has changed. Returns the position after the write, or
-   * `undefined`. If the heap is full, it throws and changes nothing.
+   * Gives `key` a new payload, unless its position has changed. Returns whether it did. If the
+   * heap is full, it throws and changes nothing.
    */
-  tryWrite(key: MapKey, position: Position, payload: number): Position | undefined {
+  tryWrite(key: MapKey, position: Position, payload: number): boolean {
     if (position.payload === ABSENT)
-      return payload === ABSENT ? position : this.#insert(key, position, payload);
-    const { order, node, link } = position;
-    const word = successorOf(position.word, payload);
-    const isWritten = this.#nodes.compareAndSet(node, VALUE, position.word, word);
-    return isWritten ? entryAt(order, node, link, word) : undefined;
+      return payload === ABSENT || this.#insert(key, position, payload);
+    return this.#nodes.replace(position.node, VALUE, position.word, payload);
   }
 
   /** Does what is left once `tryWrite` has inserted or deleted a key. No other thread waits for this. */
@@ -209,16 +206,15 @@ export class SplitOrderedList {
     }
   }
 
-  #insert(key: MapKey, gap: Position, payload: number): Position | undefined {
+  #insert(key: MapKey, gap: Position, payload: number): boolean {
     const nodes = this.#nodes;
     const entry = this.#newEntry(key);
     nodes.setOrder(entry, gap.order);
-    const link = nodes.overwrite(entry, LINK, targetOf(gap.link) | LINKED);
-    const word = nodes.overwrite(entry, VALUE, payload);
-    if (nodes.replace(gap.node, LINK, gap.link, entry | LINKED))
-      return entryAt(gap.order, entry, link, word);
+    nodes.overwrite(entry, LINK, targetOf(gap.link) | LINKED);
+    nodes.overwrite(entry, VALUE, payload);
+    if (nodes.replace(gap.node, LINK, gap.link, entry | LINKED)) return true;
     this.#recycle(entry);
-    return undefined;
+    return false;
   }
 
   /** Returns an entry with `key` in it, which the caller owns. */

@@ -1,10 +1,12 @@
-import type { SharedSlots, StorageRegion } from "../../common/memory/slots.js";
+import type { SharedSlots, StorageRegion, UpdateResult } from "../../common/memory/slots.js";
+import { backOff } from "../../common/support/backoff.js";
 import { isPrimitive } from "../../common/support/describe.js";
 import { isObject } from "../../common/support/object-kinds.js";
-import { copyBlock, throwHeapDamaged } from "../heap/blocks.js";
+import { decode } from "../../values/codec.js";
+import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
-import type { SlotCache } from "./identity.js";
+import { ANY, type SlotCache, UNREAD } from "./identity.js";
 import {
   blockOf,
   freePayload,
@@ -43,8 +45,12 @@ import { originOf, valueOfCopy } from "./tracked-values.js";
  */
 export const SLOT_BYTES = 16;
 
-/** An expected value that matches whatever the slot holds. */
-const ANY = /* @__PURE__ */ Symbol("any value");
+/** A value that lies in the heap, and is not published yet. */
+interface Staged {
+  readonly payload: number;
+  /** What the cache is to hold. That is UNREAD for an object, since its owner may change it. */
+  readonly cached: unknown;
+}
 
 export class HeapSlots implements SharedSlots<unknown> {
   readonly region: StorageRegion;
@@ -68,38 +74,24 @@ export class HeapSlots implements SharedSlots<unknown> {
     this.#seen = cache.seen;
   }
 
-  /** Writes the cached value into a slot that no other thread knows yet. */
-  initialize(index: number, prepared: PreparedValue): void {
-    const value = this.#values[index];
-    const origin = originOf(this.#context, value, prepared, this.#cache);
-    const payload = writePayload(this.#heap, prepared, origin);
+  /** Writes the first value into a slot that no other thread knows yet. It releases `prepared`. */
+  initialize(index: number, value: unknown, prepared: PreparedValue): void {
+    const { payload, cached } = this.#stage(value, prepared);
     Atomics.store(this.#words, index * 2, packWord(payload, 1));
     Atomics.store(this.#versionHints, index * 4 + 2, 1);
-    this.#remember(index, payload, 1, value, origin);
+    this.#remember(index, payload, 1, cached, 0);
   }
 
   load(index: number): unknown {
-    return Atomics.load(this.#versionHints, index * 4 + 2) === this.#seen[index * 2 + 1]
-      ? this.#values[index]
-      : this.#refresh(index);
+    const value = this.#peek(index);
+    return value === UNREAD ? this.#read(index) : value;
   }
 
   store(index: number, value: unknown): void {
-    const prepared = prepareValue(value, this.#context.reference);
-    const origin = originOf(this.#context, value, prepared, this.#cache);
-    const payload = writePayload(this.#heap, prepared, origin);
+    const staged = this.#stage(value, prepareValue(value, this.#context.reference));
     // The first attempt expects the cached word, which saves a load if this thread was the last to
     // write.
-    let old = this.#seen[index * 2];
-    let version = this.#seen[index * 2 + 1];
-    while (!this.#publish(index, old, version, payload)) {
-      const word = Atomics.load(this.#words, index * 2);
-      old = payloadOf(word);
-      version = versionOf(word);
-    }
-    this.#remember(index, payload, nextVersion(version), value, origin);
-    freePayload(this.#heap, old);
-    releaseValue(prepared, this.#context.scratches);
+    while (!this.#publish(index, staged)) this.#refresh(index);
   }
 
   exchange(index: number, value: unknown): unknown {
@@ -107,107 +99,136 @@ export class HeapSlots implements SharedSlots<unknown> {
   }
 
   compareExchange(index: number, expected: unknown, value: unknown): unknown {
-    // Loading may run an `unpack`, so it must not come between encoding the value and writing it.
-    this.load(index);
+    // Loading may run an `unpack`, so it must not come between encoding the value and staging it.
+    const found = this.load(index);
+    const isMatch = this.#holds(index, expected);
     // A value that cannot be shared throws whether or not the comparison succeeds.
     const prepared = prepareValue(value, this.#context.reference);
-    const found = this.#replace(index, expected, value, prepared);
+    if (isMatch) return this.#replace(index, expected, this.#stage(value, prepared));
     releaseValue(prepared, this.#context.scratches);
     return found;
+  }
+
+  update(index: number, transform: (current: unknown) => unknown, returns: UpdateResult): unknown {
+    for (let attempt = 0; ; attempt++) {
+      // The frozen copy is made only for a caller that wants the old value.
+      const old = returns === "old" ? this.load(index) : this.#peek(index);
+      const version = this.versionOf(index);
+      const current = old === UNREAD || isObject(old) ? this.#draft(index) : old;
+      if (current !== UNREAD) {
+        const next = transform(current);
+        const staged = this.#stage(next, prepareValue(next, this.#context.reference));
+        // The user's code may have used the slot meanwhile, and moved the cache on.
+        if (this.versionOf(index) === version && this.#publish(index, staged))
+          return returns === "old" ? old : next;
+        freePayload(this.#heap, staged.payload);
+      }
+      backOff(attempt);
+      this.#refresh(index);
+    }
   }
 
   versionOf(index: number): number {
     return this.#seen[index * 2 + 1];
   }
 
-  /**
-   * Writes `value` if the slot holds `expected`, and returns what it held. The caller has loaded that
-   * already, since decoding can throw.
-   */
-  #replace(index: number, expected: unknown, value: unknown, prepared: PreparedValue): unknown {
-    if (!this.#holds(index, expected)) return this.#values[index];
-    const origin = originOf(this.#context, value, prepared, this.#cache);
-    const payload = writePayload(this.#heap, prepared, origin);
-    let unused = payload;
+  /** Publishes a value if the slot holds `expected`, and returns what it held. */
+  #replace(index: number, expected: unknown, staged: Staged): unknown {
+    let isPublished = false;
     try {
       // Another thread may have written an equal primitive meanwhile, which still matches. So a lost
       // race is retried.
-      do {
-        const found = this.#values[index];
-        const old = this.#seen[index * 2];
-        const version = this.#seen[index * 2 + 1];
-        if (this.#publish(index, old, version, payload)) {
-          unused = old;
-          this.#remember(index, payload, nextVersion(version), value, origin);
-          return found;
-        }
+      for (;;) {
+        const found = this.#read(index);
+        if (!this.#holds(index, expected)) return found;
+        isPublished = this.#publish(index, staged);
+        if (isPublished) return expected === ANY ? found : expected;
         this.#refresh(index);
-      } while (this.#holds(index, expected));
-      return this.#values[index];
+      }
     } finally {
-      freePayload(this.#heap, unused);
+      if (!isPublished) freePayload(this.#heap, staged.payload);
     }
   }
 
-  /**
-   * Whether the cached value is `expected`. An earlier copy of the same write also matches, and
-   * replaces it in the cache.
-   */
+  /** Whether the decoded value in the cache is `expected`, or is a copy from the same write. */
   #holds(index: number, expected: unknown): boolean {
     if (expected === ANY || Object.is(this.#values[index], expected)) return true;
     if (isPrimitive(expected)) return false;
     const { id, origins } = this.#cache;
-    const version = this.#seen[index * 2 + 1];
-    if (
-      !this.#context.identities.isFromWrite(expected as object, id, index, version, origins[index])
-    ) {
-      return false;
-    }
-    this.#values[index] = expected;
-    return true;
+    const version = this.versionOf(index);
+    const { identities } = this.#context;
+    return identities.isFromWrite(expected as object, id, index, version, origins[index]);
   }
 
-  /** Brings the cache up to date with the slot, and returns the value. */
-  #refresh(index: number): unknown {
-    for (;;) {
-      const word = Atomics.load(this.#words, index * 2);
-      const payload = payloadOf(word);
-      const version = versionOf(word);
-      if (payload === this.#seen[index * 2] && version === this.#seen[index * 2 + 1]) {
-        return this.#values[index];
-      }
-      if (blockOf(payload) === 0) {
-        return this.#remember(index, payload, version, immediateValue(payload), 0);
-      }
-      const seemsCurrent = (): boolean => Atomics.load(this.#words, index * 2) === word;
-      const copy = copyBlock(this.#heap, blockOf(payload), this.#context.scratches, seemsCurrent);
-      const isValid = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
-      if (isValid) {
-        if (!copy) throwHeapDamaged();
+  /** Brings the cache up to date, and returns its value. That may be UNREAD. */
+  #peek(index: number): unknown {
+    if (Atomics.load(this.#versionHints, index * 4 + 2) !== this.versionOf(index))
+      this.#refresh(index);
+    return this.#values[index];
+  }
+
+  #refresh(index: number): void {
+    const word = Atomics.load(this.#words, index * 2);
+    const payload = payloadOf(word);
+    const version = versionOf(word);
+    if (payload === this.#seen[index * 2] && version === this.versionOf(index)) return;
+    const value = blockOf(payload) === 0 ? immediateValue(payload) : UNREAD;
+    this.#remember(index, payload, version, value, 0);
+  }
+
+  /** Returns the frozen value of the cached write, or of a later one if that has been replaced. */
+  #read(index: number): unknown {
+    while (this.#values[index] === UNREAD) {
+      const payload = this.#seen[index * 2];
+      const version = this.versionOf(index);
+      const copy = this.#copy(index);
+      if (copy) {
         const value = valueOfCopy(this.#context, copy, this.#cache, index, version);
-        return this.#remember(index, payload, version, value, copy.origin);
-      }
+        this.#remember(index, payload, version, value, copy.origin);
+      } else this.#refresh(index);
     }
+    return this.#values[index];
   }
 
-  /**
-   * Replaces the slot's word, if it still has the payload `old` and `version`. Returns whether it did.
-   */
-  #publish(index: number, old: number, version: number, payload: number): boolean {
+  /** Decodes the cached write for an update to change. Returns UNREAD if that has been replaced. */
+  #draft(index: number): unknown {
+    const copy = this.#copy(index);
+    return copy ? decode(copy, this.#context.scratches) : UNREAD;
+  }
+
+  /** Copies the block of the cached write. Returns `undefined` if that has been replaced. */
+  #copy(index: number): Block | undefined {
+    const payload = this.#seen[index * 2];
+    const word = packWord(payload, this.versionOf(index));
+    const seemsCurrent = (): boolean => Atomics.load(this.#words, index * 2) === word;
+    const copy = copyBlock(this.#heap, blockOf(payload), this.#context.scratches, seemsCurrent);
+    const isValid = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
+    return isValid ? (copy ?? throwHeapDamaged()) : undefined;
+  }
+
+  /** Copies a value into the heap, and releases `prepared`. */
+  #stage(value: unknown, prepared: PreparedValue): Staged {
+    const origin = originOf(this.#context, value, prepared);
+    const payload = writePayload(this.#heap, prepared, origin);
+    releaseValue(prepared, this.#context.scratches);
+    return { payload, cached: origin === 0 ? value : UNREAD };
+  }
+
+  /** Replaces the cached write and frees its block, if the slot still has it. Returns whether it did. */
+  #publish(index: number, { payload, cached }: Staged): boolean {
+    const old = this.#seen[index * 2];
+    const version = this.versionOf(index);
     const next = nextVersion(version);
     Atomics.compareExchange(this.#versionHints, index * 4 + 2, version, next);
     const expected = packWord(old, version);
     const word = packWord(payload, next);
-    return Atomics.compareExchange(this.#words, index * 2, expected, word) === expected;
+    if (Atomics.compareExchange(this.#words, index * 2, expected, word) !== expected) return false;
+    this.#remember(index, payload, next, cached, 0);
+    freePayload(this.#heap, old);
+    return true;
   }
 
-  #remember(
-    index: number,
-    payload: number,
-    version: number,
-    value: unknown,
-    origin: number,
-  ): unknown {
+  #remember(index: number, payload: number, version: number, value: unknown, origin: number): void {
     this.#seen[index * 2] = payload;
     this.#seen[index * 2 + 1] = version;
     const replaced = this.#values[index];
@@ -215,6 +236,5 @@ export class HeapSlots implements SharedSlots<unknown> {
       this.#context.identities.recordReplaced(replaced, this.#cache);
     this.#cache.origins[index] = origin;
     this.#values[index] = value;
-    return value;
   }
 }

@@ -1,5 +1,4 @@
-import type { ThreadTable } from "../../common/memory/thread-table.js";
-import { randomId } from "../../common/memory/thread.js";
+import { randomId } from "../../common/support/random-id.js";
 import { FastWeakMap } from "./fast-weak-map.js";
 
 /*
@@ -7,8 +6,8 @@ import { FastWeakMap } from "./fast-weak-map.js";
  * records which of its objects belong to which write.
  *
  * All attachments of a reference in one thread use one SlotCache, which they find through the
- * ThreadTable. An object keeps that cache alive while it is the current value in it, and in no other
- * cache.
+ * ThreadTable. A cache holds only decoded copies, and never an object of the caller's. A copy keeps its
+ * cache alive while it is the current value in it.
  *
  * The table may evict a cache, so compare-and-set relies only on the object's own Provenance. For a
  * decoded copy, that has the slot and the version that it was read from. For an object that this thread
@@ -17,87 +16,72 @@ import { FastWeakMap } from "./fast-weak-map.js";
  * task stores.
  */
 
-/** What an object that is stored keeps alive: the cache of its slots, or only the id of its map. */
+/** This stands in for a value that the thread has not decoded. */
+export const UNREAD = /* @__PURE__ */ Symbol.for("multiplatform-atomics.unread");
+
+/** An expected value that matches any other. */
+export const ANY = /* @__PURE__ */ Symbol("any value");
+
+/** What a decoded copy keeps alive: the cache of its slots, or only the id of its map. */
 export interface Holder {
   readonly id: string;
 }
 
-/** This thread's cache of some slots: for each, the last value seen and the write that it came from. */
+/** This thread's cache of some slots: for each, the last write that it has seen. */
 export interface SlotCache extends Holder {
+  /** The value of that write, or UNREAD. */
   readonly values: unknown[];
   /** Two numbers for each slot: the payload and the version of that write. */
   readonly seen: Int32Array;
-  /** The origin of each slot's value, or 0 if that is not an object. */
+  /** The origin of each decoded value, or 0 if that is not an object. */
   readonly origins: number[];
 }
 
-export function newCache(id: string, values: unknown[]): SlotCache {
-  const { length } = values;
-  return { id, values, seen: new Int32Array(length * 2), origins: new Array(length).fill(0) };
+export function newCache(id: string, size: number): SlotCache {
+  const values = new Array(size).fill(UNREAD);
+  return { id, values, seen: new Int32Array(size * 2), origins: new Array(size).fill(0) };
 }
 
 interface Provenance {
-  /** The id of the first slots or map that held the object. */
+  /**
+   * With `index` and `version`, the slots or the map that the object was decoded from. The version is 0 if
+   * it was not decoded.
+   */
   readonly id: string;
+  readonly index: number;
+  readonly version: number;
   /**
    * Their holder, while the object is current in it. Keeping it longer would retain later values, and
    * chains of older caches.
    */
   holder: Holder | undefined;
-  /**
-   * With `version`, the slot or entry that the object was decoded from. The version is 0 if it was not decoded.
-   */
-  readonly index: number;
-  readonly version: number;
   /** This is 0 until this thread stores the object. */
   origin: number;
 }
 
 export class Identities {
-  readonly #table: ThreadTable;
   readonly #provenances = new FastWeakMap<Provenance>();
   /** Origins count up from a random start, so that no other thread makes the same. */
-  readonly #firstOrigin = randomId() + 1;
-  #nextOrigin = this.#firstOrigin;
-
-  constructor(table: ThreadTable) {
-    this.#table = table;
-  }
+  #nextOrigin = randomId() + 1;
 
   recordDecoded(copy: object, holder: Holder, index: number, version: number): void {
     // An `unpack` may return an object that it has returned before.
     const origin = this.#provenances.get(copy)?.origin ?? 0;
-    this.#provenances.set(copy, { id: holder.id, holder, index, version, origin });
+    this.#provenances.set(copy, { id: holder.id, index, version, holder, origin });
   }
 
-  /** Returns the origin of an object that is about to be stored through `holder`. */
-  recordStored(object: object, holder: Holder): number {
+  /** Returns the origin of an object that is about to be stored. */
+  recordStored(object: object): number {
     const provenance = this.#provenances.get(object);
-    if (!provenance) {
-      const origin = this.#nextOrigin++;
-      this.#provenances.set(object, { id: holder.id, holder, index: 0, version: 0, origin });
-      return origin;
-    }
-    if (provenance.origin === 0) provenance.origin = this.#nextOrigin++;
-    provenance.holder = provenance.id === holder.id ? holder : undefined;
-    // An object that is in several caches keeps none of them alive, so a new cache must be able to find
-    // it by its origin.
-    if (!provenance.holder && !this.#table.find(provenance.origin)) {
-      this.#table.add(provenance.origin, object);
-      this.#table.endCall();
-    }
-    return provenance.origin;
+    if (provenance) return (provenance.origin ||= this.#nextOrigin++);
+    const origin = this.#nextOrigin++;
+    this.#provenances.set(object, { id: "", index: 0, version: 0, holder: undefined, origin });
+    return origin;
   }
 
   recordReplaced(object: object, holder: Holder): void {
     const provenance = this.#provenances.get(object);
     if (provenance?.holder === holder) provenance.holder = undefined;
-  }
-
-  /** The object that this thread stored with this origin, if it is known. */
-  find(origin: number): object | undefined {
-    const isOwn = origin >= this.#firstOrigin && origin < this.#nextOrigin;
-    return isOwn ? this.#table.find(origin) : undefined;
   }
 
   /** Whether `object` is this thread's object for the write that a slot holds. */

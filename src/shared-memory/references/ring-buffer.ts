@@ -86,6 +86,18 @@ function pressureFor(
   return pressure;
 }
 
+/** Closing must not fail, or other threads would wait for ever. So a cause that cannot be stored is replaced. */
+export function prepareCause(cause: unknown, { channel }: ThreadContext): PreparedValue {
+  for (const convert of [(same: unknown): unknown => same, toStorableError]) {
+    try {
+      return prepareValue(convert(cause), channel);
+    } catch {
+      // The cause cannot be shared in this form.
+    }
+  }
+  return LOST_CAUSE;
+}
+
 export class RingBuffer implements SharedChannelBuffer<unknown> {
   readonly region: StorageRegion;
   readonly pressure: MemoryPressure | undefined;
@@ -159,8 +171,17 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
   }
 
   close(cause: unknown): void {
-    if (this.isClosed()) return;
-    const payload = this.#payloadOfCause(cause);
+    if (!this.isClosed()) this.closeWith(prepareCause(cause, this.#context));
+  }
+
+  /** Like `close`, for a cause that has been encoded. */
+  closeWith(cause: PreparedValue): void {
+    let payload = LOST_CAUSE;
+    try {
+      payload = writePayload(this.#heap, cause, 0);
+    } catch {
+      // The heap is full.
+    }
     for (;;) {
       const tail = this.#tail();
       if (this.#fill(tail, payload, CLOSED)) return;
@@ -283,20 +304,5 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
       if (state === VACANT || state === CLOSED) return tail;
       this.#advance(TAIL, tail);
     }
-  }
-
-  /**
-   * Closing must not fail, or other threads would wait for ever. So a cause that cannot be stored is
-   * replaced.
-   */
-  #payloadOfCause(cause: unknown): number {
-    for (const convert of [(same: unknown): unknown => same, toStorableError]) {
-      try {
-        return writePayload(this.#heap, this.prepare(convert(cause)), 0);
-      } catch {
-        // The cause cannot be shared in this form, or the heap is full.
-      }
-    }
-    return LOST_CAUSE;
   }
 }

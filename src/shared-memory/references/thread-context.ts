@@ -1,19 +1,16 @@
 import { ThreadTable } from "../../common/memory/thread-table.js";
 import { perThread } from "../../common/memory/thread.js";
-import type { NamedPropertyCheck } from "../../common/support/object-kinds.js";
+import type { NamedPropertyCheck } from "../../common/support/lists.js";
 import { CHANNEL, Encoder, MAP, REFERENCE } from "../../values/codec.js";
 import type { Scratch } from "../../values/scratch.js";
 import { ScratchPool } from "../../values/scratch-pool.js";
-import type { BytesClass } from "../heap/bytes.js";
-import { HeapPool } from "../heap/heap-pool.js";
+import { type HeapNatives, HeapPool } from "../heap/heap-pool.js";
 import { Identities } from "./identity.js";
 
 /** The functions that a platform provides where it can do better than portable code. */
-export interface Natives {
-  readonly Bytes: BytesClass;
+export interface Natives extends HeapNatives {
   readonly Scratch: typeof Scratch;
   readonly lacksNamedProperties?: NamedPropertyCheck;
-  readonly addressSpaceLeft?: () => number;
 }
 
 /** The objects that one thread needs in order to work with shared values. */
@@ -38,16 +35,14 @@ function afterTurn(callback: () => void): void {
  * Returns `known`, unless the thread's globals have been replaced since it was made, as a test runner
  * may do.
  */
-export function contextOf(
-  { Bytes, Scratch, lacksNamedProperties, addressSpaceLeft }: Natives,
-  known?: ThreadContext,
-): ThreadContext {
-  const { table, identities } = perThread("references", () => {
-    const table = new ThreadTable(afterTurn);
-    return { table, identities: new Identities(table) };
-  });
+export function contextOf(natives: Natives, known?: ThreadContext): ThreadContext {
+  const { table, identities } = perThread("references", () => ({
+    table: new ThreadTable(afterTurn),
+    identities: new Identities(),
+  }));
   if (known?.table === table) return known;
-  const heaps = new HeapPool(table, Bytes, addressSpaceLeft);
+  const heaps = new HeapPool(table, natives);
+  const { Scratch, lacksNamedProperties } = natives;
   const scratches = new ScratchPool(Scratch);
   const [reference, channel, map] = [REFERENCE, CHANNEL, MAP].map(
     (destination) => new Encoder({ ...destination, lacksNamedProperties }, scratches),

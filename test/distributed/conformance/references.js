@@ -1,6 +1,6 @@
 import { AtomicInt } from "multiplatform-atomics";
 import { expect, test } from "vitest";
-import { Money, VALUES } from "../values.js";
+import { Money, protoKeysIn, VALUES, withProtoKeys } from "../values.js";
 
 const nested = (depth) => Array.from({ length: depth }).reduce((inner) => [inner], 0);
 
@@ -22,6 +22,12 @@ export function referenceTests(open) {
     expect([money.cents, bytes.buffer.byteLength, deep]).toEqual([5, 2, nested(499)]);
   });
 
+  test("an own key named __proto__ arrives as one, and sets no prototype", async () => {
+    const [mine, theirs] = pair();
+    await mine.store(withProtoKeys());
+    expect(protoKeysIn(await theirs.load())).toEqual(protoKeysIn(withProtoKeys()));
+  });
+
   test.each(["Uint8Array", "Float32Array", "BigInt64Array", "DataView"])(
     "a %s of a part of a buffer brings none of its neighbours",
     async (name) => {
@@ -41,7 +47,6 @@ export function referenceTests(open) {
     ["a function", { deep: [() => {}] }, /x"\.deep\[0\]: .* a function/],
     ["an atomic", [new AtomicInt()], /a nested AtomicInt/],
     ["an unregistered class", new (class Cart {})(), /shareable\(Cart, "Cart"\)/],
-    ["a __proto__ key", JSON.parse('{"__proto__":{}}'), /__proto__/],
     ["a long text", "x".repeat(2 ** 20), /x": a value may take at most 1 MiB/],
     ["many bytes of few characters", "€".repeat(350_000), /at most 1 MiB/],
     ["a huge buffer", new ArrayBuffer(2 ** 27), /at most 1 MiB/],

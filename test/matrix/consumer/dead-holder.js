@@ -2,10 +2,14 @@
 import { check } from "./smoke.js";
 
 export async function outliveHolder(lib, startWorker) {
-  if (!lib.superviseWorkers()) return { note: "death cannot be known" };
   const state = { mutex: new lib.Mutex(), held: new lib.CountDownLatch(1) };
+  const holdFor = lib.share(state);
+  if (!holdFor.liveness) {
+    check(lib.superviseWorkers(), false, "superviseWorkers");
+    return { note: "death cannot be known" };
+  }
   const worker = startWorker();
-  worker.postMessage({ holdFor: lib.share(state) });
+  worker.postMessage({ holdFor });
   await state.held.waitAsync();
   const nameOf = (error) => error.name;
   check(

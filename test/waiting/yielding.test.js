@@ -1,0 +1,49 @@
+// A loop of async calls that never have to wait still lets timers run.
+import { describe, expect, test } from "vitest";
+import { builtIn } from "../support/targets.js";
+
+const nothing = () => {};
+/** A loop that starves its timer ends after this many calls, so that the test fails and does not hang. */
+const MAX_CALLS = 2_000_000;
+
+describe.each(builtIn)("%s backend", (_, lib) => {
+  test.each([
+    ["a mutex", new lib.Mutex(), (mutex) => mutex.withLockAsync(nothing)],
+    [
+      "a read lock",
+      new lib.ReadWriteLock().read,
+      async (read) => (await read.lockAsync()).unlock(),
+    ],
+    ["a permit", new lib.Semaphore(1), (semaphore) => semaphore.withPermitAsync(nothing)],
+    ["no permit", new lib.Semaphore(0), (none) => none.acquireAsync({ timeout: 0 }).catch(nothing)],
+    ["an open latch", new lib.CountDownLatch(0), (latch) => latch.waitAsync()],
+    ["a closed latch", new lib.CountDownLatch(1), (latch) => latch.waitAsync({ timeout: 0 })],
+    ["a barrier", new lib.Barrier(1), (barrier) => barrier.waitAsync()],
+    ["another value", new lib.AtomicInt(), (int) => int.waitAsync(1)],
+  ])("a timer ends two loops on %s", async (_, subject, step) => {
+    let isDone = false;
+    setTimeout(() => (isDone = true), 10);
+    async function loop() {
+      for (let calls = 0; !isDone && calls < MAX_CALLS; calls++) await step(subject);
+      return isDone;
+    }
+    expect(await Promise.all([loop(), loop()])).toEqual([true, true]);
+  });
+
+  test("a call that is aborted while it yields takes nothing, and the others keep their order", async () => {
+    const mutex = new lib.Mutex();
+    let abortedWhileYielding = 0;
+    for (let round = 0; abortedWhileYielding < 5 && round < MAX_CALLS; round++) {
+      const controller = new AbortController();
+      const order = [];
+      const calls = [controller.signal, undefined, undefined].map((signal, at) =>
+        mutex.withLockAsync(() => order.push(at), { signal }).catch(() => abortedWhileYielding++),
+      );
+      const isYielding = !mutex.isLocked;
+      controller.abort();
+      await Promise.all(calls);
+      expect([order, mutex.isLocked]).toEqual([isYielding ? [1, 2] : [0, 1, 2], false]);
+    }
+    expect(abortedWhileYielding).toBe(5);
+  });
+});
