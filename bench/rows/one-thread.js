@@ -57,6 +57,17 @@ function lockRow(name, max, create, code) {
   return row(name, max, [create, code], [ints, rawCode], "two Atomics calls");
 }
 
+function objectRow(name, code) {
+  const job = { id: 7, state: "running", tries: 0, tags: ["mail", "urgent"] };
+  return row(
+    name,
+    undefined,
+    [() => shared(job), code, job],
+    [() => job, "r = structuredClone(a)"],
+    "structuredClone",
+  );
+}
+
 const Page = java.defineRecord({ hits: java.intField() });
 
 export const oneThreadRows = {
@@ -112,6 +123,8 @@ export const oneThreadRows = {
       [() => shared(0), "a.store(i)"],
       [ints, "Atomics.store(a, 0, i)"],
     ),
+    objectRow("shared store and load, small object", "a.store(b); r = a.load()"),
+    objectRow("shared update, small object", "a.update((job) => (job.tries++, job))"),
   ],
   Locks: [
     lockRow("lock + unlock", TARGETS.lock, () => new lib.Mutex(), "a.lock(); a.unlock()"),

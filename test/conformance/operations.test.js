@@ -98,10 +98,10 @@ function checkAgainstModel(values, model, size, open) {
         const a = useCurrent ? state[index] : random;
         const [next, result] = model[method](state[index], a, b);
         const transform = (current) => (expectSame(current, state[index]), a);
-        expectSame(
-          call(method, index, /update/i.test(method) ? [transform] : [a, b], position),
-          result,
-        );
+        const args = /update/i.test(method)
+          ? [transform]
+          : [a, b].slice(0, model[method].length - 1);
+        expectSame(call(method, index, args, position), result);
         state[index] = next;
       });
       state.forEach((value, index) => expectSame(call("load", index, [], 0), value));

@@ -52,7 +52,10 @@ describe.each(everyBackend)("%s backend", (_, lib) => {
     const original = new lib.LongAccumulator(or, 0);
     original.accumulate(1);
     const attached = lib.attach(lib.share(original));
-    for (const method of ACCUMULATOR) expect(() => attached[method](4)).toThrow(/withOperation/);
+    for (const method of ACCUMULATOR)
+      expect(() => attached[method](method === "accumulate" ? 4 : undefined)).toThrow(
+        /withOperation/,
+      );
     attached.withOperation(or).accumulate(2);
     expect(original.get()).toBe(3n);
     expect(() => new lib.LongAccumulator("max").withOperation(or)).toThrow(/already/);

@@ -145,6 +145,28 @@ function onAdder(create, [write, read, drain] = ["add", "sum", "sumThenReset"], 
   };
 }
 
+/** Two threads add to a list in place. One of them wants the old value, which takes a second copy. */
+function updatingInPlace(create, place) {
+  const adding = (name) => (list) => (list.push(name), list);
+  return {
+    setUp: (lib) => lib.share({ atomic: create(lib) }, { maxHeapBytes: 16_384 }),
+    threads: [
+      ({ atomic }) => atomic.update(...place, adding("a")),
+      ({ atomic }, execution, notes) => {
+        const old = atomic.fetchAndUpdate(...place, adding("b"));
+        execution.once(() => notes.push(old));
+      },
+    ],
+    check({ state, notes, statuses, killed }) {
+      assertAllEnded(statuses);
+      const list = state.atomic.fetchAndUpdate(...place, () => 0);
+      const [old] = notes[1];
+      if (old) assert.deepEqual(old, list.slice(0, list.indexOf("b")), "not the old value");
+      if (!killed) assert.deepEqual([...list].sort(), ["a", "b"], "an update was lost");
+    },
+  };
+}
+
 export const SCENARIOS = {
   ...LOCK_SCENARIOS,
   ...CHANNEL_SCENARIOS,
@@ -177,6 +199,8 @@ export const SCENARIOS = {
     ["a"],
     [calling(["compareAndSetAt", 0, "a", 1]), calling(["storeAt", 0, "a"], ["exchangeAt", 0, "a"])],
   ),
+  "heap: two updates in place": updatingInPlace((lib) => new lib.AtomicReference([]), []),
+  "map: two updates in place": updatingInPlace((lib) => new lib.AtomicMap([["key", []]]), ["key"]),
   "heap: three threads publish immediates": onHeap(
     [0],
     [

@@ -123,11 +123,11 @@ export const SUBJECTS = {
   AtomicArray: array("AtomicArray", PRIMITIVES, BASIC, OBJECTS),
   AtomicMap: map((random) => randomMapCall(random, MAP_KEYS)),
   "AtomicMap of colliding keys": map((random) => randomMapCall(random, MAP_KEYS.slice(0, 3))),
-  "AtomicMap of counts": map((random) => [
-    random.pick(["fetchAndAdd", "addAndFetch", "addAndFetch", "get", "delete"]),
-    random.pick(MAP_KEYS.slice(0, 4)),
-    random.pick([1, 1, -1, 0.5]),
-  ]),
+  "AtomicMap of counts": map((random) => {
+    const method = random.pick(["fetchAndAdd", "addAndFetch", "addAndFetch", "get", "delete"]);
+    const [key, delta] = [random.pick(MAP_KEYS.slice(0, 4)), random.pick([1, 1, -1, 0.5])];
+    return /add/i.test(method) ? [method, key, delta] : [method, key];
+  }),
   CountDownLatch: {
     initial: 250,
     create: (lib, state) => new lib.CountDownLatch(state),
@@ -171,7 +171,8 @@ export const SUBJECTS = {
         "size",
         "isClosed",
       ]);
-      return [method, random.pick([...PRIMITIVES, ...OBJECTS, [new Date(0)]])];
+      const value = random.pick([...PRIMITIVES, ...OBJECTS, [new Date(0)]]);
+      return method === "trySend" ? [method, value] : [method];
     },
   },
   AtomicStampedReference: {

@@ -98,7 +98,7 @@ test("each map has a heap of its own until a thread has 1,024, and references ke
     true,
   ]);
   const many = heapsOfMaps(1003);
-  expect([many.size, heapsOfMaps(160).size <= 11]).toEqual([1003, true]);
+  expect([many.size, heapsOfMaps(5000).size < 600]).toEqual([1003, true]);
 });
 
 test("the heap stays flat under ever new keys that are deleted again", () => {

@@ -101,7 +101,8 @@ describe.each(FORMS)("%s", (_, mapOf) => {
     const map = mapOf([["n", 1]]).set("null", null);
     const methods = ["get", "has", "set", "delete", "exchange", "compareAndSet", "getOrInsert"];
     for (const method of [...methods, "update", "fetchAndAdd", "addAndFetch"]) {
-      const call = (key) => () => map[method](key, method === "update" ? () => 1 : 1, 1);
+      const args = [method === "update" ? () => 1 : 1, 1].slice(0, map[method].length - 1);
+      const call = (key) => () => map[method](key, ...args);
       for (const key of [undefined, null, true, {}, Symbol("key"), new String("n")])
         expect(call(key)).toThrow(/^Expected a string, a number or a bigint as a key/);
       expect(call([])).toThrow(TypeError);

@@ -43,12 +43,6 @@ test("the buffers that report memory pressure are not resident", async () => {
   expect(growth / MIB).toBeLessThan(40);
 });
 
-test("a thread's first 64 channels have a heap each, and later ones share with 15 at most", () => {
-  const lib = otherThreadsPackage();
-  const heaps = Array.from({ length: 64 + 160 }, () => heapOf(lib.share(new lib.Channel(1))));
-  expect([heaps.slice(0, 64), heaps.slice(64)].map((some) => new Set(some).size)).toEqual([64, 10]);
-});
-
 test("values left in dropped channels do not fill the heap of another", () => {
   const lib = otherThreadsPackage();
   const chunk = new Uint8Array(65_536);

@@ -72,14 +72,13 @@ test("a loaded object stays the one that is loaded, for as long as it is held", 
   expect(again(handle).loadAt(0)).toBe(loaded);
 });
 
-test("10,000 references shared one by one, and 50,000 at once, all keep their objects", () => {
+test("10,000 references shared one by one, and 50,000 at once, all accept what was loaded", () => {
   const create = (length) => Array.from({ length }, () => new AtomicReference({}));
   const [few, many] = [create(10_000), create(50_000)];
   const handles = few.map((reference) => share(reference));
   const twins = [...again(share(many)), ...handles.map((handle) => attach(handle))];
-  expect([...many, ...few].every((reference, at) => reference.load() === twins[at].load())).toBe(
-    true,
-  );
+  const isAccepted = (reference, at) => twins[at].compareAndSet(reference.load(), 0);
+  expect([...many, ...few].every(isAccepted)).toBe(true);
 });
 
 test("a kept copy does not keep the value that replaced it, and nothing keeps a stored object", async () => {

@@ -54,13 +54,13 @@ describe("objects that are shared apart", () => {
   test("have room for the largest values by the thousand, and many references take none from a map", () => {
     const lib = otherThreadsPackage();
     const shareEach = (length, create) => Array.from({ length }, () => lib.share(create()));
-    const references = shareEach(4000, () => new lib.AtomicReference(0));
-    const more = shareEach(6000, () => new lib.AtomicReference(0));
+    const references = shareEach(3000, () => new lib.AtomicReference(0));
+    const more = shareEach(7000, () => new lib.AtomicReference(0));
     const large = [
       ...shareEach(500, () => new lib.AtomicMap()),
       ...shareEach(500, () => new lib.Channel(8)),
     ];
-    expect([references, more, large].map(mostInOneHeap)).toEqual([4, 32, 1]);
+    expect([references, more, large].map(mostInOneHeap)).toEqual([3, 48, 1]);
   });
 
   test("do not exhaust the process's mappings if only another thread keeps them", async ({

@@ -42,6 +42,10 @@ const PLANTED_BUGS = {
     "packWord(first, versionOf(head))",
   ],
   "missing version hint": [/Atomics\.compareExchange\(this\.#versionHints, [^;]*;/, ""],
+  "an update that publishes against a later write": [
+    /this\.versionOf\(index\) === version &&/,
+    "(this.#refresh(index), true) &&",
+  ],
   "overwrite in place": [
     /(const staged = this\.#stage\(next,[^]*?)freePayload\(this\.#heap, old\);/,
     "freePayload(this.#heap, this.#seen[index * 2]); $1",

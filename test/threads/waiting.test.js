@@ -124,16 +124,13 @@ test("a thread's own async waiter does not take the wake-up of its blocking lock
   expect(results[1]).toEqual(["blocking", "async"]);
 });
 
-test("a terminated holder leaves the mutex locked, and a time-out is the way out", async () => {
+test("a terminated holder leaves the mutex abandoned, and no other thread can unlock it", async () => {
   const mutex = new Mutex();
   const [holder] = startWorkers(1, mutex, (mutex) => mutex.lock());
   await once(holder, "message");
   await holder.terminate();
   expect(() => mutex.unlock()).toThrow(/does not hold/);
-  expect(() => mutex.lock({ timeout: 10 })).toThrow(
-    expect.objectContaining({ name: "TimeoutError" }),
-  );
-  await expect(mutex.lockAsync({ timeout: 10 })).rejects.toMatchObject({ name: "TimeoutError" });
+  await expect(mutex.lockAsync()).rejects.toMatchObject({ name: "AbandonedLockError" });
 });
 
 test("a view wakes on a raw Atomics.notify", async () => {

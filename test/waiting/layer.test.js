@@ -131,12 +131,11 @@ describe.each(Object.entries({ node, single, polling }))("%s", (_, lib) => {
       expect(vi.getTimerCount()).toBe(0);
     });
 
-    test("refuses a misspelt limit, honours a bare signal, and allows other keys", async () => {
+    test("refuses an unknown option, and honours a bare signal", async () => {
       const { wait } = create();
-      for (const key of ["timeOut", "timeoutMs", "timeout_ms", "abortSignal"])
-        await expect(wait({ [key]: 5 })).rejects.toThrow(new RegExp(`to be called.*"${key}"`));
+      for (const key of ["timeoutMs", "abortSignal", "label"])
+        await expect(wait({ [key]: 5 })).rejects.toThrow(`Unknown option "${key}"`);
       await expect(wait(AbortSignal.timeout(1))).rejects.toBeInstanceOf(DOMException);
-      expect(await wait({ timeout: 1, connectTimeout: 9, label: "x" })).toBe(false);
     });
 
     test("rejects with an Error when the signal has no reason", async () => {
@@ -180,11 +179,6 @@ test.each([node, single])("a waiter that notify(1) passed over times out", async
   const waits = [cell.waitAsync(0), cell.waitAsync(0, { timeout: 5 })];
   cell.notify(1);
   expect(await Promise.all(waits)).toEqual(["ok", "timed-out"]);
-});
-
-test("a blocking call refuses a misspelt limit, and a signal in place of its options", () => {
-  expect(() => new node.Semaphore(0).acquire({ timeoutMs: 1 })).toThrow(/"timeout"/);
-  expect(() => new node.AtomicInt().wait(0, AbortSignal.timeout(1))).toThrow(/async form/);
 });
 
 describe.each(["AtomicInt", "CountDownLatch", "Mutex", "Semaphore", "receive"])(

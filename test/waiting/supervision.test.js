@@ -79,9 +79,9 @@ test("a writer that died while it waited keeps no reader out", async () => {
 });
 
 test("superviseWorkers tells whether deaths are noticed", () => {
-  expect([node, single, browser].map((lib) => lib.superviseWorkers())).toEqual([
-    true,
+  expect([browser, node, single].map((lib) => lib.superviseWorkers())).toEqual([
     false,
+    true,
     false,
   ]);
 });

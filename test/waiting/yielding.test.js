@@ -32,18 +32,18 @@ describe.each(builtIn)("%s backend", (_, lib) => {
 
   test("a call that is aborted while it yields takes nothing, and the others keep their order", async () => {
     const mutex = new lib.Mutex();
-    let abortedWhileYielding = 0;
-    for (let round = 0; abortedWhileYielding < 5 && round < MAX_CALLS; round++) {
-      const controller = new AbortController();
-      const order = [];
-      const calls = [controller.signal, undefined, undefined].map((signal, at) =>
-        mutex.withLockAsync(() => order.push(at), { signal }).catch(() => abortedWhileYielding++),
-      );
-      const isYielding = !mutex.isLocked;
-      controller.abort();
-      await Promise.all(calls);
-      expect([order, mutex.isLocked]).toEqual([isYielding ? [1, 2] : [0, 1, 2], false]);
+    let controller, aborted;
+    for (let calls = 0; calls < MAX_CALLS; calls++) {
+      controller = new AbortController();
+      aborted = mutex.lockAsync(controller.signal);
+      if (!mutex.isLocked) break;
+      (await aborted).unlock();
     }
-    expect(abortedWhileYielding).toBe(5);
+    const order = [];
+    const later = [1, 2].map((at) => mutex.withLockAsync(() => order.push(at)));
+    controller.abort();
+    await expect(aborted).rejects.toMatchObject({ name: "AbortError" });
+    await Promise.all(later);
+    expect([order, mutex.isLocked]).toEqual([[1, 2], false]);
   });
 });

@@ -134,6 +134,8 @@ export class ShapeCopier {
   }
 
   *#copyList(source: unknown[], parent: Path): Copying {
+    for (const key of Object.getOwnPropertySymbols(source))
+      refuseHidden(source, key, parent, this.#searched);
     const list = this.remember(source, source.slice());
     for (
       let index = nextToCopy(list, 0);
@@ -176,7 +178,7 @@ function* finished(result: unknown): Copying {
   return result;
 }
 
-/** Whether an array has no properties beside its elements, and is not sparse. */
+/** Whether an array has no named properties, and is not sparse. */
 function isPlainList(array: unknown[]): boolean {
   let holes = 0;
   for (let index = 0; index < array.length; index++) {
@@ -185,10 +187,7 @@ function isPlainList(array: unknown[]): boolean {
   }
   const count = array.length - holes;
   if (count <= MAX_LISTED_KEYS) return Reflect.ownKeys(array).length === count + 1;
-  return (
-    hasOnlyElements(array, count, lacksNamedProperties) &&
-    Object.getOwnPropertySymbols(array).length === 0
-  );
+  return hasOnlyElements(array, count, lacksNamedProperties);
 }
 
 /**

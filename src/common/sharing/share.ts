@@ -64,7 +64,8 @@ class HandleWriter {
     const threadBound = entries.some((entry) => entry.unsharedMemory)
       ? threadBoundSymbol()
       : undefined;
-    const liveness = currentSupervision()?.region;
+    const supervision = currentSupervision();
+    const liveness = supervision && { ...supervision.region };
     return { multiplatformAtomics: FORMAT, threadBound, entries, shape, liveness };
   }
 
@@ -86,7 +87,7 @@ class HandleWriter {
       type.beforeShare?.(atomic);
       if (cells?.region) entry.cells = { ...cells.region() };
       if (localState) entry.localStateId = sharedIdOf(localState);
-      if (localState?.supervision) entry.liveness = localState.supervision.region;
+      if (localState?.supervision) entry.liveness = { ...localState.supervision.region };
       if (storage) this.#storageOfEntry.set(entry, storage);
     }
 

@@ -26,9 +26,8 @@ export class Supervision implements LivenessTable {
   #probedId = 0;
   #probedAt = 0;
 
-  constructor(region: LivenessRegion) {
-    const { buffer } = region;
-    this.region = region;
+  constructor({ id, buffer }: LivenessRegion) {
+    this.region = { id, buffer };
     this.cells = backend.view({ kind: "int32", buffer, byteOffset: 0, size: LIVENESS_TABLE_SIZE });
     this.threadId = deathDetector?.registerThread(this) ?? ANONYMOUS;
   }
@@ -65,7 +64,7 @@ export function join(region: LivenessRegion): Supervision {
   tables.set(region.id, new WeakRef(supervision));
   if (!own().supervision) {
     own().supervision = supervision;
-    deathDetector?.bequeath?.(region);
+    deathDetector?.bequeath?.(supervision.region);
   }
   return supervision;
 }
@@ -77,8 +76,8 @@ export function currentSupervision(): Supervision | undefined {
 
 /** Returns this thread's own table. If it has none and inherits none, it makes one where the runtime allows. */
 export function startSupervision(): Supervision | undefined {
-  const { supervision } = own();
-  if (supervision || !backend.shared) return supervision;
+  if (!backend.shared) return undefined;
+  if (own().supervision) return own().supervision;
   const inherited = deathDetector?.inherited?.();
   if (inherited) return join(inherited);
   if (!deathDetector?.canStart()) return undefined;

@@ -23,11 +23,12 @@ const INITIAL_BYTES = 4096;
  * The engine collects a heap along with the last object in it. Objects that are shared apart are therefore
  * independent only if each heap has room for all that its objects could hold.
  *
- * A value takes a quarter of a heap at most, so a heap takes calls of `share` with four slots in all. A
- * call with as many or more, or with a map, has a heap to itself. But a process can have only some thousands
- * of heaps. So when a thread has many, it overbooks its new ones, and the more so the more it has.
+ * A value takes about a quarter of a heap at most, and a write needs room for one more. So a heap takes
+ * calls of `share` with three slots in all. A call with as many or more, or with a map, has a heap to itself.
+ * But a process can have only some thousands of heaps. So when a thread has many, it overbooks its new ones,
+ * and the more so the more it has.
  */
-const SLOTS_PER_HEAP = 4;
+const SLOTS_PER_HEAP = 3;
 const MANY_HEAPS = 1024;
 /** With this many heaps beyond MANY_HEAPS, the overbooking doubles. */
 const HEAPS_PER_DOUBLING = 128;
