@@ -38,7 +38,7 @@ const CATCHES = [
   ["missing version bump of a slot", "heap: compare-and-set against ABA"],
   ["missing version bump of the free list", "heap: allocate against allocate and free"],
   ["an update that publishes against a later write", "heap: two updates in place"],
-  ["a map's value that is not validated", "map: two updates in place"],
+  ["a map's update that does not compare", "map: two updates in place"],
   ["missing version hint", "heap: three threads publish immediates"],
   [
     "an entry that is trusted before it is linked",

@@ -46,6 +46,10 @@ const PLANTED_BUGS = {
     /this\.versionOf\(index\) === version &&/,
     "(this.#refresh(index), true) &&",
   ],
+  "a map's update that does not compare": [
+    /this\.#replaceIf\(key, reading, old, next\)/,
+    "(this.set(key, next), old)",
+  ],
   "overwrite in place": [
     /(const staged = this\.#stage\(next,[^]*?)freePayload\(this\.#heap, old\);/,
     "freePayload(this.#heap, this.#seen[index * 2]); $1",
