@@ -8,19 +8,20 @@ import {
   nextId,
   REGISTERED_COUNT,
 } from "../common/memory/liveness.js";
+import { randomId } from "../common/support/random-id.js";
 
 /*
  * A call of `terminate()` does not prove that a worker is dead, since it may run on for seconds. So
  * each worker holds a Web Lock for as long as it lives. The page requests the same lock, and gets it
  * when the worker is gone.
  *
- * The page may request it only once the worker has it. It learns that from the worker's cell in the
- * liveness table, or else from the browser's list of held locks, since a busy worker never gets to
- * write its cell.
+ * The worker's cell in the liveness table holds the number in that lock's name. The page may request
+ * the lock only once the worker has it. It learns that from the cell's HELD bit, or else from the
+ * browser's list of held locks, since a busy worker never gets to set the bit.
  *
  * A table that a worker has made may never reach the page, so there each worker watches the others too.
  */
-const HOLDS_ITS_LOCK = 1;
+const HELD = 1;
 /** The cell of ANONYMOUS holds this if a page has made the table. */
 const MADE_BY_PAGE = 1;
 const POLL_INTERVAL_MS = 100;
@@ -35,7 +36,7 @@ interface WebLocks {
 interface Scope {
   navigator?: { locks?: WebLocks };
   document?: object;
-  WorkerGlobalScope?: object;
+  DedicatedWorkerGlobalScope?: object;
   setInterval(callback: () => void, delay: number): unknown;
   clearInterval(timer: unknown): void;
 }
@@ -44,8 +45,8 @@ function scope(): Scope {
   return globalThis as Scope;
 }
 
-function lockName({ region }: LivenessTable, id: number): string {
-  return `multiplatform-atomics.${region.id}.${id}`;
+function lockName(status: number): string {
+  return `multiplatform-atomics.worker.${status >> 1}`;
 }
 
 /** Where Web Locks are denied, as in a sandboxed frame, a thread is simply never known to be dead. */
@@ -70,31 +71,62 @@ function watchAll(locks: WebLocks, weakTable: WeakRef<LivenessTable>, ownId: num
     }
     const held = isWorthQuery ? (await locks.query()).held.map(({ name }) => name) : [];
     for (const id of unwatched.keys()) {
-      if (cells.load(id) !== HOLDS_ITS_LOCK && !held.includes(lockName(table, id))) continue;
+      const status = cells.load(id);
+      if ((status & HELD) === 0 && !held.includes(lockName(status))) continue;
       unwatched.delete(id);
-      locks.request(lockName(table, id), () => cells.store(id, DEAD)).catch(ignore);
+      if (status !== DEAD)
+        locks.request(lockName(status), () => cells.store(id, DEAD)).catch(ignore);
     }
   }
 
   const timer = scope().setInterval(() => void poll().catch(ignore), POLL_INTERVAL_MS);
 }
 
-function holdForLife(locks: WebLocks, table: LivenessTable): number {
-  const id = nextId(table.cells);
-  if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;
-  const hold = (): Promise<never> => {
-    table.cells.store(id, HOLDS_ITS_LOCK);
-    return new Promise(ignore);
-  };
-  locks.request(lockName(table, id), hold).catch(ignore);
-  return id;
-}
-
 /** A worklet has no Web Locks. Node's do not count, since this build may run there too. */
 function webLocks(): WebLocks | undefined {
-  const { navigator, document, WorkerGlobalScope } = scope();
-  const isUsable = (document ?? WorkerGlobalScope) && typeof navigator?.locks?.query === "function";
+  const { navigator, document, DedicatedWorkerGlobalScope } = scope();
+  const isUsable =
+    (document ?? DedicatedWorkerGlobalScope) && typeof navigator?.locks?.query === "function";
   return isUsable ? navigator.locks : undefined;
+}
+
+/** A worker's own Web Lock. */
+interface LifeLock {
+  /** What the worker's cells are to hold. */
+  status: number;
+  readonly granted: Promise<void>;
+}
+
+function requestLifeLock(): LifeLock | undefined {
+  const locks = webLocks();
+  // A page outlives its workers, and a worker without shared memory holds nothing of theirs.
+  if (!locks || scope().document || typeof SharedArrayBuffer !== "function") return undefined;
+  const status = ((randomId() % 2 ** 29) + 1) << 1;
+  const granted = new Promise<void>((resolve) => {
+    const holdForLife = (): Promise<never> => {
+      lock.status |= HELD;
+      resolve();
+      return new Promise(ignore);
+    };
+    locks.request(lockName(status), holdForLife).catch(ignore);
+  });
+  const lock: LifeLock = { status, granted };
+  return lock;
+}
+
+/**
+ * Chromium sends a request only once the worker returns to its event loop. So it is made on import, or a
+ * worker that dies in its first job would never be known to be dead.
+ */
+const lifeLock = /* @__PURE__ */ requestLifeLock();
+
+function registerWorker({ cells }: LivenessTable, lock: LifeLock): number {
+  const id = nextId(cells);
+  if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;
+  const writeStatus = (): void => cells.store(id, lock.status);
+  writeStatus();
+  void lock.granted.then(writeStatus);
+  return id;
 }
 
 export const webLockDeathDetector: DeathDetector = {
@@ -107,10 +139,8 @@ export const webLockDeathDetector: DeathDetector = {
   registerThread(table) {
     const locks = webLocks();
     if (!locks) return ANONYMOUS;
-    const isPage = scope().document !== undefined;
-    // A page outlives its workers, and so needs no id.
-    const id = isPage ? ANONYMOUS : holdForLife(locks, table);
-    if (isPage || table.cells.load(ANONYMOUS) !== MADE_BY_PAGE)
+    const id = lifeLock ? registerWorker(table, lifeLock) : ANONYMOUS;
+    if (scope().document || table.cells.load(ANONYMOUS) !== MADE_BY_PAGE)
       watchAll(locks, new WeakRef(table), id);
     return id;
   },

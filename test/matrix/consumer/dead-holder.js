@@ -23,3 +23,16 @@ export async function outliveHolder(lib, startWorker) {
   await state.mutex.withLockAsync(() => {}, { onAbandoned() {} });
   return { note: "a dead holder is found" };
 }
+
+/** A worker of a pool, which has been idle for a while, dies in its first job. */
+export async function outliveFirstJob(lib, worker) {
+  const ask = (message) =>
+    new Promise((resolve) => {
+      worker.onmessage = ({ data }) => resolve(data);
+      worker.postMessage(message);
+    });
+  await ask("when idle");
+  const mutex = lib.attach(await ask("share and die"));
+  const outcome = await mutex.lockAsync({ timeout: 30_000 }).catch((error) => error.name);
+  check(outcome, "AbandonedLockError", "a holder that died in its first job");
+}

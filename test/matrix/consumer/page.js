@@ -2,7 +2,7 @@
 import * as lib from "multiplatform-atomics";
 import * as distributed from "multiplatform-atomics/distributed";
 import * as java from "multiplatform-atomics/java";
-import { outliveHolder } from "./dead-holder.js";
+import { outliveFirstJob, outliveHolder } from "./dead-holder.js";
 import { check, checkThrows, smoke } from "./smoke.js";
 import { report, spawnOn } from "./web-threads.js";
 
@@ -39,8 +39,8 @@ report(async () => {
   cell.notify(1);
   check(await live, "ok", "the wait beside them");
   if (!flags.has("dead-holder")) return result;
-  return {
-    ...result,
-    ...(await outliveHolder(lib, () => new Worker(workerUrl, { type: "module" }))),
-  };
+  const start = () => new Worker(workerUrl, { type: "module" });
+  const death = await outliveHolder(lib, start);
+  if (lib.superviseWorkers()) await outliveFirstJob(lib, start());
+  return { ...result, ...death };
 });

@@ -9,5 +9,21 @@ async function holdForEver({ mutex, held }) {
   held.countDown();
 }
 
-self.onmessage = ({ data }) =>
-  data.holdFor ? holdForEver(lib.attach(data.holdFor)) : answer(self, contend(lib, data));
+/** It dies without returning to its event loop. It has had no handle, so its lock has a table of its own. */
+function shareAndDie() {
+  const mutex = new lib.Mutex();
+  mutex.lock();
+  self.postMessage(lib.share(mutex));
+  self.close();
+}
+
+/** The package's request for a Web Lock has been answered by the end of this. */
+const afterEarlierRequests = () =>
+  navigator.locks.request("idle", () => new Promise((resolve) => setTimeout(resolve, 200)));
+
+self.onmessage = ({ data }) => {
+  if (data.holdFor) holdForEver(lib.attach(data.holdFor));
+  else if (data === "when idle") afterEarlierRequests().then(() => self.postMessage("idle"));
+  else if (data === "share and die") shareAndDie();
+  else answer(self, contend(lib, data));
+};
