@@ -8,6 +8,7 @@ const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
 const CORE = [
   "common/support/",
   "common/atomic.",
+  "common/memory/thread.",
   "common/memory/",
   "common/waiting/",
   "common/scalars/",
@@ -30,6 +31,7 @@ const CORE = [
 const JAVA = [
   "common/support/",
   "common/atomic.",
+  "common/memory/thread.",
   "java/support/",
   "java/scalars/",
   "java/arrays/",

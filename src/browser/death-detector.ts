@@ -8,7 +8,7 @@ import {
   nextId,
   REGISTERED_COUNT,
 } from "../common/memory/liveness.js";
-import { randomId } from "../common/support/random-id.js";
+import { randomId } from "../common/memory/thread.js";
 
 /*
  * A call of `terminate()` does not prove that a worker is dead, since it may run on for seconds. So

@@ -29,20 +29,24 @@ function isNode(): boolean {
   return !bun && !deno;
 }
 
-function markDead(id: number): void {
-  if (id < FIRST_ID || id >= LIVENESS_TABLE_SIZE) return;
-  for (const table of joinedTables().values()) table.deref()?.cells.store(id, DEAD);
-}
-
-/** Listens for the `exit` of each worker that this thread starts from now on. */
-function watchNewWorkers(): void {
-  perThread("worker listener", () =>
+/**
+ * Listens for the `exit` of each worker that this thread starts from the first call on. Returns the ids of
+ * those that have exited, since a lock may be attached after its maker's death.
+ */
+function watchNewWorkers(): number[] {
+  return perThread("exited workers", () => {
+    const exited: number[] = [];
     globalThis.process.on("worker", (worker) => {
       // By the time of its exit, a worker's `threadId` is -1.
       const id = FIRST_ID + worker.threadId;
-      worker.prependOnceListener("exit", () => markDead(id));
-    }),
-  );
+      if (id < FIRST_ID || id >= LIVENESS_TABLE_SIZE) return;
+      worker.prependOnceListener("exit", () => {
+        exited.push(id);
+        for (const table of joinedTables().values()) table.deref()?.cells.store(id, DEAD);
+      });
+    });
+    return exited;
+  });
 }
 
 // Node cannot list the workers that are running, and a pool usually starts before the first `share`. So
@@ -61,7 +65,7 @@ export const threadDeathDetector: DeathDetector = {
     const id = isNode() ? FIRST_ID + threadId : nextId(cells);
     if (id >= LIVENESS_TABLE_SIZE) return ANONYMOUS;
     cells.store(id, taskId() ?? 0);
-    if (isNode()) watchNewWorkers();
+    if (isNode()) for (const exited of watchNewWorkers()) cells.store(exited, DEAD);
     return id;
   },
 

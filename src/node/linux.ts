@@ -51,16 +51,14 @@ export function addressSpaceLeft(): number {
   return addressLimit - reservedBytes();
 }
 
-/** These are 8,192 heaps, which take a quarter of the 65,530 mappings that a process may have. */
-const MANY_RESERVED_BYTES = 2 ** 41;
 /** A look takes longer than making a heap does. */
 const CALLS_PER_LOOK = 64;
 
 let calls = 0;
-let hadMany = false;
+let lastSeenBytes = 0;
 
-/** Whether the whole process has many heaps. A thread cannot count those that only other threads keep. */
-export function hasManyHeaps(): boolean {
-  if (++calls % CALLS_PER_LOOK === 0) hadMany = reservedBytes() > MANY_RESERVED_BYTES;
-  return hadMany;
+/** How much address space the whole process had reserved lately, or 0 if that is not known. */
+export function recentlyReservedBytes(): number {
+  if (++calls % CALLS_PER_LOOK === 0) lastSeenBytes = reservedBytes();
+  return lastSeenBytes;
 }

@@ -1,14 +1,17 @@
 import type { SharedMapClass } from "../common/memory/map-storage.js";
 import {
   type LocalContents,
+  type PreparedContents,
   type SharedStorage,
   type StorageKind,
   type StorageRegion,
   type ValueSharing,
 } from "../common/memory/slots.js";
 import { newId } from "../common/memory/thread.js";
+import { formatPath } from "../common/support/paths.js";
 import { chunksOf } from "./heap/blocks.js";
 import type { Heap } from "./heap/heap.js";
+import { DEFAULT_MAX_BYTES } from "./heap/heap-pool.js";
 import { CHUNK_BYTES } from "./heap/runs.js";
 import { reserve } from "./heap/slab.js";
 import type { HeapMap } from "./maps/heap-map.js";
@@ -20,7 +23,8 @@ import { prepareCause, RingBuffer, ringBufferBytes } from "./references/ring-buf
 import { contextOf, type Natives, type ThreadContext } from "./references/thread-context.js";
 
 /** The contents of one storage, with their encodings. */
-interface PreparedContents extends LocalContents {
+interface EncodedContents extends PreparedContents {
+  readonly local: LocalContents;
   readonly prepared: PreparedValue[];
   /** Present for a channel that is closed. */
   readonly preparedCause: PreparedValue | undefined;
@@ -34,30 +38,42 @@ export class HeapSharing implements ValueSharing {
     this.#natives = natives;
   }
 
-  prepare(contents: LocalContents): PreparedContents {
+  prepare(
+    local: LocalContents,
+    otherBytes: number,
+    maxHeapBytes = DEFAULT_MAX_BYTES,
+  ): EncodedContents {
     const context = this.#context();
-    const { values, pathOf, channel, map } = contents;
+    const { values, pathOf, channel, map } = local;
     const encoder = channel ? context.channel : map ? context.map : context.reference;
-    const prepared = values.map((value, index) =>
-      snapshotValue(prepareValue(value, encoder, pathOf(index)), context.scratches),
-    );
+    let bytes = map ? values.length * CHUNK_BYTES : 0;
+    const prepared = values.map((value, index) => {
+      const item = prepareValue(value, encoder, pathOf(index));
+      if (typeof item !== "number") bytes += chunksOf(item) * CHUNK_BYTES;
+      if (otherBytes + bytes > maxHeapBytes) {
+        throw new RangeError(
+          `Cannot share ${formatPath(pathOf(index))}: the shared heap has no room, since its limit is ${maxHeapBytes} bytes. Raise maxHeapBytes in the options of share()`,
+        );
+      }
+      return snapshotValue(item, context.scratches);
+    });
     const preparedCause = channel?.closed
       ? snapshotValue(prepareCause(channel.cause, context), context.scratches)
       : undefined;
-    return { ...contents, prepared, preparedCause };
+    return { local, bytes, prepared, preparedCause };
   }
 
-  create(allContents: PreparedContents[], maxHeapBytes: number | undefined): SharedStorage[] {
+  create(allContents: EncodedContents[], maxHeapBytes: number | undefined): SharedStorage[] {
     const context = this.#context();
     let slots = 0;
-    let chunks = 0;
-    for (const { values, channel, map, prepared } of allContents) {
+    let bytes = 0;
+    for (const contents of allContents) {
+      const { values, channel, map } = contents.local;
       slots += map ? Infinity : (channel?.capacity ?? values.length);
-      if (map) chunks += values.length;
-      for (const item of prepared) if (typeof item !== "number") chunks += chunksOf(item);
+      bytes += contents.bytes;
     }
     try {
-      const heap = context.heaps.heapFor(slots, chunks * CHUNK_BYTES, maxHeapBytes);
+      const heap = context.heaps.heapFor(slots, bytes, maxHeapBytes);
       return allContents.map((contents) => createStorage(contents, heap, context));
     } finally {
       context.table.endCall();
@@ -95,7 +111,7 @@ function newRegion(kind: StorageKind, size: number, bytes: number, heap: Heap): 
 }
 
 function createStorage(
-  { values, channel, map, prepared, preparedCause }: PreparedContents,
+  { local: { values, channel, map }, prepared, preparedCause }: EncodedContents,
   heap: Heap,
   context: ThreadContext,
 ): SharedStorage {

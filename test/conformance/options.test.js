@@ -93,12 +93,22 @@ describe.each(builtIn)("%s backend", (_, lib) => {
   ])("%s refuses options and counts where it has none", (name, given, calls) => {
     const subject = new lib[name](...given);
     const before = String(subject);
-    for (const extra of [{ ttl: 1000 }, 3, signal]) {
+    for (const extra of [{ ttl: 1000 }, 3, true, signal]) {
       expect(() => new lib[name](...given, extra)).toThrow(/this call takes no/);
       for (const [method, args] of Object.entries(calls))
         expect(() => subject[method](...args, extra), method).toThrow(/this call takes no/);
     }
     expect(String(subject)).toBe(before);
+  });
+
+  test("so do attach and superviseWorkers", () => {
+    const handle = lib.share(new lib.AtomicInt(3));
+    for (const call of [
+      () => lib.attach(handle, { lazy: true }),
+      () => lib.superviseWorkers({ interval: 1 }),
+    ])
+      expect(call).toThrow(/this call takes none/);
+    expect(String([handle, handle].map(lib.attach))).toBe("3,3");
   });
 
   test("a method still works as a callback and as a listener", () => {

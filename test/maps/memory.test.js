@@ -87,7 +87,7 @@ test("the table still grows in a heap that large values have once filled", () =>
 });
 
 test("each map has a heap of its own until a thread has 1,024, and references keep to theirs", () => {
-  const lib = otherThreadsPackage();
+  const lib = otherThreadsPackage({ build: "browser" });
   const heapOfNew = (Type) => heapOf(lib.share(new Type()));
   const first = heapOfNew(lib.AtomicReference);
   const heapsOfMaps = (length) => new Set(Array.from({ length }, () => heapOfNew(lib.AtomicMap)));

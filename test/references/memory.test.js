@@ -117,3 +117,18 @@ test("where buffers cannot grow, the size is fixed and the error says so", () =>
   expect(() => reference.store("x".repeat(4000))).toThrow(/cannot grow here.*fixed at 2048/);
   expect(reference.load()).toBe("kept");
 });
+
+test("share stops encoding once the values cannot fit", () => {
+  const text = "x".repeat(100_000);
+  let reads = 0;
+  const value = {
+    get text() {
+      return (reads++, text);
+    },
+  };
+  const arrays = Array.from({ length: 100 }, () => new AtomicArray(3, () => value));
+  expect(() => share(arrays, { maxHeapBytes: 1_000_000 })).toThrow(
+    /value\[3\].*no room.*maxHeapBytes/,
+  );
+  expect(reads).toBe(10);
+});

@@ -1,4 +1,5 @@
 // Who may change which object: no thread can see a value that was not written.
+import { createRequire } from "node:module";
 import * as java from "multiplatform-atomics/java";
 import * as lib from "multiplatform-atomics";
 import { describe, expect, test } from "vitest";
@@ -170,7 +171,10 @@ test("a stamped reference accepts a constant that other references hold too", ()
     false,
     false,
   ]);
-  expect(references.map((each) => each.attemptStamp(IDLE, 7))).toEqual([true, true]);
+  const inCommonJs = createRequire(import.meta.url)("multiplatform-atomics/java").attach(
+    share(references),
+  );
+  expect(inCommonJs.map((each) => each.attemptStamp(IDLE, 7))).toEqual([true, true]);
   expect(references.map((each) => each.compareAndSet(IDLE, "busy", 7, 8))).toEqual([true, true]);
 });
 

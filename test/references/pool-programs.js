@@ -54,6 +54,16 @@ const PROGRAMS = {
     return done;
   },
 
+  /** The same, in a thread that has dropped many references and never returns to its event loop. */
+  queuedJobsAfterLongRun() {
+    for (let done = 0; done < 50_000; done++) share(new AtomicReference(done));
+    const queue = Array.from({ length: 100 }, () => share(new AtomicReference(null)));
+    const result = new Uint8Array(5_000_000);
+    let done = 0;
+    for (; queue.length > 0; done++) attach(queue.shift()).store(result);
+    return done;
+  },
+
   /** A worker shares references one by one, and hears soon that it has dropped them. */
   async heapsOfHandedOver() {
     const worker = new Worker(new URL(import.meta.url), { workerData: "hands over" });

@@ -45,6 +45,13 @@ describe("objects that are shared apart", () => {
     expect(await program("queuedJobs", ...args)).toBe(args[1]);
   });
 
+  test("nor do they in a thread that has been away from its event loop for long", async ({
+    skip,
+  }) => {
+    if (process.platform !== "linux" && !process.env.CI) skip("the heaps are counted in /proc");
+    expect(await program("queuedJobsAfterLongRun")).toBe(100);
+  });
+
   function mostInOneHeap(handles) {
     const counts = new Map();
     for (const heap of handles.map(heapOf)) counts.set(heap, (counts.get(heap) ?? 0) + 1);
@@ -52,7 +59,8 @@ describe("objects that are shared apart", () => {
   }
 
   test("have room for the largest values by the thousand, and many references take none from a map", () => {
-    const lib = otherThreadsPackage();
+    // This build goes by the thread's own count, whatever else the process has.
+    const lib = otherThreadsPackage({ build: "browser" });
     const shareEach = (length, create) => Array.from({ length }, () => lib.share(create()));
     const references = shareEach(3000, () => new lib.AtomicReference(0));
     const more = shareEach(7000, () => new lib.AtomicReference(0));

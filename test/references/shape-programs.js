@@ -25,7 +25,7 @@ const SHAPES = {
       Symbol("seen"),
       { value: 1 },
     ),
-  "many sparse arrays": () => many(30_000, () => sparse(2 ** 32 - 2)),
+  "many sparse arrays": () => many(30_000, (index) => sparse(index % 2 ? 2 ** 32 - 2 : 30_000_000)),
   "one large record, many times": () =>
     Array(200_000).fill(Object.fromEntries(many(100_000, (key) => [`k${key}`, 0]))),
   "hidden links to a parent": () => {

@@ -20,6 +20,11 @@ describe.each(builtIn)("the %s build", (_, lib) => {
   });
 });
 
+test("a shell within an error's cause is refused too", () => {
+  const error = new Error("down", { cause: { sent: new Headers() } });
+  expect(() => share({ error })).toThrow(/value\.error\.cause: an instance of Headers/);
+});
+
 test("on Node, whatever share accepts keeps its class when it is posted", () => {
   const objects = [
     ...[

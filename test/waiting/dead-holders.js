@@ -155,6 +155,14 @@ const PROGRAMS = {
     return lock.lockAsync().catch(nameOf);
   },
 
+  async attachedLate() {
+    const worker = start("maker", {});
+    const [handle] = await once(worker, "message");
+    worker.postMessage("exit");
+    await once(worker, "exit");
+    return lib.attach(handle).write.lockAsync().catch(nameOf);
+  },
+
   /** Three threads each share a lock before they have heard of another's. */
   async separateTables() {
     const workers = [start("maker", {}), start("maker", {})];

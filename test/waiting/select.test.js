@@ -90,7 +90,7 @@ describe.each(KINDS)("%s", (_, { selectAsync }, create) => {
       await expect(selectAsync({ a, b }, AbortSignal.timeout(1))).rejects.toThrow(/timeout/);
       a.trySend(1);
       await expect(selectAsync({ a }, AbortSignal.abort("early"))).rejects.toBe("early");
-      await expect(selectAsync({ a }, { timeoutMs: 1 })).rejects.toThrow(/"timeout"/);
+      await expect(selectAsync({ a }, { timeoutMs: 1 })).rejects.toThrow(/"timeoutMs"/);
       await expect(selectAsync({ a, b: null })).rejects.toThrow(/a Channel under the key "b"/);
       for (const bad of [undefined, null, 1, {}, a, [a], new Map([["a", a]]), { a, b: [b] }])
         await expect(selectAsync(bad)).rejects.toThrow(TypeError);

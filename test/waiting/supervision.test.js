@@ -37,6 +37,10 @@ describe.each(["full", "events only"])("with %s supervision", (supervision) => {
     expect(await program(supervision, "poolFirst")).toBe(ABANDONED);
   });
 
+  test("so is one before the lock was attached", async () => {
+    expect(await program(supervision, "attachedLate")).toBe(ABANDONED);
+  });
+
   test("so is that of a worker which has shared a lock itself, and no other's", async () => {
     expect(await program(supervision, "separateTables")).toEqual([
       [ABANDONED, ABANDONED, "TimeoutError"],

@@ -50,6 +50,12 @@ export interface LocalContents {
   readonly map?: { readonly keys: MapKey[]; readonly Class: SharedMapClass };
 }
 
+/** Contents that `ValueSharing` has encoded. */
+export interface PreparedContents {
+  /** What they will take of a heap. */
+  readonly bytes: number;
+}
+
 /** `SharedSlots`, a `SharedChannelBuffer` or a `SharedMap`. */
 export interface SharedStorage {
   readonly region: StorageRegion;
@@ -70,10 +76,17 @@ export interface ValueStorage {
 
 /** What a platform with threads provides in order to share arbitrary values between them. */
 export interface ValueSharing {
-  /** Checks and encodes the values, which may run the user's code. */
-  prepare(contents: LocalContents): unknown;
-  /** Copies the results of `prepare` to shared memory, or throws and changes nothing. It runs none of that code. */
-  create(allPrepared: unknown[], maxHeapBytes: number | undefined): SharedStorage[];
+  /**
+   * Checks and encodes the values, which may run the user's code. It throws as soon as they do not fit into a
+   * heap beside `otherBytes`.
+   */
+  prepare(
+    contents: LocalContents,
+    otherBytes: number,
+    maxHeapBytes: number | undefined,
+  ): PreparedContents;
+  /** Copies them to shared memory, or throws and changes nothing. It runs none of the user's code. */
+  create(allContents: PreparedContents[], maxHeapBytes: number | undefined): SharedStorage[];
   open(region: StorageRegion, MapClass: SharedMapClass | undefined): SharedStorage;
   /** Must be called when an `attach` has opened all its regions. */
   endAttach(): void;

@@ -23,6 +23,7 @@ import {
   type Properties,
   restoreFields,
 } from "../support/object-kinds.js";
+import { refuseOptions } from "../support/options.js";
 import { formatPath, packedSegment, type Path } from "../support/paths.js";
 import { Barrier } from "../sync/barrier.js";
 import { Channel } from "../sync/channel.js";
@@ -73,7 +74,9 @@ const TYPES: readonly AtomicClass[] = [
 export function attach<T>(handle: Shared<T>): T;
 /** @internal */
 export function attach<T>(handle: Shared<T>, moreTypes: readonly AtomicClass[]): T;
-export function attach<T>(handle: Shared<T>, moreTypes?: readonly AtomicClass[]): T {
+export function attach<T>(handle: Shared<T>, ...extra: [(readonly AtomicClass[])?]): T {
+  refuseOptions(extra);
+  const [moreTypes] = extra;
   const { entries, shape, liveness } = readHandle(handle);
   if (liveness && isSharedBuffer(liveness.buffer) && currentBackend().shared) join(liveness);
   // `handles.map(attach)` passes an index as the second argument.

@@ -7,6 +7,7 @@ import {
   defineValue,
   isCloneableByRuntime,
   isEnumerable,
+  isError,
   isObject,
   nameOfInstance,
   type Properties,
@@ -20,6 +21,7 @@ import {
   setItemSegment,
 } from "../support/paths.js";
 import { adviceFor, ownRefusalOf } from "./registry.js";
+import { refuseShell } from "./shells.js";
 
 /** A copy in progress. It yields the copy that it needs next and is resumed with the result. */
 export type Copying<T = unknown> = Generator<Copying, T, unknown>;
@@ -180,12 +182,12 @@ function* finished(result: unknown): Copying {
 
 /** Whether an array has no named properties, and is not sparse. */
 function isPlainList(array: unknown[]): boolean {
-  let holes = 0;
+  let holeCount = 0;
   for (let index = 0; index < array.length; index++) {
-    if (array[index] === undefined && !(index in array) && provesSparse(array, ++holes))
+    if (array[index] === undefined && !(index in array) && provesSparse(array, ++holeCount))
       return false;
   }
-  const count = array.length - holes;
+  const count = array.length - holeCount;
   if (count <= MAX_LISTED_KEYS) return Reflect.ownKeys(array).length === count + 1;
   return hasOnlyElements(array, count, lacksNamedProperties);
 }
@@ -199,8 +201,17 @@ function nextToCopy(list: unknown[], start: number): number {
   return index;
 }
 
+/** `new Array(length)` would allocate room for every index. */
+function holes(length: number): unknown[] {
+  const array: unknown[] = [];
+  if (length === 0) return array;
+  array[length - 1] = undefined;
+  delete array[length - 1];
+  return array;
+}
+
 function emptyLike(value: object): object {
-  if (Array.isArray(value)) return new Array(value.length);
+  if (Array.isArray(value)) return holes(value.length);
   return Object.getPrototypeOf(value) === null ? Object.create(null) : {};
 }
 
@@ -218,6 +229,8 @@ function refuseHidden(owner: object, key: PropertyKey, parent: Path, searched: S
     if (!isObject(value) || value === owner || ArrayBuffer.isView(value) || searched.has(value))
       continue;
     searched.add(value);
+    // This is the one hidden property that structured clone takes along.
+    if (key === "cause" && isError(owner)) refuseShell(value, { parent, segment: key });
     const name = builtInNameOf(value);
     const children =
       name === "Map" || name === "Set" ? (value as unknown as Set<unknown>) : Object.values(value);

@@ -19,7 +19,7 @@ const ADVICE: Partial<Record<string, string>> = {
 };
 
 /** Every runtime clones these, and a trial would copy all that they hold. */
-const ALWAYS_CLONED = /^(Object|Map|Set|Date|\w*Array|\w*ArrayBuffer|DataView)$/;
+const ALWAYS_CLONED = /^(Object|Map|Set|Date|\w*Error|\w*Array|\w*ArrayBuffer|DataView)$/;
 
 /**
  * Throws if an object of one of the runtime's classes would arrive without its contents. Node writes many

@@ -2,7 +2,12 @@ import { MapClass, valueSharing } from "#platform";
 import { ChannelBuffer } from "../memory/channel-buffer.js";
 import { currentBackend } from "../memory/current-backend.js";
 import { MapStorage } from "../memory/map-storage.js";
-import { Slots, type StorageRegion, type ValueStorage } from "../memory/slots.js";
+import {
+  type PreparedContents,
+  Slots,
+  type StorageRegion,
+  type ValueStorage,
+} from "../memory/slots.js";
 import type { Path } from "../support/paths.js";
 
 /** How often `share` encodes again what getters or `pack` functions have changed meanwhile. */
@@ -20,7 +25,7 @@ export function shareStorage(
   paths: Map<ValueStorage, SlotPath>,
   maxHeapBytes: number | undefined,
 ): void {
-  const prepared = prepareAll(paths);
+  const prepared = prepareAll(paths, maxHeapBytes);
   const moving = [...paths.keys()].filter((storage) => !storage.shared);
   if (moving.length === 0) return;
   const allPrepared = moving.map((storage) => prepared.get(storage)!.contents);
@@ -30,7 +35,7 @@ export function shareStorage(
 }
 
 interface Prepared {
-  readonly contents: unknown;
+  readonly contents: PreparedContents;
   /** The storage's count of changes when its contents were taken. */
   readonly changes: number;
 }
@@ -39,14 +44,22 @@ interface Prepared {
  * Encodes all storage that is not shared yet. That runs getters and `pack` functions, which may write to
  * any of it, or even share it. So it goes on until no encoding is out of date.
  */
-function prepareAll(paths: Map<ValueStorage, SlotPath>): Map<ValueStorage, Prepared> {
+function prepareAll(
+  paths: Map<ValueStorage, SlotPath>,
+  maxHeapBytes: number | undefined,
+): Map<ValueStorage, Prepared> {
   const prepared = new Map<ValueStorage, Prepared>();
+  let bytes = 0;
   for (let pass = 0; pass < MAX_PASSES; pass++) {
     let isSettled = true;
     for (const [storage, pathOf] of paths) {
       const { shared, changes } = storage;
-      if (shared || prepared.get(storage)?.changes === changes) continue;
-      prepared.set(storage, { contents: valueSharing!.prepare(storage.contents(pathOf)), changes });
+      const earlier = prepared.get(storage);
+      if (shared || earlier?.changes === changes) continue;
+      bytes -= earlier?.contents.bytes ?? 0;
+      const contents = valueSharing!.prepare(storage.contents(pathOf), bytes, maxHeapBytes);
+      bytes += contents.bytes;
+      prepared.set(storage, { contents, changes });
       isSettled = false;
     }
     if (isSettled) return prepared;

@@ -21,7 +21,7 @@ function isPlainObject(value: unknown): value is object {
 function looksLikeOption(value: unknown): boolean {
   return (
     isPlainObject(value) ||
-    /^(Number|BigInt|AbortSignal|AbortController|Undefined)$/.test(tagOf(value))
+    /^(Boolean|Number|BigInt|AbortSignal|AbortController|Undefined)$/.test(tagOf(value))
   );
 }
 

@@ -10,6 +10,7 @@ import {
 } from "../memory/liveness.js";
 import { newId, perThread } from "../memory/thread.js";
 import { monotonicNow } from "../support/clock.js";
+import { refuseOptions } from "../support/options.js";
 
 /**
  * The least time between two checks on the same thread. Asking the operating system takes microseconds,
@@ -93,6 +94,7 @@ export function startSupervision(): Supervision | undefined {
  * @example
  * superviseWorkers(); // true, on Node
  */
-export function superviseWorkers(): boolean {
+export function superviseWorkers(...extra: []): boolean {
+  refuseOptions(extra);
   return startSupervision() !== undefined;
 }

@@ -1,5 +1,5 @@
+import { randomId } from "../memory/thread.js";
 import type { Word } from "../memory/word.js";
-import { randomId } from "../support/random-id.js";
 import {
   type AbandonableLock,
   castFor,

@@ -47,6 +47,7 @@ export function keepProcessAlive(): () => void {
 const MAX_TURN_MS = 100;
 
 let pendingTurn: Promise<void> | undefined;
+let pendingFullTurn: Promise<void> | undefined;
 
 /** Resolves in a later task of the event loop, or at once in a runtime that has no tasks. */
 export function nextTurn(): Promise<void> {
@@ -55,6 +56,17 @@ export function nextTurn(): Promise<void> {
   });
   const { setTimeout } = realTimers;
   return pendingTurn ?? new Promise((resolve) => (setTimeout ? setTimeout(resolve, 0) : resolve()));
+}
+
+/**
+ * Like `nextTurn`, and timers and I/O have had their turn by then too. Once Node's loop has run empty, it
+ * runs the engine's tasks for as long as there are any, so one of those would not do.
+ */
+export function nextFullTurn(): Promise<void> {
+  pendingFullTurn ??= nextMessage()?.then(() => {
+    pendingFullTurn = undefined;
+  });
+  return pendingFullTurn ?? nextTurn();
 }
 
 /**

@@ -1,5 +1,5 @@
 import { monotonicNow } from "../support/clock.js";
-import { nextTurn } from "./event-loop.js";
+import { nextFullTurn } from "./event-loop.js";
 
 /*
  * Cooperative yielding. A loop of async calls that never have to wait runs on microtasks alone, and would
@@ -27,7 +27,7 @@ function startSlice(check: typeof starvationCheck): void {
 }
 
 function endCheckAtNextTurn(): Promise<void> {
-  return nextTurn().then(() => startSlice("off"));
+  return nextFullTurn().then(() => startSlice("off"));
 }
 
 /** Counts a call. If it is time to yield, returns a promise that the call must await before it acts. */

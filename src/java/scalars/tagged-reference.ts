@@ -1,29 +1,29 @@
 import { AtomicReference } from "#main";
 import { Atomic, type AtomicType } from "../../common/atomic.js";
+import { newId, perThread } from "../../common/memory/thread.js";
 import { refuse } from "../../common/support/checks.js";
 import { AS_ELEMENTS } from "../../common/support/listing.js";
 import { isObject } from "../../common/support/object-kinds.js";
 import { original } from "../../common/support/original.js";
 import { WRAPPED_VALUE_KEY } from "../../common/support/paths.js";
-import { randomId } from "../../common/support/random-id.js";
 import { atomicFrom, type Wrapped, wrapperType } from "../support/wrapping.js";
 
 interface Pair<V, Tag> {
   readonly [WRAPPED_VALUE_KEY]: V;
   readonly tag: Tag;
   /** Identifies the object that was stored, since a shared pair holds only a copy of it. */
-  readonly origin: number | undefined;
+  readonly origin: string | undefined;
 }
 
-const origins = /* @__PURE__ */ new WeakMap<object, number>();
-/** Origins count up from a random start, so that no other thread makes the same. */
-let lastOrigin: number | undefined;
+function origins(): WeakMap<object, string> {
+  return perThread("origins of pairs", () => new WeakMap());
+}
 
 function pairOf<V, Tag>(reference: V, tag: Tag): Pair<V, Tag> {
-  let origin: number | undefined;
+  let origin: string | undefined;
   if (isObject(reference)) {
-    origin = origins.get(reference);
-    if (!origin) origins.set(reference, (origin = lastOrigin = (lastOrigin ?? randomId()) + 1));
+    origin = origins().get(reference);
+    if (!origin) origins().set(reference, (origin = newId()));
   }
   return { [WRAPPED_VALUE_KEY]: reference, tag, origin };
 }
@@ -31,7 +31,9 @@ function pairOf<V, Tag>(reference: V, tag: Tag): Pair<V, Tag> {
 /** Whether the pair has `reference`, or a copy that was made when this thread stored that. */
 function hasReference<V>(pair: Pair<V, unknown>, reference: V): boolean {
   if (Object.is(pair[WRAPPED_VALUE_KEY], reference)) return true;
-  return isObject(reference) && pair.origin !== undefined && pair.origin === origins.get(reference);
+  return (
+    isObject(reference) && pair.origin !== undefined && pair.origin === origins().get(reference)
+  );
 }
 
 /**

@@ -7,7 +7,7 @@ import { MemoryPressure } from "./memory-pressure.js";
 import { CHUNK_BYTES } from "./runs.js";
 
 /** iOS does not let a buffer reserve more. */
-const DEFAULT_MAX_BYTES = 268_435_456;
+export const DEFAULT_MAX_BYTES = 268_435_456;
 /**
  * The size where buffers cannot grow. It has room to replace a 16 MiB value, and untouched pages
  * usually cost nothing.
@@ -30,6 +30,8 @@ const INITIAL_BYTES = 4096;
  */
 const SLOTS_PER_HEAP = 3;
 const MANY_HEAPS = 1024;
+/** These take a quarter of the mappings that Linux allows a process. */
+const MANY_HEAPS_OF_PROCESS = 8192;
 /** With this many heaps beyond MANY_HEAPS, the overbooking doubles. */
 const HEAPS_PER_DOUBLING = 128;
 const MAX_OVERBOOKING_OF_SMALL = 256;
@@ -51,9 +53,15 @@ function newSeries(maxOverbooking: number): Series {
   return { maxOverbooking, openId: "", slotsLeft: 0, liveHeaps: 0 };
 }
 
-function overbookingOf({ liveHeaps, maxOverbooking }: Series): number {
-  const doublings = Math.ceil(Math.max(liveHeaps - MANY_HEAPS, 0) / HEAPS_PER_DOUBLING);
-  return Math.min(2 ** doublings, maxOverbooking);
+/**
+ * A thread's own count is too low if other threads keep its heaps, and too high if it has not returned to
+ * its event loop. The `reservedBytes` of the process correct both, unless they are 0.
+ */
+function overbookingOf({ liveHeaps, maxOverbooking }: Series, reservedBytes: number): number {
+  const heapsOfProcess = reservedBytes / DEFAULT_MAX_BYTES;
+  if (heapsOfProcess > MANY_HEAPS_OF_PROCESS) return maxOverbooking;
+  const excess = Math.min(liveHeaps, heapsOfProcess || Infinity) - MANY_HEAPS;
+  return Math.min(2 ** Math.ceil(Math.max(excess, 0) / HEAPS_PER_DOUBLING), maxOverbooking);
 }
 
 /** How many of its latest heaps a thread watches for growth. */
@@ -85,7 +93,7 @@ function refuseReservation(bytes: number): never {
 export interface HeapNatives {
   readonly Bytes: BytesClass;
   readonly addressSpaceLeft?: () => number;
-  readonly hasManyHeaps?: () => boolean;
+  readonly recentlyReservedBytes?: () => number;
 }
 
 /** Makes this thread's heaps, and opens those of others. */
@@ -147,8 +155,9 @@ export class HeapPool {
     const affordable = Math.max(spaceLeft / 3, MIN_FALLBACK_BYTES, bytes * 4);
     // Under a limit on address space, or at a fixed size, a heap is too dear for a few references.
     const isDear = series === this.#small && (spaceLeft < Infinity || !canGrow());
-    const overbooking =
-      isDear || this.#natives.hasManyHeaps?.() ? series.maxOverbooking : overbookingOf(series);
+    const overbooking = isDear
+      ? series.maxOverbooking
+      : overbookingOf(series, this.#natives.recentlyReservedBytes?.() ?? 0);
     for (let size = canGrow() ? DEFAULT_MAX_BYTES : DEFAULT_FIXED_BYTES; ; size /= 4) {
       const buffer = size <= affordable ? reserveBuffer(size) : undefined;
       if (buffer) {

@@ -1,5 +1,5 @@
 import type { MapKey } from "../../common/memory/map-storage.js";
-import { randomId } from "../../common/support/random-id.js";
+import { randomId } from "../../common/memory/thread.js";
 import { FreeList } from "../heap/free-list.js";
 import type { Heap } from "../heap/heap.js";
 import { CHUNK_WORDS } from "../heap/runs.js";

@@ -1,4 +1,4 @@
-import { randomId } from "../../common/support/random-id.js";
+import { randomId } from "../../common/memory/thread.js";
 import { FastWeakMap } from "./fast-weak-map.js";
 
 /*
