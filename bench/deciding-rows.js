@@ -8,6 +8,7 @@ const ROWS = [
   ["LongAdder.increment", "Add to a `LongAdder`, two threads", "one 64-bit word"],
   ["lock + unlock", "Lock and unlock a `Mutex`", "two `Atomics` calls"],
   ["shared load, unchanged value", "Read an object that has not changed", "`Atomics.load`"],
+  ["shared update, small object", "Update a small shared object", "`structuredClone`"],
   ["channel, integers", "Send an integer through a `Channel`", "`postMessage`"],
   ["channel, log events", "The same with a log event", "`postMessage`"],
   ["channel, manifests", "The same with a `package.json`", "`postMessage`"],

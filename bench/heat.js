@@ -40,7 +40,8 @@ const STRIPED = ["add", "increment", "accumulate", "sum", "get"];
 
 function drive(subject, methods, ...args) {
   for (const method of methods.filter((name) => subject[name])) {
-    for (let call = 0; call < CALLS; call++) subject[method](...args);
+    const taken = args.slice(0, subject[method].length);
+    for (let call = 0; call < CALLS; call++) subject[method](...taken);
   }
 }
 
