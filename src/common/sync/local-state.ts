@@ -1,3 +1,4 @@
+import { ANONYMOUS } from "../memory/liveness.js";
 import { newId, perThread } from "../memory/thread.js";
 import { newWord, type Word } from "../memory/word.js";
 import { WaitQueue } from "../waiting/wait-queue.js";
@@ -17,6 +18,8 @@ export interface LocalState {
   isEvicted: boolean;
   /** The liveness table of a shared lock, where the runtime has one. */
   supervision: Supervision | undefined;
+  /** This thread's id in that table. It is kept here so that taking a lock needs no look at `supervision`. */
+  threadId: number;
   /**
    * Identifies this thread's exclusive hold of the lock, and is 0 if it has none. A guard remembers the
    * id, so that it cannot release a later hold.
@@ -46,6 +49,7 @@ export function newLocalState(id?: string, supervision?: Supervision): LocalStat
     id,
     isEvicted: false,
     supervision,
+    threadId: supervision?.threadId ?? ANONYMOUS,
     holdId: 0,
     readCount: 0,
     readHoldId: 0,

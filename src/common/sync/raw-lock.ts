@@ -35,10 +35,6 @@ export const FLAG_BITS = 2;
 /** What a method returns in place of a hold's id if it did not get the lock. */
 export const NO_HOLD = 0;
 
-function holderBitsOf({ supervision }: LocalState): number {
-  return ((supervision?.threadId ?? ANONYMOUS) << FLAG_BITS) | EXCLUSIVE;
-}
-
 /** A lock that one thread holds at a time. Its `method` parameters name the public method, for errors. */
 export class RawLock {
   readonly parts: SyncParts;
@@ -101,7 +97,7 @@ export class RawLock {
   /** Takes the lock if the lock word is still `word`. Returns the id of the hold, or NO_HOLD. */
   takeExclusive(word: number): number {
     const state = this.localState();
-    const mine = holderBitsOf(state) | (word & CONTENDED);
+    const mine = (state.threadId << FLAG_BITS) | EXCLUSIVE | (word & CONTENDED);
     if (this.cells.compareExchange(this.index, word, mine) !== word) return NO_HOLD;
     return (state.holdId = this.nextHoldId());
   }
@@ -116,8 +112,10 @@ export class RawLock {
     const state = this.localState();
     if (state.id !== undefined) return;
     state.supervision = startSupervision();
+    state.threadId = state.supervision?.threadId ?? ANONYMOUS;
     if (state.holdId === NO_HOLD) return;
-    this.cells.store(this.index, holderBitsOf(state) | (this.cells.load(this.index) & CONTENDED));
+    const flags = this.cells.load(this.index) & (EXCLUSIVE | CONTENDED);
+    this.cells.store(this.index, (state.threadId << FLAG_BITS) | flags);
   }
 
   /** Ends this thread's exclusive hold, sets the lock word to `next`, and wakes any sleepers. */
