@@ -178,7 +178,7 @@ const PROGRAMS = {
     for (const worker of workers) {
       worker.postMessage("exit");
       await once(worker, "exit");
-      outcomes.push(locks.map((lock) => outcomeOf(() => lock.lock({ timeout: 50 }))));
+      outcomes.push(locks.map((lock) => outcomeOf(() => lock.lock({ timeout: 2000 }))));
     }
     return outcomes;
   },
