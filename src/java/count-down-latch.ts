@@ -1,6 +1,6 @@
 import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "#main";
 import { Atomic } from "../common/atomic.js";
-import { refuseOptionsBesideExitCode } from "../common/support/options.js";
+import { refuseOptions, refuseOptionsBesideExitCode } from "../common/support/options.js";
 import { original } from "../common/support/original.js";
 import { AS_VALUE, type PrintStyle } from "../common/support/printing.js";
 import { atomicFrom, wrapperType } from "./support/wrapping.js";
@@ -23,7 +23,8 @@ export class CountDownLatch extends Atomic {
   readonly #atomic: KotlinCountDownLatch;
 
   /** Opens after `count` calls of `countDown`. It may be a bigint, as `getCount` returns. */
-  constructor(count: LongInput) {
+  constructor(count: LongInput, ...extra: []) {
+    refuseOptions(extra);
     super();
     const plain = typeof count === "bigint" ? Number(count) : count;
     this.#atomic = atomicFrom(count, () => new KotlinCountDownLatch(plain));
@@ -44,7 +45,8 @@ export class CountDownLatch extends Atomic {
   await(): void;
   /** Blocks until the latch is open (`true`) or the time is up (`false`). */
   await(timeout: LongInput, unit: TimeUnit): boolean;
-  await(timeout?: LongInput, unit?: TimeUnit): boolean | void {
+  await(timeout?: LongInput, unit?: TimeUnit, ...extra: []): boolean | void {
+    refuseOptions(extra);
     const options = { timeout: toMilliseconds(timeout, unit) };
     const atomic = this["(state)"]();
     try {
@@ -62,7 +64,8 @@ export class CountDownLatch extends Atomic {
   /** Like `await`, but it does not block, so any thread may call it. */
   awaitAsync(): Promise<boolean>;
   awaitAsync(timeout: LongInput, unit: TimeUnit): Promise<boolean>;
-  async awaitAsync(timeout?: LongInput, unit?: TimeUnit): Promise<boolean> {
+  async awaitAsync(timeout?: LongInput, unit?: TimeUnit, ...extra: []): Promise<boolean> {
+    refuseOptions(extra);
     return this["(state)"]().waitAsync({
       timeout: toMilliseconds(timeout, unit),
     });

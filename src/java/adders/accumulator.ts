@@ -19,23 +19,23 @@ export abstract class Accumulator<T extends Input, Input = T> extends JavaNumber
   }
 
   /** Atomically folds `value` in. */
-  accumulate(value: Input): void {
-    this["(state)"]().accumulate(value);
+  accumulate(value: Input, ...extra: []): void {
+    this["(state)"]().accumulate(value, ...extra);
   }
 
   /** Returns the result so far, which is not a snapshot while other threads accumulate. */
-  get(): T {
-    return this["(state)"]().get();
+  get(...extra: []): T {
+    return this["(state)"]().get(...extra);
   }
 
   /** Goes back to the starting value. */
-  reset(): void {
-    this["(state)"]().reset();
+  reset(...extra: []): void {
+    this["(state)"]().reset(...extra);
   }
 
   /** Returns the result and resets, losing no concurrent value. */
-  getThenReset(): T {
-    return this["(state)"]().getThenReset();
+  getThenReset(...extra: []): T {
+    return this["(state)"]().getThenReset(...extra);
   }
 
   /** @internal */

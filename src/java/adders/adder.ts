@@ -13,23 +13,23 @@ export abstract class Adder<T, Input = T> extends JavaNumber {
   }
 
   /** Atomically adds `delta`. */
-  add(delta: Input): void {
-    this["(state)"]().add(delta);
+  add(delta: Input, ...extra: []): void {
+    this["(state)"]().add(delta, ...extra);
   }
 
   /** Returns the sum so far, which is not a snapshot while other threads add. */
-  sum(): T {
-    return this["(state)"]().sum();
+  sum(...extra: []): T {
+    return this["(state)"]().sum(...extra);
   }
 
   /** Goes back to zero. */
-  reset(): void {
-    this["(state)"]().reset();
+  reset(...extra: []): void {
+    this["(state)"]().reset(...extra);
   }
 
   /** Returns the sum and resets, losing no concurrent add. */
-  sumThenReset(): T {
-    return this["(state)"]().sumThenReset();
+  sumThenReset(...extra: []): T {
+    return this["(state)"]().sumThenReset(...extra);
   }
 
   /** @internal */

@@ -3,6 +3,7 @@ import {
   type Operation,
   type OperationName,
 } from "#main";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { Accumulator } from "./accumulator.js";
 import { AS_JAVA_DOUBLE } from "./double-style.js";
@@ -21,7 +22,8 @@ export class DoubleAccumulator extends Accumulator<number> {
     style: AS_JAVA_DOUBLE,
   });
 
-  constructor(operation: OperationName | Operation<number>, identity: number) {
+  constructor(operation: OperationName | Operation<number>, identity: number, ...extra: []) {
+    refuseOptions(extra);
     super(atomicFrom(operation, () => new KotlinDoubleAccumulator(operation, identity)));
   }
 }

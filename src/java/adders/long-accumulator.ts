@@ -4,6 +4,7 @@ import {
   type Operation,
   type OperationName,
 } from "#main";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { Accumulator } from "./accumulator.js";
 
@@ -19,7 +20,12 @@ export class LongAccumulator extends Accumulator<bigint, LongInput> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("LongAccumulator");
 
-  constructor(operation: OperationName | Operation<bigint, LongInput>, identity: LongInput) {
+  constructor(
+    operation: OperationName | Operation<bigint, LongInput>,
+    identity: LongInput,
+    ...extra: []
+  ) {
+    refuseOptions(extra);
     super(atomicFrom(operation, () => new KotlinLongAccumulator(operation, identity)));
   }
 }

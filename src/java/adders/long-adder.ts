@@ -21,12 +21,12 @@ export class LongAdder extends Adder<bigint, LongInput> {
   }
 
   /** Atomically adds one. */
-  increment(): void {
-    this["(state)"]().add(1n);
+  increment(...extra: []): void {
+    this["(state)"]().add(1n, ...extra);
   }
 
   /** Atomically subtracts one. */
-  decrement(): void {
-    this["(state)"]().add(-1n);
+  decrement(...extra: []): void {
+    this["(state)"]().add(-1n, ...extra);
   }
 }

@@ -1,5 +1,6 @@
 import { AtomicIntArray } from "#main";
 import { AS_ELEMENTS } from "../../common/support/listing.js";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { IntegralArray } from "./integral-array.js";
 
@@ -17,7 +18,8 @@ export class AtomicIntegerArray extends IntegralArray<number> {
     style: AS_ELEMENTS,
   });
 
-  constructor(lengthOrValues: number | Iterable<number>) {
+  constructor(lengthOrValues: number | Iterable<number>, ...extra: []) {
+    refuseOptions(extra);
     super(atomicFrom(lengthOrValues, (source) => new AtomicIntArray(source as number)));
   }
 }

@@ -1,5 +1,6 @@
 import { AtomicLongArray as KotlinAtomicLongArray, type LongInput } from "#main";
 import { AS_ELEMENTS } from "../../common/support/listing.js";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { IntegralArray } from "./integral-array.js";
 
@@ -15,7 +16,8 @@ export class AtomicLongArray extends IntegralArray<bigint, LongInput> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("AtomicLongArray", { style: AS_ELEMENTS });
 
-  constructor(lengthOrValues: number | Iterable<LongInput>) {
+  constructor(lengthOrValues: number | Iterable<LongInput>, ...extra: []) {
+    refuseOptions(extra);
     super(atomicFrom(lengthOrValues, (source) => new KotlinAtomicLongArray(source as number)));
   }
 }

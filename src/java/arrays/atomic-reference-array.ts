@@ -1,6 +1,7 @@
 import { AtomicArray, atomicArrayOfNulls } from "#main";
 import type { KIND } from "../../common/atomic.js";
 import { AS_ELEMENTS } from "../../common/support/listing.js";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { ArrayMemoryModes } from "./array-memory-modes.js";
 
@@ -24,7 +25,8 @@ export class AtomicReferenceArray<E = unknown> extends ArrayMemoryModes<E> {
   constructor(values: Iterable<E>);
   /** `length` nulls, which `E` must allow. */
   constructor(length: null extends E ? number : never);
-  constructor(lengthOrValues: number | Iterable<E>) {
+  constructor(lengthOrValues: number | Iterable<E>, ...extra: []) {
+    refuseOptions(extra);
     super(
       atomicFrom(lengthOrValues, (source) =>
         typeof source === "number"

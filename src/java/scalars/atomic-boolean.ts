@@ -1,4 +1,5 @@
 import { AtomicBoolean as KotlinAtomicBoolean } from "#main";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { MemoryModes } from "./memory-modes.js";
 
@@ -13,7 +14,8 @@ export class AtomicBoolean extends MemoryModes<boolean> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("AtomicBoolean");
 
-  constructor(initialValue?: boolean) {
+  constructor(initialValue?: boolean, ...extra: []) {
+    refuseOptions(extra);
     super(atomicFrom(initialValue, (value) => new KotlinAtomicBoolean(value)));
   }
 }

@@ -1,4 +1,5 @@
 import { AtomicInt } from "#main";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { Integral } from "./integral.js";
 
@@ -13,7 +14,8 @@ export class AtomicInteger extends Integral<number> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("AtomicInteger");
 
-  constructor(initialValue?: number) {
+  constructor(initialValue?: number, ...extra: []) {
+    refuseOptions(extra);
     super(atomicFrom(initialValue, (value) => new AtomicInt(value)));
   }
 }

@@ -1,4 +1,5 @@
 import { AtomicLong as KotlinAtomicLong, type LongInput } from "#main";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, wrapperType } from "../support/wrapping.js";
 import { Integral } from "./integral.js";
 
@@ -13,7 +14,8 @@ export class AtomicLong extends Integral<bigint, LongInput> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ wrapperType("AtomicLong");
 
-  constructor(initialValue?: LongInput) {
+  constructor(initialValue?: LongInput, ...extra: []) {
+    refuseOptions(extra);
     super(atomicFrom(initialValue, (value) => new KotlinAtomicLong(value)));
   }
 }

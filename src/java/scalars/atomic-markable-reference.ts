@@ -1,4 +1,5 @@
 import { toBoolean } from "../../common/support/checks.js";
+import { refuseOptions } from "../../common/support/options.js";
 import { replace, TaggedReference, taggedType } from "./tagged-reference.js";
 
 /**
@@ -12,17 +13,20 @@ export class AtomicMarkableReference<V> extends TaggedReference<V, boolean> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ taggedType("AtomicMarkableReference");
 
-  constructor(initialReference: V, initialMark: boolean) {
+  constructor(initialReference: V, initialMark: boolean, ...extra: []) {
+    refuseOptions(extra);
     super(initialReference, () => toBoolean(initialMark));
   }
 
   /** Atomically reads the mark. */
-  isMarked(): boolean {
+  isMarked(...extra: []): boolean {
+    refuseOptions(extra);
     return this["(state)"]().load().tag;
   }
 
   /** Atomically writes the mark if the reference is `expectedReference`, and returns whether it did. */
-  attemptMark(expectedReference: V, mark: boolean): boolean {
+  attemptMark(expectedReference: V, mark: boolean, ...extra: []): boolean {
+    refuseOptions(extra);
     return replace(this, expectedReference, expectedReference, mark);
   }
 

@@ -1,5 +1,6 @@
 import { AtomicReference as KotlinAtomicReference } from "#main";
 import type { KIND } from "../../common/atomic.js";
+import { refuseOptions } from "../../common/support/options.js";
 import { atomicFrom, pathToValue, wrapperType } from "../support/wrapping.js";
 import { Updatable } from "./updatable.js";
 
@@ -19,6 +20,7 @@ export class AtomicReference<V = unknown> extends Updatable<V> {
   declare readonly [KIND]: "java.AtomicReference";
 
   constructor(...initial: null extends V ? [initialValue?: V] : [initialValue: V]) {
+    refuseOptions(initial.slice(1));
     super(
       atomicFrom(
         initial.length > 0 ? initial[0] : null,

@@ -1,4 +1,5 @@
 import { toInt } from "../../common/support/checks.js";
+import { refuseOptions } from "../../common/support/options.js";
 import { replace, TaggedReference, taggedType } from "./tagged-reference.js";
 
 /**
@@ -12,17 +13,20 @@ export class AtomicStampedReference<V> extends TaggedReference<V, number> {
   /** @internal */
   static readonly "(type)" = /* @__PURE__ */ taggedType("AtomicStampedReference");
 
-  constructor(initialReference: V, initialStamp: number) {
+  constructor(initialReference: V, initialStamp: number, ...extra: []) {
+    refuseOptions(extra);
     super(initialReference, () => toInt(initialStamp));
   }
 
   /** Atomically reads the stamp. */
-  getStamp(): number {
+  getStamp(...extra: []): number {
+    refuseOptions(extra);
     return this["(state)"]().load().tag;
   }
 
   /** Atomically writes the stamp if the reference is `expectedReference`, and returns whether it did. */
-  attemptStamp(expectedReference: V, stamp: number): boolean {
+  attemptStamp(expectedReference: V, stamp: number, ...extra: []): boolean {
+    refuseOptions(extra);
     return replace(this, expectedReference, expectedReference, stamp);
   }
 

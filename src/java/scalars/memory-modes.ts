@@ -18,97 +18,97 @@ export abstract class MemoryModes<T extends Input, Input = T> extends Atomic {
   }
 
   /** Atomically reads the value. */
-  get(): T {
-    return this["(state)"]().load();
+  get(...extra: []): T {
+    return this["(state)"]().load(...extra);
   }
 
   /** Atomically writes the value. */
-  set(value: Input): void {
-    this["(state)"]().store(value as T);
+  set(value: Input, ...extra: []): void {
+    this["(state)"]().store(value as T, ...extra);
   }
 
   /** Atomically writes the value and returns what it replaced. */
-  getAndSet(value: Input): T {
-    return this["(state)"]().exchange(value as T);
+  getAndSet(value: Input, ...extra: []): T {
+    return this["(state)"]().exchange(value as T, ...extra);
   }
 
   /** Atomically writes the value if it is `expected`, and returns whether it did. */
-  compareAndSet(expected: Input, value: Input): boolean {
-    return this["(state)"]().compareAndSet(expected as T, value as T);
+  compareAndSet(expected: Input, value: Input, ...extra: []): boolean {
+    return this["(state)"]().compareAndSet(expected as T, value as T, ...extra);
   }
 
   /** Atomically writes the value if it is `expected`. Returns what it found. */
-  compareAndExchange(expected: Input, value: Input): T {
-    return this["(state)"]().compareAndExchange(expected as T, value as T);
+  compareAndExchange(expected: Input, value: Input, ...extra: []): T {
+    return this["(state)"]().compareAndExchange(expected as T, value as T, ...extra);
   }
 
   /** The same as `get`. */
-  getPlain(): T {
-    return this.get();
+  getPlain(...extra: []): T {
+    return this.get(...extra);
   }
 
   /** The same as `get`. */
-  getOpaque(): T {
-    return this.get();
+  getOpaque(...extra: []): T {
+    return this.get(...extra);
   }
 
   /** The same as `get`. */
-  getAcquire(): T {
-    return this.get();
+  getAcquire(...extra: []): T {
+    return this.get(...extra);
   }
 
   /** The same as `set`. */
-  lazySet(value: Input): void {
-    this.set(value);
+  lazySet(value: Input, ...extra: []): void {
+    this.set(value, ...extra);
   }
 
   /** The same as `set`. */
-  setPlain(value: Input): void {
-    this.set(value);
+  setPlain(value: Input, ...extra: []): void {
+    this.set(value, ...extra);
   }
 
   /** The same as `set`. */
-  setOpaque(value: Input): void {
-    this.set(value);
+  setOpaque(value: Input, ...extra: []): void {
+    this.set(value, ...extra);
   }
 
   /** The same as `set`. */
-  setRelease(value: Input): void {
-    this.set(value);
+  setRelease(value: Input, ...extra: []): void {
+    this.set(value, ...extra);
   }
 
   /** The same as `compareAndSet`. */
-  weakCompareAndSet(expected: Input, value: Input): boolean {
-    return this.compareAndSet(expected, value);
+  weakCompareAndSet(expected: Input, value: Input, ...extra: []): boolean {
+    return this.compareAndSet(expected, value, ...extra);
   }
 
   /** The same as `compareAndSet`. */
-  weakCompareAndSetPlain(expected: Input, value: Input): boolean {
-    return this.compareAndSet(expected, value);
+  weakCompareAndSetPlain(expected: Input, value: Input, ...extra: []): boolean {
+    return this.compareAndSet(expected, value, ...extra);
   }
 
   /** The same as `compareAndSet`. */
-  weakCompareAndSetVolatile(expected: Input, value: Input): boolean {
-    return this.compareAndSet(expected, value);
+  weakCompareAndSetVolatile(expected: Input, value: Input, ...extra: []): boolean {
+    return this.compareAndSet(expected, value, ...extra);
   }
 
   /** The same as `compareAndSet`. */
-  weakCompareAndSetAcquire(expected: Input, value: Input): boolean {
-    return this.compareAndSet(expected, value);
+  weakCompareAndSetAcquire(expected: Input, value: Input, ...extra: []): boolean {
+    return this.compareAndSet(expected, value, ...extra);
   }
 
   /** The same as `compareAndSet`. */
-  weakCompareAndSetRelease(expected: Input, value: Input): boolean {
-    return this.compareAndSet(expected, value);
+  weakCompareAndSetRelease(expected: Input, value: Input, ...extra: []): boolean {
+    return this.compareAndSet(expected, value, ...extra);
   }
 
   /** The same as `compareAndExchange`. */
-  compareAndExchangeAcquire(expected: Input, value: Input): T {
-    return this.compareAndExchange(expected, value);
+  compareAndExchangeAcquire(expected: Input, value: Input, ...extra: []): T {
+    return this.compareAndExchange(expected, value, ...extra);
   }
 
   /** The same as `compareAndExchange`. */
-  compareAndExchangeRelease(expected: Input, value: Input): T {
-    return this.compareAndExchange(expected, value);
+  compareAndExchangeRelease(expected: Input, value: Input, ...extra: []): T {
+    return this.compareAndExchange(expected, value, ...extra);
   }
 }

@@ -4,6 +4,7 @@ import { newId, perThread } from "../../common/memory/thread.js";
 import { refuse } from "../../common/support/checks.js";
 import { AS_ELEMENTS } from "../../common/support/listing.js";
 import { isObject } from "../../common/support/object-kinds.js";
+import { refuseOptions } from "../../common/support/options.js";
 import { original } from "../../common/support/original.js";
 import { WRAPPED_VALUE_KEY } from "../../common/support/paths.js";
 import { atomicFrom, type Wrapped, wrapperType } from "../support/wrapping.js";
@@ -77,12 +78,14 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
   abstract "(checked)"(tag: Tag): Tag;
 
   /** Atomically reads the reference. */
-  getReference(): V {
+  getReference(...extra: []): V {
+    refuseOptions(extra);
     return remembered(this["(state)"]().load())[WRAPPED_VALUE_KEY];
   }
 
   /** Atomically reads both: returns the reference and puts the tag in `holder[0]`. */
-  get(holder: { [index: number]: Tag }): V {
+  get(holder: { [index: number]: Tag }, ...extra: []): V {
+    refuseOptions(extra);
     if (!Array.isArray(holder) && !ArrayBuffer.isView(holder)) {
       refuse(holder, "an array to receive the stamp or mark");
     }
@@ -95,19 +98,33 @@ export abstract class TaggedReference<V, Tag> extends Atomic {
   }
 
   /** Atomically writes both. */
-  set(reference: V, tag: Tag): void {
+  set(reference: V, tag: Tag, ...extra: []): void {
+    refuseOptions(extra);
     this["(state)"]().store(pairOf(reference, this["(checked)"](tag)));
   }
 
   /** Atomically writes both if both are as expected, and returns whether it did. Never fails spuriously. */
-  compareAndSet(expectedReference: V, reference: V, expectedTag: Tag, tag: Tag): boolean {
+  compareAndSet(
+    expectedReference: V,
+    reference: V,
+    expectedTag: Tag,
+    tag: Tag,
+    ...extra: []
+  ): boolean {
+    refuseOptions(extra);
     const wanted = this["(checked)"](expectedTag);
     return replace(this, expectedReference, reference, tag, (current) => current === wanted);
   }
 
   /** The same as `compareAndSet`. */
-  weakCompareAndSet(expectedReference: V, reference: V, expectedTag: Tag, tag: Tag): boolean {
-    return this.compareAndSet(expectedReference, reference, expectedTag, tag);
+  weakCompareAndSet(
+    expectedReference: V,
+    reference: V,
+    expectedTag: Tag,
+    tag: Tag,
+    ...extra: []
+  ): boolean {
+    return this.compareAndSet(expectedReference, reference, expectedTag, tag, ...extra);
   }
 
   /** @internal */
