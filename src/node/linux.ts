@@ -36,7 +36,8 @@ export function taskIsGone(id: number): boolean {
   return fromProc(() => isMissing() && existsSync("/proc/self/task")) === true;
 }
 
-function reservedBytes(): number {
+/** How much address space the whole process has reserved, or 0 if that is not known. */
+export function reservedBytes(): number {
   return Number(readAboutSelf("status")?.match(/VmSize:\s+(\d+)/)?.[1] ?? 0) * 1024;
 }
 
@@ -49,16 +50,4 @@ export function addressSpaceLeft(): number {
   );
   if (addressLimit === Infinity) return Infinity;
   return addressLimit - reservedBytes();
-}
-
-/** A look takes longer than making a heap does. */
-const CALLS_PER_LOOK = 64;
-
-let calls = 0;
-let lastSeenBytes = 0;
-
-/** How much address space the whole process had reserved lately, or 0 if that is not known. */
-export function recentlyReservedBytes(): number {
-  if (++calls % CALLS_PER_LOOK === 0) lastSeenBytes = reservedBytes();
-  return lastSeenBytes;
 }

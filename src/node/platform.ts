@@ -7,7 +7,7 @@ import { HeapSharing } from "../shared-memory/heap-sharing.js";
 import { HeapMap } from "../shared-memory/maps/heap-map.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { threadDeathDetector } from "./death-detector.js";
-import { addressSpaceLeft, recentlyReservedBytes } from "./linux.js";
+import { addressSpaceLeft, reservedBytes } from "./linux.js";
 import { BufferBytes, BufferScratch, lacksNamedProperties, survivesClone } from "./natives.js";
 
 export { lacksNamedProperties, survivesClone };
@@ -19,7 +19,7 @@ export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSh
   Scratch: BufferScratch,
   lacksNamedProperties,
   addressSpaceLeft,
-  recentlyReservedBytes,
+  reservedBytes,
 });
 
 /** The backend that this build uses, and what it can do in this thread. */

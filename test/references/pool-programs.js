@@ -64,6 +64,17 @@ const PROGRAMS = {
     return done;
   },
 
+  /** The same, after the process has had so many heaps that it overbooked new ones. They are all collected. */
+  async queuedJobsAfterCrowd() {
+    const crowd = Array.from({ length: 2100 }, () =>
+      share(new AtomicReference(0), { maxHeapBytes: 2 ** 30 }),
+    );
+    for (let count = 0; count < 100; count++) crowd.push(share(new Channel(16)));
+    crowd.length = 0;
+    for (let round = 0; round < 5; round++) await sleep(20).then(liveBytes);
+    return PROGRAMS.queuedJobs("reference", 100, 5_000_000);
+  },
+
   /** A worker shares references one by one, and hears soon that it has dropped them. */
   async heapsOfHandedOver() {
     const worker = new Worker(new URL(import.meta.url), { workerData: "hands over" });

@@ -45,11 +45,12 @@ describe("objects that are shared apart", () => {
     expect(await program("queuedJobs", ...args)).toBe(args[1]);
   });
 
-  test("nor do they in a thread that has been away from its event loop for long", async ({
-    skip,
-  }) => {
+  test.for([
+    ["in a thread that has been away from its event loop for long", "queuedJobsAfterLongRun"],
+    ["once a crowd of heaps has been collected", "queuedJobsAfterCrowd"],
+  ])("nor do they %s", async ([, name], { skip }) => {
     if (process.platform !== "linux" && !process.env.CI) skip("the heaps are counted in /proc");
-    expect(await program("queuedJobsAfterLongRun")).toBe(100);
+    expect(await program(name)).toBe(100);
   });
 
   function mostInOneHeap(handles) {

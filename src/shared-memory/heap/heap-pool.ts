@@ -64,6 +64,9 @@ function overbookingOf({ liveHeaps, maxOverbooking }: Series, reservedBytes: num
   return Math.min(2 ** Math.ceil(Math.max(excess, 0) / HEAPS_PER_DOUBLING), maxOverbooking);
 }
 
+/** A look at what the process has reserved takes longer than making a heap does. */
+const HEAPS_PER_LOOK = 64;
+
 /** How many of its latest heaps a thread watches for growth. */
 const WATCHED_HEAPS = 1024;
 
@@ -93,7 +96,7 @@ function refuseReservation(bytes: number): never {
 export interface HeapNatives {
   readonly Bytes: BytesClass;
   readonly addressSpaceLeft?: () => number;
-  readonly recentlyReservedBytes?: () => number;
+  readonly reservedBytes?: () => number;
 }
 
 /** Makes this thread's heaps, and opens those of others. */
@@ -105,6 +108,8 @@ export class HeapPool {
   readonly #collected = new FinalizationRegistry((series: Series) => series.liveHeaps--);
   /** The ids of the heaps that this thread has opened last, oldest first. */
   readonly #watchedIds: string[] = [];
+  #heapsSinceLook = 0;
+  #lastReservedBytes = 0;
 
   constructor(table: ThreadTable, natives: HeapNatives) {
     this.#table = table;
@@ -155,9 +160,7 @@ export class HeapPool {
     const affordable = Math.max(spaceLeft / 3, MIN_FALLBACK_BYTES, bytes * 4);
     // Under a limit on address space, or at a fixed size, a heap is too dear for a few references.
     const isDear = series === this.#small && (spaceLeft < Infinity || !canGrow());
-    const overbooking = isDear
-      ? series.maxOverbooking
-      : overbookingOf(series, this.#natives.recentlyReservedBytes?.() ?? 0);
+    const overbooking = isDear ? series.maxOverbooking : this.#currentOverbooking(series);
     for (let size = canGrow() ? DEFAULT_MAX_BYTES : DEFAULT_FIXED_BYTES; ; size /= 4) {
       const buffer = size <= affordable ? reserveBuffer(size) : undefined;
       if (buffer) {
@@ -173,6 +176,16 @@ export class HeapPool {
       }
       if (size / 4 < Math.max(MIN_FALLBACK_BYTES, bytes)) refuseReservation(size);
     }
+  }
+
+  /** An old look may say that there is room, but only a new one may say that there is none. */
+  #currentOverbooking(series: Series): number {
+    const isDue = ++this.#heapsSinceLook === HEAPS_PER_LOOK;
+    if (isDue || overbookingOf(series, this.#lastReservedBytes) > 1) {
+      this.#heapsSinceLook = 0;
+      this.#lastReservedBytes = this.#natives.reservedBytes?.() ?? 0;
+    }
+    return overbookingOf(series, this.#lastReservedBytes);
   }
 
   /**
