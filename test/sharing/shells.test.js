@@ -1,7 +1,7 @@
 // Objects of the runtime's own classes either arrive whole or are refused.
 import { createSecretKey } from "node:crypto";
 import { transferableAbortSignal } from "node:util";
-import { attach, share } from "multiplatform-atomics";
+import { AtomicInt, attach, share } from "multiplatform-atomics";
 import { describe, expect, test } from "vitest";
 import { builtIn } from "../support/targets.js";
 
@@ -23,6 +23,15 @@ describe.each(builtIn)("the %s build", (_, lib) => {
 test("a shell within an error's cause is refused too", () => {
   const error = new Error("down", { cause: { sent: new Headers() } });
   expect(() => share({ error })).toThrow(/value\.error\.cause: an instance of Headers/);
+  const twiceWrapped = (cause) => new Error("outer", { cause: new Error("inner", { cause }) });
+  expect(() => share(twiceWrapped(new URL("file:///a")))).toThrow(/an instance of URL/);
+  expect(() => share(twiceWrapped(new AtomicInt()))).toThrow(/atomic would be dropped/);
+});
+
+test("a cause's own fields do not travel, and so may hold a shell", () => {
+  const cause = Object.assign(new Error("refused"), { signal: new AbortController().signal });
+  const arrived = attach(structuredClone(share(new Error("down", { cause }))));
+  expect(arrived.cause.message).toBe("refused");
 });
 
 test("on Node, whatever share accepts keeps its class when it is posted", () => {

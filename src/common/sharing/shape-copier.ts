@@ -7,7 +7,6 @@ import {
   defineValue,
   isCloneableByRuntime,
   isEnumerable,
-  isError,
   isObject,
   nameOfInstance,
   type Properties,
@@ -21,7 +20,6 @@ import {
   setItemSegment,
 } from "../support/paths.js";
 import { adviceFor, ownRefusalOf } from "./registry.js";
-import { refuseShell } from "./shells.js";
 
 /** A copy in progress. It yields the copy that it needs next and is resumed with the result. */
 export type Copying<T = unknown> = Generator<Copying, T, unknown>;
@@ -229,8 +227,6 @@ function refuseHidden(owner: object, key: PropertyKey, parent: Path, searched: S
     if (!isObject(value) || value === owner || ArrayBuffer.isView(value) || searched.has(value))
       continue;
     searched.add(value);
-    // This is the one hidden property that structured clone takes along.
-    if (key === "cause" && isError(owner)) refuseShell(value, { parent, segment: key });
     const name = builtInNameOf(value);
     const children =
       name === "Map" || name === "Set" ? (value as unknown as Set<unknown>) : Object.values(value);
