@@ -115,7 +115,7 @@ function requestLifeLock(): LifeLock | undefined {
 }
 
 /**
- * Chromium sends a request only once the worker returns to its event loop. So it is made on import, or a
+ * Chromium sends a request only after a few turns of the worker's event loop. So it is made on import, or a
  * worker that dies in its first job would never be known to be dead.
  */
 const lifeLock = /* @__PURE__ */ requestLifeLock();
