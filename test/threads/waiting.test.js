@@ -1,8 +1,16 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { AtomicBoolean, AtomicInt, AtomicLong, CountDownLatch, Mutex } from "multiplatform-atomics";
+import {
+  AtomicBoolean,
+  AtomicInt,
+  AtomicLong,
+  attach,
+  CountDownLatch,
+  Mutex,
+} from "multiplatform-atomics";
 import { expect, test } from "vitest";
 import { contended, waking } from "../support/contended.js";
+import { otherThreadsPackage } from "../support/other-thread.js";
 import { inWorkers, startWorkers } from "../support/workers.js";
 
 for (const [Type, ...values] of [
@@ -46,8 +54,17 @@ contended("a mutex excludes blocking and async callers alike", async (inWorkers)
   expect(state.plain[0]).toBe(8000);
 });
 
+/**
+ * Those who wait for a supervised lock look at its holder now and then, which would hide a lost wake-up. The
+ * browser's build finds no Web Locks here, so what it shares is not supervised.
+ */
+function unsupervisedMutex() {
+  const lib = otherThreadsPackage({ build: "browser" });
+  return attach(lib.share(new lib.Mutex()));
+}
+
 waking("a mutex without time-outs wakes every kind of waiter", async (inWorkers) => {
-  const state = { mutex: new Mutex(), plain: new Int32Array(new SharedArrayBuffer(4)) };
+  const state = { mutex: unsupervisedMutex(), plain: new Int32Array(new SharedArrayBuffer(4)) };
   await inWorkers(
     4,
     state,
@@ -107,7 +124,11 @@ test("an aborted waiter leaves the wake-up to another thread, even while its own
 });
 
 test("a thread's own async waiter does not take the wake-up of its blocking lock", async () => {
-  const state = { mutex: new Mutex(), held: new CountDownLatch(1), queued: new CountDownLatch(1) };
+  const state = {
+    mutex: unsupervisedMutex(),
+    held: new CountDownLatch(1),
+    queued: new CountDownLatch(1),
+  };
   const results = await inWorkers(2, state, async ({ mutex, held, queued }, { id }) => {
     if (id === 0) {
       return mutex.withLock(() => {
