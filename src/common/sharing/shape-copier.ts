@@ -27,6 +27,9 @@ export type Copying<T = unknown> = Generator<Copying, T, unknown>;
 /** Copies an object in a special way, or returns `undefined` to leave it to the copier. */
 export type Replace = (object: object, path: Path) => Copying | undefined;
 
+/** Throws if an object must not be left to structured clone. */
+export type CheckUncopied = (object: object, path: Path) => void;
+
 /**
  * A placeholder for a copy that cannot be made before its contents are, so that no cycle may lead to
  * it.
@@ -52,9 +55,11 @@ export class ShapeCopier {
   readonly #copies = new Map<object, unknown>();
   readonly #searched = new Set<object>();
   readonly #replace: Replace;
+  readonly #checkUncopied: CheckUncopied | undefined;
 
-  constructor(replace: Replace) {
+  constructor(replace: Replace, checkUncopied?: CheckUncopied) {
     this.#replace = replace;
+    this.#checkUncopied = checkUncopied;
   }
 
   /** Runs the copies on a stack of its own, so that values may nest to any depth. */
@@ -114,7 +119,7 @@ export class ShapeCopier {
   #copyBuiltIn(value: object, path: Path): Copying {
     const name = builtInNameOf(value);
     if (!name) {
-      if (isCloneableByRuntime(value)) return finished(value);
+      if (isCloneableByRuntime(value)) return this.#leaveUncopied(value, path);
       const why = `${nameOfInstance(value)} would lose its class; ${adviceFor(value)}`;
       refuseToShare(path, ownRefusalOf(value) ?? why);
     }
@@ -130,6 +135,11 @@ export class ShapeCopier {
     }
     if (name === "Map") return this.#copyMap(value as Map<unknown, unknown>, path);
     if (name === "Set") return this.#copySet(value as Set<unknown>, path);
+    return this.#leaveUncopied(value, path);
+  }
+
+  #leaveUncopied(value: object, path: Path): Copying {
+    this.#checkUncopied?.(value, path);
     return finished(value);
   }
 

@@ -3,7 +3,6 @@ import { currentBackend } from "../memory/current-backend.js";
 import type { ValueStorage } from "../memory/slots.js";
 import { toCount } from "../support/checks.js";
 import { hiddenFieldsOf } from "../support/object-kinds.js";
-import { isError } from "../support/object-kinds.js";
 import { readOptions } from "../support/options.js";
 import { packedSegment, type Path } from "../support/paths.js";
 import { sharedIdOf } from "../sync/local-state.js";
@@ -11,7 +10,7 @@ import { currentSupervision } from "../sync/supervision.js";
 import type { Entry, Handle, MemoryParts, Shared } from "./handle.js";
 import { type Registration, registrationOf } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
-import { refuseLossInCause, refuseShell } from "./shells.js";
+import { newShellCheck } from "./shells.js";
 import { canBeShared, shareStorage, type SlotPath } from "./storage-transfer.js";
 
 export interface ShareOptions {
@@ -48,15 +47,11 @@ class HandleWriter {
   readonly #entries: Entry[] = [];
   readonly #storageOfEntry = new Map<Entry, ValueStorage>();
   readonly #slotPaths = new Map<ValueStorage, SlotPath>();
-  readonly #searchedCauses = new Set<object>();
   readonly #copier = new ShapeCopier((object, path) => {
     if (isAtomic(object)) return this.#writeAtomic(object, path);
     const registration = registrationOf(object);
-    if (registration) return this.#writeInstance(object, registration, path);
-    refuseShell(object, path);
-    if (isError(object)) refuseLossInCause(object, path, this.#searchedCauses);
-    return undefined;
-  });
+    return registration && this.#writeInstance(object, registration, path);
+  }, newShellCheck());
 
   write(value: unknown, maxHeapBytes: number | undefined): Handle {
     const shape = this.#copier.copyWhole(value);

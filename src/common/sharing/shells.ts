@@ -2,6 +2,7 @@ import { survivesClone } from "#platform";
 import { isAtomic } from "../atomic.js";
 import { builtInNameOf, isError, isObject } from "../support/object-kinds.js";
 import { type Path, refuseToShare } from "../support/paths.js";
+import type { CheckUncopied } from "./shape-copier.js";
 
 const INSTEAD_OF_SIGNAL =
   "share an AtomicBoolean to poll or a CountDownLatch to wait for, and set it when the signal aborts";
@@ -22,11 +23,20 @@ const ADVICE: Partial<Record<string, string>> = {
 /** Every runtime clones these, and a trial would copy all that they hold. */
 const ALWAYS_CLONED = /^(Object|Map|Set|Date|\w*Error|\w*Array|\w*ArrayBuffer|DataView)$/;
 
+/** Returns the check, for one call of `share`, of each object that it leaves to structured clone. */
+export function newShellCheck(): CheckUncopied {
+  const searched = new Set<object>();
+  return (object, path) => {
+    refuseShell(object, path);
+    if (isError(object)) refuseLossInCause(object, path, searched);
+  };
+}
+
 /**
  * Throws if an object of one of the runtime's classes would arrive without its contents. Node writes many
  * of those classes in JavaScript, and clones their instances as `{}` with no error.
  */
-export function refuseShell(object: object, path: Path): void {
+function refuseShell(object: object, path: Path): void {
   const name = builtInNameOf(object);
   if (name === undefined || ALWAYS_CLONED.test(name)) return;
   if (survivesClone?.(object) ?? ADVICE[name] === undefined) return;
@@ -38,7 +48,7 @@ export function refuseShell(object: object, path: Path): void {
  * Throws if an error's cause would not arrive whole. The error is left to structured clone, so `share` does not
  * copy its cause. It does not enter what has been `searched` before, since many errors may have one cause.
  */
-export function refuseLossInCause(error: Error, parent: Path, searched: Set<object>): void {
+function refuseLossInCause(error: Error, parent: Path, searched: Set<object>): void {
   const path = { parent, segment: "cause" };
   const pending: unknown[] = [error];
   while (pending.length > 0) {
