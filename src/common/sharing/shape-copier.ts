@@ -1,5 +1,4 @@
 import { lacksNamedProperties } from "#platform";
-import { isAtomic } from "../atomic.js";
 import { isPrimitive } from "../support/describe.js";
 import { hasOnlyElements, provesSparse } from "../support/lists.js";
 import {
@@ -19,6 +18,7 @@ import {
   ROOT,
   setItemSegment,
 } from "../support/paths.js";
+import { contentsOf, refuseLostAtomics } from "./lost-atomics.js";
 import { adviceFor, ownRefusalOf } from "./registry.js";
 
 /** A copy in progress. It yields the copy that it needs next and is resumed with the result. */
@@ -223,23 +223,10 @@ function emptyLike(value: object): object {
   return Object.getPrototypeOf(value) === null ? Object.create(null) : {};
 }
 
-/**
- * Refuses an atomic under a property that structured clone would skip. It does not enter what has been
- * `searched` before, since each of many objects may have a hidden link to the same parent.
- */
+/** Refuses an atomic under a property that structured clone would skip. */
 function refuseHidden(owner: object, key: PropertyKey, parent: Path, searched: Set<object>): void {
-  const pending: unknown[] = [Object.getOwnPropertyDescriptor(owner, key)?.value];
-  while (pending.length > 0) {
-    const value = pending.pop();
-    if (isAtomic(value)) {
-      refuseToShare({ parent, segment: key }, "its atomic would be dropped; use a plain property");
-    }
-    if (!isObject(value) || value === owner || ArrayBuffer.isView(value) || searched.has(value))
-      continue;
-    searched.add(value);
-    const name = builtInNameOf(value);
-    const children =
-      name === "Map" || name === "Set" ? (value as unknown as Set<unknown>) : Object.values(value);
-    for (const child of children) if (isObject(child)) pending.push(child);
-  }
+  const hidden: unknown = Object.getOwnPropertyDescriptor(owner, key)?.value;
+  refuseLostAtomics(hidden, { parent, segment: key }, searched, (object) =>
+    object === owner ? undefined : contentsOf(object),
+  );
 }

@@ -1,7 +1,7 @@
 import { survivesClone } from "#platform";
-import { isAtomic } from "../atomic.js";
-import { builtInNameOf, isError, isObject } from "../support/object-kinds.js";
+import { builtInNameOf, isError } from "../support/object-kinds.js";
 import { type Path, refuseToShare } from "../support/paths.js";
+import { contentsOf, refuseLostAtomics } from "./lost-atomics.js";
 import type { CheckUncopied } from "./shape-copier.js";
 
 const INSTEAD_OF_SIGNAL =
@@ -44,26 +44,13 @@ function refuseShell(object: object, path: Path): void {
   refuseToShare(path, `an instance of ${name} would arrive empty; ${advice}`);
 }
 
-/**
- * Throws if an error's cause would not arrive whole. The error is left to structured clone, so `share` does not
- * copy its cause. It does not enter what has been `searched` before, since many errors may have one cause.
- */
+/** Throws if an error's cause would not arrive whole. Structured clone takes it along, and no other field. */
 function refuseLossInCause(error: Error, parent: Path, searched: Set<object>): void {
   const path = { parent, segment: "cause" };
-  const pending: unknown[] = [error];
-  while (pending.length > 0) {
-    const value = pending.pop();
-    if (!isObject(value) || searched.has(value)) continue;
-    searched.add(value);
-    if (isAtomic(value)) refuseToShare(path, "its atomic would be dropped; use a plain property");
-    refuseShell(value, path);
-    for (const child of clonedChildrenOf(value)) if (isObject(child)) pending.push(child);
-  }
-}
-
-function clonedChildrenOf(object: object): Iterable<unknown> {
-  if (isError(object)) return [Object.getOwnPropertyDescriptor(object, "cause")?.value];
-  if (ArrayBuffer.isView(object)) return [];
-  const name = builtInNameOf(object);
-  return name === "Map" || name === "Set" ? (object as Set<unknown>) : Object.values(object);
+  refuseLostAtomics(error, path, searched, (object) => {
+    refuseShell(object, path);
+    return isError(object)
+      ? [Object.getOwnPropertyDescriptor(object, "cause")?.value]
+      : contentsOf(object);
+  });
 }
