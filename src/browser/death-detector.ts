@@ -7,8 +7,8 @@ import {
   type LivenessTable,
   nextId,
   REGISTERED_COUNT,
-} from "../common/memory/liveness.js";
-import { randomId } from "../common/memory/thread.js";
+} from "../common/locks/liveness.js";
+import { randomId } from "../common/host/per-thread.js";
 
 /*
  * A call of `terminate()` does not prove that a worker is dead, since it may run on for seconds. So

@@ -4,9 +4,9 @@ export { AtomicLongArray } from "./arrays/atomic-long-array.js";
 export type { Indexed } from "./arrays/indexed.js";
 export type { IntegerArray } from "./arrays/integer-array.js";
 export type { AsyncInteger, AsyncLock, AsyncValue } from "./async-types.js";
-export type { Atomic } from "./atomic.js";
-export { AtomicMap } from "./maps/atomic-map.js";
-export type { Keyed } from "./maps/keyed.js";
+export type { Atomic } from "./core/atomic.js";
+export { AtomicMap } from "./map/atomic-map.js";
+export type { Keyed } from "./map/keyed.js";
 export type {
   Backend,
   BuiltInBackend,
@@ -15,15 +15,15 @@ export type {
   CellValues,
   Region,
   WaitResult,
-} from "./memory/backend.js";
-export type { MapKey } from "./memory/map-storage.js";
-export type { LongInput } from "./support/checks.js";
-export { currentBackend, withBackend } from "./memory/current-backend.js";
+} from "./core/backend.js";
+export type { MapKey } from "./map/map-storage.js";
+export type { LongInput } from "./core/checks.js";
+export { currentBackend, withBackend } from "./core/current-backend.js";
 export { AtomicBoolean } from "./scalars/atomic-boolean.js";
 export { AtomicDouble } from "./scalars/atomic-double.js";
 export { AtomicInt } from "./scalars/atomic-int.js";
 export { AtomicLong } from "./scalars/atomic-long.js";
-export { AtomicReference } from "./scalars/atomic-reference.js";
+export { AtomicReference } from "./reference/atomic-reference.js";
 export type { IntegerScalar } from "./scalars/integer-scalar.js";
 export type { AtomicValue, Watchable } from "./scalars/operations.js";
 export type { Waitable } from "./scalars/waitable.js";
@@ -39,18 +39,18 @@ export { DoubleAccumulator } from "./striped/double-accumulator.js";
 export { DoubleAdder } from "./striped/double-adder.js";
 export { LongAccumulator } from "./striped/long-accumulator.js";
 export { LongAdder } from "./striped/long-adder.js";
-export { CountDownLatch } from "./sync/count-down-latch.js";
-export { Barrier } from "./sync/barrier.js";
-export type { BaseLock } from "./sync/base-lock.js";
-export { Channel } from "./sync/channel.js";
-export { Condition } from "./sync/condition.js";
-export type { Guard } from "./sync/guard.js";
-export type { AsyncLockOptions, Lock, LockOptions, RepairOptions } from "./sync/lock.js";
-export { Mutex } from "./sync/mutex.js";
-export { type ReadLock, ReadWriteLock, type WriteLock } from "./sync/read-write-lock.js";
-export { selectAsync, type Selected } from "./sync/select.js";
-export { type AsyncPermitOptions, type PermitOptions, Semaphore } from "./sync/semaphore.js";
-export { superviseWorkers } from "./sync/supervision.js";
+export { CountDownLatch } from "./locks/count-down-latch.js";
+export { Barrier } from "./locks/barrier.js";
+export type { BaseLock } from "./locks/base-lock.js";
+export { Channel } from "./channel/channel.js";
+export { Condition } from "./locks/condition.js";
+export type { Guard } from "./locks/guard.js";
+export type { AsyncLockOptions, Lock, LockOptions, RepairOptions } from "./locks/lock.js";
+export { Mutex } from "./locks/mutex.js";
+export { type ReadLock, ReadWriteLock, type WriteLock } from "./locks/read-write-lock.js";
+export { selectAsync, type Selected } from "./channel/select.js";
+export { type AsyncPermitOptions, type PermitOptions, Semaphore } from "./locks/semaphore.js";
+export { superviseWorkers } from "./locks/supervision.js";
 export type { CancellableIterator } from "./waiting/cancellable-iterator.js";
 export { AbandonedLockError, ChannelClosedError, TimeoutError } from "./waiting/errors.js";
 export type {

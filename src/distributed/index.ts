@@ -19,11 +19,11 @@ export type {
   LeaseOptions,
   Store,
 } from "./store.js";
-export { LeaseLostError, StoredDataError, UnknownOutcomeError } from "./support/errors.js";
-export type { Named } from "./support/named.js";
-export type { Durability, StoreOptions } from "./support/options.js";
-export type { Hold } from "./sync/hold.js";
-export type { DistributedLatch } from "./sync/latch.js";
-export type { Term } from "./sync/leader.js";
-export type { DistributedMutex } from "./sync/mutex.js";
-export type { DistributedSemaphore } from "./sync/semaphore.js";
+export { LeaseLostError, StoredDataError, UnknownOutcomeError } from "./errors.js";
+export type { Named } from "./named.js";
+export type { Durability, StoreOptions } from "./options.js";
+export type { Hold } from "./locks/hold.js";
+export type { DistributedLatch } from "./locks/latch.js";
+export type { Term } from "./locks/leader.js";
+export type { DistributedMutex } from "./locks/mutex.js";
+export type { DistributedSemaphore } from "./locks/semaphore.js";

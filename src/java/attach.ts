@@ -1,5 +1,5 @@
 import { attach as attachMain, type Shared } from "#main";
-import { refuseOptions } from "../common/support/options.js";
+import { refuseOptions } from "../common/core/options.js";
 import { JAVA_CLASS_OF } from "./conversions.js";
 import { AtomicRecord } from "./records/atomic-record.js";
 import { AtomicMarkableReference } from "./scalars/atomic-markable-reference.js";

@@ -1,9 +1,9 @@
 import { CountDownLatch as KotlinCountDownLatch, type LongInput } from "#main";
-import { Atomic } from "../common/atomic.js";
-import { refuseOptions, refuseOptionsBesideExitCode } from "../common/support/options.js";
-import { original } from "../common/support/original.js";
-import { AS_VALUE, type PrintStyle } from "../common/support/printing.js";
-import { atomicFrom, wrapperType } from "./support/wrapping.js";
+import { Atomic } from "../common/core/atomic.js";
+import { refuseOptions, refuseOptionsBesideExitCode } from "../common/core/options.js";
+import { original } from "../common/core/original.js";
+import { AS_VALUE, type PrintStyle } from "../common/core/printing.js";
+import { atomicFrom, wrapperType } from "./core/wrapping.js";
 import { type TimeUnit, toMilliseconds } from "./time-unit.js";
 
 const AS_LATCH: PrintStyle = { ...AS_VALUE, text: (count) => `CountDownLatch[Count = ${count}]` };

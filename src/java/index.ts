@@ -7,12 +7,12 @@ export {
   toStorableError,
   withBackend,
 } from "#main";
-export type { Accumulator } from "./adders/accumulator.js";
-export type { Adder } from "./adders/adder.js";
-export { DoubleAccumulator } from "./adders/double-accumulator.js";
-export { DoubleAdder } from "./adders/double-adder.js";
-export { LongAccumulator } from "./adders/long-accumulator.js";
-export { LongAdder } from "./adders/long-adder.js";
+export type { Accumulator } from "./striped/accumulator.js";
+export type { Adder } from "./striped/adder.js";
+export { DoubleAccumulator } from "./striped/double-accumulator.js";
+export { DoubleAdder } from "./striped/double-adder.js";
+export { LongAccumulator } from "./striped/long-accumulator.js";
+export { LongAdder } from "./striped/long-adder.js";
 export type { ArrayMemoryModes } from "./arrays/array-memory-modes.js";
 export { AtomicIntegerArray } from "./arrays/atomic-integer-array.js";
 export { AtomicLongArray } from "./arrays/atomic-long-array.js";
@@ -39,5 +39,5 @@ export type { Integral } from "./scalars/integral.js";
 export type { MemoryModes } from "./scalars/memory-modes.js";
 export type { TaggedReference } from "./scalars/tagged-reference.js";
 export type { Updatable } from "./scalars/updatable.js";
-export type { JavaNumber } from "./support/java-number.js";
+export type { JavaNumber } from "./core/java-number.js";
 export { TimeUnit } from "./time-unit.js";

@@ -1,4 +1,4 @@
-import { type LongInput, refuse, toLong } from "../common/support/checks.js";
+import { type LongInput, refuse, toLong } from "../common/core/checks.js";
 
 const MILLISECONDS_IN = {
   NANOSECONDS: 1e-6,

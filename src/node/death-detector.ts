@@ -1,5 +1,5 @@
 import { getEnvironmentData, setEnvironmentData, threadId } from "node:worker_threads";
-import { FORMAT } from "../common/atomic.js";
+import { FORMAT } from "../common/core/atomic.js";
 import {
   ANONYMOUS,
   DEAD,
@@ -9,8 +9,8 @@ import {
   LIVENESS_TABLE_SIZE,
   type LivenessRegion,
   nextId,
-} from "../common/memory/liveness.js";
-import { perThread } from "../common/memory/thread.js";
+} from "../common/locks/liveness.js";
+import { perThread } from "../common/host/per-thread.js";
 import { taskId, taskIsGone } from "./linux.js";
 
 /*

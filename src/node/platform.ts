@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
-import type { BuiltInBackend } from "../common/memory/backend.js";
-import type { DeathDetector } from "../common/memory/liveness.js";
-import type { SharedMapClass } from "../common/memory/map-storage.js";
-import type { ValueSharing } from "../common/memory/slots.js";
+import type { BuiltInBackend } from "../common/core/backend.js";
+import type { DeathDetector } from "../common/locks/liveness.js";
+import type { SharedMapClass } from "../common/map/map-storage.js";
+import type { ValueSharing } from "../common/reference/slots.js";
 import { HeapSharing } from "../shared-memory/heap-sharing.js";
-import { HeapMap } from "../shared-memory/maps/heap-map.js";
+import { HeapMap } from "../shared-memory/map/heap-map.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { threadDeathDetector } from "./death-detector.js";
 import { addressSpaceLeft, reservedBytes } from "./linux.js";

@@ -1,4 +1,4 @@
-import type { SharedMapClass } from "../common/memory/map-storage.js";
+import type { SharedMapClass } from "../common/map/map-storage.js";
 import {
   type LocalContents,
   type PreparedContents,
@@ -6,21 +6,21 @@ import {
   type StorageKind,
   type StorageRegion,
   type ValueSharing,
-} from "../common/memory/slots.js";
-import { newId } from "../common/memory/thread.js";
-import { formatPath } from "../common/support/paths.js";
+} from "../common/reference/slots.js";
+import { newId } from "../common/host/per-thread.js";
+import { formatPath } from "../common/core/paths.js";
 import { chunksOf } from "./heap/blocks.js";
 import type { Heap } from "./heap/heap.js";
 import { DEFAULT_MAX_BYTES } from "./heap/heap-pool.js";
 import { CHUNK_BYTES } from "./heap/runs.js";
 import { reserve } from "./heap/slab.js";
-import type { HeapMap } from "./maps/heap-map.js";
-import { MAP_HEADER_BYTES } from "./maps/layout.js";
-import { HeapSlots, SLOT_BYTES } from "./references/heap-slots.js";
-import { newCache, type SlotCache } from "./references/identity.js";
-import { type PreparedValue, prepareValue, snapshotValue } from "./references/payload.js";
-import { prepareCause, RingBuffer, ringBufferBytes } from "./references/ring-buffer.js";
-import { contextOf, type Natives, type ThreadContext } from "./references/thread-context.js";
+import type { HeapMap } from "./map/heap-map.js";
+import { MAP_HEADER_BYTES } from "./map/layout.js";
+import { HeapSlots, SLOT_BYTES } from "./reference/heap-slots.js";
+import { newCache, type SlotCache } from "./values/identity.js";
+import { type PreparedValue, prepareValue, snapshotValue } from "./values/payload.js";
+import { prepareCause, RingBuffer, ringBufferBytes } from "./channel/ring-buffer.js";
+import { contextOf, type Natives, type ThreadContext } from "./values/thread-context.js";
 
 /** The contents of one storage, with their encodings. */
 interface EncodedContents extends PreparedContents {

@@ -1,5 +1,5 @@
-import type { Cells, WaitResult } from "../common/memory/backend.js";
-import { refuse } from "../common/support/checks.js";
+import type { Cells, WaitResult } from "../common/core/backend.js";
+import { refuse } from "../common/core/checks.js";
 import { sleepersOn, sleepIn } from "./wait-list.js";
 
 export type Words<T> = (Int32Array | BigInt64Array) & Record<number, T>;

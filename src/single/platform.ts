@@ -1,8 +1,8 @@
-import type { BuiltInBackend } from "../common/memory/backend.js";
-import type { DeathDetector } from "../common/memory/liveness.js";
-import type { SharedMapClass } from "../common/memory/map-storage.js";
-import type { ValueSharing } from "../common/memory/slots.js";
-import type { NamedPropertyCheck } from "../common/support/lists.js";
+import type { BuiltInBackend } from "../common/core/backend.js";
+import type { DeathDetector } from "../common/locks/liveness.js";
+import type { SharedMapClass } from "../common/map/map-storage.js";
+import type { ValueSharing } from "../common/reference/slots.js";
+import type { NamedPropertyCheck } from "../common/sharing/lists.js";
 import { SingleBackend } from "./single-backend.js";
 
 /** The backend that this build uses, and what it can do in this thread. */

@@ -1,6 +1,6 @@
-import type { BuiltInBackend, CellKind, CellsOf, Region } from "../common/memory/backend.js";
-import { refuse } from "../common/support/checks.js";
-import { tagOf } from "../common/support/describe.js";
+import type { BuiltInBackend, CellKind, CellsOf, Region } from "../common/core/backend.js";
+import { refuse } from "../common/core/checks.js";
+import { tagOf } from "../common/core/describe.js";
 import { PlainCells, PlainIntCells } from "./plain-cells.js";
 
 function cellsOn<K extends CellKind>(words: Int32Array | BigInt64Array): CellsOf<K> {

@@ -1,5 +1,5 @@
-import type { WaitResult } from "../common/memory/backend.js";
-import { host } from "../common/support/host.js";
+import type { WaitResult } from "../common/core/backend.js";
+import { host } from "../common/host/globals.js";
 
 type Words = Int32Array | BigInt64Array;
 type Wake = (result: WaitResult) => void;

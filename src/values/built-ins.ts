@@ -1,4 +1,4 @@
-import { blankError, builtInNameOf } from "../common/support/object-kinds.js";
+import { blankError, builtInNameOf } from "../common/core/object-kinds.js";
 import { ARRAY, BARE, BYTES, DATE, MAP, REGEXP, SET, VIEW } from "./nodes.js";
 
 /** `probe` fails on a Proxy or an imitation, which has the built-in's prototype but not its contents. */

@@ -1,4 +1,4 @@
-import { formatPath, type Path } from "../common/support/paths.js";
+import { formatPath, type Path } from "../common/core/paths.js";
 import type { ByteViews } from "./byte-views.js";
 import type { Scratch } from "./scratch.js";
 

@@ -1,4 +1,4 @@
-import { defineValue, isObject } from "../common/support/object-kinds.js";
+import { defineValue, isObject } from "../common/core/object-kinds.js";
 
 /** `Object.freeze` does not stop these methods of a Map or a Set. */
 const MUTATORS = ["add", "clear", "delete", "getOrInsert", "getOrInsertComputed", "set"];

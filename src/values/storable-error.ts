@@ -1,14 +1,14 @@
 import { registrationOf } from "../common/sharing/registry.js";
-import { isPrimitive } from "../common/support/describe.js";
+import { isPrimitive } from "../common/core/describe.js";
 import {
   blankError,
   defineValue,
   hiddenKeysOf,
   isEnumerable,
   isError,
-} from "../common/support/object-kinds.js";
-import { ROOT } from "../common/support/paths.js";
-import { textOf } from "../common/support/printing.js";
+} from "../common/core/object-kinds.js";
+import { ROOT } from "../common/core/paths.js";
+import { textOf } from "../common/core/printing.js";
 import { blankBuiltInError, errorClassOf } from "./built-ins.js";
 import { Encoder, REFERENCE } from "./codec.js";
 import { MAX_VALUE_BYTES, sizeOf } from "./encoded.js";

@@ -1,10 +1,10 @@
-import { ExistingParts, fromParts, type KIND } from "../atomic.js";
-import { currentBackend } from "../memory/current-backend.js";
-import { blankValues, Slots } from "../memory/slots.js";
-import { AtomicReference } from "../scalars/atomic-reference.js";
-import { plus, refuse, toCount, toIndex } from "../support/checks.js";
-import { refuseOptions } from "../support/options.js";
-import { original } from "../support/original.js";
+import { ExistingParts, fromParts, type KIND } from "../core/atomic.js";
+import { currentBackend } from "../core/current-backend.js";
+import { blankValues, Slots } from "../reference/slots.js";
+import { AtomicReference } from "../reference/atomic-reference.js";
+import { plus, refuse, toCount, toIndex } from "../core/checks.js";
+import { refuseOptions } from "../core/options.js";
+import { original } from "../core/original.js";
 import { MAX_LIST_SIZE, readElements } from "./elements.js";
 import { arrayType, Indexed } from "./indexed.js";
 

@@ -1,4 +1,4 @@
-import { refuse, requireFunction, toCount } from "../support/checks.js";
+import { refuse, requireFunction, toCount } from "../core/checks.js";
 
 /** The most elements to keep in a JavaScript array. V8 turns much larger ones into hash tables. */
 export const MAX_LIST_SIZE = 16_777_216;

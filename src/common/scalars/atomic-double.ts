@@ -1,12 +1,12 @@
-import { Atomic, ExistingParts } from "../atomic.js";
-import { newWord, type Word } from "../memory/word.js";
-import { toDouble } from "../support/checks.js";
-import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
-import { refuseOptions } from "../support/options.js";
-import { original } from "../support/original.js";
+import { Atomic, ExistingParts } from "../core/atomic.js";
+import { newWord, type Word } from "../core/word.js";
+import { toDouble } from "../core/checks.js";
+import { bitsToDouble, doubleToBits } from "./double-bits.js";
+import { refuseOptions } from "../core/options.js";
+import { original } from "../core/original.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
-import { watchByPolling } from "../waiting/polling-watcher.js";
+import { watchByPolling } from "../watch/local-watch.js";
 import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 

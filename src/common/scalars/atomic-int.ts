@@ -1,14 +1,14 @@
-import { ExistingParts } from "../atomic.js";
-import type { UpdateResult } from "../memory/slots.js";
-import { viewAs, viewCells } from "../memory/view.js";
-import { newWord, type Word, wordAt } from "../memory/word.js";
-import { backOff } from "../support/backoff.js";
-import { requireFunction, toInt } from "../support/checks.js";
-import { refuseOptions } from "../support/options.js";
-import { original } from "../support/original.js";
+import { ExistingParts } from "../core/atomic.js";
+import type { UpdateResult } from "../reference/slots.js";
+import { viewAs, viewCells } from "../core/view.js";
+import { newWord, type Word, wordAt } from "../core/word.js";
+import { backOff } from "../host/backoff.js";
+import { requireFunction, toInt } from "../core/checks.js";
+import { refuseOptions } from "../core/options.js";
+import { original } from "../core/original.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
-import { watchByPolling } from "../waiting/polling-watcher.js";
+import { watchByPolling } from "../watch/local-watch.js";
 import { IntegerScalar } from "./integer-scalar.js";
 import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
 

@@ -1,5 +1,5 @@
 // The methods that all scalars have are documented here. Editors show these comments on the classes.
-import type { AtomicType } from "../atomic.js";
+import type { AtomicType } from "../core/atomic.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 

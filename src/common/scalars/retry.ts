@@ -1,7 +1,7 @@
-import type { Cells } from "../memory/backend.js";
-import type { UpdateResult } from "../memory/slots.js";
-import { backOff } from "../support/backoff.js";
-import { requireFunction } from "../support/checks.js";
+import type { Cells } from "../core/backend.js";
+import type { UpdateResult } from "../reference/slots.js";
+import { backOff } from "../host/backoff.js";
+import { requireFunction } from "../core/checks.js";
 import type { AtomicValue } from "./operations.js";
 
 /**

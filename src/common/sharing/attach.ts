@@ -2,38 +2,38 @@ import { valueSharing } from "#platform";
 import { AtomicArray } from "../arrays/atomic-array.js";
 import { AtomicIntArray } from "../arrays/atomic-int-array.js";
 import { AtomicLongArray } from "../arrays/atomic-long-array.js";
-import { type AtomicClass, FORMAT, isAtomic, rebuild } from "../atomic.js";
-import { AtomicMap } from "../maps/atomic-map.js";
-import { currentBackend } from "../memory/current-backend.js";
-import { viewCells } from "../memory/view.js";
+import { type AtomicClass, FORMAT, isAtomic, rebuild } from "../core/atomic.js";
+import { AtomicMap } from "../map/atomic-map.js";
+import { currentBackend } from "../core/current-backend.js";
+import { viewCells } from "../core/view.js";
 import { AtomicBoolean } from "../scalars/atomic-boolean.js";
 import { AtomicDouble } from "../scalars/atomic-double.js";
 import { AtomicInt } from "../scalars/atomic-int.js";
 import { AtomicLong } from "../scalars/atomic-long.js";
-import { AtomicReference } from "../scalars/atomic-reference.js";
+import { AtomicReference } from "../reference/atomic-reference.js";
 import { DoubleAccumulator } from "../striped/double-accumulator.js";
 import { DoubleAdder } from "../striped/double-adder.js";
 import { LongAccumulator } from "../striped/long-accumulator.js";
 import { LongAdder } from "../striped/long-adder.js";
-import { refuse } from "../support/checks.js";
-import { describe } from "../support/describe.js";
+import { refuse } from "../core/checks.js";
+import { describe } from "../core/describe.js";
 import {
   isObject,
   isSharedBuffer,
   type Properties,
   restoreFields,
-} from "../support/object-kinds.js";
-import { refuseOptions } from "../support/options.js";
-import { formatPath, packedSegment, type Path } from "../support/paths.js";
-import { Barrier } from "../sync/barrier.js";
-import { Channel } from "../sync/channel.js";
-import { Condition } from "../sync/condition.js";
-import { CountDownLatch } from "../sync/count-down-latch.js";
-import { localStateFor } from "../sync/local-state.js";
-import { Mutex } from "../sync/mutex.js";
-import { ReadLock, ReadWriteLock, WriteLock } from "../sync/read-write-lock.js";
-import { Semaphore } from "../sync/semaphore.js";
-import { join } from "../sync/supervision.js";
+} from "../core/object-kinds.js";
+import { refuseOptions } from "../core/options.js";
+import { formatPath, packedSegment, type Path } from "../core/paths.js";
+import { Barrier } from "../locks/barrier.js";
+import { Channel } from "../channel/channel.js";
+import { Condition } from "../locks/condition.js";
+import { CountDownLatch } from "../locks/count-down-latch.js";
+import { localStateFor } from "../locks/local-state.js";
+import { Mutex } from "../locks/mutex.js";
+import { ReadLock, ReadWriteLock, WriteLock } from "../locks/read-write-lock.js";
+import { Semaphore } from "../locks/semaphore.js";
+import { join } from "../locks/supervision.js";
 import type { Entry, Handle, MemoryParts, Shared } from "./handle.js";
 import { blankInstance, registrationFor, unpack } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";

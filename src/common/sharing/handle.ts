@@ -1,8 +1,8 @@
-import type { Cells, Region } from "../memory/backend.js";
-import type { LivenessRegion } from "../memory/liveness.js";
-import type { StorageRegion, ValueStorage } from "../memory/slots.js";
-import type { Properties } from "../support/object-kinds.js";
-import type { LocalState } from "../sync/local-state.js";
+import type { Cells, Region } from "../core/backend.js";
+import type { LivenessRegion } from "../locks/liveness.js";
+import type { StorageRegion, ValueStorage } from "../reference/slots.js";
+import type { Properties } from "../core/object-kinds.js";
+import type { LocalState } from "../locks/local-state.js";
 
 /** What `share` returns: plain data for `postMessage` or `workerData`, which `attach` turns back into a `T`. */
 export interface Shared<T> {

@@ -1,6 +1,6 @@
-import { isAtomic } from "../atomic.js";
-import { builtInNameOf, isObject } from "../support/object-kinds.js";
-import { type Path, refuseToShare } from "../support/paths.js";
+import { isAtomic } from "../core/atomic.js";
+import { builtInNameOf, isObject } from "../core/object-kinds.js";
+import { type Path, refuseToShare } from "../core/paths.js";
 
 /** Returns what a search goes on to from an object, or `undefined` if it is not to enter the object. */
 type Enter = (object: object) => Iterable<unknown> | undefined;

@@ -1,13 +1,13 @@
-import { isAtomic } from "../atomic.js";
-import { refuse } from "../support/checks.js";
-import { describe, tagOf } from "../support/describe.js";
+import { isAtomic } from "../core/atomic.js";
+import { refuse } from "../core/checks.js";
+import { describe, tagOf } from "../core/describe.js";
 import {
   blankError,
   builtInBaseOf,
   classNameOf,
   type Constructor,
   isObject,
-} from "../support/object-kinds.js";
+} from "../core/object-kinds.js";
 
 /** How an instance becomes data and back, for a class whose state is not in its public fields. */
 export interface Packing<T, Packed> {

@@ -1,6 +1,6 @@
 import { lacksNamedProperties } from "#platform";
-import { isPrimitive } from "../support/describe.js";
-import { hasOnlyElements, provesSparse } from "../support/lists.js";
+import { isPrimitive } from "../core/describe.js";
+import { hasOnlyElements, provesSparse } from "./lists.js";
 import {
   builtInNameOf,
   defineValue,
@@ -9,7 +9,7 @@ import {
   isObject,
   nameOfInstance,
   type Properties,
-} from "../support/object-kinds.js";
+} from "../core/object-kinds.js";
 import {
   mapKeySegment,
   mapValueSegment,
@@ -17,7 +17,7 @@ import {
   refuseToShare,
   ROOT,
   setItemSegment,
-} from "../support/paths.js";
+} from "../core/paths.js";
 import { contentsOf, refuseLostAtomics } from "./lost-atomics.js";
 import { adviceFor, ownRefusalOf } from "./registry.js";
 

@@ -1,6 +1,6 @@
-import { isAtomic } from "../atomic.js";
-import { refuse, requireOptions } from "../support/checks.js";
-import { builtInBaseOf, type Constructor, isObject } from "../support/object-kinds.js";
+import { isAtomic } from "../core/atomic.js";
+import { refuse, requireOptions } from "../core/checks.js";
+import { builtInBaseOf, type Constructor, isObject } from "../core/object-kinds.js";
 import { type Packing, register } from "./registry.js";
 
 /**

@@ -1,6 +1,6 @@
 import { survivesClone } from "#platform";
-import { builtInNameOf, isError } from "../support/object-kinds.js";
-import { type Path, refuseToShare } from "../support/paths.js";
+import { builtInNameOf, isError } from "../core/object-kinds.js";
+import { type Path, refuseToShare } from "../core/paths.js";
 import { contentsOf, refuseLostAtomics } from "./lost-atomics.js";
 import type { CheckUncopied } from "./shape-copier.js";
 

@@ -1,14 +1,14 @@
 import { MapClass, valueSharing } from "#platform";
-import { ChannelBuffer } from "../memory/channel-buffer.js";
-import { currentBackend } from "../memory/current-backend.js";
-import { MapStorage } from "../memory/map-storage.js";
+import { ChannelBuffer } from "../channel/channel-buffer.js";
+import { currentBackend } from "../core/current-backend.js";
+import { MapStorage } from "../map/map-storage.js";
 import {
   type PreparedContents,
   Slots,
   type StorageRegion,
   type ValueStorage,
-} from "../memory/slots.js";
-import type { Path } from "../support/paths.js";
+} from "../reference/slots.js";
+import type { Path } from "../core/paths.js";
 
 /** How often `share` encodes again what getters or `pack` functions have changed meanwhile. */
 const MAX_PASSES = 8;

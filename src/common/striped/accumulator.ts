@@ -1,6 +1,6 @@
-import { Atomic, type AtomicType } from "../atomic.js";
-import { refuseOptions } from "../support/options.js";
-import { original } from "../support/original.js";
+import { Atomic, type AtomicType } from "../core/atomic.js";
+import { refuseOptions } from "../core/options.js";
+import { original } from "../core/original.js";
 import type { Accumulation, Operation } from "./accumulation.js";
 
 export function accumulatorType(kind: string): AtomicType<Accumulator<unknown>> {

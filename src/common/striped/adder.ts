@@ -1,7 +1,7 @@
-import { Atomic, type AtomicType, ExistingParts } from "../atomic.js";
-import { refuse } from "../support/checks.js";
-import { refuseOptions } from "../support/options.js";
-import { original } from "../support/original.js";
+import { Atomic, type AtomicType, ExistingParts } from "../core/atomic.js";
+import { refuse } from "../core/checks.js";
+import { refuseOptions } from "../core/options.js";
+import { original } from "../core/original.js";
 import { eachStripe, newStripeParts, type StripeParts, StripeSelector } from "./stripes.js";
 
 interface AdderState {

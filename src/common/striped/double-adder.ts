@@ -1,8 +1,8 @@
-import type { KIND } from "../atomic.js";
-import { backOff } from "../support/backoff.js";
-import { toDouble } from "../support/checks.js";
-import { bitsToDouble, doubleToBits } from "../support/double-bits.js";
-import { refuseOptions } from "../support/options.js";
+import type { KIND } from "../core/atomic.js";
+import { backOff } from "../host/backoff.js";
+import { toDouble } from "../core/checks.js";
+import { bitsToDouble, doubleToBits } from "../scalars/double-bits.js";
+import { refuseOptions } from "../core/options.js";
 import { Adder, adderType } from "./adder.js";
 
 /**

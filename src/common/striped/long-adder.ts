@@ -1,6 +1,6 @@
-import type { KIND } from "../atomic.js";
-import { type LongInput, toLong } from "../support/checks.js";
-import { refuseOptions } from "../support/options.js";
+import type { KIND } from "../core/atomic.js";
+import { type LongInput, toLong } from "../core/checks.js";
+import { refuseOptions } from "../core/options.js";
 import { Adder, adderType } from "./adder.js";
 
 /**

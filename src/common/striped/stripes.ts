@@ -1,6 +1,6 @@
 import { parallelism } from "#platform";
-import type { Cells } from "../memory/backend.js";
-import { currentBackend } from "../memory/current-backend.js";
+import type { Cells } from "../core/backend.js";
+import { currentBackend } from "../core/current-backend.js";
 
 /*
  * One logical 64-bit value is spread over several stripes, each on cache lines of its own, so that

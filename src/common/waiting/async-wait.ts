@@ -1,11 +1,11 @@
-import { isShared } from "../memory/backend.js";
-import { keepProcessAlive, nextTurn } from "./event-loop.js";
+import { isShared } from "../core/backend.js";
+import { keepProcessAlive, nextTurn } from "../host/event-loop.js";
 import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
 import { type AbortSignalLike, reasonOf, type WaitLimits } from "./options.js";
 import { onAbort } from "./signals.js";
-import { startWaitTimer } from "./timers.js";
+import { startWaitTimer } from "../host/timers.js";
 import { type Waiter, WaitNode, type WaitQueue } from "./wait-queue.js";
-import { yieldIfDue } from "./yield.js";
+import { yieldIfDue } from "../host/yield.js";
 
 /*
  * How every async call waits. It joins the wait queue of each of its operations, and ends when one of them

@@ -1,9 +1,9 @@
-import { type Cells, isShared } from "../memory/backend.js";
-import { backOff } from "../support/backoff.js";
-import { monotonicNow } from "../support/clock.js";
+import { type Cells, isShared } from "../core/backend.js";
+import { backOff } from "../host/backoff.js";
+import { monotonicNow } from "../host/clock.js";
 import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
 import { readTimeout, type WaitOptions } from "./options.js";
-import { TICK_MS } from "./timers.js";
+import { TICK_MS } from "../host/timers.js";
 
 // In this file `method` is the name of the public method that was called, for error messages.
 

@@ -1,4 +1,4 @@
-import { branded } from "../support/error-brands.js";
+import { branded } from "../core/error-brands.js";
 
 /**
  * A call timed out while it waited for a lock, a permit, room in a channel or a value from one.

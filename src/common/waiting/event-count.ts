@@ -1,4 +1,4 @@
-import type { Cells } from "../memory/backend.js";
+import type { Cells } from "../core/backend.js";
 
 /*
  * An event count lets threads sleep until a lock-free structure changes, at the price of one load for

@@ -1,6 +1,6 @@
-import type { WaitResult } from "../memory/backend.js";
-import type { Word } from "../memory/word.js";
-import { toCount } from "../support/checks.js";
+import type { WaitResult } from "../core/backend.js";
+import type { Word } from "../core/word.js";
+import { toCount } from "../core/checks.js";
 import type { PendingOperation } from "./operation.js";
 
 /*

@@ -1,4 +1,4 @@
-import type { Cells, WaitResult } from "../memory/backend.js";
+import type { Cells, WaitResult } from "../core/backend.js";
 import { TimeoutError } from "./errors.js";
 
 /**

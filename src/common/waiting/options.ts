@@ -1,5 +1,5 @@
-import { refuse, refuseNumber } from "../support/checks.js";
-import { readOptions } from "../support/options.js";
+import { refuse, refuseNumber } from "../core/checks.js";
+import { readOptions } from "../core/options.js";
 
 /** Timers fire at once when given more than this many milliseconds (24.8 days). */
 export const MAX_DELAY = 0x7fffffff;

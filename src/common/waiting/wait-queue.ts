@@ -1,8 +1,8 @@
-import { isShared, type WaitResult } from "../memory/backend.js";
-import { LinkedList } from "../support/linked-list.js";
+import { isShared, type WaitResult } from "../core/backend.js";
+import { LinkedList } from "./linked-list.js";
 import type { PendingOperation } from "./operation.js";
-import { Ticker } from "./ticker.js";
-import { realTimers, startWaitTimer, TICK_MS } from "./timers.js";
+import { Ticker } from "../host/ticker.js";
+import { realTimers, startWaitTimer, TICK_MS } from "../host/timers.js";
 
 /** Browsers round shorter repeated timers up to this. */
 const POLL_MS = 4;

@@ -1,4 +1,4 @@
-import { plus } from "../../common/support/checks.js";
+import { plus } from "../../common/core/checks.js";
 import { DistributedElements } from "./elements.js";
 import type { DistributedValue } from "./value.js";
 

@@ -1,8 +1,8 @@
-import { toIndex } from "../../common/support/checks.js";
-import { refuseOptions } from "../../common/support/options.js";
+import { toIndex } from "../../common/core/checks.js";
+import { refuseOptions } from "../../common/core/options.js";
 import type { Session } from "../calls/session.js";
 import type { KeySpec } from "../driver.js";
-import { Named } from "../support/named.js";
+import { Named } from "../named.js";
 import type { DistributedValue } from "./value.js";
 
 /** The most loads that `toArray` has pending at a time. */

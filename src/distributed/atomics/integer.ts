@@ -1,4 +1,4 @@
-import { refuseOptions } from "../../common/support/options.js";
+import { refuseOptions } from "../../common/core/options.js";
 import type { IntegerCommandName } from "../driver.js";
 import { type IntegerCodec, RawPrimitive } from "./raw-primitive.js";
 import { DistributedValue } from "./value.js";

@@ -1,4 +1,4 @@
-import { toBoolean, toInt, toLong } from "../../common/support/checks.js";
+import { toBoolean, toInt, toLong } from "../../common/core/checks.js";
 import type { Computed, Location } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
 import { wrap } from "../driver.js";

@@ -1,5 +1,5 @@
-import { refusePromise } from "../../common/support/checks.js";
-import { isObject } from "../../common/support/object-kinds.js";
+import { refusePromise } from "../../common/core/checks.js";
+import { isObject } from "../../common/core/object-kinds.js";
 import type { Computed, Location } from "../calls/call.js";
 import type { Session } from "../calls/session.js";
 import type { KeySpec } from "../driver.js";

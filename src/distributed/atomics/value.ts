@@ -1,12 +1,12 @@
-import { requireSynchronous } from "../../common/support/checks.js";
-import { readOptions, refuseOptions } from "../../common/support/options.js";
+import { requireSynchronous } from "../../common/core/checks.js";
+import { readOptions, refuseOptions } from "../../common/core/options.js";
 import type { CancellableIterator } from "../../common/waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../../common/waiting/options.js";
 import type { Location } from "../calls/call.js";
 import { NO_EXPIRY, NO_KEY } from "../driver.js";
 import { formatLocation } from "../format/type-tags.js";
-import { Named } from "../support/named.js";
-import { toTtl } from "../support/options.js";
+import { Named } from "../named.js";
+import { toTtl } from "../options.js";
 import { UPDATE_REMEDY } from "./raw-reference.js";
 import type { RawValue } from "./raw-value.js";
 import { watchStored } from "./watch.js";

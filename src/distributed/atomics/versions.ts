@@ -1,4 +1,4 @@
-import { uniqueId } from "../support/unique-id.js";
+import { uniqueId } from "../../common/host/ids.js";
 
 /*
  * `compareAndSet` compares objects by identity, so this records which of this thread's objects belong

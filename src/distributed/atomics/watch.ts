@@ -4,7 +4,7 @@ import {
   readSignal,
   type SignalOptions,
 } from "../../common/waiting/options.js";
-import { newWatcher, type Snapshot } from "../../common/waiting/watcher.js";
+import { newWatcher, type Snapshot } from "../../common/watch/watcher.js";
 import { StoreWait } from "../calls/wait.js";
 import type { RawValue } from "./raw-value.js";
 

@@ -1,4 +1,4 @@
-import { monotonicNow } from "../../common/support/clock.js";
+import { monotonicNow } from "../../common/host/clock.js";
 import type { Command, Driver } from "../driver.js";
 import { type Call, isCommandCall, type Location, type OptimisticCall } from "./call.js";
 import { dataErrorOf, settle } from "./commands.js";

@@ -1,7 +1,7 @@
 import { type Driver, isWrite, type KeySpec } from "../driver.js";
-import { StoredDataError, UnknownOutcomeError } from "../support/errors.js";
-import { Queue } from "../support/queue.js";
-import { nextTask } from "../support/time.js";
+import { StoredDataError, UnknownOutcomeError } from "../errors.js";
+import { Queue } from "./queue.js";
+import { nextTask } from "../../common/host/time.js";
 import {
   type Call,
   type CommandCall,

@@ -1,7 +1,7 @@
 import type { Command, CommandName, Driver } from "../driver.js";
-import { bindToAsyncContext } from "../support/async-context.js";
-import { ignore, storeClosed } from "../support/errors.js";
-import { nextTask, within } from "../support/time.js";
+import { bindToAsyncContext } from "./async-context.js";
+import { ignore, storeClosed } from "../errors.js";
+import { nextTask, within } from "../../common/host/time.js";
 import {
   type Call,
   type Computed,

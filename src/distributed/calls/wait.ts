@@ -1,9 +1,9 @@
-import { monotonicNow } from "../../common/support/clock.js";
-import { host } from "../../common/support/host.js";
+import { monotonicNow } from "../../common/host/clock.js";
+import { host } from "../../common/host/globals.js";
 import { reasonOf, type WaitLimits } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
-import { ignore, storeClosed } from "../support/errors.js";
-import { startKeepAlive, startTimer } from "../support/time.js";
+import { ignore, storeClosed } from "../errors.js";
+import { startKeepAlive, startTimer } from "../../common/host/time.js";
 import type { Session } from "./session.js";
 
 /** A waiter polls at least this often, in case a notification is lost or was never sent. */

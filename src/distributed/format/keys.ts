@@ -1,5 +1,5 @@
-import { refuse } from "../../common/support/checks.js";
-import { quote } from "../support/errors.js";
+import { refuse } from "../../common/core/checks.js";
+import { quote } from "../errors.js";
 import { FORMAT_TAG } from "./type-tags.js";
 
 const MAX_NAME_LENGTH = 1024;

@@ -4,9 +4,9 @@ import {
   isObject,
   type Properties,
   restoreFields,
-} from "../../common/support/object-kinds.js";
+} from "../../common/core/object-kinds.js";
 import { blankBuiltInError, ERROR_CLASSES } from "../../values/built-ins.js";
-import { messageOf, StoredDataError } from "../support/errors.js";
+import { messageOf, StoredDataError } from "../errors.js";
 import { VIEW_CLASSES } from "./built-ins.js";
 import { costOfRegExp, MAX_REGEXP_COST } from "./regexp-cost.js";
 

@@ -1,4 +1,4 @@
-import { isObject } from "../../common/support/object-kinds.js";
+import { isObject } from "../../common/core/object-kinds.js";
 import { type Purpose, readValue, refuseDamaged } from "./read-value.js";
 import { MAX_TEXT_BYTES, typeTagOf } from "./type-tags.js";
 import { refuseSize, writeValue } from "./write-value.js";

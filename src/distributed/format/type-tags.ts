@@ -3,7 +3,7 @@
  * data, so nothing in this folder may change its meaning. Every text but an integer begins with a type
  * tag, such as `mpa1:boolean:`. The scripts in `drivers/redis/lua` contain the same tags.
  */
-import { quote, StoredDataError } from "../support/errors.js";
+import { quote, StoredDataError } from "../errors.js";
 
 export const FORMAT_TAG = "mpa1";
 

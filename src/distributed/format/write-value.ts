@@ -1,4 +1,4 @@
-import type { Properties } from "../../common/support/object-kinds.js";
+import type { Properties } from "../../common/core/object-kinds.js";
 import type { Primitive, Writer } from "../../values/nodes.js";
 import { type Destination, Walk } from "../../values/walk.js";
 import { costOfRegExp, MAX_REGEXP_COST } from "./regexp-cost.js";

@@ -1,8 +1,8 @@
 import type { Indexed, Operation } from "#main";
-import { Atomic, peek } from "../../common/atomic.js";
-import { iterate, type Listing } from "../../common/support/listing.js";
-import { original } from "../../common/support/original.js";
-import { accumulating } from "../support/accumulating.js";
+import { Atomic, peek } from "../../common/core/atomic.js";
+import { iterate, type Listing } from "../../common/core/listing.js";
+import { original } from "../../common/core/original.js";
+import { accumulating } from "../core/accumulating.js";
 
 /** What Java's three arrays have in common. A bad index is a RangeError. */
 export abstract class ArrayMemoryModes<T extends Input, Input = T> extends Atomic {

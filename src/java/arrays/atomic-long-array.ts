@@ -1,7 +1,7 @@
 import { AtomicLongArray as KotlinAtomicLongArray, type LongInput } from "#main";
-import { AS_ELEMENTS } from "../../common/support/listing.js";
-import { refuseOptions } from "../../common/support/options.js";
-import { atomicFrom, wrapperType } from "../support/wrapping.js";
+import { AS_ELEMENTS } from "../../common/core/listing.js";
+import { refuseOptions } from "../../common/core/options.js";
+import { atomicFrom, wrapperType } from "../core/wrapping.js";
 import { IntegralArray } from "./integral-array.js";
 
 /**

@@ -1,8 +1,8 @@
 import { AtomicArray, atomicArrayOfNulls } from "#main";
-import type { KIND } from "../../common/atomic.js";
-import { AS_ELEMENTS } from "../../common/support/listing.js";
-import { refuseOptions } from "../../common/support/options.js";
-import { atomicFrom, wrapperType } from "../support/wrapping.js";
+import type { KIND } from "../../common/core/atomic.js";
+import { AS_ELEMENTS } from "../../common/core/listing.js";
+import { refuseOptions } from "../../common/core/options.js";
+import { atomicFrom, wrapperType } from "../core/wrapping.js";
 import { ArrayMemoryModes } from "./array-memory-modes.js";
 
 /**

@@ -7,11 +7,11 @@ import {
   type KIND,
   partsOf,
   typeOf,
-} from "../../common/atomic.js";
-import { refuse } from "../../common/support/checks.js";
-import { original } from "../../common/support/original.js";
-import { formatSegment } from "../../common/support/paths.js";
-import { jsonOf, type PrintStyle, textOf } from "../../common/support/printing.js";
+} from "../../common/core/atomic.js";
+import { refuse } from "../../common/core/checks.js";
+import { original } from "../../common/core/original.js";
+import { formatSegment } from "../../common/core/paths.js";
+import { jsonOf, type PrintStyle, textOf } from "../../common/core/printing.js";
 import type { FieldKind, Fields } from "./fields.js";
 import { layoutOf, positionOf } from "./layout.js";
 

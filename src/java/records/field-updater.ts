@@ -1,6 +1,6 @@
 import type { Indexed, Operation } from "#main";
-import { refuse } from "../../common/support/checks.js";
-import { accumulating } from "../support/accumulating.js";
+import { refuse } from "../../common/core/checks.js";
+import { accumulating } from "../core/accumulating.js";
 import { type AtomicRecord, checkedRowOf, type RecordRow } from "./atomic-record.js";
 import type { FieldKind, Fields } from "./fields.js";
 import { layoutOf, positionOf } from "./layout.js";

@@ -1,4 +1,4 @@
-import { type LongInput, toInt, toLong } from "../../common/support/checks.js";
+import { type LongInput, toInt, toLong } from "../../common/core/checks.js";
 
 export type FieldKind = "int" | "long" | "reference";
 

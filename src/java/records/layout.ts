@@ -1,4 +1,4 @@
-import { refuse } from "../../common/support/checks.js";
+import { refuse } from "../../common/core/checks.js";
 import type { FieldKind } from "./fields.js";
 
 /** The field names of a shape, by kind and sorted. Shapes with equal fields have one layout, in any thread. */

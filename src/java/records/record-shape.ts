@@ -1,8 +1,8 @@
 import { AtomicArray, AtomicIntArray, AtomicLongArray, type Backend, currentBackend } from "#main";
-import { fromParts } from "../../common/atomic.js";
-import { refuse, toInt, toLong } from "../../common/support/checks.js";
-import { isObject } from "../../common/support/object-kinds.js";
-import { linkToOriginal, original } from "../../common/support/original.js";
+import { fromParts } from "../../common/core/atomic.js";
+import { refuse, toInt, toLong } from "../../common/core/checks.js";
+import { isObject } from "../../common/core/object-kinds.js";
+import { linkToOriginal, original } from "../../common/core/original.js";
 import { AtomicRecord } from "./atomic-record.js";
 import type { FieldKind, Fields, InitialValues } from "./fields.js";
 import { type Layout, layoutOf } from "./layout.js";

@@ -1,6 +1,6 @@
 import { AtomicBoolean as KotlinAtomicBoolean } from "#main";
-import { refuseOptions } from "../../common/support/options.js";
-import { atomicFrom, wrapperType } from "../support/wrapping.js";
+import { refuseOptions } from "../../common/core/options.js";
+import { atomicFrom, wrapperType } from "../core/wrapping.js";
 import { MemoryModes } from "./memory-modes.js";
 
 /**

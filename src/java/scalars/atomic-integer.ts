@@ -1,6 +1,6 @@
 import { AtomicInt } from "#main";
-import { refuseOptions } from "../../common/support/options.js";
-import { atomicFrom, wrapperType } from "../support/wrapping.js";
+import { refuseOptions } from "../../common/core/options.js";
+import { atomicFrom, wrapperType } from "../core/wrapping.js";
 import { Integral } from "./integral.js";
 
 /**

@@ -1,5 +1,5 @@
-import { toBoolean } from "../../common/support/checks.js";
-import { refuseOptions } from "../../common/support/options.js";
+import { toBoolean } from "../../common/core/checks.js";
+import { refuseOptions } from "../../common/core/options.js";
 import { replace, TaggedReference, taggedType } from "./tagged-reference.js";
 
 /**

@@ -1,7 +1,7 @@
 import { AtomicReference as KotlinAtomicReference } from "#main";
-import type { KIND } from "../../common/atomic.js";
-import { refuseOptions } from "../../common/support/options.js";
-import { atomicFrom, pathToValue, wrapperType } from "../support/wrapping.js";
+import type { KIND } from "../../common/core/atomic.js";
+import { refuseOptions } from "../../common/core/options.js";
+import { atomicFrom, pathToValue, wrapperType } from "../core/wrapping.js";
 import { Updatable } from "./updatable.js";
 
 /**

@@ -1,5 +1,5 @@
-import { toInt } from "../../common/support/checks.js";
-import { refuseOptions } from "../../common/support/options.js";
+import { toInt } from "../../common/core/checks.js";
+import { refuseOptions } from "../../common/core/options.js";
 import { replace, TaggedReference, taggedType } from "./tagged-reference.js";
 
 /**

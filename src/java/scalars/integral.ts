@@ -1,6 +1,6 @@
 import type { AtomicValue } from "#main";
-import type { JavaNumber } from "../support/java-number.js";
-import { toJavaByte, toJavaFloat, toJavaInt, toJavaLong, toJavaShort } from "../support/numbers.js";
+import type { JavaNumber } from "../core/java-number.js";
+import { toJavaByte, toJavaFloat, toJavaInt, toJavaLong, toJavaShort } from "../core/numbers.js";
 import { Updatable } from "./updatable.js";
 
 type UnitMethod = `fetchAnd${"Increment" | "Decrement"}` | `${"increment" | "decrement"}AndFetch`;

@@ -1,6 +1,6 @@
 import type { AtomicValue } from "#main";
-import { Atomic } from "../../common/atomic.js";
-import { original } from "../../common/support/original.js";
+import { Atomic } from "../../common/core/atomic.js";
+import { original } from "../../common/core/original.js";
 
 /** What Java's four scalars have in common. Every memory mode is sequentially consistent here. */
 export abstract class MemoryModes<T extends Input, Input = T> extends Atomic {

@@ -1,13 +1,13 @@
 import { AtomicReference } from "#main";
-import { Atomic, type AtomicType } from "../../common/atomic.js";
-import { newId, perThread } from "../../common/memory/thread.js";
-import { refuse } from "../../common/support/checks.js";
-import { AS_ELEMENTS } from "../../common/support/listing.js";
-import { isObject } from "../../common/support/object-kinds.js";
-import { refuseOptions } from "../../common/support/options.js";
-import { original } from "../../common/support/original.js";
-import { WRAPPED_VALUE_KEY } from "../../common/support/paths.js";
-import { atomicFrom, type Wrapped, wrapperType } from "../support/wrapping.js";
+import { Atomic, type AtomicType } from "../../common/core/atomic.js";
+import { newId, perThread } from "../../common/host/per-thread.js";
+import { refuse } from "../../common/core/checks.js";
+import { AS_ELEMENTS } from "../../common/core/listing.js";
+import { isObject } from "../../common/core/object-kinds.js";
+import { refuseOptions } from "../../common/core/options.js";
+import { original } from "../../common/core/original.js";
+import { WRAPPED_VALUE_KEY } from "../../common/core/paths.js";
+import { atomicFrom, type Wrapped, wrapperType } from "../core/wrapping.js";
 
 interface Pair<V, Tag> {
   readonly [WRAPPED_VALUE_KEY]: V;

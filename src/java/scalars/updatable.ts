@@ -1,5 +1,5 @@
 import type { Operation } from "#main";
-import { accumulating } from "../support/accumulating.js";
+import { accumulating } from "../core/accumulating.js";
 import { MemoryModes } from "./memory-modes.js";
 
 /** The base class of `AtomicInteger`, `AtomicLong` and `AtomicReference`. */

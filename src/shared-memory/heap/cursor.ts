@@ -1,4 +1,4 @@
-import { asDouble, asWords } from "../../common/support/eight-bytes.js";
+import { asDouble, asWords } from "../../common/core/eight-bytes.js";
 import type { ByteViews } from "../../values/byte-views.js";
 import type { Scratch } from "../../values/scratch.js";
 import type { ScratchPool } from "../../values/scratch-pool.js";

@@ -1,5 +1,5 @@
-import type { ThreadTable } from "../../common/memory/thread-table.js";
-import { newId } from "../../common/memory/thread.js";
+import type { ThreadTable } from "../../common/host/thread-table.js";
+import { newId } from "../../common/host/per-thread.js";
 import type { BytesClass } from "./bytes.js";
 import { Heap } from "./heap.js";
 import { Mapping } from "./mapping.js";

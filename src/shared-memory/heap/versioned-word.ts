@@ -1,6 +1,6 @@
 // A versioned word has 64 bits: a 32-bit payload and a 32-bit version, which one compare-and-set
 // replaces together.
-import { asLong, asWords } from "../../common/support/eight-bytes.js";
+import { asLong, asWords } from "../../common/core/eight-bytes.js";
 
 export function packWord(payload: number, version: number): bigint {
   asWords[0] = payload;

@@ -1,4 +1,4 @@
-import { quote, StoredDataError } from "../../support/errors.js";
+import { quote, StoredDataError } from "../../errors.js";
 import { type Database, web } from "./api.js";
 
 const VERSION = 1;

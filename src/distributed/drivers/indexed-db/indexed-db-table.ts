@@ -6,9 +6,9 @@ import {
   storeClosed,
   StoredDataError,
   UnknownOutcomeError,
-} from "../../support/errors.js";
-import type { Durability } from "../../support/options.js";
-import { startWatchdog } from "../../support/time.js";
+} from "../../errors.js";
+import type { Durability } from "../../options.js";
+import { startWatchdog } from "../../../common/host/time.js";
 import { scanKeys } from "../table/scan.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { BUSY_TIMEOUT, type Job, type JobResult, type Table } from "../table/table.js";

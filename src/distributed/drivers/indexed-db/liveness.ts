@@ -1,6 +1,6 @@
-import { monotonicNow } from "../../../common/support/clock.js";
-import { Listeners } from "../../support/listeners.js";
-import { uniqueId } from "../../support/unique-id.js";
+import { monotonicNow } from "../../../common/host/clock.js";
+import { Listeners } from "../listeners.js";
+import { uniqueId } from "../../../common/host/ids.js";
 import { type Broadcast, web } from "./api.js";
 import { ROWS } from "./database.js";
 import { untilResumed } from "./page-lifecycle.js";

@@ -1,7 +1,7 @@
 import type { ChangeListener } from "../../driver.js";
-import { ignore } from "../../support/errors.js";
-import { Listeners } from "../../support/listeners.js";
-import { startTimer } from "../../support/time.js";
+import { ignore } from "../../errors.js";
+import { Listeners } from "../listeners.js";
+import { startTimer } from "../../../common/host/time.js";
 import { type Broadcast, web } from "./api.js";
 import { onSuspend, untilResumed } from "./page-lifecycle.js";
 

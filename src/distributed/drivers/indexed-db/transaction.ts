@@ -1,5 +1,5 @@
-import { UnknownOutcomeError } from "../../support/errors.js";
-import type { Durability } from "../../support/options.js";
+import { UnknownOutcomeError } from "../../errors.js";
+import type { Durability } from "../../options.js";
 import type { Batch } from "../table/scheduler.js";
 import { type Draft, type Job, MAX_TRANSACTION_CHARACTERS } from "../table/table.js";
 import { type Database, type ObjectStore, type Transaction, web } from "./api.js";

@@ -1,4 +1,4 @@
-import { uniqueId } from "../../support/unique-id.js";
+import { uniqueId } from "../../../common/host/ids.js";
 import { type LockManager, web } from "./api.js";
 import { ROWS } from "./database.js";
 

@@ -1,8 +1,8 @@
 import type { ChangeListener } from "../../driver.js";
 import { Store } from "../../store.js";
-import { Listeners } from "../../support/listeners.js";
-import { readStoreOptions, type StoreOptions } from "../../support/options.js";
-import { nextTask } from "../../support/time.js";
+import { Listeners } from "../listeners.js";
+import { readStoreOptions, type StoreOptions } from "../../options.js";
+import { nextTask } from "../../../common/host/time.js";
 import { TableDriver } from "../table/table-driver.js";
 import { Draft, isLive, type Job, MAIN, OPENING, type Row, type Table } from "../table/table.js";
 

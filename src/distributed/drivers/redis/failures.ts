@@ -1,4 +1,4 @@
-import { messageOf, UnknownOutcomeError } from "../../support/errors.js";
+import { messageOf, UnknownOutcomeError } from "../../errors.js";
 
 /*
  * This file alone decides what a failed request means. docs/internals/stores.md has the rules as a

@@ -1,4 +1,4 @@
-import { startTimer } from "../../support/time.js";
+import { startTimer } from "../../../common/host/time.js";
 import { classifiedAs, UNANSWERED } from "./failures.js";
 
 const SWEEP_INTERVAL = 1000;

@@ -1,4 +1,4 @@
-import { ignore } from "../../support/errors.js";
+import { ignore } from "../../errors.js";
 import { type AddressMap, type Endpoint, endpointOf } from "./addresses.js";
 import type { Connection, ConnectionEvents, OpenConnection } from "./client.js";
 import type { NodeRedis, OnMessage } from "./node-redis.js";

@@ -1,4 +1,4 @@
-import { ignore, messageOf } from "../../support/errors.js";
+import { ignore, messageOf } from "../../errors.js";
 import type { Client } from "./client.js";
 import { connect, primaryOf } from "./node-redis-connection.js";
 import { onAnyOf } from "./reconnections.js";

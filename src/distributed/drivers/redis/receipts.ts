@@ -1,7 +1,7 @@
-import { monotonicNow } from "../../../common/support/clock.js";
+import { monotonicNow } from "../../../common/host/clock.js";
 import { RECEIPT_SUFFIX } from "../../format/keys.js";
-import { startStopwatch } from "../../support/time.js";
-import { uniqueId } from "../../support/unique-id.js";
+import { startStopwatch } from "../../../common/host/time.js";
+import { uniqueId } from "../../../common/host/ids.js";
 import { classifiedAs, UNANSWERED } from "./failures.js";
 import { keyInSameSlot } from "./hash-slots.js";
 import type { InFlightRequest } from "./in-flight.js";

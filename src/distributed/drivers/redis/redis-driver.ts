@@ -15,7 +15,7 @@ import {
   headerOf,
   storedDataError,
 } from "../../format/type-tags.js";
-import { storeClosed } from "../../support/errors.js";
+import { storeClosed } from "../../errors.js";
 import type { Client } from "./client.js";
 import { isTransient } from "./failures.js";
 import { keyInSameSlot } from "./hash-slots.js";

@@ -1,7 +1,7 @@
-import { refuse, toCount } from "../../../common/support/checks.js";
+import { refuse, toCount } from "../../../common/core/checks.js";
 import { MAX_DELAY } from "../../../common/waiting/options.js";
 import { Store } from "../../store.js";
-import { readStoreOptions, type StoreOptions, toMilliseconds } from "../../support/options.js";
+import { readStoreOptions, type StoreOptions, toMilliseconds } from "../../options.js";
 import type { Client, RedisClient } from "./client.js";
 import { fromIoredis, type Ioredis } from "./ioredis.js";
 import { fromNodeRedis, type NodeRedis } from "./node-redis.js";

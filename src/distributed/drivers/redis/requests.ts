@@ -1,4 +1,4 @@
-import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../../support/errors.js";
+import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../../errors.js";
 import type { Client } from "./client.js";
 import { failureOf, isReply, UNCONFIRMED, UNWRITABLE } from "./failures.js";
 import { type InFlightRequest, InFlightRequests } from "./in-flight.js";

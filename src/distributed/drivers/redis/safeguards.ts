@@ -1,6 +1,6 @@
-import { monotonicNow } from "../../../common/support/clock.js";
+import { monotonicNow } from "../../../common/host/clock.js";
 import { type Command, isWrite, type KeySpec } from "../../driver.js";
-import type { Durability } from "../../support/options.js";
+import type { Durability } from "../../options.js";
 import type { Client } from "./client.js";
 import { CHECKS, EVICTS } from "./lua/shared.js";
 import type { Fate, Replicas } from "./replicas/replicas.js";

@@ -1,4 +1,4 @@
-import { ignore, messageOf } from "../../support/errors.js";
+import { ignore, messageOf } from "../../errors.js";
 import type { Connection, ConnectionEvents, OpenConnection } from "./client.js";
 
 /*

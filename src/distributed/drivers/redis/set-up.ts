@@ -1,5 +1,5 @@
 // The errors that name a mistake in how Redis or its client is set up.
-import { messageOf, quote } from "../../support/errors.js";
+import { messageOf, quote } from "../../errors.js";
 import type { Client } from "./client.js";
 import { classifiedAs, failureOf, REFUSED } from "./failures.js";
 

@@ -1,8 +1,8 @@
-import { monotonicNow } from "../../../common/support/clock.js";
+import { monotonicNow } from "../../../common/host/clock.js";
 import type { ChangeListener } from "../../driver.js";
-import { ignore } from "../../support/errors.js";
-import { Listeners } from "../../support/listeners.js";
-import { startTimer, startWatchdog } from "../../support/time.js";
+import { ignore } from "../../errors.js";
+import { Listeners } from "../listeners.js";
+import { startTimer, startWatchdog } from "../../../common/host/time.js";
 import type { Client, Connection } from "./client.js";
 import { isReply } from "./failures.js";
 

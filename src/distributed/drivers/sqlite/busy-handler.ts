@@ -1,5 +1,5 @@
-import { monotonicNow } from "../../../common/support/clock.js";
-import { nextTask } from "../../support/time.js";
+import { monotonicNow } from "../../../common/host/clock.js";
+import { nextTask } from "../../../common/host/time.js";
 import type { Batch } from "../table/scheduler.js";
 import { BUSY_TIMEOUT } from "../table/table.js";
 import type { Connection } from "./connection.js";

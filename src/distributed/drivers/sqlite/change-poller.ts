@@ -1,7 +1,7 @@
-import { monotonicNow } from "../../../common/support/clock.js";
+import { monotonicNow } from "../../../common/host/clock.js";
 import type { ChangeListener } from "../../driver.js";
-import { Listeners } from "../../support/listeners.js";
-import { nextTask } from "../../support/time.js";
+import { Listeners } from "../listeners.js";
+import { nextTask } from "../../../common/host/time.js";
 import type { SqliteFile } from "./sqlite-file.js";
 
 /**

@@ -1,7 +1,7 @@
-import { refuse } from "../../../common/support/checks.js";
-import { tagOf } from "../../../common/support/describe.js";
-import { ignore, messageOf, UnknownOutcomeError } from "../../support/errors.js";
-import type { Durability } from "../../support/options.js";
+import { refuse } from "../../../common/core/checks.js";
+import { tagOf } from "../../../common/core/describe.js";
+import { ignore, messageOf, UnknownOutcomeError } from "../../errors.js";
+import type { Durability } from "../../options.js";
 import { FileIdentity } from "./file-identity.js";
 
 /**

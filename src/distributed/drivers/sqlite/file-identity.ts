@@ -1,6 +1,6 @@
-import { host } from "../../../common/support/host.js";
-import { ignore, quote } from "../../support/errors.js";
-import { startTimer } from "../../support/time.js";
+import { host } from "../../../common/host/globals.js";
+import { ignore, quote } from "../../errors.js";
+import { startTimer } from "../../../common/host/time.js";
 
 /*
  * SQLite goes on using a file that was deleted or replaced, while new connections open another one under

@@ -1,4 +1,4 @@
-import { StoredDataError } from "../../support/errors.js";
+import { StoredDataError } from "../../errors.js";
 import type { Connection } from "./connection.js";
 
 const VERSION = 1;

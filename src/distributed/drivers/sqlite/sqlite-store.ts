@@ -1,4 +1,4 @@
-import { monotonicNow } from "../../../common/support/clock.js";
+import { monotonicNow } from "../../../common/host/clock.js";
 import type { ChangeListener } from "../../driver.js";
 import { Store } from "../../store.js";
 import {
@@ -6,9 +6,9 @@ import {
   storeClosed,
   StoredDataError,
   UnknownOutcomeError,
-} from "../../support/errors.js";
-import { readStoreOptions, type StoreOptions } from "../../support/options.js";
-import { nextTask } from "../../support/time.js";
+} from "../../errors.js";
+import { readStoreOptions, type StoreOptions } from "../../options.js";
+import { nextTask } from "../../../common/host/time.js";
 import { scanKeys } from "../table/scan.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { TableDriver } from "../table/table-driver.js";

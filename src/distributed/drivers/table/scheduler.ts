@@ -1,4 +1,4 @@
-import { Queue } from "../../support/queue.js";
+import { Queue } from "../../calls/queue.js";
 import type { Draft, Job, JobResult } from "./table.js";
 
 /*

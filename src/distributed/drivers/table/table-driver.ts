@@ -10,7 +10,7 @@ import {
   type LockResult,
 } from "../../driver.js";
 import { formatLocation, storedDataError } from "../../format/type-tags.js";
-import { ignore, storeClosed } from "../../support/errors.js";
+import { ignore, storeClosed } from "../../errors.js";
 import { applyCommands, fieldsFor } from "./commands.js";
 import { LockState } from "./lock-state.js";
 import { type Draft, type Job, MAIN, type Table } from "./table.js";

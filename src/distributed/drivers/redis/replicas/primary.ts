@@ -1,4 +1,4 @@
-import { monotonicNow } from "../../../../common/support/clock.js";
+import { monotonicNow } from "../../../../common/host/clock.js";
 import type { Replication } from "../replies.js";
 
 /*

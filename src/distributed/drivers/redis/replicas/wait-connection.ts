@@ -1,6 +1,6 @@
-import { monotonicNow } from "../../../../common/support/clock.js";
-import { ignore } from "../../../support/errors.js";
-import { startTimer, startWatchdog } from "../../../support/time.js";
+import { monotonicNow } from "../../../../common/host/clock.js";
+import { ignore } from "../../../errors.js";
+import { startTimer, startWatchdog } from "../../../../common/host/time.js";
 import type { Client, Connection, OpenConnection } from "../client.js";
 import { CHECKS, digestOf, type Script } from "../lua/shared.js";
 import { readReply } from "../replies.js";

@@ -1,0 +1,49 @@
+import { monotonicNow } from "./clock.js";
+import { nextFullTurn } from "./event-loop.js";
+
+/*
+ * Cooperative yielding. A loop of async calls that never have to wait runs on microtasks alone, and would
+ * starve timers and I/O. So when calls have used up one time slice, this starts to check whether the event
+ * loop turns. If they use up a second slice before it has, the next calls wait for that turn.
+ *
+ * A thread whose event loop turns anyway is never delayed. Nor is a burst of calls with no await between
+ * them, which could not let anything else run.
+ */
+const TIME_SLICE_MS = 2;
+/** Time also passes while a thread is idle, and an occasional call should not start a check each time. */
+const MIN_SLICE_CALLS = 4;
+/** This ends a slice where the clock stands still while code runs, as on workerd. */
+const MAX_SLICE_CALLS = 8192;
+
+/** Whether a check is under way, and whether any microtask has run since it began. */
+let starvationCheck: "off" | "before microtasks" | "after microtasks" = "off";
+let sliceStart = 0;
+let sliceCalls = 0;
+
+function startSlice(check: typeof starvationCheck): void {
+  starvationCheck = check;
+  sliceStart = monotonicNow();
+  sliceCalls = 0;
+}
+
+function endCheckAtNextTurn(): Promise<void> {
+  return nextFullTurn().then(() => startSlice("off"));
+}
+
+/** Counts a call. If it is time to yield, returns a promise that the call must await before it acts. */
+export function yieldIfDue(): Promise<void> | undefined {
+  if (++sliceCalls < MIN_SLICE_CALLS || starvationCheck === "before microtasks") return undefined;
+  if (sliceCalls <= MAX_SLICE_CALLS && Math.abs(monotonicNow() - sliceStart) <= TIME_SLICE_MS) {
+    return undefined;
+  }
+  if (starvationCheck === "after microtasks") return endCheckAtNextTurn();
+  startSlice("before microtasks");
+  void Promise.resolve().then(() => (starvationCheck = "after microtasks"));
+  void endCheckAtNextTurn();
+  return undefined;
+}
+
+/** Counts a call that has taken nothing, and so may yield after it has its result. */
+export function afterYield<T>(result: T): T | Promise<T> {
+  return yieldIfDue()?.then(() => result) ?? result;
+}

@@ -1,0 +1,239 @@
+import type { MapKey } from "../../common/map/map-storage.js";
+import { randomId } from "../../common/host/per-thread.js";
+import { FreeList } from "../heap/free-list.js";
+import type { Heap } from "../heap/heap.js";
+import { CHUNK_WORDS } from "../heap/runs.js";
+import { payloadOf, successorOf } from "../heap/versioned-word.js";
+import { BucketTable } from "./bucket-table.js";
+import { type KeyBuffer, keyChainOf } from "./key-buffer.js";
+import {
+  ABSENT,
+  FREE_ENTRIES,
+  LAST_DELETED,
+  LINK,
+  LINKED,
+  MARKED,
+  ORDER_LIMIT,
+  SEED,
+  SIZE,
+  VALUE,
+} from "./layout.js";
+import { chunkOf, isEntryOrder, Nodes, targetOf } from "./nodes.js";
+import { entryAt, gapAfter, type Position } from "./position.js";
+
+/*
+ * A lock-free hash table from keys to payloads: the split-ordered list of Shalev and Shavit, on the
+ * linked list of Michael. All entries lie in one list, sorted by their hash, and the head of each bucket
+ * is a shortcut into it.
+ *
+ * Every write takes effect at one compare-and-set. An insert links a complete entry. Any other write
+ * replaces the entry's value word. A delete writes ABSENT there, after which any thread that comes by may
+ * mark the entry's link, and then unlink it.
+ *
+ * An unlinked entry goes to the map's own free list, never back to the heap, and its two words keep their
+ * versions. So whatever a link once pointed to is still a node of this map, and a compare-and-set that
+ * expects a word from before the reuse fails. docs/internals/maps.md has the argument in full.
+ */
+
+export class SplitOrderedList {
+  readonly #heap: Heap;
+  readonly #header: Int32Array;
+  readonly #nodes: Nodes;
+  readonly #buckets: BucketTable;
+  readonly #freeEntries: FreeList;
+  readonly #key: KeyBuffer;
+  readonly #seed0: number;
+  readonly #seed1: number;
+
+  constructor(heap: Heap, header: Int32Array, key: KeyBuffer) {
+    this.#heap = heap;
+    this.#header = header;
+    this.#nodes = new Nodes(heap.mapping);
+    this.#buckets = new BucketTable(heap, header);
+    const headerLongs = new BigInt64Array(header.buffer, header.byteOffset, 1);
+    this.#freeEntries = new FreeList(heap.mapping, headerLongs, FREE_ENTRIES);
+    this.#key = key;
+    this.#seed0 = Atomics.load(header, SEED);
+    this.#seed1 = Atomics.load(header, SEED + 1);
+  }
+
+  /** Makes an empty list on a zeroed header. Throws a RangeError if the heap is full. */
+  static create(heap: Heap, header: Int32Array): void {
+    const firstHead = BucketTable.create(heap, header);
+    Atomics.store(header, SEED, randomId());
+    Atomics.store(header, SEED + 1, randomId());
+    new Nodes(heap.mapping).overwrite(firstHead, LINK, LINKED);
+  }
+
+  size(): number {
+    // The delete of an entry may be counted before its insert.
+    return Math.max(Atomics.load(this.#header, SIZE), 0);
+  }
+
+  find(key: MapKey): Position {
+    this.#key.encode(key);
+    const order = (this.#key.hash(this.#seed0, this.#seed1) >>> 2) | 1;
+    return this.#search(this.#buckets.bucketOf(order), order, this.#key);
+  }
+
+  /**
+   * Brings an entry's position up to date without a search, and returns the same object if the value has
+   * not changed. Returns `undefined` if the entry may no longer be that of its key.
+   */
+  findAgain(entry: Position): Position | undefined {
+    const { order, node, link } = entry;
+    const word = this.#nodes.load(node, VALUE);
+    if (word === entry.word) return entry;
+    // An entry's link is marked before the entry is reused.
+    const isSameKey = payloadOf(word) !== ABSENT && this.#nodes.load(node, LINK) === link;
+    return isSameKey ? entryAt(order, node, link, word) : undefined;
+  }
+
+  /** Whether an entry has kept its value since it was found, so that a copy of the value's block is whole. */
+  hasKeptValue({ node, word }: Position): boolean {
+    return this.#nodes.validate(node, VALUE, word);
+  }
+
+  /**
+   * Gives `key` a new payload, unless its position has changed. Returns whether it did. If the
+   * heap is full, it throws and changes nothing.
+   */
+  tryWrite(key: MapKey, position: Position, payload: number): boolean {
+    if (position.payload === ABSENT)
+      return payload === ABSENT || this.#insert(key, position, payload);
+    return this.#nodes.replace(position.node, VALUE, position.word, payload);
+  }
+
+  /** Does what is left once `tryWrite` has inserted or deleted a key. No other thread waits for this. */
+  finishWrite({ order, payload: old }: Position, payload: number): void {
+    if (old === ABSENT && payload !== ABSENT) {
+      this.#buckets.growFor(Atomics.add(this.#header, SIZE, 1) + 1);
+    } else if (old !== ABSENT && payload === ABSENT) {
+      Atomics.add(this.#header, SIZE, -1);
+      Atomics.store(this.#header, LAST_DELETED, order);
+      this.#search(this.#buckets.bucketOf(order), order);
+    }
+  }
+
+  /** Goes once round all orders, so it meets each key at most once, and holds nothing between keys. */
+  *keys(): IterableIterator<MapKey> {
+    // A cache may make room by deleting the first key again and again. If that were always the one with
+    // the lowest order, the rest would crowd into the last buckets.
+    const start = Atomics.load(this.#header, LAST_DELETED);
+    yield* this.#keysBetween(start, ORDER_LIMIT);
+    yield* this.#keysBetween(0, start);
+  }
+
+  *#keysBetween(start: number, end: number): IterableIterator<MapKey> {
+    for (let order = start; order < end;) {
+      const entries: Position[] = [];
+      const { nextOrder } = this.#search(this.#buckets.bucketOf(order), order, undefined, entries);
+      const keys = entries.map((entry) => this.#keyAt(entry));
+      if (keys.includes(undefined)) continue;
+      yield* keys as MapKey[];
+      order = nextOrder;
+    }
+  }
+
+  /** Returns `undefined` if the entry may have been reused. */
+  #keyAt({ node, link }: Position): MapKey | undefined {
+    this.#key.readFrom(this.#heap.mapping, node);
+    return this.#nodes.validate(node, LINK, link) ? this.#key.decode() : undefined;
+  }
+
+  /**
+   * Walks from the head of `bucket` to the entry with `key`, or else past all nodes up to `order`. On the
+   * way it unlinks the deleted entries of that order, and adds the others to `passed`.
+   */
+  #search(bucket: number, order: number, key?: KeyBuffer, passed?: Position[]): Position {
+    const nodes = this.#nodes;
+    const head = this.#buckets.headOf(bucket);
+    restart: for (;;) {
+      if (passed) passed.length = 0;
+      let previous = head;
+      let link = nodes.load(head, LINK);
+      if ((payloadOf(link) & LINKED) === 0) {
+        this.#linkHead(bucket, head, link);
+        continue;
+      }
+      for (let node = targetOf(link); node !== 0; node = targetOf(link)) {
+        const nodeOrder = nodes.orderOf(node);
+        const isCandidate = nodeOrder === order && isEntryOrder(order);
+        const next = nodeOrder > order ? 0n : nodes.load(node, LINK);
+        const word = isCandidate ? nodes.load(node, VALUE) : 0n;
+        // If the link is unchanged, `node` was in the list all along, and what was read from it is right.
+        if (nodes.load(previous, LINK) !== link) continue restart;
+        if (nodeOrder > order) return gapAfter(order, previous, link, nodeOrder);
+        if (payloadOf(next) & MARKED) {
+          if (nodes.replace(previous, LINK, link, targetOf(next) | LINKED)) this.#recycle(node);
+          continue restart;
+        }
+        if (isCandidate) {
+          const entry = entryAt(order, node, next, word);
+          if (entry.payload === ABSENT) {
+            nodes.replace(node, LINK, next, payloadOf(next) | MARKED);
+            continue restart;
+          }
+          const hasKey = key?.isIn(this.#heap.mapping, node);
+          if (key && !nodes.validate(node, LINK, next)) continue restart;
+          if (hasKey) return entry;
+          passed?.push(entry);
+        }
+        previous = node;
+        link = next;
+      }
+      return gapAfter(order, previous, link, ORDER_LIMIT);
+    }
+  }
+
+  /**
+   * Takes one step towards putting a head into the list. Any number of threads may do so at once. Its
+   * link was loaded before the search, so a search that is out of date cannot overwrite a later one's.
+   */
+  #linkHead(bucket: number, head: number, headLink: bigint): void {
+    const nodes = this.#nodes;
+    const parent = bucket & (bucket - 1);
+    const { node, link } = this.#search(parent, bucket);
+    if (node === head) return void nodes.replace(head, LINK, link, payloadOf(link) | LINKED);
+    nodes.setOrder(head, bucket);
+    const next = targetOf(link);
+    const prepared = successorOf(headLink, next);
+    if (
+      nodes.compareAndSet(head, LINK, headLink, prepared) &&
+      nodes.replace(node, LINK, link, head | LINKED)
+    ) {
+      nodes.replace(head, LINK, prepared, next | LINKED);
+    }
+  }
+
+  #insert(key: MapKey, gap: Position, payload: number): boolean {
+    const nodes = this.#nodes;
+    const entry = this.#newEntry(key);
+    nodes.setOrder(entry, gap.order);
+    nodes.overwrite(entry, LINK, targetOf(gap.link) | LINKED);
+    nodes.overwrite(entry, VALUE, payload);
+    if (nodes.replace(gap.node, LINK, gap.link, entry | LINKED)) return true;
+    this.#recycle(entry);
+    return false;
+  }
+
+  /** Returns an entry with `key` in it, which the caller owns. */
+  #newEntry(key: MapKey): number {
+    // The user's code may have used the buffer since `find`.
+    this.#key.encode(key);
+    const chain = this.#key.writeChain(this.#heap);
+    try {
+      const entry = (this.#freeEntries.pop(1, 1) || this.#heap.allocate(1)) * CHUNK_WORDS;
+      this.#key.writeTo(this.#heap.mapping, entry, chain);
+      return entry;
+    } catch (error) {
+      this.#heap.free(chain);
+      throw error;
+    }
+  }
+
+  #recycle(entry: number): void {
+    this.#heap.free(keyChainOf(this.#heap.mapping, entry));
+    this.#freeEntries.push(chunkOf(entry), false);
+  }
+}

@@ -1,0 +1,51 @@
+import { ThreadTable } from "../../common/host/thread-table.js";
+import { perThread } from "../../common/host/per-thread.js";
+import type { NamedPropertyCheck } from "../../common/sharing/lists.js";
+import { CHANNEL, Encoder, MAP, REFERENCE } from "../../values/codec.js";
+import type { Scratch } from "../../values/scratch.js";
+import { ScratchPool } from "../../values/scratch-pool.js";
+import { type HeapNatives, HeapPool } from "../heap/heap-pool.js";
+import { Identities } from "./identity.js";
+
+/** The functions that a platform provides where it can do better than portable code. */
+export interface Natives extends HeapNatives {
+  readonly Scratch: typeof Scratch;
+  readonly lacksNamedProperties?: NamedPropertyCheck;
+}
+
+/** The objects that one thread needs in order to work with shared values. */
+export interface ThreadContext {
+  readonly table: ThreadTable;
+  readonly heaps: HeapPool;
+  readonly identities: Identities;
+  readonly scratches: ScratchPool;
+  readonly reference: Encoder;
+  readonly channel: Encoder;
+  readonly map: Encoder;
+}
+
+function afterTurn(callback: () => void): void {
+  // Unlike a timer, this keeps no process alive, exists in worklets, and cannot be faked by a test.
+  const sleep = Atomics.waitAsync?.(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+  if (sleep?.async) void sleep.value.then(callback);
+  else globalThis.setTimeout?.(callback);
+}
+
+/**
+ * Returns `known`, unless the thread's globals have been replaced since it was made, as a test runner
+ * may do.
+ */
+export function contextOf(natives: Natives, known?: ThreadContext): ThreadContext {
+  const { table, identities } = perThread("references", () => ({
+    table: new ThreadTable(afterTurn),
+    identities: new Identities(),
+  }));
+  if (known?.table === table) return known;
+  const heaps = new HeapPool(table, natives);
+  const { Scratch, lacksNamedProperties } = natives;
+  const scratches = new ScratchPool(Scratch);
+  const [reference, channel, map] = [REFERENCE, CHANNEL, MAP].map(
+    (destination) => new Encoder({ ...destination, lacksNamedProperties }, scratches),
+  );
+  return { table, identities, heaps, scratches, reference, channel, map };
+}
