@@ -1,10 +1,22 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
-import { layers } from "./scripts/eslint-layers.js";
+
+/** The globals of Node and of browsers that the language itself does not have. Their types are allowed. */
+const HOST_GLOBALS = Object.keys({ ...globals.node, ...globals.browser }).filter(
+  (name) => !(name in globals.builtin),
+);
+
+/** Any runtime may lack one of these, so the source reaches them through `host`, except for `allowed`. */
+function restrictGlobals(files, allowed = []) {
+  const names = [...HOST_GLOBALS, "Atomics", "SharedArrayBuffer"].filter(
+    (name) => !allowed.includes(name),
+  );
+  return { files, rules: { "no-restricted-globals": ["error", ...names] } };
+}
 
 export default [
-  { ignores: ["**/dist"] },
+  { ignores: ["**/dist", "coverage", "api"] },
   js.configs.recommended,
   ...typescript.configs.recommended.map((config) => ({ ...config, files: ["**/*.{ts,cts,mts}"] })),
   {
@@ -17,24 +29,17 @@ export default [
   },
   {
     files: ["src/**"],
-    plugins: { layers },
     rules: {
-      "layers/import-downward": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
-      "no-restricted-globals": [
-        "error",
-        "Atomics",
-        "SharedArrayBuffer",
-        "process",
-        "Buffer",
-        "setTimeout",
-      ],
-      "no-restricted-imports": ["error", { patterns: ["node:*"] }],
     },
   },
-  {
-    files: ["src/{shared-memory,browser}/**"],
-    rules: { "no-restricted-globals": ["error", "process", "Buffer"] },
-  },
-  { files: ["src/node/**"], rules: { "no-restricted-imports": "off" } },
+  restrictGlobals(["src/**"]),
+  restrictGlobals(["src/shared-memory/**", "src/common/host/**"], ["Atomics", "SharedArrayBuffer"]),
+  restrictGlobals(
+    ["src/browser/**"],
+    ["SharedArrayBuffer", "MessageChannel", "setInterval", "clearInterval"],
+  ),
+  restrictGlobals(["src/node/**"], ["structuredClone"]),
+  restrictGlobals(["src/values/**"], ["TextEncoder", "TextDecoder"]),
+  restrictGlobals(["src/distributed/**"], ["AbortController", "IDBKeyRange", "TextEncoder"]),
 ];

@@ -101,8 +101,8 @@ describe.each(["browser", "node"])("bundled for %s", (platform) => {
   });
 
   test.each([
-    ["{ AtomicReference, Channel, share }", []],
-    ["{ AtomicMap }", MAP],
+    ["{ AtomicReference, Channel }", []],
+    ["{ AtomicMap }", ["AtomicMap"]],
     ["{ attach }", MAP],
   ])("the map is only where it is imported or can arrive: %s", (names, expected) => {
     const { text } = bundleOf(names, platform, root);

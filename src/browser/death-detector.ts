@@ -1,3 +1,5 @@
+import { host } from "../common/host/globals.js";
+import { randomId } from "../common/host/ids.js";
 import {
   ANONYMOUS,
   DEAD,
@@ -8,7 +10,6 @@ import {
   nextId,
   REGISTERED_COUNT,
 } from "../common/locks/liveness.js";
-import { randomId } from "../common/host/per-thread.js";
 
 /*
  * A call of `terminate()` does not prove that a worker is dead, since it may run on for seconds. So
@@ -28,23 +29,6 @@ const POLL_INTERVAL_MS = 100;
 /** A worker whose lock has not shown up after this many polls has ended early, or is denied Web Locks. */
 const MAX_QUERIES = 100;
 
-interface WebLocks {
-  request(name: string, granted: () => unknown): Promise<unknown>;
-  query(): Promise<{ held: { name: string }[] }>;
-}
-
-interface Scope {
-  navigator?: { locks?: WebLocks };
-  document?: object;
-  DedicatedWorkerGlobalScope?: object;
-  setInterval(callback: () => void, delay: number): unknown;
-  clearInterval(timer: unknown): void;
-}
-
-function scope(): Scope {
-  return globalThis as Scope;
-}
-
 function lockName(status: number): string {
   return `multiplatform-atomics.worker.${status >> 1}`;
 }
@@ -52,14 +36,14 @@ function lockName(status: number): string {
 /** Where Web Locks are denied, as in a sandboxed frame, a thread is simply never known to be dead. */
 function ignore(): void {}
 
-function watchAll(locks: WebLocks, weakTable: WeakRef<LivenessTable>, ownId: number): void {
+function watchAll(locks: LockManager, weakTable: WeakRef<LivenessTable>, ownId: number): void {
   /** The workers whose locks have not been requested yet, each with the number of polls so far. */
   const unwatched = new Map<number, number>();
   let nextNew = FIRST_ID;
 
   async function poll(): Promise<void> {
     const table = weakTable.deref();
-    if (!table) return scope().clearInterval(timer);
+    if (!table) return clearInterval(timer);
     const { cells } = table;
     const end = Math.min(FIRST_ID + cells.load(REGISTERED_COUNT), LIVENESS_TABLE_SIZE);
     for (; nextNew < end; nextNew++)
@@ -69,7 +53,7 @@ function watchAll(locks: WebLocks, weakTable: WeakRef<LivenessTable>, ownId: num
       unwatched.set(id, polls + 1);
       isWorthQuery ||= polls < MAX_QUERIES;
     }
-    const held = isWorthQuery ? (await locks.query()).held.map(({ name }) => name) : [];
+    const held = isWorthQuery ? (await locks.query()).held!.map(({ name }) => name) : [];
     for (const id of unwatched.keys()) {
       const status = cells.load(id);
       if ((status & HELD) === 0 && !held.includes(lockName(status))) continue;
@@ -79,12 +63,12 @@ function watchAll(locks: WebLocks, weakTable: WeakRef<LivenessTable>, ownId: num
     }
   }
 
-  const timer = scope().setInterval(() => void poll().catch(ignore), POLL_INTERVAL_MS);
+  const timer = setInterval(() => void poll().catch(ignore), POLL_INTERVAL_MS);
 }
 
 /** A worklet has no Web Locks. Node's do not count, since this build may run there too. */
-function webLocks(): WebLocks | undefined {
-  const { navigator, document, DedicatedWorkerGlobalScope } = scope();
+function webLocks(): LockManager | undefined {
+  const { navigator, document, DedicatedWorkerGlobalScope } = host;
   const isUsable =
     (document ?? DedicatedWorkerGlobalScope) && typeof navigator?.locks?.query === "function";
   return isUsable ? navigator.locks : undefined;
@@ -100,7 +84,7 @@ interface LifeLock {
 function requestLifeLock(): LifeLock | undefined {
   const locks = webLocks();
   // A page outlives its workers, and a worker without shared memory holds nothing of theirs.
-  if (!locks || scope().document || typeof SharedArrayBuffer !== "function") return undefined;
+  if (!locks || host.document || typeof SharedArrayBuffer !== "function") return undefined;
   const status = ((randomId() % 2 ** 29) + 1) << 1;
   const granted = new Promise<void>((resolve) => {
     const holdForLife = (): Promise<never> => {
@@ -133,14 +117,14 @@ export const webLockDeathDetector: DeathDetector = {
   canStart: () => webLocks() !== undefined,
 
   start(cells) {
-    if (scope().document) cells.store(ANONYMOUS, MADE_BY_PAGE);
+    if (host.document) cells.store(ANONYMOUS, MADE_BY_PAGE);
   },
 
   registerThread(table) {
     const locks = webLocks();
     if (!locks) return ANONYMOUS;
     const id = lifeLock ? registerWorker(table, lifeLock) : ANONYMOUS;
-    if (scope().document || table.cells.load(ANONYMOUS) !== MADE_BY_PAGE)
+    if (host.document || table.cells.load(ANONYMOUS) !== MADE_BY_PAGE)
       watchAll(locks, new WeakRef(table), id);
     return id;
   },

@@ -1,23 +1,15 @@
 import type { BuiltInBackend } from "../common/core/backend.js";
+import { hasSharedMemory, host } from "../common/host/globals.js";
 import type { DeathDetector } from "../common/locks/liveness.js";
-import type { SharedMapClass } from "../common/map/map-storage.js";
-import type { ValueSharing } from "../common/reference/slots.js";
-import { tagOf } from "../common/core/describe.js";
-import { host } from "../common/host/globals.js";
-import type { NamedPropertyCheck } from "../common/sharing/lists.js";
-import { Bytes } from "../shared-memory/heap/bytes.js";
+import type { ValueSharing } from "../common/sharing/value-sharing.js";
 import { HeapSharing } from "../shared-memory/heap-sharing.js";
-import { HeapMap } from "../shared-memory/map/heap-map.js";
+import { Bytes } from "../shared-memory/heap/bytes.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { SingleBackend } from "../single/single-backend.js";
 import { Scratch } from "../values/scratch.js";
 import { webLockDeathDetector } from "./death-detector.js";
 
-export const lacksNamedProperties: NamedPropertyCheck | undefined = undefined;
-
 export const survivesClone: ((object: object) => boolean | undefined) | undefined = undefined;
-
-export const MapClass: SharedMapClass | undefined = HeapMap;
 
 export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSharing({
   Bytes,
@@ -42,21 +34,11 @@ function canPostSharedBuffer(): boolean {
   }
 }
 
-/** Some pages set `SharedArrayBuffer` to `ArrayBuffer`, so that code which mentions it does not throw. */
-function hasRealSharedBuffer(): boolean {
-  return (
-    typeof SharedArrayBuffer === "function" &&
-    tagOf(SharedArrayBuffer.prototype) === "SharedArrayBuffer"
-  );
-}
-
 function detectBackend(): BuiltInBackend {
   // Worklets have neither `crossOriginIsolated` nor `MessageChannel`, so posting is tried only where
   // the flag is `false`. That succeeds in extensions and in Electron, which share memory without being
   // isolated.
-  return hasRealSharedBuffer() &&
-    typeof Atomics === "object" &&
-    (host.crossOriginIsolated !== false || canPostSharedBuffer())
+  return hasSharedMemory() && (host.crossOriginIsolated !== false || canPostSharedBuffer())
     ? new SharedBackend("browser")
     : new SingleBackend(
         "SharedArrayBuffer needs HTTPS, COOP and COEP: " +

@@ -1,7 +1,7 @@
 // Types that fit a local object and a stored one alike. The members of the first two are properties and
 // not methods, so that `T` is inferred as what an atomic returns: `bigint` for a long.
-import type { Watchable } from "./scalars/operations.js";
 import type { AsyncLimits } from "./waiting/options.js";
+import type { Watchable } from "./watch/watchable.js";
 
 /**
  * Any scalar of `T`, local or in a store, for code that awaits each call.

@@ -16,7 +16,7 @@ export type {
   Region,
   WaitResult,
 } from "./core/backend.js";
-export type { MapKey } from "./map/map-storage.js";
+export type { MapKey } from "./map/keys.js";
 export type { LongInput } from "./core/checks.js";
 export { currentBackend, withBackend } from "./core/current-backend.js";
 export { AtomicBoolean } from "./scalars/atomic-boolean.js";
@@ -25,7 +25,8 @@ export { AtomicInt } from "./scalars/atomic-int.js";
 export { AtomicLong } from "./scalars/atomic-long.js";
 export { AtomicReference } from "./reference/atomic-reference.js";
 export type { IntegerScalar } from "./scalars/integer-scalar.js";
-export type { AtomicValue, Watchable } from "./scalars/operations.js";
+export type { AtomicValue } from "./scalars/operations.js";
+export type { Watchable } from "./watch/watchable.js";
 export type { Waitable } from "./scalars/waitable.js";
 export { attach } from "./sharing/attach.js";
 export type { Shared } from "./sharing/handle.js";

@@ -168,11 +168,6 @@ export interface Driver {
    */
   onReconnect?(listener: () => void): () => void;
   /**
-   * For a driver that answers without letting other tasks run. Now and then it returns a promise, which
-   * the caller awaits so that they can.
-   */
-  yieldIfDue?(): Promise<void> | undefined;
-  /**
    * Calls `listener` with the reason when every hold has to end although its lease has not, as when the
    * database is deleted. Returns a function that removes the listener.
    */

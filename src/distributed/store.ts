@@ -1,6 +1,6 @@
 import { type LongInput, toCount } from "../common/core/checks.js";
 import { readOptions, refuseOptions } from "../common/core/options.js";
-import { MAX_DELAY } from "../common/waiting/options.js";
+import { MAX_DELAY } from "../common/host/keep-alive.js";
 import { DistributedArray } from "./atomics/array.js";
 import { DistributedIntArray } from "./atomics/int-array.js";
 import { DistributedInteger, RawInteger } from "./atomics/integer.js";
@@ -11,12 +11,12 @@ import { Session } from "./calls/session.js";
 import type { Driver, KeySpec } from "./driver.js";
 import { keyOf, nameOf, toKeyPart } from "./format/keys.js";
 import { formatLocation, type Kind, type LockKind, typeTagOf } from "./format/type-tags.js";
-import { toMilliseconds, toTtl } from "./options.js";
 import { DistributedLatch } from "./locks/latch.js";
 import { LocalQueues } from "./locks/local-queues.js";
 import type { StoredLockState } from "./locks/lock-attempt.js";
 import { DistributedMutex } from "./locks/mutex.js";
 import { DistributedSemaphore } from "./locks/semaphore.js";
+import { toMilliseconds, toTtl } from "./options.js";
 
 export interface KeyOptions {
   /**

@@ -8,19 +8,19 @@ import {
   typeOf,
 } from "../common/core/atomic.js";
 import { refuse } from "../common/core/checks.js";
-import { DoubleAccumulator } from "./striped/double-accumulator.js";
-import { DoubleAdder } from "./striped/double-adder.js";
-import { LongAccumulator } from "./striped/long-accumulator.js";
-import { LongAdder } from "./striped/long-adder.js";
 import { AtomicIntegerArray } from "./arrays/atomic-integer-array.js";
 import { AtomicLongArray } from "./arrays/atomic-long-array.js";
 import { AtomicReferenceArray } from "./arrays/atomic-reference-array.js";
+import type { Wrapped } from "./core/wrapping.js";
 import { CountDownLatch } from "./count-down-latch.js";
 import { AtomicBoolean } from "./scalars/atomic-boolean.js";
 import { AtomicInteger } from "./scalars/atomic-integer.js";
 import { AtomicLong } from "./scalars/atomic-long.js";
 import { AtomicReference } from "./scalars/atomic-reference.js";
-import type { Wrapped } from "./core/wrapping.js";
+import { DoubleAccumulator } from "./striped/double-accumulator.js";
+import { DoubleAdder } from "./striped/double-adder.js";
+import { LongAccumulator } from "./striped/long-accumulator.js";
+import { LongAdder } from "./striped/long-adder.js";
 
 /** Java's class for each kind of the main entry that has one. */
 export const JAVA_CLASS_OF: Readonly<Record<string, AtomicClass>> = {

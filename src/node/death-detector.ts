@@ -1,5 +1,6 @@
 import { getEnvironmentData, setEnvironmentData, threadId } from "node:worker_threads";
-import { FORMAT } from "../common/core/atomic.js";
+import { FORMAT } from "../common/format.js";
+import { perThread } from "../common/host/per-thread.js";
 import {
   ANONYMOUS,
   DEAD,
@@ -10,7 +11,6 @@ import {
   type LivenessRegion,
   nextId,
 } from "../common/locks/liveness.js";
-import { perThread } from "../common/host/per-thread.js";
 import { taskId, taskIsGone } from "./linux.js";
 
 /*

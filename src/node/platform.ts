@@ -1,18 +1,14 @@
 import { availableParallelism } from "node:os";
 import type { BuiltInBackend } from "../common/core/backend.js";
 import type { DeathDetector } from "../common/locks/liveness.js";
-import type { SharedMapClass } from "../common/map/map-storage.js";
-import type { ValueSharing } from "../common/reference/slots.js";
+import type { ValueSharing } from "../common/sharing/value-sharing.js";
 import { HeapSharing } from "../shared-memory/heap-sharing.js";
-import { HeapMap } from "../shared-memory/map/heap-map.js";
 import { SharedBackend } from "../shared-memory/shared-backend.js";
 import { threadDeathDetector } from "./death-detector.js";
 import { addressSpaceLeft, reservedBytes } from "./linux.js";
 import { BufferBytes, BufferScratch, lacksNamedProperties, survivesClone } from "./natives.js";
 
-export { lacksNamedProperties, survivesClone };
-
-export const MapClass: SharedMapClass | undefined = HeapMap;
+export { survivesClone };
 
 export const valueSharing: ValueSharing | undefined = /* @__PURE__ */ new HeapSharing({
   Bytes: BufferBytes,

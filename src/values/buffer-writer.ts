@@ -1,6 +1,6 @@
 import { ByteViews } from "./byte-views.js";
-import type { Scratch } from "./scratch.js";
 import type { ScratchPool } from "./scratch-pool.js";
+import type { Scratch } from "./scratch.js";
 
 /** Engines copy to shared memory in whole words only from an aligned offset. */
 export function aligned(bytes: number): number {

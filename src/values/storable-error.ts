@@ -1,4 +1,3 @@
-import { registrationOf } from "../common/sharing/registry.js";
 import { isPrimitive } from "../common/core/describe.js";
 import {
   blankError,
@@ -9,11 +8,12 @@ import {
 } from "../common/core/object-kinds.js";
 import { ROOT } from "../common/core/paths.js";
 import { textOf } from "../common/core/printing.js";
+import { registrationOf } from "../common/sharing/registry.js";
 import { blankBuiltInError, errorClassOf } from "./built-ins.js";
 import { Encoder, REFERENCE } from "./codec.js";
 import { MAX_VALUE_BYTES, sizeOf } from "./encoded.js";
-import { Scratch } from "./scratch.js";
 import { ScratchPool } from "./scratch-pool.js";
+import { Scratch } from "./scratch.js";
 import { INSTANCE_DEPTH } from "./walk.js";
 
 /** A name, message or stack is cut to this many characters. */

@@ -49,10 +49,11 @@ function simulatedAtomics(loop) {
   atomics.waitAsync = (words, index, expected, timeout) => {
     if (!active) return {};
     // A cell of a thread's own, on which it waits for the next task or, for longer, for the next tick.
-    if (words.length === 1)
-      return {
-        value: timeout > MIN_RECHECK_MS ? loop.promiseFor(active.tick(timeout)) : loop.nextTask(),
-      };
+    // The shortest such sleep only weakens the thread's table, and never ends here.
+    if (words.length === 1) {
+      if (timeout > MIN_RECHECK_MS) return { value: loop.promiseFor(active.tick(timeout)) };
+      return { value: timeout > 1 ? loop.nextTask() : new loop.Promise(() => {}) };
+    }
     const sleep = active.sleepAsync(
       addressOf(words, index),
       () => realAtomics.load(words, index) === expected,
@@ -127,6 +128,7 @@ export function simulatedThread(bug, threadId) {
     Object,
     Array,
     Error,
+    DedicatedWorkerGlobalScope: {},
     performance: { now: () => 0 },
     process: { versions: {}, on() {} },
     setTimeout: (callback) => loop.setTimer(callback),
@@ -155,7 +157,7 @@ export function simulatedThread(bug, threadId) {
       threadDeathDetector.registerThread = () => FIRST_ID + ${threadId};
       globalThis.resetWaiting = () => {
         [sliceCalls, starvationCheck, pendingTurn] = [0, "off", undefined];
-        recheckTicker = new Ticker(TICK_MS);
+        tickersByPeriod.clear();
         notificationQueues.clear();
       };`,
   });

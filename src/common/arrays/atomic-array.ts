@@ -1,15 +1,15 @@
 import { ExistingParts, fromParts, type KIND } from "../core/atomic.js";
-import { currentBackend } from "../core/current-backend.js";
-import { blankValues, Slots } from "../reference/slots.js";
-import { AtomicReference } from "../reference/atomic-reference.js";
 import { plus, refuse, toCount, toIndex } from "../core/checks.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
+import { AtomicReference } from "../reference/atomic-reference.js";
+import { LocalSlots } from "../reference/local-slots.js";
+import { type SlotStorage, updateSlot } from "../reference/slots.js";
 import { MAX_LIST_SIZE, readElements } from "./elements.js";
 import { arrayType, Indexed } from "./indexed.js";
 
 interface SlotArray<T> {
-  readonly storage: Slots<T>;
+  readonly storage: SlotStorage<T>;
   readonly size: number;
 }
 
@@ -19,9 +19,7 @@ function newSlotArray<T>(
 ): SlotArray<T> {
   const { size, at } = readElements(source, init, MAX_LIST_SIZE);
   if (!at) return refuse(init, "an init function after the size (or use atomicArrayOfNulls)");
-  const values = blankValues<T>(size);
-  for (let index = 0; index < size; index++) values[index] = at(index);
-  return { storage: new Slots(values, currentBackend().shared), size };
+  return { storage: new LocalSlots(size, at).storage, size };
 }
 
 /**
@@ -59,42 +57,42 @@ export class AtomicArray<T> extends Indexed<T> {
 
   loadAt(index: number): T {
     const { storage, size } = this["(state)"]();
-    return storage.load(toIndex(index, size));
+    return storage.form.load(toIndex(index, size));
   }
 
   storeAt(index: number, value: T): void {
     const { storage, size } = this["(state)"]();
-    storage.store(toIndex(index, size), value);
+    storage.form.store(toIndex(index, size), value);
   }
 
   exchangeAt(index: number, value: T): T {
     const { storage, size } = this["(state)"]();
-    return storage.exchange(toIndex(index, size), value);
+    return storage.form.exchange(toIndex(index, size), value);
   }
 
   compareAndSetAt(index: number, expected: T, value: T): boolean {
     const { storage, size } = this["(state)"]();
-    return Object.is(storage.compareExchange(toIndex(index, size), expected, value), expected);
+    return Object.is(storage.form.compareExchange(toIndex(index, size), expected, value), expected);
   }
 
   compareAndExchangeAt(index: number, expected: T, value: T): T {
     const { storage, size } = this["(state)"]();
-    return storage.compareExchange(toIndex(index, size), expected, value);
+    return storage.form.compareExchange(toIndex(index, size), expected, value);
   }
 
   override updateAt(index: number, transform: (current: T) => T): void {
     const { storage, size } = this["(state)"]();
-    storage.update(toIndex(index, size), transform, "new");
+    updateSlot(storage, toIndex(index, size), transform, "new");
   }
 
   override fetchAndUpdateAt(index: number, transform: (current: T) => T): T {
     const { storage, size } = this["(state)"]();
-    return storage.update(toIndex(index, size), transform, "old");
+    return updateSlot(storage, toIndex(index, size), transform, "old");
   }
 
   override updateAndFetchAt(index: number, transform: (current: T) => T): T {
     const { storage, size } = this["(state)"]();
-    return storage.update(toIndex(index, size), transform, "new");
+    return updateSlot(storage, toIndex(index, size), transform, "new");
   }
 
   /** Atomically adds `delta` to a number or bigint element and returns its old value. Does not wrap. */

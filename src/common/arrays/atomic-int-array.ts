@@ -1,10 +1,10 @@
 import { ExistingParts, fromParts } from "../core/atomic.js";
-import { viewAs } from "../core/view.js";
-import { wordAt } from "../core/word.js";
-import { AtomicInt } from "../scalars/atomic-int.js";
 import { toIndex, toInt } from "../core/checks.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
+import { viewAs } from "../core/view.js";
+import { wordAt } from "../core/word.js";
+import { AtomicInt } from "../scalars/atomic-int.js";
 import { type CellArray, newCellArray, viewCellArray } from "./cell-array.js";
 import { arrayType } from "./indexed.js";
 import { IntegerArray } from "./integer-array.js";

@@ -1,7 +1,7 @@
 import type { CellKind, Cells, CellValues } from "../core/backend.js";
+import { toCount } from "../core/checks.js";
 import { currentBackend } from "../core/current-backend.js";
 import { viewCells } from "../core/view.js";
-import { toCount } from "../core/checks.js";
 import { readElements } from "./elements.js";
 
 /** 2^28 longs are 2 GiB, about the largest buffer that every engine allows. */

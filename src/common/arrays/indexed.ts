@@ -1,9 +1,8 @@
 import { Atomic, type AtomicType } from "../core/atomic.js";
-import type { UpdateResult } from "../reference/slots.js";
-import type { AtomicValue } from "../scalars/operations.js";
-import { backOff } from "../host/backoff.js";
 import { requireFunction } from "../core/checks.js";
 import { AS_ELEMENTS, copyOf, iterate, type Listing } from "../core/listing.js";
+import { backOff } from "../host/backoff.js";
+import type { AtomicValue, UpdateResult } from "../scalars/operations.js";
 
 /** The base class of the three arrays. An element accepts an `Input` and holds a `T`. */
 export abstract class Indexed<T extends Input, Input = T> extends Atomic {

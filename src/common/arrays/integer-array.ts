@@ -1,5 +1,5 @@
-import { fetchAndClamp } from "../scalars/retry.js";
 import { toIndex } from "../core/checks.js";
+import { fetchAndClamp } from "../scalars/retry.js";
 import type { CellArray } from "./cell-array.js";
 import { Indexed } from "./indexed.js";
 

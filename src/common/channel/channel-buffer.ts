@@ -1,5 +1,4 @@
-import type { Path } from "../core/paths.js";
-import type { LocalContents, SharedStorage, StorageRegion, ValueStorage } from "../reference/slots.js";
+import type { LocalContents } from "../core/storage.js";
 
 /**
  * `poll` returns one of these two in place of a value: EMPTY if there is none yet, and DRAINED if the
@@ -11,127 +10,33 @@ export const DRAINED: unique symbol = /* @__PURE__ */ Symbol.for("multiplatform-
 
 export type OfferResult = "sent" | "full" | "closed";
 
+/** A value, or EMPTY if there is none yet, or DRAINED if the channel is closed and none is left. */
+export type PollResult<T> = T | typeof EMPTY | typeof DRAINED;
+
 /**
- * A channel's values in shared memory. `shared-memory/references/ring-buffer.ts` implements it. No
- * method waits.
+ * The values of a `Channel`. The two forms are `local-buffer.ts` and `shared-memory/channel/ring-buffer.ts`.
+ * No method waits.
  */
-export interface SharedChannelBuffer<T> {
-  readonly region: StorageRegion;
-  /** Checks and encodes a value. */
+export interface ChannelBuffer<T> {
+  readonly capacity: number;
+  /** Makes a value ready for this form's `offer`, once however often that is retried. It may throw. */
   prepare(value: T): unknown;
-  /** Replaces the result of `prepare` with one that stays the same whatever happens to the value. */
+  /** If the user's code may run between `prepare` and `offer`, offer the result of this instead. */
   snapshot(prepared: unknown): unknown;
   /** A value that has been sent must not be offered again. */
   offer(prepared: unknown): OfferResult;
-  poll(): T | typeof EMPTY | typeof DRAINED;
+  poll(): PollResult<T>;
   close(cause: unknown): void;
+  /** Drops the values. The channel must be closed. */
   clear(): void;
   size(): number;
   isClosed(): boolean;
   cause(): unknown;
 }
 
-/**
- * The values of a `Channel`. They are in a plain array, used as a ring, until the channel is first
- * shared. `sharing/storage-transfer.ts` then copies them to a `RingBuffer` and passes that to `moveTo`, and
- * from then on every method forwards to it.
- */
-export class ChannelBuffer<T> implements ValueStorage {
-  shared: SharedChannelBuffer<T> | undefined = undefined;
-  readonly isOnSharedBackend: boolean;
+/** The values are in order, oldest first. */
+export interface ChannelContents extends LocalContents {
   readonly capacity: number;
-  changes = 0;
-  #items: (T | undefined)[] = [];
-  #head = 0;
-  #count = 0;
-  #closed = false;
-  #cause: unknown;
-
-  constructor(capacity: number, isOnSharedBackend: boolean) {
-    this.capacity = capacity;
-    this.isOnSharedBackend = isOnSharedBackend;
-  }
-
-  /**
-   * Encodes a value for `offer`, once however often that is retried. Throws if the value cannot be
-   * shared. Returns `undefined` while the channel is not shared, since the value itself is then kept.
-   */
-  prepare(value: T): unknown {
-    return this.shared?.prepare(value);
-  }
-
-  /** Call this if the user's code may run between `prepare` and `offer`. */
-  snapshot(prepared: unknown): unknown {
-    return prepared === undefined ? undefined : this.shared?.snapshot(prepared);
-  }
-
-  offer(value: T, prepared: unknown): OfferResult {
-    // `prepared` is missing if the channel was shared while this sender waited.
-    if (this.shared) return this.shared.offer(prepared ?? this.shared.prepare(value));
-    if (this.#closed) return "closed";
-    if (this.#count === this.capacity) return "full";
-    this.#items[(this.#head + this.#count++) % this.capacity] = value;
-    this.changes++;
-    return "sent";
-  }
-
-  poll(): T | typeof EMPTY | typeof DRAINED {
-    if (this.shared) return this.shared.poll();
-    if (this.#count === 0) return this.#closed ? DRAINED : EMPTY;
-    const value = this.#items[this.#head] as T;
-    this.#items[this.#head] = undefined;
-    this.#count--;
-    this.changes++;
-    // An empty ring starts again at index 0, so the array grows only to the most values that it has
-    // held at once.
-    this.#head = this.#count === 0 ? 0 : (this.#head + 1) % this.capacity;
-    return value;
-  }
-
-  close(cause: unknown): void {
-    if (this.shared) this.shared.close(cause);
-    else if (!this.#closed) {
-      this.#closed = true;
-      this.#cause = cause;
-      this.changes++;
-    }
-  }
-
-  /** Drops the values. The channel must be closed. */
-  clear(): void {
-    this.shared?.clear();
-    this.#items = [];
-    this.#count = 0;
-    this.changes++;
-  }
-
-  size(): number {
-    return this.shared ? this.shared.size() : this.#count;
-  }
-
-  isClosed(): boolean {
-    return this.shared ? this.shared.isClosed() : this.#closed;
-  }
-
-  cause(): unknown {
-    return this.shared ? this.shared.cause() : this.#cause;
-  }
-
-  contents(pathOf: (index: number) => Path): LocalContents {
-    const values = Array.from(
-      { length: this.#count },
-      (_, index) => this.#items[(this.#head + index) % this.capacity],
-    );
-    return {
-      values,
-      pathOf,
-      channel: { capacity: this.capacity, closed: this.#closed, cause: this.#cause },
-    };
-  }
-
-  moveTo(shared: SharedStorage): void {
-    this.shared = shared as SharedChannelBuffer<T>;
-    this.#items = [];
-    this.#cause = undefined;
-  }
+  readonly isClosed: boolean;
+  readonly cause: unknown;
 }

@@ -1,5 +1,5 @@
-import { DRAINED } from "./channel-buffer.js";
 import { cancellableIterator, IteratorSignal } from "../waiting/cancellable-iterator.js";
+import { DRAINED } from "./channel-buffer.js";
 import type { RawChannel } from "./raw-channel.js";
 
 export function iterateAsync<T>(channel: RawChannel<T>): AsyncIterableIterator<T> {

@@ -1,12 +1,13 @@
 import { Atomic, type AtomicType, ExistingParts } from "../core/atomic.js";
-import { ChannelBuffer, EMPTY } from "./channel-buffer.js";
-import { currentBackend } from "../core/current-backend.js";
 import { toCount } from "../core/checks.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
-import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import { iterateAsync } from "./channel-iterator.js";
+import { ValueStorage } from "../core/storage.js";
 import { newSyncParts } from "../locks/local-state.js";
+import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
+import { type ChannelBuffer, EMPTY } from "./channel-buffer.js";
+import { iterateAsync } from "./channel-iterator.js";
+import { LocalBuffer } from "./local-buffer.js";
 import { type ChannelParts, RawChannel } from "./raw-channel.js";
 
 /** This is also the largest size of an AtomicArray. */
@@ -14,7 +15,10 @@ const MAX_CAPACITY = 16_777_216;
 
 function newParts<T>(capacity: number): ChannelParts<T> {
   toCount(capacity, "capacity", MAX_CAPACITY, 1);
-  return { ...newSyncParts(0), storage: new ChannelBuffer<T>(capacity, currentBackend().shared) };
+  return {
+    ...newSyncParts(0),
+    storage: new ValueStorage<ChannelBuffer<T>>(new LocalBuffer<T>(capacity)),
+  };
 }
 
 /**

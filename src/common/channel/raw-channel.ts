@@ -1,6 +1,8 @@
-import { type ChannelBuffer, DRAINED, EMPTY } from "./channel-buffer.js";
 import { isError } from "../core/object-kinds.js";
 import { printSafely, textOf } from "../core/printing.js";
+import { ValueStorage } from "../core/storage.js";
+import { yieldIfDue } from "../host/yield.js";
+import { currentState, type SyncParts } from "../locks/local-state.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";
 import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { ChannelClosedError } from "../waiting/errors.js";
@@ -8,16 +10,12 @@ import { EVENT_COUNT_CELLS, EventCount } from "../waiting/event-count.js";
 import type { ResourceOperation } from "../waiting/operation.js";
 import type { WaitLimits, WaitOptions } from "../waiting/options.js";
 import type { WaitQueue } from "../waiting/wait-queue.js";
-import { yieldIfDue } from "../host/yield.js";
-import { currentState, type SyncParts } from "../locks/local-state.js";
+import { type ChannelBuffer, DRAINED, EMPTY, type PollResult } from "./channel-buffer.js";
 
 export interface ChannelParts<T> extends SyncParts {
   /** The buffer. `share` looks for arbitrary values under this name, in every type. */
-  readonly storage: ChannelBuffer<T>;
+  readonly storage: ValueStorage<ChannelBuffer<T>>;
 }
-
-/** A value, or EMPTY if there is none yet, or DRAINED if the channel is closed and none is left. */
-export type PollResult<T> = T | typeof EMPTY | typeof DRAINED;
 
 /**
  * The algorithm of a Channel. The buffer holds the values and never waits. This adds the waiting: senders
@@ -25,15 +23,17 @@ export type PollResult<T> = T | typeof EMPTY | typeof DRAINED;
  */
 export class RawChannel<T> {
   readonly parts: ChannelParts<T>;
-  readonly buffer: ChannelBuffer<T>;
   readonly notEmpty: EventCount;
   readonly notFull: EventCount;
 
   constructor(parts: ChannelParts<T>) {
     this.parts = parts;
-    this.buffer = parts.storage;
     this.notEmpty = new EventCount(parts.cells, parts.index);
     this.notFull = new EventCount(parts.cells, parts.index + EVENT_COUNT_CELLS);
+  }
+
+  get buffer(): ChannelBuffer<T> {
+    return this.parts.storage.form;
   }
 
   /** This thread's pending calls of `sendAsync`. They use the queue that a lock has for its writers. */
@@ -48,14 +48,14 @@ export class RawChannel<T> {
 
   trySend(value: T): boolean {
     this.senders.completeYieldingWaiters();
-    return this.offer(value, this.buffer.prepare(value));
+    return this.offer(this.buffer.prepare(value));
   }
 
   send(value: T, options: WaitOptions | undefined): void {
     const timeout = readBlockingTimeout(this.parts.cells, "send", options);
     this.senders.completeYieldingWaiters();
     const prepared = this.buffer.prepare(value);
-    if (this.offer(value, prepared)) return;
+    if (this.offer(prepared)) return;
     blockOrThrow(new SendOperation(this, value, prepared), timeout, "send");
   }
 
@@ -64,7 +64,7 @@ export class RawChannel<T> {
     const prepared = this.buffer.prepare(value);
     const queue = this.senders;
     const yielding = yieldIfDue();
-    if (!yielding && !queue.first && this.offer(value, prepared)) return undefined;
+    if (!yielding && !queue.first && this.offer(prepared)) return undefined;
     const operation = new SendOperation(this, value, this.buffer.snapshot(prepared));
     return awaitAnyOrThrow([{ queue, operation }], limits, yielding);
   }
@@ -105,9 +105,9 @@ export class RawChannel<T> {
     this.buffer.clear();
   }
 
-  /** Adds the value if there is room, and returns whether there was. Throws if the channel is closed. */
-  offer(value: T, prepared: unknown): boolean {
-    const result = this.buffer.offer(value, prepared);
+  /** Adds a prepared value if there is room, and returns whether there was. Throws if the channel is closed. */
+  offer(prepared: unknown): boolean {
+    const result = this.buffer.offer(prepared);
     if (result === "sent") this.notEmpty.notifyAll();
     else if (result === "closed") throw this.closedError();
     return result === "sent";
@@ -156,7 +156,7 @@ abstract class ChannelOperation<T> implements ResourceOperation {
 
   /** Another thread may die after it has sent or received a value, and before it has woken this one. */
   get needsRecheck(): boolean {
-    return this.channel.buffer.shared !== undefined;
+    return this.channel.parts.storage.form.region !== undefined;
   }
 
   abstract tryComplete(): boolean;
@@ -171,16 +171,24 @@ abstract class ChannelOperation<T> implements ResourceOperation {
 class SendOperation<T> extends ChannelOperation<T> {
   readonly resource = "room in the channel";
   readonly #value: T;
-  readonly #prepared: unknown;
+  #prepared: unknown;
+  #preparedBy: ChannelBuffer<T>;
 
   constructor(channel: RawChannel<T>, value: T, prepared: unknown) {
     super(channel, channel.notFull);
     this.#value = value;
     this.#prepared = prepared;
+    this.#preparedBy = channel.buffer;
   }
 
   tryComplete(): boolean {
-    return this.channel.offer(this.#value, this.#prepared);
+    const { buffer } = this.channel;
+    // The channel may have been shared while this sender waited.
+    if (buffer !== this.#preparedBy) {
+      this.#prepared = buffer.snapshot(buffer.prepare(this.#value));
+      this.#preparedBy = buffer;
+    }
+    return this.channel.offer(this.#prepared);
   }
 }
 

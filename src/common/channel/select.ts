@@ -1,10 +1,10 @@
 import { isAtomic, partsOf, typeOf } from "../core/atomic.js";
-import { DRAINED } from "./channel-buffer.js";
 import { refuse } from "../core/checks.js";
 import { describe, tagOf } from "../core/describe.js";
+import { yieldIfDue } from "../host/yield.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";
 import { type AsyncLimits, readLimits } from "../waiting/options.js";
-import { yieldIfDue } from "../host/yield.js";
+import { DRAINED } from "./channel-buffer.js";
 import type { Channel } from "./channel.js";
 import { type ChannelParts, RawChannel, ReceiveOperation } from "./raw-channel.js";
 

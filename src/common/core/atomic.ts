@@ -1,3 +1,4 @@
+import { FORMAT } from "../format.js";
 import { isPrimitive } from "./describe.js";
 import type { Constructor } from "./object-kinds.js";
 import { linkToOriginal } from "./original.js";
@@ -10,12 +11,6 @@ import {
   printSafely,
   type PrintStyle,
 } from "./printing.js";
-
-/**
- * Raise this number when a handle, an atomic's parts, the per-thread state or a layout in shared memory
- * changes. Copies of the package accept each other's atomics and handles only if they agree on it.
- */
-export const FORMAT = 7;
 
 const BRAND: unique symbol = /* @__PURE__ */ Symbol.for(`multiplatform-atomics.${FORMAT}`);
 

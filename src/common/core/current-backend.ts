@@ -1,6 +1,6 @@
 import { backend } from "#platform";
-import { refuse, refusePromise, requireSynchronous } from "./checks.js";
 import type { Backend } from "./backend.js";
+import { refuse, refusePromise, requireSynchronous } from "./checks.js";
 
 let override: Backend | undefined;
 

@@ -1,8 +1,8 @@
 import { type Atomic, fromParts, partsOf } from "./atomic.js";
-import { refuse, refuseNumber, toCount } from "./checks.js";
-import { isBuffer } from "./object-kinds.js";
 import type { CellKind, Cells, CellValues } from "./backend.js";
+import { refuse, refuseNumber, toCount } from "./checks.js";
 import { currentBackend } from "./current-backend.js";
+import { isBuffer } from "./object-kinds.js";
 
 /** Checks a range of a buffer, and returns the current backend's cells on it. */
 export function viewCells<K extends CellKind>(

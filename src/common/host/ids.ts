@@ -1,17 +1,18 @@
 import { host } from "./globals.js";
 
-let ownPart: string | undefined;
-let made = 0;
-
-function randomPart(): string {
-  const words = new Uint32Array(3);
-  const random = host.crypto?.getRandomValues(words) ?? words.map(() => Math.random() * 2 ** 32);
-  return Array.from(random, (word) => word.toString(36).padStart(7, "0")).join("");
+/** A random integer below 2^52. */
+export function randomId(): number {
+  // Worklets have no `crypto`, and a test may have replaced `Math.random`.
+  const words = host.crypto?.getRandomValues(new Uint32Array(2));
+  return words ? (words[0] >>> 12) * 2 ** 32 + words[1] : Math.floor(Math.random() * 2 ** 52);
 }
 
-/** Returns an id of lower-case letters and digits that no other call returns, in any process. */
+let ownPart: string | undefined;
+let idCount = 0;
+
+/** Returns an id of lower-case letters and digits that no other call returns, in any thread or process. */
 export function uniqueId(): string {
   // This is not done on import, because workerd gives no random numbers at that time.
-  ownPart ??= randomPart();
-  return ownPart + (made++).toString(36);
+  ownPart ??= [randomId(), randomId()].map((part) => part.toString(36).padStart(11, "0")).join("");
+  return ownPart + (idCount++).toString(36);
 }

@@ -1,3 +1,5 @@
+import { startRealTimer } from "./real-timers.js";
+
 /*
  * Maps an id to this thread's one object for it, such as the cache of a shared reference. The reference
  * may arrive through many handles and many copies of the package, and posted buffers lose their
@@ -26,9 +28,6 @@ const SWEEP_BYTES = 16 * MIN_CALL_BYTES;
 
 export type Id = string | number;
 
-/** Calls back once the event loop has turned, if it ever does, and keeps no process alive. */
-export type AfterTurn = (callback: () => void) => void;
-
 interface Recent {
   readonly value: object;
   /** The values of the table's two counters when the entry was last used. */
@@ -37,7 +36,6 @@ interface Recent {
 }
 
 export class ThreadTable {
-  readonly #afterTurn: AfterTurn;
   /** The least recently used entry comes first. */
   readonly #recent = new Map<Id, Recent>();
   readonly #weak = new Map<Id, WeakRef<object>>();
@@ -50,10 +48,6 @@ export class ThreadTable {
   #task = 0;
   #awaitsTurn = false;
   #awaitsTask = false;
-
-  constructor(afterTurn: AfterTurn) {
-    this.#afterTurn = afterTurn;
-  }
 
   find<T extends object>(id: Id): T | undefined {
     const recent = this.#recent.get(id);
@@ -72,7 +66,7 @@ export class ThreadTable {
     this.#use(id, value);
     if (!this.#awaitsTurn) {
       this.#awaitsTurn = true;
-      this.#afterTurn(() => this.#weaken());
+      startRealTimer(1, () => this.#weaken());
     }
     return value;
   }

@@ -1,5 +1,6 @@
 import { monotonicNow } from "./clock.js";
 import { nextFullTurn } from "./event-loop.js";
+import { realPause } from "./real-timers.js";
 
 /*
  * Cooperative yielding. A loop of async calls that never have to wait runs on microtasks alone, and would
@@ -46,4 +47,33 @@ export function yieldIfDue(): Promise<void> | undefined {
 /** Counts a call that has taken nothing, and so may yield after it has its result. */
 export function afterYield<T>(result: T): T | Promise<T> {
   return yieldIfDue()?.then(() => result) ?? result;
+}
+
+const WORK_SLICE_MS = 16;
+/** In this time timers run, so leases are renewed, and another process can take a lock that was just released. */
+const WORK_PAUSE_MS = 1;
+
+/**
+ * The time slice of a loop that works through the queued calls of others, as a store has. Those callers
+ * may all be waiting, so their own yielding does not help. It goes by the clock alone, and so never ends
+ * on workerd, where such a loop must not depend on one request's timer.
+ */
+export class WorkSlice {
+  #used = 0;
+
+  get isOver(): boolean {
+    return this.#used > WORK_SLICE_MS;
+  }
+
+  /** Counts the work from now until the returned function is called. */
+  startWork(): () => void {
+    const start = monotonicNow();
+    return () => void (this.#used += monotonicNow() - start);
+  }
+
+  /** Resolves when the next slice may begin. */
+  pause(): Promise<void> {
+    this.#used = 0;
+    return realPause(WORK_PAUSE_MS);
+  }
 }

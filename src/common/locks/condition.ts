@@ -1,14 +1,21 @@
-import { Atomic, type AtomicType, ExistingParts, isAtomic, partsOf, typeOf } from "../core/atomic.js";
-import { newWord, type Word } from "../core/word.js";
+import {
+  Atomic,
+  type AtomicType,
+  ExistingParts,
+  isAtomic,
+  partsOf,
+  typeOf,
+} from "../core/atomic.js";
 import { refuse, requireFunction, requireSynchronous } from "../core/checks.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
+import { newWord, type Word } from "../core/word.js";
+import { afterYield } from "../host/yield.js";
 import { AsyncNotificationWait } from "../waiting/async-notification.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { NotificationWait, notifyWaiters } from "../waiting/notification.js";
 import { type AbortSignalLike, readLimits } from "../waiting/options.js";
-import { afterYield } from "../host/yield.js";
 import type { SyncParts } from "./local-state.js";
 import type { AsyncLockOptions, LockOptions, RepairOptions } from "./lock.js";
 import type { Mutex } from "./mutex.js";

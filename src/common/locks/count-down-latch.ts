@@ -1,13 +1,13 @@
 import { Atomic, type AtomicType, ExistingParts } from "../core/atomic.js";
-import { loadWord } from "../core/word.js";
 import { toCount } from "../core/checks.js";
 import { refuseOptions, refuseOptionsBesideExitCode } from "../core/options.js";
 import { original } from "../core/original.js";
+import { loadWord } from "../core/word.js";
+import { afterYield } from "../host/yield.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import type { PendingOperation } from "../waiting/operation.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import { afterYield } from "../host/yield.js";
 import { currentState, newSyncParts, type SyncParts } from "./local-state.js";
 
 const MAX_COUNT = 0x7fffffff;

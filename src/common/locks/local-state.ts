@@ -1,7 +1,8 @@
-import { ANONYMOUS } from "./liveness.js";
-import { newId, perThread } from "../host/per-thread.js";
 import { newWord, type Word } from "../core/word.js";
+import { uniqueId } from "../host/ids.js";
+import { perThread } from "../host/per-thread.js";
 import { WaitQueue } from "../waiting/wait-queue.js";
+import { ANONYMOUS } from "./liveness.js";
 import type { Supervision } from "./supervision.js";
 
 /**
@@ -99,7 +100,7 @@ export function currentState(state: LocalState): LocalState {
 /** Returns the id to put into a handle. The first call makes it. */
 export function sharedIdOf(state: LocalState): string {
   if (state.id === undefined) {
-    state.id = newId();
+    state.id = uniqueId();
     addToTable(state.id, state);
   }
   return state.id;

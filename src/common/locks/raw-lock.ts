@@ -1,15 +1,15 @@
 import type { Cells } from "../core/backend.js";
-import { ANONYMOUS } from "./liveness.js";
-import { perThread } from "../host/per-thread.js";
 import { refusePromise, requireFunction, requireSynchronous } from "../core/checks.js";
 import { readOptions } from "../core/options.js";
+import { perThread } from "../host/per-thread.js";
+import { yieldIfDue } from "../host/yield.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";
 import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { AbandonedLockError } from "../waiting/errors.js";
 import type { ResourceOperation } from "../waiting/operation.js";
 import { type AbortSignalLike, readLimits } from "../waiting/options.js";
 import type { WaitQueue } from "../waiting/wait-queue.js";
-import { yieldIfDue } from "../host/yield.js";
+import { ANONYMOUS } from "./liveness.js";
 import { currentState, type LocalState, type SyncParts } from "./local-state.js";
 import type { AsyncLockOptions, LockOptions, RepairOptions } from "./lock.js";
 import { startSupervision } from "./supervision.js";

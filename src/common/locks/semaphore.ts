@@ -2,6 +2,7 @@ import { Atomic, type AtomicType, ExistingParts } from "../core/atomic.js";
 import { requireFunction, requireSynchronous, toCount } from "../core/checks.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
+import { yieldIfDue } from "../host/yield.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";
 import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import {
@@ -10,7 +11,6 @@ import {
   readLimits,
   type WaitOptions,
 } from "../waiting/options.js";
-import { yieldIfDue } from "../host/yield.js";
 import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from "./guard.js";
 import { currentState, type SyncParts } from "./local-state.js";
 import { MAX_PERMITS, newSemaphoreParts, RawSemaphore } from "./raw-semaphore.js";

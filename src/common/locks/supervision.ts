@@ -1,5 +1,9 @@
 import { backend, deathDetector } from "#platform";
 import type { Cells } from "../core/backend.js";
+import { refuseOptions } from "../core/options.js";
+import { monotonicNow } from "../host/clock.js";
+import { uniqueId } from "../host/ids.js";
+import { perThread } from "../host/per-thread.js";
 import {
   ANONYMOUS,
   DEAD,
@@ -8,9 +12,6 @@ import {
   type LivenessRegion,
   type LivenessTable,
 } from "./liveness.js";
-import { newId, perThread } from "../host/per-thread.js";
-import { monotonicNow } from "../host/clock.js";
-import { refuseOptions } from "../core/options.js";
 
 /**
  * The least time between two checks on the same thread. Asking the operating system takes microseconds,
@@ -84,7 +85,7 @@ export function startSupervision(): Supervision | undefined {
   if (!deathDetector?.canStart()) return undefined;
   const cells = backend.allocate("int32", LIVENESS_TABLE_SIZE);
   deathDetector.start?.(cells);
-  return join({ id: newId(), buffer: cells.region!().buffer });
+  return join({ id: uniqueId(), buffer: cells.region!().buffer });
 }
 
 /**

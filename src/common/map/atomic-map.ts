@@ -1,15 +1,14 @@
-import { MapClass } from "#platform";
 import { type AtomicType, ExistingParts, type KIND } from "../core/atomic.js";
-import { currentBackend } from "../core/current-backend.js";
-import { type MapKey, MapStorage, type Transform } from "./map-storage.js";
-import type { UpdateResult } from "../reference/slots.js";
 import { refuse, requireFunction, requireSynchronousUpdate } from "../core/checks.js";
 import { isPrimitive } from "../core/describe.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
 import { formatSegment, mapValueSegment } from "../core/paths.js";
+import type { UpdateResult } from "../scalars/operations.js";
 import { Keyed } from "./keyed.js";
-import { toKey } from "./keys.js";
+import { type MapKey, toKey } from "./keys.js";
+import { LocalMap } from "./local-map.js";
+import { entriesOf, type MapStorage, type Transform } from "./map-entries.js";
 import { AS_ENTRIES } from "./printing.js";
 
 interface MapParts<K extends MapKey, V> {
@@ -20,12 +19,12 @@ function newStorage<K extends MapKey, V>(entries: Iterable<readonly [K, V]>): Ma
   if (isPrimitive(entries) || typeof entries[Symbol.iterator] !== "function") {
     refuse(entries, "an iterable of [key, value] pairs (for an object, use Object.entries())");
   }
-  const storage = new MapStorage<K, V>(currentBackend().shared ? MapClass : undefined);
+  const map = new LocalMap<K, V>();
   for (const entry of entries) {
     if (isPrimitive(entry)) refuse(entry, "a [key, value] pair");
-    storage.set(toKey(entry[0]), entry[1]);
+    map.set(toKey(entry[0]), entry[1]);
   }
-  return storage;
+  return map.storage;
 }
 
 /**
@@ -45,7 +44,8 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
     partsOf: (map) => ({ storage: map["(state)"]() }),
     read: (map) => map["(state)"](),
     style: AS_ENTRIES,
-    pathToSlot: (index, { storage }) => formatSegment(mapValueSegment([...storage.keys()][index])),
+    pathToSlot: (index, { storage }) =>
+      formatSegment(mapValueSegment([...storage.form.keys()][index])),
   };
 
   declare readonly [KIND]: "AtomicMap";
@@ -65,44 +65,44 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
 
   /** The number of keys. It may lag behind writes that are under way. */
   get size(): number {
-    return this["(state)"]().size();
+    return this["(state)"]().form.size();
   }
 
   /** Whether the key is there. */
   has(key: K, ...extra: []): boolean {
     refuseOptions(extra);
-    return this["(state)"]().has(toKey(key));
+    return this["(state)"]().form.has(toKey(key));
   }
 
   /** Atomically reads the key's value, which is `undefined` if the key is absent. */
   get(key: K, ...extra: []): V | undefined {
     refuseOptions(extra);
-    return this["(state)"]().get(toKey(key));
+    return this["(state)"]().form.get(toKey(key));
   }
 
   /** Atomically writes the key's value, and returns the map. */
   set(key: K, value: V | undefined, ...extra: []): this {
     refuseOptions(extra);
-    this["(state)"]().set(toKey(key), value);
+    this["(state)"]().form.set(toKey(key), value);
     return this;
   }
 
   /** Atomically removes the key, and returns whether it was there. */
   delete(key: K, ...extra: []): boolean {
     refuseOptions(extra);
-    return this["(state)"]().set(toKey(key), undefined);
+    return this["(state)"]().form.set(toKey(key), undefined);
   }
 
   /** Deletes the keys one by one, so a key that another thread writes meanwhile may stay. */
   clear(...extra: []): void {
     refuseOptions(extra);
-    this["(state)"]().clear();
+    this["(state)"]().form.clear();
   }
 
   /** Atomically writes the key's value, and returns the value it replaced. */
   exchange(key: K, value: V | undefined, ...extra: []): V | undefined {
     refuseOptions(extra);
-    return this["(state)"]().exchange(toKey(key), value);
+    return this["(state)"]().form.exchange(toKey(key), value);
   }
 
   /**
@@ -111,13 +111,13 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
    */
   compareAndSet(key: K, expected: V | undefined, value: V | undefined, ...extra: []): boolean {
     refuseOptions(extra);
-    return Object.is(this["(state)"]().compareExchange(toKey(key), expected, value), expected);
+    return Object.is(this["(state)"]().form.compareExchange(toKey(key), expected, value), expected);
   }
 
   /** Returns the key's value. If the key is absent, it atomically writes `value` and returns that. */
   getOrInsert(key: K, value: V, ...extra: []): V {
     refuseOptions(extra);
-    const found = this["(state)"]().compareExchange(toKey(key), undefined, value);
+    const found = this["(state)"]().form.compareExchange(toKey(key), undefined, value);
     return found === undefined ? value : found;
   }
 
@@ -154,7 +154,7 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   fetchAndAdd(this: AtomicMap<K, bigint>, key: K, delta: bigint): bigint;
   fetchAndAdd(key: K, delta: number | bigint, ...extra: []): unknown {
     refuseOptions(extra);
-    return this["(state)"]().add(toKey(key), delta as V);
+    return this["(state)"]().form.add(toKey(key), delta as V);
   }
 
   /** Atomically adds `delta` to a number or a bigint, and returns the new value. An absent key counts as zero. */
@@ -162,30 +162,30 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   addAndFetch(this: AtomicMap<K, bigint>, key: K, delta: bigint): bigint;
   addAndFetch(key: K, delta: number | bigint, ...extra: []): unknown {
     refuseOptions(extra);
-    return (this["(state)"]().add(toKey(key), delta as V) as number) + (delta as number);
+    return (this["(state)"]().form.add(toKey(key), delta as V) as number) + (delta as number);
   }
 
   /** The keys, in no promised order: each at most once, and all that are there throughout. */
   keys(...extra: []): IterableIterator<K> {
     refuseOptions(extra);
-    return this["(state)"]().keys();
+    return this["(state)"]().form.keys();
   }
 
   /** The values of `keys()`. Each is read when the iteration reaches it, so they are not a snapshot. */
   *values(...extra: []): IterableIterator<V> {
     refuseOptions(extra);
-    for (const [, value] of this["(state)"]().entries()) yield value;
+    for (const [, value] of entriesOf(this["(state)"]())) yield value;
   }
 
   entries(...extra: []): IterableIterator<[K, V]> {
     refuseOptions(extra);
-    return this["(state)"]().entries();
+    return entriesOf(this["(state)"]());
   }
 
   /** Calls `action` for each of `entries()`. */
   forEach(action: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     requireFunction(action);
-    for (const [key, value] of this["(state)"]().entries()) action.call(thisArg, value, key, this);
+    for (const [key, value] of entriesOf(this["(state)"]())) action.call(thisArg, value, key, this);
   }
 
   /** The `[key, value]` pairs. A key or a value that is a bigint becomes a decimal string. */
@@ -206,5 +206,5 @@ function applyUpdate<K extends MapKey, V>(
   returns: UpdateResult,
 ): V | undefined {
   requireSynchronousUpdate(transform);
-  return map["(state)"]().update(toKey(key), transform, returns);
+  return map["(state)"]().form.update(toKey(key), transform, returns);
 }

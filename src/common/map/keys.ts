@@ -1,5 +1,7 @@
-import type { MapKey } from "./map-storage.js";
 import { refuse } from "../core/checks.js";
+
+/** What an `AtomicMap` accepts as a key. */
+export type MapKey = string | number | bigint;
 
 /** The most characters in a string key, and the most bits in a bigint key, with its sign. */
 export const MAX_KEY_LENGTH = 65_536;

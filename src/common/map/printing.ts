@@ -1,16 +1,17 @@
-import type { MapKey, MapStorage } from "./map-storage.js";
 import { MAX_TEXT_LENGTH } from "../core/listing.js";
 import { jsonOf, type PrintStyle, textOf } from "../core/printing.js";
+import type { MapKey } from "./keys.js";
+import { entriesOf, type MapStorage } from "./map-entries.js";
 
 type Entries = MapStorage<MapKey, unknown>;
 
 function format(map: Entries, show: (value: unknown) => string, maxEntries: number): string {
   const shown: string[] = [];
   let length = 0;
-  for (const [key, value] of map.entries()) {
+  for (const [key, value] of entriesOf(map)) {
     if (shown.length >= maxEntries || length >= MAX_TEXT_LENGTH) {
       // Other threads may have deleted entries meanwhile, but this one is known to be left.
-      shown.push(`... ${Math.max(map.size() - shown.length, 1)} more items`);
+      shown.push(`... ${Math.max(map.form.size() - shown.length, 1)} more items`);
       break;
     }
     const entry = `${show(key)} => ${show(value)}`;
@@ -23,6 +24,6 @@ function format(map: Entries, show: (value: unknown) => string, maxEntries: numb
 /** How a map is printed. */
 export const AS_ENTRIES: PrintStyle<Entries> = {
   text: (map) => format(map, textOf, Infinity),
-  json: (map) => Array.from(map.entries(), (entry) => entry.map(jsonOf)),
+  json: (map) => Array.from(entriesOf(map), (entry) => entry.map(jsonOf)),
   inspect: (map, { show, maxElements }) => format(map, show, maxElements),
 };

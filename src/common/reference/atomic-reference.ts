@@ -1,24 +1,23 @@
 import { Atomic, type AtomicType, ExistingParts, type KIND } from "../core/atomic.js";
-import { currentBackend } from "../core/current-backend.js";
-import { blankValues, Slots } from "./slots.js";
 import { isPrimitive } from "../core/describe.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
 import { segmentFromReference } from "../core/paths.js";
+import type { AtomicValue } from "../scalars/operations.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../watch/local-watch.js";
-import type { AtomicValue, Watchable } from "../scalars/operations.js";
+import type { Watchable } from "../watch/watchable.js";
+import { LocalSlots } from "./local-slots.js";
+import { type SlotStorage, updateSlot, writeCounter } from "./slots.js";
 
 interface Slot<T> {
-  readonly storage: Slots<T>;
+  readonly storage: SlotStorage<T>;
   readonly index: number;
 }
 
 function newSlot<T>(value: T): Slot<T> {
-  const values = blankValues<T>(1);
-  values[0] = value;
-  return { storage: new Slots(values, currentBackend().shared), index: 0 };
+  return { storage: new LocalSlots(1, () => value).storage, index: 0 };
 }
 
 /**
@@ -51,56 +50,57 @@ export class AtomicReference<T> extends Atomic implements AtomicValue<T>, Watcha
   load(...extra: []): T {
     refuseOptions(extra);
     const { storage, index } = this["(state)"]();
-    return storage.load(index);
+    return storage.form.load(index);
   }
 
   store(value: T, ...extra: []): void {
     refuseOptions(extra);
     const { storage, index } = this["(state)"]();
-    storage.store(index, value);
+    storage.form.store(index, value);
   }
 
   exchange(value: T, ...extra: []): T {
     refuseOptions(extra);
     const { storage, index } = this["(state)"]();
-    return storage.exchange(index, value);
+    return storage.form.exchange(index, value);
   }
 
   compareAndSet(expected: T, value: T, ...extra: []): boolean {
     refuseOptions(extra);
     const { storage, index } = this["(state)"]();
-    return Object.is(storage.compareExchange(index, expected, value), expected);
+    return Object.is(storage.form.compareExchange(index, expected, value), expected);
   }
 
   compareAndExchange(expected: T, value: T, ...extra: []): T {
     refuseOptions(extra);
     const { storage, index } = this["(state)"]();
-    return storage.compareExchange(index, expected, value);
+    return storage.form.compareExchange(index, expected, value);
   }
 
   update(transform: (current: T) => T, ...extra: []): void {
     refuseOptions(extra);
     const { storage, index } = this["(state)"]();
-    storage.update(index, transform, "new");
+    updateSlot(storage, index, transform, "new");
   }
 
   fetchAndUpdate(transform: (current: T) => T, ...extra: []): T {
     refuseOptions(extra);
     const { storage, index } = this["(state)"]();
-    return storage.update(index, transform, "old");
+    return updateSlot(storage, index, transform, "old");
   }
 
   updateAndFetch(transform: (current: T) => T, ...extra: []): T {
     refuseOptions(extra);
     const { storage, index } = this["(state)"]();
-    return storage.update(index, transform, "new");
+    return updateSlot(storage, index, transform, "new");
   }
 
   watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<T> {
     const { storage, index } = this["(state)"]();
+    const countWrites = writeCounter(storage, index);
     return watchByPolling(() => {
       const value = this.load();
-      return { value, version: isPrimitive(value) ? undefined : storage.versionOf(index) };
+      return { value, version: isPrimitive(value) ? undefined : countWrites() };
     }, options);
   }
 

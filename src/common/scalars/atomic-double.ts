@@ -1,13 +1,14 @@
 import { Atomic, ExistingParts } from "../core/atomic.js";
-import { newWord, type Word } from "../core/word.js";
 import { toDouble } from "../core/checks.js";
-import { bitsToDouble, doubleToBits } from "./double-bits.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
+import { newWord, type Word } from "../core/word.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../watch/local-watch.js";
-import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
+import type { Watchable } from "../watch/watchable.js";
+import { bitsToDouble, doubleToBits } from "./double-bits.js";
+import { type AtomicValue, scalarType } from "./operations.js";
 import { retryUpdate } from "./retry.js";
 
 /**

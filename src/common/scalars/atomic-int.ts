@@ -1,16 +1,16 @@
 import { ExistingParts } from "../core/atomic.js";
-import type { UpdateResult } from "../reference/slots.js";
-import { viewAs, viewCells } from "../core/view.js";
-import { newWord, type Word, wordAt } from "../core/word.js";
-import { backOff } from "../host/backoff.js";
 import { requireFunction, toInt } from "../core/checks.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
+import { viewAs, viewCells } from "../core/view.js";
+import { newWord, type Word, wordAt } from "../core/word.js";
+import { backOff } from "../host/backoff.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { watchByPolling } from "../watch/local-watch.js";
+import type { Watchable } from "../watch/watchable.js";
 import { IntegerScalar } from "./integer-scalar.js";
-import { type AtomicValue, scalarType, type Watchable } from "./operations.js";
+import { type AtomicValue, scalarType, type UpdateResult } from "./operations.js";
 
 /**
  * An atomic 32-bit signed integer. Its arithmetic wraps on overflow.

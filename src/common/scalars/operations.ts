@@ -1,7 +1,5 @@
 // The methods that all scalars have are documented here. Editors show these comments on the classes.
 import type { AtomicType } from "../core/atomic.js";
-import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
-import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 
 export function scalarType(kind: string): AtomicType<{ load(): unknown }> {
   return { kind, read: (atomic) => atomic.load() };
@@ -46,19 +44,5 @@ export interface AtomicValue<T> {
   updateAndFetch: (transform: (current: T) => T) => T;
 }
 
-/**
- * A scalar whose changes can be followed, whether it is local or in a store.
- *
- * @example
- * async function untilPositive(count: Watchable<number>): Promise<number | undefined> {
- *   for await (const value of count.watch()) if (value > 0) return value;
- * }
- * await untilPositive(new AtomicInt(3)); // 3
- */
-export interface Watchable<T> {
-  /**
-   * Yields the current value, and then the latest whenever that differs from the last one yielded. Values
-   * in between may be skipped, but the last is never missed. An abort rejects with the signal's reason.
-   */
-  watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<T>;
-}
+/** Whether an update returns the value before it or the value after it. */
+export type UpdateResult = "old" | "new";

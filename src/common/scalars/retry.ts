@@ -1,8 +1,7 @@
 import type { Cells } from "../core/backend.js";
-import type { UpdateResult } from "../reference/slots.js";
-import { backOff } from "../host/backoff.js";
 import { requireFunction } from "../core/checks.js";
-import type { AtomicValue } from "./operations.js";
+import { backOff } from "../host/backoff.js";
+import type { AtomicValue, UpdateResult } from "./operations.js";
 
 /**
  * The compare-and-set loop behind the three updates. `AtomicInt` and `AtomicLong` each have a copy,

@@ -1,13 +1,13 @@
 import { Atomic } from "../core/atomic.js";
 import type { WaitResult } from "../core/backend.js";
 import { loadWord, type Word } from "../core/word.js";
+import { afterYield } from "../host/yield.js";
 import { AsyncNotificationWait } from "../waiting/async-notification.js";
 import { awaitOperation } from "../waiting/async-wait.js";
 import { block, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { NotificationWait, notifyWaiters } from "../waiting/notification.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
 import { WaitQueue } from "../waiting/wait-queue.js";
-import { afterYield } from "../host/yield.js";
 
 /** Whether the value is `expected`. A wait that sleeps on the value itself has read it already. */
 function hasValue<T>(word: Word<T>, { observed }: NotificationWait<T>, expected: T): boolean {

@@ -2,31 +2,17 @@ import { valueSharing } from "#platform";
 import { AtomicArray } from "../arrays/atomic-array.js";
 import { AtomicIntArray } from "../arrays/atomic-int-array.js";
 import { AtomicLongArray } from "../arrays/atomic-long-array.js";
-import { type AtomicClass, FORMAT, isAtomic, rebuild } from "../core/atomic.js";
-import { AtomicMap } from "../map/atomic-map.js";
-import { currentBackend } from "../core/current-backend.js";
-import { viewCells } from "../core/view.js";
-import { AtomicBoolean } from "../scalars/atomic-boolean.js";
-import { AtomicDouble } from "../scalars/atomic-double.js";
-import { AtomicInt } from "../scalars/atomic-int.js";
-import { AtomicLong } from "../scalars/atomic-long.js";
-import { AtomicReference } from "../reference/atomic-reference.js";
-import { DoubleAccumulator } from "../striped/double-accumulator.js";
-import { DoubleAdder } from "../striped/double-adder.js";
-import { LongAccumulator } from "../striped/long-accumulator.js";
-import { LongAdder } from "../striped/long-adder.js";
+import { Channel } from "../channel/channel.js";
+import { type AtomicClass, isAtomic, rebuild } from "../core/atomic.js";
 import { refuse } from "../core/checks.js";
+import { currentBackend } from "../core/current-backend.js";
 import { describe } from "../core/describe.js";
-import {
-  isObject,
-  isSharedBuffer,
-  type Properties,
-  restoreFields,
-} from "../core/object-kinds.js";
+import { isObject, isSharedBuffer, type Properties, restoreFields } from "../core/object-kinds.js";
 import { refuseOptions } from "../core/options.js";
 import { formatPath, packedSegment, type Path } from "../core/paths.js";
+import { viewCells } from "../core/view.js";
+import { FORMAT } from "../format.js";
 import { Barrier } from "../locks/barrier.js";
-import { Channel } from "../channel/channel.js";
 import { Condition } from "../locks/condition.js";
 import { CountDownLatch } from "../locks/count-down-latch.js";
 import { localStateFor } from "../locks/local-state.js";
@@ -34,6 +20,16 @@ import { Mutex } from "../locks/mutex.js";
 import { ReadLock, ReadWriteLock, WriteLock } from "../locks/read-write-lock.js";
 import { Semaphore } from "../locks/semaphore.js";
 import { join } from "../locks/supervision.js";
+import { AtomicMap } from "../map/atomic-map.js";
+import { AtomicReference } from "../reference/atomic-reference.js";
+import { AtomicBoolean } from "../scalars/atomic-boolean.js";
+import { AtomicDouble } from "../scalars/atomic-double.js";
+import { AtomicInt } from "../scalars/atomic-int.js";
+import { AtomicLong } from "../scalars/atomic-long.js";
+import { DoubleAccumulator } from "../striped/double-accumulator.js";
+import { DoubleAdder } from "../striped/double-adder.js";
+import { LongAccumulator } from "../striped/long-accumulator.js";
+import { LongAdder } from "../striped/long-adder.js";
 import type { Entry, Handle, MemoryParts, Shared } from "./handle.js";
 import { blankInstance, registrationFor, unpack } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";

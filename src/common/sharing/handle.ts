@@ -1,7 +1,7 @@
 import type { Cells, Region } from "../core/backend.js";
-import type { LivenessRegion } from "../locks/liveness.js";
-import type { StorageRegion, ValueStorage } from "../reference/slots.js";
 import type { Properties } from "../core/object-kinds.js";
+import type { StorageRegion, ValueStorage } from "../core/storage.js";
+import type { LivenessRegion } from "../locks/liveness.js";
 import type { LocalState } from "../locks/local-state.js";
 
 /** What `share` returns: plain data for `postMessage` or `workerData`, which `attach` turns back into a `T`. */

@@ -6,18 +6,20 @@
 /** An array, or any typed array. */
 export type List = unknown[] | Uint8Array;
 
-/** A platform's fast check that a list has no named properties. Returns `undefined` if it cannot tell. */
-export type NamedPropertyCheck = (list: List) => boolean | undefined;
+/** A platform's way to find that a typed array has no named properties, without visiting its indices. */
+export type NamedPropertyCheck = (view: Uint8Array) => boolean;
 
 /** A scan that has met this many holes asks whether the array is sparse. */
 const MAX_UNCHECKED_HOLES = 64;
 const MAX_HOLES_PER_ITEM = 16;
 
 /**
- * Counting a million elements takes 35 ms. So a longer typed array is not checked, and any named
- * properties on it are dropped, as structured clone does.
+ * Counting a million elements of a typed array takes 35 ms. So without a platform's help a longer one than
+ * this is not checked, and any named properties on it are dropped, as structured clone does.
  */
 const MAX_COUNTED_ELEMENTS = 8192;
+/** Up to this length, counting is quicker than the platform's check. */
+const MAX_QUICKLY_COUNTED = 32;
 
 /**
  * A scan of an array's indices calls this at each hole, with the number of holes so far. If it returns
@@ -33,9 +35,11 @@ export function provesSparse(array: unknown[], holes: number): boolean {
 export function hasOnlyElements(
   list: List,
   count: number,
-  lacksNamedProperties: NamedPropertyCheck | undefined,
+  lacksNamedProperties?: NamedPropertyCheck,
 ): boolean {
-  const lacksThem = lacksNamedProperties?.(list);
-  if (count > MAX_COUNTED_ELEMENTS && !Array.isArray(list)) return lacksThem ?? true;
-  return lacksThem || Object.values(list).length <= count;
+  if (!Array.isArray(list) && count > MAX_QUICKLY_COUNTED) {
+    if (lacksNamedProperties) return lacksNamedProperties(list);
+    if (count > MAX_COUNTED_ELEMENTS) return true;
+  }
+  return Object.values(list).length <= count;
 }

@@ -1,6 +1,4 @@
-import { lacksNamedProperties } from "#platform";
 import { isPrimitive } from "../core/describe.js";
-import { hasOnlyElements, provesSparse } from "./lists.js";
 import {
   builtInNameOf,
   defineValue,
@@ -18,6 +16,7 @@ import {
   ROOT,
   setItemSegment,
 } from "../core/paths.js";
+import { hasOnlyElements, provesSparse } from "./lists.js";
 import { contentsOf, refuseLostAtomics } from "./lost-atomics.js";
 import { adviceFor, ownRefusalOf } from "./registry.js";
 
@@ -197,7 +196,7 @@ function isPlainList(array: unknown[]): boolean {
   }
   const count = array.length - holeCount;
   if (count <= MAX_LISTED_KEYS) return Reflect.ownKeys(array).length === count + 1;
-  return hasOnlyElements(array, count, lacksNamedProperties);
+  return hasOnlyElements(array, count);
 }
 
 /**

@@ -1,17 +1,19 @@
-import { type Atomic, FORMAT, isAtomic, OWN_KEYS, partsOf, typeOf } from "../core/atomic.js";
-import { currentBackend } from "../core/current-backend.js";
-import type { ValueStorage } from "../reference/slots.js";
+import { type Atomic, isAtomic, OWN_KEYS, partsOf, typeOf } from "../core/atomic.js";
 import { toCount } from "../core/checks.js";
+import { currentBackend } from "../core/current-backend.js";
 import { hiddenFieldsOf } from "../core/object-kinds.js";
 import { readOptions } from "../core/options.js";
 import { packedSegment, type Path } from "../core/paths.js";
+import type { ValueStorage } from "../core/storage.js";
+import { FORMAT } from "../format.js";
 import { sharedIdOf } from "../locks/local-state.js";
 import { currentSupervision } from "../locks/supervision.js";
 import type { Entry, Handle, MemoryParts, Shared } from "./handle.js";
 import { type Registration, registrationOf } from "./registry.js";
 import { type Copying, ShapeCopier, UNFINISHED } from "./shape-copier.js";
 import { newShellCheck } from "./shells.js";
-import { canBeShared, shareStorage, type SlotPath } from "./storage-transfer.js";
+import { canBeShared, shareStorage } from "./storage-transfer.js";
+import type { SlotPath } from "./value-sharing.js";
 
 export interface ShareOptions {
   /**
@@ -57,7 +59,7 @@ class HandleWriter {
     const shape = this.#copier.copyWhole(value);
     shareStorage(this.#slotPaths, maxHeapBytes);
     for (const [entry, storage] of this.#storageOfEntry)
-      entry.storage = { ...storage.shared!.region };
+      entry.storage = { ...storage.form.region! };
     const entries = this.#entries;
     const threadBound = entries.some((entry) => entry.unsharedMemory)
       ? threadBoundSymbol()

@@ -1,23 +1,13 @@
-import { MapClass, valueSharing } from "#platform";
-import { ChannelBuffer } from "../channel/channel-buffer.js";
+import { valueSharing } from "#platform";
 import { currentBackend } from "../core/current-backend.js";
-import { MapStorage } from "../map/map-storage.js";
-import {
-  type PreparedContents,
-  Slots,
-  type StorageRegion,
-  type ValueStorage,
-} from "../reference/slots.js";
-import type { Path } from "../core/paths.js";
+import { type StorageRegion, ValueStorage } from "../core/storage.js";
+import type { PreparedContents, SlotPath } from "./value-sharing.js";
 
 /** How often `share` encodes again what getters or `pack` functions have changed meanwhile. */
 const MAX_PASSES = 8;
 
-/** The path to the value in a slot. */
-export type SlotPath = (index: number) => Path;
-
-export function canBeShared(storage: ValueStorage): boolean {
-  return storage.shared !== undefined || (storage.isOnSharedBackend && valueSharing !== undefined);
+export function canBeShared({ form, isOnSharedBackend }: ValueStorage): boolean {
+  return form.region !== undefined || (isOnSharedBackend && valueSharing !== undefined);
 }
 
 /** Moves all storage that is not shared yet into shared memory. If that throws, it has moved none. */
@@ -26,12 +16,12 @@ export function shareStorage(
   maxHeapBytes: number | undefined,
 ): void {
   const prepared = prepareAll(paths, maxHeapBytes);
-  const moving = [...paths.keys()].filter((storage) => !storage.shared);
+  const moving = [...paths.keys()].filter(({ form }) => !form.region);
   if (moving.length === 0) return;
   const allPrepared = moving.map((storage) => prepared.get(storage)!.contents);
   valueSharing!
     .create(allPrepared, maxHeapBytes)
-    .forEach((shared, at) => moving[at].moveTo(shared));
+    .forEach((shared, at) => (moving[at].form = shared));
 }
 
 interface Prepared {
@@ -53,11 +43,12 @@ function prepareAll(
   for (let pass = 0; pass < MAX_PASSES; pass++) {
     let isSettled = true;
     for (const [storage, pathOf] of paths) {
-      const { shared, changes } = storage;
+      const { form } = storage;
       const earlier = prepared.get(storage);
-      if (shared || earlier?.changes === changes) continue;
+      if (form.region || earlier?.changes === form.changes) continue;
+      const { changes } = form;
       bytes -= earlier?.contents.bytes ?? 0;
-      const contents = valueSharing!.prepare(storage.contents(pathOf), bytes, maxHeapBytes);
+      const contents = valueSharing!.prepare(form.contents(), pathOf, bytes, maxHeapBytes);
       bytes += contents.bytes;
       prepared.set(storage, { contents, changes });
       isSettled = false;
@@ -73,12 +64,5 @@ export function attachStorage(region: StorageRegion): ValueStorage {
   if (!valueSharing || !currentBackend().shared) {
     throw new TypeError("The single backend cannot attach a shared reference, channel or map");
   }
-  const storage = emptyStorageFor(region);
-  storage.moveTo(valueSharing.open(region, MapClass));
-  return storage;
-}
-
-function emptyStorageFor({ kind, size }: StorageRegion): ValueStorage {
-  if (kind === "channel") return new ChannelBuffer(size, true);
-  return kind === "map" ? new MapStorage(MapClass) : new Slots([], true);
+  return new ValueStorage(valueSharing.open(region));
 }

@@ -1,6 +1,6 @@
 import { ExistingParts } from "../core/atomic.js";
-import { backOff } from "../host/backoff.js";
 import { refuse, requireFunction } from "../core/checks.js";
+import { backOff } from "../host/backoff.js";
 import { eachStripe, newStripeParts, type StripeParts, StripeSelector } from "./stripes.js";
 
 /*

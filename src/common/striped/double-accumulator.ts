@@ -1,6 +1,6 @@
 import type { KIND } from "../core/atomic.js";
-import { bitsToDouble, doubleToBits } from "../scalars/double-bits.js";
 import { refuseOptions } from "../core/options.js";
+import { bitsToDouble, doubleToBits } from "../scalars/double-bits.js";
 import {
   Accumulation,
   type NumberType,

@@ -1,8 +1,8 @@
 import type { KIND } from "../core/atomic.js";
-import { backOff } from "../host/backoff.js";
 import { toDouble } from "../core/checks.js";
-import { bitsToDouble, doubleToBits } from "../scalars/double-bits.js";
 import { refuseOptions } from "../core/options.js";
+import { backOff } from "../host/backoff.js";
+import { bitsToDouble, doubleToBits } from "../scalars/double-bits.js";
 import { Adder, adderType } from "./adder.js";
 
 /**

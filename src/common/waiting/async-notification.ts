@@ -1,5 +1,5 @@
-import { randomId } from "../host/per-thread.js";
 import type { Word } from "../core/word.js";
+import { randomId } from "../host/ids.js";
 import {
   type AbandonableLock,
   castFor,

@@ -1,11 +1,12 @@
 import { isShared } from "../core/backend.js";
-import { keepProcessAlive, nextTurn } from "../host/event-loop.js";
+import { nextTurn } from "../host/event-loop.js";
+import { keepProcessAlive } from "../host/keep-alive.js";
+import { requireTimers, startTimer } from "../host/timers.js";
+import { yieldIfDue } from "../host/yield.js";
 import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
 import { type AbortSignalLike, reasonOf, type WaitLimits } from "./options.js";
 import { onAbort } from "./signals.js";
-import { startWaitTimer } from "../host/timers.js";
 import { type Waiter, WaitNode, type WaitQueue } from "./wait-queue.js";
-import { yieldIfDue } from "../host/yield.js";
 
 /*
  * How every async call waits. It joins the wait queue of each of its operations, and ends when one of them
@@ -65,7 +66,8 @@ async function awaitAny<Operation extends PendingOperation>(
     cleanUps.push(keepProcessAlive());
     if (signal) cleanUps.push(onAbort(signal, () => waiter.finishIfAborted()));
     if (timeout > 0 && timeout < Infinity) {
-      cleanUps.push(startWaitTimer(timeout, () => waiter.onDeadline()));
+      requireTimers();
+      cleanUps.push(startTimer(timeout, () => waiter.onDeadline()));
     }
     if (yielding) {
       waiter.isYielding = true;

@@ -1,9 +1,13 @@
 import { type Cells, isShared } from "../core/backend.js";
 import { backOff } from "../host/backoff.js";
 import { monotonicNow } from "../host/clock.js";
-import { type PendingOperation, type ResourceOperation, timeoutError } from "./operation.js";
+import {
+  type PendingOperation,
+  RECHECK_MS,
+  type ResourceOperation,
+  timeoutError,
+} from "./operation.js";
 import { readTimeout, type WaitOptions } from "./options.js";
-import { TICK_MS } from "../host/timers.js";
 
 // In this file `method` is the name of the public method that was called, for error messages.
 
@@ -63,7 +67,7 @@ function sleepUntilComplete<T>(operation: PendingOperation<T>, timeout: number):
   for (let remaining = timeout; remaining > 0;) {
     const value = operation.completeOrPrepareWait();
     if (value === undefined) return true;
-    const duration = operation.needsRecheck ? Math.min(remaining, TICK_MS) : remaining;
+    const duration = operation.needsRecheck ? Math.min(remaining, RECHECK_MS) : remaining;
     const result = operation.cells.wait!(operation.index, value, duration);
     operation.onWake?.(result);
     if (remaining < Infinity) {

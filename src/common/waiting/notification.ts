@@ -1,6 +1,6 @@
 import type { WaitResult } from "../core/backend.js";
-import type { Word } from "../core/word.js";
 import { toCount } from "../core/checks.js";
+import type { Word } from "../core/word.js";
 import type { PendingOperation } from "./operation.js";
 
 /*

@@ -1,6 +1,9 @@
 import type { Cells, WaitResult } from "../core/backend.js";
 import { TimeoutError } from "./errors.js";
 
+/** How often a sleeper retries if the thread that owes it a wake-up may have died. */
+export const RECHECK_MS = 200;
+
 /**
  * An operation that may have to wait, such as locking a mutex or receiving from a channel. Each type
  * implements this once, and `blocking-wait.ts` and `async-wait.ts` run it.

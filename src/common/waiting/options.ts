@@ -1,8 +1,6 @@
 import { refuse, refuseNumber } from "../core/checks.js";
 import { readOptions } from "../core/options.js";
-
-/** Timers fire at once when given more than this many milliseconds (24.8 days). */
-export const MAX_DELAY = 0x7fffffff;
+import { MAX_DELAY } from "../host/keep-alive.js";
 
 export interface WaitOptions {
   /** The most milliseconds to wait. There is no limit by default, or if it is above 2^31 - 1. */
@@ -37,7 +35,7 @@ export interface WaitLimits {
   readonly signal?: AbortSignalLike;
 }
 
-export function isSignal(value: unknown): value is AbortSignalLike {
+function isSignal(value: unknown): value is AbortSignalLike {
   return typeof (value as AbortSignalLike | undefined)?.addEventListener === "function";
 }
 

@@ -1,14 +1,12 @@
 import { isShared, type WaitResult } from "../core/backend.js";
+import { startRealTimer } from "../host/real-timers.js";
+import { onEachTick } from "../host/ticker.js";
+import { requireTimers } from "../host/timers.js";
 import { LinkedList } from "./linked-list.js";
-import type { PendingOperation } from "./operation.js";
-import { Ticker } from "../host/ticker.js";
-import { realTimers, startWaitTimer, TICK_MS } from "../host/timers.js";
+import { type PendingOperation, RECHECK_MS } from "./operation.js";
 
 /** Browsers round shorter repeated timers up to this. */
 const POLL_MS = 4;
-
-/** This drives the periodic rechecks of all async waiters in the thread. */
-const recheckTicker = /* @__PURE__ */ new Ticker(TICK_MS);
 
 /** One async call that waits, as its queues see it. */
 export interface Waiter {
@@ -107,13 +105,14 @@ export class WaitNode {
     const sleep = cells.waitAsync(index, value, Infinity);
     if (sleep === undefined) {
       this.poll = () => this.#onWake(cells.load(index) === value ? "timed-out" : "not-equal");
-      this.#stopSleepTimer = startWaitTimer(POLL_MS, this.poll, realTimers);
+      requireTimers();
+      this.#stopSleepTimer = startRealTimer(POLL_MS, this.poll);
       return;
     }
     void Promise.resolve(sleep).then((result) => this.#onWake(result));
     // `needsRecheck` is read at each tick, since `share` may change it meanwhile.
     this.#stopSleepTimer = isShared(cells)
-      ? recheckTicker.add(() => operation.needsRecheck && queue.completeReadyWaiters())
+      ? onEachTick(RECHECK_MS, () => operation.needsRecheck && queue.completeReadyWaiters())
       : () => {};
   }
 

@@ -1,9 +1,8 @@
-import { backend } from "#platform";
+import { keepProcessAlive } from "../host/keep-alive.js";
+import { onEachTick } from "../host/ticker.js";
 import type { CancellableIterator } from "../waiting/cancellable-iterator.js";
-import { keepProcessAlive, usesPorts } from "../host/event-loop.js";
 import type { AbortSignalLike, SignalOptions } from "../waiting/options.js";
 import { onAbort } from "../waiting/signals.js";
-import { Ticker } from "../host/ticker.js";
 import { newWatcher, type Snapshot } from "./watcher.js";
 
 /*
@@ -12,16 +11,6 @@ import { newWatcher, type Snapshot } from "./watcher.js";
  * already. Otherwise a busy writer would make the watcher's loop spin, and starve its event loop.
  */
 const POLL_MS = 40;
-
-const threadTicker = /* @__PURE__ */ new Ticker(POLL_MS);
-
-/**
- * workerd cancels a timer when the request that started it ends, so watchers cannot share one in a runtime
- * that may be workerd.
- */
-function tickerForWatcher(): Ticker {
-  return backend.shared || usesPorts() ? threadTicker : new Ticker(POLL_MS);
-}
 
 function isSame<T>(first: Snapshot<T>, second: Snapshot<T>): boolean {
   const hasVersion = first.version !== undefined;
@@ -46,7 +35,7 @@ async function pollForChange<T>(
       }
       cleanUps.push(keepProcessAlive());
       cleanUps.push(onAbort(signal, () => reject(signal.reason)));
-      cleanUps.push(tickerForWatcher().add(poll));
+      cleanUps.push(onEachTick(POLL_MS, poll));
     });
   } finally {
     for (const cleanUp of cleanUps) cleanUp();

@@ -3,7 +3,12 @@ import {
   type CancellableIterator,
   IteratorSignal,
 } from "../waiting/cancellable-iterator.js";
-import { type AbortSignalLike, readSignal, reasonOf, type SignalOptions } from "../waiting/options.js";
+import {
+  type AbortSignalLike,
+  readSignal,
+  reasonOf,
+  type SignalOptions,
+} from "../waiting/options.js";
 import { onAbort } from "../waiting/signals.js";
 
 /** A value as a watcher has read it. */

@@ -1,7 +1,7 @@
 import { type Command, type CommandName, type Driver, type KeySpec, wrap } from "../driver.js";
 import { DATA_ERROR, formatLocation, storedDataError } from "../format/type-tags.js";
-import type { Queue } from "./queue.js";
 import { type Call, type CommandCall, isCommandCall, maxCommands } from "./call.js";
+import type { Queue } from "./queue.js";
 
 const COMBINABLE: readonly CommandName[] = ["add", "get", "watch", "ttl", "lastOpening"];
 

@@ -1,4 +1,4 @@
-import { monotonicNow } from "../../common/host/clock.js";
+import { WorkSlice } from "../../common/host/yield.js";
 import type { Command, Driver } from "../driver.js";
 import { type Call, isCommandCall, type Location, type OptimisticCall } from "./call.js";
 import { dataErrorOf, settle } from "./commands.js";
@@ -17,9 +17,6 @@ import { dataErrorOf, settle } from "./commands.js";
  * key is there.
  */
 
-/** In milliseconds. An attempt that has computed for this long leaves its other calls to the next one. */
-const MAX_WORK_TIME = 10;
-
 /**
  * Texts by the index of their element, which is `undefined` for a scalar. A DATA_ERROR counts as a
  * text.
@@ -31,7 +28,6 @@ export interface AttemptResult {
   readonly settled: number;
   /** If the compare-and-set lost a race, the texts that it found in place of the expected ones. */
   readonly witnesses?: Texts;
-  readonly ranOutOfTime: boolean;
 }
 
 interface Work {
@@ -93,15 +89,17 @@ async function compute(work: Work, call: OptimisticCall, found: Texts): Promise<
   }
 }
 
-async function computeAll(calls: readonly Call[], found: Texts): Promise<Work> {
+/** Stops when the slice is over, and leaves the other calls to the next attempt. */
+async function computeAll(calls: readonly Call[], found: Texts, slice: WorkSlice): Promise<Work> {
   const work: Work = { settlers: [], writers: [], written: new Map(), commands: [] };
-  const start = monotonicNow();
   for (const call of calls) {
+    const endWork = slice.startWork();
     if (isCommandCall(call)) {
       const position = work.commands.push(call.command) - 1;
       work.settlers.push((answers) => settle(call.location.spec, [call], answers[position]));
     } else await compute(work, call, found);
-    if (monotonicNow() - start > MAX_WORK_TIME) break;
+    endWork();
+    if (slice.isOver) break;
   }
   return work;
 }
@@ -115,6 +113,7 @@ export async function attemptOptimistic(
   driver: Driver,
   calls: readonly Call[],
   witnesses: Texts | undefined,
+  slice: WorkSlice,
   onWrite: (writers: OptimisticCall[]) => void,
 ): Promise<AttemptResult> {
   const { spec } = calls[0].location;
@@ -122,8 +121,7 @@ export async function attemptOptimistic(
   const witnessed = locations.every(({ index }) => witnesses?.has(index)) ? witnesses : undefined;
   const guessed = witnesses ? undefined : guess(calls, locations);
   const found = witnessed ?? guessed ?? (await read(driver, locations));
-  const { settlers, writers, written, commands } = await computeAll(calls, found);
-  const ranOutOfTime = settlers.length < calls.length;
+  const { settlers, writers, written, commands } = await computeAll(calls, found, slice);
   locations = locationsOf(calls.slice(0, settlers.length));
   let answers: string[] = [];
   if (guessed || commands.length > 0) {
@@ -136,12 +134,12 @@ export async function attemptOptimistic(
     onWrite(writers);
     answers = await driver.apply(spec, [...checks, ...rest]);
     if (checks.some(({ operand }, at) => answers[at] !== operand)) {
-      return { settled: 0, witnesses: textsOf(locations, answers), ranOutOfTime };
+      return { settled: 0, witnesses: textsOf(locations, answers) };
     }
     answers = answers.slice(checks.length);
   }
   for (const location of locations)
     location.lastSeen = written.get(location.index) ?? found.get(location.index);
   for (const settler of settlers) settler(answers);
-  return { settled: settlers.length, ranOutOfTime };
+  return { settled: settlers.length };
 }

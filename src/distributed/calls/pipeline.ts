@@ -1,7 +1,6 @@
+import { WorkSlice } from "../../common/host/yield.js";
 import { type Driver, isWrite, type KeySpec } from "../driver.js";
 import { StoredDataError, UnknownOutcomeError } from "../errors.js";
-import { Queue } from "./queue.js";
-import { nextTask } from "../../common/host/time.js";
 import {
   type Call,
   type CommandCall,
@@ -11,6 +10,7 @@ import {
 } from "./call.js";
 import { groupCommands, runCommands } from "./commands.js";
 import { attemptOptimistic, commandAt, type Texts } from "./optimistic.js";
+import { Queue } from "./queue.js";
 
 /** The most calls in one attempt, which bounds the work that a lost race wastes. */
 const MAX_OPTIMISTIC_CALLS = 256;
@@ -91,10 +91,12 @@ export class KeyPipeline {
 
   async #runOptimistic(first: OptimisticCall): Promise<void> {
     const calls = this.#optimisticCallsLike(first);
-    const { settled, witnesses, ranOutOfTime } = await attemptOptimistic(
+    const slice = new WorkSlice();
+    const { settled, witnesses } = await attemptOptimistic(
       this.#driver,
       calls,
       this.#witnesses,
+      slice,
       (writers) => (this.#writing = writers),
     );
     this.#calls.take(settled);
@@ -105,7 +107,7 @@ export class KeyPipeline {
       this.#maxOptimisticCalls = Math.min(this.#maxOptimisticCalls * 2, MAX_OPTIMISTIC_CALLS);
     }
     // The memory store answers without a turn of the event loop, and leases need one to be renewed.
-    if (ranOutOfTime) await nextTask();
+    if (slice.isOver) await slice.pause();
   }
 
   #optimisticCallsLike(first: OptimisticCall): Call[] {

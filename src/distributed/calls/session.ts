@@ -1,7 +1,9 @@
+import { nextFullTurn } from "../../common/host/event-loop.js";
+import { within } from "../../common/host/timers.js";
+import { yieldIfDue } from "../../common/host/yield.js";
 import type { Command, CommandName, Driver } from "../driver.js";
-import { bindToAsyncContext } from "./async-context.js";
 import { ignore, storeClosed } from "../errors.js";
-import { nextTask, within } from "../../common/host/time.js";
+import { bindToAsyncContext } from "./async-context.js";
 import {
   type Call,
   type Computed,
@@ -66,12 +68,12 @@ export class Session {
   }
 
   /**
-   * Delays `result` until the event loop has turned, if the driver says that this is due. The caller
-   * yields and not the pipeline, which would hang if workerd cancelled the timers of that caller's
-   * request.
+   * Delays `result` until the event loop has turned, if that is due. Otherwise a loop that polls a value in
+   * memory or in SQLite would starve the timer that sets it. The caller yields and not the pipeline, which
+   * would hang if workerd cancelled the timers of that caller's request.
    */
   withYield<T>(result: Promise<T>): Promise<T> {
-    const yielding = this.driver.yieldIfDue?.();
+    const yielding = yieldIfDue();
     return yielding ? result.finally(() => yielding) : result;
   }
 
@@ -139,7 +141,7 @@ export class Session {
     this.#closeListeners.forEach((listener) => listener());
     // A holder that stops when its signal aborts unlocks within this task, while the driver is still
     // open.
-    if (hasListeners) await nextTask();
+    if (hasListeners) await nextFullTurn();
     await within(CLEANUP_TIMEOUT_MS, this.#untilIdle());
     this.driver.close();
     await this.#untilIdle();

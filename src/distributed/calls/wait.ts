@@ -1,9 +1,9 @@
 import { monotonicNow } from "../../common/host/clock.js";
-import { host } from "../../common/host/globals.js";
+import { keepProcessAlive } from "../../common/host/keep-alive.js";
+import { requireTimers, startTimer } from "../../common/host/timers.js";
 import { reasonOf, type WaitLimits } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
 import { ignore, storeClosed } from "../errors.js";
-import { startKeepAlive, startTimer } from "../../common/host/time.js";
 import type { Session } from "./session.js";
 
 /** A waiter polls at least this often, in case a notification is lost or was never sent. */
@@ -45,16 +45,14 @@ export class StoreWait {
 
   constructor(session: Session, { timeout, signal }: WaitLimits) {
     session.requireOpen();
-    if (timeout > 0 && timeout < Infinity && !host.setTimeout) {
-      throw new Error("This wait needs a timer, but the runtime has no setTimeout");
-    }
+    if (timeout > 0 && timeout < Infinity) requireTimers();
     this.#session = session;
     this.#triesOnce = timeout === 0;
     this.#losesPatienceAt = timeout < Infinity ? Infinity : monotonicNow() + SET_UP_PATIENCE_MS;
     this.retriesRefusals = timeout < Infinity || signal !== undefined;
     this.#cleanUps.push(session.onClose(() => this.#end(storeClosed())));
     if (signal) this.#cleanUps.push(onAbort(signal, () => this.#end(reasonOf(signal))));
-    if (timeout === Infinity) this.#cleanUps.push(startKeepAlive());
+    if (timeout === Infinity) this.#cleanUps.push(keepProcessAlive());
     else if (timeout > 0) this.#cleanUps.push(startTimer(timeout, () => this.#end(TIMED_OUT)));
   }
 

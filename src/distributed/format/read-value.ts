@@ -1,10 +1,10 @@
-import { blankInstance, registrationFor, unpack } from "../../common/sharing/registry.js";
 import {
   defineValue,
   isObject,
   type Properties,
   restoreFields,
 } from "../../common/core/object-kinds.js";
+import { blankInstance, registrationFor, unpack } from "../../common/sharing/registry.js";
 import { blankBuiltInError, ERROR_CLASSES } from "../../values/built-ins.js";
 import { messageOf, StoredDataError } from "../errors.js";
 import { VIEW_CLASSES } from "./built-ins.js";

@@ -1,4 +1,5 @@
 import { refuseOptions, refuseOptionsBesideExitCode } from "../../common/core/options.js";
+import { uniqueId } from "../../common/host/ids.js";
 import {
   type AbortSignalLike,
   type AsyncWaitOptions,
@@ -9,7 +10,6 @@ import type { Session } from "../calls/session.js";
 import { StoreWait, TIMED_OUT } from "../calls/wait.js";
 import { typeTagOf } from "../format/type-tags.js";
 import { Named } from "../named.js";
-import { uniqueId } from "../../common/host/ids.js";
 
 interface RawLatch {
   readonly session: Session;

@@ -1,4 +1,5 @@
 import { requireFunction } from "../../common/core/checks.js";
+import { keepProcessAlive } from "../../common/host/keep-alive.js";
 import {
   type AbortSignalLike,
   readSignal,
@@ -7,7 +8,6 @@ import {
 } from "../../common/waiting/options.js";
 import { onAbort } from "../../common/waiting/signals.js";
 import { LeaseLostError } from "../errors.js";
-import { startKeepAlive } from "../../common/host/time.js";
 import { controllerOf, requireAbortController, type Signal } from "./hold.js";
 import { type Acquired, LockAttempt, type StoredLockState } from "./lock-attempt.js";
 
@@ -50,7 +50,7 @@ async function serveTerm(
   const ended = new Promise((resolve) => signal.addEventListener("abort", resolve));
   const stopListening = stop && onAbort(stop, () => controller.abort(reasonOf(stop)));
   // A leader keeps the process alive, as the wait of a follower does.
-  const stopKeepingAlive = startKeepAlive();
+  const stopKeepingAlive = keepProcessAlive();
   try {
     if (signal.aborted || stop?.aborted) return;
     await action({ signal, token: hold.token });

@@ -1,7 +1,8 @@
+import { startStopwatch } from "../../common/host/clock.js";
+import { startTimer } from "../../common/host/timers.js";
 import type { Session } from "../calls/session.js";
 import type { LockRequest } from "../driver.js";
 import { ignore, LeaseLostError, messageOf, quote } from "../errors.js";
-import { startStopwatch, startTimer } from "../../common/host/time.js";
 import type { LocalQueueEntry } from "./local-queues.js";
 import { release } from "./release.js";
 

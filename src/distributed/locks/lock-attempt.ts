@@ -1,12 +1,12 @@
 import { TimeoutError } from "#main";
 import { requireFunction } from "../../common/core/checks.js";
+import { startStopwatch } from "../../common/host/clock.js";
+import { uniqueId } from "../../common/host/ids.js";
 import { type AsyncLimits, readLimits, type WaitLimits } from "../../common/waiting/options.js";
 import type { Session } from "../calls/session.js";
 import { StoreWait, TIMED_OUT } from "../calls/wait.js";
 import { type LockDenial, lockNameOf, type LockRequest, type LockResult } from "../driver.js";
 import { LeaseLostError, messageOf, quote } from "../errors.js";
-import { startStopwatch } from "../../common/host/time.js";
-import { uniqueId } from "../../common/host/ids.js";
 import { type Hold, holdOf } from "./hold.js";
 import { Lease } from "./lease.js";
 import type { LocalQueueEntry, LocalQueues } from "./local-queues.js";

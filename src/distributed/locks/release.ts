@@ -1,5 +1,6 @@
+import { startStopwatch } from "../../common/host/clock.js";
+import { pause } from "../../common/host/timers.js";
 import type { Driver, LockRequest } from "../driver.js";
-import { pause, startStopwatch } from "../../common/host/time.js";
 
 const FIRST_PAUSE = 50;
 const LONGEST_PAUSE = 1000;

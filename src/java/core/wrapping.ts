@@ -1,4 +1,10 @@
-import { type Atomic, type AtomicType, ExistingParts, partsOf, peek } from "../../common/core/atomic.js";
+import {
+  type Atomic,
+  type AtomicType,
+  ExistingParts,
+  partsOf,
+  peek,
+} from "../../common/core/atomic.js";
 import { segmentFromReference } from "../../common/core/paths.js";
 
 /** The parts of a Java-named type: the main entry's atomic that does the work. */

@@ -1,12 +1,13 @@
 import { AtomicReference } from "#main";
 import { Atomic, type AtomicType } from "../../common/core/atomic.js";
-import { newId, perThread } from "../../common/host/per-thread.js";
 import { refuse } from "../../common/core/checks.js";
 import { AS_ELEMENTS } from "../../common/core/listing.js";
 import { isObject } from "../../common/core/object-kinds.js";
 import { refuseOptions } from "../../common/core/options.js";
 import { original } from "../../common/core/original.js";
 import { WRAPPED_VALUE_KEY } from "../../common/core/paths.js";
+import { uniqueId } from "../../common/host/ids.js";
+import { perThread } from "../../common/host/per-thread.js";
 import { atomicFrom, type Wrapped, wrapperType } from "../core/wrapping.js";
 
 interface Pair<V, Tag> {
@@ -24,7 +25,7 @@ function pairOf<V, Tag>(reference: V, tag: Tag): Pair<V, Tag> {
   let origin: string | undefined;
   if (isObject(reference)) {
     origin = origins().get(reference);
-    if (!origin) origins().set(reference, (origin = newId()));
+    if (!origin) origins().set(reference, (origin = uniqueId()));
   }
   return { [WRAPPED_VALUE_KEY]: reference, tag, origin };
 }

@@ -1,10 +1,10 @@
 import {
+  type ChannelBuffer,
   DRAINED,
   EMPTY,
   type OfferResult,
-  type SharedChannelBuffer,
 } from "../../common/channel/channel-buffer.js";
-import type { StorageRegion } from "../../common/reference/slots.js";
+import type { SharedForm, StorageRegion } from "../../common/core/storage.js";
 import { decode } from "../../values/codec.js";
 import { PLAIN } from "../../values/encoded.js";
 import { toStorableError } from "../../values/storable-error.js";
@@ -98,14 +98,14 @@ export function prepareCause(cause: unknown, { channel }: ThreadContext): Prepar
   return LOST_CAUSE;
 }
 
-export class RingBuffer implements SharedChannelBuffer<unknown> {
+export class RingBuffer implements ChannelBuffer<unknown>, SharedForm {
   readonly region: StorageRegion;
+  readonly capacity: number;
   readonly pressure: MemoryPressure | undefined;
   readonly #heap: Heap;
   readonly #context: ThreadContext;
   readonly #counters: Int32Array;
   readonly #ring: BigInt64Array;
-  readonly #capacity: number;
   readonly #mask: number;
 
   constructor(region: StorageRegion, heap: Heap, context: ThreadContext) {
@@ -117,7 +117,7 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     this.#context = context;
     this.#counters = new Int32Array(buffer, byteOffset, COUNTER_BYTES / 4);
     this.#ring = new BigInt64Array(buffer, byteOffset + COUNTER_BYTES, ringSize);
-    this.#capacity = capacity;
+    this.capacity = capacity;
     this.#mask = (ringSize - 1) | 0;
   }
 
@@ -133,7 +133,7 @@ export class RingBuffer implements SharedChannelBuffer<unknown> {
     let payload: number | undefined;
     for (;;) {
       const tail = Atomics.load(this.#counters, TAIL);
-      const isFull = this.#stateAt((tail - this.#capacity) | 0) === FILLED;
+      const isFull = this.#stateAt((tail - this.capacity) | 0) === FILLED;
       // The value is copied into the heap only if the cell is vacant. Otherwise a full heap would
       // throw, and hide that the channel is full or closed.
       if (

@@ -1,7 +1,7 @@
 import { asDouble, asWords } from "../../common/core/eight-bytes.js";
 import type { ByteViews } from "../../values/byte-views.js";
-import type { Scratch } from "../../values/scratch.js";
 import type { ScratchPool } from "../../values/scratch-pool.js";
+import type { Scratch } from "../../values/scratch.js";
 import type { Mapping } from "./mapping.js";
 import { CHUNK_BYTES, lengthOf, startOf } from "./runs.js";
 

@@ -1,5 +1,5 @@
+import { uniqueId } from "../../common/host/ids.js";
 import type { ThreadTable } from "../../common/host/thread-table.js";
-import { newId } from "../../common/host/per-thread.js";
 import type { BytesClass } from "./bytes.js";
 import { Heap } from "./heap.js";
 import { Mapping } from "./mapping.js";
@@ -138,7 +138,7 @@ export class HeapPool {
   /** Returns the heap for a call whose objects can hold `slots` values, and begin with `bytes`. */
   heapFor(slots: number, bytes: number, maxBytes: number | undefined): Heap {
     if (maxBytes !== undefined) {
-      return this.open(newId(), reserveBuffer(maxBytes) ?? refuseReservation(maxBytes));
+      return this.open(uniqueId(), reserveBuffer(maxBytes) ?? refuseReservation(maxBytes));
     }
     const series = slots < SLOTS_PER_HEAP ? this.#small : this.#large;
     const booked = Math.min(slots, SLOTS_PER_HEAP);
@@ -165,7 +165,7 @@ export class HeapPool {
       const buffer = size <= affordable ? reserveBuffer(size) : undefined;
       if (buffer) {
         series.liveHeaps++;
-        series.openId = newId();
+        series.openId = uniqueId();
         series.slotsLeft = SLOTS_PER_HEAP * overbooking;
         this.#collected.register(buffer, series);
         return this.open(series.openId, buffer);

@@ -1,8 +1,10 @@
-import type { MapKey, SharedMap, Transform } from "../../common/map/map-storage.js";
-import type { StorageRegion, UpdateResult } from "../../common/reference/slots.js";
-import { backOff } from "../../common/host/backoff.js";
 import { isPrimitive } from "../../common/core/describe.js";
 import { isObject } from "../../common/core/object-kinds.js";
+import type { SharedForm, StorageRegion } from "../../common/core/storage.js";
+import { backOff } from "../../common/host/backoff.js";
+import type { MapKey } from "../../common/map/keys.js";
+import { addByUpdate, type MapEntries, type Transform } from "../../common/map/map-entries.js";
+import type { UpdateResult } from "../../common/scalars/operations.js";
 import { decode } from "../../values/codec.js";
 import { sizeOf } from "../../values/encoded.js";
 import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
@@ -44,7 +46,7 @@ function headerOf({ buffer, byteOffset }: StorageRegion): Int32Array {
  * `heap-slots.ts` treats a slot: a writer publishes a block of its own and frees the one that it replaced,
  * and a reader copies a block and then validates the copy.
  */
-export class HeapMap implements SharedMap<MapKey, unknown> {
+export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
   readonly region: StorageRegion;
   readonly #heap: Heap;
   readonly #context: ThreadContext;
@@ -77,8 +79,12 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
     return this.#list.size();
   }
 
-  keys(): Iterable<MapKey> {
+  keys(): IterableIterator<MapKey> {
     return this.#list.keys();
+  }
+
+  clear(): void {
+    for (const key of this.keys()) this.set(key, undefined);
   }
 
   has(key: MapKey): boolean {
@@ -120,7 +126,16 @@ export class HeapMap implements SharedMap<MapKey, unknown> {
     return this.#replaceIf(key, this.#read(key), expected, value);
   }
 
-  addToInteger(key: MapKey, delta: number): number | undefined {
+  add(key: MapKey, delta: unknown): unknown {
+    const old = typeof delta === "number" ? this.#addToInteger(key, delta) : undefined;
+    return old ?? addByUpdate(this, key, delta);
+  }
+
+  /**
+   * Adds and returns the old value, if both that and the sum are small integers. Otherwise it does nothing.
+   * This takes two thirds of the time of `update`, since it has nothing to encode, free or cache.
+   */
+  #addToInteger(key: MapKey, delta: number): number | undefined {
     for (let attempt = 0; ; attempt++) {
       const position = this.#find(key, this.#cache.get(key));
       if (!isIntegerPayload(position.payload)) return undefined;

@@ -1,7 +1,6 @@
-import { MAX_KEY_LENGTH } from "../../common/map/keys.js";
-import type { MapKey } from "../../common/map/map-storage.js";
-import type { Scratch } from "../../values/scratch.js";
+import { type MapKey, MAX_KEY_LENGTH } from "../../common/map/keys.js";
 import type { ScratchPool } from "../../values/scratch-pool.js";
+import type { Scratch } from "../../values/scratch.js";
 import { CONTENT_BYTES, Cursor } from "../heap/cursor.js";
 import type { Heap } from "../heap/heap.js";
 import type { Mapping } from "../heap/mapping.js";

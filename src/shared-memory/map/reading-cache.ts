@@ -1,4 +1,4 @@
-import type { MapKey } from "../../common/map/map-storage.js";
+import type { MapKey } from "../../common/map/keys.js";
 import type { KeyBuffer } from "./key-buffer.js";
 import type { Position } from "./position.js";
 

@@ -1,5 +1,5 @@
-import type { MapKey } from "../../common/map/map-storage.js";
-import { randomId } from "../../common/host/per-thread.js";
+import { randomId } from "../../common/host/ids.js";
+import type { MapKey } from "../../common/map/keys.js";
 import { FreeList } from "../heap/free-list.js";
 import type { Heap } from "../heap/heap.js";
 import { CHUNK_WORDS } from "../heap/runs.js";

@@ -1,12 +1,14 @@
-import type { SharedSlots, StorageRegion, UpdateResult } from "../../common/reference/slots.js";
-import { backOff } from "../../common/host/backoff.js";
 import { isPrimitive } from "../../common/core/describe.js";
 import { isObject } from "../../common/core/object-kinds.js";
+import type { SharedForm, StorageRegion } from "../../common/core/storage.js";
+import { backOff } from "../../common/host/backoff.js";
+import type { Slots } from "../../common/reference/slots.js";
+import type { UpdateResult } from "../../common/scalars/operations.js";
 import { decode } from "../../values/codec.js";
 import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { nextVersion, packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
-import { ANY, type SlotCache, UNREAD } from "../values/identity.js";
+import { ANY, UNREAD } from "../values/identity.js";
 import {
   blockOf,
   freePayload,
@@ -18,6 +20,7 @@ import {
 } from "../values/payload.js";
 import type { ThreadContext } from "../values/thread-context.js";
 import { originOf, valueOfCopy } from "../values/tracked-values.js";
+import type { SlotCache } from "./slot-cache.js";
 
 /*
  * Lock-free references between threads.
@@ -52,7 +55,7 @@ interface Staged {
   readonly cached: unknown;
 }
 
-export class HeapSlots implements SharedSlots<unknown> {
+export class HeapSlots implements Slots<unknown>, SharedForm {
   readonly region: StorageRegion;
   readonly #heap: Heap;
   readonly #context: ThreadContext;
@@ -113,13 +116,13 @@ export class HeapSlots implements SharedSlots<unknown> {
     for (let attempt = 0; ; attempt++) {
       // The frozen copy is made only for a caller that wants the old value.
       const old = returns === "old" ? this.load(index) : this.#peek(index);
-      const version = this.versionOf(index);
+      const version = this.#versionAt(index);
       const current = old === UNREAD || isObject(old) ? this.#draft(index) : old;
       if (current !== UNREAD) {
         const next = transform(current);
         const staged = this.#stage(next, prepareValue(next, this.#context.reference));
         // The user's code may have used the slot meanwhile, and moved the cache on.
-        if (this.versionOf(index) === version && this.#publish(index, staged))
+        if (this.#versionAt(index) === version && this.#publish(index, staged))
           return returns === "old" ? old : next;
         freePayload(this.#heap, staged.payload);
       }
@@ -128,7 +131,12 @@ export class HeapSlots implements SharedSlots<unknown> {
     }
   }
 
-  versionOf(index: number): number {
+  writeCount(index: number): number {
+    return this.#versionAt(index) - 1;
+  }
+
+  /** The version of the write that this thread saw last. The first value has version 1. */
+  #versionAt(index: number): number {
     return this.#seen[index * 2 + 1];
   }
 
@@ -155,14 +163,14 @@ export class HeapSlots implements SharedSlots<unknown> {
     if (expected === ANY || Object.is(this.#values[index], expected)) return true;
     if (isPrimitive(expected)) return false;
     const { id, origins } = this.#cache;
-    const version = this.versionOf(index);
+    const version = this.#versionAt(index);
     const { identities } = this.#context;
     return identities.isFromWrite(expected as object, id, index, version, origins[index]);
   }
 
   /** Brings the cache up to date, and returns its value. That may be UNREAD. */
   #peek(index: number): unknown {
-    if (Atomics.load(this.#versionHints, index * 4 + 2) !== this.versionOf(index))
+    if (Atomics.load(this.#versionHints, index * 4 + 2) !== this.#versionAt(index))
       this.#refresh(index);
     return this.#values[index];
   }
@@ -171,7 +179,7 @@ export class HeapSlots implements SharedSlots<unknown> {
     const word = Atomics.load(this.#words, index * 2);
     const payload = payloadOf(word);
     const version = versionOf(word);
-    if (payload === this.#seen[index * 2] && version === this.versionOf(index)) return;
+    if (payload === this.#seen[index * 2] && version === this.#versionAt(index)) return;
     const value = blockOf(payload) === 0 ? immediateValue(payload) : UNREAD;
     this.#remember(index, payload, version, value, 0);
   }
@@ -180,7 +188,7 @@ export class HeapSlots implements SharedSlots<unknown> {
   #read(index: number): unknown {
     while (this.#values[index] === UNREAD) {
       const payload = this.#seen[index * 2];
-      const version = this.versionOf(index);
+      const version = this.#versionAt(index);
       const copy = this.#copy(index);
       if (copy) {
         const value = valueOfCopy(this.#context, copy, this.#cache, index, version);
@@ -199,7 +207,7 @@ export class HeapSlots implements SharedSlots<unknown> {
   /** Copies the block of the cached write. Returns `undefined` if that has been replaced. */
   #copy(index: number): Block | undefined {
     const payload = this.#seen[index * 2];
-    const word = packWord(payload, this.versionOf(index));
+    const word = packWord(payload, this.#versionAt(index));
     const seemsCurrent = (): boolean => Atomics.load(this.#words, index * 2) === word;
     const copy = copyBlock(this.#heap, blockOf(payload), this.#context.scratches, seemsCurrent);
     const isValid = Atomics.compareExchange(this.#words, index * 2, word, word) === word;
@@ -217,7 +225,7 @@ export class HeapSlots implements SharedSlots<unknown> {
   /** Replaces the cached write and frees its block, if the slot still has it. Returns whether it did. */
   #publish(index: number, { payload, cached }: Staged): boolean {
     const old = this.#seen[index * 2];
-    const version = this.versionOf(index);
+    const version = this.#versionAt(index);
     const next = nextVersion(version);
     Atomics.compareExchange(this.#versionHints, index * 4 + 2, version, next);
     const expected = packWord(old, version);

@@ -1,4 +1,4 @@
-import { randomId } from "../../common/host/per-thread.js";
+import { randomId } from "../../common/host/ids.js";
 import { FastWeakMap } from "./fast-weak-map.js";
 
 /*
@@ -25,21 +25,6 @@ export const ANY = /* @__PURE__ */ Symbol("any value");
 /** What a decoded copy keeps alive: the cache of its slots, or only the id of its map. */
 export interface Holder {
   readonly id: string;
-}
-
-/** This thread's cache of some slots: for each, the last write that it has seen. */
-export interface SlotCache extends Holder {
-  /** The value of that write, or UNREAD. */
-  readonly values: unknown[];
-  /** Two numbers for each slot: the payload and the version of that write. */
-  readonly seen: Int32Array;
-  /** The origin of each decoded value, or 0 if that is not an object. */
-  readonly origins: number[];
-}
-
-export function newCache(id: string, size: number): SlotCache {
-  const values = new Array(size).fill(UNREAD);
-  return { id, values, seen: new Int32Array(size * 2), origins: new Array(size).fill(0) };
 }
 
 interface Provenance {

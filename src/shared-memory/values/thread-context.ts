@@ -1,9 +1,9 @@
-import { ThreadTable } from "../../common/host/thread-table.js";
 import { perThread } from "../../common/host/per-thread.js";
+import { ThreadTable } from "../../common/host/thread-table.js";
 import type { NamedPropertyCheck } from "../../common/sharing/lists.js";
 import { CHANNEL, Encoder, MAP, REFERENCE } from "../../values/codec.js";
-import type { Scratch } from "../../values/scratch.js";
 import { ScratchPool } from "../../values/scratch-pool.js";
+import type { Scratch } from "../../values/scratch.js";
 import { type HeapNatives, HeapPool } from "../heap/heap-pool.js";
 import { Identities } from "./identity.js";
 
@@ -24,20 +24,13 @@ export interface ThreadContext {
   readonly map: Encoder;
 }
 
-function afterTurn(callback: () => void): void {
-  // Unlike a timer, this keeps no process alive, exists in worklets, and cannot be faked by a test.
-  const sleep = Atomics.waitAsync?.(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-  if (sleep?.async) void sleep.value.then(callback);
-  else globalThis.setTimeout?.(callback);
-}
-
 /**
  * Returns `known`, unless the thread's globals have been replaced since it was made, as a test runner
  * may do.
  */
 export function contextOf(natives: Natives, known?: ThreadContext): ThreadContext {
   const { table, identities } = perThread("references", () => ({
-    table: new ThreadTable(afterTurn),
+    table: new ThreadTable(),
     identities: new Identities(),
   }));
   if (known?.table === table) return known;

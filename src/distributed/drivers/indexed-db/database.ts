@@ -1,15 +1,15 @@
+import { host } from "../../../common/host/globals.js";
 import { quote, StoredDataError } from "../../errors.js";
-import { type Database, web } from "./api.js";
 
 const VERSION = 1;
 /** The object store that holds each row, under the key `[key, field]`. */
 export const ROWS = "multiplatform-atomics";
 
 /** `onVersionChange` is called before another tab can delete or upgrade the database. */
-export function openDatabase(name: string, onVersionChange: () => void): Promise<Database> {
+export function openDatabase(name: string, onVersionChange: () => void): Promise<IDBDatabase> {
   return new Promise((resolve, reject) => {
-    if (!web.indexedDB) throw new Error("this runtime has no IndexedDB");
-    const request = web.indexedDB.open(name, VERSION);
+    if (!host.indexedDB) throw new Error("this runtime has no IndexedDB");
+    const request = host.indexedDB.open(name, VERSION);
     const refuse = (why: string): void =>
       reject(new StoredDataError(`The IndexedDB database ${quote(name)} ${why}`));
     request.onupgradeneeded = () =>

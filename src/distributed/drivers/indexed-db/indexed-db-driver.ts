@@ -1,6 +1,6 @@
+import { startTimer } from "../../../common/host/timers.js";
 import type { LockRequest, LockResult } from "../../driver.js";
 import { ignore } from "../../errors.js";
-import { startTimer } from "../../../common/host/time.js";
 import { type Blockers, TableDriver } from "../table/table-driver.js";
 import { isGone, onGone, Owner, ownerIdOf } from "./liveness.js";
 import { onSuspend } from "./page-lifecycle.js";

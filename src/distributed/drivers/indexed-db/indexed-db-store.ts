@@ -1,6 +1,6 @@
 import { toKeyPart } from "../../format/keys.js";
-import { Store } from "../../store.js";
 import { readStoreOptions, type StoreOptions } from "../../options.js";
+import { Store } from "../../store.js";
 import { IndexedDbDriver } from "./indexed-db-driver.js";
 import { IndexedDbTable } from "./indexed-db-table.js";
 import { trackPageLifecycle } from "./page-lifecycle.js";

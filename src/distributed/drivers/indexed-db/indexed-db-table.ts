@@ -1,3 +1,4 @@
+import { startWatchdog } from "../../../common/host/ticker.js";
 import type { ChangeListener } from "../../driver.js";
 import {
   ignore,
@@ -8,11 +9,9 @@ import {
   UnknownOutcomeError,
 } from "../../errors.js";
 import type { Durability } from "../../options.js";
-import { startWatchdog } from "../../../common/host/time.js";
 import { scanKeys } from "../table/scan.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { BUSY_TIMEOUT, type Job, type JobResult, type Table } from "../table/table.js";
-import type { Database } from "./api.js";
 import { openDatabase, ROWS } from "./database.js";
 import { Notifications } from "./notifications.js";
 import { onSuspend, untilResumed } from "./page-lifecycle.js";
@@ -42,14 +41,14 @@ export class IndexedDbTable implements Table {
   readonly #lossListeners = new Set<(why: string) => void>();
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
   /** The running transactions, each with its connection. */
-  readonly #transactions = new Map<BatchTransaction, Promise<Database>>();
-  #connection: Promise<Database> | undefined;
+  readonly #transactions = new Map<BatchTransaction, Promise<IDBDatabase>>();
+  #connection: Promise<IDBDatabase> | undefined;
   /**
    * A connection on which a transaction has failed. It is replaced only when the next one starts, since
    * until then it is what tells holders of a deletion.
    */
-  #suspect: Promise<Database> | undefined;
-  readonly #opened = new WeakSet<Promise<Database>>();
+  #suspect: Promise<IDBDatabase> | undefined;
+  readonly #opened = new WeakSet<Promise<IDBDatabase>>();
   #stopWatchingPage = ignore;
   #isClosed = false;
 
@@ -129,7 +128,7 @@ export class IndexedDbTable implements Table {
   }
 
   /** A connection that fails in its first use would fail again, unless it was merely closed meanwhile. */
-  #isWorthAnotherTry(cause: unknown, connection: Promise<Database>, wasOpen: boolean): boolean {
+  #isWorthAnotherTry(cause: unknown, connection: Promise<IDBDatabase>, wasOpen: boolean): boolean {
     const { name } = cause as Error;
     const wasClosed = name === "InvalidStateError" && this.#opened.has(connection);
     return cause === SUSPENDED || wasClosed || (wasOpen && LOST.includes(name));
@@ -149,13 +148,13 @@ export class IndexedDbTable implements Table {
     this.#scheduler.rejectWaiting(error, batch.mayWrite);
   }
 
-  #connect(): Promise<Database> {
+  #connect(): Promise<IDBDatabase> {
     const loseHolds = (why: string): void =>
       this.#lossListeners.forEach((listener) => listener(why));
     const opening = openDatabase(this.#name, () =>
       loseHolds("its database is being deleted or upgraded"),
     );
-    const connection: Promise<Database> = opening.then(async (database) => {
+    const connection: Promise<IDBDatabase> = opening.then(async (database) => {
       database.onclose = () => {
         loseHolds("the browser has closed its database, as when the site's data is cleared");
         for (const [transaction, used] of this.#transactions) {

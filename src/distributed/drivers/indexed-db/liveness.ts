@@ -1,7 +1,7 @@
 import { monotonicNow } from "../../../common/host/clock.js";
-import { Listeners } from "../listeners.js";
+import { host, type MayKeepAlive } from "../../../common/host/globals.js";
 import { uniqueId } from "../../../common/host/ids.js";
-import { type Broadcast, web } from "./api.js";
+import { Listeners } from "../listeners.js";
 import { ROWS } from "./database.js";
 import { untilResumed } from "./page-lifecycle.js";
 import { distrustWebLocks, webLocks } from "./web-locks.js";
@@ -52,7 +52,7 @@ export class Owner {
   /** Resolves once the owner has its Web Lock, or it is clear that it will get none. */
   readonly ready: Promise<void>;
   #hasEnded = false;
-  #channel: Broadcast | undefined;
+  #channel: BroadcastChannel | undefined;
   #releaseWebLock: (() => void) | undefined;
 
   constructor() {
@@ -76,10 +76,10 @@ export class Owner {
     await untilResumed();
     await webLocks()?.request(nameOf(this.id), {}, () => {
       if (this.#hasEnded) return undefined;
-      const channel = (this.#channel = new web.BroadcastChannel!(nameOf(this.id)));
+      const channel = (this.#channel = new host.BroadcastChannel!(nameOf(this.id)));
       channel.onmessage = () => channel.postMessage("pong");
       // Holding a lock must not keep a process alive.
-      channel.unref?.();
+      (channel as MayKeepAlive).unref?.();
       onHeld();
       return new Promise<void>((resolve) => (this.#releaseWebLock = resolve));
     });
@@ -97,7 +97,7 @@ async function isWebLockFree(ownerId: string, signal?: AbortSignal): Promise<boo
  * Locks.
  */
 async function ping(ownerId: string, signal?: AbortSignal): Promise<void> {
-  const channel = new web.BroadcastChannel!(nameOf(ownerId));
+  const channel = new host.BroadcastChannel!(nameOf(ownerId));
   channel.onmessage = ({ data }) => data === "pong" && distrustWebLocks();
   try {
     channel.postMessage("ping");

@@ -1,8 +1,8 @@
+import { host, type MayKeepAlive } from "../../../common/host/globals.js";
+import { startTimer } from "../../../common/host/timers.js";
 import type { ChangeListener } from "../../driver.js";
 import { ignore } from "../../errors.js";
 import { Listeners } from "../listeners.js";
-import { startTimer } from "../../../common/host/time.js";
-import { type Broadcast, web } from "./api.js";
 import { onSuspend, untilResumed } from "./page-lifecycle.js";
 
 /** Opening a channel costs half as much as a write, so an unused one is kept for up to this long. */
@@ -15,7 +15,7 @@ const IDLE_TIMEOUT_MS = 100;
 export class Notifications {
   readonly #listeners = new Listeners();
   readonly #name: string;
-  #channel: Broadcast | undefined;
+  #channel: BroadcastChannel | undefined;
   #stopWatchingPage = ignore;
   #stopIdleTimer: (() => void) | undefined;
 
@@ -46,12 +46,12 @@ export class Notifications {
     this.#channel = this.#stopIdleTimer = undefined;
   }
 
-  #open(): Broadcast | undefined {
-    if (this.#channel || !web.BroadcastChannel) return this.#channel;
-    this.#channel = new web.BroadcastChannel(this.#name);
+  #open(): BroadcastChannel | undefined {
+    if (this.#channel || !host.BroadcastChannel) return this.#channel;
+    this.#channel = new host.BroadcastChannel(this.#name);
     this.#channel.onmessage = ({ data }) => this.#listeners.call(data);
     // On Node, a waiter has a timer of its own that keeps the process alive.
-    this.#channel.unref?.();
+    (this.#channel as MayKeepAlive).unref?.();
     this.#stopWatchingPage = onSuspend(() => this.#closeUntilResumed());
     return this.#channel;
   }

@@ -1,4 +1,4 @@
-import { web } from "./api.js";
+import { host } from "../../../common/host/globals.js";
 
 /*
  * A browser stops a page's tasks when it freezes a tab, and when it keeps a page that the user has left
@@ -33,14 +33,14 @@ export function trackPageLifecycle(): void {
   // A capturing listener on the window runs before the document's listeners. It also gets events of the
   // same names from the page's own elements, which is why the target is checked.
   const options = { capture: true };
-  web.addEventListener?.(
+  host.addEventListener?.(
     "freeze",
-    ({ target }) => target === web.document && suspend(false),
+    ({ target }) => target === host.document && suspend(false),
     options,
   );
-  web.addEventListener?.("pagehide", ({ persisted }) => persisted && suspend(true), options);
-  web.addEventListener?.("resume", ({ target }) => target === web.document && resume(), options);
-  web.addEventListener?.("pageshow", resume, options);
+  host.addEventListener?.("pagehide", ({ persisted }) => persisted && suspend(true), options);
+  host.addEventListener?.("resume", ({ target }) => target === host.document && resume(), options);
+  host.addEventListener?.("pageshow", resume, options);
 }
 
 /** Returns a function that removes `listener`. */

@@ -2,7 +2,6 @@ import { UnknownOutcomeError } from "../../errors.js";
 import type { Durability } from "../../options.js";
 import type { Batch } from "../table/scheduler.js";
 import { type Draft, type Job, MAX_TRANSACTION_CHARACTERS } from "../table/table.js";
-import { type Database, type ObjectStore, type Transaction, web } from "./api.js";
 import { ROWS } from "./database.js";
 import { expireElements, read, write } from "./rows.js";
 
@@ -28,11 +27,11 @@ export class BatchTransaction {
   readonly drafts: Promise<Draft[]>;
   #resolve!: (drafts: Draft[]) => void;
   #reject!: (error: unknown) => void;
-  #transaction: Transaction | undefined;
+  #transaction: IDBTransaction | undefined;
   #isCommitting = false;
   #isAborted = false;
 
-  constructor(connection: Promise<Database>, batch: Batch, durability: Durability) {
+  constructor(connection: Promise<IDBDatabase>, batch: Batch, durability: Durability) {
     this.drafts = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
@@ -64,7 +63,7 @@ export class BatchTransaction {
     this.#reject(new UnknownOutcomeError(message, { cause }));
   }
 
-  #start(database: Database, batch: Batch, durability: Durability): void {
+  #start(database: IDBDatabase, batch: Batch, durability: Durability): void {
     const { mayWrite, mayWriteValue, sweep } = batch;
     const transaction = database.transaction(ROWS, mayWrite ? "readwrite" : "readonly", {
       durability: mayWriteValue ? durability : "relaxed",
@@ -79,7 +78,7 @@ export class BatchTransaction {
     };
     const rows = transaction.objectStore(ROWS);
     const expired =
-      sweep > 0 && rows.index("expiry").getAllKeys(web.IDBKeyRange.upperBound(Date.now()), sweep);
+      sweep > 0 && rows.index("expiry").getAllKeys(IDBKeyRange.upperBound(Date.now()), sweep);
     this.#read(rows, batch, [], (drafts) => {
       if (!mayWrite) return this.#resolve(drafts);
       if (expired) for (const key of expired.result) rows.delete(key);
@@ -88,7 +87,12 @@ export class BatchTransaction {
   }
 
   /** Adds to `drafts` until all jobs have one or the transaction is full, and then calls `onDone`. */
-  #read(rows: ObjectStore, batch: Batch, drafts: Draft[], onDone: (drafts: Draft[]) => void): void {
+  #read(
+    rows: IDBObjectStore,
+    batch: Batch,
+    drafts: Draft[],
+    onDone: (drafts: Draft[]) => void,
+  ): void {
     const reads = roundOf(batch.jobs, drafts.length).map((job) => read(rows, job));
     const isLastRound = drafts.length + reads.length === batch.jobs.length;
     // Requests complete in order, so all reads are done when the last one is.
@@ -102,7 +106,7 @@ export class BatchTransaction {
     if (isLastRound && !batch.mayWrite) this.#transaction!.commit?.();
   }
 
-  #write(rows: ObjectStore, drafts: Draft[]): void {
+  #write(rows: IDBObjectStore, drafts: Draft[]): void {
     for (const draft of drafts) write(rows, draft);
     const arrays = drafts.filter(({ expiryOfElements }) => expiryOfElements !== undefined);
     const finish = (): void => {

@@ -1,5 +1,5 @@
+import { host } from "../../../common/host/globals.js";
 import { uniqueId } from "../../../common/host/ids.js";
-import { type LockManager, web } from "./api.js";
 import { ROWS } from "./database.js";
 
 /*
@@ -21,7 +21,7 @@ let isTrusted = true;
  * only by its lease.
  */
 export function webLocks(): LockManager | undefined {
-  return isTrusted && web.BroadcastChannel ? web.navigator?.locks : undefined;
+  return isTrusted && host.BroadcastChannel ? host.navigator?.locks : undefined;
 }
 
 export function distrustWebLocks(): void {
@@ -30,7 +30,7 @@ export function distrustWebLocks(): void {
 
 function readEpoch(): Promise<string> {
   return new Promise((resolve, reject) => {
-    const request = web.indexedDB!.open(EPOCH_DATABASE, 1);
+    const request = host.indexedDB!.open(EPOCH_DATABASE, 1);
     request.onupgradeneeded = () => request.result.createObjectStore(uniqueId());
     request.onerror = () => reject(request.error);
     request.onsuccess = () => {

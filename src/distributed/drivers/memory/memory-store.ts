@@ -1,13 +1,11 @@
+import { nextFullTurn } from "../../../common/host/event-loop.js";
 import type { ChangeListener } from "../../driver.js";
+import { readStoreOptions, type StoreOptions } from "../../options.js";
 import { Store } from "../../store.js";
 import { Listeners } from "../listeners.js";
-import { readStoreOptions, type StoreOptions } from "../../options.js";
-import { nextTask } from "../../../common/host/time.js";
 import { TableDriver } from "../table/table-driver.js";
 import { Draft, isLive, type Job, MAIN, OPENING, type Row, type Table } from "../table/table.js";
 
-/** Without yielding, a loop that polls a value would keep the timer that sets it from ever running. */
-const CALLS_BETWEEN_YIELDS = 1024;
 const MIN_SWEEP_SIZE = 1024;
 const KEYS_PER_PAGE = 4096;
 
@@ -16,7 +14,6 @@ class MemoryTable implements Table {
   readonly #rowsByKey = new Map<string, Map<number, Row>>();
   readonly #listeners = new Listeners();
   #sweepSize = MIN_SWEEP_SIZE;
-  #calls = 0;
 
   async transact<T>(job: Job<T>): Promise<Draft<T>> {
     const rows = this.#rowsByKey.get(job.key) ?? new Map<number, Row>();
@@ -51,7 +48,7 @@ class MemoryTable implements Table {
     // The map's own iterator would give a key twice if that were deleted and written again meanwhile.
     const keys = [...this.#rowsByKey.keys()];
     for (let start = 0; start < keys.length; start += KEYS_PER_PAGE) {
-      if (start > 0) await nextTask();
+      if (start > 0) await nextFullTurn();
       const now = Date.now();
       yield keys
         .slice(start, start + KEYS_PER_PAGE)
@@ -59,10 +56,6 @@ class MemoryTable implements Table {
           (key) => key.startsWith(prefix) && isLive(this.#rowsByKey.get(key)?.get(MAIN), now),
         );
     }
-  }
-
-  yieldIfDue(): Promise<void> | undefined {
-    return ++this.#calls % CALLS_BETWEEN_YIELDS === 0 ? nextTask() : undefined;
   }
 
   close(): void {

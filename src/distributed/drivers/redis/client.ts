@@ -6,7 +6,7 @@ export type RedisClient = { duplicate(): unknown } & (
   { evalsha: unknown; status: unknown } | { evalSha: unknown; isOpen: unknown }
 );
 
-export interface Invocation {
+interface Invocation {
   readonly command: "eval" | "evalsha";
   /** The script's text for `eval`, or its digest for `evalsha`. */
   readonly script: string;

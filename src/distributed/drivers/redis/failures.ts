@@ -16,7 +16,7 @@ export interface Failure {
 
 /** Redis asks for the same request a little later. Every kind of call retries this. */
 export const DELAYED: Failure = { isRefusal: true, isTransient: true };
-export const REFUSED_FOR_NOW: Failure = { isRefusal: true, isTransient: true };
+const REFUSED_FOR_NOW: Failure = { isRefusal: true, isTransient: true };
 export const REFUSED: Failure = { isRefusal: true, isTransient: false };
 /** The server is a replica or has fewer replicas than it is set up to need, or no node has the slot. */
 export const UNWRITABLE: Failure = { isRefusal: true, isTransient: true };

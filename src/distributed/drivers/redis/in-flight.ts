@@ -1,4 +1,4 @@
-import { startTimer } from "../../../common/host/time.js";
+import { startTimer } from "../../../common/host/timers.js";
 import { classifiedAs, UNANSWERED } from "./failures.js";
 
 const SWEEP_INTERVAL = 1000;

@@ -1,6 +1,6 @@
 import { endpointOf } from "./addresses.js";
 import type { Connection, ConnectionEvents, OpenConnection } from "./client.js";
-import type { Ioredis } from "./ioredis.js";
+import type { Ioredis } from "./ioredis-types.js";
 import { connectThrough, type Sentinels } from "./sentinel.js";
 
 const OWN_CONNECTION = {

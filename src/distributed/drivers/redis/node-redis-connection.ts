@@ -1,7 +1,7 @@
 import { ignore } from "../../errors.js";
 import { type AddressMap, type Endpoint, endpointOf } from "./addresses.js";
 import type { Connection, ConnectionEvents, OpenConnection } from "./client.js";
-import type { NodeRedis, OnMessage } from "./node-redis.js";
+import type { NodeRedis, OnMessage } from "./node-redis-types.js";
 import { connectThrough, type Sentinels } from "./sentinel.js";
 
 interface SentinelOptions {

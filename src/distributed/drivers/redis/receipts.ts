@@ -1,7 +1,6 @@
-import { monotonicNow } from "../../../common/host/clock.js";
-import { RECEIPT_SUFFIX } from "../../format/keys.js";
-import { startStopwatch } from "../../../common/host/time.js";
+import { monotonicNow, startStopwatch } from "../../../common/host/clock.js";
 import { uniqueId } from "../../../common/host/ids.js";
+import { RECEIPT_SUFFIX } from "../../format/keys.js";
 import { classifiedAs, UNANSWERED } from "./failures.js";
 import { keyInSameSlot } from "./hash-slots.js";
 import type { InFlightRequest } from "./in-flight.js";
@@ -10,7 +9,7 @@ import { HALTED, REQUEST_ERROR, SUPERSEDED } from "./lua/shared.js";
 import { TOUCH } from "./lua/touch.js";
 import type { Fate } from "./replicas/replicas.js";
 import type { Replication } from "./replies.js";
-import type { Request } from "./requests.js";
+import type { Request } from "./request.js";
 import type { Safeguards } from "./safeguards.js";
 
 /*

@@ -7,6 +7,7 @@ import {
   type LockRequest,
   type LockResult,
 } from "../../driver.js";
+import { storeClosed } from "../../errors.js";
 import { OPENING_SUFFIX, WATCH_FLAG_SUFFIX } from "../../format/keys.js";
 import {
   DATA_ERROR,
@@ -15,7 +16,6 @@ import {
   headerOf,
   storedDataError,
 } from "../../format/type-tags.js";
-import { storeClosed } from "../../errors.js";
 import type { Client } from "./client.js";
 import { isTransient } from "./failures.js";
 import { keyInSameSlot } from "./hash-slots.js";
@@ -26,7 +26,8 @@ import { GRANTED, JOINED, LOCK, SUCCEEDED } from "./lua/lock.js";
 import { CHECKS } from "./lua/shared.js";
 import { newMask, unmask } from "./masks.js";
 import type { Replicas } from "./replicas/replicas.js";
-import { type RedisSettings, type Request, Requests } from "./requests.js";
+import type { Request } from "./request.js";
+import { type RedisSettings, Requests } from "./requests.js";
 import { lastingOf } from "./safeguards.js";
 import { Subscriber } from "./subscriber.js";
 

@@ -1,10 +1,12 @@
 import { refuse, toCount } from "../../../common/core/checks.js";
-import { MAX_DELAY } from "../../../common/waiting/options.js";
-import { Store } from "../../store.js";
+import { MAX_DELAY } from "../../../common/host/keep-alive.js";
 import { readStoreOptions, type StoreOptions, toMilliseconds } from "../../options.js";
+import { Store } from "../../store.js";
 import type { Client, RedisClient } from "./client.js";
-import { fromIoredis, type Ioredis } from "./ioredis.js";
-import { fromNodeRedis, type NodeRedis } from "./node-redis.js";
+import type { Ioredis } from "./ioredis-types.js";
+import { fromIoredis } from "./ioredis.js";
+import type { NodeRedis } from "./node-redis-types.js";
+import { fromNodeRedis } from "./node-redis.js";
 import { RedisDriver } from "./redis-driver.js";
 import { Replicas } from "./replicas/replicas.js";
 

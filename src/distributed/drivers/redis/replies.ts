@@ -6,7 +6,7 @@ export interface Reply {
   readonly replication: Replication;
 }
 
-export interface Replica {
+interface Replica {
   /** Whole seconds since the primary last heard from it. A live one is heard every second. */
   readonly lag: number;
   /** This is false while it loads the primary's data, although it is listed as online then. */

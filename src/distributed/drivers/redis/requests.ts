@@ -2,10 +2,10 @@ import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../../errors
 import type { Client } from "./client.js";
 import { failureOf, isReply, UNCONFIRMED, UNWRITABLE } from "./failures.js";
 import { type InFlightRequest, InFlightRequests } from "./in-flight.js";
-import type { Script } from "./lua/shared.js";
 import { NO_RECEIPT, Receipts } from "./receipts.js";
 import type { Replicas } from "./replicas/replicas.js";
-import { type Lasting, Safeguards, type SafetySettings } from "./safeguards.js";
+import type { Request } from "./request.js";
+import { Safeguards, type SafetySettings } from "./safeguards.js";
 import { type ScriptRequest, ScriptRunner } from "./scripts.js";
 import { neverReached } from "./set-up.js";
 
@@ -14,16 +14,6 @@ const REPLY_GRACE_MS = 2000;
 
 export interface RedisSettings extends SafetySettings {
   readonly resendWindow: number;
-}
-
-export interface Request {
-  readonly script: Script;
-  readonly keys: string[];
-  /** The script's own arguments, without those for a receipt or for checks. */
-  readonly args: string[];
-  readonly lasting?: Lasting;
-  /** Tells by a write's answer whether there is something for replicas to confirm. By default there is. */
-  readonly isWritten?: (answer: string) => boolean;
 }
 
 /** Sends one store's requests, each in the way that makes it safe to repeat, and explains their failures. */

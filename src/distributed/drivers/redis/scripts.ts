@@ -1,5 +1,5 @@
+import { pause, within } from "../../../common/host/timers.js";
 import { ignore, storeClosed } from "../../errors.js";
-import { pause, within } from "../../../common/host/time.js";
 import type { Client } from "./client.js";
 import { classify, DELAYED, redirectionIn, replyOf } from "./failures.js";
 import type { InFlightRequest } from "./in-flight.js";

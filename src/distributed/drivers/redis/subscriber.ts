@@ -1,8 +1,9 @@
 import { monotonicNow } from "../../../common/host/clock.js";
+import { startWatchdog } from "../../../common/host/ticker.js";
+import { startTimer } from "../../../common/host/timers.js";
 import type { ChangeListener } from "../../driver.js";
 import { ignore } from "../../errors.js";
 import { Listeners } from "../listeners.js";
-import { startTimer, startWatchdog } from "../../../common/host/time.js";
 import type { Client, Connection } from "./client.js";
 import { isReply } from "./failures.js";
 

@@ -1,5 +1,5 @@
 import { monotonicNow } from "../../../common/host/clock.js";
-import { nextTask } from "../../../common/host/time.js";
+import { realPause } from "../../../common/host/real-timers.js";
 import type { Batch } from "../table/scheduler.js";
 import { BUSY_TIMEOUT } from "../table/table.js";
 import type { Connection } from "./connection.js";
@@ -116,7 +116,7 @@ export class BusyHandler {
 
   async #sleep(delay: number): Promise<void> {
     const start = monotonicNow();
-    await nextTask(delay);
+    await realPause(delay);
     this.#waited += Math.max(delay, Math.min(monotonicNow() - start, MAX_COUNTED_PAUSE));
   }
 }

@@ -1,7 +1,7 @@
 import { monotonicNow } from "../../../common/host/clock.js";
+import { realPause } from "../../../common/host/real-timers.js";
 import type { ChangeListener } from "../../driver.js";
 import { Listeners } from "../listeners.js";
-import { nextTask } from "../../../common/host/time.js";
 import type { SqliteFile } from "./sqlite-file.js";
 
 /**
@@ -55,7 +55,7 @@ export class ChangePoller {
   async #run(): Promise<void> {
     this.#isRunning = true;
     for (let pause = SHORTEST_PAUSE; ;) {
-      await nextTask(pause);
+      await realPause(pause);
       const start = monotonicNow();
       if (this.#byRow.isEmpty) break;
       const rowsRead = this.#poll();

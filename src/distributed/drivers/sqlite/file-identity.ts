@@ -1,6 +1,6 @@
 import { host } from "../../../common/host/globals.js";
+import { startTimer } from "../../../common/host/timers.js";
 import { ignore, quote } from "../../errors.js";
-import { startTimer } from "../../../common/host/time.js";
 
 /*
  * SQLite goes on using a file that was deleted or replaced, while new connections open another one under

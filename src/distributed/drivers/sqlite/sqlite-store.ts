@@ -1,14 +1,8 @@
-import { monotonicNow } from "../../../common/host/clock.js";
+import { WorkSlice } from "../../../common/host/yield.js";
 import type { ChangeListener } from "../../driver.js";
-import { Store } from "../../store.js";
-import {
-  messageOf,
-  storeClosed,
-  StoredDataError,
-  UnknownOutcomeError,
-} from "../../errors.js";
+import { messageOf, storeClosed, StoredDataError, UnknownOutcomeError } from "../../errors.js";
 import { readStoreOptions, type StoreOptions } from "../../options.js";
-import { nextTask } from "../../../common/host/time.js";
+import { Store } from "../../store.js";
 import { scanKeys } from "../table/scan.js";
 import { type Batch, Scheduler } from "../table/scheduler.js";
 import { TableDriver } from "../table/table-driver.js";
@@ -18,12 +12,6 @@ import { ChangePoller } from "./change-poller.js";
 import { Connection, isLocked, type SqliteDatabase } from "./connection.js";
 import { SqliteFile } from "./sqlite-file.js";
 
-/**
- * After this much work the store yields, so that the event loop turns and other processes can get the
- * lock.
- */
-const TIME_SLICE_MS = 16;
-
 class SqliteTable implements Table {
   readonly isShared = true;
   readonly #connection: Connection;
@@ -32,7 +20,7 @@ class SqliteTable implements Table {
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
   readonly #busyOnRead: BusyHandler;
   readonly #busyOnWrite: BusyHandler;
-  #busyTime = 0;
+  readonly #slice = new WorkSlice();
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -80,14 +68,12 @@ class SqliteTable implements Table {
     let busyHandler: BusyHandler | undefined;
     for (const batch of batches) {
       busyHandler = batch.mayWrite ? this.#busyOnWrite : this.#busyOnRead;
-      const start = monotonicNow();
+      const endWork = this.#slice.startWork();
       const lockError = this.#run(batch);
-      this.#busyTime += monotonicNow() - start;
+      endWork();
       if (!lockError) {
         busyHandler.onSuccess();
-        if (this.#busyTime <= TIME_SLICE_MS) continue;
-        this.#busyTime = 0;
-        await nextTask();
+        if (this.#slice.isOver) await this.#slice.pause();
       } else if (busyHandler.isTimeUp) {
         batch.reject(lockError);
         // Fail the queued jobs too, or each would wait another 10 s.

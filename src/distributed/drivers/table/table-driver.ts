@@ -9,8 +9,8 @@ import {
   type LockRequest,
   type LockResult,
 } from "../../driver.js";
-import { formatLocation, storedDataError } from "../../format/type-tags.js";
 import { ignore, storeClosed } from "../../errors.js";
+import { formatLocation, storedDataError } from "../../format/type-tags.js";
 import { applyCommands, fieldsFor } from "./commands.js";
 import { LockState } from "./lock-state.js";
 import { type Draft, type Job, MAIN, type Table } from "./table.js";
@@ -37,7 +37,6 @@ const HOLDERS_PER_WEIGHT = 64;
 /** Implements `Driver` on any `Table`, by turning each call into a job. */
 export class TableDriver implements Driver {
   readonly isTransient: Driver["isTransient"];
-  readonly yieldIfDue: Driver["yieldIfDue"];
   readonly #table: Table;
   readonly #openRenewals = new Map<string, Renewals>();
   #lastToken = 0;
@@ -46,7 +45,6 @@ export class TableDriver implements Driver {
   constructor(table: Table) {
     this.#table = table;
     this.isTransient = table.isTransient?.bind(table);
-    this.yieldIfDue = table.yieldIfDue?.bind(table);
   }
 
   async apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {

@@ -127,10 +127,7 @@ export class Draft<T = unknown> {
   }
 }
 
-export interface Table extends Pick<
-  Driver,
-  "listen" | "keys" | "isTransient" | "yieldIfDue" | "onHoldsLost"
-> {
+export interface Table extends Pick<Driver, "listen" | "keys" | "isTransient" | "onHoldsLost"> {
   /** Whether other stores may use it too. Only its rows can then tell which token was the last. */
   readonly isShared: boolean;
   /** Whether it has lost its database for good, and with it every lock. */

@@ -1,6 +1,6 @@
 import { monotonicNow } from "../../../../common/host/clock.js";
+import { pause } from "../../../../common/host/timers.js";
 import { messageOf, storeClosed } from "../../../errors.js";
-import { pause } from "../../../../common/host/time.js";
 import type { Client } from "../client.js";
 import { BROKEN, classifiedAs, isDenied, redirectionIn, UNCONFIRMED } from "../failures.js";
 import { slotOf } from "../hash-slots.js";

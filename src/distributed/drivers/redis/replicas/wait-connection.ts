@@ -1,6 +1,7 @@
 import { monotonicNow } from "../../../../common/host/clock.js";
+import { startWatchdog } from "../../../../common/host/ticker.js";
+import { startTimer } from "../../../../common/host/timers.js";
 import { ignore } from "../../../errors.js";
-import { startTimer, startWatchdog } from "../../../../common/host/time.js";
 import type { Client, Connection, OpenConnection } from "../client.js";
 import { CHECKS, digestOf, type Script } from "../lua/shared.js";
 import { readReply } from "../replies.js";
