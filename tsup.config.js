@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "tsup";
-import { scriptDigests } from "./scripts/script-digests.js";
+import { definitions } from "./scripts/script-digests.js";
 
 const PLATFORMS = ["node", "browser", "single"];
 const ADD_ONS = ["java", "distributed"];
@@ -51,7 +51,5 @@ function addOnBuild(name, define) {
 export default defineConfig(async () => [
   ...PLATFORMS.map(platformBuild),
   addOnBuild("java"),
-  addOnBuild("distributed", {
-    SCRIPT_DIGESTS: JSON.stringify(JSON.stringify(await scriptDigests())),
-  }),
+  addOnBuild("distributed", await definitions()),
 ]);

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { build } from "esbuild";
 
 /** Gives the SHA-1 of each Lua script, by its name. */
-export async function scriptDigests() {
+async function scriptDigests() {
   const { outputFiles } = await build({
     entryPoints: ["src/distributed/drivers/redis/lua/all.ts"],
     bundle: true,
@@ -16,4 +16,9 @@ export async function scriptDigests() {
       createHash("sha1").update(text()).digest("hex"),
     ]),
   );
+}
+
+/** The constants that a bundler has to define for `src/distributed`. */
+export async function definitions() {
+  return { SCRIPT_DIGESTS: JSON.stringify(JSON.stringify(await scriptDigests())) };
 }

@@ -110,6 +110,21 @@ describe.each(["browser", "node"])("bundled for %s", (platform) => {
   });
 });
 
+const STORE_MARKS = {
+  redisStore: "redis.call",
+  sqliteStore: "BEGIN IMMEDIATE",
+  indexedDbStore: "readwrite",
+};
+
+test.each(["memoryStore", ...Object.keys(STORE_MARKS)])(
+  "a bundle with %s has no other store",
+  (name) => {
+    const { text } = bundleOf(`{ ${name} }`, "browser", root, "/distributed");
+    const found = Object.keys(STORE_MARKS).filter((store) => text.includes(STORE_MARKS[store]));
+    expect(found).toEqual(name in STORE_MARKS ? [name] : []);
+  },
+);
+
 test("a stack trace leads through the source maps to the line and column of the TypeScript", async () => {
   const program = `import { AtomicInt } from "multiplatform-atomics";
     try { new AtomicInt().store(0.5); } catch (error) { console.log(error.stack); }`;

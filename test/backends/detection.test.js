@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { bundleOf } from "../support/bundle-size.js";
 import { root, runModule } from "../support/child.js";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { unlessQuick } from "../support/depth.js";
+import { loadCopy } from "../support/copy.js";
 
 /** Loads the browser build on a page whose ports call `post`, and logs what it does with them. */
 function loadOnPage({ crossOriginIsolated, post = () => {}, globals }) {
@@ -15,7 +16,7 @@ function loadOnPage({ crossOriginIsolated, post = () => {}, globals }) {
       close: () => log.push("close"),
     };
   }
-  const { backend } = loadShippedCode({
+  const { backend } = loadCopy({
     build: "browser",
     globals: { globalThis: { crossOriginIsolated }, MessageChannel, ...globals },
   });
@@ -66,8 +67,9 @@ describe.each([
   });
 });
 
-test("the trial leaves neither end of a real channel open", async () => {
-  const output = await runModule(`
+unlessQuick(() => {
+  test("the trial leaves neither end of a real channel open", async () => {
+    const output = await runModule(`
     globalThis.crossOriginIsolated = false;
     globalThis.MessageChannel = class extends MessageChannel {
       constructor() {
@@ -78,10 +80,11 @@ test("the trial leaves neither end of a real channel open", async () => {
       }
     };
     console.log((await import("multiplatform-atomics/browser")).backend.name);`);
-  expect(output.split("\n").sort()).toEqual(["browser", "closed", "closed"]);
-});
+    expect(output.split("\n").sort()).toEqual(["browser", "closed", "closed"]);
+  });
 
-test("a bundle that needs no backend makes no trial", () => {
-  const hasTrial = (names) => bundleOf(names, "browser", root).text.includes("MessageChannel");
-  expect(["{ backend }", "{ TimeoutError }"].map(hasTrial)).toEqual([true, false]);
+  test("a bundle that needs no backend makes no trial", () => {
+    const hasTrial = (names) => bundleOf(names, "browser", root).text.includes("MessageChannel");
+    expect(["{ backend }", "{ TimeoutError }"].map(hasTrial)).toEqual([true, false]);
+  });
 });

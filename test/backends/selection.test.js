@@ -4,6 +4,7 @@ import * as java from "multiplatform-atomics/java";
 import * as single from "multiplatform-atomics/single";
 import { expect, test } from "vitest";
 import { runModule } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 import { recordingBackend } from "../support/recording-backend.js";
 
 test("each build describes itself and has the same exports", () => {
@@ -17,20 +18,21 @@ test("classes and functions keep their names in the build", () => {
     if (typeof value === "function") expect(value.name).toBe(name);
 });
 
-test.each([
-  ["workerd", "single"],
-  ["edge-light", "single"],
-  ["react-native", "single"],
-  ["browser", "browser"],
-  ["worker", "node"],
-])("the condition %s picks %s, for /java too", async (condition, name) => {
-  const script = `for (const path of ["", "/java"]) console.log((await import("multiplatform-atomics" + path)).backend.name)`;
-  expect(await runModule(script, [`--conditions=${condition}`])).toBe(`${name}\n${name}`);
-});
+unlessQuick(() => {
+  test.each([
+    ["workerd", "single"],
+    ["edge-light", "single"],
+    ["react-native", "single"],
+    ["browser", "browser"],
+    ["worker", "node"],
+  ])("the condition %s picks %s, for /java too", async (condition, name) => {
+    const script = `for (const path of ["", "/java"]) console.log((await import("multiplatform-atomics" + path)).backend.name)`;
+    expect(await runModule(script, [`--conditions=${condition}`])).toBe(`${name}\n${name}`);
+  });
 
-test.each(["single", "browser"])("%s works with the optional globals deleted", async (build) => {
-  const output = await runModule(
-    `
+  test.each(["single", "browser"])("%s works with the optional globals deleted", async (build) => {
+    const output = await runModule(
+      `
     for (const name of ["SharedArrayBuffer", "Atomics", "TextEncoder", "TextDecoder", "WebAssembly", "setTimeout",
       "setInterval", "clearInterval", "FinalizationRegistry", "WeakRef", "structuredClone"]) delete globalThis[name];
     const lib = await import("multiplatform-atomics/${build}");
@@ -39,9 +41,10 @@ test.each(["single", "browser"])("%s works with the optional globals deleted", a
     int.notify();
     await Promise.all([1, 2].map(() => mutex.withLockAsync(async () => int.incrementAndFetch())));
     console.log(lib.backend.name, await waiting, String(int), String(list));`,
-    ["--disallow-code-generation-from-strings"],
-  );
-  expect(output).toBe("single ok 3 [a]");
+      ["--disallow-code-generation-from-strings"],
+    );
+    expect(output).toBe("single ok 3 [a]");
+  });
 });
 
 test("scalars lie on cache lines of their own", () => {
@@ -98,7 +101,9 @@ test("a view survives the growth of shared WebAssembly memory, and notices that 
   expect(() => unshared.view.store(3)).toThrow(/detached/);
 });
 
-test("an endless iterable ends in a RangeError", () => {
-  const endless = { [Symbol.iterator]: () => ({ next: () => ({ value: 1 }) }) };
-  expect(() => new node.AtomicIntArray(endless)).toThrow(RangeError);
+unlessQuick(() => {
+  test("an endless iterable ends in a RangeError", () => {
+    const endless = { [Symbol.iterator]: () => ({ next: () => ({ value: 1 }) }) };
+    expect(() => new node.AtomicIntArray(endless)).toThrow(RangeError);
+  });
 });

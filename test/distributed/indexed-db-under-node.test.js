@@ -4,6 +4,7 @@ import { randomUUID } from "node:crypto";
 import { indexedDbStore, memoryStore } from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { runModule } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 import { largeRowTests, storeLargeRows } from "./large-rows.js";
 import { failureOf, namesIn } from "./subjects.js";
 
@@ -26,8 +27,9 @@ function spyOn(Class, method) {
 const deleteDatabase = (name) =>
   new Promise((resolve) => (indexedDB.deleteDatabase(name).onsuccess = resolve));
 
-test("an idle indexedDbStore, or one that only holds a lock, keeps no process alive", async () => {
-  const program = `import "fake-indexeddb/auto";
+unlessQuick(() => {
+  test("an idle indexedDbStore, or one that only holds a lock, keeps no process alive", async () => {
+    const program = `import "fake-indexeddb/auto";
     import { indexedDbStore } from "multiplatform-atomics/distributed";
     const [first, second] = [indexedDbStore("app"), indexedDbStore("app")];
     const waiting = first.countDownLatch("ready", 1).waitAsync();
@@ -35,7 +37,8 @@ test("an idle indexedDbStore, or one that only holds a lock, keeps no process al
     const next = second.mutex("lock", { lease: 600_000 }).lockAsync();
     await second.countDownLatch("ready", 1).countDown();
     console.log(await waiting, await hold.unlock(), (await next).token > hold.token);`;
-  expect(await runModule(program)).toBe("true true true");
+    expect(await runModule(program)).toBe("true true true");
+  });
 });
 
 largeRowTests(openPair);

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { run } from "../support/child.js";
 import { describeFailure, explore } from "./explore.js";
+import { PLANTED_BUGS } from "./planted-bugs.js";
 import { SCENARIOS } from "./scenarios.js";
 import { isExhaustive, sampleOf } from "../support/depth.js";
 
@@ -32,6 +33,7 @@ const CATCHES = [
   ["dropped validation", "heap: read against free and reuse"],
   ["validation by a load", "heap: read against free and reuse"],
   ["validation of the first 8 KiB only", "heap: read of a large value against reuse"],
+  ["overwrite in place", "heap: two updates in place"],
   ["heap full without a second look", "heap: the last chunks against a free"],
   ["a table that is made twice", "heap: two threads make it large"],
   ["missing version bump of the free list", "heap: lists by size, against ABA"],
@@ -103,6 +105,10 @@ const CATCHES = [
   ["load-then-store for exchange", "LongAdder: sumThenReset against adds"],
   ["load-then-store for exchange", "LongAccumulator: getThenReset against adds"],
 ];
+
+test("every planted bug has a scenario that must catch it", () => {
+  expect(new Set(CATCHES.map(([bug]) => bug))).toEqual(new Set(Object.keys(PLANTED_BUGS)));
+});
 
 test.each(sampleOf(CATCHES, 10))(
   "the explorer catches %s in %s, with a schedule that replays",

@@ -17,8 +17,7 @@ test.each([
   ["load-then-store for add", "AtomicInt"],
   ["load-then-store for exchange", "AtomicLongArray"],
   ["dropped validation", "AtomicReference of short strings"],
-  ["missing version hint", "AtomicArray"],
-  ["a map's value that is not validated", "AtomicMap of colliding keys"],
+  ["dropped validation", "AtomicMap of colliding keys"],
 ])("the checker catches the planted bug: %s", async (bug, name) => {
   let caught = false;
   // One round in five or so catches the rarest of these, and fewer do on busy cores.

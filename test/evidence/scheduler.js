@@ -7,9 +7,12 @@
  * made answered from its log. Async calls can be stepped too, since each copy has promises and timers
  * that only its own thread runs: see event-loop.js.
  */
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { evaluate } from "../support/copy.js";
 import { realAtomics } from "../support/disturb.js";
-import { loadShippedCode } from "../support/shipped-code.js";
 import { EventLoop, withoutAsyncSyntax } from "./event-loop.js";
+import { PLANTED_BUGS } from "./planted-bugs.js";
 
 const SUSPEND = Symbol("suspend");
 /** Far beyond any scenario, so reaching it means that a thread spins without progress. */
@@ -121,6 +124,21 @@ function watchGrowth(buffer) {
   });
 }
 
+const textsByBug = new Map();
+
+/** The Node build as text, with an optional planted bug, and with generators for its async functions. */
+function builtText(bug) {
+  if (textsByBug.has(bug)) return textsByBug.get(bug);
+  const built = readFileSync(
+    createRequire(import.meta.url).resolve("multiplatform-atomics"),
+    "utf8",
+  );
+  const planted = bug ? built.replace(...PLANTED_BUGS[bug]) : built;
+  if (bug && planted === built)
+    throw new Error(`The planted bug "${bug}" no longer matches the build`);
+  return textsByBug.set(bug, withoutAsyncSyntax(planted)).get(bug);
+}
+
 /** A copy of the package whose thread-local state can be discarded. */
 export function simulatedThread(bug, threadId) {
   const loop = new EventLoop(() => active);
@@ -137,29 +155,25 @@ export function simulatedThread(bug, threadId) {
   const FinalizationRegistry = class {
     register() {}
   };
-  const lib = loadShippedCode({
-    bug,
-    globals: {
-      Atomics: simulatedAtomics(loop),
-      globalThis: globals,
-      FinalizationRegistry,
-      Promise: loop.Promise,
-      Date: { now: () => 0 },
-      watchPlainAccesses,
-    },
-    transform: withoutAsyncSyntax,
-    // A heap counts as large from 64 chunks on, so that small scenarios reach its lists by size.
-    // Spinning before a sleep would only repeat an attempt, and so multiply the schedules.
-    // The first character of a map's key is the first hexadecimal digit of its hash, so that a scenario
-    // chooses which keys collide, and a schedule replays.
-    epilogue: `watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64; SPIN_ATTEMPTS = 0;
+  // A heap counts as large from 64 chunks on, so that small scenarios reach its lists by size.
+  // Spinning before a sleep would only repeat an attempt, and so multiply the schedules.
+  // The first character of a map's key is the first hexadecimal digit of its hash, so that a scenario
+  // chooses which keys collide, and a schedule replays.
+  const epilogue = `watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64; SPIN_ATTEMPTS = 0;
       halfSipHash = (view) => parseInt(String.fromCharCode(view.getUint8(0)), 16) << 28;
       threadDeathDetector.registerThread = () => FIRST_ID + ${threadId};
       globalThis.resetWaiting = () => {
         [sliceCalls, starvationCheck, pendingTurn] = [0, "off", undefined];
         tickersByPeriod.clear();
         notificationQueues.clear();
-      };`,
+      };`;
+  const lib = evaluate(`${builtText(bug)}\n${epilogue}`, {
+    Atomics: simulatedAtomics(loop),
+    globalThis: globals,
+    FinalizationRegistry,
+    Promise: loop.Promise,
+    Date: { now: () => 0 },
+    watchPlainAccesses,
   });
   function forget() {
     for (const key of Object.getOwnPropertySymbols(globals)) delete globals[key];

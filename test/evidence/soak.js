@@ -10,7 +10,7 @@ import {
 } from "multiplatform-atomics";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { inWorkers } from "../support/workers.js";
-import { isWhole, sealed } from "../threads/checksummed.js";
+import { isWhole, sealed } from "../reference/checksummed.js";
 
 const SAMPLES = 10;
 /** What the resident size may rise by between the two halves, for the collector's swings. */

@@ -1,8 +1,9 @@
-import { createRequire } from "node:module";
 import { inspect } from "node:util";
 import * as kotlin from "multiplatform-atomics";
 import * as java from "multiplatform-atomics/java";
 import { expect, test } from "vitest";
+import { requireCommonJs } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 
 const {
   AtomicIntegerFieldUpdater,
@@ -92,26 +93,28 @@ test("a latch waits in Java's units, and names its own async form", async () => 
   );
 });
 
-test("records keep their fields apart, across pages and threads", () => {
-  const Account = defineRecord(accountFields());
-  const records = Array.from({ length: 300 }, (_, index) =>
-    Account.create({ visits: index, balance: -index, owner: `#${index}` }),
-  );
-  // The receiving side declares the shape for itself, in any order.
-  const Twin = defineRecord(Object.fromEntries(Object.entries(accountFields()).reverse()));
-  const errors = AtomicIntegerFieldUpdater.newUpdater(Twin, "errors");
-  for (const record of cross(records)) errors.incrementAndGet(record);
-  expect(records.map((record) => record.toJSON())).toEqual(
-    records.map((_, index) => ({
-      visits: index,
-      errors: 10,
-      balance: String(-index || 0),
-      owner: `#${index}`,
-    })),
-  );
-  expect(String(records[1])).toBe("{errors=10, visits=1, balance=-1, owner=#1}");
-  const cjs = createRequire(import.meta.url)("multiplatform-atomics/java");
-  expect(errors.get(cjs.attach(java.share(records[0])))).toBe(10);
+unlessQuick(() => {
+  test("records keep their fields apart, across pages and threads", () => {
+    const Account = defineRecord(accountFields());
+    const records = Array.from({ length: 300 }, (_, index) =>
+      Account.create({ visits: index, balance: -index, owner: `#${index}` }),
+    );
+    // The receiving side declares the shape for itself, in any order.
+    const Twin = defineRecord(Object.fromEntries(Object.entries(accountFields()).reverse()));
+    const errors = AtomicIntegerFieldUpdater.newUpdater(Twin, "errors");
+    for (const record of cross(records)) errors.incrementAndGet(record);
+    expect(records.map((record) => record.toJSON())).toEqual(
+      records.map((_, index) => ({
+        visits: index,
+        errors: 10,
+        balance: String(-index || 0),
+        owner: `#${index}`,
+      })),
+    );
+    expect(String(records[1])).toBe("{errors=10, visits=1, balance=-1, owner=#1}");
+    const cjs = requireCommonJs("multiplatform-atomics/java");
+    expect(errors.get(cjs.attach(java.share(records[0])))).toBe(10);
+  });
 });
 
 test("sharing a record leaves its neighbours free to hold anything", () => {

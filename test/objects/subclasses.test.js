@@ -1,8 +1,9 @@
-import { createRequire } from "node:module";
 import { inspect } from "node:util";
 import * as node from "multiplatform-atomics";
 import * as java from "multiplatform-atomics/java";
 import { describe, expect, test } from "vitest";
+import { requireCommonJs } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 import { changedText, specimensOf } from "../support/specimens.js";
 
 const NAMES = `kind parts unshared cells index bell slots holder size count atomic name type data
@@ -46,11 +47,13 @@ describe.each(specimensOf(node).filter(({ Type }) => Type))("a subclass of $name
   });
 });
 
-test("a subclass from another copy of the package arrives working", () => {
-  class Counter extends createRequire(import.meta.url)("multiplatform-atomics").AtomicInt {}
-  node.shareable(Counter, "Counter");
-  const twin = cross(new Counter(4));
-  expect([twin instanceof Counter, twin.incrementAndFetch()]).toEqual([true, 5]);
+unlessQuick(() => {
+  test("a subclass from another copy of the package arrives working", () => {
+    class Counter extends requireCommonJs("multiplatform-atomics").AtomicInt {}
+    node.shareable(Counter, "Counter");
+    const twin = cross(new Counter(4));
+    expect([twin instanceof Counter, twin.incrementAndFetch()]).toEqual([true, 5]);
+  });
 });
 
 test("a name that now stands for another kind of class is refused", () => {

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { seededRandom } from "../support/random.js";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { Primary } from "../../src/distributed/drivers/redis/replicas/primary.ts";
+import * as source from "../../src/distributed/index.ts";
 import { CLUSTER_CLIENTS, SENTINEL_CLIENTS } from "./support/clients.js";
 import { FailoverLoad } from "./support/failover-load.js";
 import { forThisTest, LIBRARIES, noServer, openStore, withRedis } from "./support/fixtures.js";
@@ -125,8 +126,9 @@ withRedis(noServer, () => {
       async (spares, bug) => {
         const sentinel = await forThisTest(startSentinel({ spares }));
         const { primary, replica } = sentinel.roles;
-        const build = bug && loadShippedCode({ build: "distributed", bug });
-        const stores = await openAll(sentinel, { build });
+        const spy = bug && vi.spyOn(Primary.prototype, "hearFromSentinel").mockReturnValue();
+        onTestFinished(() => spy?.mockRestore());
+        const stores = await openAll(sentinel, { build: bug && source });
         await sentinel.beginFailover();
         await until(
           async () => (await primary.admin.info()).includes(`connected_slaves:${spares}`),

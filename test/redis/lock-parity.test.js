@@ -3,11 +3,9 @@ import * as shipped from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { connect, freshFile } from "../sqlite/files.js";
 import { seededRandom } from "../support/random.js";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { driverOf, withoutQueue } from "../distributed/driver.js";
 import { openStore, withRedis } from "./support/fixtures.js";
 import { startServer } from "./support/server.js";
-
-const driverOf = (store) => store["(state)"]().session.driver;
 
 const STEPS = {
   async lock(driver, request, queues = true) {
@@ -58,7 +56,7 @@ withRedis(startServer, (server) => {
   );
 
   test("control: not if the table has no queue", async () => {
-    const planted = loadShippedCode({ build: "distributed", bug: "no queue between stores" });
+    const planted = { sqliteStore: withoutQueue(shipped.sqliteStore) };
     await expect(compareOn(planted, "mutex", [1], 1)).rejects.toThrow(/step \d+, /);
   });
 });

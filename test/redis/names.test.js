@@ -2,7 +2,6 @@ import { redisStore } from "multiplatform-atomics/distributed";
 import { createSentinel, RESP_TYPES } from "redis";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { namesIn, times } from "../distributed/subjects.js";
-import { loadShippedCode } from "../support/shipped-code.js";
 import { nextValue, watch } from "../watch/conformance.js";
 import { ALL_CLIENTS } from "./support/all-clients.js";
 import { CLIENTS, CLUSTER_CLIENTS, disconnect } from "./support/clients.js";
@@ -19,8 +18,14 @@ async function fill(store, count) {
 }
 
 function storeOn(client, { bug, prefix = freshPrefix() } = {}) {
-  const open = bug ? loadShippedCode({ build: "distributed", bug }).redisStore : redisStore;
-  const store = open(client, { prefix });
+  if (bug) {
+    // The listing then cannot tell that the server has restarted.
+    const call = client.call.bind(client);
+    const hideId = (reply) =>
+      typeof reply === "string" ? reply.replace(/run_id:.*/, "run_id:0") : reply;
+    client.call = (...words) => call(...words).then(hideId);
+  }
+  const store = redisStore(client, { prefix });
   onTestFinished(() => store.close().then(() => disconnect(client)));
   return store;
 }

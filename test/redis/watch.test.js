@@ -3,7 +3,6 @@ import { Redis } from "ioredis";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { aborted, times } from "../distributed/subjects.js";
-import { loadShippedCode } from "../support/shipped-code.js";
 import { stopPolling } from "../support/stop-polling.js";
 import { nextValue, staysPending, valuesUntil, watch } from "../watch/conformance.js";
 import { notificationTests } from "../watch/notification-tests.js";
@@ -82,7 +81,7 @@ withRedis(startServer, (server) => {
     async (bug) => {
       stopPolling();
       const [prefix, client] = [freshPrefix(), await CLIENTS.ioredis(server.port)];
-      const store = loadShippedCode({ build: "distributed", bug }).redisStore(client, { prefix });
+      const store = redisStore(client, { prefix });
       onTestFinished(() => store.close().then(() => client.disconnect()));
       const { store: other } = await openStore("ioredis", server.port, { prefix });
       let allowSubscribing;
@@ -91,7 +90,10 @@ withRedis(startServer, (server) => {
       client.duplicate = (options) => {
         const copy = duplicate(options);
         const subscribe = copy.subscribe.bind(copy);
-        return Object.assign(copy, { subscribe: (name) => allowed.then(() => subscribe(name)) });
+        // With the bug the store never hears that it has subscribed, and so does not read again.
+        const confirm = () => bug && new Promise(() => {});
+        copy.subscribe = (name) => allowed.then(() => subscribe(name)).then(confirm);
+        return copy;
       };
       const { next } = await asleepOn(store.atomicInt("x"));
       await other.atomicInt("x").store(1);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { runModule } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 import { builtIn } from "../support/targets.js";
 
 const throughJson = (value) => JSON.parse(JSON.stringify(value));
@@ -37,14 +38,16 @@ describe.each(builtIn)("attach on %s names the likely cause", (_, lib) => {
   });
 });
 
-test("a handle that is sent to another process arrives damaged", async () => {
-  const child = `import { attach } from "multiplatform-atomics";
+unlessQuick(() => {
+  test("a handle that is sent to another process arrives damaged", async () => {
+    const child = `import { attach } from "multiplatform-atomics";
     process.once("message", (handle) => {
       try { attach(handle); } catch (error) { console.log(error.message); }
     });`;
-  const parent = `import { spawn } from "node:child_process";
+    const parent = `import { spawn } from "node:child_process";
     import { AtomicInt, share } from "multiplatform-atomics";
     const args = ["--input-type=module", "--eval", ${JSON.stringify(child)}];
     spawn(process.execPath, args, { stdio: [0, 1, 2, "ipc"] }).send(share(new AtomicInt()));`;
-  expect(await runModule(parent)).toMatch(/damaged.*another process/);
+    expect(await runModule(parent)).toMatch(/damaged.*another process/);
+  });
 });

@@ -1,7 +1,8 @@
-import { createRequire } from "node:module";
 import * as node from "multiplatform-atomics";
 import * as single from "multiplatform-atomics/single";
 import { describe, expect, test } from "vitest";
+import { requireCommonJs } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 import { builtIn } from "../support/targets.js";
 
 const everyType = (lib) => [
@@ -145,24 +146,26 @@ test("a WebAssembly.Memory travels beside a view of it", () => {
   expect([memory, twin.memory].map(({ buffer }) => new Int32Array(buffer)[1])).toEqual([6, 6]);
 });
 
-test("the ESM and CJS copies work together", () => {
-  const cjs = createRequire(import.meta.url)("multiplatform-atomics");
-  const value = { a: 1 };
-  const state = {
-    hits: new node.AtomicInt(),
-    reference: new node.AtomicReference(value),
-    mutex: new node.Mutex(),
-  };
-  const twin = cjs.attach(structuredClone(cjs.share(state)));
-  expect(twin.hits).toBeInstanceOf(cjs.AtomicInt);
-  expect(twin.hits).not.toBeInstanceOf(node.AtomicInt);
-  twin.hits.store(1);
-  expect(twin.reference.compareAndSet(value, "next")).toBe(true);
-  state.mutex.lock();
-  twin.mutex.unlock();
-  expect([state.hits.load(), state.reference.load(), state.mutex.tryLock()]).toEqual([
-    1,
-    "next",
-    true,
-  ]);
+unlessQuick(() => {
+  test("the ESM and CJS copies work together", () => {
+    const cjs = requireCommonJs("multiplatform-atomics");
+    const value = { a: 1 };
+    const state = {
+      hits: new node.AtomicInt(),
+      reference: new node.AtomicReference(value),
+      mutex: new node.Mutex(),
+    };
+    const twin = cjs.attach(structuredClone(cjs.share(state)));
+    expect(twin.hits).toBeInstanceOf(cjs.AtomicInt);
+    expect(twin.hits).not.toBeInstanceOf(node.AtomicInt);
+    twin.hits.store(1);
+    expect(twin.reference.compareAndSet(value, "next")).toBe(true);
+    state.mutex.lock();
+    twin.mutex.unlock();
+    expect([state.hits.load(), state.reference.load(), state.mutex.tryLock()]).toEqual([
+      1,
+      "next",
+      true,
+    ]);
+  });
 });

@@ -1,6 +1,6 @@
 import * as shipped from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { withoutQueue } from "../distributed/driver.js";
 import { connect, freshFile } from "./files.js";
 
 const LOCKS = {
@@ -34,7 +34,7 @@ test.each(Object.keys(LOCKS))("stores get a %s in the order in which they came",
 test.each(Object.keys(LOCKS))(
   "control: without its queue a %s goes to its last holder",
   async (kind) => {
-    const planted = loadShippedCode({ build: "distributed", bug: "no queue between stores" });
+    const planted = { sqliteStore: withoutQueue(shipped.sqliteStore) };
     expect((await orderOfHolds(planted, LOCKS[kind]))[0]).toBe(0);
   },
 );

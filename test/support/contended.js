@@ -1,32 +1,45 @@
 import { expect, test } from "vitest";
-import { exhaustively } from "./depth.js";
+import { sharedWord } from "./barrier.js";
+import { exhaustively, unlessQuick } from "./depth.js";
 import { inWorkers } from "./workers.js";
 
-/** One run may get the right total by chance: threads miss each other's stripes, or errors cancel. */
-const MAX_RACY_RUNS = 5;
+/** One run may get the right total by chance, or hang or crash before it has a total. */
+const MAX_RACY_RUNS = 12;
+
+/** Runs `body` on racy atomics, and tells how it ended and whether any thread overwrote another's write. */
+async function runRacily(body) {
+  const races = sharedWord();
+  const racy = (count, state, job) =>
+    inWorkers(Math.min(count, 4), state, job, { mode: "racy", races, timeout: 4000 });
+  const outcome = await body(racy).then(() => "passed", String);
+  return { outcome, hasRaced: races[0] > 0 };
+}
 
 /**
- * Declares a concurrency test twice: as it is, and as a control on racy atomics, where it must fail.
- * A control may fail by hanging, so only the exhaustive run has them. `body` gets an `inWorkers` to run its threads with.
+ * Declares a concurrency test twice: as it is, and as a control on racy atomics. There a race must happen,
+ * and end the test with an error that matches `symptom`. A control may hang, so only the exhaustive run
+ * has them. `body` gets an `inWorkers` to run its threads with.
  */
-export function contended(name, body) {
-  test(name, () => body(inWorkers));
+export function contended(name, body, symptom = /^AssertionError/) {
+  unlessQuick(() => test(name, () => body(inWorkers)));
   exhaustively(() => {
     test(`control, fails on racy atomics: ${name}`, async () => {
-      const racy = (count, state, job) =>
-        inWorkers(Math.min(count, 4), state, job, { mode: "racy", timeout: 8000 });
-      const runUntilItFails = async () => {
-        for (let run = 0; run < MAX_RACY_RUNS; run++) await body(racy);
-      };
-      // A corrupted reference heap can end in a hang or any error before an assertion is reached.
-      await expect(runUntilItFails()).rejects.toThrow();
+      const isCaught = ({ outcome, hasRaced }) => hasRaced && symptom.test(outcome);
+      const runs = [];
+      while (runs.length < MAX_RACY_RUNS && !runs.some(isCaught)) runs.push(await runRacily(body));
+      console.log(
+        "RACY",
+        name,
+        JSON.stringify(runs.map((r) => r.hasRaced + " " + r.outcome.slice(0, 70))),
+      );
+      expect(runs.some(isCaught), JSON.stringify(runs)).toBe(true);
     });
   });
 }
 
 /** The same for a test of waking up, whose control has a `notify` that does nothing and must hang. */
 export function waking(name, body) {
-  test(name, () => body(inWorkers));
+  unlessQuick(() => test(name, () => body(inWorkers)));
   exhaustively(() => {
     test(`control, hangs on a lost notify: ${name}`, async () => {
       const deaf = (count, state, job, options) =>

@@ -43,7 +43,7 @@ export function auditHeap(handle) {
     if (kind === "map")
       maps.push(auditMap(new Int32Array(buffer, byteOffset, 48), words, visitChunk, visitChain));
     // A channel is audited when it is empty.
-    if (kind !== "slots") continue;
+    if (kind !== "reference") continue;
     const slots = new Int32Array(buffer, byteOffset, size * 4);
     for (let index = 0; index < size; index++)
       if ((slots[index * 4] & 3) === 2) visitChain(slots[index * 4] >>> 2);

@@ -1,8 +1,8 @@
-import { loadShippedCode } from "./shipped-code.js";
+import { loadCopy } from "./copy.js";
 
 /** A copy of the package with a thread-local table of its own, so that it decodes what it reads. */
 export function otherThreadsPackage({ globals, ...options } = {}) {
-  return loadShippedCode({
+  return loadCopy({
     ...options,
     globals: {
       ...globals,

@@ -2,9 +2,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import * as node from "multiplatform-atomics";
 import * as single from "multiplatform-atomics/single";
 import { describe, expect, test } from "vitest";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { loadCopy } from "../support/copy.js";
+import { withFaultyAtomics } from "../support/disturb.js";
 
-const withoutWaitAsync = loadShippedCode({
+const withoutWaitAsync = loadCopy({
   globals: { Atomics: Object.create(Atomics, { waitAsync: {} }) },
 });
 const TIMEOUT_ERROR = { name: "TimeoutError" };
@@ -177,7 +178,7 @@ test.each([
 });
 
 test("control: with a lost notify, a waiter sleeps on", async () => {
-  const flag = new (loadShippedCode({ bug: "lost notify" }).AtomicBoolean)();
+  const flag = new (loadCopy({ globals: withFaultyAtomics("lost notify") }).AtomicBoolean)();
   const waiting = flag.waitAsync(false, { timeout: 20 });
   flag.notify();
   expect(await waiting).toBe("timed-out");
@@ -205,7 +206,7 @@ test("where the engine forbids blocking, blocking calls throw even when they wou
       throw new TypeError("Atomics.wait cannot be called in this context");
     },
   };
-  const page = loadShippedCode({ globals: { Atomics: Object.create(Atomics, { wait }) } });
+  const page = loadCopy({ globals: { Atomics: Object.create(Atomics, { wait }) } });
   const [mutex, latch] = [new page.Mutex(), new page.CountDownLatch(1)];
   expect(() => new page.AtomicInt().wait(1)).toThrow(/waitAsync/);
   expect(() => mutex.lock()).toThrow(/lockAsync/);

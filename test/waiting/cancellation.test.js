@@ -1,13 +1,13 @@
 // One rule for every async call: once cancelled it takes nothing, what it has taken arrives before the
 // event loop turns, and callers are served in order. Seeded programs are cancelled at each of their steps.
 import { setImmediate as nextTurn } from "node:timers/promises";
+import * as node from "multiplatform-atomics";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { seededRandom } from "../support/random.js";
-import { loadShippedCode } from "../support/shipped-code.js";
 import { everyBackend } from "../support/targets.js";
-import { isExhaustive } from "../support/depth.js";
+import { isExhaustive, isQuick } from "../support/depth.js";
 
-const PROGRAMS = isExhaustive ? 25 : 8;
+const PROGRAMS = isExhaustive ? 25 : isQuick ? 2 : 8;
 const STEPS = 16;
 
 /**
@@ -171,8 +171,8 @@ async function runProgram(lib, subject, program, cancelAt) {
     expect(error.name ?? error).toMatch(/^(stop|TimeoutError)$/);
 }
 
-async function checkPrograms(lib, create, prepare) {
-  for (let seed = 1; seed <= PROGRAMS; seed++) {
+async function checkPrograms(lib, create, prepare, programs = PROGRAMS) {
+  for (let seed = 1; seed <= programs; seed++) {
     for (let cancelAt = 0; cancelAt <= STEPS; cancelAt++) {
       await runProgram(lib, create(lib, prepare), programOf(seed), cancelAt).catch((error) => {
         error.message += ` (seed ${seed}, cancelled from step ${cancelAt})`;
@@ -192,21 +192,50 @@ describe.each(everyBackend)("%s", (_, lib) => {
   });
 });
 
-describe.each([
+/** Defects to plant, each as the exports that it replaces. */
+const BUGS = {
+  "a yield after the take": {
+    Channel: class extends node.Channel {
+      receiveAsync = (options) => super.receiveAsync(options).then(nextTurn);
+    },
+  },
+  // The call then hears of an abort only when its own listener runs.
+  "an attempt after the abort": {
+    selectAsync(channels, { signal, timeout }) {
+      const late = new AbortController();
+      signal.addEventListener("abort", () => late.abort(signal.reason));
+      return node.selectAsync(channels, { signal: late.signal, timeout });
+    },
+  },
+  "an iterator that ends without leaving": {
+    Channel: class extends node.Channel {
+      [Symbol.asyncIterator]() {
+        const iterator = super[Symbol.asyncIterator]();
+        return { ...iterator, return: () => nextTurn().then(iterator.return) };
+      }
+    },
+  },
+};
+
+test.each([
   ["a yield after the take", /has not arrived/],
   ["an attempt after the abort", /a cancelled call took/],
   ["an iterator that ends without leaving", /a cancelled call took/],
-])("control", (bug, failure) => {
-  const lib = loadShippedCode({ bug });
-  test(`it fails with ${bug}`, async () => {
-    const create = SUBJECTS["receivers, iterators and selects"];
-    await expect(checkPrograms(lib, create, (same) => same)).rejects.toThrow(failure);
-  });
+])("control: it fails with %s", async (bug, failure) => {
+  const create = SUBJECTS["receivers, iterators and selects"];
+  await expect(
+    checkPrograms({ ...node, ...BUGS[bug] }, create, (same) => same, 25),
+  ).rejects.toThrow(failure);
 });
 
 // Within one thread a time-out can jump the queue only past a request that is too large to be served.
 describe.each([undefined, "a last attempt out of turn"])("with planted bug: %s", (bug) => {
-  const { Semaphore } = loadShippedCode({ bug });
+  class Semaphore extends node.Semaphore {
+    acquireAsync(options) {
+      const call = super.acquireAsync(options);
+      return bug ? call.catch((error) => this.tryAcquire() || Promise.reject(error)) : call;
+    }
+  }
   test.each([0, 5])("a caller whose %i ms are up gets no attempt out of turn", async (timeout) => {
     const permits = new Semaphore(1);
     const large = permits.acquireAsync({ permits: 2 });

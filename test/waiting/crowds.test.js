@@ -3,9 +3,11 @@ import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as node from "multiplatform-atomics";
 import { describe, expect, test } from "vitest";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { loadCopy } from "../support/copy.js";
+import { withFaultyAtomics } from "../support/disturb.js";
 import { builtIn } from "../support/targets.js";
 import { startWorkers } from "../support/workers.js";
+import { unlessQuick } from "../support/depth.js";
 
 describe.each(builtIn)("%s", (_, lib) => {
   const WAITABLES = {
@@ -62,24 +64,26 @@ describe.each(builtIn)("%s", (_, lib) => {
   });
 });
 
-test("notify counts and wakes another thread's async waiters one by one, and a dead thread's swallow nothing", async () => {
-  const state = { cell: new node.AtomicInt(), woken: new node.Channel(8) };
-  const start = async () => {
-    const [worker] = startWorkers(1, state, ({ cell, woken }) => {
-      for (const id of [0, 1, 2, 3]) void cell.waitAsync(0).then(() => woken.trySend(id));
-    });
-    await once(worker, "message");
-    return worker;
-  };
-  const first = await start();
-  expect([state.cell.notify(2), state.woken.receive(), state.woken.receive()]).toEqual([2, 0, 1]);
-  await expect(state.woken.receiveAsync({ timeout: 30 })).rejects.toThrow(/waiting for a value/);
-  await first.terminate();
-  const second = await start();
-  expect([state.cell.notify(1), state.woken.receive()]).toEqual([1, 0]);
-  state.cell.notify();
-  expect([0, 1, 2].map(() => state.woken.receive())).toEqual([1, 2, 3]);
-  await second.terminate();
+unlessQuick(() => {
+  test("notify counts and wakes another thread's async waiters one by one, and a dead thread's swallow nothing", async () => {
+    const state = { cell: new node.AtomicInt(), woken: new node.Channel(8) };
+    const start = async () => {
+      const [worker] = startWorkers(1, state, ({ cell, woken }) => {
+        for (const id of [0, 1, 2, 3]) void cell.waitAsync(0).then(() => woken.trySend(id));
+      });
+      await once(worker, "message");
+      return worker;
+    };
+    const first = await start();
+    expect([state.cell.notify(2), state.woken.receive(), state.woken.receive()]).toEqual([2, 0, 1]);
+    await expect(state.woken.receiveAsync({ timeout: 30 })).rejects.toThrow(/waiting for a value/);
+    await first.terminate();
+    const second = await start();
+    expect([state.cell.notify(1), state.woken.receive()]).toEqual([1, 0]);
+    state.cell.notify();
+    expect([0, 1, 2].map(() => state.woken.receive())).toEqual([1, 2, 3]);
+    await second.terminate();
+  });
 });
 
 describe("the engine's timed sleeps, which Node expires in quadratic time", () => {
@@ -87,7 +91,7 @@ describe("the engine's timed sleeps, which Node expires in quadratic time", () =
     const counter = { timed: 0 };
     const value = (...args) => ((counter.timed += args[3] < Infinity), Atomics.waitAsync(...args));
     const globals = { Atomics: Object.create(Atomics, { waitAsync: { value } }) };
-    return [loadShippedCode({ globals }), counter];
+    return [loadCopy({ globals }), counter];
   }
 
   test("are none for a burst of sends, which have all gone when it ends", async () => {
@@ -114,6 +118,8 @@ test("a receiver that began to wait before share still finds the value of a send
   const channel = new node.Channel(1);
   const waiting = channel.receiveAsync();
   // Its notifications go nowhere, as if it had died just before one.
-  loadShippedCode({ bug: "lost notify" }).attach(node.share(channel)).trySend("last words");
+  loadCopy({ globals: withFaultyAtomics("lost notify") })
+    .attach(node.share(channel))
+    .trySend("last words");
   expect(await waiting).toBe("last words");
 });

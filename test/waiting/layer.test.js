@@ -5,9 +5,10 @@ import * as node from "multiplatform-atomics";
 import * as single from "multiplatform-atomics/single";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { runModule } from "../support/child.js";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { unlessQuick } from "../support/depth.js";
+import { loadCopy } from "../support/copy.js";
 
-const polling = loadShippedCode({
+const polling = loadCopy({
   globals: { Atomics: Object.create(Atomics, { waitAsync: {} }) },
 });
 
@@ -15,7 +16,7 @@ const polling = loadShippedCode({
 function loadCountingSleeps() {
   let count = 0;
   const waitAsync = { value: (...args) => (count++, Atomics.waitAsync(...args)) };
-  const lib = loadShippedCode({ globals: { Atomics: Object.create(Atomics, { waitAsync }) } });
+  const lib = loadCopy({ globals: { Atomics: Object.create(Atomics, { waitAsync }) } });
   return { lib, sleeps: () => count };
 }
 
@@ -216,7 +217,7 @@ test("notify(1) reaches a live waiter in a crowd that others have left, and coun
 test("no time-out is left with the engine, which would keep it until it is due", async () => {
   const timeouts = [];
   const waitAsync = { value: (...args) => (timeouts.push(args[3]), Atomics.waitAsync(...args)) };
-  const lib = loadShippedCode({ globals: { Atomics: Object.create(Atomics, { waitAsync }) } });
+  const lib = loadCopy({ globals: { Atomics: Object.create(Atomics, { waitAsync }) } });
   for (const create of Object.values(waitsOf(lib))) {
     const { wait, satisfy } = create();
     const pending = wait({ timeout: 3_600_000 });
@@ -227,13 +228,17 @@ test("no time-out is left with the engine, which would keep it until it is due",
   expect(timeouts.filter((timeout) => timeout > 1000 && timeout < Infinity)).toEqual([]);
 });
 
-test("without timers, as in a worklet, time-outs still work in shared memory", async () => {
-  const output = await runModule(`
+unlessQuick(() => {
+  test("without timers, as in a worklet, time-outs work if there is Atomics.waitAsync", async () => {
+    const output = await runModule(`
     const keeper = setInterval(() => {}, 1000), stop = clearInterval;
     for (const name of ["setTimeout", "setInterval", "clearTimeout", "clearInterval"]) delete globalThis[name];
     const [lib, single] = await Promise.all(["browser", "single"].map((build) => import("multiplatform-atomics/" + build)));
     console.log(await new lib.AtomicInt().waitAsync(0, { timeout: 2 }));
-    for (const { Semaphore } of [lib, single]) console.log(await new Semaphore(0).acquireAsync({ timeout: 2 }).catch(String));
+    console.log(await new lib.Semaphore(0).acquireAsync({ timeout: 2 }).catch(String));
+    delete Atomics.waitAsync;
+    console.log(await new single.Semaphore(0).acquireAsync({ timeout: 2 }).catch(String));
     stop(keeper);`);
-  expect(output).toMatch(/^timed-out\nTimeoutError.*\nError: This wait needs a timer/);
+    expect(output).toMatch(/^timed-out\nTimeoutError.*\nError: This wait needs a timer/);
+  });
 });

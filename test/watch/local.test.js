@@ -3,8 +3,9 @@ import * as node from "multiplatform-atomics";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { times } from "../distributed/subjects.js";
 import { runModule } from "../support/child.js";
+import { unlessQuick, sampleOf } from "../support/depth.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { loadCopy } from "../support/copy.js";
 import { everyBackend } from "../support/targets.js";
 import { nextValue, staysPending, valuesUntil, watch, watchTests } from "./conformance.js";
 
@@ -25,7 +26,7 @@ const pairOf = (lib, twinOf) => (kind, initial) => {
     : [mine, theirs];
 };
 
-describe.each(everyBackend)("%s, never shared", (_, lib) => {
+describe.each(sampleOf(everyBackend, 2))("%s, never shared", (_, lib) => {
   watchTests(pairOf(lib, (atomic) => atomic));
 
   test("a double is compared as compareAndSet does it", async () => {
@@ -90,8 +91,9 @@ test("a value that cannot be read ends its watcher, and no other", async () => {
   expect(await working).toEqual([0, 1]);
 });
 
-test("a watcher in a real thread gets the last value of a writer that never pauses", async () => {
-  const program = `import { once } from "node:events";
+unlessQuick(() => {
+  test("a watcher in a real thread gets the last value of a writer that never pauses", async () => {
+    const program = `import { once } from "node:events";
     import { Worker } from "node:worker_threads";
     import { AtomicReference, share } from "multiplatform-atomics";
     const state = new AtomicReference({ n: 0, twice: 0 });
@@ -107,25 +109,27 @@ test("a watcher in a real thread gets the last value of a writer that never paus
     await once(worker, "message");
     for (let n = 1; n <= 200_000; n++) state.store({ n, twice: 2 * n, isLast: n === 200_000 });
     console.log(String(await once(worker, "message")));`;
-  expect(await runModule(program)).toBe("200000");
-});
+    expect(await runModule(program)).toBe("200000");
+  });
 
-test.each([[[]], [["--conditions=workerd"]]])(
-  "only a pending next keeps the process alive, with the flags %j",
-  async (flags) => {
-    const program = `import { AtomicInt } from "multiplatform-atomics";
+  test.each([[[]], [["--conditions=workerd"]]])(
+    "only a pending next keeps the process alive, with the flags %j",
+    async (flags) => {
+      const program = `import { AtomicInt } from "multiplatform-atomics";
     const int = new AtomicInt();
     const watcher = int.watch();
     await watcher.next();
     setTimeout(() => int.store(1), 100).unref();
     console.log(String((await watcher.next()).value));`;
-    expect(await runModule(program, flags)).toBe("1");
-  },
-);
+      expect(await runModule(program, flags)).toBe("1");
+    },
+  );
+});
 
 test("a thousand watchers use one timer and one listener, and leave neither behind", async () => {
   const timers = new Set();
   const globals = {
+    Atomics: undefined,
     globalThis: Object.create(globalThis, {
       MessagePort: { value: MessagePort },
       MessageChannel: { value: MessageChannel },
@@ -133,7 +137,7 @@ test("a thousand watchers use one timer and one listener, and leave neither behi
       clearTimeout: { value: (callback) => timers.delete(callback) },
     }),
   };
-  const { AtomicInt } = loadShippedCode({ build: "single", globals });
+  const { AtomicInt } = loadCopy({ build: "single", globals });
   const controller = new AbortController();
   const failures = times(1000, () =>
     valuesUntil(new AtomicInt().watch(controller.signal), 1).catch(String),
@@ -159,10 +163,11 @@ test("fake timers do not stall a watcher", async () => {
 test.each([undefined, "a watcher that reads its baseline late"])(
   "a write between a value and the next call is seen; bug: %s",
   async (bug) => {
-    const int = new (loadShippedCode({ bug }).AtomicInt)();
-    const watcher = watch(int);
+    const int = new node.AtomicInt();
+    let watcher = watch(int);
     await watcher.next();
     int.store(1);
+    if (bug) await (watcher = watch(int)).next();
     const next = watcher.next();
     if (bug) expect(await staysPending(next)).toBe(true);
     else expect((await next).value).toBe(1);

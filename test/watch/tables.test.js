@@ -5,7 +5,8 @@ import { indexedDbStore, memoryStore } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { connect, freshFile, openStore } from "../sqlite/files.js";
 import { runModule } from "../support/child.js";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { unlessQuick } from "../support/depth.js";
+import { driverOf } from "../distributed/driver.js";
 import { stopPolling } from "../support/stop-polling.js";
 import { nextValue, staysPending, valuesUntil, watch } from "./conformance.js";
 import { notificationTests } from "./notification-tests.js";
@@ -22,10 +23,15 @@ describe("memory", () => {
     "a write right after a watcher's read is seen; bug: %s",
     async (bug) => {
       stopPolling();
-      const int = loadShippedCode({ build: "distributed", bug }).memoryStore().atomicInt("x");
+      const store = memoryStore();
+      const driver = driverOf(store);
+      const listen = driver.listen.bind(driver);
+      if (bug) driver.listen = (...args) => (void sleep(300).then(() => listen(...args)), () => {});
+      const int = store.atomicInt("x");
       const watcher = watch(int);
       await watcher.next();
       const next = nextValue(watcher);
+      await sleep(0);
       await int.store(1);
       if (bug) expect(await staysPending(sleep(400).then(() => next))).toBe(true);
       else expect(await next).toBe(1);
@@ -47,21 +53,24 @@ describe("memory", () => {
     expect([seen, vi.getTimerCount()]).toEqual([[1, 0], 0]);
   });
 
-  test("a pending next and a leader keep the process alive, and a paused watcher does not", async () => {
-    const program = `import { memoryStore } from "multiplatform-atomics/distributed";
+  unlessQuick(() => {
+    test("a pending next and a leader keep the process alive, and a paused watcher does not", async () => {
+      const program = `import { memoryStore } from "multiplatform-atomics/distributed";
       const store = memoryStore();
       const watcher = store.atomicInt("x").watch();
       await watcher.next();
       setTimeout(() => store.atomicInt("x").store(1), 50).unref();
       const { value } = await watcher.next();
       await store.mutex("m").lead(() => console.log("led after " + value), AbortSignal.timeout(500));`;
-    expect(await runModule(program)).toBe("led after 1");
+      expect(await runModule(program)).toBe("led after 1");
+    });
   });
 
   test.each([undefined, "a leader that unlocks when its action returns"])(
     "two leaders never overlap; bug: %s",
     async (bug) => {
-      const mutex = loadShippedCode({ build: "distributed", bug }).memoryStore().mutex("m");
+      const mutex = memoryStore().mutex("m");
+      if (bug) mutex.lead = (action, signal) => mutex.withLockAsync(() => action({ signal }));
       const stop = new AbortController();
       const signals = [];
       const led = [0, 1].map(() => mutex.lead(({ signal }) => signals.push(signal), stop.signal));

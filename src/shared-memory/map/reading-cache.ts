@@ -21,7 +21,7 @@ const MAX_REFUSED_BYTES = 268_435_456;
 export interface Reading {
   readonly position: Position;
   readonly value: unknown;
-  /** See `references/identity.ts`. */
+  /** See `values/identity.ts`. */
   readonly origin: number;
   /** The size of the value's encoding, or 0 if it is immediate. */
   readonly bytes: number;

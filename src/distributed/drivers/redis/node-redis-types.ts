@@ -1,6 +1,6 @@
 // The parts of node-redis that the store uses, in a form that fits all its supported versions.
 
-interface Options {
+export interface Options {
   readonly keyPrefix?: unknown;
   readonly socket?: { readonly host?: string; readonly port?: number; readonly path?: string };
   /** The options that a cluster client gives to the clients of its nodes. */

@@ -1,7 +1,7 @@
 import { ignore, messageOf } from "../../errors.js";
 import type { Client } from "./client.js";
 import { connect, primaryOf } from "./node-redis-connection.js";
-import type { NodeRedis } from "./node-redis-types.js";
+import type { NodeRedis, Options } from "./node-redis-types.js";
 import { onAnyOf } from "./reconnections.js";
 
 const BROKEN_CONNECTION = /Socket closed unexpectedly|ECONNRESET|EPIPE/;

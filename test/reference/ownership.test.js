@@ -1,8 +1,9 @@
 // Who may change which object: no thread can see a value that was not written.
-import { createRequire } from "node:module";
 import * as java from "multiplatform-atomics/java";
 import * as lib from "multiplatform-atomics";
 import { describe, expect, test } from "vitest";
+import { requireCommonJs } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { otherThread } from "../support/other-thread.js";
 
@@ -144,13 +145,15 @@ describe.each(Object.entries(PLACES))("a shared %s", (_, [create, placeIn]) => {
   });
 });
 
-test("each key of a large map holds what was written to it, as one type", () => {
-  const map = new AtomicMap();
-  share(map);
-  const row = { id: 0, bytes: Buffer.from("hi") };
-  for (; row.id < 30_000; row.id++) map.set(row.id, row);
-  const isWrong = ([key, { id, bytes }]) => key !== id || bytes.constructor !== Uint8Array;
-  expect([map.size, [...map].filter(isWrong).length]).toEqual([30_000, 0]);
+unlessQuick(() => {
+  test("each key of a large map holds what was written to it, as one type", () => {
+    const map = new AtomicMap();
+    share(map);
+    const row = { id: 0, bytes: Buffer.from("hi") };
+    for (; row.id < 30_000; row.id++) map.set(row.id, row);
+    const isWrong = ([key, { id, bytes }]) => key !== id || bytes.constructor !== Uint8Array;
+    expect([map.size, [...map].filter(isWrong).length]).toEqual([30_000, 0]);
+  });
 });
 
 test("compareAndExchange returns what was expected, and getOrInsert what it inserts", () => {
@@ -163,19 +166,19 @@ test("compareAndExchange returns what was expected, and getOrInsert what it inse
   expect(map.getOrInsert("a", list)).toEqual([]);
 });
 
-test("a stamped reference accepts a constant that other references hold too", () => {
-  const IDLE = { state: "idle" };
-  const references = [0, 1].map((stamp) => new java.AtomicStampedReference(IDLE, stamp));
-  share(references);
-  expect(references.map((each, stamp) => each.compareAndSet({ ...IDLE }, 0, stamp, 5))).toEqual([
-    false,
-    false,
-  ]);
-  const inCommonJs = createRequire(import.meta.url)("multiplatform-atomics/java").attach(
-    share(references),
-  );
-  expect(inCommonJs.map((each) => each.attemptStamp(IDLE, 7))).toEqual([true, true]);
-  expect(references.map((each) => each.compareAndSet(IDLE, "busy", 7, 8))).toEqual([true, true]);
+unlessQuick(() => {
+  test("a stamped reference accepts a constant that other references hold too", () => {
+    const IDLE = { state: "idle" };
+    const references = [0, 1].map((stamp) => new java.AtomicStampedReference(IDLE, stamp));
+    share(references);
+    expect(references.map((each, stamp) => each.compareAndSet({ ...IDLE }, 0, stamp, 5))).toEqual([
+      false,
+      false,
+    ]);
+    const inCommonJs = requireCommonJs("multiplatform-atomics/java").attach(share(references));
+    expect(inCommonJs.map((each) => each.attemptStamp(IDLE, 7))).toEqual([true, true]);
+    expect(references.map((each) => each.compareAndSet(IDLE, "busy", 7, 8))).toEqual([true, true]);
+  });
 });
 
 test("an instance keeps its own state unfrozen, and so do a channel's values and unshared ones", () => {

@@ -4,7 +4,7 @@ import { runInNewContext } from "node:vm";
 import { Channel, share, shareable, toStorableError } from "multiplatform-atomics";
 import { memoryStore } from "multiplatform-atomics/distributed";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { loadCopy } from "../support/copy.js";
 
 const channel = new Channel(1);
 share(channel);
@@ -15,7 +15,7 @@ function roundTrip(value) {
 }
 
 test("a DOMException travels when the package runs in another realm", () => {
-  const lib = loadShippedCode({ globals: { Error: runInNewContext("Error") } });
+  const lib = loadCopy({ globals: { Error: runInNewContext("Error") } });
   const theirs = new lib.Channel(1);
   lib.share(theirs);
   const { reason } = AbortSignal.abort();

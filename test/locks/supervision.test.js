@@ -9,7 +9,7 @@ const ABANDONED = "AbandonedLockError";
 const program = async (...args) =>
   JSON.parse(
     (
-      await run(process.execPath, ["--expose-gc", "test/waiting/dead-holders.js", ...args], {
+      await run(process.execPath, ["--expose-gc", "test/locks/dead-holders.js", ...args], {
         timeout: 60_000,
       })
     ).stdout,

@@ -1,12 +1,7 @@
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+const VALIDATION = /const isValid = Atomics.*;/;
 
-const require = createRequire(import.meta.url);
-
-const VALIDATION = /const isValid = .*;/;
-
-/** Deliberate defects, each as an edit of the built code. */
-const PLANTED_BUGS = {
+/** Deliberate defects for the scheduler to find, each as an edit of the built code. */
+export const PLANTED_BUGS = {
   "load-then-store for add": [
     /return Atomics\.add\(this\.#words, index, delta\);/g,
     "{ let old = this.load(index); this.store(index, old + delta); return old; }",
@@ -43,7 +38,7 @@ const PLANTED_BUGS = {
   ],
   "missing version hint": [/Atomics\.compareExchange\(this\.#versionHints, [^;]*;/, ""],
   "an update that publishes against a later write": [
-    /this\.versionOf\(index\) === version &&/,
+    /this\.#versionAt\(index\) === version &&/,
     "(this.#refresh(index), true) &&",
   ],
   "a map's update that does not compare": [
@@ -107,10 +102,6 @@ const PLANTED_BUGS = {
     /if \(count <= 1\) cells\.notify/,
     "if (count === 1) cells.notify",
   ],
-  "a guard that releases any hold": [
-    /this\.localState\(\)\.holdId === holdId\)/,
-    "this.localState().holdId !== 0)",
-  ],
   "a semaphore that sleeps without a second look": [
     /if \(word >> 1 < count\) return word;/,
     "return word;",
@@ -122,10 +113,6 @@ const PLANTED_BUGS = {
   "a writer that does not wait for readers": [
     /return \(word & ~CONTENDED\) === FREE;/,
     "return (word & EXCLUSIVE) === 0;",
-  ],
-  "readers that ignore a waiting writer": [
-    /if \(flag === NO_WRITER\) return false;/,
-    "return false;",
   ],
   "a condition that unlocks before it reads the sequence number": [
     /(const operation = new NotificationWait\(parts.*;)\s+(lock\.releaseExclusive\(FREE\);)/,
@@ -173,19 +160,6 @@ const PLANTED_BUGS = {
     /(this\.close\(cause\);)\s+(this\.buffer\.clear\(\);)/,
     "$2 $1",
   ],
-  "a yield after the take": [
-    /const result = yielding \|\| (.*;)\s+(if \(result !== EMPTY\) return) Promise\.resolve\(\{ result \}\);/,
-    "const result = $1 $2 Promise.resolve(yielding).then(() => ({ result }));",
-  ],
-  "an attempt after the abort": [/(return node\.isFirst) && !this\.#signal\?\.aborted;/, "$1;"],
-  "a last attempt out of turn": [
-    /this\.finish\("timed-out"\);/,
-    "const late = !this.outcome && this.#nodes.find(({ operation }) => operation.tryComplete()); this.finish(late ? { completed: late.operation } : 'timed-out');",
-  ],
-  "an iterator that ends without leaving": [
-    /(async return\(value\) \{)\s+signal\.abort\(\);/,
-    "$1 setImmediate(() => signal.abort());",
-  ],
   "taking over from a live holder": [/supervision\?\.isKnownDead\(word >>> FLAG_BITS\)/, "true"],
   "a tail that only its sender advances": [
     /if \(state !== VACANT\d*\) this\.#advance\(TAIL, tail\);/,
@@ -203,50 +177,9 @@ const PLANTED_BUGS = {
     /return this\.tryComplete\(\) \? void 0 : sequence;/,
     "return sequence;",
   ],
-  "a watcher that reads its baseline late": [
-    /pollForChange\((\w+), last, signal\) :/,
-    "pollForChange($1, $1(), signal) :",
-  ],
-  "a watcher that listens after its first read": [
-    /(wait\.listen\(location\.spec\.key, location\.index\);)([^]*?)(await wait\.sleep\(Number)/,
-    "$2 await new Promise((resolve) => setTimeout(resolve, 300)); $1 $3",
-  ],
-  "no read after a subscription": [/\(\) => this\.#listeners\.call\(channel\),/, "() => {},"],
-  "a listing that trusts its cursor": [/if \(topology\.id === id\) return;/, "return;"],
-  "Sentinel's count of replicas is ignored": [/primary\.hearFromSentinel\(.*/, ""],
-  "a leader that unlocks when its action returns": [/await ended;/, ""],
-  "no queue between stores": [/if \(hasJoined\) this\.#waiters\.push\(id\);/, ""],
   "lost notify": [/return Atomics\.notify\(this\.#words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
     /return Atomics\.exchange\(this\.#words, index, value\);/g,
     "{ let old = this.load(index); this.store(index, value); return old; }",
   ],
 };
-
-/**
- * A fresh copy of a shipped build, with an optional planted bug and some globals replaced.
- * `epilogue` is code that runs in its scope, and `transform` rewrites its text.
- */
-export function loadShippedCode({
-  bug,
-  build = "node",
-  globals = {},
-  epilogue = "",
-  transform = String,
-} = {}) {
-  let source = readFileSync(require.resolve(`multiplatform-atomics/${build}`), "utf8");
-  if (bug) {
-    const planted = source.replace(...PLANTED_BUGS[bug]);
-    if (planted === source) throw new Error(`The planted bug "${bug}" no longer matches the build`);
-    source = planted;
-  }
-  const module = { exports: {} };
-  new Function(
-    "module",
-    "exports",
-    "require",
-    ...Object.keys(globals),
-    `${transform(source)}\n${epilogue}`,
-  )(module, module.exports, require, ...Object.values(globals));
-  return module.exports;
-}

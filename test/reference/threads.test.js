@@ -87,16 +87,16 @@ async function terminateWriters(reference, handle, { rounds, count, bug }) {
       await sleep(random.below(4));
       await writer.terminate();
     }
+    expect(isWhole(reference.load()), "a whole value").toBe(true);
     auditHeap(handle);
-    expect(isWhole(reference.load())).toBe(true);
   }
 }
 
-test("control: a terminated writer that overwrites in place does corrupt the value", async () => {
+test("control: a terminated writer that writes in two steps does corrupt the value", async () => {
   const reference = new AtomicReference(sealed(0, ""));
   const handle = share(reference, OWN_HEAP);
-  const options = { rounds: 200, count: 1, bug: "overwrite in place" };
-  await expect(terminateWriters(reference, handle, options)).rejects.not.toThrow(/did not start/);
+  const options = { rounds: 200, count: 1, bug: "a write in two steps" };
+  await expect(terminateWriters(reference, handle, options)).rejects.toThrow(/a whole value/);
 });
 
 test("writers terminated at random moments stop nobody and corrupt nothing", async () => {
@@ -142,9 +142,9 @@ test("a pure reader of large values sees none torn", async () => {
   expect(await tornReads()).toBe(0);
 });
 
-test("control: it does if only the first 8 KiB are validated", async () => {
+test("control: it does if its copies are not validated", async () => {
   let torn = 0;
   for (let seed = 1; seed <= 40 && torn === 0; seed++)
-    torn = await tornReads({ bug: "validation of the first 8 KiB only", seed });
+    torn = await tornReads({ bug: "dropped validation", seed });
   expect(torn).toBe(1);
 });

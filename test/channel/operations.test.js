@@ -7,7 +7,7 @@ import { Money } from "../sharing/job.js";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
 import { everyBackend } from "../support/targets.js";
-import { isExhaustive } from "../support/depth.js";
+import { isExhaustive, unlessQuick } from "../support/depth.js";
 
 const CLOSED = { name: "ChannelClosedError" };
 
@@ -179,20 +179,22 @@ test.each([2 ** 31 - 5, 2 ** 32 - 5])("the counters wrap past %i", (position) =>
   }
 });
 
-test("memory stays flat over a long run of values", () => {
-  const channel = new node.Channel(8);
-  const handle = node.share(channel, { maxHeapBytes: 2 ** 26 });
-  const usedAfter = (count) => {
-    for (let turn = 0; turn < count; turn++) {
-      channel.send(turn % 8 === 0 ? { turn } : turn);
-      channel.receive();
-    }
-    globalThis.gc();
-    return process.memoryUsage().heapUsed;
-  };
-  const before = usedAfter(1e5);
-  expect(usedAfter(isExhaustive ? 1e7 : 1e6) - before).toBeLessThan(2 ** 20);
-  expect([heapOf(handle).byteLength, auditHeap(handle).leaked]).toEqual([4096, 0]);
+unlessQuick(() => {
+  test("memory stays flat over a long run of values", () => {
+    const channel = new node.Channel(8);
+    const handle = node.share(channel, { maxHeapBytes: 2 ** 26 });
+    const usedAfter = (count) => {
+      for (let turn = 0; turn < count; turn++) {
+        channel.send(turn % 8 === 0 ? { turn } : turn);
+        channel.receive();
+      }
+      globalThis.gc();
+      return process.memoryUsage().heapUsed;
+    };
+    const before = usedAfter(1e5);
+    expect(usedAfter(isExhaustive ? 1e7 : 1e6) - before).toBeLessThan(2 ** 20);
+    expect([heapOf(handle).byteLength, auditHeap(handle).leaked]).toEqual([4096, 0]);
+  });
 });
 
 test("on single, a call that would block names the async form", () => {

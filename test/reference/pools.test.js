@@ -8,7 +8,7 @@ import { atomicArrayOfNulls, share } from "multiplatform-atomics";
 import { exhaustively, sampleOf } from "../support/depth.js";
 
 const program = async (...args) =>
-  JSON.parse((await run(process.execPath, ["test/references/pool-programs.js", ...args])).stdout);
+  JSON.parse((await run(process.execPath, ["test/reference/pool-programs.js", ...args])).stdout);
 
 exhaustively(() => {
   test("a fresh reference with a 100 KB result for each of 10,000 jobs stays under 400 MB", async () => {
@@ -31,7 +31,7 @@ test.for(sampleOf(["dropped", "kept"]))(
   "50,000 %s references fit 2 GB of address space",
   async (fate, { skip }) => {
     if (process.platform !== "linux" && !process.env.CI) skip("ulimit -v needs Linux");
-    const command = `ulimit -c 0 -v ${2 ** 21}; exec "$0" test/references/pool-programs.js tinyReferences ${fate}`;
+    const command = `ulimit -c 0 -v ${2 ** 21}; exec "$0" test/reference/pool-programs.js tinyReferences ${fate}`;
     expect((await run("bash", ["-c", command, process.execPath])).stdout).toBe("50000\n");
   },
 );

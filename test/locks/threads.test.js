@@ -49,12 +49,13 @@ contended("readers never see a half-done write, and writers lose none", async (i
 });
 
 /** Two readers that each let go only once the other is in, unless that one is kept out. */
-async function writerGetsPastReaders(options) {
+async function writerGetsPastReaders({ ignoresWriters = false } = {}) {
   const state = { lock: new ReadWriteLock(), entries: new AtomicInt(), done: new AtomicBoolean() };
   const results = await inWorkers(
     3,
-    state,
-    ({ lock, entries, done }, { id }) => {
+    { ...state, ignoresWriters },
+    ({ lock, entries, done, ignoresWriters }, { id }) => {
+      if (ignoresWriters) lock.read["(state)"]().isWriterWaiting = () => false;
       if (id === 0) {
         while (entries.load() < 10) entries.wait(entries.load(), { timeout: 5 });
         try {
@@ -73,7 +74,6 @@ async function writerGetsPastReaders(options) {
         });
       }
     },
-    options,
   );
   return results[0];
 }
@@ -84,9 +84,7 @@ test("an unbroken stream of readers does not starve a writer", async () => {
 
 exhaustively(() => {
   test("control: it does if readers ignore a waiting writer", async () => {
-    expect(await writerGetsPastReaders({ bug: "readers that ignore a waiting writer" })).toBe(
-      false,
-    );
+    expect(await writerGetsPastReaders({ ignoresWriters: true })).toBe(false);
   });
 });
 

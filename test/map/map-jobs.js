@@ -1,5 +1,5 @@
 // A worker job that keeps a map busy in every way, and checks all that it reads.
-import { isWhole, sealed } from "./checksummed.js";
+import { isWhole, sealed } from "../reference/checksummed.js";
 
 export const STABLE_KEYS = 50;
 

@@ -123,7 +123,7 @@ test("a cache that deletes its first key to make room keeps its buckets short an
 });
 
 const program = async (...args) =>
-  Number((await run(process.execPath, ["test/maps/programs.js", ...args])).stdout);
+  Number((await run(process.execPath, ["test/map/programs.js", ...args])).stdout);
 
 test.each(sampleOf(["unread", "read", "neverYielding", "tiny"]))(
   "a map for each task stays under 500 MB: %s",

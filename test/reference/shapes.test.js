@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { run } from "../support/child.js";
 
 async function outcomeOf(...args) {
-  const program = ["--max-old-space-size=256", "test/references/shape-programs.js", ...args];
+  const program = ["--max-old-space-size=256", "test/reference/shape-programs.js", ...args];
   return (await run(process.execPath, program)).stdout.trim();
 }
 

@@ -1,9 +1,12 @@
 // Random calls through two threads' attachments, against a plain Map.
 import { describe, expect, test } from "vitest";
+import { packWord } from "../../src/shared-memory/heap/versioned-word.ts";
+import { halfSipHash } from "../../src/shared-memory/map/half-sip-hash.ts";
+import { LINK } from "../../src/shared-memory/map/layout.ts";
 import { auditHeap } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
 import { seededRandom } from "../support/random.js";
-import { isExhaustive } from "../support/depth.js";
+import { isExhaustive, isQuick } from "../support/depth.js";
 
 const KEY_KINDS = [
   (n) => `key ${n}`,
@@ -55,12 +58,27 @@ const CALLS = [
   },
 ];
 
-function runModel({ seed, keyCount, calls, epilogue = "", bug }) {
+const INTERNALS = ["key-buffer", "nodes", "reading-cache", "split-ordered-list"].map(
+  (name) => `shared-memory/map/${name}.ts`,
+);
+
+/** Replaces a method with `change`, which gets a function that calls the real one, and the arguments. */
+function around({ prototype }, name, change) {
+  const real = prototype[name];
+  prototype[name] = function (...args) {
+    return change.call(this, real.bind(this), ...args);
+  };
+}
+
+/** `alter` gets each copy of the package, with its internals. */
+function runModel({ seed, keyCount, calls, alter }) {
   const random = seededRandom(seed);
   const [first, second] = ["node", "browser"].map((build) => {
-    // This seeds the map's hash too, so that a run repeats.
-    const ids = `let lastId = ${random.below(2 ** 30)} * 2 ** 20; randomId = () => lastId++;`;
-    return otherThreadsPackage({ build, bug, epilogue: ids + epilogue });
+    const lib = otherThreadsPackage({ build, internals: INTERNALS });
+    // The hash gets a fixed seed, so that a run repeats.
+    around(lib.KeyBuffer, "hash", (real) => real(seed, 0));
+    alter?.(lib);
+    return lib;
   });
   const original = new first.AtomicMap();
   const model = new Map();
@@ -95,34 +113,49 @@ describe.each([
     "keys that have eight hashes between them",
     {
       keyCount: 300,
-      epilogue:
-        "const realHash = halfSipHash; halfSipHash = (...args) => realHash(...args) & 0xc0000010;",
+      alter: (lib) => around(lib.KeyBuffer, "hash", (real) => real() & 0xc0000010),
     },
   ],
   [
     "a cache with room for a few values",
     {
       keyCount: 100,
-      epilogue: "MAX_CACHED_BYTES = 4000; MAX_REFUSED_BYTES = 50_000;",
+      alter: (lib) =>
+        around(lib.ReadingCache, "set", (real, key, reading) =>
+          real(key, { ...reading, bytes: reading.bytes * 20_000 }),
+        ),
     },
   ],
 ])("with %s", (_, options) => {
   test.each(isExhaustive ? [2, 3, 4] : [1])("a map answers as a Map does, seed %i", (seed) => {
-    runModel({ ...options, seed, calls: 60_000 });
+    runModel({ ...options, seed, calls: isQuick ? 5000 : 60_000 });
   });
 });
 
-test.each([
-  "versions that start again in a reused entry",
-  "a cached entry that is trusted after its reuse",
-])("control: the model catches %s", (bug) => {
-  expect(() => runModel({ seed: 1, keyCount: 10, calls: 60_000, bug })).toThrow(
+const BUGS = {
+  "versions that start again in a reused entry": (lib) =>
+    around(lib.Nodes, "overwrite", function (_, node, field, payload) {
+      this.compareAndSet(node, field, this.load(node, field), packWord(payload, 1));
+    }),
+  "a cached entry that is trusted after its reuse": (lib) => {
+    let cached;
+    around(lib.SplitOrderedList, "findAgain", (real, entry) => {
+      cached = entry;
+      return [real(entry), (cached = undefined)][0];
+    });
+    around(lib.Nodes, "load", (real, node, field) =>
+      cached && field === LINK ? cached.link : real(node, field),
+    );
+  },
+};
+
+test.each(Object.keys(BUGS))("control: the model catches %s", (bug) => {
+  expect(() => runModel({ seed: 1, keyCount: 10, calls: 60_000, alter: BUGS[bug] })).toThrow(
     /^call \d+: |value to add to/,
   );
 });
 
 test("the hash is HalfSipHash-1-3", () => {
-  const { halfSipHash } = otherThreadsPackage({ epilogue: "module.exports = { halfSipHash };" });
   const hashOf = (length) => {
     const message = Uint8Array.from({ length: 16 }, (_, at) => (at < length ? at : 0));
     return halfSipHash(new DataView(message.buffer), length, 0x03020100, 0x07060504) >>> 0;

@@ -1,6 +1,7 @@
 // A loop of async calls that never have to wait still lets timers run.
 import { describe, expect, test } from "vitest";
 import { runModule } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 import { builtIn } from "../support/targets.js";
 
 const nothing = () => {};
@@ -49,13 +50,15 @@ describe.each(builtIn)("%s backend", (_, lib) => {
   });
 });
 
-test("a timer also ends a loop that begins after Node's own loop has run empty", async () => {
-  const output = await runModule(`import { Mutex } from "multiplatform-atomics";
+unlessQuick(() => {
+  test("a timer also ends a loop that begins after Node's own loop has run empty", async () => {
+    const output = await runModule(`import { Mutex } from "multiplatform-atomics";
     await WebAssembly.instantiate(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0));
     const mutex = new Mutex();
     let isDone = false;
     setTimeout(() => (isDone = true), 5);
     for (let calls = 0; !isDone && calls < ${MAX_CALLS}; calls++) await mutex.withLockAsync(() => {});
     console.log(isDone);`);
-  expect(output).toBe("true");
+    expect(output).toBe("true");
+  });
 });

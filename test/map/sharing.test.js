@@ -1,7 +1,8 @@
-import { createRequire } from "node:module";
 import { AtomicMap, AtomicReference, attach, share, shareable } from "multiplatform-atomics";
 import * as single from "multiplatform-atomics/single";
 import { describe, expect, test } from "vitest";
+import { requireCommonJs } from "../support/child.js";
+import { unlessQuick } from "../support/depth.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { otherThread } from "../support/other-thread.js";
 
@@ -27,23 +28,25 @@ describe("identity", () => {
     ]);
   });
 
-  test("compareAndSet accepts an object that the cache has forgotten, for its own key and write", () => {
-    const stored = { n: 1 };
-    const { here, there } = inTwoThreads([["loaded", { n: 2 }]]);
-    there.set("stored", stored).set("twin", { n: 2 });
-    const loaded = there.get("loaded");
-    const large = { text: "x".repeat(2 ** 22) };
-    for (let turn = 0; turn < 200; turn++) there.set(turn % 4, large).get(turn % 4);
-    expect([there.get("loaded") === loaded, there.get("stored") === stored]).toEqual([
-      false,
-      false,
-    ]);
-    expect([
-      there.compareAndSet("twin", loaded, 0),
-      there.compareAndSet("loaded", loaded, 3),
-      there.compareAndSet("stored", stored, 4),
-    ]).toEqual([false, true, true]);
-    expect([here.get("loaded"), here.get("stored")]).toEqual([3, 4]);
+  unlessQuick(() => {
+    test("compareAndSet accepts an object that the cache has forgotten, for its own key and write", () => {
+      const stored = { n: 1 };
+      const { here, there } = inTwoThreads([["loaded", { n: 2 }]]);
+      there.set("stored", stored).set("twin", { n: 2 });
+      const loaded = there.get("loaded");
+      const large = { text: "x".repeat(2 ** 22) };
+      for (let turn = 0; turn < 200; turn++) there.set(turn % 4, large).get(turn % 4);
+      expect([there.get("loaded") === loaded, there.get("stored") === stored]).toEqual([
+        false,
+        false,
+      ]);
+      expect([
+        there.compareAndSet("twin", loaded, 0),
+        there.compareAndSet("loaded", loaded, 3),
+        there.compareAndSet("stored", stored, 4),
+      ]).toEqual([false, true, true]);
+      expect([here.get("loaded"), here.get("stored")]).toEqual([3, 4]);
+    });
   });
 
   test("a copy from a deleted key does not match the key that reuses its entry", () => {
@@ -119,20 +122,22 @@ test("a map may be shared during an iteration or an update", () => {
   expect(otherThread()(handle).get("n")).toBe(1);
 });
 
-test("the ESM and the CommonJS copy share and attach each other's maps", () => {
-  const required = createRequire(import.meta.url)("multiplatform-atomics");
-  const value = { n: 1 };
-  for (const map of [new AtomicMap(), new required.AtomicMap()]) {
-    map.set("a", value);
-    const [first, second] = [attach(required.share(map)), required.attach(share(map))];
-    first.addAndFetch("n", 1);
-    second.addAndFetch("n", 1);
-    expect([
-      map.get("n"),
-      first.get("a") === map.get("a"),
-      second.compareAndSet("a", value, 0),
-    ]).toEqual([2, true, true]);
-  }
+unlessQuick(() => {
+  test("the ESM and the CommonJS copy share and attach each other's maps", () => {
+    const required = requireCommonJs("multiplatform-atomics");
+    const value = { n: 1 };
+    for (const map of [new AtomicMap(), new required.AtomicMap()]) {
+      map.set("a", value);
+      const [first, second] = [attach(required.share(map)), required.attach(share(map))];
+      first.addAndFetch("n", 1);
+      second.addAndFetch("n", 1);
+      expect([
+        map.get("n"),
+        first.get("a") === map.get("a"),
+        second.compareAndSet("a", value, 0),
+      ]).toEqual([2, true, true]);
+    }
+  });
 });
 
 test("the single backend keeps any value, and cannot attach a shared map", () => {

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import * as single from "multiplatform-atomics/single";
 import { describe, expect, test } from "vitest";
-import { loadShippedCode } from "../support/shipped-code.js";
 import { builtIn, everyBackend } from "../support/targets.js";
 
 const stateOf = (promise) => Promise.race([promise.then(() => "done"), sleep(20, "pending")]);
@@ -241,11 +240,15 @@ test("on single, a blocking call that would wait throws, and leaves no trace", (
   expect([String(barrier), mutex.isLocked]).toEqual(["0 of 2", false]);
 });
 
-test("control: a guard that does not check its hold releases another's", () => {
-  const mutex = new (loadShippedCode({ bug: "a guard that releases any hold" }).Mutex)();
-  const stale = mutex.lock();
-  mutex.unlock();
-  mutex.lock();
-  stale.unlock();
-  expect(mutex.isLocked).toBe(false);
-});
+test.each([undefined, "it releases any hold"])(
+  "a stale guard leaves a later hold alone; bug: %s",
+  (bug) => {
+    const mutex = new single.Mutex();
+    if (bug) mutex["(state)"]().releaseHold = () => mutex.unlock();
+    const stale = mutex.lock();
+    mutex.unlock();
+    mutex.lock();
+    stale.unlock();
+    expect(mutex.isLocked).toBe(!bug);
+  },
+);

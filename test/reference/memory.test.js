@@ -5,7 +5,7 @@ import { runModule } from "../support/child.js";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { otherThread } from "../support/other-thread.js";
 import { seededRandom } from "../support/random.js";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { loadCopy } from "../support/copy.js";
 
 const attachElsewhere = otherThread();
 const OWN_HEAP = { maxHeapBytes: 2 ** 26 };
@@ -110,7 +110,7 @@ test("where buffers cannot grow, the size is fixed and the error says so", () =>
   function FixedBuffer(length) {
     return new SharedArrayBuffer(length);
   }
-  const lib = loadShippedCode({ globals: { SharedArrayBuffer: FixedBuffer } });
+  const lib = loadCopy({ globals: { SharedArrayBuffer: FixedBuffer } });
   const reference = new lib.AtomicReference("kept");
   expect(heapOf(lib.share(new lib.AtomicReference(1))).byteLength).toBe(2 ** 26);
   lib.share(reference, { maxHeapBytes: 2048 });

@@ -6,7 +6,7 @@ import { Money } from "../sharing/job.js";
 import { contended, waking } from "../support/contended.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
-import { loadShippedCode } from "../support/shipped-code.js";
+import { loadCopy } from "../support/copy.js";
 import { everyBackend } from "../support/targets.js";
 
 const CLOSED = { name: "ChannelClosedError" };
@@ -191,10 +191,7 @@ test("a cause that cannot be printed still makes an error", () => {
 });
 
 test("selectAsync takes channels behind a proxy and from another copy of the package", async () => {
-  const [wrapped, foreign] = [
-    new Proxy(new node.Channel(1), {}),
-    new (loadShippedCode().Channel)(1),
-  ];
+  const [wrapped, foreign] = [new Proxy(new node.Channel(1), {}), new (loadCopy().Channel)(1)];
   const calls = [0, 1].map(() => node.selectAsync({ wrapped, foreign }));
   foreign.trySend(1);
   await calls[0];

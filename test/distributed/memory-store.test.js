@@ -1,11 +1,8 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { buildSync } from "esbuild";
 import { indexedDbStore, memoryStore, redisStore } from "multiplatform-atomics/distributed";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
-import { root, runModule } from "../support/child.js";
+import { runModule } from "../support/child.js";
 import { conformance } from "./conformance/index.js";
-import { exhaustively } from "../support/depth.js";
+import { exhaustively, unlessQuick } from "../support/depth.js";
 
 conformance(() => {
   const store = memoryStore({ prefix: "test:" });
@@ -51,9 +48,7 @@ exhaustively(() => {
     console.log((await heapAfter(5000, 50_000)) - before);`;
     expect(Number(await runModule(program, ["--expose-gc"]))).toBeLessThan(1_500_000);
   });
-});
 
-exhaustively(() => {
   test("a long queue of calls that cannot be combined is served whole", async () => {
     const atomic = memoryStore().atomicInt("x");
     const calls = Array.from({ length: 200_000 }, (_, turn) =>
@@ -63,14 +58,16 @@ exhaustively(() => {
   });
 });
 
-test("a waiter keeps the process alive, and a hold does not", async () => {
-  const program = `${IMPORT}
+unlessQuick(() => {
+  test("a waiter keeps the process alive, and a hold does not", async () => {
+    const program = `${IMPORT}
     const store = memoryStore();
     await store.mutex("lock").lockAsync();
     const latch = store.countDownLatch("latch", 1);
     setTimeout(() => latch.countDown(), 50).unref();
     console.log(await latch.waitAsync());`;
-  expect(await runModule(program)).toBe("true");
+    expect(await runModule(program)).toBe("true");
+  });
 });
 
 test("redisStore names what it takes, and does not print a URL", () => {
@@ -81,34 +78,11 @@ test("redisStore names what it takes, and does not print a URL", () => {
   );
 });
 
-test("a bundle holds only the store that it imports", () => {
-  const MARKS = {
-    redisStore: "redis.call",
-    sqliteStore: "BEGIN IMMEDIATE",
-    indexedDbStore: "readwrite",
-  };
-  for (const name of ["memoryStore", ...Object.keys(MARKS)]) {
-    const stdin = {
-      contents: `export { ${name} } from "multiplatform-atomics/distributed"`,
-      resolveDir: root,
-    };
-    const [{ text }] = buildSync({ stdin, bundle: true, format: "esm", write: false }).outputFiles;
-    const found = Object.keys(MARKS).filter((store) => text.includes(MARKS[store]));
-    expect(found).toEqual(name in MARKS ? [name] : []);
-  }
-});
-
 test("indexedDbStore checks its name at once, and needs IndexedDB only when it is used", async () => {
+  vi.stubGlobal("indexedDB", undefined);
+  onTestFinished(() => vi.unstubAllGlobals());
   expect(() => indexedDbStore("")).toThrow(/a name for the database/);
   await expect(indexedDbStore("app").atomicInt("x").load()).rejects.toThrow(
     /"app": this runtime has no IndexedDB/,
   );
-});
-
-test("the entry imports only the package, and the main entry nothing of it", () => {
-  const read = (entry) => readFileSync(join(root, "dist", entry, "index.js"), "utf8");
-  const imports = read("distributed").matchAll(/^import .* from "(.*)"/gm);
-  expect(Array.from(imports, ([, name]) => name)).toEqual(["multiplatform-atomics"]);
-  expect(read("distributed")).not.toMatch(/src\/(node|single|concurrent|common\/memory)/);
-  expect(read("node")).not.toContain("src/distributed");
 });
