@@ -33,9 +33,9 @@ export default defineConfig(async ({ mode }) => {
       exclude: ["test/matrix/**", "test/redis/**", ...(isQuick ? NOT_QUICK : [])],
       // The build is tested as Node loads it, not as Vite would rewrite it.
       server: { deps: { external: [/\/dist\//] } },
-      // Loading the source anew for each file would take longer than the tests.
+      // Loading the source anew for each file would take longer than the tests. So in the quick loop
+      // files share their globals and registered classes.
       isolate: !isQuick,
-      setupFiles: ["test/support/set-up.js"],
       // Many tests mostly sleep, so there are more workers than cores on a small machine.
       maxWorkers: 4,
       sequence: { sequencer: SleepersFirst },

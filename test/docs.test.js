@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, join, sep } from "node:path";
+import { dirname, join, sep } from "node:path";
 import * as main from "multiplatform-atomics";
 import * as distributed from "multiplatform-atomics/distributed";
 import * as java from "multiplatform-atomics/java";
@@ -114,7 +114,7 @@ const anchorsOf = (page) =>
       .replaceAll(" ", "-"),
   );
 
-test.each([...manual, ...internals, "CHANGELOG.md"])(
+test.each([...manual, ...internals, "CHANGELOG.md", "CONTRIBUTING.md"])(
   "%s links to shipped files and their headings",
   (page) => {
     const shipped = ["README.md", "LICENSE", ...JSON.parse(read("package.json")).files];
@@ -127,12 +127,9 @@ test.each([...manual, ...internals, "CHANGELOG.md"])(
   },
 );
 
-test("the README lists every page of the manual, and the internals list theirs", () => {
+test("the README lists every page of the manual, and CONTRIBUTING.md those of the internals", () => {
   for (const page of pagesIn("docs")) expect(read("README.md")).toContain(`(${page})`);
-  const index = "docs/internals/README.md";
-  for (const page of internals.filter((page) => page !== index)) {
-    expect(read(index)).toContain(`(${basename(page)})`);
-  }
+  for (const page of internals) expect(read("CONTRIBUTING.md")).toContain(`(${page})`);
 });
 
 test("every export is in the manual", () => {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Channel, CountDownLatch, share } from "multiplatform-atomics";
 import { expect, test } from "vitest";
-import { contended, waking } from "../support/contended.js";
+import { contended, CORRUPTION, waking } from "../support/contended.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { seededRandom } from "../support/random.js";
 import { startWorkers } from "../support/workers.js";
@@ -38,6 +38,7 @@ contended(
       }
     }
   },
+  CORRUPTION,
 );
 
 waking("a blocking and an async thread play ping-pong", async (inWorkers) => {

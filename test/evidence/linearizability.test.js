@@ -18,7 +18,7 @@ test.each([
   ["load-then-store for exchange", "AtomicLongArray"],
   ["dropped validation", "AtomicReference of short strings"],
   ["dropped validation", "AtomicMap of colliding keys"],
-])("the checker catches the planted bug: %s", async (bug, name) => {
+])("the checker catches the planted bug: %s, on %s", async (bug, name) => {
   let caught = false;
   // One round in five or so catches the rarest of these, and fewer do on busy cores.
   for (let seed = 1; seed <= 300 && !caught; seed++) {

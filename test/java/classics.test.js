@@ -1,6 +1,6 @@
 import * as java from "multiplatform-atomics/java";
 import { expect, test } from "vitest";
-import { contended } from "../support/contended.js";
+import { contended, CORRUPTION } from "../support/contended.js";
 import { inWorkers, startWorkers } from "../support/workers.js";
 
 contended("the shared counter, as an object and as a field", async (inWorkers) => {
@@ -68,22 +68,26 @@ test("a stamp defeats ABA, which a plain reference misses", async () => {
   expect(outcome).toEqual({ plain: true, stamped: false });
 });
 
-contended("reference and stamp change together", async (inWorkers) => {
-  const stamped = new java.AtomicStampedReference({ count: 0 }, 0);
-  const mismatches = await inWorkers(4, stamped, (stamped) => {
-    const stamp = [0];
-    let mismatched = 0;
-    try {
-      for (let done = 0; done < 2000;) {
-        const value = stamped.get(stamp);
-        if (value.count !== stamp[0]) mismatched++;
-        if (stamped.compareAndSet(value, { count: value.count + 1 }, stamp[0], stamp[0] + 1))
-          done++;
+contended(
+  "reference and stamp change together",
+  async (inWorkers) => {
+    const stamped = new java.AtomicStampedReference({ count: 0 }, 0);
+    const mismatches = await inWorkers(4, stamped, (stamped) => {
+      const stamp = [0];
+      let mismatched = 0;
+      try {
+        for (let done = 0; done < 2000;) {
+          const value = stamped.get(stamp);
+          if (value.count !== stamp[0]) mismatched++;
+          if (stamped.compareAndSet(value, { count: value.count + 1 }, stamp[0], stamp[0] + 1))
+            done++;
+        }
+      } catch {
+        mismatched++;
       }
-    } catch {
-      mismatched++;
-    }
-    return mismatched;
-  });
-  expect([mismatches, stamped.getStamp()]).toEqual([[0, 0, 0, 0], 8000]);
-});
+      return mismatched;
+    });
+    expect([mismatches, stamped.getStamp()]).toEqual([[0, 0, 0, 0], 8000]);
+  },
+  CORRUPTION,
+);

@@ -8,7 +8,7 @@ import {
   Semaphore,
 } from "multiplatform-atomics";
 import { expect, test } from "vitest";
-import { contended, waking } from "../support/contended.js";
+import { contended, HANG, waking } from "../support/contended.js";
 import { inWorkers } from "../support/workers.js";
 import { exhaustively } from "../support/depth.js";
 
@@ -103,16 +103,20 @@ waking("blocking and async waiters take turns on a condition", async (inWorkers)
   expect(state.plain[0]).toBe(900);
 });
 
-contended("a barrier keeps blocking and async parties in step", async (inWorkers) => {
-  const state = { barrier: new Barrier(4), plain: plainWords() };
-  const lags = await inWorkers(4, state, async ({ barrier, plain }, { id, realAtomics }) => {
-    let lags = 0;
-    for (let round = 1; round <= 300; round++) {
-      realAtomics.add(plain, 0, 1);
-      if (!(await barrier[id % 2 ? "wait" : "waitAsync"]())) lags++;
-      if (realAtomics.load(plain, 0) < round * 4) lags++;
-    }
-    return lags;
-  });
-  expect(lags).toEqual([0, 0, 0, 0]);
-});
+contended(
+  "a barrier keeps blocking and async parties in step",
+  async (inWorkers) => {
+    const state = { barrier: new Barrier(4), plain: plainWords() };
+    const lags = await inWorkers(4, state, async ({ barrier, plain }, { id, realAtomics }) => {
+      let lags = 0;
+      for (let round = 1; round <= 300; round++) {
+        realAtomics.add(plain, 0, 1);
+        if (!(await barrier[id % 2 ? "wait" : "waitAsync"]())) lags++;
+        if (realAtomics.load(plain, 0) < round * 4) lags++;
+      }
+      return lags;
+    });
+    expect(lags).toEqual([0, 0, 0, 0]);
+  },
+  HANG,
+);

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { AtomicArray, AtomicReference, CountDownLatch, share } from "multiplatform-atomics";
 import { expect, test } from "vitest";
-import { contended } from "../support/contended.js";
+import { contended, CORRUPTION } from "../support/contended.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { seededRandom } from "../support/random.js";
 import { inWorkers, startWorkers } from "../support/workers.js";
@@ -9,25 +9,33 @@ import { countUpJob, isWhole, sealed } from "./checksummed.js";
 
 const OWN_HEAP = { maxHeapBytes: 2 ** 24 };
 
-contended("updates of values of varying size lose nothing and tear nothing", async (inWorkers) => {
-  const reference = new AtomicReference(sealed(0, ""));
-  const handle = share(reference, OWN_HEAP);
-  expect(await inWorkers(4, { reference, turns: 3000 }, countUpJob)).toEqual([0, 0, 0, 0]);
-  expect(reference.load().count).toBe(12_000);
-  expect(auditHeap(handle).leaked).toBe(0);
-});
+contended(
+  "updates of values of varying size lose nothing and tear nothing",
+  async (inWorkers) => {
+    const reference = new AtomicReference(sealed(0, ""));
+    const handle = share(reference, OWN_HEAP);
+    expect(await inWorkers(4, { reference, turns: 3000 }, countUpJob)).toEqual([0, 0, 0, 0]);
+    expect(reference.load().count).toBe(12_000);
+    expect(auditHeap(handle).leaked).toBe(0);
+  },
+  CORRUPTION,
+);
 
-contended("compareAndSet of a primitive has one winner", async (inWorkers) => {
-  const statuses = new AtomicArray(2000, (index) => (index < 100 ? 0 : "IDLE"));
-  const wins = await inWorkers(4, statuses, (statuses) =>
-    Array.from({ length: statuses.size }, (_, index) =>
-      index < 100
-        ? statuses.compareAndSetAt(index, 0, 1)
-        : statuses.compareAndSetAt(index, "IDLE", true),
-    ),
-  );
-  expect(wins.flat().filter(Boolean)).toHaveLength(2000);
-});
+contended(
+  "compareAndSet of a primitive has one winner",
+  async (inWorkers) => {
+    const statuses = new AtomicArray(2000, (index) => (index < 100 ? 0 : "IDLE"));
+    const wins = await inWorkers(4, statuses, (statuses) =>
+      Array.from({ length: statuses.size }, (_, index) =>
+        index < 100
+          ? statuses.compareAndSetAt(index, 0, 1)
+          : statuses.compareAndSetAt(index, "IDLE", true),
+      ),
+    );
+    expect(wins.flat().filter(Boolean)).toHaveLength(2000);
+  },
+  CORRUPTION,
+);
 
 contended("AtomicArray.fetchAndAddAt loses nothing", async (inWorkers) => {
   const sums = new AtomicArray([0]);

@@ -1,6 +1,7 @@
 import * as node from "multiplatform-atomics";
 import { describe, expect, test } from "vitest";
-import { contended } from "../support/contended.js";
+import { contended, CORRUPTION } from "../support/contended.js";
+import { unlessQuick } from "../support/depth.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
 import { builtIn } from "../support/targets.js";
@@ -111,11 +112,15 @@ test("an instance in a shared reference may hold no atomic", () => {
   expect(() => reference.store(new Job())).toThrow(/value\.done: .*nested AtomicInt/);
 });
 
-contended("workers run the methods of a class that they import", async (inWorkers) => {
-  const job = new Job();
-  await inWorkers(3, job, { url: new URL("./job.js", import.meta.url).href, name: "work" });
-  expect([job.done.load(), job.cost.load().cents]).toEqual([6000, 12_000]);
-});
+contended(
+  "workers run the methods of a class that they import",
+  async (inWorkers) => {
+    const job = new Job();
+    await inWorkers(3, job, { url: new URL("./job.js", import.meta.url).href, name: "work" });
+    expect([job.done.load(), job.cost.load().cents]).toEqual([6000, 12_000]);
+  },
+  CORRUPTION,
+);
 
 test("a name is looked up in the registry alone, and a miss changes nothing", () => {
   const other = otherThreadsPackage();
@@ -153,12 +158,15 @@ test("the latest registration of a name wins, and older instances still travel",
   expect(node.attach(share(new Old()))).toBeInstanceOf(New);
 });
 
-test("a built-in can be registered with pack", () => {
-  shareable(URLSearchParams, "Query", {
-    pack: String,
-    unpack: (text) => new URLSearchParams(text),
+// This registers a built-in class, which another file expects to be refused.
+unlessQuick(() => {
+  test("a built-in can be registered with pack", () => {
+    shareable(URLSearchParams, "Query", {
+      pack: String,
+      unpack: (text) => new URLSearchParams(text),
+    });
+    expect(node.attach(structuredClone(share(new URLSearchParams("a=1")))).get("a")).toBe("1");
   });
-  expect(node.attach(structuredClone(share(new URLSearchParams("a=1")))).get("a")).toBe("1");
 });
 
 test("shareable refuses what could not work, and registers nothing then", () => {

@@ -6,6 +6,12 @@ import { inWorkers } from "./workers.js";
 /** One run may get the right total by chance, or hang or crash before it has a total. */
 const MAX_RACY_RUNS = 12;
 
+// The symptoms of a race: a wrong result, a thread that waits for ever, or either of those or a broken heap.
+const WRONG_RESULT = /^AssertionError/;
+export const HANG = /^AbortError/;
+export const CORRUPTION =
+  /^(AssertionError|AbortError)|heap is damaged|Invalid atomic access index/;
+
 /** Runs `body` on racy atomics, and tells how it ended and whether any thread overwrote another's write. */
 async function runRacily(body) {
   const races = sharedWord();
@@ -20,18 +26,13 @@ async function runRacily(body) {
  * and end the test with an error that matches `symptom`. A control may hang, so only the exhaustive run
  * has them. `body` gets an `inWorkers` to run its threads with.
  */
-export function contended(name, body, symptom = /^AssertionError/) {
+export function contended(name, body, symptom = WRONG_RESULT) {
   unlessQuick(() => test(name, () => body(inWorkers)));
   exhaustively(() => {
     test(`control, fails on racy atomics: ${name}`, async () => {
       const isCaught = ({ outcome, hasRaced }) => hasRaced && symptom.test(outcome);
       const runs = [];
       while (runs.length < MAX_RACY_RUNS && !runs.some(isCaught)) runs.push(await runRacily(body));
-      console.log(
-        "RACY",
-        name,
-        JSON.stringify(runs.map((r) => r.hasRaced + " " + r.outcome.slice(0, 70))),
-      );
       expect(runs.some(isCaught), JSON.stringify(runs)).toBe(true);
     });
   });

@@ -62,13 +62,21 @@ function loadThenStore(name) {
   };
 }
 
+let loadCount = 0;
+
 /** Defects to plant under the package, each as the functions of `Atomics` that it replaces. */
 export const FAULTY_ATOMICS = {
   "load-then-store for add": loadThenStore("add"),
   "load-then-store for exchange": loadThenStore("exchange"),
   "lost notify": { notify: () => 0 },
-  // A reader validates its copy with a compare-and-set that changes nothing.
+  // A reader validates its copy with a compare-and-set that changes nothing. The nap after it has found
+  // the value gives a writer the time to reuse that value's memory.
   "dropped validation": {
+    load(words, index) {
+      const word = realAtomics.load(words, index);
+      if (typeof word === "bigint" && ++loadCount % 5 === 0) nap(0.1);
+      return word;
+    },
     compareExchange: (words, index, expected, value) =>
       expected === value ? expected : realAtomics.compareExchange(words, index, expected, value),
   },

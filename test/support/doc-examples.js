@@ -1,4 +1,4 @@
-// docs/internals/README.md says how a page marks its files, its programs and what they print.
+// CONTRIBUTING.md says how a page marks its files, its programs and what they print.
 import { mkdirSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
