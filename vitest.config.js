@@ -23,6 +23,12 @@ class SleepersFirst extends BaseSequencer {
   }
 }
 
+const LEFT_OUT = {
+  quick: NOT_QUICK,
+  // This is the stores' whole conformance suite once more, for each journal mode.
+  test: ["test/sqlite/beside-application.test.js"],
+};
+
 export default defineConfig(async ({ mode }) => {
   const isQuick = mode === "quick";
   return {
@@ -30,7 +36,7 @@ export default defineConfig(async ({ mode }) => {
     define: await definitions(),
     test: {
       include: ["test/**/*.test.js"],
-      exclude: ["test/matrix/**", "test/redis/**", ...(isQuick ? NOT_QUICK : [])],
+      exclude: ["test/matrix/**", "test/redis/**", ...(LEFT_OUT[mode] ?? [])],
       // The build is tested as Node loads it, not as Vite would rewrite it.
       server: { deps: { external: [/\/dist\//] } },
       // Loading the source anew for each file would take longer than the tests. So in the quick loop

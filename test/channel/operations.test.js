@@ -203,3 +203,20 @@ test("on single, a call that would block names the async form", () => {
   channel.send(1);
   expect(() => channel.send(2)).toThrow(/sendAsync/);
 });
+
+test("senders that began to wait before share send copies after it, or reject what cannot be shared", async () => {
+  const channel = new node.Channel(1);
+  const value = { id: 1 };
+  channel.trySend("first");
+  const sends = [value, () => {}, "last"].map((item) =>
+    channel.sendAsync(item).then(
+      () => "sent",
+      ({ name }) => name,
+    ),
+  );
+  const theirs = otherThreadsPackage().attach(structuredClone(node.share(channel)));
+  const received = [];
+  while (received.length < 3) received.push(await theirs.receiveAsync());
+  expect(received).toEqual(["first", value, "last"]);
+  expect(await Promise.all(sends)).toEqual(["sent", "TypeError", "sent"]);
+});

@@ -110,7 +110,7 @@ test("every planted bug has a scenario that must catch it", () => {
   expect(new Set(CATCHES.map(([bug]) => bug))).toEqual(new Set(Object.keys(PLANTED_BUGS)));
 });
 
-test.each(sampleOf(CATCHES, 10))(
+test.each(sampleOf(CATCHES, 20))(
   "the explorer catches %s in %s, with a schedule that replays",
   async (bug, name) => {
     const { failure, schedule } = explore(SCENARIOS[name], { bug });

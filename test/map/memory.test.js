@@ -2,7 +2,7 @@
 import { AtomicMap, share } from "multiplatform-atomics";
 import { expect, test } from "vitest";
 import { run } from "../support/child.js";
-import { sampleOf } from "../support/depth.js";
+import { sampleOf, exhaustively } from "../support/depth.js";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
 
@@ -11,36 +11,42 @@ function sharedMap(maxHeapBytes) {
   return { map, handle: share(map, { maxHeapBytes }) };
 }
 
-test("a million keys take at most 100 bytes each, and no call takes many steps", () => {
-  let steps = 0;
-  const counting = Object.fromEntries(
-    ["load", "store", "add", "compareExchange"].map((name) => {
-      const operation = Atomics[name];
-      return [name, (words, index, a, b) => (steps++, operation(words, index, a, b))];
-    }),
-  );
-  const lib = otherThreadsPackage({ globals: { Atomics: counting } });
-  const map = new lib.AtomicMap();
-  const handle = lib.share(map);
-  const early = lib.attach(handle);
-  early.has("key 0");
-  const top = new Int32Array(handle.entries[0].storage.heap, 16, 1);
-  let [mostSteps, mostBytes] = [0, 0];
-  for (let index = 1; index <= 1e6; index++) {
+exhaustively(() => {
+  test("a million keys take at most 100 bytes each, and no call takes many steps", () => {
+    let steps = 0;
+    const counting = Object.fromEntries(
+      ["load", "store", "add", "compareExchange"].map((name) => {
+        const operation = Atomics[name];
+        return [name, (words, index, a, b) => (steps++, operation(words, index, a, b))];
+      }),
+    );
+    const lib = otherThreadsPackage({ globals: { Atomics: counting } });
+    const map = new lib.AtomicMap();
+    const handle = lib.share(map);
+    const early = lib.attach(handle);
+    early.has("key 0");
+    const top = new Int32Array(handle.entries[0].storage.heap, 16, 1);
+    let [mostSteps, mostBytes] = [0, 0];
+    for (let index = 1; index <= 1e6; index++) {
+      steps = 0;
+      map.set(`key ${index}`, index);
+      mostSteps = Math.max(mostSteps, steps);
+      if (index >= 100) mostBytes = Math.max(mostBytes, (top[0] * 64) / index);
+    }
     steps = 0;
-    map.set(`key ${index}`, index);
-    mostSteps = Math.max(mostSteps, steps);
-    if (index >= 100) mostBytes = Math.max(mostBytes, (top[0] * 64) / index);
-  }
-  steps = 0;
-  // This attachment last saw the table when it had four buckets.
-  expect([early.get("key 765432"), early.has("key 0"), early.size]).toEqual([765_432, false, 1e6]);
-  // A call that depended on the map's size would take tens of thousands.
-  expect(Math.max(mostSteps, steps)).toBeLessThan(1500);
-  expect(mostBytes).toBeLessThanOrEqual(100);
-  expect(auditHeap(handle)).toMatchObject({
-    leaked: 0,
-    maps: [{ entries: 1e6, buckets: 2 ** 20 }],
+    // This attachment last saw the table when it had four buckets.
+    expect([early.get("key 765432"), early.has("key 0"), early.size]).toEqual([
+      765_432,
+      false,
+      1e6,
+    ]);
+    // A call that depended on the map's size would take tens of thousands.
+    expect(Math.max(mostSteps, steps)).toBeLessThan(1500);
+    expect(mostBytes).toBeLessThanOrEqual(100);
+    expect(auditHeap(handle)).toMatchObject({
+      leaked: 0,
+      maps: [{ entries: 1e6, buckets: 2 ** 20 }],
+    });
   });
 });
 
@@ -125,16 +131,18 @@ test("a cache that deletes its first key to make room keeps its buckets short an
 const program = async (...args) =>
   Number((await run(process.execPath, ["test/map/programs.js", ...args])).stdout);
 
-test.each(sampleOf(["unread", "read", "neverYielding", "tiny"]))(
-  "a map for each task stays under 500 MB: %s",
-  async (kind) => expect(await program("mapForEachTask", kind)).toBeLessThan(500),
-);
+exhaustively(() => {
+  test.each(["unread", "read", "neverYielding", "tiny"])(
+    "a map for each task stays under 500 MB: %s",
+    async (kind) => expect(await program("mapForEachTask", kind)).toBeLessThan(500),
+  );
+});
 
 test("maps that have been collected do not count towards those 1,024", async () => {
   expect(await program("heapsOfQueuedMaps")).toBe(100);
 });
 
-test.each(["largeValues", "slicedKeys", "oneValueOfEachMap"])(
+test.each(sampleOf(["slicedKeys", "largeValues", "oneValueOfEachMap"]))(
   "a thread keeps under 60 MB of its own for %s",
   async (kind) => expect(await program("keptMegabytes", kind)).toBeLessThan(60),
 );

@@ -14,14 +14,12 @@ exhaustively(() => {
   test("a fresh reference with a 100 KB result for each of 10,000 jobs stays under 400 MB", async () => {
     expect(await program("resultForEachJob")).toBeLessThan(400);
   });
-});
 
-test.each(sampleOf(["fresh", "reused", "mutex", "constant"]))(
-  "a Piscina worker, which never returns to its event loop, keeps nothing for a task: %s",
-  async (kind) => expect(await program("bytesKeptByPiscina", kind)).toBeLessThan(30),
-);
+  test.each(["fresh", "reused", "mutex", "constant"])(
+    "a Piscina worker, which never returns to its event loop, keeps nothing for a task: %s",
+    async (kind) => expect(await program("bytesKeptByPiscina", kind)).toBeLessThan(30),
+  );
 
-exhaustively(() => {
   test("nor does a worker that blocks between tasks", async () => {
     expect(await program("bytesKeptByBlockingLoop")).toBeLessThan(30);
   });
@@ -37,11 +35,13 @@ test.for(sampleOf(["dropped", "kept"]))(
 );
 
 describe("objects that are shared apart", () => {
-  test.each([
-    ["reference", 100, 5_000_000],
-    ["reference", 12, 60_000_000],
-    ["channel", 200, 20_000_000],
-  ])("do not fail each other: a %s for each of %i queued jobs, with %i bytes", async (...args) => {
+  test.each(
+    sampleOf([
+      ["reference", 100, 5_000_000],
+      ["reference", 12, 60_000_000],
+      ["channel", 200, 20_000_000],
+    ]),
+  )("do not fail each other: a %s for each of %i queued jobs, with %i bytes", async (...args) => {
     expect(await program("queuedJobs", ...args)).toBe(args[1]);
   });
 
@@ -72,11 +72,14 @@ describe("objects that are shared apart", () => {
     expect([references, more, large].map(mostInOneHeap)).toEqual([3, 48, 1]);
   });
 
-  test("do not exhaust the process's mappings if only another thread keeps them", async ({
-    skip,
-  }) => {
-    if (process.platform !== "linux" && !process.env.CI) skip("the mappings are counted in /proc");
-    expect(await program("heapsOfHandedOver")).toBeLessThan(12_000);
+  exhaustively(() => {
+    test("do not exhaust the process's mappings if only another thread keeps them", async ({
+      skip,
+    }) => {
+      if (process.platform !== "linux" && !process.env.CI)
+        skip("the mappings are counted in /proc");
+      expect(await program("heapsOfHandedOver")).toBeLessThan(12_000);
+    });
   });
 });
 

@@ -153,6 +153,10 @@ test("a pure reader of large values sees none torn", async () => {
 test("control: it does if its copies are not validated", async () => {
   let torn = 0;
   for (let seed = 1; seed <= 40 && torn === 0; seed++)
-    torn = await tornReads({ bug: "dropped validation", seed });
+    torn = await tornReads({ bug: "dropped validation", seed }).catch((error) => {
+      // The reader may also follow a link in memory that has been reused.
+      expect(error.message).toMatch(/heap is damaged/);
+      return 1;
+    });
   expect(torn).toBe(1);
 });

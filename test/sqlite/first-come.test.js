@@ -35,6 +35,10 @@ test.each(Object.keys(LOCKS))(
   "control: without its queue a %s goes to its last holder",
   async (kind) => {
     const planted = { sqliteStore: withoutQueue(shipped.sqliteStore) };
-    expect((await orderOfHolds(planted, LOCKS[kind]))[0]).toBe(0);
+    // A waiter's poll may happen to fall between that holder's unlock and its next lock.
+    let first;
+    for (let run = 0; run < 10 && first !== 0; run++)
+      [first] = await orderOfHolds(planted, LOCKS[kind]);
+    expect(first).toBe(0);
   },
 );

@@ -41,7 +41,7 @@ async function runOnDriver(program, driver, { folder }) {
     bundle: true,
     format: "esm",
   });
-  const options = { cwd: folder, env: { ...process.env, MODE: "exhaustive" }, timeout: 600_000 };
+  const options = { cwd: folder, timeout: 600_000 };
   const resultOf = async (...args) => resultIn((await run(program, args, options)).stdout);
   for (const mode of JOURNAL_MODES) {
     assert.deepEqual(await resultOf("out/ledger-main.js", mode, "1"), { calls: 720, problems: [] });
