@@ -1,9 +1,10 @@
 // Waiting for a turn of the event loop, in ways that a test's fake clock does not affect.
 import { host, importedTimers, usesPorts } from "./globals.js";
+import { keepProcessAlive } from "./keep-alive.js";
 import { engineSleep } from "./real-timers.js";
 
 /**
- * The sleep in `nextTurn` is notified at once. It also has this limit, so that no time-out depends on a
+ * The sleep in `nextEngineTask` is notified at once. It also has this limit, so that no time-out depends on a
  * notification.
  */
 const MAX_TURN_MS = 100;
@@ -13,7 +14,7 @@ let pendingFullTurn: Promise<void> | undefined;
 
 /** Resolves in a later task of the event loop, or at once in a runtime that has no tasks. */
 export function nextTurn(): Promise<void> {
-  pendingTurn ??= (engineSleep(MAX_TURN_MS, true) ?? nextMessage())?.then(() => {
+  pendingTurn ??= (nextEngineTask() ?? nextMessage())?.then(() => {
     pendingTurn = undefined;
   });
   const { setTimeout } = importedTimers;
@@ -29,6 +30,10 @@ export function nextFullTurn(): Promise<void> {
     pendingFullTurn = undefined;
   });
   return pendingFullTurn ?? nextTurn();
+}
+
+function nextEngineTask(): Promise<void> | undefined {
+  return engineSleep(MAX_TURN_MS, true)?.then(keepProcessAlive());
 }
 
 /**

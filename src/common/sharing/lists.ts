@@ -6,8 +6,8 @@
 /** An array, or any typed array. */
 export type List = unknown[] | Uint8Array;
 
-/** A platform's way to find that a typed array has no named properties, without visiting its indices. */
-export type NamedPropertyCheck = (view: Uint8Array) => boolean;
+/** A platform's check that a list without holes has no named properties, or `undefined` if counting is quicker. */
+export type NamedPropertyCheck = (list: List) => boolean | undefined;
 
 /** A scan that has met this many holes asks whether the array is sparse. */
 const MAX_UNCHECKED_HOLES = 64;
@@ -37,9 +37,9 @@ export function hasOnlyElements(
   count: number,
   lacksNamedProperties?: NamedPropertyCheck,
 ): boolean {
-  if (!Array.isArray(list) && count > MAX_QUICKLY_COUNTED) {
-    if (lacksNamedProperties) return lacksNamedProperties(list);
-    if (count > MAX_COUNTED_ELEMENTS) return true;
-  }
+  const isWorthAsking = count > MAX_QUICKLY_COUNTED && count === list.length;
+  const answer = isWorthAsking ? lacksNamedProperties?.(list) : undefined;
+  if (answer !== undefined) return answer;
+  if (count > MAX_COUNTED_ELEMENTS && !Array.isArray(list)) return true;
   return Object.values(list).length <= count;
 }
