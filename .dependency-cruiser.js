@@ -1,4 +1,4 @@
-// The layers of src/. In each stack, lowest first, a layer imports only from itself and those before it.
+// The layers of src/. In each stack a layer imports only from itself and those before it.
 
 const BASE = ["common/format.ts", "common/host/", "common/core/"];
 

@@ -32,6 +32,18 @@ test("fake timers drive the ttl, time-outs and renewals, and stall no call", asy
   expect([await hits.load(), await hold.unlock(), vi.getTimerCount()]).toEqual([0, true, 0]);
 });
 
+test("a fake clock that advances makes no call wait for a real turn of the event loop", async () => {
+  vi.useFakeTimers();
+  const hits = memoryStore().atomicInt("hits");
+  let answered = 0;
+  for (let round = 1; round <= 50; round++) {
+    vi.advanceTimersByTime(1000);
+    void hits.incrementAndFetch().then((count) => (answered = count));
+    for (let hop = 0; hop < 100; hop++) await null;
+    expect(answered).toBe(round);
+  }
+});
+
 exhaustively(() => {
   test("a name for each request leaves nothing behind", async () => {
     const program = `${IMPORT}

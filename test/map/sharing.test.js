@@ -145,3 +145,11 @@ test("the single backend keeps any value, and cannot attach a shared map", () =>
   expect(map.get("run")).toBe(Math.abs);
   expect(() => single.attach(share(new AtomicMap()))).toThrow(/single backend cannot attach/);
 });
+
+test("an iterator that has not begun before share sees the keys that are added after it", () => {
+  const map = new AtomicMap([["a", 1]]);
+  const keys = map.keys();
+  share(map);
+  map.set("b", 2);
+  expect([...keys].sort()).toEqual(["a", "b"]);
+});

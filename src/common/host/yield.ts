@@ -31,9 +31,12 @@ function endCheckAtNextTurn(): Promise<void> {
   return nextFullTurn().then(() => startSlice("off"));
 }
 
-/** Counts a call. If it is time to yield, returns a promise that the call must await before it acts. */
-export function yieldIfDue(): Promise<void> | undefined {
-  if (++sliceCalls < MIN_SLICE_CALLS || starvationCheck === "before microtasks") return undefined;
+/**
+ * Counts a call. If it is time to yield, returns a promise that the call must await. A slice has at least
+ * `minCalls`, however long they take.
+ */
+export function yieldIfDue(minCalls = MIN_SLICE_CALLS): Promise<void> | undefined {
+  if (++sliceCalls < minCalls || starvationCheck === "before microtasks") return undefined;
   if (sliceCalls <= MAX_SLICE_CALLS && Math.abs(monotonicNow() - sliceStart) <= TIME_SLICE_MS) {
     return undefined;
   }
@@ -55,8 +58,7 @@ const WORK_PAUSE_MS = 1;
 
 /**
  * The time slice of a loop that works through the queued calls of others, as a store has. Those callers
- * may all be waiting, so their own yielding does not help. It goes by the clock alone, and so never ends
- * on workerd, where such a loop must not depend on one request's timer.
+ * may all be waiting, so their own yielding does not help.
  */
 export class WorkSlice {
   #used = 0;

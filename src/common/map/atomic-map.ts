@@ -8,7 +8,7 @@ import type { UpdateResult } from "../scalars/operations.js";
 import { Keyed } from "./keyed.js";
 import { type MapKey, toKey } from "./keys.js";
 import { LocalMap } from "./local-map.js";
-import { entriesOf, type MapStorage, type Transform } from "./map-entries.js";
+import { entriesOf, keysOf, type MapStorage, type Transform } from "./map-entries.js";
 import { AS_ENTRIES } from "./printing.js";
 
 interface MapParts<K extends MapKey, V> {
@@ -168,7 +168,7 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   /** The keys, in no promised order: each at most once, and all that are there throughout. */
   keys(...extra: []): IterableIterator<K> {
     refuseOptions(extra);
-    return this["(state)"]().form.keys();
+    return keysOf(this["(state)"]());
   }
 
   /** The values of `keys()`. Each is read when the iteration reaches it, so they are not a snapshot. */

@@ -36,6 +36,11 @@ export function addByUpdate<K extends MapKey, V>(map: MapEntries<K, V>, key: K, 
   return map.update(key, (current = zero) => plus(current, delta), "old") ?? zero;
 }
 
+/** The form is chosen only when the iteration begins. */
+export function* keysOf<K extends MapKey>(storage: MapStorage<K, unknown>): IterableIterator<K> {
+  yield* storage.form.keys();
+}
+
 export function* entriesOf<K extends MapKey, V>(
   storage: MapStorage<K, V>,
 ): IterableIterator<[K, V]> {

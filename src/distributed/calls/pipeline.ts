@@ -106,8 +106,9 @@ export class KeyPipeline {
       this.#lostRaces = 0;
       this.#maxOptimisticCalls = Math.min(this.#maxOptimisticCalls * 2, MAX_OPTIMISTIC_CALLS);
     }
-    // The memory store answers without a turn of the event loop, and leases need one to be renewed.
-    if (slice.isOver) await slice.pause();
+    // The memory store answers without a turn of the event loop, and leases need one to be renewed. With no
+    // call left there must be no pause: workerd would cancel it with the request, and the key would hang.
+    if (slice.isOver && settled < calls.length) await slice.pause();
   }
 
   #optimisticCallsLike(first: OptimisticCall): Call[] {

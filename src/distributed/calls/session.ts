@@ -15,6 +15,8 @@ import { KeyPipeline } from "./pipeline.js";
 
 /** How long `close` and `unlock` wait for an answer. */
 const CLEANUP_TIMEOUT_MS = 1000;
+/** With fewer, a test that advances a fake clock would find a few calls waiting for a real turn. */
+const MIN_CALLS_BEFORE_YIELD = 1024;
 
 /** Routes one store's calls to a pipeline for each key, and tracks what `close` has to wait for. */
 export class Session {
@@ -73,8 +75,9 @@ export class Session {
    * would hang if workerd cancelled the timers of that caller's request.
    */
   withYield<T>(result: Promise<T>): Promise<T> {
-    const yielding = yieldIfDue();
-    return yielding ? result.finally(() => yielding) : result;
+    const yielding = yieldIfDue(MIN_CALLS_BEFORE_YIELD);
+    // Results that need not wait take this step too, or they would overtake earlier ones that had to.
+    return result.finally(() => yielding);
   }
 
   /**

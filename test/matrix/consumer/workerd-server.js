@@ -1,5 +1,6 @@
 // Module-level locks and watchers under requests that overlap.
 import { AtomicInt, Mutex, Semaphore } from "multiplatform-atomics";
+import { memoryStore } from "multiplatform-atomics/distributed";
 
 const [mutex, permits] = [new Mutex(), new Semaphore(2)];
 let inside = 0;
@@ -38,4 +39,15 @@ async function serve() {
   return response;
 }
 
-export default { fetch: serve };
+const total = memoryStore().atomicInt("total");
+
+/** The update outlasts a time slice, and its request then ends. That must leave the key free for the next. */
+async function updateSlowly() {
+  const slowly = (count) => {
+    for (let spins = 0, end = Date.now() + 40; spins < 3e6 && Date.now() < end; spins++);
+    return count + 1;
+  };
+  return new Response(String(await total.updateAndFetch(slowly)));
+}
+
+export default { fetch: ({ url }) => (url.endsWith("/slow") ? updateSlowly() : serve()) };

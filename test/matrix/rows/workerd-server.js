@@ -24,11 +24,13 @@ async function run({ folder }) {
   try {
     const signal = AbortSignal.timeout(30_000);
     const { port } = JSON.parse((await once(server.stdio[3], "data", { signal }))[0]);
-    const get = async () => (await fetch(`http://127.0.0.1:${port}/`, { signal })).text();
+    const get = async (path = "") =>
+      (await fetch(`http://127.0.0.1:${port}/${path}`, { signal })).text();
     const overlapping = await Promise.all(
       [0, 1, 2, 3, 4, 5].map((turn) => sleep(turn * 10).then(get)),
     );
     assert.deepEqual([...overlapping, await get()], Array(7).fill("0 others"));
+    assert.deepEqual([await get("slow"), await get("slow")], ["1", "2"]);
   } finally {
     server.kill("SIGKILL");
   }
