@@ -1,6 +1,5 @@
 import { nextFullTurn } from "../../common/host/event-loop.js";
 import { within } from "../../common/host/timers.js";
-import { yieldIfDue } from "../../common/host/yield.js";
 import type { Command, CommandName, Driver } from "../driver.js";
 import { ignore, storeClosed } from "../errors.js";
 import { bindToAsyncContext } from "./async-context.js";
@@ -12,11 +11,10 @@ import {
   type OptimisticCall,
 } from "./call.js";
 import { KeyPipeline } from "./pipeline.js";
+import { yieldingPromise } from "./yielding.js";
 
 /** How long `close` and `unlock` wait for an answer. */
 const CLEANUP_TIMEOUT_MS = 1000;
-/** With fewer, a test that advances a fake clock would find a few calls waiting for a real turn. */
-const MIN_CALLS_BEFORE_YIELD = 1024;
 
 /** Routes one store's calls to a pipeline for each key, and tracks what `close` has to wait for. */
 export class Session {
@@ -49,8 +47,8 @@ export class Session {
   ): Promise<string> {
     const { index, initial } = location;
     const command = { name, index, initial, operand, expected, ttl };
-    return this.withYield(
-      new Promise((resolve, reject) => this.#enqueue({ location, command, resolve, reject })),
+    return yieldingPromise((resolve, reject) =>
+      this.#enqueue({ location, command, resolve, reject }),
     );
   }
 
@@ -62,22 +60,9 @@ export class Session {
     { replacement, ttl }: Pick<OptimisticCall, "replacement" | "ttl"> = {},
   ): Promise<T> {
     const compute = bindToAsyncContext(work);
-    return this.withYield(
-      new Promise((resolve, reject) =>
-        this.#enqueue({ location, compute, role, replacement, ttl, resolve, reject }),
-      ),
+    return yieldingPromise((resolve, reject) =>
+      this.#enqueue({ location, compute, role, replacement, ttl, resolve, reject }),
     );
-  }
-
-  /**
-   * Delays `result` until the event loop has turned, if that is due. Otherwise a loop that polls a value in
-   * memory or in SQLite would starve the timer that sets it. The caller yields and not the pipeline, which
-   * would hang if workerd cancelled the timers of that caller's request.
-   */
-  withYield<T>(result: Promise<T>): Promise<T> {
-    const yielding = yieldIfDue(MIN_CALLS_BEFORE_YIELD);
-    // Results that need not wait take this step too, or they would overtake earlier ones that had to.
-    return result.finally(() => yielding);
   }
 
   /**

@@ -5,6 +5,7 @@ import { uniqueId } from "../../common/host/ids.js";
 import { type AsyncLimits, readLimits, type WaitLimits } from "../../common/waiting/options.js";
 import type { Session } from "../calls/session.js";
 import { StoreWait, TIMED_OUT } from "../calls/wait.js";
+import { yieldingPromise } from "../calls/yielding.js";
 import { type LockDenial, lockNameOf, type LockRequest, type LockResult } from "../driver.js";
 import { LeaseLostError, messageOf, quote } from "../errors.js";
 import { type Hold, holdOf } from "./hold.js";
@@ -120,7 +121,7 @@ export class LockAttempt {
       const answer = await this.#wait.retrying(() => {
         session.requireOpen();
         age = startStopwatch();
-        return session.withYield(request());
+        return yieldingPromise<T>((resolve, reject) => request().then(resolve, reject));
       });
       session.requireOpen();
       return answer;
@@ -198,7 +199,8 @@ export async function countHolders({
   permits,
 }: StoredLockState): Promise<number> {
   session.requireOpen();
-  return session.withYield(session.driver.countHolders({ key, kind, lease, permits, id: "" }));
+  const count = session.driver.countHolders({ key, kind, lease, permits, id: "" });
+  return yieldingPromise((resolve, reject) => count.then(resolve, reject));
 }
 
 export async function runWhileHeld<T>(
