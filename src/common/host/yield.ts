@@ -62,15 +62,22 @@ const WORK_PAUSE_MS = 1;
  */
 export class WorkSlice {
   #used = 0;
+  #countedUntil = 0;
 
   get isOver(): boolean {
     return this.#used > WORK_SLICE_MS;
   }
 
-  /** Counts the work from now until the returned function is called. */
-  startWork(): () => void {
-    const start = monotonicNow();
-    return () => void (this.#used += monotonicNow() - start);
+  /** The time before this call does not count. */
+  startWork(): void {
+    this.#countedUntil = monotonicNow();
+  }
+
+  /** Counts the time since `startWork`, or since the last call of this. */
+  countWork(): void {
+    const now = monotonicNow();
+    this.#used += now - this.#countedUntil;
+    this.#countedUntil = now;
   }
 
   /** Resolves when the next slice may begin. */

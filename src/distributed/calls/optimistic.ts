@@ -92,13 +92,13 @@ async function compute(work: Work, call: OptimisticCall, found: Texts): Promise<
 /** Stops when the slice is over, and leaves the other calls to the next attempt. */
 async function computeAll(calls: readonly Call[], found: Texts, slice: WorkSlice): Promise<Work> {
   const work: Work = { settlers: [], writers: [], written: new Map(), commands: [] };
+  slice.startWork();
   for (const call of calls) {
-    const endWork = slice.startWork();
     if (isCommandCall(call)) {
       const position = work.commands.push(call.command) - 1;
       work.settlers.push((answers) => settle(call.location.spec, [call], answers[position]));
     } else await compute(work, call, found);
-    endWork();
+    slice.countWork();
     if (slice.isOver) break;
   }
   return work;

@@ -68,9 +68,9 @@ class SqliteTable implements Table {
     let busyHandler: BusyHandler | undefined;
     for (const batch of batches) {
       busyHandler = batch.mayWrite ? this.#busyOnWrite : this.#busyOnRead;
-      const endWork = this.#slice.startWork();
+      this.#slice.startWork();
       const lockError = this.#run(batch);
-      endWork();
+      this.#slice.countWork();
       if (!lockError) {
         busyHandler.onSuccess();
         if (this.#slice.isOver) await this.#slice.pause();
