@@ -10,6 +10,7 @@ import {
 import { tmpdir } from "node:os";
 import { join, posix } from "node:path";
 import { pathToFileURL } from "node:url";
+import { buildSync } from "esbuild";
 import { afterAll, describe, expect, test } from "vitest";
 import { SUBPATH_FOLDERS } from "../scripts/subpath-folders.js";
 import { bundleOf, HEAP_AND_CODEC, INT_BUDGET, MAP } from "./support/bundle-size.js";
@@ -124,6 +125,24 @@ test.each(["memoryStore", ...Object.keys(STORE_MARKS)])(
     expect(found).toEqual(name in STORE_MARKS ? [name] : []);
   },
 );
+
+test("the stores' entry imports only the package and has no backend, and the main entry has no store", () => {
+  const { metafile } = buildSync({
+    entryPoints: [join(root, "dist/distributed/index.js")],
+    bundle: true,
+    packages: "external",
+    metafile: true,
+    write: false,
+  });
+  const imports = Object.values(metafile.inputs).flatMap(({ imports }) => imports);
+  expect(new Set(imports.map(({ path }) => path))).toEqual(new Set(["multiplatform-atomics"]));
+  const sourcesOf = (entry) =>
+    JSON.parse(readFileSync(join(root, "dist", entry, "index.js.map"))).sources.join("\n");
+  expect(sourcesOf("distributed")).not.toMatch(
+    /src\/(node|browser|single|shared-memory|common\/core\/(current-backend|storage|view|word))/,
+  );
+  expect(sourcesOf("node")).not.toContain("src/distributed");
+});
 
 test("a stack trace leads through the source maps to the line and column of the TypeScript", async () => {
   const program = `import { AtomicInt } from "multiplatform-atomics";
