@@ -16,15 +16,15 @@ export function yieldingPromise<T>(
   void yielding.then(() => (yielding = undefined));
 
   /** After the turn this adds no microtask, in which the result of a later call could overtake. */
-  function afterYield<Outcome>(settle: (outcome: Outcome) => void): typeof settle {
+  function deferred<Outcome>(settle: (outcome: Outcome) => void): typeof settle {
     return (outcome) => (yielding ? void yielding.then(() => settle(outcome)) : settle(outcome));
   }
 
   return new Promise((resolve, reject) => {
     try {
-      start(afterYield(resolve), afterYield(reject));
+      start(deferred(resolve), deferred(reject));
     } catch (error) {
-      afterYield(reject)(error);
+      deferred(reject)(error);
     }
   });
 }

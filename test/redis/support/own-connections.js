@@ -4,6 +4,7 @@
 import { setImmediate as nextTask, setTimeout as sleep } from "node:timers/promises";
 import { Redis } from "ioredis";
 import { redisStore } from "multiplatform-atomics/distributed";
+import { driverOf } from "../../distributed/driver.js";
 import { ALL_CLIENTS } from "./all-clients.js";
 import { HOST, until } from "./server.js";
 
@@ -49,7 +50,7 @@ const MISHAPS = {
       writing.catch(() => {});
       for (let turn = 0; turn < turns % 25; turn++) await nextTask();
       // `close` would give the write a second to finish.
-      store["(state)"]().session.driver.close();
+      driverOf(store).close();
     }
   },
   dropped: () =>

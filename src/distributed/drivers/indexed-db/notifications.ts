@@ -50,7 +50,7 @@ export class Notifications {
     if (this.#channel || !host.BroadcastChannel) return this.#channel;
     this.#channel = new host.BroadcastChannel(this.#name);
     this.#channel.onmessage = ({ data }) => this.#listeners.call(data);
-    // On Node, a waiter has a timer of its own that keeps the process alive.
+    // On Node, each waiter keeps the process alive by itself.
     (this.#channel as MayKeepAlive).unref?.();
     this.#stopWatchingPage = onSuspend(() => this.#closeUntilResumed());
     return this.#channel;
