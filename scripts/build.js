@@ -12,6 +12,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
+import { writeBundles } from "./bundles.js";
 import { writeDeclarations } from "./declarations.js";
 import { SUBPATH_FOLDERS, writeSubpathFolders } from "./subpath-folders.js";
 
@@ -47,6 +48,7 @@ const state = () => `${inputs} ${digestOf(OUTPUTS)}`;
 if (!existsSync(LAST_BUILD) || readFileSync(LAST_BUILD, "utf8") !== state()) {
   rmSync("dist", { recursive: true, force: true });
   execSync("tsup", { stdio: "inherit" });
+  await writeBundles();
   await writeDeclarations();
   writeSubpathFolders();
   mkdirSync(dirname(LAST_BUILD), { recursive: true });

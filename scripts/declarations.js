@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { rollup } from "rollup";
 import { dts } from "rollup-plugin-dts";
-import { ENTRY_NAMES } from "../tsup.config.js";
+import { ENTRY_NAMES } from "./bundles.js";
 
 /**
  * A mapped type drops `#private`, so with that mark Vue's `ref(atomic).value`, or any

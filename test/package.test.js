@@ -11,6 +11,7 @@ import { tmpdir } from "node:os";
 import { join, posix } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
+import { rollup } from "rollup";
 import { afterAll, describe, expect, test } from "vitest";
 import { SUBPATH_FOLDERS } from "../scripts/subpath-folders.js";
 import { bundleOf, HEAP_AND_CODEC, INT_BUDGET, MAP } from "./support/bundle-size.js";
@@ -142,6 +143,13 @@ test("the stores' entry imports only the package and has no backend, and the mai
     /src\/(node|browser|single|shared-memory|common\/core\/(current-backend|storage|view|word))/,
   );
   expect(sourcesOf("node")).not.toContain("src/distributed");
+});
+
+test("the build keeps its constants, and a bundler keeps the spin after a lost race", async () => {
+  const input = join(root, "dist/node/index.js");
+  expect(readFileSync(input, "utf8")).not.toMatch(/^var /m);
+  const { output } = await (await rollup({ input, external: [/^node:/] })).generate({});
+  expect(output[0].code).toMatch(/function backOff[^}]*while/);
 });
 
 test("a stack trace leads through the source maps to the line and column of the TypeScript", async () => {

@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import ts from "typescript";
 import { describe, expect, test } from "vitest";
-import { ENTRY_NAMES } from "../../tsup.config.js";
+import { ENTRY_NAMES } from "../../scripts/bundles.js";
 import { root } from "../support/child.js";
 
 const LOADERS = {

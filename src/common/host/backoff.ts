@@ -3,11 +3,11 @@
 const FIRST_SPINS = 4096;
 const MAX_DOUBLINGS = 2;
 
-/** This is module state, because engines remove a loop that has no effect. */
-let spinsLeft: number;
+/** Engines remove a loop that has no effect, and Rollup even one that counts down a module's variable. */
+const spinsLeft = /* @__PURE__ */ new Int32Array(1);
 
 /** Spins after a lost compare-and-set, longer with each `attempt`. */
 export function backOff(attempt: number): void {
-  spinsLeft = FIRST_SPINS << Math.min(attempt, MAX_DOUBLINGS);
-  while (spinsLeft > 0) spinsLeft--;
+  spinsLeft[0] = FIRST_SPINS << Math.min(attempt, MAX_DOUBLINGS);
+  while (spinsLeft[0] > 0) spinsLeft[0]--;
 }
