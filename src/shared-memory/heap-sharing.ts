@@ -9,7 +9,7 @@ import type { PreparedContents, SlotPath, ValueSharing } from "../common/sharing
 import { channelSharing } from "./channel/sharing.js";
 import { chunksOf } from "./heap/blocks.js";
 import { DEFAULT_MAX_BYTES } from "./heap/heap-pool.js";
-import { CHUNK_BYTES } from "./heap/runs.js";
+import { CHUNK_BYTES } from "./heap/layout.js";
 import { mapSharing } from "./map/sharing.js";
 import { referenceSharing } from "./reference/sharing.js";
 import type { ContainerSharing, Plan } from "./values/container.js";

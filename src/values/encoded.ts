@@ -18,10 +18,11 @@ export interface Encoded {
    * reader can copy each one straight to the buffer that it returns.
    */
   readonly buffers: readonly ByteViews[];
-  /** The scratch that `buffers` lie in. After a read from the heap, each has a buffer of its own. */
+  /**
+   * The scratch that `buffers` lie in, although the last may still be the value's own memory. In a
+   * `snapshot` and after a read from the heap, each has a buffer of its own.
+   */
   readonly bufferScratch: Scratch | undefined;
-  /** Whether the last of `buffers` is still the value's own memory. */
-  readonly isBorrowing: boolean;
 }
 
 export const NARROW_TEXT = 0;

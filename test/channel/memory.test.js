@@ -52,7 +52,7 @@ test("values left in dropped channels do not fill the heap of another", () => {
   expect(jobs.trySend(chunk)).toBe(true);
 });
 
-test.each([1.2, 0.8])("a heap uses about twice what it held, as lengths drift by %d", (factor) => {
+test.each([1.2, 0.8])("a heap uses little more than it held, as lengths drift by %d", (factor) => {
   const channel = new Channel(2 ** 16);
   const handle = share(channel);
   for (let length = factor > 1 ? 50 : 63_000; length >= 50 && length < 64_000; length *= factor) {
@@ -62,6 +62,6 @@ test.each([1.2, 0.8])("a heap uses about twice what it held, as lengths drift by
     while (channel.tryReceive());
   }
   const { top, leaked } = auditHeap(handle);
-  expect(top * 64).toBeLessThan(2.3 * 4 * MIB);
+  expect(top * 64).toBeLessThan(1.4 * 4 * MIB);
   expect([heapOf(handle).byteLength <= 2 * top * 64, leaked]).toEqual([true, 0]);
 });

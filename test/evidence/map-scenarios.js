@@ -3,14 +3,16 @@
 import assert from "node:assert/strict";
 import { auditHeap } from "../support/heap-audit.js";
 import { assertAllEnded, assertLinearizable, calling } from "./checks.js";
+import { unless } from "./event-loop.js";
 
 /** `keys` are those whose last values must fit the history, beside the initial ones. */
-function onMap(initial, keys, threads, { mostLeaked = 2, after, ...rest } = {}) {
+function onMap(initial, keys, threads, { mostLeaked = 2, prepare, after, ...rest } = {}) {
   const allKeys = [...new Set([...initial.map(([key]) => key), ...keys])];
   return {
     setUp(lib) {
       const atomic = new lib.AtomicMap(initial);
       const handle = lib.share({ atomic }, { maxHeapBytes: 4096 });
+      prepare?.(atomic);
       return handle;
     },
     threads,
@@ -142,6 +144,29 @@ export const MAP_SCENARIOS = {
     [calling(["set", "3a", 3]), calling(["set", "7a", 7], ["delete", "7a"], ["set", "7a", 7])],
     { after: ({ buckets, killed }) => assert(killed || buckets === 8) },
   ),
+  // The second thread takes both free entries, and gives the first back.
+  "map: two threads reuse entries": onMap(
+    [],
+    ["1a", "2a", "3a"],
+    [calling(["set", "1a", 1]), calling(["set", "2a", 2], ["set", "3a", 3], ["delete", "2a"])],
+    { prepare: (map) => map.set("0a", 0).set("0b", 0).clear() },
+  ),
+  // Three chunks are left. The fourth key takes one and its table another, while a value has booked two.
+  "map: a table takes the last chunks": {
+    setUp(lib) {
+      const map = new lib.AtomicMap(["0a", "1a", "2a"].map((key) => [key, 0]));
+      const slots = new lib.AtomicArray([0, "x".repeat(8 * 60 - 4)]);
+      return lib.share({ map, slots }, { maxHeapBytes: 1024 });
+    },
+    threads: [
+      ({ map }) => map.set("3a", 0),
+      ({ slots }) => unless("RangeError", () => slots.storeAt(0, "x".repeat(57))),
+    ],
+    check({ handle, statuses, killed }) {
+      assertAllEnded(statuses);
+      assert(auditHeap(handle).leaked <= (killed ? 2 : 0), "chunks leaked");
+    },
+  },
   "map: iteration against delete and insert": onMap(
     [
       ["1aaaaa", 1],

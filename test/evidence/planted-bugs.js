@@ -3,7 +3,7 @@ const VALIDATION = /const isValid = Atomics.*;/;
 /** Deliberate defects for the scheduler to find, each as an edit of the built code. */
 export const PLANTED_BUGS = {
   "load-then-store for add": [
-    /return Atomics\.add\(this\.#words, index, delta\);/g,
+    /return Atomics\.add\(this\.words, index, delta\);/g,
     "{ let old = this.load(index); this.store(index, old + delta); return old; }",
   ],
   "dropped validation": [VALIDATION, "const isValid = copy !== undefined;"],
@@ -20,19 +20,36 @@ export const PLANTED_BUGS = {
     $2 delete bytes.read;
     const isValid = copy !== undefined && (early ?? validate());`,
   ],
-  "heap full without a second look": [
-    /if \(this\.#lists\.every\(.*\)\) return false;/,
-    "return false;",
+  "chunks taken without a check": [
+    /if \(Atomics\.compareExchange\(words, index, bits, rest\) !== bits\) continue;/,
+    "Atomics.and(words, index, ~(bits ^ rest));",
   ],
-  "a table that is made twice": [
-    /Atomics\.compareExchange\(this\.mapping\.words, LIST_TABLE, 0, table\)/,
-    "(Atomics.store(this.mapping.words, LIST_TABLE, table), 0)",
+  "load-then-store for a free": [
+    /Atomics\.or\(words, (bitmapWordOf\(chunk\)), (.*)\);/,
+    "Atomics.store(words, $1, Atomics.load(words, $1) | $2);",
   ],
+  "a link that is read after its run is freed": [
+    /(count \+= lengthOf\(link\);\s+chunk = chunkOf\()link/,
+    "$1mapping.linkAt(chunk)",
+  ],
+  "a top that is raised without a check": [
+    /return Atomics\.compareExchange\(this\.mapping\.words, TOP, top, top \+ count\) === top;/,
+    "Atomics.store(this.mapping.words, TOP, top + count); return true;",
+  ],
+  "room booked without a check": [
+    /if \(Atomics\.compareExchange\(this\.mapping\.words, USED, .*/,
+    "Atomics.store(this.mapping.words, USED, used + count); return;",
+  ],
+  "heap full after one lap": [
+    /if \(used > top\) return 0;/,
+    "if (used > top || top < horizon) return 0;",
+  ],
+  "a writer that waits for room that a table has taken": [/if \(used > top\) return 0;/, ""],
   "missing version bump of a slot": [
     /const next = nextVersion\(version\);/,
     "const next = version;",
   ],
-  "missing version bump of the free list": [
+  "missing version bump of the free entries": [
     /successorOf\(head, first\)/,
     "packWord(first, versionOf(head))",
   ],
@@ -50,20 +67,20 @@ export const PLANTED_BUGS = {
     "freePayload(this.#heap, this.#seen[index * 2]); $1",
   ],
   "an entry that is trusted before it is linked": [
-    /(if \(nodes\.load\(previous, LINK\) !== link\))/,
+    /(?<=isCandidate \? .*\s+)(if \(nodes\.load\(previous, LINK\) !== link\))/,
     `if (isCandidate && payloadOf(word) !== ABSENT && key?.isIn(this.#heap.mapping, node)
       && nodes.validate(node, VALUE, word)) return entryAt(order, node, next, word); $1`,
   ],
   "an entry returned to the heap": [
-    /this\.#freeEntries\.push\(chunkOf\(entry\), false\);/,
-    "this.#heap.free(chunkOf(entry));",
+    /this\.#freeEntries\.push\(entry\);/,
+    "this.#heap.free(entry / 16);",
   ],
   "versions that start again in a reused entry": [
     /successorOf\(this\.load\(node, field\), payload\)/,
     "packWord(payload, 1)",
   ],
   "a search that does not check its steps": [
-    /if \(nodes\.load\(previous, LINK\) !== link\) continue restart;/,
+    /(?<=isCandidate \? .*\s+)if \(nodes\.load\(previous, LINK\) !== link\) continue restart;/,
     "",
   ],
   "a key that is not validated": [
@@ -78,6 +95,11 @@ export const PLANTED_BUGS = {
     /return this\.#nodes\.validate\(node, LINK, link\) \?/,
     "return (this.#nodes.validate(node, LINK, link), true) ?",
   ],
+  "an iterator that trusts its place": [
+    /(isEntryOrder\(nodeOrder\) \? .*\s+)if \(nodes\.load\(previous, LINK\) !== link\) continue restart;/,
+    "$1",
+  ],
+  "an iterator that forgets the keys of its order": [/!keysOfOrder\.includes\(key\)/, "true"],
   "a map's value that is not validated": [
     /if \(!isCurrent\(\)\) return void 0;/,
     "if (!isCurrent() && !copy) return void 0;",
@@ -107,11 +129,11 @@ export const PLANTED_BUGS = {
     "return word;",
   ],
   "a last reader that wakes nobody": [
-    /=== \(ONE_READER \| CONTENDED\)\) this\.wakeAll\(\)/,
+    /=== \(ONE_READER \| CONTENDED\S*\)\) this\.wakeAll\(\)/,
     "=== 0.5);",
   ],
   "a writer that does not wait for readers": [
-    /return \(word & ~CONTENDED\) === FREE;/,
+    /return \(word & ~CONTENDED\S*\) === FREE;/,
     "return (word & EXCLUSIVE) === 0;",
   ],
   "a condition that unlocks before it reads the sequence number": [
@@ -177,9 +199,9 @@ export const PLANTED_BUGS = {
     /return this\.tryComplete\(\) \? void 0 : sequence;/,
     "return sequence;",
   ],
-  "lost notify": [/return Atomics\.notify\(this\.#words, index, count\);/, "return 0;"],
+  "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
-    /return Atomics\.exchange\(this\.#words, index, value\);/g,
+    /return Atomics\.exchange\(this\.words, index, value\);/g,
     "{ let old = this.load(index); this.store(index, value); return old; }",
   ],
 };

@@ -11,7 +11,7 @@ function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked =
   return {
     setUp(lib) {
       const atomic = new lib.AtomicArray(initial);
-      const filler = new lib.AtomicArray([0, 0, 0, 0, 0]);
+      const filler = new lib.AtomicArray([0, 0, 0, 0, 0, 0]);
       const handle = lib.share({ atomic, filler }, { maxHeapBytes });
       prepare?.(filler);
       return handle;
@@ -33,12 +33,20 @@ function onHeap(initial, threads, { prepare, maxHeapBytes = 16_384, mostLeaked =
   };
 }
 
-/** Puts `count` single chunks on the free list. */
+/** Leaves `count` single chunks free. */
 const freeChunks = (count) => (filler) => {
   // A chunk stays in use between each two, or they would be joined into one run.
   for (let index = 0; index < count * 2 - 1; index++) filler.storeAt(index, "x");
   for (let index = count - 1; index >= 0; index--) filler.storeAt(index * 2, 0);
 };
+
+/** The same in a heap of 1 KiB, which then has `unused` more chunks that it has never handed out. */
+const onlyFreeChunks =
+  (count, unused = 0) =>
+  (filler) => {
+    filler.storeAt(5, "x".repeat((16 - count * 2 - unused) * 60 - 4));
+    freeChunks(count)(filler);
+  };
 
 const TWO_CHUNKS = "t".repeat(57);
 const LARGE = ["l", "m"].map((letter) => letter.repeat(20_000));
@@ -58,7 +66,7 @@ function onLastChunks() {
     };
   const freeing = ({ atomic }, execution, notes) => {
     atomic.storeAt(0, 0);
-    execution.once(() => notes.push(words[4] < 15));
+    execution.once(() => notes.push(words[1] < 14));
   };
   return {
     setUp(lib) {
@@ -248,32 +256,30 @@ export const SCENARIOS = {
     { maxHeapBytes: 65_536, mostLeaked: 334 },
   ),
   "heap: the last chunks against a free": onLastChunks(),
-  // The filler brings the heap to the edge, so both stores try to make it large.
-  "heap: two threads make it large": onHeap(
+  "heap: two threads take new chunks": onHeap(
+    [0, 0],
+    [calling(["storeAt", 0, TWO_CHUNKS]), calling(["storeAt", 1, "b"], ["loadAt", 0])],
+  ),
+  // The first store leaves its value in two runs, with a chunk of the filler between them.
+  "heap: a chain is freed against its reuse": onHeap(
     [0, 0],
     [
       calling(["storeAt", 0, TWO_CHUNKS], ["storeAt", 0, 0]),
-      calling(["storeAt", 1, TWO_CHUNKS], ["storeAt", 1, 0]),
+      calling(["storeAt", 1, "b"], ["loadAt", 1]),
     ],
-    {
-      prepare: (filler) => filler.storeAt(0, "x".repeat(63 * 60 - 4)),
-      maxHeapBytes: 65_536,
-      mostLeaked: 8,
-    },
+    { prepare: onlyFreeChunks(3), maxHeapBytes: 1024 },
   ),
-  "heap: lists by size, against ABA": onHeap(
+  // A value of eight chunks passes over the free ones, and the heap has too few new ones for it.
+  "heap: a large value falls back on short runs": onHeap(
     [0, 0],
     [
-      calling(["storeAt", 0, TWO_CHUNKS]),
-      calling(["storeAt", 1, TWO_CHUNKS], ["storeAt", 1, "u".repeat(57)], ["loadAt", 0]),
+      calling(["storeAt", 0, "l".repeat(8 * 60 - 4)]),
+      calling(["storeAt", 1, "b"], ["storeAt", 1, 0]),
     ],
     {
-      prepare(filler) {
-        filler.storeAt(2, "x".repeat(64 * 60));
-        for (const value of [TWO_CHUNKS, 0])
-          for (const index of [0, 1]) filler.storeAt(index, value);
-      },
-      maxHeapBytes: 65_536,
+      prepare: onlyFreeChunks(3, 6),
+      maxHeapBytes: 1024,
+      mostLeaked: 8,
     },
   ),
   "mutex: three lockers": onMutex([lock, lock, lock]),

@@ -126,6 +126,17 @@ function watchGrowth(buffer) {
 
 const textsByBug = new Map();
 
+/** Spinning before a sleep would only repeat an attempt, and so multiply the schedules. */
+const NO_SPINNING = [/const SPIN_ATTEMPTS = \d+;/, "const SPIN_ATTEMPTS = 0;"];
+/** A scenario is too short to wait until the cache admits a key. */
+const CACHING_ALL = [/(const IMMEDIATES_PER_ADMISSION =) \d+;/, "$1 1;"];
+
+function edited(text, [pattern, replacement]) {
+  const result = text.replace(pattern, replacement);
+  if (result === text) throw new Error(`${pattern} no longer matches the build`);
+  return result;
+}
+
 /** The Node build as text, with an optional planted bug, and with generators for its async functions. */
 function builtText(bug) {
   if (textsByBug.has(bug)) return textsByBug.get(bug);
@@ -133,9 +144,10 @@ function builtText(bug) {
     createRequire(import.meta.url).resolve("multiplatform-atomics"),
     "utf8",
   );
-  const planted = bug ? built.replace(...PLANTED_BUGS[bug]) : built;
-  if (bug && planted === built)
-    throw new Error(`The planted bug "${bug}" no longer matches the build`);
+  const planted = [NO_SPINNING, CACHING_ALL, ...(bug ? [PLANTED_BUGS[bug]] : [])].reduce(
+    edited,
+    built,
+  );
   return textsByBug.set(bug, withoutAsyncSyntax(planted)).get(bug);
 }
 
@@ -155,11 +167,9 @@ export function simulatedThread(bug, threadId) {
   const FinalizationRegistry = class {
     register() {}
   };
-  // A heap counts as large from 64 chunks on, so that small scenarios reach its lists by size.
-  // Spinning before a sleep would only repeat an attempt, and so multiply the schedules.
   // The first character of a map's key is the first hexadecimal digit of its hash, so that a scenario
   // chooses which keys collide, and a schedule replays.
-  const epilogue = `watchPlainAccesses(BufferBytes); LARGE_CHUNKS = 64; SPIN_ATTEMPTS = 0;
+  const epilogue = `watchPlainAccesses(BufferBytes);
       halfSipHash = (view) => parseInt(String.fromCharCode(view.getUint8(0)), 16) << 28;
       threadDeathDetector.registerThread = () => FIRST_ID + ${threadId};
       globalThis.resetWaiting = () => {

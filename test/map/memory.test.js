@@ -25,7 +25,7 @@ exhaustively(() => {
     const handle = lib.share(map);
     const early = lib.attach(handle);
     early.has("key 0");
-    const top = new Int32Array(handle.entries[0].storage.heap, 16, 1);
+    const top = new Int32Array(handle.entries[0].storage.heap, 0, 1);
     let [mostSteps, mostBytes] = [0, 0];
     for (let index = 1; index <= 1e6; index++) {
       steps = 0;

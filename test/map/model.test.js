@@ -121,8 +121,8 @@ describe.each([
     {
       keyCount: 100,
       alter: (lib) =>
-        around(lib.ReadingCache, "set", (real, key, reading) =>
-          real(key, { ...reading, bytes: reading.bytes * 20_000 }),
+        around(lib.ReadingCache, "set", (real, key, reading, bytes) =>
+          real(key, reading, bytes * 20_000),
         ),
     },
   ],

@@ -30,11 +30,23 @@ describe.each(Object.entries(BUILDS))("%s", (_, lib) => {
 
   test("text of any content, at the edges of chunks and runs", () => {
     const units = ["a", "\0", "é", "Ã©", "\x80", "€", "\ufeff", "\ufffd", "\ud800", "\u{1f600}"];
-    for (const length of [1, 28, 56, 57, 129, 3836, 3837, 15_360, 40_001])
+    for (const length of [1, 3, 28, 56, 57, 64, 65, 129, 255, 256, 3836, 3837, 15_360, 40_001])
       for (const unit of units) {
         expectExact(unit.repeat(length));
         expectExact([`${"x".repeat(length)}${unit}`]);
       }
+  });
+
+  test("keys and strings of any length, in values that outgrow their scratch", () => {
+    for (const unit of ["k", "é", "€"]) {
+      const texts = Array.from({ length: 300 }, (_, length) => unit.repeat(length));
+      expectExact(Object.fromEntries(texts.map((text) => [text, text])));
+    }
+    // Each differs from the others in one character, so a cached key must be compared in full.
+    for (let length = 1; length < 50; length++) {
+      const keys = Array.from({ length }, (_, at) => "b".padStart(at + 1, "a").padEnd(length, "a"));
+      expectExact(Object.fromEntries(keys.map((key, at) => [key, at])));
+    }
   });
 
   test("what JSON would change", () => {
@@ -54,8 +66,6 @@ describe.each(Object.entries(BUILDS))("%s", (_, lib) => {
     ])
       for (const value of [[inner], { inner }]) expectExact(value);
     for (const [first, second] of crossed([twice, twice])) expect(first).toBe(second);
-    for (const copy of crossed(Array(2000).fill("r".repeat(2 ** 20))))
-      expect(copy).toHaveLength(2000);
   });
 
   test("any JSON, and any buffers beside it", () => {

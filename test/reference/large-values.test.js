@@ -1,4 +1,4 @@
-// Values at and far over the limits. The benchmark has a row for the time that long strings take.
+// Values at and far over the limits.
 import { Channel, share } from "multiplatform-atomics";
 import { memoryStore } from "multiplatform-atomics/distributed";
 import { describe, expect, test } from "vitest";
@@ -12,31 +12,11 @@ function roundTrip(value) {
   return channel.receive();
 }
 
-const flat = (text) => Buffer.from(text).toString();
-
-test("one long string arrives 2,000 times, though that is far more than the limit", () => {
-  for (const text of ["x".repeat(2 ** 20), "€".repeat(50_000)]) {
-    const copy = roundTrip(Array(2000).fill(text));
-    expect(copy.length).toBe(2000);
-    for (const index of [0, 1, 2, 1999]) expect(copy[index] === text).toBe(true);
+test("a string or a bigint takes its room each time that it occurs", () => {
+  for (const item of ["x".repeat(2 ** 20), "€".repeat(2 ** 19), -(1n << 4_000_000n)]) {
+    expect(roundTrip(Array(8).fill(item)).filter((copy) => copy === item).length).toBe(8);
+    expect(() => channel.send(Array(70).fill(item))).toThrow(/may take at most 64 MiB/);
   }
-});
-
-test.each([
-  ["at their start", (id, body) => id + body],
-  ["at their end", (id, body) => body + id],
-  ["each at another place", (id, body) => `${body.slice(0, id * 5)}!${body.slice(id * 5)}`],
-])("long strings of one length that differ %s arrive, and so do their repeats", (_, make) => {
-  const body = "x".repeat(17_000);
-  const texts = Array.from({ length: 3000 }, (_, id) => flat(make(`${id}`.padStart(4), body)));
-  const value = [...texts, ...texts.toReversed()];
-  expect(roundTrip(value).every((text, index) => text === value[index])).toBe(true);
-});
-
-test("a large bigint arrives many times", () => {
-  const number = -(1n << 800_000n);
-  const copy = roundTrip(Array(400).fill(number));
-  expect(copy.filter((item) => item === number).length).toBe(400);
 });
 
 /** A tree with 2^60 leaves, which getters make as they are read. */

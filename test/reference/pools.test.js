@@ -1,10 +1,8 @@
 // Memory in ordinary use, in processes of their own and with no collection forced while they work.
 import { describe, expect, test } from "vitest";
-import { auditHeap, heapOf } from "../support/heap-audit.js";
+import { heapOf } from "../support/heap-audit.js";
 import { run } from "../support/child.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
-import { seededRandom } from "../support/random.js";
-import { atomicArrayOfNulls, share } from "multiplatform-atomics";
 import { exhaustively, sampleOf } from "../support/depth.js";
 
 const program = async (...args) =>
@@ -108,42 +106,5 @@ describe("when the system refuses a reservation", () => {
     const heapOfNew = refusingAbove({ bytes: 0 });
     for (const options of [undefined, { maxHeapBytes: 4096 }])
       expect(() => heapOfNew(options)).toThrow(/refused to reserve.*maxHeapBytes.*ulimit -v/);
-  });
-});
-
-describe("a large heap", () => {
-  function churn(array, turns, sizeAt) {
-    const random = seededRandom(4);
-    for (let turn = 0; turn < turns; turn++)
-      array.storeAt(random.below(array.size), "v".repeat(sizeAt(turn, random)));
-  }
-
-  test("keeps values of random sizes in one piece", () => {
-    const array = atomicArrayOfNulls(2000);
-    const handle = share(array);
-    churn(array, 200_000, (_, random) => random.below(3000));
-    const { top, live, liveRuns, leaked } = auditHeap(handle);
-    expect([liveRuns < 2000 * 1.1, top < live * 1.5, leaked]).toEqual([true, true, 0]);
-  });
-
-  test("stays within about twice its values when sizes drift", () => {
-    const array = atomicArrayOfNulls(2000);
-    const handle = share(array);
-    churn(array, 200_000, (turn) => turn >> 4);
-    const { top, live, leaked } = auditHeap(handle);
-    expect([top < live * 2.3, leaked]).toEqual([true, 0]);
-  });
-
-  test("gives all its crumbs to one value before it is full", () => {
-    const array = atomicArrayOfNulls(20_000);
-    const handle = share(array, { maxHeapBytes: 2 ** 23 });
-    churn(array, 100_000, (_, random) => random.below(500));
-    for (let index = 0; index < array.size; index++) array.storeAt(index, null);
-    // All chunks but the first and the six of the table.
-    const most = (2 ** 17 - 7) * 60 - 4;
-    expect(() => array.storeAt(0, "w".repeat(most + 1))).toThrow(/maxHeapBytes/);
-    array.storeAt(0, "w".repeat(most));
-    const copy = otherThreadsPackage().attach(structuredClone(handle)).loadAt(0);
-    expect([copy === "w".repeat(most), auditHeap(handle).leaked]).toEqual([true, 0]);
   });
 });

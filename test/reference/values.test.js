@@ -257,10 +257,13 @@ test("a short string that is kept does not keep the rest of its value alive", as
   expect(ids[7]).toBe("a rather long id 7");
 });
 
-test("short decimals and repeated strings take little room", () => {
+test("a number takes at most 9 bytes, and a table has its keys once", () => {
   const mine = new AtomicReference(null);
   const theirs = attachElsewhere(share(mine, { maxHeapBytes: 2 ** 17 }));
-  for (const value of [Array(20_000).fill(9.99), Array(900).fill("x".repeat(1000))]) {
+  for (const value of [
+    Array(6000).fill(9.99),
+    Array.from({ length: 4000 }, (_, id) => ({ ["a long key".repeat(9)]: id })),
+  ]) {
     mine.store(value);
     expect(theirs.load()).toEqual(value);
   }

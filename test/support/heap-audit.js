@@ -14,39 +14,51 @@ export function heapOf(handle) {
   return regionsOf(handle)[0].heap;
 }
 
-/** Checks that no chunk is in two places, and counts those that are in none. No thread may be writing. */
+/** The highest chunk that a heap has handed out. */
+export const topOf = (heap) => new Int32Array(heap, 0, 1)[0];
+
+const wordOf = (chunk) => (chunk + (chunk >> 8)) * 16;
+
+function isFree(words, chunk) {
+  const bitmap = Math.max(wordOf(chunk & ~255) - 16, 0) + 8;
+  return ((words[bitmap + ((chunk & 255) >> 5)] >> chunk) & 1) === 1;
+}
+
+/**
+ * Checks that no chunk is in two places, and counts as leaked the room that is booked and not in use. No
+ * thread may be writing.
+ */
 export function auditHeap(handle) {
   const words = new Int32Array(heapOf(handle));
-  const top = words[4];
+  const [top, booked] = words;
   const seen = new Uint8Array(top + 1);
-  let found = 0;
-  let runs = 0;
+  let [free, live, liveRuns] = [0, 0, 0];
+  for (let chunk = 1; chunk <= top; chunk++) if (isFree(words, chunk)) free += ++seen[chunk];
+  assert(booked >= top - free, "chunks are taken that nobody has booked");
   const visitChunk = (chunk) => {
     assert(chunk >= 1 && chunk <= top, `chunk ${chunk} is outside the heap`);
     assert(!seen[chunk]++, `chunk ${chunk} is in two places`);
-    found++;
+    live++;
   };
   const visitChain = (first) => {
-    for (let run = first; run !== 0; run = words[(run & 0xffffff) * 16]) {
-      const start = run & 0xffffff;
-      for (let chunk = start; chunk <= start + (run >>> 24); chunk++) visitChunk(chunk);
-      runs++;
+    for (let start = first; start !== 0; start = words[wordOf(start)] >>> 8) {
+      const last = start + (words[wordOf(start)] & 255);
+      assert(start >> 8 === last >> 8, "a run crosses the end of its page");
+      for (let chunk = start; chunk <= last; chunk++) visitChunk(chunk);
+      liveRuns++;
     }
   };
-  visitChain(words[2]);
-  const table = words[5];
-  for (let size = 1; table !== 0 && size < 48; size++) visitChain(words[table * 16 + size * 2]);
-  if (table !== 0) found += 6;
-  const [free, freeRuns] = [found, runs];
   const maps = [];
   for (const { buffer, byteOffset, size, kind } of regionsOf(handle)) {
     if (kind === "map")
-      maps.push(auditMap(new Int32Array(buffer, byteOffset, 48), words, visitChunk, visitChain));
+      maps.push(
+        auditMap(new Int32Array(buffer, byteOffset, 48), words, { wordOf, visitChunk, visitChain }),
+      );
     // A channel is audited when it is empty.
     if (kind !== "reference") continue;
     const slots = new Int32Array(buffer, byteOffset, size * 4);
     for (let index = 0; index < size; index++)
       if ((slots[index * 4] & 3) === 2) visitChain(slots[index * 4] >>> 2);
   }
-  return { top, live: found - free, liveRuns: runs - freeRuns, leaked: top - found, maps };
+  return { top, live, liveRuns, leaked: booked - live, maps };
 }

@@ -6,7 +6,7 @@ const SEGMENTS = 16;
 const [MARKED, LINKED] = [1, 2];
 
 /** Returns each head's order by its address. */
-function headsOf(header, visitChunk) {
+function headsOf(header, wordOf, visitChunk) {
   const heads = new Map();
   const segments = header.slice(SEGMENTS).filter(Boolean);
   segments.forEach((first, segment) => {
@@ -14,7 +14,7 @@ function headsOf(header, visitChunk) {
     for (let index = 0; index < count; index++) {
       if (index % 4 === 0) visitChunk(first + index / 4);
       const order = segment === 0 ? index << 28 : (index * 2 + 1) << (28 - segment);
-      heads.set(first * 16 + index * 4, order);
+      heads.set(wordOf(first + (index >> 2)) + (index % 4) * 4, order);
     }
   });
   return heads;
@@ -24,8 +24,9 @@ function headsOf(header, visitChunk) {
  * Checks the list's invariants, and reports each chunk of the map to the heap's audit. `deleted` counts
  * the entries that a killed thread has left in the list.
  */
-export function auditMap(header, words, visitChunk, visitChain) {
-  const heads = headsOf(header, visitChunk);
+export function auditMap(header, words, { wordOf, visitChunk, visitChain }) {
+  const visitEntry = (node) => visitChunk(node / 16 - Math.floor(node / 16 / 257));
+  const heads = headsOf(header, wordOf, visitChunk);
   const result = {
     entries: 0,
     deleted: 0,
@@ -35,7 +36,7 @@ export function auditMap(header, words, visitChunk, visitChain) {
   };
   let lastOrder = -1;
   let inBucket = 0;
-  for (let node = header[SEGMENTS] * 16; node !== 0; node = words[node + LINK] & ~3) {
+  for (let node = wordOf(header[SEGMENTS]); node !== 0; node = words[node + LINK] & ~3) {
     const order = words[node + ORDER];
     assert(order > lastOrder || (order === lastOrder && order & 1), "the list is out of order");
     lastOrder = order;
@@ -46,7 +47,7 @@ export function auditMap(header, words, visitChunk, visitChain) {
       continue;
     }
     assert(order & 1 && node % 16 === 0, "the list leads to something that is not a node");
-    visitChunk(node / 16);
+    visitEntry(node);
     if (words[node + KEY] >>> 2 > 36) visitChain(words[node + KEY + 1]);
     const payload = words[node + VALUE];
     if ((payload & 3) === 2) visitChain(payload >>> 2);
@@ -56,6 +57,6 @@ export function auditMap(header, words, visitChunk, visitChain) {
   }
   for (const head of heads.keys())
     assert(!(words[head + LINK] & LINKED), "a head that says it is linked is not in the list");
-  visitChain(header[0]);
+  for (let entry = header[0]; entry !== 0; entry = words[entry]) visitEntry(entry);
   return result;
 }

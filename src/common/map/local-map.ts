@@ -81,4 +81,11 @@ export class LocalMap<K extends MapKey, V> implements MapEntries<K, V>, LocalFor
       yield key;
     }
   }
+
+  *entries(): IterableIterator<[K, V]> {
+    for (const key of this.keys()) {
+      const value = this.storage.form.get(key);
+      if (value !== undefined) yield [key, value];
+    }
+  }
 }

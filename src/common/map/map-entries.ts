@@ -22,6 +22,7 @@ export interface MapEntries<K extends MapKey, V> {
   add(key: K, delta: V): V;
   clear(): void;
   keys(): IterableIterator<K>;
+  entries(): IterableIterator<[K, V]>;
 }
 
 export type MapStorage<K extends MapKey, V> = ValueStorage<MapEntries<K, V>>;
@@ -44,8 +45,5 @@ export function* keysOf<K extends MapKey>(storage: MapStorage<K, unknown>): Iter
 export function* entriesOf<K extends MapKey, V>(
   storage: MapStorage<K, V>,
 ): IterableIterator<[K, V]> {
-  for (const key of storage.form.keys()) {
-    const value = storage.form.get(key);
-    if (value !== undefined) yield [key, value];
-  }
+  yield* storage.form.entries();
 }

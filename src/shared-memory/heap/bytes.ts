@@ -1,15 +1,15 @@
 import { ByteViews } from "../../values/byte-views.js";
 import { Scratch } from "../../values/scratch.js";
-import { CHUNK_BYTES, MAX_RUN } from "./runs.js";
+import { CHUNK_BYTES, PAGE_CHUNKS } from "./layout.js";
 
 /** Up to this many bytes a loop is quicker than a call into the runtime. */
-const MAX_LOOPED_BYTES = 192;
+const MAX_LOOPED_BYTES = 256;
 
 let scratchOfRun: Scratch | undefined;
 
 /** Browsers cannot convert text in shared memory, so the text of each run passes through this. */
 function textScratch(): Scratch {
-  return (scratchOfRun ??= new Scratch(new ArrayBuffer(MAX_RUN * CHUNK_BYTES)));
+  return (scratchOfRun ??= new Scratch(new ArrayBuffer(PAGE_CHUNKS * CHUNK_BYTES)));
 }
 
 /** Makes all non-atomic accesses to a heap, which give no ordering between threads. */
@@ -49,20 +49,21 @@ export class Bytes {
     return scratch.readText(end - start, isWide);
   }
 
-  protected copyLong(source: Uint8Array, target: Uint8Array, at: number): void {
+  protected copyAtOnce(source: Uint8Array, target: Uint8Array, at: number): void {
     target.set(source, at);
   }
 
   private copy(source: ByteViews, start: number, end: number, target: ByteViews, at: number): void {
     const length = end - start;
-    if (length > MAX_LOOPED_BYTES)
-      return this.copyLong(source.bytes.subarray(start, end), target.bytes, at);
+    if (length > MAX_LOOPED_BYTES || length < 4)
+      return this.copyAtOnce(source.bytes.subarray(start, end), target.bytes, at);
     const from = source.view;
     const to = target.view;
-    let done = 0;
-    for (; done + 4 <= length; done += 4)
+    // The last word overlaps the one before it, so that no single bytes are left.
+    const last = length - 4;
+    for (let done = 0; done < last; done += 4)
       to.setInt32(at + done, from.getInt32(start + done, true), true);
-    for (; done < length; done++) to.setUint8(at + done, from.getUint8(start + done));
+    to.setInt32(at + last, from.getInt32(start + last, true), true);
   }
 }
 

@@ -1,15 +1,19 @@
-import { asDouble, asWords } from "../../common/core/eight-bytes.js";
 import type { ByteViews } from "../../values/byte-views.js";
 import type { ScratchPool } from "../../values/scratch-pool.js";
 import type { Scratch } from "../../values/scratch.js";
 import type { Mapping } from "./mapping.js";
-import { CHUNK_BYTES, lengthOf, startOf } from "./runs.js";
+import { chunkOf, lengthOf, offsetOf } from "./layout.js";
 
 /**
  * The bytes of content in each chunk. The other four leave room for a link, however the chunks are
  * joined into runs.
  */
 export const CONTENT_BYTES = 60;
+
+/** Returns where the content of a chain begins. At least CONTENT_BYTES of it lie together there. */
+export function contentOf(first: number): number {
+  return offsetOf(first) + 4;
+}
 
 /**
  * Reads or writes the content of a chain of runs from start to end. A reader's chain may be freed and
@@ -19,16 +23,20 @@ export const CONTENT_BYTES = 60;
 export class Cursor {
   isInvalid = false;
   readonly #mapping: Mapping;
-  #run = 0;
+  /** The first chunk of the next run. */
+  #next = 0;
   /** How many bytes of content the cursor has passed. */
   #position = 0;
   /** The start and the end of what is left of the current run, as byte offsets in the heap. */
   #at = 0;
   #end = 0;
 
-  constructor(mapping: Mapping, first: number) {
+  /** It begins `skipped` bytes into the first chunk. */
+  constructor(mapping: Mapping, first: number, skipped = 0) {
     this.#mapping = mapping;
     this.#enter(first);
+    this.#position = skipped;
+    if (!this.isInvalid) this.#at += skipped;
   }
 
   writeWord(word: number): void {
@@ -39,18 +47,6 @@ export class Cursor {
   readWord(): number {
     this.#advance(4);
     return this.isInvalid ? 0 : this.#mapping.bytes.readWord(this.#at - 4);
-  }
-
-  writeDouble(value: number): void {
-    asDouble[0] = value;
-    this.writeWord(asWords[0]);
-    this.writeWord(asWords[1]);
-  }
-
-  readDouble(): number {
-    asWords[0] = this.readWord();
-    asWords[1] = this.readWord();
-    return asDouble[0];
   }
 
   writeText(text: string, isWide: boolean): void {
@@ -65,10 +61,6 @@ export class Cursor {
 
   /** `length` counts bytes. */
   readText(length: number, isWide: boolean, pool: ScratchPool): string {
-    if (length <= this.#end - this.#at) {
-      this.#advance(length);
-      return this.#mapping.bytes.readText(this.#at - length, this.#at, isWide);
-    }
     const gathered = this.readScratch(length, pool);
     const text = gathered.readText(length, isWide);
     pool.release(gathered);
@@ -107,23 +99,25 @@ export class Cursor {
    * it went.
    */
   #advance(wanted: number): number {
-    if (this.#at === this.#end && !this.isInvalid) this.#enter(this.#mapping.next(this.#run));
+    if (this.#at === this.#end && !this.isInvalid) this.#enter(this.#next);
     const bytes = Math.min(wanted, this.#end - this.#at);
     this.#at += bytes;
     this.#position += bytes;
     return bytes;
   }
 
-  #enter(run: number): void {
-    this.isInvalid = !this.#mapping.holds(run);
+  #enter(chunk: number): void {
+    const mapping = this.#mapping;
+    const link = mapping.holds(chunk, 1) ? mapping.linkAt(chunk) : 0;
+    const length = lengthOf(link);
+    this.isInvalid = !mapping.holds(chunk, length);
     if (this.isInvalid) return;
-    const length = lengthOf(run);
     // V8 copies shared memory one byte at a time unless source and target have the same alignment.
     // Bytes follow their length word, at a position of 4 modulo 8. So a run with bytes to spare skips
     // four more, which puts that content at a multiple of eight.
     const offset = length > 1 && this.#position % 8 === 4 ? 8 : 4;
-    this.#run = run;
-    this.#at = startOf(run) * CHUNK_BYTES + offset;
+    this.#next = chunkOf(link);
+    this.#at = offsetOf(chunk) + offset;
     this.#end = this.#at + length * CONTENT_BYTES;
   }
 }

@@ -4,7 +4,6 @@ import type { BytesClass } from "./bytes.js";
 import { Heap } from "./heap.js";
 import { Mapping } from "./mapping.js";
 import { MemoryPressure } from "./memory-pressure.js";
-import { CHUNK_BYTES } from "./runs.js";
 
 /** iOS does not let a buffer reserve more. */
 export const DEFAULT_MAX_BYTES = 268_435_456;
@@ -170,7 +169,7 @@ export class HeapPool {
         this.#collected.register(buffer, series);
         return this.open(series.openId, buffer);
       }
-      if (last && (last.usedBytes + bytes) * 2 <= last.mapping.capacity * CHUNK_BYTES) {
+      if (last && (last.usedBytes + bytes) * 2 <= last.mapping.maxBytes) {
         series.slotsLeft = SLOTS_PER_HEAP * series.maxOverbooking;
         return last;
       }

@@ -1,6 +1,7 @@
 import type { Heap } from "../heap/heap.js";
-import { CHUNK_WORDS } from "../heap/runs.js";
+import { CHUNK_WORDS } from "../heap/layout.js";
 import { HEAD_WORDS, ORDER_LIMIT, SEGMENTS } from "./layout.js";
+import { nodeAt } from "./nodes.js";
 
 /*
  * The heads of a map's buckets. A bucket is a range of orders, and is named by the lowest of them. The
@@ -8,19 +9,15 @@ import { HEAD_WORDS, ORDER_LIMIT, SEGMENTS } from "./layout.js";
  * a new segment doubles them. Each of its heads lies halfway between two older ones, and no head ever moves.
  */
 const FIRST_BUCKETS = 4;
+const HEADS_PER_CHUNK = 4;
 /** The base-2 logarithm of the width of each of the first buckets. */
 const FIRST_WIDTH_BITS = 28;
-/**
- * One chunk in this many is kept for segments. Otherwise no table could grow in a heap that large values
- * have once filled, however many keys came later.
- */
-const CHUNKS_PER_RESERVED = 32;
 
 /** One thread's view of the table. */
 export class BucketTable {
   readonly #heap: Heap;
   readonly #header: Int32Array;
-  /** The first head of each segment that this thread knows. */
+  /** The first chunk of each segment that this thread knows. */
   readonly #segments: number[] = [];
   #width = 0;
 
@@ -32,11 +29,12 @@ export class BucketTable {
   /** Gives a new map its first segment, and returns the first head. Throws a RangeError if the heap is full. */
   static create(heap: Heap, header: Int32Array): number {
     const chunk = heap.allocate(1);
-    heap.reserveZeroed(Math.floor(heap.mapping.capacity / CHUNKS_PER_RESERVED));
+    // Otherwise no table could grow in a heap that large values have once filled.
+    heap.reserveZeroed();
     for (let word = 0; word < CHUNK_WORDS; word++)
-      Atomics.store(heap.mapping.words, chunk * CHUNK_WORDS + word, 0);
+      Atomics.store(heap.mapping.words, nodeAt(chunk) + word, 0);
     Atomics.store(header, SEGMENTS, chunk);
-    return chunk * CHUNK_WORDS;
+    return nodeAt(chunk);
   }
 
   /** If the table grows afterwards, the result is still a bucket before `order`, only not the nearest. */
@@ -51,7 +49,8 @@ export class BucketTable {
     const bits = bucket | (1 << FIRST_WIDTH_BITS);
     const lowest = 31 - Math.clz32(bits & -bits);
     const index = bucket >> Math.min(lowest + 1, FIRST_WIDTH_BITS);
-    return this.#segments[FIRST_WIDTH_BITS - lowest] + index * HEAD_WORDS;
+    const chunk = this.#segments[FIRST_WIDTH_BITS - lowest] + Math.floor(index / HEADS_PER_CHUNK);
+    return nodeAt(chunk) + (index % HEADS_PER_CHUNK) * HEAD_WORDS;
   }
 
   /** Catches up with the segments that any thread has added. */
@@ -60,7 +59,7 @@ export class BucketTable {
       const known = this.#segments.length;
       const chunk = Atomics.load(this.#header, SEGMENTS + known);
       if (chunk === 0) return;
-      this.#segments.push(chunk * CHUNK_WORDS);
+      this.#segments.push(chunk);
       this.#width = 1 << (FIRST_WIDTH_BITS - known);
     }
   }
@@ -70,15 +69,16 @@ export class BucketTable {
    * buckets just get longer.
    */
   growFor(size: number): void {
+    if (size * this.#width < ORDER_LIMIT) return;
     this.#refresh();
     const buckets = ORDER_LIMIT / this.#width;
     // Only the insert that crosses the limit grows the table, or all threads would allocate at once. In
     // case that one fails or is killed, others try at intervals.
     if (size < buckets || size % (buckets / FIRST_BUCKETS) !== 0) return;
-    const count = (buckets * HEAD_WORDS) / CHUNK_WORDS;
+    const count = buckets / HEADS_PER_CHUNK;
     const first = this.#heap.allocateZeroed(count);
     if (first === 0) return;
     if (Atomics.compareExchange(this.#header, SEGMENTS + this.#segments.length, 0, first) !== 0)
-      this.#heap.freeAdjacent(first, count);
+      this.#heap.freeConsecutive(first, count);
   }
 }

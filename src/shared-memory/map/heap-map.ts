@@ -34,7 +34,7 @@ import { SplitOrderedList } from "./split-ordered-list.js";
 function readingAt(position: Position): Reading {
   const { payload } = position;
   const value = blockOf(payload) === 0 ? immediateValue(payload) : UNREAD;
-  return { position, value, origin: 0, bytes: 0 };
+  return { position, value, origin: 0 };
 }
 
 function headerOf({ buffer, byteOffset }: StorageRegion): Int32Array {
@@ -80,7 +80,14 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
   }
 
   keys(): IterableIterator<MapKey> {
-    return this.#list.keys();
+    return this.#list.iterate((key) => key);
+  }
+
+  entries(): IterableIterator<[MapKey, unknown]> {
+    return this.#list.iterate((key, position) => {
+      const { value } = this.#readAt(key, position) ?? this.#read(key);
+      return value === undefined ? undefined : [key, value];
+    });
   }
 
   clear(): void {
@@ -109,7 +116,7 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
         const position = this.#list.find(key);
         if (!this.#list.tryWrite(key, position, payload)) continue;
         unused = position.payload;
-        this.#finishWrite(key, position, payload);
+        this.#list.finishWrite(position, payload);
         return position.payload !== ABSENT;
       }
     } finally {
@@ -181,7 +188,7 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
         const { position } = reading;
         if (this.#list.tryWrite(key, position, payload)) {
           unused = position.payload;
-          this.#finishWrite(key, position, payload);
+          this.#list.finishWrite(position, payload);
           return expected === ANY ? reading.value : expected;
         }
         reading = this.#read(key);
@@ -214,12 +221,9 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
 
   #search(key: MapKey, cached: Reading | undefined): Position {
     const position = this.#list.find(key);
-    if (position.payload === ABSENT) {
-      if (cached) this.#cache.delete(key);
-    } else if (blockOf(position.payload) === 0) {
-      if (cached) this.#cache.set(key, readingAt(position));
-      else this.#cache.offerImmediate(key, readingAt(position));
-    }
+    const isImmediate = position.payload !== ABSENT && blockOf(position.payload) === 0;
+    if (isImmediate && (cached || this.#cache.admitsImmediate()))
+      this.#cache.set(key, readingAt(position), 0);
     return position;
   }
 
@@ -234,17 +238,30 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
   #read(key: MapKey): Reading {
     for (;;) {
       const known = this.#peek(key);
-      if (known.value !== UNREAD) return known;
-      const { position } = known;
-      const copy = this.#copy(position);
-      if (!copy) continue;
-      const bytes = sizeOf(copy);
-      const { node, word } = position;
-      const value = valueOfCopy(this.#context, copy, this.#holder, node, versionOf(word));
-      const reading = { position, value, origin: copy.origin, bytes };
-      this.#cache.set(key, reading);
-      return reading;
+      const reading = known.value === UNREAD ? this.#decode(key, known.position) : known;
+      if (reading) return reading;
     }
+  }
+
+  /** Like `#read`, for a key that has just been found. Returns `undefined` if its value has changed since. */
+  #readAt(key: MapKey, position: Position): Reading | undefined {
+    if (blockOf(position.payload) === 0) return readingAt(position);
+    const cached = this.#cache.get(key);
+    const isCurrent =
+      cached?.position.node === position.node && cached.position.word === position.word;
+    return isCurrent ? cached : this.#decode(key, position);
+  }
+
+  /** Decodes a block, and caches the reading. Returns `undefined` if the value has been replaced. */
+  #decode(key: MapKey, position: Position): Reading | undefined {
+    const copy = this.#copy(position);
+    if (!copy) return undefined;
+    const bytes = sizeOf(copy);
+    const { node, word } = position;
+    const value = valueOfCopy(this.#context, copy, this.#holder, node, versionOf(word));
+    const reading = { position, value, origin: copy.origin };
+    this.#cache.set(key, reading, bytes);
+    return reading;
   }
 
   /** Decodes a value for an update to change. Returns UNREAD if it has been replaced. */
@@ -264,10 +281,5 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
     );
     if (!isCurrent()) return undefined;
     return copy ?? throwHeapDamaged();
-  }
-
-  #finishWrite(key: MapKey, replaced: Position, payload: number): void {
-    this.#list.finishWrite(replaced, payload);
-    if (blockOf(replaced.payload) !== 0) this.#cache.delete(key);
   }
 }

@@ -38,7 +38,7 @@ let keyBufferOfThread: KeyBuffer | undefined;
 
 /** All maps use one buffer, so a key stays in it only until any of the user's code runs. */
 export function commonKeyBuffer(pool: ScratchPool): KeyBuffer {
-  return (keyBufferOfThread ??= new KeyBuffer(pool.take(MAX_KEY_LENGTH * 2 + 4)));
+  return (keyBufferOfThread ??= new KeyBuffer(pool.make(MAX_KEY_LENGTH * 2 + 4)));
 }
 
 /** Holds the bytes of one key, to hash it, compare it with an entry's, or copy it to or from an entry. */

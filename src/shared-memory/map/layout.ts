@@ -1,9 +1,10 @@
 /*
  * A map's list has two kinds of node, both in the heap: an entry takes a chunk, and a bucket's head a
  * quarter of one. A node is named by the index of its first 32-bit word, and these are offsets from that.
- * Word 0 is where a free entry points to the next.
  */
 
+/** In a free entry, the next free one. */
+export const NEXT_FREE = 0;
 /** The number by which the list is sorted. It is odd in an entry, and even in a head. */
 export const ORDER = 1;
 /** A versioned word, whose payload is the next node with the two flags below. */

@@ -1,9 +1,11 @@
+import { offsetOf } from "../heap/layout.js";
 import type { Mapping } from "../heap/mapping.js";
 import { payloadOf, successorOf } from "../heap/versioned-word.js";
 import { LINK_FLAGS, ORDER } from "./layout.js";
 
-export function chunkOf(node: number): number {
-  return node >> 4;
+/** Returns the node at the start of a chunk. */
+export function nodeAt(chunk: number): number {
+  return offsetOf(chunk) >> 2;
 }
 
 export function isEntryOrder(order: number): boolean {
@@ -62,7 +64,7 @@ export class Nodes {
 
   /** Another thread may have put the node beyond this thread's views. */
   #reaching(node: number): Mapping {
-    this.#mapping.reaches(chunkOf(node) + 1);
+    this.#mapping.reachWord(node);
     return this.#mapping;
   }
 }

@@ -12,14 +12,12 @@ export interface Position {
   readonly word: bigint;
   /** The payload of the key's value, which is ABSENT in a gap. */
   readonly payload: number;
-  /** The order of the node after a gap, or ORDER_LIMIT at the end of the list. */
-  readonly nextOrder: number;
 }
 
 export function entryAt(order: number, node: number, link: bigint, word: bigint): Position {
-  return { order, node, link, word, payload: payloadOf(word), nextOrder: 0 };
+  return { order, node, link, word, payload: payloadOf(word) };
 }
 
-export function gapAfter(order: number, node: number, link: bigint, nextOrder: number): Position {
-  return { order, node, link, word: 0n, payload: ABSENT, nextOrder };
+export function gapAfter(order: number, node: number, link: bigint): Position {
+  return { order, node, link, word: 0n, payload: ABSENT };
 }

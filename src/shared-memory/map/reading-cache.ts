@@ -1,21 +1,18 @@
+import { randomId } from "../../common/host/ids.js";
 import type { MapKey } from "../../common/map/keys.js";
+import { type Cached, commonClock } from "./clock.js";
 import type { KeyBuffer } from "./key-buffer.js";
 import type { Position } from "./position.js";
 
-const MAX_CACHED_BYTES = 8_388_608;
 /** This is about what the engine needs for a reading and a small object, beyond their encoded bytes. */
 const OVERHEAD_BYTES = 384;
 /**
- * For an immediate value the cache only saves a search. With many more readings than this, a lookup misses
- * the processor's caches and takes as long as that search.
+ * For an immediate value the cache only saves a search, which takes less time than caching does. So it
+ * admits one in this many, and a key that is used often gets in soon all the same.
  */
-const MAX_IMMEDIATES = 2048;
-/**
- * Caching a reading costs more than making it, so a full cache evicts nothing, and only keeps the last
- * reading that it had no room for. Once it has refused this much, it starts again empty, in case other keys
- * have come into use.
- */
-const MAX_REFUSED_BYTES = 268_435_456;
+const IMMEDIATES_PER_ADMISSION = 32;
+/** V8 hashes a longer string by its length alone. */
+const MAX_HASHED_LENGTH = 16_383;
 
 /** A key's value at one moment, and where it was. */
 export interface Reading {
@@ -23,73 +20,76 @@ export interface Reading {
   readonly value: unknown;
   /** See `values/identity.ts`. */
   readonly origin: number;
-  /** The size of the value's encoding, or 0 if it is immediate. */
-  readonly bytes: number;
 }
 
-function weightOf(key: MapKey, { bytes }: Reading): number {
+interface CachedReading extends Reading, Cached {
+  readonly key: MapKey;
+}
+
+function isSameKey(first: MapKey, second: MapKey): boolean {
+  return first === second || Object.is(first, second);
+}
+
+function weightOf(key: MapKey, bytes: number): number {
   const keyText = typeof key === "bigint" ? key.toString(16) : key;
   return OVERHEAD_BYTES + bytes + (typeof keyText === "string" ? keyText.length * 2 : 0);
 }
 
 /**
  * This thread's recent readings of one map. Any of them may be out of date, so each is checked against its
- * entry before it is used.
+ * entry before it is used. Only the clock removes one, since a `Map` gets slow if one key comes and goes
+ * all the time.
  */
 export class ReadingCache {
-  readonly #readings = new Map<MapKey, Reading>();
+  readonly #table = new Map<unknown, CachedReading>();
+  readonly #clock = commonClock();
   readonly #keyBuffer: KeyBuffer;
-  #bytes = 0;
-  #refusedBytes = 0;
-  #refusedKey: MapKey | undefined;
-  #refused: Reading | undefined;
+  readonly #seed0 = randomId() | 1;
+  readonly #seed1 = randomId() | 0;
+  #immediates = 0;
 
   constructor(keyBuffer: KeyBuffer) {
     this.#keyBuffer = keyBuffer;
   }
 
   get(key: MapKey): Reading | undefined {
-    return this.#readings.get(key) ?? (key === this.#refusedKey ? this.#refused : undefined);
+    const tag = this.#tagOf(key);
+    const cached = this.#table.get(tag);
+    if (!cached || (typeof tag !== "string" && !isSameKey(cached.key, key))) return undefined;
+    cached.isUsed = true;
+    return cached;
   }
 
-  /** Like `set`, for a key that is not cached yet and has an immediate value. */
-  offerImmediate(key: MapKey, reading: Reading): void {
-    if (this.#readings.size < MAX_IMMEDIATES) this.set(key, reading);
-    else this.#countRefusal(OVERHEAD_BYTES);
+  /** Whether to cache a key that is not cached yet, and has an immediate value. */
+  admitsImmediate(): boolean {
+    this.#immediates = (this.#immediates + 1) % IMMEDIATES_PER_ADMISSION;
+    return this.#immediates === 0;
   }
 
-  set(key: MapKey, reading: Reading): void {
-    const old = this.#readings.get(key);
-    const growth = old ? reading.bytes - old.bytes : weightOf(key, reading);
-    if (this.#bytes + growth <= MAX_CACHED_BYTES) {
-      this.#bytes += growth;
-      this.#readings.set(old ? key : this.#copyOf(key), reading);
-    } else {
-      if (old) this.delete(key);
-      this.#refusedKey = key;
-      this.#refused = reading;
-      this.#countRefusal(weightOf(key, reading));
-    }
+  /** `bytes` is the size of the value's encoding, or 0 if it is immediate. */
+  set(key: MapKey, { position, value, origin }: Reading, bytes: number): void {
+    const copy = this.#copyOf(key);
+    const weight = weightOf(key, bytes);
+    const cached = { position, value, origin, key: copy, weight, isUsed: false };
+    this.#clock.put(this.#table, this.#tagOf(copy), cached);
   }
 
-  #countRefusal(bytes: number): void {
-    this.#refusedBytes += bytes;
-    if (this.#refusedBytes < MAX_REFUSED_BYTES) return;
-    this.#readings.clear();
-    this.#bytes = this.#refusedBytes = 0;
+  /**
+   * Returns what stands for a key in the table. An engine's own hash has a secret only for strings, and
+   * for a bigint V8 looks at just the lowest 64 bits. So other keys go by a hash of ours, and two that have
+   * the same take turns.
+   */
+  #tagOf(key: MapKey): string | number {
+    if (typeof key === "string" && key.length <= MAX_HASHED_LENGTH) return key;
+    if (typeof key === "number" && (key | 0) === key) return Math.imul(key, this.#seed0);
+    this.#keyBuffer.encode(key);
+    return this.#keyBuffer.hash(this.#seed0, this.#seed1);
   }
 
   /** The caller's string may be a slice, which would keep a far longer string alive. */
   #copyOf(key: MapKey): MapKey {
+    if (typeof key !== "string") return key;
     this.#keyBuffer.encode(key);
     return this.#keyBuffer.decode();
-  }
-
-  delete(key: MapKey): void {
-    if (key === this.#refusedKey) this.#refused = undefined;
-    const old = this.#readings.get(key);
-    if (!old) return;
-    this.#readings.delete(key);
-    this.#bytes -= weightOf(key, old);
   }
 }

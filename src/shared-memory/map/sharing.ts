@@ -1,5 +1,5 @@
 import type { MapContents } from "../../common/map/map-entries.js";
-import { CHUNK_BYTES } from "../heap/runs.js";
+import { CHUNK_BYTES } from "../heap/layout.js";
 import { type ContainerSharing, newRegion } from "../values/container.js";
 import { HeapMap } from "./heap-map.js";
 import { MAP_HEADER_BYTES } from "./layout.js";

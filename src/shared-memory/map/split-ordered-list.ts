@@ -1,14 +1,12 @@
 import { randomId } from "../../common/host/ids.js";
 import type { MapKey } from "../../common/map/keys.js";
-import { FreeList } from "../heap/free-list.js";
 import type { Heap } from "../heap/heap.js";
-import { CHUNK_WORDS } from "../heap/runs.js";
 import { payloadOf, successorOf } from "../heap/versioned-word.js";
 import { BucketTable } from "./bucket-table.js";
+import { FreeEntries } from "./free-entries.js";
 import { type KeyBuffer, keyChainOf } from "./key-buffer.js";
 import {
   ABSENT,
-  FREE_ENTRIES,
   LAST_DELETED,
   LINK,
   LINKED,
@@ -18,7 +16,7 @@ import {
   SIZE,
   VALUE,
 } from "./layout.js";
-import { chunkOf, isEntryOrder, Nodes, targetOf } from "./nodes.js";
+import { isEntryOrder, nodeAt, Nodes, targetOf } from "./nodes.js";
 import { entryAt, gapAfter, type Position } from "./position.js";
 
 /*
@@ -40,7 +38,7 @@ export class SplitOrderedList {
   readonly #header: Int32Array;
   readonly #nodes: Nodes;
   readonly #buckets: BucketTable;
-  readonly #freeEntries: FreeList;
+  readonly #freeEntries: FreeEntries;
   readonly #key: KeyBuffer;
   readonly #seed0: number;
   readonly #seed1: number;
@@ -50,8 +48,7 @@ export class SplitOrderedList {
     this.#header = header;
     this.#nodes = new Nodes(heap.mapping);
     this.#buckets = new BucketTable(heap, header);
-    const headerLongs = new BigInt64Array(header.buffer, header.byteOffset, 1);
-    this.#freeEntries = new FreeList(heap.mapping, headerLongs, FREE_ENTRIES);
+    this.#freeEntries = new FreeEntries(heap.mapping, header);
     this.#key = key;
     this.#seed0 = Atomics.load(header, SEED);
     this.#seed1 = Atomics.load(header, SEED + 1);
@@ -115,41 +112,72 @@ export class SplitOrderedList {
     }
   }
 
-  /** Goes once round all orders, so it meets each key at most once, and holds nothing between keys. */
-  *keys(): IterableIterator<MapKey> {
+  /**
+   * Goes once round all orders, and yields what `itemOf` makes of each entry, unless that is `undefined`. It
+   * keeps its place between entries, and searches only if the link there has changed.
+   */
+  *iterate<T>(itemOf: (key: MapKey, entry: Position) => T | undefined): IterableIterator<T> {
+    const nodes = this.#nodes;
     // A cache may make room by deleting the first key again and again. If that were always the one with
     // the lowest order, the rest would crowd into the last buckets.
     const start = Atomics.load(this.#header, LAST_DELETED);
-    yield* this.#keysBetween(start, ORDER_LIMIT);
-    yield* this.#keysBetween(0, start);
-  }
-
-  *#keysBetween(start: number, end: number): IterableIterator<MapKey> {
-    for (let order = start; order < end;) {
-      const entries: Position[] = [];
-      const { nextOrder } = this.#search(this.#buckets.bucketOf(order), order, undefined, entries);
-      const keys = entries.map((entry) => this.#keyAt(entry));
-      if (keys.includes(undefined)) continue;
-      yield* keys as MapKey[];
-      order = nextOrder;
+    for (const [first, end] of [
+      [start, ORDER_LIMIT],
+      [0, start],
+    ]) {
+      let order = first;
+      // After a search, these tell the entries of that order that have been met from those that have not.
+      let keysOfOrder: MapKey[] = [];
+      restart: while (order < end) {
+        let { node: previous, link } = this.#gapBefore(order);
+        for (let node = targetOf(link); node !== 0; node = targetOf(link)) {
+          const nodeOrder = nodes.orderOf(node);
+          const next = nodes.load(node, LINK);
+          const word = isEntryOrder(nodeOrder) ? nodes.load(node, VALUE) : 0n;
+          if (nodes.load(previous, LINK) !== link) continue restart;
+          if (nodeOrder >= end) break;
+          if (nodeOrder > order) keysOfOrder = [];
+          order = nodeOrder;
+          if (isEntryOrder(order)) {
+            const entry = entryAt(order, node, next, word);
+            const key = this.#keyAt(entry);
+            if (key === undefined) continue restart;
+            if (!keysOfOrder.includes(key)) {
+              keysOfOrder.push(key);
+              const item = itemOf(key, entry);
+              if (item !== undefined) yield item;
+            }
+          }
+          previous = node;
+          link = next;
+        }
+        break;
+      }
     }
   }
 
-  /** Returns `undefined` if the entry may have been reused. */
-  #keyAt({ node, link }: Position): MapKey | undefined {
+  /** Unlinks the deleted entries of `order`, and returns the gap before all its nodes. */
+  #gapBefore(order: number): Position {
+    const before = Math.max(order - 1, 0);
+    if (isEntryOrder(order)) this.#search(this.#buckets.bucketOf(order), order);
+    return this.#search(this.#buckets.bucketOf(before), before);
+  }
+
+  /** Returns `undefined` if the entry is deleted, or may have been reused. */
+  #keyAt({ node, link, payload }: Position): MapKey | undefined {
+    if (payload === ABSENT) return undefined;
     this.#key.readFrom(this.#heap.mapping, node);
     return this.#nodes.validate(node, LINK, link) ? this.#key.decode() : undefined;
   }
 
   /**
    * Walks from the head of `bucket` to the entry with `key`, or else past all nodes up to `order`. On the
-   * way it unlinks the deleted entries of that order, and adds the others to `passed`.
+   * way it unlinks the deleted entries of that order.
    */
-  #search(bucket: number, order: number, key?: KeyBuffer, passed?: Position[]): Position {
+  #search(bucket: number, order: number, key?: KeyBuffer): Position {
     const nodes = this.#nodes;
     const head = this.#buckets.headOf(bucket);
     restart: for (;;) {
-      if (passed) passed.length = 0;
       let previous = head;
       let link = nodes.load(head, LINK);
       if ((payloadOf(link) & LINKED) === 0) {
@@ -163,7 +191,7 @@ export class SplitOrderedList {
         const word = isCandidate ? nodes.load(node, VALUE) : 0n;
         // If the link is unchanged, `node` was in the list all along, and what was read from it is right.
         if (nodes.load(previous, LINK) !== link) continue restart;
-        if (nodeOrder > order) return gapAfter(order, previous, link, nodeOrder);
+        if (nodeOrder > order) return gapAfter(order, previous, link);
         if (payloadOf(next) & MARKED) {
           if (nodes.replace(previous, LINK, link, targetOf(next) | LINKED)) this.#recycle(node);
           continue restart;
@@ -177,12 +205,11 @@ export class SplitOrderedList {
           const hasKey = key?.isIn(this.#heap.mapping, node);
           if (key && !nodes.validate(node, LINK, next)) continue restart;
           if (hasKey) return entry;
-          passed?.push(entry);
         }
         previous = node;
         link = next;
       }
-      return gapAfter(order, previous, link, ORDER_LIMIT);
+      return gapAfter(order, previous, link);
     }
   }
 
@@ -223,7 +250,7 @@ export class SplitOrderedList {
     this.#key.encode(key);
     const chain = this.#key.writeChain(this.#heap);
     try {
-      const entry = (this.#freeEntries.pop(1, 1) || this.#heap.allocate(1)) * CHUNK_WORDS;
+      const entry = this.#freeEntries.pop() || nodeAt(this.#heap.allocate(1));
       this.#key.writeTo(this.#heap.mapping, entry, chain);
       return entry;
     } catch (error) {
@@ -234,6 +261,6 @@ export class SplitOrderedList {
 
   #recycle(entry: number): void {
     this.#heap.free(keyChainOf(this.#heap.mapping, entry));
-    this.#freeEntries.push(chunkOf(entry), false);
+    this.#freeEntries.push(entry);
   }
 }

@@ -1,0 +1,66 @@
+/** For all the maps of a thread together. */
+const MAX_CACHED_BYTES = 8_388_608;
+
+/** What the clock knows about something that is cached. */
+export interface Cached {
+  /** The bytes that it counts as. */
+  readonly weight: number;
+  /** Whether it has been used since the clock last came by. */
+  isUsed: boolean;
+}
+
+/** A place in a table. What lies there may be replaced, and only the clock removes it. */
+interface Place {
+  readonly table: Map<unknown, Cached>;
+  readonly tag: unknown;
+  next: Place | undefined;
+}
+
+/**
+ * Bounds the caches of a thread by the clock algorithm: the oldest item goes, unless it has been used since
+ * it was last the oldest.
+ */
+export class Clock {
+  #bytes = 0;
+  #oldest: Place | undefined;
+  #newest: Place | undefined;
+
+  /** Puts an item into a table. This makes room first, so the latest item is kept whatever its weight. */
+  put(table: Map<unknown, Cached>, tag: unknown, item: Cached): void {
+    while (this.#bytes > MAX_CACHED_BYTES) this.#advance();
+    const old = table.get(tag);
+    table.set(tag, item);
+    this.#bytes += item.weight - (old?.weight ?? 0);
+    if (old) item.isUsed = true;
+    else this.#append({ table, tag, next: undefined });
+  }
+
+  #advance(): void {
+    const place = this.#oldest!;
+    const item = place.table.get(place.tag)!;
+    this.#oldest = place.next;
+    place.next = undefined;
+    if (item.isUsed) {
+      item.isUsed = false;
+      this.#append(place);
+    } else {
+      place.table.delete(place.tag);
+      this.#bytes -= item.weight;
+    }
+  }
+
+  #append(place: Place): void {
+    if (this.#oldest) this.#newest!.next = place;
+    else this.#oldest = place;
+    this.#newest = place;
+  }
+}
+
+/** Only the caches keep the clock alive, so all that it has goes with the thread's last map. */
+let clockOfThread: WeakRef<Clock> | undefined;
+
+export function commonClock(): Clock {
+  let clock = clockOfThread?.deref();
+  if (!clock) clockOfThread = new WeakRef((clock = new Clock()));
+  return clock;
+}
