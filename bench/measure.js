@@ -47,13 +47,17 @@ export async function compare(ours, baseline, roundMs = ROUND_MS, warmUps = 200)
     await calibrate(ours, roundMs, warmUps),
     await calibrate(baseline, roundMs, warmUps),
   ];
+  return inRounds(
+    ROUNDS,
+    async () => ((await ours(oursCount)) * 1e6) / oursCount,
+    async () => ((await baseline(baselineCount)) * 1e6) / baselineCount,
+  );
+}
+
+/** Like `compare`, for two sides that each return the nanoseconds of an operation in one round. */
+export async function inRounds(count, ours, baseline) {
   const rounds = [];
-  for (let round = 0; round < ROUNDS; round++) {
-    rounds.push([
-      ((await ours(oursCount)) * 1e6) / oursCount,
-      ((await baseline(baselineCount)) * 1e6) / baselineCount,
-    ]);
-  }
+  for (let round = 0; round < count; round++) rounds.push([await ours(), await baseline()]);
   return {
     ours: median(rounds.map(([ns]) => ns)),
     baseline: median(rounds.map(([, ns]) => ns)),

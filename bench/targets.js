@@ -14,6 +14,7 @@ export const TARGETS = {
   mapGet: onNode(7),
   mapUncachedGet: onNode(12),
   mapInsert: onNode(12),
+  aged: 1.5,
   value: onNode(1.25),
   smallValue: onNode(1),
   smallValueStream: onNode(0.5),

@@ -5,8 +5,8 @@ import { formatNumber } from "../report.js";
 
 const KEYS = 1_000_000;
 const RUNS = 5;
-/** Chunks are 64 bytes, and word 4 of a heap counts those that it has handed out. */
-const usedBytesOf = (handle) => new Int32Array(handle.entries[0].storage.heap)[4] * 64;
+/** Chunks are 64 bytes, and word 0 of a heap counts those that it has handed out. */
+const usedBytesOf = (handle) => new Int32Array(handle.entries[0].storage.heap)[0] * 64;
 
 function grow(map) {
   let longest = 0;

@@ -9,7 +9,7 @@ import {
   timedInserts,
   timedOnKeys,
 } from "../maps/timers.js";
-import { compare } from "../measure.js";
+import { compare, inRounds, timed } from "../measure.js";
 import { TARGETS } from "../targets.js";
 
 const [SMALL, LARGE] = [1000, 100_000];
@@ -52,9 +52,21 @@ function rowsOfSize(size) {
   ];
 }
 
+function iterationRow(size) {
+  return row("iterate", size, TARGETS.mapIteration, () => {
+    const entries = keysOf(size).map((key, index) => [key, index]);
+    const [ours, plain] = [sharedMap, plainMap].map((create) => {
+      const pass = timed(create(entries), "for (const entry of a) r = entry[1]");
+      return () => (pass(1) * 1e6) / size;
+    });
+    return inRounds(7, ours, plain);
+  });
+}
+
 export const mapRows = {
   Maps: [
     ...[SMALL, LARGE].flatMap(rowsOfSize),
+    iterationRow(1_000_000),
     filledRow("add before share", SMALL, undefined, {
       ...adding,
       create: (entries) => new lib.AtomicMap(entries),
