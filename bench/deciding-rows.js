@@ -12,6 +12,7 @@ const ROWS = [
   ["channel, integers", "Send an integer through a `Channel`", "`postMessage`"],
   ["channel, log events", "The same with a log event", "`postMessage`"],
   ["channel, manifests", "The same with a `package.json`", "`postMessage`"],
+  ["stream, jobs", "Stream small jobs, both threads at work", "`postMessage`"],
   ["channel beside ringbuf.js", "Send and receive an integer, one thread", "ringbuf.js"],
   ["reference, log events", "Store a log event, read it elsewhere", "`postMessage`"],
   ["reference, tables", "The same with 200 records", "`postMessage`"],

@@ -43,7 +43,7 @@ function rowsOfSize(size) {
     filledRow("add", size, TARGETS.mapAdd, adding),
     filledRow("get an integer", size, getTarget, { code: GET }),
     filledRow("get an object", size, getTarget, { code: GET, value: object }),
-    row("insert", size, TARGETS.mapInsert, () =>
+    row("insert", size, size === SMALL ? TARGETS.smallMapInsert : TARGETS.largeMapInsert, () =>
       compare(timedInserts(sharedMap, keysOf(size)), timedInserts(plainMap, keysOf(size)), 2, 3),
     ),
     filledRow("add by URL", size, undefined, { ...adding, prefix: URL_PREFIX }),

@@ -95,7 +95,7 @@ export const oneThreadRows = {
     ),
     row(
       "java AtomicInteger.getAndAdd",
-      TARGETS.int,
+      TARGETS.wrappedInt,
       [() => new java.AtomicInteger(), "r = a.getAndAdd(1)"],
       RAW_ADD,
     ),

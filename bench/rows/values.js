@@ -29,9 +29,20 @@ const MADE_KINDS = {
   "1 MiB of bytes": () => list(8, () => new Uint8Array(2 ** 20).fill(7)),
   "1 MiB of bytes before another field": () =>
     list(8, (id) => ({ bytes: new Uint8Array(2 ** 20).fill(7), id })),
-  "300 long strings that differ last": () =>
-    list(1, () => list(300, (id) => text(17_000, `${1000 + id}`))),
+  "300 strings of 17 KB": () => list(1, () => list(300, (id) => text(17_000, `${id}`))),
+  "100,000 doubles": () => list(2, () => list(100_000, Math.sqrt)),
 };
+
+const CHANNEL_TARGETS = {
+  ...Object.fromEntries([...SMALL_KINDS, "lockfile entries"].map((kind) => [kind, TARGETS.record])),
+  manifests: TARGETS.manifest,
+};
+
+/** Bulk has one target however it travels, and the two kinds that show what a long list costs have none. */
+function targetOf(kind, otherwise) {
+  if (/^[\d,]+ (strings|doubles)/.test(kind)) return undefined;
+  return /documents|MiB/.test(kind) ? TARGETS.bulk : otherwise;
+}
 
 function time(action) {
   const start = performance.now();
@@ -112,21 +123,20 @@ export function valueRows(realValues) {
     () => texts.map((json) => JSON.parse(json)),
   ]);
   const all = [...real, ...Object.entries(MADE_KINDS)];
-  const targetFor = (kind, ifSmall) => (SMALL_KINDS.includes(kind) ? ifSmall : TARGETS.value);
+  const streamTarget = (kind) =>
+    SMALL_KINDS.includes(kind) ? TARGETS.smallValueStream : TARGETS.value;
   return {
     "A channel, both threads' time": all.map(([kind, create]) =>
-      moveRow("channel", kind, create, targetFor(kind, TARGETS.smallValue)),
+      moveRow("channel", kind, create, targetOf(kind, CHANNEL_TARGETS[kind] ?? TARGETS.value)),
     ),
     "A reference, both threads' time": all.map(([kind, create]) =>
-      moveRow("reference", kind, create, TARGETS.value),
+      moveRow("reference", kind, create, targetOf(kind, TARGETS.reference)),
     ),
     "msgpackr over a ring buffer, both threads' time": real.map(([kind, create]) =>
       moveRow("msgpackr", kind, create),
     ),
     "A channel, end to end": [
-      ...real.map(([kind, create]) =>
-        streamRow(kind, create, targetFor(kind, TARGETS.smallValueStream)),
-      ),
+      ...real.map(([kind, create]) => streamRow(kind, create, streamTarget(kind))),
       streamRow("integers", integers, TARGETS.smallValueStream),
       streamRow("integers, async receiver", integers, undefined, "asyncChannel"),
     ],
