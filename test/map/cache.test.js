@@ -69,12 +69,13 @@ describe("once the cache is full", () => {
     expect([seen.searches, counters.get(9)]).toEqual([0, 201]);
   });
 
-  test("a value that is larger than the whole cache is kept beside a small one", () => {
-    const map = mapOf(2, (id) => ({ text: "x".repeat(id === 0 ? 9_000_000 : 1) }));
-    const render = () => [map.get(0), map.get(1)];
-    render();
-    const second = render();
-    expect(render().map((value, at) => value === second[at])).toEqual([true, true]);
+  test("a value that is larger than the whole cache stays while small ones come and go", () => {
+    const map = mapOf(1, () => ({ text: "x".repeat(9_000_000) }));
+    const [small, large] = [rows.get(1), map.get(0)];
+    for (let id = 0; id < 100; id++) {
+      expect(map.set(1, { id }).get(1)).toEqual({ id });
+      expect([map.get(0) === large, rows.get(1) === small]).toEqual([true, true]);
+    }
   });
 });
 

@@ -71,6 +71,18 @@ test.each([
   },
 );
 
+test.each([0, 500, 1500, 3000])(
+  "values of %i bytes that stay are not spread out by larger ones that pass through",
+  (length) => {
+    const map = new AtomicMap();
+    const handle = share(map);
+    const kept = length === 0 ? true : SOURCE.slice(0, length);
+    for (let id = 0; id < 10_000; id++) map.set("latest", SOURCE.slice(0, 4096)).set(id, kept);
+    const { top, live } = auditHeap(handle);
+    expect(top / live).toBeLessThan(1.7);
+  },
+);
+
 test("values of random sizes take at most half as much again as they need", () => {
   const array = atomicArrayOfNulls(2000);
   const handle = share(array);

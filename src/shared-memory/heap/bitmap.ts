@@ -18,7 +18,7 @@ function countOnes(bits: number): number {
   return count;
 }
 
-/** Keeps the bits at which `length` ones in a row begin. It rounds `length` up to a power of two. */
+/** Keeps the bits at which `length` ones in a row begin. `length` is a power of two. */
 function startsOfRuns(bits: number, length: number): number {
   let starts = bits;
   for (let known = 1; known < length; known *= 2) starts &= starts >>> known;
@@ -39,7 +39,7 @@ export function markFree({ words }: Mapping, first: number, end: number): void {
   }
 }
 
-/** One thread's lap over the bitmap, from the lowest chunk upwards. */
+/** Goes over the bitmap from the lowest chunk upwards, lap after lap. */
 export class Sweep {
   /** The next chunk to look at. */
   position: number;
@@ -48,29 +48,33 @@ export class Sweep {
   /** How many free chunks the lap has passed over, because their runs were too short. */
   skipped = 0;
   readonly #mapping: Mapping;
+  readonly #least: number;
+  #takesAnyRun = false;
 
-  /** It begins as if it had just ended a lap, so that a new thread need not cross a heap that is full. */
-  constructor(mapping: Mapping) {
+  /**
+   * It passes over runs that have fewer than `least` chunks in one word. It begins as if it had just ended a
+   * lap, so that a new thread need not cross a heap that is full.
+   */
+  constructor(mapping: Mapping, least: number) {
+    this.#least = least;
     this.#mapping = mapping;
     this.position = mapping.capacity;
   }
 
-  restart(): void {
+  restart(takesAnyRun: boolean): void {
+    this.#takesAnyRun = takesAnyRun;
     this.position = this.end = this.skipped = 0;
   }
 
-  /**
-   * Takes up to `most` chunks of the next free run that has `least` in one word, and returns them packed.
-   * Returns 0 at the end of the lap.
-   */
-  take(least: number, most: number): number {
+  /** Takes up to `most` chunks of the next free run, and returns them packed. Returns 0 at the end of the lap. */
+  take(most: number): number {
     const { words } = this.#mapping;
     while (this.position <= this.end) {
       const from = this.position;
       const index = bitmapWordOf(from);
       const bits = Atomics.load(words, index);
       const ahead = (bits >>> from) | 0;
-      const starts = startsOfRuns(ahead, least);
+      const starts = this.#takesAnyRun ? ahead : startsOfRuns(ahead, this.#least);
       if (starts === 0) {
         this.skipped += countOnes(ahead);
         this.position = (from | (WORD_BITS - 1)) + 1;

@@ -1,9 +1,11 @@
 /** For all the maps of a thread together. */
 const MAX_CACHED_BYTES = 8_388_608;
+/** A larger item counts as only this much. Otherwise it would drive out all others, and then be evicted itself. */
+export const MAX_WEIGHT = 3_145_728;
 
 /** What the clock knows about something that is cached. */
 export interface Cached {
-  /** The bytes that it counts as. */
+  /** The bytes that it counts as, up to MAX_WEIGHT. */
   readonly weight: number;
   /** Whether it has been used since the clock last came by. */
   isUsed: boolean;
@@ -25,9 +27,9 @@ export class Clock {
   #oldest: Place | undefined;
   #newest: Place | undefined;
 
-  /** Puts an item into a table. This makes room first, so the latest item is kept whatever its weight. */
+  /** Puts an item into a table. This makes room first, so the latest item is always kept. */
   put(table: Map<unknown, Cached>, tag: unknown, item: Cached): void {
-    while (this.#bytes > MAX_CACHED_BYTES) this.#advance();
+    while (this.#bytes + item.weight > MAX_CACHED_BYTES) this.#advance();
     const old = table.get(tag);
     table.set(tag, item);
     this.#bytes += item.weight - (old?.weight ?? 0);

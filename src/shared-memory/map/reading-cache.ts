@@ -1,6 +1,6 @@
 import { randomId } from "../../common/host/ids.js";
 import type { MapKey } from "../../common/map/keys.js";
-import { type Cached, commonClock } from "./clock.js";
+import { type Cached, commonClock, MAX_WEIGHT } from "./clock.js";
 import type { KeyBuffer } from "./key-buffer.js";
 import type { Position } from "./position.js";
 
@@ -32,7 +32,8 @@ function isSameKey(first: MapKey, second: MapKey): boolean {
 
 function weightOf(key: MapKey, bytes: number): number {
   const keyText = typeof key === "bigint" ? key.toString(16) : key;
-  return OVERHEAD_BYTES + bytes + (typeof keyText === "string" ? keyText.length * 2 : 0);
+  const keyBytes = typeof keyText === "string" ? keyText.length * 2 : 0;
+  return Math.min(OVERHEAD_BYTES + bytes + keyBytes, MAX_WEIGHT);
 }
 
 /**
