@@ -128,8 +128,6 @@ const textsByBug = new Map();
 
 /** Spinning before a sleep would only repeat an attempt, and so multiply the schedules. */
 const NO_SPINNING = [/const SPIN_ATTEMPTS = \d+;/, "const SPIN_ATTEMPTS = 0;"];
-/** A scenario is too short to wait until the cache admits a key. */
-const CACHING_ALL = [/(const IMMEDIATES_PER_ADMISSION =) \d+;/, "$1 1;"];
 
 function edited(text, [pattern, replacement]) {
   const result = text.replace(pattern, replacement);
@@ -144,10 +142,7 @@ function builtText(bug) {
     createRequire(import.meta.url).resolve("multiplatform-atomics"),
     "utf8",
   );
-  const planted = [NO_SPINNING, CACHING_ALL, ...(bug ? [PLANTED_BUGS[bug]] : [])].reduce(
-    edited,
-    built,
-  );
+  const planted = [NO_SPINNING, ...(bug ? [PLANTED_BUGS[bug]] : [])].reduce(edited, built);
   return textsByBug.set(bug, withoutAsyncSyntax(planted)).get(bug);
 }
 

@@ -61,7 +61,8 @@ describe("once the cache is full", () => {
   });
 
   test("a counter that is used often soon needs no search", () => {
-    const counters = mapOf(10, () => 0);
+    const counters = mapOf(3000, () => 0);
+    for (let id = 10; id < 3000; id++) counters.get(id);
     const addToAll = () => [...Array(10).keys()].forEach((id) => counters.addAndFetch(id, 1));
     for (let turn = 0; turn < 200; turn++) addToAll();
     seen.searches = 0;

@@ -7,9 +7,11 @@ import type { Position } from "./position.js";
 /** This is about what the engine needs for a reading and a small object, beyond their encoded bytes. */
 const OVERHEAD_BYTES = 384;
 /**
- * For an immediate value the cache only saves a search, which takes less time than caching does. So it
- * admits one in this many, and a key that is used often gets in soon all the same.
+ * For an immediate value the cache only saves a search, which takes less time than caching does. So once
+ * a table has this many readings it admits only one in 32, and a key that is used often gets in soon all the
+ * same.
  */
+const SMALL_TABLE = 2048;
 const IMMEDIATES_PER_ADMISSION = 32;
 /** V8 hashes a longer string by its length alone. */
 const MAX_HASHED_LENGTH = 16_383;
@@ -64,7 +66,7 @@ export class ReadingCache {
   /** Whether to cache a key that is not cached yet, and has an immediate value. */
   admitsImmediate(): boolean {
     this.#immediates = (this.#immediates + 1) % IMMEDIATES_PER_ADMISSION;
-    return this.#immediates === 0;
+    return this.#immediates === 0 || this.#table.size < SMALL_TABLE;
   }
 
   /** `bytes` is the size of the value's encoding, or 0 if it is immediate. */
