@@ -1,12 +1,13 @@
 // What it costs to grow to a million keys, and to list them.
 import * as lib from "multiplatform-atomics";
+import { heapOf, topOf } from "../../test/support/heap-audit.js";
 import { median } from "../measure.js";
 import { formatNumber } from "../report.js";
 
 const KEYS = 1_000_000;
 const RUNS = 5;
-/** Chunks are 64 bytes, and word 0 of a heap counts those that it has handed out. */
-const usedBytesOf = (handle) => new Int32Array(handle.entries[0].storage.heap)[0] * 64;
+/** Chunks are 64 bytes. */
+const usedBytesOf = (handle) => topOf(heapOf(handle)) * 64;
 
 function grow(map) {
   let longest = 0;

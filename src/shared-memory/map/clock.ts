@@ -1,3 +1,5 @@
+import { LinkedList } from "../../common/waiting/linked-list.js";
+
 /** For all the maps of a thread together. */
 const MAX_CACHED_BYTES = 8_388_608;
 /** A larger item counts as only this much. Otherwise it would drive out all others, and then be evicted itself. */
@@ -15,6 +17,7 @@ export interface Cached {
 interface Place {
   readonly table: Map<unknown, Cached>;
   readonly tag: unknown;
+  previous: Place | undefined;
   next: Place | undefined;
 }
 
@@ -24,8 +27,8 @@ interface Place {
  */
 export class Clock {
   #bytes = 0;
-  #oldest: Place | undefined;
-  #newest: Place | undefined;
+  /** The oldest comes first. */
+  readonly #places = new LinkedList<Place>();
 
   /** Puts an item into a table. This makes room first, so the latest item is always kept. */
   put(table: Map<unknown, Cached>, tag: unknown, item: Cached): void {
@@ -34,27 +37,20 @@ export class Clock {
     table.set(tag, item);
     this.#bytes += item.weight - (old?.weight ?? 0);
     if (old) item.isUsed = true;
-    else this.#append({ table, tag, next: undefined });
+    else this.#places.append({ table, tag, previous: undefined, next: undefined });
   }
 
   #advance(): void {
-    const place = this.#oldest!;
+    const place = this.#places.first!;
     const item = place.table.get(place.tag)!;
-    this.#oldest = place.next;
-    place.next = undefined;
+    this.#places.remove(place);
     if (item.isUsed) {
       item.isUsed = false;
-      this.#append(place);
+      this.#places.append(place);
     } else {
       place.table.delete(place.tag);
       this.#bytes -= item.weight;
     }
-  }
-
-  #append(place: Place): void {
-    if (this.#oldest) this.#newest!.next = place;
-    else this.#oldest = place;
-    this.#newest = place;
   }
 }
 
