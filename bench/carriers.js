@@ -31,6 +31,8 @@ const port = {
 export const CARRIERS = {
   channel,
 
+  unboundedChannel: { ...channel, open: () => channel.open(Infinity) },
+
   asyncChannel: {
     ...channel,
     attach(link) {

@@ -19,6 +19,7 @@ export const TARGETS = {
   largeMapInsert: onNode(10),
   mapIteration: onNode(100),
   aged: 1.5,
+  unbounded: 1.5,
   record: onNode(1),
   manifest: onNode(1.2),
   value: onNode(1.25),

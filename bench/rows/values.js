@@ -103,6 +103,17 @@ function streamRow(kind, create, max, carrier = "channel") {
   return { name: `stream, ${kind}`, max, against: "postMessage", run };
 }
 
+function unboundedRows([kind, create]) {
+  const laps = () => list(STREAM_LAPS, create).flat();
+  const row = (name, ...how) => ({
+    name: `unbounded, ${name}`,
+    max: TARGETS.unbounded,
+    against: "a bounded channel",
+    run: ([receiver]) => compare(receiver, ["unboundedChannel", "channel"], ...how),
+  });
+  return [row(kind, inTurn, create), row(`stream of ${kind}`, endToEnd, laps, STREAM_CAPACITY)];
+}
+
 function shareRow(name, create) {
   async function run() {
     const value = create();
@@ -140,6 +151,9 @@ export function valueRows(realValues) {
       streamRow("integers", integers, TARGETS.smallValueStream),
       streamRow("integers, async receiver", integers, undefined, "asyncChannel"),
     ],
+    "An unbounded channel": all
+      .filter(([kind]) => ["integers", "jobs", "manifests"].includes(kind))
+      .flatMap(unboundedRows),
     "A handle": [shareRow("20,000 records", () => list(20_000, record))],
   };
 }

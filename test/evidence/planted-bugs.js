@@ -175,8 +175,8 @@ export const PLANTED_BUGS = {
     "(node) => node === this.#nodes[0] && node.completeOrSleep()",
   ],
   "a cancel that frees what another took": [
-    /if \(state === FILLED && (this\.#vacate\(head, word\))\)/,
-    "if (state === FILLED && ($1, true))",
+    /(!isWanted\) \{\s+)if \(!(this\.vacate\(position, word\))\)/,
+    "$1if (!$2 && isWanted)",
   ],
   "a cancel that clears before it closes": [
     /(this\.close\(cause\);)\s+(this\.buffer\.clear\(\);)/,
@@ -188,8 +188,8 @@ export const PLANTED_BUGS = {
     "",
   ],
   "a close that is not atomic with send": [
-    /if \(this\.#fill\(tail, payload, CLOSED\)\) return;/,
-    "Atomics.store(this.#ring, tail & this.#mask, packWord(payload, (tail & ~this.#mask) + CLOSED)); return;",
+    /if \(this\.#fill\(tail, cause, CLOSED\)\) return true;/,
+    "Atomics.store(this.#ring, tail & this.#mask, packWord(cause, (tail & ~this.#mask) + CLOSED)); return true;",
   ],
   "a take without a check": [
     /return Atomics\.compareExchange\(this\.#ring, position & this\.#mask, word, nextLap\) === word;/,

@@ -14,7 +14,7 @@ export type OfferResult = "sent" | "full" | "closed";
 export type PollResult<T> = T | typeof EMPTY | typeof DRAINED;
 
 /**
- * The values of a `Channel`. The two forms are `local-buffer.ts` and `shared-memory/channel/ring-buffer.ts`.
+ * The values of a `Channel`. The two forms are `local-buffer.ts` and `shared-memory/channel/heap-buffer.ts`.
  * No method waits.
  */
 export interface ChannelBuffer<T> {

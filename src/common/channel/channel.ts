@@ -14,7 +14,7 @@ import { type ChannelParts, RawChannel } from "./raw-channel.js";
 const MAX_CAPACITY = 16_777_216;
 
 function newParts<T>(capacity: number): ChannelParts<T> {
-  toCount(capacity, "capacity", MAX_CAPACITY, 1);
+  if (capacity !== Infinity) toCount(capacity, "capacity (or Infinity)", MAX_CAPACITY, 1);
   return {
     ...newSyncParts(0),
     storage: new ValueStorage<ChannelBuffer<T>>(new LocalBuffer<T>(capacity)),
@@ -22,7 +22,7 @@ function newParts<T>(capacity: number): ChannelParts<T> {
 }
 
 /**
- * A bounded first-in, first-out queue between any number of senders and receivers. Once shared, it
+ * A first-in, first-out queue between any number of senders and receivers. Once shared, it
  * carries what a shared reference can, and receivers get copies.
  *
  * @example
@@ -47,7 +47,7 @@ export class Channel<T> extends Atomic {
 
   readonly #raw: RawChannel<T>;
 
-  /** Has room for `capacity` values, from 1 to 2^24. */
+  /** Has room for `capacity` values, from 1 to 2^24. With `Infinity`, a send never waits. */
   constructor(capacity: number);
   constructor(capacity: number | ExistingParts<ChannelParts<T>>, ...extra: []) {
     refuseOptions(extra);

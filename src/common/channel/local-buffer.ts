@@ -8,13 +8,15 @@ import {
   type PollResult,
 } from "./channel-buffer.js";
 
-/** The values of a channel that has not been shared, in a plain array that is used as a ring. */
+/** Dropping fewer places than this from the array's start is not worth a copy. */
+const MIN_DROPPED = 64;
+
+/** The values of a channel that has not been shared, in a plain array from `#head` on. */
 export class LocalBuffer<T> implements ChannelBuffer<T>, LocalForm {
   readonly capacity: number;
   changes = 0;
   #items: (T | undefined)[] = [];
   #head = 0;
-  #count = 0;
   #isClosed = false;
   #cause: unknown;
 
@@ -24,10 +26,7 @@ export class LocalBuffer<T> implements ChannelBuffer<T>, LocalForm {
 
   contents(): ChannelContents {
     const { capacity } = this;
-    const values = Array.from(
-      { length: this.#count },
-      (_, index) => this.#items[(this.#head + index) % capacity],
-    );
+    const values = this.#items.slice(this.#head);
     return { kind: "channel", values, capacity, isClosed: this.#isClosed, cause: this.#cause };
   }
 
@@ -41,21 +40,21 @@ export class LocalBuffer<T> implements ChannelBuffer<T>, LocalForm {
 
   offer(value: T): OfferResult {
     if (this.#isClosed) return "closed";
-    if (this.#count === this.capacity) return "full";
-    this.#items[(this.#head + this.#count++) % this.capacity] = value;
+    if (this.size() === this.capacity) return "full";
+    this.#items.push(value);
     this.changes++;
     return "sent";
   }
 
   poll(): PollResult<T> {
-    if (this.#count === 0) return this.#isClosed ? DRAINED : EMPTY;
+    if (this.size() === 0) return this.#isClosed ? DRAINED : EMPTY;
     const value = this.#items[this.#head] as T;
-    this.#items[this.#head] = undefined;
-    this.#count--;
+    this.#items[this.#head++] = undefined;
     this.changes++;
-    // An empty ring starts again at index 0, so the array grows only to the most values that it has
-    // held at once.
-    this.#head = this.#count === 0 ? 0 : (this.#head + 1) % this.capacity;
+    if (this.#head >= Math.max(this.size(), MIN_DROPPED)) {
+      this.#items = this.#items.slice(this.#head);
+      this.#head = 0;
+    }
     return value;
   }
 
@@ -68,12 +67,12 @@ export class LocalBuffer<T> implements ChannelBuffer<T>, LocalForm {
 
   clear(): void {
     this.#items = [];
-    this.#count = 0;
+    this.#head = 0;
     this.changes++;
   }
 
   size(): number {
-    return this.#count;
+    return this.#items.length - this.#head;
   }
 
   isClosed(): boolean {

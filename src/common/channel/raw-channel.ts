@@ -8,7 +8,7 @@ import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { ChannelClosedError } from "../waiting/errors.js";
 import { EVENT_COUNT_CELLS, EventCount } from "../waiting/event-count.js";
 import type { ResourceOperation } from "../waiting/operation.js";
-import type { WaitLimits, WaitOptions } from "../waiting/options.js";
+import { readTimeout, type WaitLimits, type WaitOptions } from "../waiting/options.js";
 import type { WaitQueue } from "../waiting/wait-queue.js";
 import { type ChannelBuffer, DRAINED, EMPTY, type PollResult } from "./channel-buffer.js";
 
@@ -52,7 +52,11 @@ export class RawChannel<T> {
   }
 
   send(value: T, options: WaitOptions | undefined): void {
-    const timeout = readBlockingTimeout(this.parts.cells, "send", options);
+    // A send that never waits is allowed on a page's main thread too.
+    const timeout =
+      this.buffer.capacity === Infinity
+        ? readTimeout(options)
+        : readBlockingTimeout(this.parts.cells, "send", options);
     this.senders.completeYieldingWaiters();
     const prepared = this.buffer.prepare(value);
     if (this.offer(prepared)) return;

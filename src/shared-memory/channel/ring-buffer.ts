@@ -1,33 +1,15 @@
-import {
-  type ChannelBuffer,
-  DRAINED,
-  EMPTY,
-  type OfferResult,
-} from "../../common/channel/channel-buffer.js";
-import type { SharedForm, StorageRegion } from "../../common/core/storage.js";
-import { decode } from "../../values/codec.js";
-import { PLAIN } from "../../values/encoded.js";
-import { toStorableError } from "../../values/storable-error.js";
-import { copyBlock, throwHeapDamaged } from "../heap/blocks.js";
+import { DRAINED, EMPTY, type OfferResult } from "../../common/channel/channel-buffer.js";
+import type { StorageRegion } from "../../common/core/storage.js";
 import type { Heap } from "../heap/heap.js";
 import type { MemoryPressure } from "../heap/memory-pressure.js";
 import { packWord, payloadOf, versionOf } from "../heap/versioned-word.js";
-import {
-  blockOf,
-  freePayload,
-  immediateValue,
-  LOST_CAUSE,
-  type PreparedValue,
-  prepareValue,
-  releaseValue,
-  snapshotValue,
-  writePayload,
-} from "../values/payload.js";
+import { freePayload, type PreparedValue, releaseValue, writePayload } from "../values/payload.js";
 import type { ThreadContext } from "../values/thread-context.js";
+import { HeapBuffer } from "./heap-buffer.js";
 
 /*
  * A bounded lock-free queue for any number of senders and receivers. It holds the values of a shared
- * channel.
+ * channel that has a capacity.
  *
  * Layout: there are two counters, HEAD and TAIL, and a ring of 64-bit cells, whose size is a power of
  * two greater than the capacity. Position p uses cell p % size, and one pass around the ring is a lap.
@@ -86,47 +68,20 @@ function pressureFor(
   return pressure;
 }
 
-/** Closing must not fail, or other threads would wait for ever. So a cause that cannot be stored is replaced. */
-export function prepareCause(cause: unknown, { channel }: ThreadContext): PreparedValue {
-  for (const convert of [(same: unknown): unknown => same, toStorableError]) {
-    try {
-      return prepareValue(convert(cause), channel);
-    } catch {
-      // The cause cannot be shared in this form.
-    }
-  }
-  return LOST_CAUSE;
-}
-
-export class RingBuffer implements ChannelBuffer<unknown>, SharedForm {
-  readonly region: StorageRegion;
-  readonly capacity: number;
+export class RingBuffer extends HeapBuffer {
   readonly pressure: MemoryPressure | undefined;
-  readonly #heap: Heap;
-  readonly #context: ThreadContext;
   readonly #counters: Int32Array;
   readonly #ring: BigInt64Array;
   readonly #mask: number;
 
   constructor(region: StorageRegion, heap: Heap, context: ThreadContext) {
+    super(region, heap, context);
     const { buffer, byteOffset, size: capacity } = region;
     const ringSize = ringSizeFor(capacity);
-    this.region = region;
     this.pressure = pressureFor(region, context);
-    this.#heap = heap;
-    this.#context = context;
     this.#counters = new Int32Array(buffer, byteOffset, COUNTER_BYTES / 4);
     this.#ring = new BigInt64Array(buffer, byteOffset + COUNTER_BYTES, ringSize);
-    this.capacity = capacity;
     this.#mask = (ringSize - 1) | 0;
-  }
-
-  prepare(value: unknown): PreparedValue {
-    return prepareValue(value, this.#context.channel);
-  }
-
-  snapshot(prepared: PreparedValue): PreparedValue {
-    return snapshotValue(prepared, this.#context.scratches);
   }
 
   offer(prepared: PreparedValue): OfferResult {
@@ -140,16 +95,16 @@ export class RingBuffer implements ChannelBuffer<unknown>, SharedForm {
         !isFull &&
         (typeof prepared === "number" || payload !== undefined || this.#stateAt(tail) === VACANT)
       ) {
-        payload ??= writePayload(this.#heap, prepared, 0);
+        payload ??= writePayload(this.heap, prepared, 0);
         if (this.#fill(tail, payload, FILLED)) {
           this.#advance(TAIL, tail);
-          releaseValue(prepared, this.#context.scratches);
+          releaseValue(prepared, this.context.scratches);
           return "sent";
         }
       }
       const state = this.#stateAt(tail);
       if (state === CLOSED || (state === VACANT && isFull)) {
-        if (payload !== undefined) freePayload(this.#heap, payload);
+        if (payload !== undefined) freePayload(this.heap, payload);
         return state === CLOSED ? "closed" : "full";
       }
       // Another sender has filled this cell, and may not have advanced the counter yet.
@@ -157,47 +112,16 @@ export class RingBuffer implements ChannelBuffer<unknown>, SharedForm {
     }
   }
 
-  poll(): unknown {
+  protected removeOldest(isWanted: boolean): unknown {
     for (;;) {
       const head = Atomics.load(this.#counters, HEAD);
       const word = Atomics.load(this.#ring, head & this.#mask);
       const state = this.#stateOf(word, head);
       if (state === VACANT) return EMPTY;
       if (state === CLOSED) return DRAINED;
-      const taken = state === FILLED ? this.#take(head, word) : EMPTY;
+      const taken = state === FILLED ? this.take(payloadOf(word), head, word, isWanted) : EMPTY;
       this.#advance(HEAD, head);
       if (taken !== EMPTY) return taken;
-    }
-  }
-
-  close(cause: unknown): void {
-    if (!this.isClosed()) this.closeWith(prepareCause(cause, this.#context));
-  }
-
-  /** Like `close`, for a cause that has been encoded. */
-  closeWith(cause: PreparedValue): void {
-    let payload = LOST_CAUSE;
-    try {
-      payload = writePayload(this.#heap, cause, 0);
-    } catch {
-      // The heap is full.
-    }
-    for (;;) {
-      const tail = this.#tail();
-      if (this.#fill(tail, payload, CLOSED)) return;
-      if (this.#stateAt(tail) === CLOSED) return freePayload(this.#heap, payload);
-    }
-  }
-
-  /** Takes each value as `poll` does, but does not decode it. */
-  clear(): void {
-    for (;;) {
-      const head = Atomics.load(this.#counters, HEAD);
-      const word = Atomics.load(this.#ring, head & this.#mask);
-      const state = this.#stateOf(word, head);
-      if (state === VACANT || state === CLOSED) return;
-      if (state === FILLED && this.#vacate(head, word)) freePayload(this.#heap, payloadOf(word));
-      this.#advance(HEAD, head);
     }
   }
 
@@ -213,47 +137,30 @@ export class RingBuffer implements ChannelBuffer<unknown>, SharedForm {
     return this.#stateAt(this.#tail()) === CLOSED;
   }
 
-  cause(): unknown {
-    const payload = payloadOf(Atomics.load(this.#ring, this.#tail() & this.#mask));
-    if (payload === LOST_CAUSE) return new Error("The cause did not fit into the shared heap");
-    if (blockOf(payload) === 0) return immediateValue(payload);
-    const { scratches } = this.#context;
-    // This block is never freed, so the copy needs no validation.
-    const copy =
-      copyBlock(this.#heap, blockOf(payload), scratches, () => true) ?? throwHeapDamaged();
-    try {
-      return decode(copy, scratches);
-    } catch (error) {
-      // The cause's class is not registered in this thread. The channel is closed all the same, so that
-      // error serves as the cause.
-      return error;
+  protected closeQueue(cause: number): boolean {
+    for (;;) {
+      const tail = this.#tail();
+      if (this.#fill(tail, cause, CLOSED)) return true;
+      if (this.#stateAt(tail) === CLOSED) return false;
     }
   }
 
-  /** Returns EMPTY if another thread took the value first. */
-  #take(head: number, word: bigint): unknown {
-    const payload = payloadOf(word);
-    if (blockOf(payload) === 0) return this.#vacate(head, word) ? immediateValue(payload) : EMPTY;
-    const { scratches } = this.#context;
-    const copy = copyBlock(
-      this.#heap,
-      blockOf(payload),
-      scratches,
-      () => this.#stateAt(head) === FILLED,
-    );
-    // Decoding an instance of a class can throw, and a receive that throws must leave the value in the
-    // channel. So such a value is decoded before the cell is vacated.
-    const mayThrow = copy === undefined || copy.type > PLAIN;
-    if (mayThrow && !this.#validate(head, word)) return EMPTY;
-    const value = mayThrow ? decode(copy ?? throwHeapDamaged(), scratches) : undefined;
-    if (!this.#vacate(head, word)) return EMPTY;
-    freePayload(this.#heap, payload);
-    return mayThrow ? value : decode(copy, scratches);
+  protected causePayload(): number {
+    return payloadOf(Atomics.load(this.#ring, this.#tail() & this.#mask));
   }
 
-  /** As for a slot, only a read-modify-write orders the plain copy before any reuse of the block. */
-  #validate(position: number, word: bigint): boolean {
+  protected seemsOldest(position: number): boolean {
+    return this.#stateAt(position) === FILLED;
+  }
+
+  protected validate(position: number, word: bigint): boolean {
     return Atomics.compareExchange(this.#ring, position & this.#mask, word, word) === word;
+  }
+
+  /** Makes the cell VACANT for the next lap. */
+  protected vacate(position: number, word: bigint): boolean {
+    const nextLap = packWord(0, (position | this.#mask) + 1);
+    return Atomics.compareExchange(this.#ring, position & this.#mask, word, nextLap) === word;
   }
 
   /**
@@ -264,12 +171,6 @@ export class RingBuffer implements ChannelBuffer<unknown>, SharedForm {
     const vacant = packWord(0, lap);
     const filled = packWord(payload, lap + state);
     return Atomics.compareExchange(this.#ring, position & this.#mask, vacant, filled) === vacant;
-  }
-
-  /** Makes the cell VACANT for the next lap. Returns `false` if it no longer held `word`. */
-  #vacate(position: number, word: bigint): boolean {
-    const nextLap = packWord(0, (position | this.#mask) + 1);
-    return Atomics.compareExchange(this.#ring, position & this.#mask, word, nextLap) === word;
   }
 
   /** Moves a counter past `position`, unless another thread has done so. */

@@ -1,7 +1,19 @@
 import type { ChannelContents } from "../../common/channel/channel-buffer.js";
+import type { StorageRegion } from "../../common/core/storage.js";
+import { Heap } from "../heap/heap.js";
 import { type ContainerSharing, newRegion } from "../values/container.js";
 import { snapshotValue } from "../values/payload.js";
-import { prepareCause, RingBuffer, ringBufferBytes } from "./ring-buffer.js";
+import type { ThreadContext } from "../values/thread-context.js";
+import { HeapBuffer, prepareCause } from "./heap-buffer.js";
+import { LINKED_BUFFER_BYTES, LinkedBuffer } from "./linked-buffer.js";
+import { RingBuffer, ringBufferBytes } from "./ring-buffer.js";
+
+function newBuffer(capacity: number, heap: Heap, context: ThreadContext): HeapBuffer {
+  const regionOf = (bytes: number): StorageRegion => newRegion("channel", capacity, bytes, heap);
+  return capacity === Infinity
+    ? LinkedBuffer.create(regionOf(LINKED_BUFFER_BYTES), heap, context)
+    : new RingBuffer(regionOf(ringBufferBytes(capacity)), heap, context);
+}
 
 export const channelSharing: ContainerSharing<ChannelContents> = {
   bytesPerValue: 0,
@@ -13,14 +25,14 @@ export const channelSharing: ContainerSharing<ChannelContents> = {
     return {
       capacity,
       create(heap) {
-        const region = newRegion("channel", capacity, ringBufferBytes(capacity), heap);
-        const ring = new RingBuffer(region, heap, context);
-        for (const item of prepared) ring.offer(item);
-        if (preparedCause !== undefined) ring.closeWith(preparedCause);
-        return ring;
+        const buffer = newBuffer(capacity, heap, context);
+        for (const item of prepared) buffer.offer(item);
+        if (preparedCause !== undefined) buffer.closeWith(preparedCause);
+        return buffer;
       },
     };
   },
 
-  open: (region, heap, context) => new RingBuffer(region, heap, context),
+  open: (region, heap, context) =>
+    new (region.size === Infinity ? LinkedBuffer : RingBuffer)(region, heap, context),
 };

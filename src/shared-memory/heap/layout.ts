@@ -12,7 +12,7 @@ export function offsetOf(chunk: number): number {
   return (chunk + (chunk >> 8)) * CHUNK_BYTES;
 }
 
-/** How many chunks a buffer of this length has, chunk 0 included. */
+/** How many chunks a buffer of this length has, chunk 0 included. It is the inverse of `offsetOf`. */
 export function chunksIn(bytes: number): number {
   const all = Math.floor(bytes / CHUNK_BYTES);
   return all - Math.floor(all / (PAGE_CHUNKS + 1));

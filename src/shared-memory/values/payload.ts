@@ -17,6 +17,9 @@ const FALSE = 8;
 const TRUE = 12;
 /** This stands in for the cause with which a channel was closed, if the heap had no room for that. */
 export const LOST_CAUSE = 16;
+/** In an unbounded channel, a cell that has not been written, and the one at which it was closed. */
+export const VACANT_CELL = 20;
+export const CLOSED_CELL = 24;
 
 /** A value that is ready to be written: its payload if it is immediate, and otherwise its encoding. */
 export type PreparedValue = number | Encoded;
