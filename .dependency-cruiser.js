@@ -14,6 +14,7 @@ const MAIN = [
   "common/map/",
   "common/locks/",
   "common/channel/",
+  "common/cache/",
   "common/sharing/",
   "common/index.ts",
   "values/",
@@ -24,6 +25,7 @@ const MAIN = [
   "shared-memory/reference/",
   "shared-memory/channel/",
   "shared-memory/map/",
+  "shared-memory/cache/",
   "shared-memory/heap-sharing.ts",
 ];
 

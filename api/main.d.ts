@@ -7,6 +7,7 @@ export {
   Atomic,
   AtomicArray,
   AtomicBoolean,
+  AtomicCache,
   AtomicDouble,
   AtomicInt,
   AtomicIntArray,
@@ -59,6 +60,7 @@ export type {
   AtomicValue,
   Backend,
   BuiltInBackend,
+  CacheOptions,
   CancellableIterator,
   CellKind,
   CellValues,
@@ -193,6 +195,23 @@ declare class AtomicBoolean
   watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<boolean>;
 }
 
+declare class AtomicCache<K extends MapKey, V> extends Atomic {
+  readonly [KIND]: "AtomicCache";
+  constructor(options: CacheOptions);
+  get size(): number;
+  has(key: K, ...extra: []): boolean;
+  get(key: K, ...extra: []): V | undefined;
+  set(key: K, value: V | undefined, ...extra: []): this;
+  delete(key: K, ...extra: []): boolean;
+  clear(...extra: []): void;
+  getOrCompute(key: K, compute: (key: K) => V, options?: WaitOptions): V;
+  getOrComputeAsync(
+    key: K,
+    compute: (key: K) => V | PromiseLike<V>,
+    options?: AsyncLimits,
+  ): Promise<V>;
+}
+
 declare class AtomicDouble extends Atomic implements AtomicValue<number>, Watchable<number> {
   constructor(value?: number);
   load(...extra: []): number;
@@ -312,6 +331,7 @@ declare class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   exchange(key: K, value: V | undefined, ...extra: []): V | undefined;
   compareAndSet(key: K, expected: V | undefined, value: V | undefined, ...extra: []): boolean;
   getOrInsert(key: K, value: V, ...extra: []): V;
+  getOrInsertComputed(key: K, compute: (key: K) => V, ...extra: []): V;
   update(key: K, transform: (current: V | undefined) => V | undefined, ...extra: []): void;
   fetchAndUpdate(
     key: K,
@@ -391,6 +411,11 @@ declare abstract class BaseLock extends Atomic implements Lock {
 
 interface BuiltInBackend extends Backend {
   readonly name: "node" | "browser" | "single";
+}
+
+interface CacheOptions {
+  readonly maxSize: number;
+  readonly ttl?: number | undefined;
 }
 
 interface CancellableIterator<T> extends AsyncIterableIterator<T> {

@@ -20,6 +20,10 @@ export const TARGETS = {
   mapIteration: onNode(100),
   aged: 1.5,
   unbounded: 1.5,
+  cacheHit: 1.5,
+  cacheMiss: 3,
+  /** How many points a cache's hit rate may be below that of lru-cache. */
+  cacheHitRatePoints: 3,
   record: onNode(1),
   manifest: onNode(1.2),
   value: onNode(1.25),

@@ -4,6 +4,8 @@ export { AtomicLongArray } from "./arrays/atomic-long-array.js";
 export type { Indexed } from "./arrays/indexed.js";
 export type { IntegerArray } from "./arrays/integer-array.js";
 export type { AsyncInteger, AsyncLock, AsyncValue } from "./async-types.js";
+export { AtomicCache } from "./cache/atomic-cache.js";
+export type { CacheOptions } from "./cache/cache-entries.js";
 export type { Atomic } from "./core/atomic.js";
 export { AtomicMap } from "./map/atomic-map.js";
 export type { Keyed } from "./map/keyed.js";

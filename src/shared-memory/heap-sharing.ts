@@ -6,9 +6,12 @@ import type {
   StorageRegion,
 } from "../common/core/storage.js";
 import type { PreparedContents, SlotPath, ValueSharing } from "../common/sharing/value-sharing.js";
+import { PLAIN } from "../values/encoded.js";
+import { cacheSharing } from "./cache/sharing.js";
 import { channelSharing } from "./channel/sharing.js";
 import { chunksOf } from "./heap/blocks.js";
 import { DEFAULT_MAX_BYTES } from "./heap/heap-pool.js";
+import { Heap } from "./heap/heap.js";
 import { CHUNK_BYTES } from "./heap/layout.js";
 import { mapSharing } from "./map/sharing.js";
 import { referenceSharing } from "./reference/sharing.js";
@@ -20,7 +23,12 @@ const CONTAINERS: Record<StorageKind, ContainerSharing> = {
   reference: referenceSharing,
   channel: channelSharing,
   map: mapSharing,
+  cache: cacheSharing,
 };
+
+interface PreparedPlan extends Plan, PreparedContents {
+  readonly fillsHeap: boolean;
+}
 
 /** Shares containers by copying their values into a heap. */
 export class HeapSharing implements ValueSharing {
@@ -36,13 +44,15 @@ export class HeapSharing implements ValueSharing {
     pathOf: SlotPath,
     otherBytes: number,
     maxHeapBytes = DEFAULT_MAX_BYTES,
-  ): Plan & PreparedContents {
+  ): PreparedPlan {
     const context = this.#context();
     const { kind, values } = contents;
-    let bytes = values.length * CONTAINERS[kind].bytesPerValue;
+    const { bytesPerValue, fillsHeap = false, plan } = CONTAINERS[kind];
+    let bytes = fillsHeap ? 0 : values.length * bytesPerValue;
     const prepared = values.map((value, index) => {
       const item = prepareValue(value, context[kind], pathOf(index));
-      if (typeof item !== "number") bytes += chunksOf(item) * CHUNK_BYTES;
+      if (typeof item !== "number" && !fillsHeap)
+        bytes += chunksOf(item, item.type >= PLAIN) * CHUNK_BYTES;
       if (otherBytes + bytes > maxHeapBytes) {
         throw new RangeError(
           `Cannot share ${formatPath(pathOf(index))}: the shared heap has no room, since its limit is ${maxHeapBytes} bytes. Raise maxHeapBytes in the options of share()`,
@@ -50,16 +60,22 @@ export class HeapSharing implements ValueSharing {
       }
       return snapshotValue(item, context.scratches);
     });
-    return { ...CONTAINERS[kind].plan(contents, prepared, context), bytes };
+    return { ...plan(contents, prepared, context), bytes, fillsHeap };
   }
 
-  create(plans: (Plan & PreparedContents)[], maxHeapBytes: number | undefined): SharedForm[] {
+  create(plans: PreparedPlan[], maxHeapBytes: number | undefined): SharedForm[] {
     const { heaps, table } = this.#context();
-    const capacity = plans.reduce((sum, plan) => sum + plan.capacity, 0);
-    const bytes = plans.reduce((sum, plan) => sum + plan.bytes, 0);
+    const heapFor = (group: PreparedPlan[]): Heap => {
+      const capacity = group.reduce((sum, plan) => sum + plan.capacity, 0);
+      const bytes = group.reduce((sum, plan) => sum + plan.bytes, 0);
+      return heaps.heapFor(capacity, bytes, maxHeapBytes);
+    };
+    const others = plans.filter(({ fillsHeap }) => !fillsHeap);
+    let common: Heap | undefined;
     try {
-      const heap = heaps.heapFor(capacity, bytes, maxHeapBytes);
-      return plans.map((plan) => plan.create(heap));
+      return plans.map((plan) =>
+        plan.create(plan.fillsHeap ? heapFor([plan]) : (common ??= heapFor(others))),
+      );
     } finally {
       table.endCall();
     }

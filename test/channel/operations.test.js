@@ -113,8 +113,8 @@ describe.each(KINDS)("%s", (_, lib, create) => {
   });
 
   test("refuses a bad capacity", () => {
-    for (const capacity of [0, -1, 1.5, NaN, Infinity, 2 ** 24 + 1])
-      expect(() => new lib.Channel(capacity)).toThrow(/capacity from 1 to 16777216/);
+    for (const capacity of [0, -1, 1.5, NaN, -Infinity, 2 ** 24 + 1])
+      expect(() => new lib.Channel(capacity)).toThrow(/capacity from 1 to 16777216, or Infinity/);
     for (const capacity of [undefined, "1", 1n])
       expect(() => new lib.Channel(capacity)).toThrow(TypeError);
   });

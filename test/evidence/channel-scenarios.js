@@ -1,10 +1,11 @@
 // Scenarios for the channel. With a kill, every other thread must still finish.
 import assert from "node:assert/strict";
+import { CELLS_PER_SEGMENT } from "../support/channel-audit.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { assertAllEnded, assertLinearizable, calling } from "./checks.js";
 import { simpleSignal, unless } from "./event-loop.js";
 
-/** Moves an empty channel's counters and stamps to `position`, by the layout in heap-queue.ts. */
+/** Moves an empty channel's counters and stamps to `position`, by the layout in ring-buffer.ts. */
 export function windTo(handle, position) {
   const { buffer, byteOffset, size } = handle.entries.find(
     ({ storage }) => storage?.kind === "channel",
@@ -45,6 +46,34 @@ function withoutWaiting(capacity, values, threads) {
         state.atomic,
       );
       assert(auditHeap(handle).leaked <= (killed ? 1 : 0), "chunks leaked");
+    },
+  };
+}
+
+/** As a block, this looks like a segment whose cells are all vacant. */
+const VACANT_LOOKING = "\x14\0\0\0".repeat(14);
+
+/** An unbounded channel with `values`, after which `vacant` cells are left in its segment. */
+function unbounded(values, vacant, threads) {
+  return {
+    setUp(lib) {
+      const atomic = new lib.Channel(Infinity);
+      const handle = lib.share({ atomic }, { maxHeapBytes: 1024 });
+      // With no new chunk left, the next value takes the first that is free, such as an old segment.
+      atomic.trySend("x".repeat(14 * 60 - 4));
+      while (atomic.tryReceive());
+      for (let used = 1 + values.length + vacant; used < CELLS_PER_SEGMENT; used++)
+        (atomic.trySend(0), atomic.tryReceive());
+      for (const value of values) atomic.trySend(value);
+      return handle;
+    },
+    threads,
+    check({ state, handle, notes, statuses, killed }) {
+      assertAllEnded(statuses);
+      assert(auditHeap(handle).leaked <= (killed ? 3 : 0), "chunks leaked");
+      const draining = [["size"], ["trySend", 9], ...Array(5).fill(["tryReceive"])];
+      const initial = { capacity: Infinity, values, closed: false };
+      assertLinearizable("Channel", initial, notes, draining, state.atomic);
     },
   };
 }
@@ -157,6 +186,46 @@ export const CHANNEL_SCENARIOS = {
       calling(["tryReceive"]),
     ],
   ),
+  "unbounded: two send across the end of a segment": unbounded([], 1, [
+    calling(["trySend", 1], ["size"]),
+    calling(["trySend", "b"], ["trySend", 3]),
+  ]),
+  "unbounded: two link a segment": unbounded([], 0, [
+    calling(["trySend", 1], ["tryReceive"]),
+    calling(["trySend", 2]),
+  ]),
+  "unbounded: two receive across the end of a segment": unbounded(["a"], 0, [
+    calling(["tryReceive"], ["tryReceive"]),
+    calling(["trySend", "b"], ["tryReceive"]),
+  ]),
+  "unbounded: a slow sender against the reuse of its segment": unbounded([], 1, [
+    calling(["trySend", 1]),
+    calling(
+      ["trySend", 2],
+      ["trySend", 3],
+      ["tryReceive"],
+      ["tryReceive"],
+      ["trySend", VACANT_LOOKING],
+    ),
+  ]),
+  "unbounded: a slow receiver against the reuse of its segment": unbounded([1], 0, [
+    calling(["tryReceive"]),
+    calling(
+      ["trySend", 2],
+      ["trySend", 3],
+      ["tryReceive"],
+      ["tryReceive"],
+      ["trySend", VACANT_LOOKING],
+    ),
+  ]),
+  "unbounded: size against a receive and a send": unbounded([1], 1, [
+    calling(["size"]),
+    calling(["tryReceive"], ["trySend", 2]),
+  ]),
+  "unbounded: close against send": unbounded([], 1, [
+    calling(["trySend", "a"], ["trySend", 2]),
+    calling(["close"], ["isClosed"]),
+  ]),
   "channel: blocking sender, async receiver": {
     setUp: (lib) => newChannel(lib, 1, []),
     threads: [

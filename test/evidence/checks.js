@@ -36,3 +36,17 @@ export function assertLinearizable(subject, initial, notes, finalCalls, atomic) 
       `no sequential order explains ${JSON.stringify([...notes, last].map((calls) => calls.map(({ call, result }) => [...call, result]))).replace(/(.)\1{99,}/g, "$1...")}`,
   );
 }
+
+const liveness = new Int32Array(new SharedArrayBuffer(2 ** 24));
+let tables = 0;
+
+/** Gives a handle a liveness table that learns of a kill at once, through the scenario's `onKill`. */
+export function supervise(handle) {
+  liveness.fill(0, 0, 8);
+  // A new id makes each thread join the table again.
+  const region = { id: `table ${tables++}`, buffer: liveness.buffer };
+  for (const owner of [handle, ...handle.entries]) owner.liveness &&= region;
+  return handle;
+}
+
+export const onKill = (id) => (liveness[2 + id] = -1);

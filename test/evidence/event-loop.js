@@ -28,6 +28,13 @@ function promiseClassOn(enqueue) {
       return value instanceof LoopPromise ? value : new LoopPromise((resolve) => resolve(value));
     }
 
+    finally(action) {
+      return this.then(
+        (value) => (action(), value),
+        (error) => (action(), raise(error)),
+      );
+    }
+
     then(onValue, onError) {
       return new LoopPromise((resolve, reject) => {
         const react = () => {

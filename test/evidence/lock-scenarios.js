@@ -1,6 +1,6 @@
 // Scenarios for the waiting layer and the locks. A thread gets `(state, execution, notes, loop, lib)`.
 import assert from "node:assert/strict";
-import { assertAllEnded } from "./checks.js";
+import { assertAllEnded, onKill, supervise } from "./checks.js";
 import { simpleSignal, unless } from "./event-loop.js";
 
 /** Holds `weight` of something for one step, and notes when it was inside. */
@@ -61,21 +61,11 @@ function excluding(create, limit, endState, threads) {
 const mutex = (lib) => new lib.Mutex();
 const readWrite = (lib) => new lib.ReadWriteLock();
 
-let tables = 0;
-
-/** Threads that repair what a dead holder leaves. The liveness table learns of a kill at once. */
+/** Threads that repair what a dead holder leaves. */
 function supervised(create, limit, threads) {
-  const liveness = new Int32Array(new SharedArrayBuffer(2 ** 24));
   return {
-    setUp(lib) {
-      liveness.fill(0, 0, 8);
-      const handle = lib.share(create(lib));
-      // A new id makes each thread join the table again.
-      const region = { id: `table ${tables++}`, buffer: liveness.buffer };
-      for (const owner of [handle, ...handle.entries]) owner.liveness &&= region;
-      return handle;
-    },
-    onKill: (id) => (liveness[2 + id] = -1),
+    setUp: (lib) => supervise(lib.share(create(lib))),
+    onKill,
     threads,
     check({ notes, statuses }) {
       const ofTheLiving = notes.filter((_, id) => statuses[id] !== "killed");

@@ -9,7 +9,7 @@ export const PLANTED_BUGS = {
   "dropped validation": [VALIDATION, "const isValid = copy !== undefined;"],
   "validation by a load": [VALIDATION, "const isValid = seemsCurrent();"],
   "validation of the first 8 KiB only": [
-    new RegExp(`(const seemsCurrent = .*;)([^]*?)${VALIDATION.source}`),
+    new RegExp(`(const seemsCurrent = .*#words.*;)([^]*?)${VALIDATION.source}`),
     `$1 const { bytes } = this.#heap.mapping;
     const validate = () => Atomics.compareExchange(this.#words, index * 2, word, word) === word;
     let early;
@@ -71,10 +71,7 @@ export const PLANTED_BUGS = {
     `if (isCandidate && payloadOf(word) !== ABSENT && key?.isIn(this.#heap.mapping, node)
       && nodes.validate(node, VALUE, word)) return entryAt(order, node, next, word); $1`,
   ],
-  "an entry returned to the heap": [
-    /this\.#freeEntries\.push\(entry\);/,
-    "this.#heap.free(entry / 16);",
-  ],
+  "an entry returned to the heap": [/this\.#pool\.give\(entry\);/, "this.#heap.free(entry / 16);"],
   "versions that start again in a reused entry": [
     /successorOf\(this\.load\(node, field\), payload\)/,
     "packWord(payload, 1)",
@@ -99,7 +96,7 @@ export const PLANTED_BUGS = {
     /(isEntryOrder\(nodeOrder\) \? .*\s+)if \(nodes\.load\(previous, LINK\) !== link\) continue restart;/,
     "$1",
   ],
-  "an iterator that forgets the keys of its order": [/!keysOfOrder\.includes\(key\)/, "true"],
+  "an iterator that forgets the keys of its order": [/keysOfOrder\.includes\(key\)/, "false"],
   "a map's value that is not validated": [
     /if \(!isCurrent\(\)\) return void 0;/,
     "if (!isCurrent() && !copy) return void 0;",
@@ -184,7 +181,7 @@ export const PLANTED_BUGS = {
   ],
   "taking over from a live holder": [/supervision\?\.isKnownDead\(word >>> FLAG_BITS\)/, "true"],
   "a tail that only its sender advances": [
-    /if \(state !== VACANT\d*\) this\.#advance\(TAIL, tail\);/,
+    /if \(state !== VACANT\d*\) this\.#advance\(TAIL\S*, tail\);/,
     "",
   ],
   "a close that is not atomic with send": [
@@ -199,6 +196,49 @@ export const PLANTED_BUGS = {
     /return this\.tryComplete\(\) \? void 0 : sequence;/,
     "return sequence;",
   ],
+  "a cell that is filled without a check": [
+    /return Atomics\.compareExchange\(words, cell, VACANT_CELL, content\) === VACANT_CELL;/,
+    "Atomics.store(words, cell, content); return true;",
+  ],
+  "a segment that is freed while it is pinned": [
+    /if \(old === references\)/,
+    "if (references % 4 !== 0 && ((old - references) & 3) === 0)",
+  ],
+  "pins that the tail forgets": [/END_REFERENCE - versionOf\(tail\)/, "END_REFERENCE"],
+  "a segment that loses the race and is kept": [
+    /(this\.occupy\(link, next\)\)) this\.#free\(next\);/,
+    "$1;",
+  ],
+  "an empty channel that is not validated": [/if \(this\.validate\(0, head\)\)/, ""],
+  "a head that moves without a check": [
+    /return (this\.#replace\(HEAD\S*, head, packWord\(payloadOf\(head\) \+ 1.*);/,
+    "return $1, true;",
+  ],
+  "a size that reads the head once": [/if \(this\.seemsOldest\(0, head\)\)/, ""],
+  "a claim that is taken from a live thread": [
+    /supervision\?\.isKnownDead\(threadOf\(claim\)\)/,
+    "true",
+  ],
+  "a dead thread's claim that stays": [/supervision\?\.isKnownDead\(threadOf\(claim\)\)/, "false"],
+  "a result that is written after a delete": [
+    /(const \{ key, place \} = computation;)/,
+    "$1 if (value !== void 0) return this.set(key, value);",
+  ],
+  "a waiter that sleeps without a second look at the claim": [
+    /(const awaited = claim;)\s+claim = this\.#completeOrReadClaim\(\);/,
+    "$1",
+  ],
+  "a write that wakes no waiter": [/wake\?\.\(claimIn\(old\.payload\)\);/, ";"],
+  "a bound that is checked only before the write": [
+    /while \(Atomics\.load\(this\.#words, VALUES\) > this\.#maxValues/,
+    "while (false",
+  ],
+  "an occupant that loses its frame": [
+    /if \(this\.#valueAt\(occupant\)\) this\.enlist\(occupant\);/,
+    "",
+  ],
+  "a value that trusts the frame that its claim had": [/this\.#clock\.enlist\(node\);/, ""],
+  "a writer that throws while another has the room": [/return otherwise;/, "throw error;"],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
     /return Atomics\.exchange\(this\.words, index, value\);/g,

@@ -1,6 +1,7 @@
 // Small concurrent programs for the scheduler, each with what must hold at its end.
 import assert from "node:assert/strict";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
+import { CACHE_SCENARIOS } from "./cache-scenarios.js";
 import { CHANNEL_SCENARIOS } from "./channel-scenarios.js";
 import { assertAllEnded, assertLinearizable, calling } from "./checks.js";
 import { LOCK_SCENARIOS } from "./lock-scenarios.js";
@@ -179,6 +180,7 @@ export const SCENARIOS = {
   ...LOCK_SCENARIOS,
   ...CHANNEL_SCENARIOS,
   ...MAP_SCENARIOS,
+  ...CACHE_SCENARIOS,
   "counter: add against add": {
     setUp: (lib) => lib.share({ atomic: new lib.AtomicInt() }),
     threads: [

@@ -1,13 +1,16 @@
-// Three threads write, wait, abort, share and drop for a long time, while memory is sampled.
+// Three threads write, cache, send, wait, abort, share and drop for a long time, while memory is sampled.
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   AtomicArray,
   AtomicBoolean,
+  AtomicCache,
   AtomicInt,
+  Channel,
   LongAdder,
   Mutex,
   share,
 } from "multiplatform-atomics";
+import { churnCache } from "../cache/cache-jobs.js";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { inWorkers } from "../support/workers.js";
 import { isWhole, sealed } from "../reference/checksummed.js";
@@ -16,7 +19,8 @@ const SAMPLES = 10;
 /** What the resident size may rise by between the two halves, for the collector's swings. */
 const SLACK = 1.15;
 
-export async function churn({ values, mutex, waitable, updates, stop }, { lib, random }) {
+export async function churn(state, { lib, random }) {
+  const { values, cache, jobs, mutex, waitable, updates, stop } = state;
   let torn = 0;
   while (!stop.load()) {
     for (let turn = 0; turn < 200; turn++) {
@@ -26,6 +30,10 @@ export async function churn({ values, mutex, waitable, updates, stop }, { lib, r
       });
       updates.increment();
     }
+    torn += await churnCache({ cache, turns: 200, keyCount: 5000 }, { random });
+    const burst = random.below(300);
+    for (let sent = 0; sent < burst; sent++) jobs.send(sealed(sent, "j"));
+    for (let received = 0; received < burst; received++) if (!isWhole(jobs.receive())) torn++;
     lib.attach(
       structuredClone(
         lib.share({ values, mutex, dropped: new lib.AtomicReference("d".repeat(2000)) }),
@@ -45,12 +53,15 @@ export async function churn({ values, mutex, waitable, updates, stop }, { lib, r
 export async function soak(seconds) {
   const state = {
     values: new AtomicArray(16, () => sealed(0, "")),
+    cache: new AtomicCache({ maxSize: 1000, ttl: 50 }),
+    jobs: new Channel(Infinity),
     mutex: new Mutex(),
     waitable: new AtomicInt(),
     updates: new LongAdder(),
     stop: new AtomicBoolean(),
   };
   const handle = share(state, { maxHeapBytes: 2 ** 28 });
+  const handles = [handle, share(state.cache)];
   const workers = inWorkers(
     3,
     state,
@@ -62,15 +73,15 @@ export async function soak(seconds) {
     await sleep((seconds * 1000) / SAMPLES);
     globalThis.gc();
     samples.push({
-      heap: heapOf(handle).byteLength / 1024,
+      heap: handles.reduce((sum, each) => sum + heapOf(each).byteLength / 1024, 0),
       resident: Math.round(process.memoryUsage().rss / 2 ** 20),
     });
   }
   state.stop.store(true);
   const torn = (await workers).reduce((sum, count) => sum + count);
   const counted = state.values.toArray().reduce((sum, { count }) => sum + count, 0);
-  const lost = Number(state.updates.sum()) - counted;
-  const { leaked } = auditHeap(handle);
+  const lost = Number(state.updates.sum()) - counted + state.jobs.size;
+  const leaked = handles.reduce((sum, each) => sum + auditHeap(each).leaked, 0);
   const peak = (part, key) => Math.max(...part.map((sample) => sample[key]));
   const steady = ["heap", "resident"].every(
     (key) =>

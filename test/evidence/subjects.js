@@ -106,6 +106,31 @@ function map(randomCall) {
   };
 }
 
+function channel(capacity) {
+  return {
+    initial: { capacity, values: [], closed: false },
+    create(lib, { capacity, values }) {
+      const channel = new lib.Channel(capacity);
+      for (const value of values) channel.trySend(value);
+      return channel;
+    },
+    model: queueModel,
+    randomCall(random) {
+      if (random.below(1500) === 0) return ["close"];
+      const method = random.pick([
+        "trySend",
+        "trySend",
+        "tryReceive",
+        "tryReceive",
+        "size",
+        "isClosed",
+      ]);
+      const value = random.pick([...PRIMITIVES, ...OBJECTS, [new Date(0)]]);
+      return method === "trySend" ? [method, value] : [method];
+    },
+  };
+}
+
 export const SUBJECTS = {
   AtomicInt: scalar("AtomicInt", [0, 1, 2, -1, 2 ** 31 - 1], INTEGER),
   AtomicLong: scalar("AtomicLong", [0n, 1n, -1n, 2n ** 32n, 2n ** 63n - 1n], INTEGER),
@@ -153,28 +178,18 @@ export const SUBJECTS = {
       1 + random.below(2),
     ],
   },
-  Channel: {
-    initial: { capacity: 3, values: [], closed: false },
-    create(lib, { capacity, values }) {
-      const channel = new lib.Channel(capacity);
-      for (const value of values) channel.trySend(value);
-      return channel;
-    },
-    model: queueModel,
+  // It has room for all the keys, so it is a map.
+  AtomicCache: {
+    initial: [],
+    create: (lib) => new lib.AtomicCache({ maxSize: MAP_KEYS.length }),
+    model: specificationOf(map()),
     randomCall(random) {
-      if (random.below(1500) === 0) return ["close"];
-      const method = random.pick([
-        "trySend",
-        "trySend",
-        "tryReceive",
-        "tryReceive",
-        "size",
-        "isClosed",
-      ]);
-      const value = random.pick([...PRIMITIVES, ...OBJECTS, [new Date(0)]]);
-      return method === "trySend" ? [method, value] : [method];
+      const [method, key] = [random.pick(["get", "has", "set", "delete"]), random.pick(MAP_KEYS)];
+      return method === "set" ? [method, key, random.pick(MAP_VALUES)] : [method, key];
     },
   },
+  Channel: channel(3),
+  "An unbounded Channel": channel(Infinity),
   AtomicStampedReference: {
     initial: ["a", 0],
     create: (lib, state) =>

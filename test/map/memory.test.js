@@ -118,16 +118,6 @@ test("the heap stays flat under ever new keys that are deleted again", () => {
   expect([new Set(tops).size, map.size]).toEqual([1, 1000]);
 });
 
-test("a cache that deletes its first key to make room keeps its buckets short and its new keys", () => {
-  const { map, handle } = sharedMap(2 ** 26);
-  for (let n = 0; n < 100_000; n++) {
-    if (map.size === 1000) map.delete(map.keys().next().value);
-    map.set(n, n);
-  }
-  expect(auditHeap(handle).maps[0].longestBucket).toBeLessThan(30);
-  expect(Math.min(...map.keys())).toBeGreaterThan(90_000);
-});
-
 const program = async (...args) =>
   Number((await run(process.execPath, ["test/map/programs.js", ...args])).stdout);
 

@@ -46,6 +46,10 @@ const CALLS = [
     if (!model.has(key)) write(model, key, value);
     return [map.getOrInsert(key, value), model.get(key)];
   },
+  (map, model, key, value) => [
+    map.getOrInsertComputed(key, () => (write(model, key, value), value)),
+    model.get(key),
+  ],
   (map, model, key, value) => {
     write(model, key, value);
     return [map.compareAndSet(key, map.get(key), value), true];
@@ -136,6 +140,7 @@ const BUGS = {
   "versions that start again in a reused entry": (lib) =>
     around(lib.Nodes, "overwrite", function (_, node, field, payload) {
       this.compareAndSet(node, field, this.load(node, field), packWord(payload, 1));
+      return packWord(payload, 1);
     }),
   "a cached entry that is trusted after its reuse": (lib) => {
     let cached;

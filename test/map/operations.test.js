@@ -54,6 +54,21 @@ describe.each(FORMS)("%s", (_, mapOf) => {
     ]).toEqual([true, false, null, null, true, 4, 4, undefined, [undefined], 0]);
   });
 
+  test("getOrInsertComputed computes only an absent key, and the first write wins", () => {
+    const map = mapOf([["a", null]]);
+    expect([
+      map.getOrInsertComputed("a", () => expect.fail("computed")),
+      map.getOrInsertComputed("b", (key) => [key]),
+      map.getOrInsertComputed("c", () => (map.set("c", "first"), "second")),
+      map.getOrInsertComputed("d", () => undefined),
+    ]).toEqual([null, ["b"], "first", undefined]);
+    expect(() => map.getOrInsertComputed("e", () => JSON.parse("{"))).toThrow(SyntaxError);
+    expect(() => map.getOrInsertComputed("e", async () => 1)).toThrow(/use an AtomicCache/);
+    expect(() => map.getOrInsertComputed("a", 1)).toThrow(/a function/);
+    expect(() => map.getOrInsertComputed({}, String)).toThrow(/as a key/);
+    expect(Object.fromEntries(map)).toEqual({ a: null, b: ["b"], c: "first" });
+  });
+
   test("values compare as in a reference", () => {
     const map = mapOf([["zero", 0]]).set("nan", NaN);
     const object = { n: 1 };

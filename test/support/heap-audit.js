@@ -1,5 +1,7 @@
 // Reads a reference heap from outside, by the layout in docs/internals/heap.md.
 import assert from "node:assert/strict";
+import { auditCache } from "./cache-audit.js";
+import { auditChannel } from "./channel-audit.js";
 import { auditMap } from "./map-audit.js";
 
 function regionsOf(handle) {
@@ -25,8 +27,8 @@ function isFree(words, chunk) {
 }
 
 /**
- * Checks that no chunk is in two places, and counts as leaked the room that is booked and not in use. No
- * thread may be writing.
+ * Checks that no chunk of the handle's first heap is in two places, and counts as leaked the room that is booked
+ * and not in use. No thread may be writing.
  */
 export function auditHeap(handle) {
   const words = new Int32Array(heapOf(handle));
@@ -48,17 +50,23 @@ export function auditHeap(handle) {
       liveRuns++;
     }
   };
-  const maps = [];
-  for (const { buffer, byteOffset, size, kind } of regionsOf(handle)) {
-    if (kind === "map")
-      maps.push(
-        auditMap(new Int32Array(buffer, byteOffset, 48), words, { wordOf, visitChunk, visitChain }),
-      );
-    // A channel is audited when it is empty.
-    if (kind !== "reference") continue;
-    const slots = new Int32Array(buffer, byteOffset, size * 4);
-    for (let index = 0; index < size; index++)
-      if ((slots[index * 4] & 3) === 2) visitChain(slots[index * 4] >>> 2);
+  const visitors = {
+    wordOf,
+    visitChunk,
+    visitChain,
+    visitNode: (node) => visitChunk(node / 16 - Math.floor(node / 16 / 257)),
+    visitPayload: (payload) => (payload & 3) === 2 && visitChain(payload >>> 2),
+  };
+  const [maps, caches] = [[], []];
+  for (const region of regionsOf(handle).filter(({ heap }) => heap === heapOf(handle))) {
+    const { buffer, byteOffset, size, kind } = region;
+    const header = new Int32Array(buffer, byteOffset);
+    if (kind === "map") maps.push(auditMap(header.subarray(0, 48), words, visitors));
+    if (kind === "cache") caches.push(auditCache(region, words, visitors));
+    // A bounded channel is audited when it is empty.
+    if (kind === "channel" && size === Infinity) auditChannel(header, words, visitors);
+    if (kind === "reference")
+      for (let index = 0; index < size; index++) visitors.visitPayload(header[index * 4]);
   }
-  return { top, live, liveRuns, leaked: booked - live, maps };
+  return { top, live, liveRuns, leaked: booked - live, maps, caches };
 }

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 
 const [ORDER, LINK, VALUE, KEY] = [1, 2, 4, 6];
+const NEXT_FREE = ORDER;
 const SEGMENTS = 16;
 const [MARKED, LINKED] = [1, 2];
 
@@ -22,10 +23,10 @@ function headsOf(header, wordOf, visitChunk) {
 
 /**
  * Checks the list's invariants, and reports each chunk of the map to the heap's audit. `deleted` counts
- * the entries that a killed thread has left in the list.
+ * the entries that a killed thread has left in the list. `onEntry` gets each of the others and its payload.
  */
-export function auditMap(header, words, { wordOf, visitChunk, visitChain }) {
-  const visitEntry = (node) => visitChunk(node / 16 - Math.floor(node / 16 / 257));
+export function auditMap(header, words, visitors, onEntry) {
+  const { wordOf, visitChunk, visitChain, visitNode, visitPayload } = visitors;
   const heads = headsOf(header, wordOf, visitChunk);
   const result = {
     entries: 0,
@@ -47,16 +48,17 @@ export function auditMap(header, words, { wordOf, visitChunk, visitChain }) {
       continue;
     }
     assert(order & 1 && node % 16 === 0, "the list leads to something that is not a node");
-    visitEntry(node);
+    visitNode(node);
     if (words[node + KEY] >>> 2 > 36) visitChain(words[node + KEY + 1]);
     const payload = words[node + VALUE];
-    if ((payload & 3) === 2) visitChain(payload >>> 2);
+    visitPayload(payload);
+    if (payload !== 0) onEntry?.(node, payload);
     assert(payload === 0 || !(words[node + LINK] & MARKED), "an entry with a value is marked");
     result[payload === 0 ? "deleted" : "entries"]++;
     result.longestBucket = Math.max(result.longestBucket, ++inBucket);
   }
   for (const head of heads.keys())
     assert(!(words[head + LINK] & LINKED), "a head that says it is linked is not in the list");
-  for (let entry = header[0]; entry !== 0; entry = words[entry]) visitEntry(entry);
+  for (let entry = header[0]; entry !== 0; entry = words[entry + NEXT_FREE]) visitNode(entry);
   return result;
 }

@@ -18,6 +18,7 @@ export function specimensOf(lib) {
     AtomicLongArray: [[[1]], (a) => a.updateAt(0, (n) => n + 1n)],
     AtomicArray: [[[1]], (a) => a.fetchAndAddAt(0, 1)],
     AtomicMap: [[[["a", 1]]], (a) => a.addAndFetch("a", 1)],
+    AtomicCache: [[{ maxSize: 2 }], (a) => a.getOrCompute("a", String)],
     LongAdder: [[], (a) => a.increment()],
     DoubleAdder: [[], (a) => a.add(1)],
     LongAccumulator: [["sum"], (a) => a.accumulate(1)],

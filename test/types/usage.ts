@@ -6,6 +6,7 @@ import {
   AtomicInt,
   AtomicIntArray,
   AtomicLong,
+  AtomicCache,
   AtomicMap,
   AtomicReference,
   type AtomicValue,
@@ -168,6 +169,23 @@ const counts = attach(share(new AtomicMap<string, number>()));
 is<number>()(counts.addAndFetch("a", 1), true);
 is<number | undefined>()(counts.get("a"), true);
 is<number>()(counts.getOrInsert("a", 1), true);
+is<number>()(
+  counts.getOrInsertComputed("a", (key) => key.length),
+  true,
+);
+const lengths = attach(share(new AtomicCache<string, number>({ maxSize: 10, ttl: 1000 })));
+is<number>()(
+  lengths.getOrCompute("a", (key) => key.length),
+  true,
+);
+is<Promise<number>>()(
+  lengths.getOrComputeAsync("a", async (key) => key.length),
+  true,
+);
+// @ts-expect-error a blocking call cannot await
+lengths.getOrCompute("a", async () => 1);
+// @ts-expect-error it would have no bound
+new AtomicCache({ ttl: 1000 });
 is<number>()(
   counts.updateAndFetch("a", (n = 0) => n + 1),
   true,

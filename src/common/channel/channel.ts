@@ -1,5 +1,5 @@
 import { Atomic, type AtomicType, ExistingParts } from "../core/atomic.js";
-import { toCount } from "../core/checks.js";
+import { refuseNumber } from "../core/checks.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
 import { ValueStorage } from "../core/storage.js";
@@ -14,7 +14,9 @@ import { type ChannelParts, RawChannel } from "./raw-channel.js";
 const MAX_CAPACITY = 16_777_216;
 
 function newParts<T>(capacity: number): ChannelParts<T> {
-  if (capacity !== Infinity) toCount(capacity, "capacity (or Infinity)", MAX_CAPACITY, 1);
+  const isBounded = Number.isInteger(capacity) && capacity >= 1 && capacity <= MAX_CAPACITY;
+  if (!isBounded && capacity !== Infinity)
+    refuseNumber(capacity, `an integer capacity from 1 to ${MAX_CAPACITY}, or Infinity`);
   return {
     ...newSyncParts(0),
     storage: new ValueStorage<ChannelBuffer<T>>(new LocalBuffer<T>(capacity)),

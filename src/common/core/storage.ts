@@ -1,13 +1,13 @@
 import { currentBackend } from "./current-backend.js";
 
 /*
- * A container holds arbitrary values: the slots of a reference or an array, a channel's buffer, or a map's
- * entries. Each has one interface and two forms. The local form holds the values themselves, and lies
+ * A container holds arbitrary values: the slots of a reference or an array, a channel's buffer, or the
+ * entries of a map or a cache. Each has one interface and two forms. The local form holds the values themselves, and lies
  * beside the interface. The shared form holds copies in a heap, and lies in the folder of the same name in
  * `src/shared-memory`. A container starts local, and `share` replaces that form with the shared one.
  */
 
-export type StorageKind = "reference" | "channel" | "map";
+export type StorageKind = "reference" | "channel" | "map" | "cache";
 
 /** Where a shared form lies. It is plain data, and survives structured clone. */
 export interface StorageRegion {
@@ -16,7 +16,7 @@ export interface StorageRegion {
   readonly kind: StorageKind;
   readonly buffer: ArrayBufferLike;
   readonly byteOffset: number;
-  /** The number of slots, or a channel's capacity. It is 0 for a map. */
+  /** The number of slots, or the most values of a channel or a cache. It is 0 for a map. */
   readonly size: number;
   readonly heap: ArrayBufferLike;
   readonly heapId: string;

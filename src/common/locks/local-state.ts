@@ -3,10 +3,10 @@ import { uniqueId } from "../host/ids.js";
 import { perThread } from "../host/per-thread.js";
 import { WaitQueue } from "../waiting/wait-queue.js";
 import { ANONYMOUS } from "./liveness.js";
-import type { Supervision } from "./supervision.js";
+import { startSupervision, type Supervision } from "./supervision.js";
 
 /**
- * What one thread knows about one lock, semaphore, latch, barrier or channel: what it holds, and which of
+ * What one thread knows about one lock, semaphore, latch, barrier, channel or cache: what it holds, and which of
  * its async calls wait. A thread may attach the same lock many times, and all those objects use one of these.
  *
  * Once shared, it is found by id in a map of the thread's. Nothing says when the thread has dropped its
@@ -17,7 +17,7 @@ export interface LocalState {
   /** The same in every thread. The first `share` sets it. */
   id: string | undefined;
   isEvicted: boolean;
-  /** The liveness table of a shared lock, where the runtime has one. */
+  /** The liveness table of a shared lock or cache, where the runtime has one. */
   supervision: Supervision | undefined;
   /** This thread's id in that table. It is kept here so that taking a lock needs no look at `supervision`. */
   threadId: number;
@@ -35,6 +35,8 @@ export interface LocalState {
   readonly waiters: WaitQueue;
   /** The async callers that wait for a read lock, or for a value from a channel. */
   readonly readers: WaitQueue;
+  /** The keys of a cache that this thread computes or waits for. */
+  pendingKeys: Map<unknown, unknown> | undefined;
 }
 
 /** The parts of every type in this folder: a word that all threads see, and this thread's own state. */
@@ -57,6 +59,7 @@ export function newLocalState(id?: string, supervision?: Supervision): LocalStat
     suspendedHoldIds: undefined,
     waiters: new WaitQueue(),
     readers: new WaitQueue(),
+    pendingKeys: undefined,
   };
 }
 
@@ -64,9 +67,17 @@ export function newSyncParts(value: number): SyncParts {
   return { ...newWord("int32", value), localState: newLocalState() };
 }
 
-function isIdle({ holdId, readCount, suspendedHoldIds, waiters, readers }: LocalState): boolean {
+/** Puts an object that no other thread knows yet into this thread's liveness table. */
+export function supervise(state: LocalState): void {
+  if (state.id !== undefined) return;
+  state.supervision = startSupervision();
+  state.threadId = state.supervision?.threadId ?? ANONYMOUS;
+}
+
+function isIdle(state: LocalState): boolean {
+  const { holdId, readCount, suspendedHoldIds, waiters, readers, pendingKeys } = state;
   const holdsNothing = holdId === 0 && readCount === 0 && !suspendedHoldIds?.size;
-  return holdsNothing && !waiters.first && !readers.first;
+  return holdsNothing && !waiters.first && !readers.first && !pendingKeys?.size;
 }
 
 /** This thread's states of the objects that have been shared or attached. */

@@ -9,10 +9,8 @@ import { AbandonedLockError } from "../waiting/errors.js";
 import type { ResourceOperation } from "../waiting/operation.js";
 import { type AbortSignalLike, readLimits } from "../waiting/options.js";
 import type { WaitQueue } from "../waiting/wait-queue.js";
-import { ANONYMOUS } from "./liveness.js";
-import { currentState, type LocalState, type SyncParts } from "./local-state.js";
+import { currentState, type LocalState, supervise, type SyncParts } from "./local-state.js";
 import type { AsyncLockOptions, LockOptions, RepairOptions } from "./lock.js";
-import { startSupervision } from "./supervision.js";
 
 /*
  * The algorithm of a Mutex, which `raw-read-write-lock.ts` extends. The lock word is one 32-bit cell, and
@@ -110,10 +108,8 @@ export class RawLock {
   /** Puts a lock that no other thread knows yet into this thread's liveness table. */
   supervise(): void {
     const state = this.localState();
-    if (state.id !== undefined) return;
-    state.supervision = startSupervision();
-    state.threadId = state.supervision?.threadId ?? ANONYMOUS;
-    if (state.holdId === NO_HOLD) return;
+    supervise(state);
+    if (state.id !== undefined || state.holdId === NO_HOLD) return;
     const flags = this.cells.load(this.index) & (EXCLUSIVE | CONTENDED);
     this.cells.store(this.index, (state.threadId << FLAG_BITS) | flags);
   }

@@ -1,5 +1,10 @@
 import { type AtomicType, ExistingParts, type KIND } from "../core/atomic.js";
-import { refuse, requireFunction, requireSynchronousUpdate } from "../core/checks.js";
+import {
+  refuse,
+  requireFunction,
+  requireSynchronous,
+  requireSynchronousUpdate,
+} from "../core/checks.js";
 import { isPrimitive } from "../core/describe.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
@@ -118,6 +123,21 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   getOrInsert(key: K, value: V, ...extra: []): V {
     refuseOptions(extra);
     const found = this["(state)"]().form.compareExchange(toKey(key), undefined, value);
+    return found === undefined ? value : found;
+  }
+
+  /**
+   * Like `getOrInsert` with `compute(key)`, which it calls only if the key is absent. It never waits, so several
+   * threads may compute one key, and then all get the result that came first.
+   */
+  getOrInsertComputed(key: K, compute: (key: K) => V, ...extra: []): V {
+    refuseOptions(extra);
+    requireSynchronous(compute, "use an AtomicCache to compute asynchronously");
+    const storage = this["(state)"]();
+    const known = storage.form.get(toKey(key));
+    if (known !== undefined) return known;
+    const value = compute(key);
+    const found = storage.form.compareExchange(key, undefined, value);
     return found === undefined ? value : found;
   }
 

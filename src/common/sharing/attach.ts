@@ -2,6 +2,7 @@ import { valueSharing } from "#platform";
 import { AtomicArray } from "../arrays/atomic-array.js";
 import { AtomicIntArray } from "../arrays/atomic-int-array.js";
 import { AtomicLongArray } from "../arrays/atomic-long-array.js";
+import { AtomicCache } from "../cache/atomic-cache.js";
 import { Channel } from "../channel/channel.js";
 import { type AtomicClass, isAtomic, rebuild } from "../core/atomic.js";
 import { refuse } from "../core/checks.js";
@@ -38,6 +39,7 @@ import { attachStorage } from "./storage-transfer.js";
 const TYPES: readonly AtomicClass[] = [
   AtomicArray,
   AtomicBoolean,
+  AtomicCache,
   AtomicDouble,
   AtomicInt,
   AtomicIntArray,

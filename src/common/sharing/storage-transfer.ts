@@ -56,13 +56,15 @@ function prepareAll(
     if (isSettled) return prepared;
   }
   throw new TypeError(
-    "Cannot share value: a getter or a pack() keeps writing to the reference, map or channel that holds it. Share that before you fill it",
+    "Cannot share value: a getter or a pack() keeps writing to the reference, map, cache or channel that holds it. Share that before you fill it",
   );
 }
 
 export function attachStorage(region: StorageRegion): ValueStorage {
   if (!valueSharing || !currentBackend().shared) {
-    throw new TypeError("The single backend cannot attach a shared reference, channel or map");
+    throw new TypeError(
+      "The single backend cannot attach a shared reference, channel, map or cache",
+    );
   }
   return new ValueStorage(valueSharing.open(region));
 }

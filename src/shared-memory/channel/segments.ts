@@ -15,7 +15,7 @@ const POSITION = 2;
 const END_HINT = 3;
 export const FIRST_CELL = 4;
 /** The last cell holds the next segment in place of a value. */
-const LINK = 15;
+const NEXT_SEGMENT = 15;
 
 /** The head and the tail each have one of these references, until they leave the segment. */
 export const END_REFERENCE = 1;
@@ -27,7 +27,7 @@ export function segmentOf(cell: number): number {
 }
 
 export function isLink(cell: number): boolean {
-  return cell % CHUNK_WORDS === LINK;
+  return cell % CHUNK_WORDS === NEXT_SEGMENT;
 }
 
 export function isFilled(content: number): boolean {
@@ -49,7 +49,7 @@ export class Segments {
     bytes.writeWord(2 * END_REFERENCE, (segment + REFERENCES) * 4);
     bytes.writeWord(position, (segment + POSITION) * 4);
     bytes.writeWord(segment + FIRST_CELL, (segment + END_HINT) * 4);
-    for (let cell = FIRST_CELL; cell <= LINK; cell++)
+    for (let cell = FIRST_CELL; cell <= NEXT_SEGMENT; cell++)
       bytes.writeWord(VACANT_CELL, (segment + cell) * 4);
     return segment;
   }

@@ -1,8 +1,8 @@
 import type { ByteViews } from "../../values/byte-views.js";
 import type { ScratchPool } from "../../values/scratch-pool.js";
 import type { Scratch } from "../../values/scratch.js";
-import type { Mapping } from "./mapping.js";
 import { chunkOf, lengthOf, offsetOf } from "./layout.js";
+import type { Mapping } from "./mapping.js";
 
 /**
  * The bytes of content in each chunk. The other four leave room for a link, however the chunks are

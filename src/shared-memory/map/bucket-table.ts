@@ -53,6 +53,11 @@ export class BucketTable {
     return nodeAt(chunk) + (index % HEADS_PER_CHUNK) * HEAD_WORDS;
   }
 
+  chunks(): number {
+    this.#refresh();
+    return ORDER_LIMIT / this.#width / HEADS_PER_CHUNK;
+  }
+
   /** Catches up with the segments that any thread has added. */
   #refresh(): void {
     for (;;) {

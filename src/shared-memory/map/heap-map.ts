@@ -5,14 +5,10 @@ import { backOff } from "../../common/host/backoff.js";
 import type { MapKey } from "../../common/map/keys.js";
 import { addByUpdate, type MapEntries, type Transform } from "../../common/map/map-entries.js";
 import type { UpdateResult } from "../../common/scalars/operations.js";
-import { decode } from "../../values/codec.js";
-import { sizeOf } from "../../values/encoded.js";
-import { type Block, copyBlock, throwHeapDamaged } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { versionOf } from "../heap/versioned-word.js";
-import { ANY, type Holder, UNREAD } from "../values/identity.js";
+import { ANY, UNREAD } from "../values/identity.js";
 import {
-  blockOf,
   freePayload,
   immediatePayload,
   immediateValue,
@@ -23,53 +19,34 @@ import {
   writePayload,
 } from "../values/payload.js";
 import type { ThreadContext } from "../values/thread-context.js";
-import { originOf, valueOfCopy } from "../values/tracked-values.js";
-import { commonKeyBuffer } from "./key-buffer.js";
-import { ABSENT, MAP_HEADER_BYTES } from "./layout.js";
-import type { Position } from "./position.js";
-import { type Reading, ReadingCache } from "./reading-cache.js";
+import { originOf } from "../values/tracked-values.js";
+import { ABSENT } from "./layout.js";
+import { MapReader } from "./map-reader.js";
+import type { Reading } from "./reading-cache.js";
 import { SplitOrderedList } from "./split-ordered-list.js";
-
-/** The reading of a position without a look at its block. Its value is UNREAD if it has one. */
-function readingAt(position: Position): Reading {
-  const { payload } = position;
-  const value = blockOf(payload) === 0 ? immediateValue(payload) : UNREAD;
-  return { position, value, origin: 0 };
-}
-
-function headerOf({ buffer, byteOffset }: StorageRegion): Int32Array {
-  return new Int32Array(buffer, byteOffset, MAP_HEADER_BYTES / 4);
-}
 
 /**
  * A map between threads. The list finds a key's value word, and this class treats that word as
- * `heap-slots.ts` treats a slot: a writer publishes a block of its own and frees the one that it replaced,
- * and a reader copies a block and then validates the copy.
+ * `heap-slots.ts` treats a slot: a writer publishes a block of its own and frees the one that it replaced.
  */
 export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
   readonly region: StorageRegion;
   readonly #heap: Heap;
   readonly #context: ThreadContext;
   readonly #list: SplitOrderedList;
-  readonly #cache: ReadingCache;
-  /** Each value keeps its holder alive. If the cache were the holder, one value would keep all the others. */
-  readonly #holder: Holder;
+  readonly #reader: MapReader;
 
   constructor(region: StorageRegion, heap: Heap, context: ThreadContext) {
-    const { id } = region;
-    const { table, scratches } = context;
     this.region = region;
     this.#heap = heap;
     this.#context = context;
-    const keyBuffer = commonKeyBuffer(scratches);
-    this.#list = new SplitOrderedList(heap, headerOf(region), keyBuffer);
-    this.#cache = table.find(id) ?? table.add(id, new ReadingCache(keyBuffer));
-    this.#holder = { id };
+    this.#list = new SplitOrderedList(region, heap, context);
+    this.#reader = new MapReader(region.id, this.#list, heap, context);
   }
 
   /** Makes an empty map in a zeroed region. */
   static create(region: StorageRegion, heap: Heap, context: ThreadContext): HeapMap {
-    SplitOrderedList.create(heap, headerOf(region));
+    SplitOrderedList.create(region, heap);
     return new HeapMap(region, heap, context);
   }
 
@@ -85,7 +62,7 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
 
   entries(): IterableIterator<[MapKey, unknown]> {
     return this.#list.iterate((key, position) => {
-      const { value } = this.#readAt(key, position) ?? this.#read(key);
+      const { value } = this.#reader.readAt(key, position) ?? this.#reader.read(key);
       return value === undefined ? undefined : [key, value];
     });
   }
@@ -95,11 +72,11 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
   }
 
   has(key: MapKey): boolean {
-    return this.#find(key, this.#cache.get(key)).payload !== ABSENT;
+    return this.#reader.find(key).payload !== ABSENT;
   }
 
   get(key: MapKey): unknown {
-    return this.#read(key).value;
+    return this.#reader.read(key).value;
   }
 
   set(key: MapKey, value: unknown): boolean {
@@ -130,7 +107,7 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
   }
 
   compareExchange(key: MapKey, expected: unknown, value: unknown): unknown {
-    return this.#replaceIf(key, this.#read(key), expected, value);
+    return this.#replaceIf(key, this.#reader.read(key), expected, value);
   }
 
   add(key: MapKey, delta: unknown): unknown {
@@ -144,7 +121,7 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
    */
   #addToInteger(key: MapKey, delta: number): number | undefined {
     for (let attempt = 0; ; attempt++) {
-      const position = this.#find(key, this.#cache.get(key));
+      const position = this.#reader.find(key);
       if (!isIntegerPayload(position.payload)) return undefined;
       const current = immediateValue(position.payload) as number;
       const sum = immediatePayload(current + delta);
@@ -157,9 +134,9 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
   update(key: MapKey, transform: Transform<unknown>, returns: UpdateResult): unknown {
     for (let attempt = 0; ; attempt++) {
       // The frozen copy is made only for a caller that wants the old value.
-      const reading = returns === "old" ? this.#read(key) : this.#peek(key);
+      const reading = returns === "old" ? this.#reader.read(key) : this.#reader.peek(key);
       const old = reading.value;
-      const current = old === UNREAD || isObject(old) ? this.#draft(reading.position) : old;
+      const current = old === UNREAD || isObject(old) ? this.#reader.draft(reading.position) : old;
       if (current !== UNREAD) {
         const next = transform(current);
         if (Object.is(this.#replaceIf(key, reading, old, next), old))
@@ -191,7 +168,7 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
           this.#list.finishWrite(position, payload);
           return expected === ANY ? reading.value : expected;
         }
-        reading = this.#read(key);
+        reading = this.#reader.read(key);
         if (!this.#matches(reading, expected)) return reading.value;
       }
     } finally {
@@ -201,85 +178,11 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
   }
 
   /** Whether the value is `expected`, or another copy from the same write. */
-  #matches({ position, value, origin }: Reading, expected: unknown): boolean {
+  #matches({ position, value, stamp }: Reading, expected: unknown): boolean {
     if (expected === ANY || Object.is(value, expected)) return true;
     if (isPrimitive(value) || isPrimitive(expected)) return false;
     const { node, word } = position;
     const { identities } = this.#context;
-    return identities.isFromWrite(
-      expected as object,
-      this.region.id,
-      node,
-      versionOf(word),
-      origin,
-    );
-  }
-
-  #find(key: MapKey, cached: Reading | undefined): Position {
-    return (cached && this.#list.findAgain(cached.position)) ?? this.#search(key, cached);
-  }
-
-  #search(key: MapKey, cached: Reading | undefined): Position {
-    const position = this.#list.find(key);
-    const isImmediate = position.payload !== ABSENT && blockOf(position.payload) === 0;
-    if (isImmediate && (cached || this.#cache.admitsImmediate()))
-      this.#cache.set(key, readingAt(position), 0);
-    return position;
-  }
-
-  /** The key's reading, whose value may be UNREAD. */
-  #peek(key: MapKey): Reading {
-    const cached = this.#cache.get(key);
-    const position = this.#find(key, cached);
-    return position === cached?.position ? cached : readingAt(position);
-  }
-
-  /** The key's reading, with its frozen value. */
-  #read(key: MapKey): Reading {
-    for (;;) {
-      const known = this.#peek(key);
-      const reading = known.value === UNREAD ? this.#decode(key, known.position) : known;
-      if (reading) return reading;
-    }
-  }
-
-  /** Like `#read`, for a key that has just been found. Returns `undefined` if its value has changed since. */
-  #readAt(key: MapKey, position: Position): Reading | undefined {
-    if (blockOf(position.payload) === 0) return readingAt(position);
-    const cached = this.#cache.get(key);
-    const isCurrent =
-      cached?.position.node === position.node && cached.position.word === position.word;
-    return isCurrent ? cached : this.#decode(key, position);
-  }
-
-  /** Decodes a block, and caches the reading. Returns `undefined` if the value has been replaced. */
-  #decode(key: MapKey, position: Position): Reading | undefined {
-    const copy = this.#copy(position);
-    if (!copy) return undefined;
-    const bytes = sizeOf(copy);
-    const { node, word } = position;
-    const value = valueOfCopy(this.#context, copy, this.#holder, node, versionOf(word));
-    const reading = { position, value, origin: copy.origin };
-    this.#cache.set(key, reading, bytes);
-    return reading;
-  }
-
-  /** Decodes a value for an update to change. Returns UNREAD if it has been replaced. */
-  #draft(position: Position): unknown {
-    const copy = this.#copy(position);
-    return copy ? decode(copy, this.#context.scratches) : UNREAD;
-  }
-
-  /** Returns `undefined` if the value changed while it was copied. */
-  #copy(position: Position): Block | undefined {
-    const isCurrent = (): boolean => this.#list.hasKeptValue(position);
-    const copy = copyBlock(
-      this.#heap,
-      blockOf(position.payload),
-      this.#context.scratches,
-      isCurrent,
-    );
-    if (!isCurrent()) return undefined;
-    return copy ?? throwHeapDamaged();
+    return identities.isFromWrite(expected as object, this.region.id, node, versionOf(word), stamp);
   }
 }

@@ -113,12 +113,17 @@ export class KeyBuffer {
     else new Cursor(mapping, bytes.readWord(start)).readBytes(this.#scratch, length);
   }
 
+  /** The chunks that the key needs outside its entry. */
+  chainLength(): number {
+    const length = this.#paddedLength();
+    return length <= MAX_INLINE_BYTES ? 0 : Math.ceil(length / CONTENT_BYTES);
+  }
+
   /** Copies a long key into a new chain, which the caller owns. Returns 0 if the key fits into an entry. */
   writeChain(heap: Heap): number {
-    const length = this.#paddedLength();
-    if (length <= MAX_INLINE_BYTES) return 0;
-    const chain = heap.allocate(Math.ceil(length / CONTENT_BYTES));
-    new Cursor(heap.mapping, chain).writeBytes(this.#scratch, length);
+    if (this.chainLength() === 0) return 0;
+    const chain = heap.allocate(this.chainLength());
+    new Cursor(heap.mapping, chain).writeBytes(this.#scratch, this.#paddedLength());
     return chain;
   }
 

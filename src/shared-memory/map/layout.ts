@@ -3,10 +3,12 @@
  * quarter of one. A node is named by the index of its first 32-bit word, and these are offsets from that.
  */
 
-/** In a free entry, the next free one. */
-export const NEXT_FREE = 0;
+/** In an entry of a cache, what `cache/eviction-clock.ts` knows about it. */
+export const CLOCK = 0;
 /** The number by which the list is sorted. It is odd in an entry, and even in a head. */
 export const ORDER = 1;
+/** In a free entry, the next free one. No search trusts the order of such an entry. */
+export const NEXT_FREE = 1;
 /** A versioned word, whose payload is the next node with the two flags below. */
 export const LINK = 2;
 /** In an entry, a versioned word with the payload of its value. */
@@ -34,8 +36,8 @@ export const ABSENT = 0;
  */
 export const FREE_ENTRIES = 0;
 export const SIZE = 2;
-/** The order of the entry that was deleted last. */
-export const LAST_DELETED = 3;
+/** How many entries the map has taken from the heap. */
+export const ALLOCATED = 3;
 /** The two words of the hash function's key. */
 export const SEED = 4;
 /**

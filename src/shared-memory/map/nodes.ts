@@ -56,10 +56,11 @@ export class Nodes {
     return this.compareAndSet(node, field, expected, successorOf(expected, payload));
   }
 
-  /** Writes `payload` with the next version into an entry that the caller owns. */
-  overwrite(node: number, field: number, payload: number): void {
+  /** Writes `payload` with the next version into an entry that the caller owns, and returns the word. */
+  overwrite(node: number, field: number, payload: number): bigint {
     const word = successorOf(this.load(node, field), payload);
     Atomics.store(this.#mapping.longs, (node + field) >> 1, word);
+    return word;
   }
 
   /** Another thread may have put the node beyond this thread's views. */

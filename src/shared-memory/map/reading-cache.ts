@@ -20,8 +20,8 @@ const MAX_HASHED_LENGTH = 16_383;
 export interface Reading {
   readonly position: Position;
   readonly value: unknown;
-  /** See `values/identity.ts`. */
-  readonly origin: number;
+  /** The stamp of the value's block, or 0. */
+  readonly stamp: number;
 }
 
 interface CachedReading extends Reading, Cached {
@@ -70,10 +70,10 @@ export class ReadingCache {
   }
 
   /** `bytes` is the size of the value's encoding, or 0 if it is immediate. */
-  set(key: MapKey, { position, value, origin }: Reading, bytes: number): void {
+  set(key: MapKey, { position, value, stamp }: Reading, bytes: number): void {
     const copy = this.#copyOf(key);
     const weight = weightOf(key, bytes);
-    const cached = { position, value, origin, key: copy, weight, isUsed: false };
+    const cached = { position, value, stamp, key: copy, weight, isUsed: false };
     this.#clock.put(this.#table, this.#tagOf(copy), cached);
   }
 

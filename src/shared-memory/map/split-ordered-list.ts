@@ -1,22 +1,14 @@
+import type { StorageRegion } from "../../common/core/storage.js";
 import { randomId } from "../../common/host/ids.js";
 import type { MapKey } from "../../common/map/keys.js";
 import type { Heap } from "../heap/heap.js";
 import { payloadOf, successorOf } from "../heap/versioned-word.js";
+import type { ThreadContext } from "../values/thread-context.js";
 import { BucketTable } from "./bucket-table.js";
-import { FreeEntries } from "./free-entries.js";
-import { type KeyBuffer, keyChainOf } from "./key-buffer.js";
-import {
-  ABSENT,
-  LAST_DELETED,
-  LINK,
-  LINKED,
-  MARKED,
-  ORDER_LIMIT,
-  SEED,
-  SIZE,
-  VALUE,
-} from "./layout.js";
-import { isEntryOrder, nodeAt, Nodes, targetOf } from "./nodes.js";
+import { EntryPool } from "./entry-pool.js";
+import { commonKeyBuffer, type KeyBuffer, keyChainOf } from "./key-buffer.js";
+import { ABSENT, LINK, LINKED, MAP_HEADER_BYTES, MARKED, SEED, SIZE, VALUE } from "./layout.js";
+import { isEntryOrder, Nodes, targetOf } from "./nodes.js";
 import { entryAt, gapAfter, type Position } from "./position.js";
 
 /*
@@ -33,29 +25,35 @@ import { entryAt, gapAfter, type Position } from "./position.js";
  * expects a word from before the reuse fails. docs/internals/maps.md has the argument in full.
  */
 
+function headerOf({ buffer, byteOffset }: StorageRegion): Int32Array {
+  return new Int32Array(buffer, byteOffset, MAP_HEADER_BYTES / 4);
+}
+
 export class SplitOrderedList {
   readonly #heap: Heap;
   readonly #header: Int32Array;
   readonly #nodes: Nodes;
   readonly #buckets: BucketTable;
-  readonly #freeEntries: FreeEntries;
+  readonly #pool: EntryPool;
   readonly #key: KeyBuffer;
   readonly #seed0: number;
   readonly #seed1: number;
 
-  constructor(heap: Heap, header: Int32Array, key: KeyBuffer) {
+  constructor(region: StorageRegion, heap: Heap, context: ThreadContext, maxEntries = Infinity) {
+    const header = headerOf(region);
     this.#heap = heap;
     this.#header = header;
     this.#nodes = new Nodes(heap.mapping);
     this.#buckets = new BucketTable(heap, header);
-    this.#freeEntries = new FreeEntries(heap.mapping, header);
-    this.#key = key;
+    this.#pool = new EntryPool(heap, header, maxEntries);
+    this.#key = commonKeyBuffer(context.scratches);
     this.#seed0 = Atomics.load(header, SEED);
     this.#seed1 = Atomics.load(header, SEED + 1);
   }
 
-  /** Makes an empty list on a zeroed header. Throws a RangeError if the heap is full. */
-  static create(heap: Heap, header: Int32Array): void {
+  /** Makes an empty list at the start of a zeroed region. Throws a RangeError if the heap is full. */
+  static create(region: StorageRegion, heap: Heap): void {
+    const header = headerOf(region);
     const firstHead = BucketTable.create(heap, header);
     Atomics.store(header, SEED, randomId());
     Atomics.store(header, SEED + 1, randomId());
@@ -65,6 +63,26 @@ export class SplitOrderedList {
   size(): number {
     // The delete of an entry may be counted before its insert.
     return Math.max(Atomics.load(this.#header, SIZE), 0);
+  }
+
+  /** The chunks of the table and the entries, which never go back to the heap. */
+  keptChunks(): number {
+    return this.#buckets.chunks() + this.#pool.allocated();
+  }
+
+  /** The most chunks that an insert of the key takes, beside those of its value. */
+  chunksOfKey(key: MapKey): number {
+    this.#key.encode(key);
+    return 1 + this.#key.chainLength();
+  }
+
+  /**
+   * Reads an entry without a search, so it may be free or about to be inserted. Its order is right if its
+   * value word is still the same afterwards, and it has no link.
+   */
+  entryAt(node: number): Position {
+    const word = this.#nodes.load(node, VALUE);
+    return entryAt(this.#nodes.orderOf(node), node, 0n, word);
   }
 
   find(key: MapKey): Position {
@@ -96,9 +114,25 @@ export class SplitOrderedList {
    * heap is full, it throws and changes nothing.
    */
   tryWrite(key: MapKey, position: Position, payload: number): boolean {
-    if (position.payload === ABSENT)
-      return payload === ABSENT || this.#insert(key, position, payload);
-    return this.#nodes.replace(position.node, VALUE, position.word, payload);
+    if (position.payload !== ABSENT) return this.tryReplace(position, payload);
+    return payload === ABSENT || this.insert(key, position, payload) !== undefined;
+  }
+
+  /** Like `tryWrite`, for an entry. */
+  tryReplace({ node, word }: Position, payload: number): boolean {
+    return this.#nodes.replace(node, VALUE, word, payload);
+  }
+
+  /** Like `tryWrite`, for a gap. Returns the new entry. */
+  insert(key: MapKey, gap: Position, payload: number): Position | undefined {
+    const nodes = this.#nodes;
+    const node = this.#newEntry(key);
+    nodes.setOrder(node, gap.order);
+    const link = nodes.overwrite(node, LINK, targetOf(gap.link) | LINKED);
+    const entry = entryAt(gap.order, node, link, nodes.overwrite(node, VALUE, payload));
+    if (nodes.replace(gap.node, LINK, gap.link, node | LINKED)) return entry;
+    this.#recycle(node);
+    return undefined;
   }
 
   /** Does what is left once `tryWrite` has inserted or deleted a key. No other thread waits for this. */
@@ -107,52 +141,40 @@ export class SplitOrderedList {
       this.#buckets.growFor(Atomics.add(this.#header, SIZE, 1) + 1);
     } else if (old !== ABSENT && payload === ABSENT) {
       Atomics.add(this.#header, SIZE, -1);
-      Atomics.store(this.#header, LAST_DELETED, order);
       this.#search(this.#buckets.bucketOf(order), order);
     }
   }
 
   /**
-   * Goes once round all orders, and yields what `itemOf` makes of each entry, unless that is `undefined`. It
+   * Yields what `itemOf` makes of each entry, unless that is `undefined`. It
    * keeps its place between entries, and searches only if the link there has changed.
    */
   *iterate<T>(itemOf: (key: MapKey, entry: Position) => T | undefined): IterableIterator<T> {
     const nodes = this.#nodes;
-    // A cache may make room by deleting the first key again and again. If that were always the one with
-    // the lowest order, the rest would crowd into the last buckets.
-    const start = Atomics.load(this.#header, LAST_DELETED);
-    for (const [first, end] of [
-      [start, ORDER_LIMIT],
-      [0, start],
-    ]) {
-      let order = first;
-      // After a search, these tell the entries of that order that have been met from those that have not.
-      let keysOfOrder: MapKey[] = [];
-      restart: while (order < end) {
-        let { node: previous, link } = this.#gapBefore(order);
-        for (let node = targetOf(link); node !== 0; node = targetOf(link)) {
-          const nodeOrder = nodes.orderOf(node);
-          const next = nodes.load(node, LINK);
-          const word = isEntryOrder(nodeOrder) ? nodes.load(node, VALUE) : 0n;
-          if (nodes.load(previous, LINK) !== link) continue restart;
-          if (nodeOrder >= end) break;
-          if (nodeOrder > order) keysOfOrder = [];
-          order = nodeOrder;
-          if (isEntryOrder(order)) {
-            const entry = entryAt(order, node, next, word);
-            const key = this.#keyAt(entry);
-            if (key === undefined) continue restart;
-            if (!keysOfOrder.includes(key)) {
-              keysOfOrder.push(key);
-              const item = itemOf(key, entry);
-              if (item !== undefined) yield item;
-            }
-          }
-          previous = node;
-          link = next;
-        }
-        break;
+    let order = 0;
+    // After a search, these tell the entries of that order that have been met from those that have not.
+    let keysOfOrder: MapKey[] = [];
+    restart: for (;;) {
+      let { node: previous, link } = this.#gapBefore(order);
+      for (let node = targetOf(link); node !== 0; node = targetOf(link)) {
+        const nodeOrder = nodes.orderOf(node);
+        const next = nodes.load(node, LINK);
+        const word = isEntryOrder(nodeOrder) ? nodes.load(node, VALUE) : 0n;
+        if (nodes.load(previous, LINK) !== link) continue restart;
+        if (nodeOrder > order) keysOfOrder = [];
+        order = nodeOrder;
+        previous = node;
+        link = next;
+        if (!isEntryOrder(order)) continue;
+        const entry = entryAt(order, node, next, word);
+        const key = this.#keyAt(entry);
+        if (key === undefined) continue restart;
+        if (keysOfOrder.includes(key)) continue;
+        keysOfOrder.push(key);
+        const item = itemOf(key, entry);
+        if (item !== undefined) yield item;
       }
+      return;
     }
   }
 
@@ -233,24 +255,13 @@ export class SplitOrderedList {
     }
   }
 
-  #insert(key: MapKey, gap: Position, payload: number): boolean {
-    const nodes = this.#nodes;
-    const entry = this.#newEntry(key);
-    nodes.setOrder(entry, gap.order);
-    nodes.overwrite(entry, LINK, targetOf(gap.link) | LINKED);
-    nodes.overwrite(entry, VALUE, payload);
-    if (nodes.replace(gap.node, LINK, gap.link, entry | LINKED)) return true;
-    this.#recycle(entry);
-    return false;
-  }
-
   /** Returns an entry with `key` in it, which the caller owns. */
   #newEntry(key: MapKey): number {
     // The user's code may have used the buffer since `find`.
     this.#key.encode(key);
     const chain = this.#key.writeChain(this.#heap);
     try {
-      const entry = this.#freeEntries.pop() || nodeAt(this.#heap.allocate(1));
+      const entry = this.#pool.take();
       this.#key.writeTo(this.#heap.mapping, entry, chain);
       return entry;
     } catch (error) {
@@ -261,6 +272,6 @@ export class SplitOrderedList {
 
   #recycle(entry: number): void {
     this.#heap.free(keyChainOf(this.#heap.mapping, entry));
-    this.#freeEntries.push(entry);
+    this.#pool.give(entry);
   }
 }

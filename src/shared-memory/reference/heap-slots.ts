@@ -192,7 +192,7 @@ export class HeapSlots implements Slots<unknown>, SharedForm {
       const copy = this.#copy(index);
       if (copy) {
         const value = valueOfCopy(this.#context, copy, this.#cache, index, version);
-        this.#remember(index, payload, version, value, copy.origin);
+        this.#remember(index, payload, version, value, copy.stamp);
       } else this.#refresh(index);
     }
     return this.#values[index];

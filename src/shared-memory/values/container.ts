@@ -22,6 +22,8 @@ export interface Plan {
 export interface ContainerSharing<Contents extends LocalContents = LocalContents> {
   /** What each value takes of the heap beside its own block. */
   readonly bytesPerValue: number;
+  /** Whether it takes all the room that it finds, and so needs a heap of its own. It evicts what does not fit. */
+  readonly fillsHeap?: boolean;
   /** `prepared` has the encodings of the contents' values. This may run the user's code. */
   plan(contents: Contents, prepared: PreparedValue[], context: ThreadContext): Plan;
   open(region: StorageRegion, heap: Heap, context: ThreadContext): SharedForm;

@@ -58,10 +58,10 @@ export function releaseValue(prepared: PreparedValue, pool: ScratchPool): void {
 
 /**
  * Copies the value into the heap, unless it is immediate, and returns its payload. The caller owns the
- * block. `origin` identifies a stored object, as `identity.ts` explains, and is 0 for anything else.
+ * block. `blocks.ts` says what a stamp is.
  */
-export function writePayload(heap: Heap, prepared: PreparedValue, origin: number): number {
-  return typeof prepared === "number" ? prepared : (writeBlock(heap, prepared, origin) << 2) | 2;
+export function writePayload(heap: Heap, prepared: PreparedValue, stamp: number): number {
+  return typeof prepared === "number" ? prepared : (writeBlock(heap, prepared, stamp) << 2) | 2;
 }
 
 export function freePayload(heap: Heap, payload: number): void {

@@ -1,7 +1,7 @@
 import { perThread } from "../../common/host/per-thread.js";
 import { ThreadTable } from "../../common/host/thread-table.js";
 import type { NamedPropertyCheck } from "../../common/sharing/lists.js";
-import { CHANNEL, Encoder, MAP, REFERENCE } from "../../values/codec.js";
+import { CACHE, CHANNEL, Encoder, MAP, REFERENCE } from "../../values/codec.js";
 import { ScratchPool } from "../../values/scratch-pool.js";
 import type { Scratch } from "../../values/scratch.js";
 import { type HeapNatives, HeapPool } from "../heap/heap-pool.js";
@@ -22,6 +22,7 @@ export interface ThreadContext {
   readonly reference: Encoder;
   readonly channel: Encoder;
   readonly map: Encoder;
+  readonly cache: Encoder;
 }
 
 /**
@@ -37,8 +38,8 @@ export function contextOf(natives: Natives, known?: ThreadContext): ThreadContex
   const heaps = new HeapPool(table, natives);
   const { Scratch, lacksNamedProperties } = natives;
   const scratches = new ScratchPool(Scratch);
-  const [reference, channel, map] = [REFERENCE, CHANNEL, MAP].map(
+  const [reference, channel, map, cache] = [REFERENCE, CHANNEL, MAP, CACHE].map(
     (destination) => new Encoder({ ...destination, lacksNamedProperties }, scratches),
   );
-  return { table, identities, heaps, scratches, reference, channel, map };
+  return { table, identities, heaps, scratches, reference, channel, map, cache };
 }

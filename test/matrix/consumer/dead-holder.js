@@ -1,8 +1,12 @@
-// The main thread's side of a worker that is terminated while it holds a mutex.
+// The main thread's side of a worker that is terminated while it holds a mutex and computes a key.
 import { check } from "./smoke.js";
 
 export async function outliveHolder(lib, startWorker) {
-  const state = { mutex: new lib.Mutex(), held: new lib.CountDownLatch(1) };
+  const state = {
+    mutex: new lib.Mutex(),
+    cache: new lib.AtomicCache({ maxSize: 1 }),
+    held: new lib.CountDownLatch(1),
+  };
   const holdFor = lib.share(state);
   if (!holdFor.liveness) {
     check(lib.superviseWorkers(), false, "superviseWorkers");
@@ -18,7 +22,9 @@ export async function outliveHolder(lib, startWorker) {
     "a live holder",
   );
   const waiting = state.mutex.lockAsync({ timeout: 30_000 }).catch(nameOf);
+  const computing = state.cache.getOrComputeAsync("key", () => "taken over", { timeout: 30_000 });
   worker.terminate();
+  check(await computing, "taken over", "a dead worker's key");
   check(await waiting, "AbandonedLockError", "a dead holder");
   await state.mutex.withLockAsync(() => {}, { onAbandoned() {} });
   return { note: "a dead holder is found" };

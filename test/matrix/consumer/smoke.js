@@ -1,6 +1,7 @@
 // The suite that every consumer runs. It needs no timers and no modules, only the package.
 const TURNS = 2000;
 const THREADS = 2;
+const CACHED_KEYS = 100;
 const MAP_KEYS = ["word", "\ud800é", "long ".repeat(80), NaN, BigInt(-7)];
 
 export function check(actual, expected, what) {
@@ -45,11 +46,23 @@ function newLocks(lib, threads) {
   };
 }
 
+/** Every thread asks for the same keys. Whoever computes one reports that through the channel. */
+async function useCache(lib, { squares, computed, recent }) {
+  const square = (n) => (computed.send(n), { square: n * n });
+  for (let n = 0; n < CACHED_KEYS; n++) {
+    const blocks = lib.backend.canBlock && n % 2 === 1;
+    const value = await squares[blocks ? "getOrCompute" : "getOrComputeAsync"](n, square);
+    check(value.square, n * n, "a cached value");
+    recent.set(n, `${n}`);
+  }
+}
+
 /** One thread's share of the work. */
 export async function contend(lib, handle) {
   const { hits, bins, total, state, status, winners, mutex, guarded, deep, map, done } =
     lib.attach(handle);
   await useLocks(lib.attach(handle).locks);
+  await useCache(lib, lib.attach(handle).caches);
   const addUnguarded = () => guarded.store(guarded.load() + 1);
   if (status.compareAndSet("IDLE", "BUSY")) winners.incrementAndFetch();
   for (let turn = 0; turn < TURNS; turn++) {
@@ -82,6 +95,11 @@ function newState(lib, threads) {
       nest: Array.from({ length: 499 }).reduce((inner) => [inner], 0),
     }),
     map: new lib.AtomicMap([["old", null]]),
+    caches: {
+      squares: new lib.AtomicCache({ maxSize: CACHED_KEYS }),
+      computed: new lib.Channel(Infinity),
+      recent: new lib.AtomicCache({ maxSize: 10, ttl: 3_600_000 }),
+    },
     locks: newLocks(lib, threads),
     done: new lib.CountDownLatch(threads),
   };
@@ -221,6 +239,12 @@ export async function smoke({
     "the references",
   );
   checkMap(state.map, expected);
+  const { squares, computed, recent } = state.caches;
+  check(
+    [squares.size, computed.size, recent.size <= 10],
+    [CACHED_KEYS, CACHED_KEYS, true],
+    "the caches",
+  );
   state.locks.channel.close();
   let turns = 0;
   for await (const { turn } of state.locks.channel) turns += turn;

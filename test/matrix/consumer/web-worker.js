@@ -2,11 +2,11 @@ import * as lib from "multiplatform-atomics";
 import { contend } from "./smoke.js";
 import { answer } from "./web-threads.js";
 
-async function holdForEver({ mutex, held }) {
+async function holdForEver({ mutex, cache, held }) {
   // Chromium grants a worker its Web Lock only once that has returned to its event loop.
   await new Promise((resolve) => setTimeout(resolve, 50));
   mutex.lock();
-  held.countDown();
+  cache.getOrComputeAsync("key", () => new Promise(() => held.countDown()));
 }
 
 /** It dies without returning to its event loop. It has had no handle, so its lock has a table of its own. */
