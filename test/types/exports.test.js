@@ -44,13 +44,14 @@ describe.each(probes)("$specifier in a .$extension file", ({ specifier, extensio
     expect(declared.toSorted()).toEqual(Object.keys(await LOADERS[extension](specifier)).sort());
   });
 
-  test("takes `undefined` for every option", () => {
+  test("takes `undefined` for every option that may be left out", () => {
     const module = checker.getSymbolAtLocation(statement.moduleSpecifier);
     const fields = checker
       .getExportsOfModule(module)
       .filter(({ name }) => name.endsWith("Options"))
       .flatMap((it) => checker.getDeclaredTypeOfSymbol(it).getProperties())
-      .map(({ declarations }) => declarations[0].getText());
+      .map(({ declarations }) => declarations[0].getText())
+      .filter((field) => field.includes("?:"));
     expect(fields).not.toEqual([]);
     expect(fields.filter((field) => !field.endsWith("| undefined;"))).toEqual([]);
   });

@@ -32,8 +32,8 @@ import { type Evicting, EvictionClock, framesFor } from "./eviction-clock.js";
 import { NEXT_PURGE, FRAMES, VALUES } from "./layout.js";
 import { maxEntriesIn, Room } from "./room.js";
 
-/** Fewer claims than one for this many values are not worth a pass over the whole list. */
-const VALUES_PER_CLAIM = 8;
+/** A pass over the whole list is worth its time only if that has a claim for this many of its chunks. */
+const CHUNKS_PER_CLAIM = 8;
 
 /** Its `size` is the most values that the cache keeps in its heap. */
 export interface CacheRegion extends StorageRegion {
@@ -253,8 +253,8 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
   /** Removes the claims of dead threads whenever claims have doubled, since nobody may ask for their keys again. */
   #purgeIfDue(state: LocalState): void {
     const claims = this.#claims();
-    if (claims <= Atomics.load(this.#words, NEXT_PURGE) + this.#maxValues / VALUES_PER_CLAIM)
-      return;
+    const excess = claims - Atomics.load(this.#words, NEXT_PURGE);
+    if (excess <= 0 || excess * CHUNKS_PER_CLAIM < this.#list.keptChunks()) return;
     Atomics.store(this.#words, NEXT_PURGE, 2 * claims);
     for (const entry of this.#list.iterate((_, entry) => entry)) {
       const claim = claimIn(entry.payload);
