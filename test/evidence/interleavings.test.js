@@ -124,7 +124,7 @@ const CATCHES = [
   ],
   ["a dead thread's claim that stays", "cache: a blocking and an async thread ask for one key"],
   [
-    "a waiter that sleeps without a second look at the claim",
+    "a waiter that sleeps on whatever has replaced the claim",
     "cache: a blocking and an async thread ask for one key",
   ],
   ["a result that is written after a delete", "cache: delete against a computation"],

@@ -176,7 +176,7 @@ export const PLANTED_BUGS = {
     "$1if (!$2 && isWanted)",
   ],
   "a cancel that clears before it closes": [
-    /(this\.close\(cause\);)\s+(this\.buffer\.clear\(\);)/,
+    /(this\.close\(cause\);)\s+.*CANCELLED.*\s+(this\.buffer\.clear\(\);)/,
     "$2 $1",
   ],
   "taking over from a live holder": [/supervision\?\.isKnownDead\(word >>> FLAG_BITS\)/, "true"],
@@ -216,21 +216,24 @@ export const PLANTED_BUGS = {
   ],
   "a size that reads the head once": [/if \(this\.seemsOldest\(0, head\)\)/, ""],
   "a claim that is taken from a live thread": [
-    /supervision\?\.isKnownDead\(threadOf\(claim\)\)/,
+    /supervision\?\.isKnownDead\(claim >>> THREAD_SHIFT\)/,
     "true",
   ],
-  "a dead thread's claim that stays": [/supervision\?\.isKnownDead\(threadOf\(claim\)\)/, "false"],
+  "a dead thread's claim that stays": [
+    /supervision\?\.isKnownDead\(claim >>> THREAD_SHIFT\)/,
+    "false",
+  ],
   "a result that is written after a delete": [
-    /(const \{ key, place \} = computation;)/,
-    "$1 if (value !== void 0) return this.set(key, value);",
+    /if \(!this\.isClaimedBy\(computation\)\) return;(?=\s+const entry)/,
+    "if (value !== void 0) return this.set(computation.key, value);",
   ],
-  "a waiter that sleeps without a second look at the claim": [
-    /(const awaited = claim;)\s+claim = this\.#completeOrReadClaim\(\);/,
-    "$1",
+  "a waiter that sleeps on whatever has replaced the claim": [
+    /value: entry\.word \}/,
+    "value: cells.load(indexOf(entry)) }",
   ],
-  "a write that wakes no waiter": [/wake\?\.\(claimIn\(old\.payload\)\);/, ";"],
+  "a write that wakes no waiter": [/if \(old\.payload !== PLACEHOLDER\)/, "if (false)"],
   "a bound that is checked only before the write": [
-    /while \(Atomics\.load\(this\.#words, VALUES\) > this\.#maxValues/,
+    /while \(this\.#values\(\) > this\.#maxValues/,
     "while (false",
   ],
   "an occupant that loses its frame": [
@@ -238,7 +241,7 @@ export const PLANTED_BUGS = {
     "",
   ],
   "a value that trusts the frame that its claim had": [/this\.#clock\.enlist\(node\);/, ""],
-  "a writer that throws while another has the room": [/return otherwise;/, "throw error;"],
+  "a writer that throws while another has the room": [/return "no room";/, "throw error;"],
   "lost notify": [/return Atomics\.notify\(this\.words, index, count\);/, "return 0;"],
   "load-then-store for exchange": [
     /return Atomics\.exchange\(this\.words, index, value\);/g,

@@ -171,6 +171,7 @@ export function simulatedThread(bug, threadId) {
         [sliceCalls, starvationCheck, pendingTurn] = [0, "off", undefined];
         tickersByPeriod.clear();
         notificationQueues.clear();
+        blockingCalls.length = 0;
       };`;
   const lib = evaluate(`${builtText(bug)}\n${epilogue}`, {
     Atomics: simulatedAtomics(loop),

@@ -2,6 +2,7 @@
 import { auditMap } from "./map-audit.js";
 
 const VALUES = 48;
+const CLAIM = 28;
 const FRAMES = 64;
 
 /**
@@ -13,7 +14,7 @@ export function auditCache({ buffer, byteOffset, size }, words, visitors) {
   const inFrames = new Set(header.subarray(FRAMES));
   const result = { values: 0, claims: 0, unevictable: 0, counted: header[VALUES] };
   auditMap(header.subarray(0, VALUES), words, visitors, (node, payload) => {
-    const isClaim = (payload & 3) === 0 && payload >>> 2 >= 255;
+    const isClaim = (payload & 255) === CLAIM;
     result[isClaim ? "claims" : "values"]++;
     if (!isClaim && !inFrames.has(node)) result.unevictable++;
   });

@@ -1,19 +1,16 @@
 import { Atomic, type AtomicType, ExistingParts, type KIND } from "../core/atomic.js";
 import { refuseNumber, requireOptions, toCount } from "../core/checks.js";
-import { currentBackend } from "../core/current-backend.js";
 import { readOptions, refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
 import { formatSegment, mapValueSegment } from "../core/paths.js";
 import { type LocalForm, ValueStorage } from "../core/storage.js";
 import { yieldIfDue } from "../host/yield.js";
-import { newLocalState, supervise } from "../locks/local-state.js";
+import { newSyncParts, supervise } from "../locks/local-state.js";
 import { type MapKey, toKey } from "../map/keys.js";
-import { EVENT_COUNT_CELLS } from "../waiting/event-count.js";
 import { type AsyncLimits, readLimits, type WaitOptions } from "../waiting/options.js";
-import type { CacheContents, CacheEntries, CacheOptions } from "./cache-entries.js";
-import { STRIPES } from "./computation.js";
+import type { CacheContents, CacheEntries, CacheOptions, CacheParts } from "./cache-entries.js";
 import { LocalCache } from "./local-cache.js";
-import { type CacheParts, RawCache } from "./raw-cache.js";
+import { RawCache } from "./raw-cache.js";
 
 /** V8's `Map` holds no more. */
 const MAX_SIZE = 16_777_216;
@@ -24,8 +21,7 @@ function newParts<K extends MapKey, V>(options: CacheOptions): CacheParts<K, V> 
   toCount(maxSize, "maxSize", MAX_SIZE, 1);
   if (!(typeof ttl === "number" && ttl > 0)) refuseNumber(ttl, "a ttl of more than 0 milliseconds");
   return {
-    cells: currentBackend().allocate("int32", STRIPES * EVENT_COUNT_CELLS),
-    localState: newLocalState(),
+    ...newSyncParts(0),
     storage: new ValueStorage<CacheEntries<K, V>>(new LocalCache({ maxSize, ttl })),
     maxSize,
   };
@@ -88,24 +84,22 @@ export class AtomicCache<K extends MapKey, V> extends Atomic {
   /** Writes the key's value, and returns the cache. A computation of the key that is under way is not kept. */
   set(key: K, value: V | undefined, ...extra: []): this {
     refuseOptions(extra);
-    const { entries, wake } = this["(state)"]();
-    if (value === undefined) entries.delete(toKey(key), wake);
-    else entries.set(toKey(key), value, wake);
+    const { entries } = this["(state)"]();
+    if (value === undefined) entries.delete(toKey(key));
+    else entries.set(toKey(key), value);
     return this;
   }
 
   /** Removes the key, and returns whether it had a value. A computation of the key that is under way is not kept. */
   delete(key: K, ...extra: []): boolean {
     refuseOptions(extra);
-    const { entries, wake } = this["(state)"]();
-    return entries.delete(toKey(key), wake);
+    return this["(state)"]().entries.delete(toKey(key));
   }
 
   /** Deletes the keys one by one, including those that are being computed. */
   clear(...extra: []): void {
     refuseOptions(extra);
-    const { entries, wake } = this["(state)"]();
-    entries.clear(wake);
+    this["(state)"]().entries.clear();
   }
 
   /**

@@ -1,6 +1,7 @@
 import type { LocalContents, ValueStorage } from "../core/storage.js";
+import type { SyncParts } from "../locks/local-state.js";
 import type { MapKey } from "../map/keys.js";
-import type { Computation } from "./computation.js";
+import type { ClaimCell, Computation } from "./computation.js";
 
 export interface CacheOptions {
   /** The most entries that the cache keeps, from 1 to 2^24. */
@@ -15,13 +16,11 @@ export interface CacheLimits {
   readonly ttl: number;
 }
 
-/** Wakes those who wait for a claim that has just ended. */
-export type Wake = (claim: number) => void;
-
 /**
  * The entries of an `AtomicCache`. The two forms are `local-cache.ts` and `shared-memory/cache/heap-cache.ts`.
  * A key is absent, or has a value, or has the claim of the computation that is to give it one. A value that
- * has expired counts as absent. No method waits, and the caller has checked all arguments.
+ * has expired counts as absent. No method waits, but one that ends a claim wakes those who do.
+ * The caller has checked all arguments.
  */
 export interface CacheEntries<K extends MapKey, V> {
   /** Counts the values, including any that have expired and not been removed yet. */
@@ -29,25 +28,28 @@ export interface CacheEntries<K extends MapKey, V> {
   has(key: K): boolean;
   /** This counts as a use of the key. */
   get(key: K): V | undefined;
-  set(key: K, value: V, wake: Wake): void;
+  set(key: K, value: V): void;
   /** Returns whether the key had a value. */
-  delete(key: K, wake: Wake): boolean;
-  clear(wake: Wake): void;
+  delete(key: K): boolean;
+  clear(): void;
   /**
-   * Claims the computation's key if that is absent, or if its claim is a dead thread's. Returns the claim that
-   * is in the way, or else CLAIMED or HAS_VALUE.
+   * Claims the computation's key if that is absent, or if its claim is a dead thread's. Otherwise it says what
+   * is in the way. If there is no room for a claim, the key is to be computed without one, and is then not kept.
    */
-  claim(computation: Computation<K>): number;
+  claim(computation: Computation<K>): "compute" | "has value" | ClaimCell;
   /** Whether the computation still has its key's claim. */
   isClaimedBy(computation: Computation<K>): boolean;
   /** Puts `value` in the place of the computation's claim, if it still has that. `undefined` leaves the key absent. */
   settle(computation: Computation<K>, value: V | undefined): void;
 }
 
-export const CLAIMED = 0;
-export const HAS_VALUE = -1;
-
 export type CacheStorage<K extends MapKey, V> = ValueStorage<CacheEntries<K, V>>;
+
+/** Of the word, only its cells are used: they tell whether this thread may block. */
+export interface CacheParts<K extends MapKey, V> extends SyncParts {
+  readonly storage: CacheStorage<K, V>;
+  readonly maxSize: number;
+}
 
 /** The value that was used longest ago comes first. */
 export interface CacheContents extends LocalContents, CacheLimits {

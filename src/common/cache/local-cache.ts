@@ -1,16 +1,14 @@
 import type { LocalForm } from "../core/storage.js";
+import { newWord, type Word } from "../core/word.js";
 import type { MapKey } from "../map/keys.js";
 import { LinkedList } from "../waiting/linked-list.js";
 import {
   type CacheContents,
   type CacheEntries,
   type CacheLimits,
-  CLAIMED,
-  HAS_VALUE,
   hasExpired,
-  type Wake,
 } from "./cache-entries.js";
-import type { Computation } from "./computation.js";
+import type { ClaimCell, Computation } from "./computation.js";
 
 interface Entry<K, V> {
   readonly key: K;
@@ -20,19 +18,32 @@ interface Entry<K, V> {
   next: Entry<K, V> | undefined;
 }
 
+interface Claim<K> {
+  readonly computation: Computation<K>;
+  /** Counts the wake-ups of its waiters. It is made for the first of them. */
+  word: Word<number> | undefined;
+}
+
+function wake({ word }: Claim<unknown>): void {
+  word?.cells.add(word.index, 1);
+  word?.cells.notify(word.index, Infinity);
+}
+
 /** The entries of a cache that has not been shared. It evicts the one that was used longest ago. */
 export class LocalCache<K extends MapKey, V> implements CacheEntries<K, V>, LocalForm {
   changes = 0;
   readonly #limits: CacheLimits;
   readonly #entries = new Map<K, Entry<K, V>>();
   readonly #byLastUse = new LinkedList<Entry<K, V>>();
-  readonly #computations = new Map<K, Computation<K>>();
+  readonly #claims = new Map<K, Claim<K>>();
 
   constructor(limits: CacheLimits) {
     this.#limits = limits;
   }
 
   contents(): CacheContents {
+    // Waiters look again in a later microtask, and then find the claim in the shared form.
+    this.#claims.forEach(wake);
     const entries: Entry<K, V>[] = [];
     for (let entry = this.#byLastUse.first; entry; entry = entry.next)
       if (!this.#hasExpired(entry)) entries.push(entry);
@@ -42,7 +53,7 @@ export class LocalCache<K extends MapKey, V> implements CacheEntries<K, V>, Loca
       keys: entries.map(({ key }) => key),
       values: entries.map(({ value }) => value),
       writeTimes: entries.map(({ writeTime }) => writeTime),
-      computations: [...this.#computations.values()],
+      computations: Array.from(this.#claims.values(), ({ computation }) => computation),
     };
   }
 
@@ -62,35 +73,38 @@ export class LocalCache<K extends MapKey, V> implements CacheEntries<K, V>, Loca
     return entry.value;
   }
 
-  set(key: K, value: V, wake: Wake): void {
-    this.#endClaim(key, wake);
+  set(key: K, value: V): void {
+    this.#endClaim(key);
     this.#write(key, value);
   }
 
-  delete(key: K, wake: Wake): boolean {
-    this.#endClaim(key, wake);
+  delete(key: K): boolean {
+    this.#endClaim(key);
     const entry = this.#find(key);
     if (entry) this.#remove(entry);
     return entry !== undefined;
   }
 
-  clear(wake: Wake): void {
-    for (const key of this.#computations.keys()) this.#endClaim(key, wake);
+  clear(): void {
+    for (const key of this.#claims.keys()) this.#endClaim(key);
     for (const entry of this.#entries.values()) this.#remove(entry);
   }
 
-  claim(computation: Computation<K>): number {
+  claim(computation: Computation<K>): "compute" | "has value" | ClaimCell {
     const { key } = computation;
-    const earlier = this.#computations.get(key);
-    if (earlier) return earlier.claim;
-    if (this.has(key)) return HAS_VALUE;
-    this.#computations.set(key, computation);
+    const earlier = this.#claims.get(key);
+    if (earlier) {
+      const { cells, index } = (earlier.word ??= newWord("int32", 0));
+      return { cells, index, value: cells.load(index) };
+    }
+    if (this.has(key)) return "has value";
+    this.#claims.set(key, { computation, word: undefined });
     this.changes++;
-    return CLAIMED;
+    return "compute";
   }
 
   isClaimedBy(computation: Computation<K>): boolean {
-    return this.#computations.get(computation.key) === computation;
+    return this.#claims.get(computation.key)?.computation === computation;
   }
 
   settle(computation: Computation<K>, value: V | undefined): void {
@@ -99,14 +113,14 @@ export class LocalCache<K extends MapKey, V> implements CacheEntries<K, V>, Loca
     if (value !== undefined) this.#write(computation.key, value);
   }
 
-  #endClaim(key: K, wake?: Wake): void {
-    const computation = this.#computations.get(key);
-    if (!computation) return;
-    this.#computations.delete(key);
+  #endClaim(key: K): void {
+    const claim = this.#claims.get(key);
+    if (!claim) return;
+    this.#claims.delete(key);
     // A `share` that failed may have given it one.
-    computation.place = undefined;
+    claim.computation.entry = undefined;
     this.changes++;
-    wake?.(computation.claim);
+    wake(claim);
   }
 
   /** An entry that has expired is removed on the way. */

@@ -2,15 +2,18 @@ import type { Cells } from "../core/backend.js";
 import { describe } from "../core/describe.js";
 import type { MapKey } from "../map/keys.js";
 import type { ResourceOperation } from "../waiting/operation.js";
-import { type CacheStorage, CLAIMED, HAS_VALUE } from "./cache-entries.js";
-import type { Computation } from "./computation.js";
+import type { BlockingCall } from "./blocking-calls.js";
+import type { CacheParts, CacheStorage } from "./cache-entries.js";
+import type { ClaimCell, Computation } from "./computation.js";
 import type { PendingKeys } from "./pending-keys.js";
 
 /** A call that has found no value. It completes once the key has one, or once it has the key's claim. */
-export class Miss<K extends MapKey, V> implements ResourceOperation {
+export class Miss<K extends MapKey, V> implements ResourceOperation, BlockingCall {
   readonly key: K;
-  readonly cells: Cells<number>;
+  /** With `index`, the cell of the claim that it last waited for. */
+  cells: Cells<unknown>;
   index = 0;
+  hasReturned = false;
   /** The value, if another caller has provided it. */
   found: V | undefined;
   readonly #storage: CacheStorage<K, V>;
@@ -18,9 +21,9 @@ export class Miss<K extends MapKey, V> implements ResourceOperation {
   readonly #computation: Computation<K>;
   #hasResult = false;
 
-  constructor(key: K, storage: CacheStorage<K, V>, pending: PendingKeys<K>) {
+  constructor(key: K, { cells, storage }: CacheParts<K, V>, pending: PendingKeys<K>) {
     this.key = key;
-    this.cells = pending.cells;
+    this.cells = cells;
     this.#storage = storage;
     this.#pending = pending;
     this.#computation = pending.newComputation(key);
@@ -39,16 +42,12 @@ export class Miss<K extends MapKey, V> implements ResourceOperation {
     return this.#completeOrReadClaim() === undefined;
   }
 
-  completeOrPrepareWait(): number | undefined {
-    for (let claim = this.#completeOrReadClaim(); claim !== undefined;) {
-      const event = this.#pending.eventOf(claim);
-      const sequence = event.prepareWait();
-      const awaited = claim;
-      claim = this.#completeOrReadClaim();
-      this.index = event.index;
-      if (claim === awaited) return sequence;
-    }
-    return undefined;
+  completeOrPrepareWait(): unknown {
+    const claim = this.#completeOrReadClaim();
+    if (!claim) return undefined;
+    this.cells = claim.cells;
+    this.index = claim.index;
+    return claim.value;
   }
 
   /** The caller must have the claim. */
@@ -68,7 +67,7 @@ export class Miss<K extends MapKey, V> implements ResourceOperation {
     return value;
   }
 
-  /** Gives up the claim if it still has one, and lets those go on who wait for it. This may be repeated. */
+  /** Gives up the claim if it still has one. This may be repeated. */
   end(): void {
     if (this.found !== undefined) return;
     if (!this.#hasResult) this.#storage.form.settle(this.#computation, undefined);
@@ -76,11 +75,14 @@ export class Miss<K extends MapKey, V> implements ResourceOperation {
   }
 
   /** Completes and returns `undefined`, or returns the claim that is in the way. */
-  #completeOrReadClaim(): number | undefined {
+  #completeOrReadClaim(): ClaimCell | undefined {
     for (;;) {
-      const claim = this.#storage.form.claim(this.#computation);
-      if (claim === CLAIMED) return void this.#pending.begin(this.#computation);
-      if (claim !== HAS_VALUE) return claim;
+      const outcome = this.#storage.form.claim(this.#computation);
+      if (typeof outcome === "object") return outcome;
+      if (outcome === "compute") {
+        this.#pending.begin(this.#computation);
+        return undefined;
+      }
       this.found = this.#storage.form.get(this.key);
       if (this.found !== undefined) return undefined;
     }

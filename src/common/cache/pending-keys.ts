@@ -1,8 +1,6 @@
-import type { Cells } from "../core/backend.js";
 import { currentState, type LocalState } from "../locks/local-state.js";
-import { EVENT_COUNT_CELLS, EventCount } from "../waiting/event-count.js";
 import { WaitQueue } from "../waiting/wait-queue.js";
-import { Computation, stripeOf } from "./computation.js";
+import type { Computation } from "./computation.js";
 
 /** What this thread does about one key. It is kept only while it has either of these. */
 interface PendingKey<K> {
@@ -11,27 +9,16 @@ interface PendingKey<K> {
   waiters: WaitQueue | undefined;
 }
 
-/** The keys of a cache that this thread computes or waits for, and the event counts by which threads wake each other. */
+/** The keys of a cache that this thread computes or waits for. */
 export class PendingKeys<K> {
-  /** An event count for each stripe. */
-  readonly cells: Cells<number>;
-  readonly wake = (claim: number): void => this.eventOf(claim).notifyAll();
   #localState: LocalState;
-  #computations = 0;
 
-  constructor(cells: Cells<number>, localState: LocalState) {
-    this.cells = cells;
+  constructor(localState: LocalState) {
     this.#localState = localState;
   }
 
-  eventOf(claim: number): EventCount {
-    return new EventCount(this.cells, stripeOf(claim) * EVENT_COUNT_CELLS);
-  }
-
   newComputation(key: K): Computation<K> {
-    const owner = this.#state();
-    // Each thread begins at another stripe.
-    return new Computation(key, owner, owner.threadId + this.#computations++);
+    return { key, owner: this.#state(), entry: undefined };
   }
 
   get(key: K): Readonly<PendingKey<K>> | undefined {
@@ -49,7 +36,6 @@ export class PendingKeys<K> {
 
   /** With `hasValue`, this thread's waiters get that at once, before other computations can evict it. */
   end(computation: Computation<K>, hasValue: boolean): void {
-    this.wake(computation.claim);
     const pending = this.#byKey().get(computation.key);
     if (pending?.computation === computation) pending.computation = undefined;
     if (hasValue) pending?.waiters?.completeReadyWaiters();

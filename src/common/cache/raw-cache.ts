@@ -1,33 +1,18 @@
-import type { Cells } from "../core/backend.js";
 import { refusePromise, requireFunction, requireSynchronous } from "../core/checks.js";
 import { describe } from "../core/describe.js";
 import { startStopwatch } from "../host/clock.js";
-import type { LocalState } from "../locks/local-state.js";
 import type { MapKey } from "../map/keys.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";
 import { blockOrThrow, readBlockingTimeout } from "../waiting/blocking-wait.js";
 import { timeoutError } from "../waiting/operation.js";
 import type { WaitLimits, WaitOptions } from "../waiting/options.js";
 import { awaitPromise } from "../waiting/promise-wait.js";
-import type { CacheEntries, CacheStorage, Wake } from "./cache-entries.js";
+import { blockingCalls, endReturnedCalls } from "./blocking-calls.js";
+import type { CacheEntries, CacheParts } from "./cache-entries.js";
 import { Miss } from "./miss.js";
 import { PendingKeys } from "./pending-keys.js";
 
-export interface CacheParts<K extends MapKey, V> {
-  /** An event count for each stripe. */
-  readonly cells: Cells<number>;
-  readonly localState: LocalState;
-  readonly storage: CacheStorage<K, V>;
-  readonly maxSize: number;
-}
-
 const ASYNC_ADVICE = "use getOrComputeAsync()";
-
-/**
- * This thread's blocking calls, the innermost last. One whose function has overflowed the stack may lack the
- * room to give up its claim, and others would wait for ever. The calls around it then do that.
- */
-const blockingCalls: { end(): void }[] = [];
 
 /** The algorithm of an AtomicCache. The entries hold values and claims, and never wait. This adds the waiting. */
 export class RawCache<K extends MapKey, V> {
@@ -36,15 +21,11 @@ export class RawCache<K extends MapKey, V> {
 
   constructor(parts: CacheParts<K, V>) {
     this.parts = parts;
-    this.#pending = new PendingKeys(parts.cells, parts.localState);
+    this.#pending = new PendingKeys(parts.localState);
   }
 
   get entries(): CacheEntries<K, V> {
     return this.parts.storage.form;
-  }
-
-  get wake(): Wake {
-    return this.#pending.wake;
   }
 
   getOrCompute(key: K, compute: (key: K) => V, options: WaitOptions | undefined): V {
@@ -65,21 +46,26 @@ export class RawCache<K extends MapKey, V> {
   }
 
   #blockOrCompute(key: K, compute: (key: K) => V, timeout: number): V {
+    endReturnedCalls();
     const own = this.#pending.get(key)?.computation;
     if (own && this.entries.isClaimedBy(own)) {
       throw new Error(
         `This thread is already computing ${describe(key)}, so it would wait for itself. If the keys have no cycle, ${ASYNC_ADVICE}`,
       );
     }
-    const miss = new Miss(key, this.parts.storage, this.#pending);
-    const depth = blockingCalls.length;
+    const miss = new Miss(key, this.parts, this.#pending);
     blockingCalls.push(miss);
     try {
       blockOrThrow(miss, timeout, "getOrCompute");
       if (miss.found !== undefined) return miss.found;
       return miss.keep(refusePromise(compute(key), ASYNC_ADVICE));
     } finally {
-      for (; blockingCalls.length > depth; blockingCalls.pop()) blockingCalls.at(-1)!.end();
+      miss.hasReturned = true;
+      try {
+        endReturnedCalls();
+      } catch {
+        void Promise.resolve().then(endReturnedCalls);
+      }
     }
   }
 
@@ -88,7 +74,7 @@ export class RawCache<K extends MapKey, V> {
     compute: (key: K) => V | PromiseLike<V>,
     limits: WaitLimits,
   ): Promise<V> {
-    const miss = new Miss(key, this.parts.storage, this.#pending);
+    const miss = new Miss(key, this.parts, this.#pending);
     let { timeout } = limits;
     if (this.#pending.get(key)?.waiters?.first || !miss.tryComplete()) {
       const elapsed = startStopwatch();

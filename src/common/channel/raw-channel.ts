@@ -12,6 +12,9 @@ import { readTimeout, type WaitLimits, type WaitOptions } from "../waiting/optio
 import type { WaitQueue } from "../waiting/wait-queue.js";
 import { type ChannelBuffer, DRAINED, EMPTY, type PollResult } from "./channel-buffer.js";
 
+/** After the two event counts comes a cell that is 1 once the channel has been cancelled. */
+const CANCELLED = 4;
+
 export interface ChannelParts<T> extends SyncParts {
   /** The buffer. `share` looks for arbitrary values under this name, in every type. */
   readonly storage: ValueStorage<ChannelBuffer<T>>;
@@ -106,6 +109,7 @@ export class RawChannel<T> {
   cancel(cause: unknown): void {
     this.receivers.completeYieldingWaiters();
     this.close(cause);
+    this.parts.cells.store(this.parts.index + CANCELLED, 1);
     this.buffer.clear();
   }
 
@@ -119,6 +123,8 @@ export class RawChannel<T> {
 
   /** Removes the oldest value, if there is one. */
   poll(): PollResult<T> {
+    // Dropping a long backlog takes a while, in which receivers help, and do not take values from it.
+    if (this.parts.cells.load(this.parts.index + CANCELLED) !== 0) this.buffer.clear();
     const result = this.buffer.poll();
     if (result !== EMPTY && result !== DRAINED) this.notFull.notifyAll();
     return result;

@@ -39,7 +39,7 @@ export interface PendingOperation<T = unknown> {
 }
 
 /** An operation for `blockOrThrow` and `awaitAnyOrThrow`, whose `TimeoutError` names what was awaited. */
-export interface ResourceOperation extends PendingOperation<number> {
+export interface ResourceOperation extends PendingOperation {
   /** What it waits for, such as "the mutex". */
   readonly resource: string;
 }

@@ -1,29 +1,29 @@
-import { threadOf } from "../../common/cache/computation.js";
 import type { LocalState } from "../../common/locks/local-state.js";
 import { ABSENT } from "../map/layout.js";
+import { CLAIM } from "../values/payload.js";
 
 /*
- * In a cache's entry, a claim stands in the place of a value. Its payload ends in `00` as a constant's does,
- * and lies beyond those, so a reader takes it for `undefined`.
+ * In a cache's entry, a claim stands in the place of a value. Its lowest byte is CLAIM, so a reader takes it for
+ * `undefined`. Above that is the id of the thread that computes.
  */
+const THREAD_SHIFT = 8;
 
 /** The claim of a `set` that is about to write. No thread has the id 0, so nobody waits for this. */
-export const PLACEHOLDER = 255;
+export const PLACEHOLDER = CLAIM;
 
-export function payloadOfClaim(claim: number): number {
-  return claim << 2;
+export function claimOf({ threadId }: LocalState): number {
+  return (threadId << THREAD_SHIFT) | CLAIM;
 }
 
-/** Returns 0 if the payload is none. */
-export function claimIn(payload: number): number {
-  return (payload & 3) === 0 && payload >>> 2 >= PLACEHOLDER ? payload >>> 2 : 0;
+export function isClaim(payload: number): boolean {
+  return (payload & 255) === CLAIM;
 }
 
-export function hasValue(payload: number): boolean {
-  return payload !== ABSENT && claimIn(payload) === 0;
+export function isValue(payload: number): boolean {
+  return payload !== ABSENT && !isClaim(payload);
 }
 
-/** Whether a value may still come of the claim, as far as the thread with `state` can tell. */
+/** Whether a value may still come of the claim, as far as the thread with this state can tell. */
 export function isAlive(claim: number, { supervision }: LocalState): boolean {
-  return claim > PLACEHOLDER && supervision?.isKnownDead(threadOf(claim)) !== true;
+  return claim !== PLACEHOLDER && supervision?.isKnownDead(claim >>> THREAD_SHIFT) !== true;
 }

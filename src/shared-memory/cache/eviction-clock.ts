@@ -2,7 +2,7 @@ import type { Mapping } from "../heap/mapping.js";
 import { CLOCK } from "../map/layout.js";
 import type { Position } from "../map/position.js";
 import type { SplitOrderedList } from "../map/split-ordered-list.js";
-import { hasValue } from "./claims.js";
+import { isValue } from "./claims.js";
 import { TRIED, HAND, FRAMES } from "./layout.js";
 
 /*
@@ -81,7 +81,7 @@ export class EvictionClock {
   }
 
   /** Removes one value, but not that of `kept`. Returns `false` if a whole lap has shown no other. */
-  evict(kept: number): boolean {
+  evict(kept?: number): boolean {
     const start = Atomics.load(this.#words, HAND);
     const frames = Math.min(Atomics.load(this.#words, TRIED), this.#frames);
     let spared = 0;
@@ -120,7 +120,7 @@ export class EvictionClock {
 
   #valueAt(node: number): Position | undefined {
     const entry = node === 0 ? undefined : this.#list.entryAt(node);
-    return entry && hasValue(entry.payload) ? entry : undefined;
+    return entry && isValue(entry.payload) ? entry : undefined;
   }
 
   /** The list has looked at the entry before, so the views reach it. */

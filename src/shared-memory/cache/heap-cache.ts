@@ -1,11 +1,5 @@
-import {
-  type CacheEntries,
-  CLAIMED,
-  HAS_VALUE,
-  hasExpired,
-  type Wake,
-} from "../../common/cache/cache-entries.js";
-import type { Computation } from "../../common/cache/computation.js";
+import { type CacheEntries, hasExpired } from "../../common/cache/cache-entries.js";
+import type { ClaimCell, Computation } from "../../common/cache/computation.js";
 import { ROOT } from "../../common/core/paths.js";
 import type { SharedForm, StorageRegion } from "../../common/core/storage.js";
 import type { LocalState } from "../../common/locks/local-state.js";
@@ -14,10 +8,11 @@ import { sizeOf } from "../../values/encoded.js";
 import { chunksOf, stampOf } from "../heap/blocks.js";
 import type { Heap } from "../heap/heap.js";
 import { successorOf } from "../heap/versioned-word.js";
-import { ABSENT, MAP_HEADER_BYTES } from "../map/layout.js";
+import { ABSENT, MAP_HEADER_BYTES, VALUE } from "../map/layout.js";
 import { MapReader } from "../map/map-reader.js";
 import { entryAt, type Position } from "../map/position.js";
 import { SplitOrderedList } from "../map/split-ordered-list.js";
+import { SharedCells } from "../shared-cells.js";
 import {
   blockOf,
   freePayload,
@@ -27,13 +22,18 @@ import {
   writePayload,
 } from "../values/payload.js";
 import type { ThreadContext } from "../values/thread-context.js";
-import { claimIn, hasValue, isAlive, payloadOfClaim, PLACEHOLDER } from "./claims.js";
+import { claimOf, isAlive, isClaim, isValue, PLACEHOLDER } from "./claims.js";
 import { type Evicting, EvictionClock, framesFor } from "./eviction-clock.js";
-import { NEXT_PURGE, FRAMES, VALUES } from "./layout.js";
+import { FRAMES, NEXT_PURGE, VALUES } from "./layout.js";
 import { maxEntriesIn, Room } from "./room.js";
 
 /** A pass over the whole list is worth its time only if that has a claim for this many of its chunks. */
 const CHUNKS_PER_CLAIM = 8;
+
+/** The index of an entry's value word among the heap's 64-bit words. */
+function indexOf({ node }: Position): number {
+  return (node + VALUE) >> 1;
+}
 
 /** Its `size` is the most values that the cache keeps in its heap. */
 export interface CacheRegion extends StorageRegion {
@@ -44,6 +44,8 @@ export interface CacheRegion extends StorageRegion {
  * A cache between threads, on the list of a map. A key's value word holds its value or its claim, so every
  * change to a key is one compare-and-set of that word. A computation keeps the word that it wrote, and writes
  * its result only over that. Any `set` or `delete` in between has advanced the version, and so wins.
+ *
+ * Waiters sleep on that word too, and whoever replaces a claim notifies it.
  *
  * An entry is linked with a claim, even by `set`, and gets its value afterwards. The clock reaches entries
  * without a search, and could not otherwise tell that one with a value is in the list.
@@ -79,13 +81,13 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
     // As for a map, the garbage collector has to hear that the heap has grown.
     this.#heap.mapping.refresh();
     // The removal of a value may be counted before its write.
-    return Math.max(Atomics.load(this.#words, VALUES), 0);
+    return Math.max(this.#values(), 0);
   }
 
   has(key: MapKey): boolean {
     for (;;) {
       const position = this.#reader.find(key);
-      if (!hasValue(position.payload)) return false;
+      if (!isValue(position.payload)) return false;
       if (!this.hasExpired(position)) return true;
       if (this.remove(position)) return false;
     }
@@ -99,78 +101,73 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
     return value;
   }
 
-  set(key: MapKey, value: unknown, wake: Wake): void {
-    this.setPrepared(key, this.#prepare(value), this.#writeTime(), wake);
+  set(key: MapKey, value: unknown): void {
+    this.setPrepared(key, this.#prepare(value), this.#writeTime());
   }
 
   /** Like `set`, for a value that has been encoded. It releases `prepared`. */
-  setPrepared(key: MapKey, prepared: PreparedValue, writeTime: number, wake?: Wake): void {
-    let unused = this.#writeValue(key, prepared, writeTime);
-    try {
-      for (;;) {
-        const position = this.#list.find(key);
-        const entry =
-          position.payload === ABSENT && unused !== ABSENT
-            ? this.#insert(key, position, PLACEHOLDER)
-            : position;
-        if (!entry) continue;
-        // Without room the value counts as evicted at once, but the old one has to go all the same.
-        if (entry.payload === ABSENT) return;
-        if (!this.#tryWrite(entry, unused)) continue;
-        const payload = unused;
-        unused = ABSENT;
-        return this.#finishWrite(entry, payload, wake);
-      }
-    } finally {
-      freePayload(this.#heap, unused);
+  setPrepared(key: MapKey, prepared: PreparedValue, writeTime: number): void {
+    const payload = this.#writeValue(key, prepared, writeTime);
+    // The value counts as evicted at once, but the old one has to go all the same.
+    if (payload === "no room") return void this.delete(key);
+    for (;;) {
+      const position = this.#list.find(key);
+      const entry =
+        position.payload === ABSENT ? this.#insert(key, position, PLACEHOLDER) : position;
+      if (entry === "no room") return freePayload(this.#heap, payload);
+      if (entry && this.#tryWrite(entry, payload)) return;
     }
   }
 
-  delete(key: MapKey, wake: Wake): boolean {
+  delete(key: MapKey): boolean {
     for (;;) {
       const position = this.#list.find(key);
       if (position.payload === ABSENT) return false;
-      const hadValue = hasValue(position.payload) && !this.hasExpired(position);
-      if (this.remove(position, wake)) return hadValue;
+      const hadValue = isValue(position.payload) && !this.hasExpired(position);
+      if (this.remove(position)) return hadValue;
     }
   }
 
-  clear(wake: Wake): void {
-    for (const key of this.#list.iterate((key) => key)) this.delete(key, wake);
+  clear(): void {
+    for (const key of this.#list.iterate((key) => key)) this.delete(key);
   }
 
-  claim(computation: Computation<MapKey>): number {
-    const { key, claim, owner } = computation;
+  claim(computation: Computation<MapKey>): "compute" | "has value" | ClaimCell {
+    const { key, owner } = computation;
     this.#purgeIfDue(owner);
     for (;;) {
       const position = this.#list.find(key);
-      const earlier = claimIn(position.payload);
-      if (isAlive(earlier, owner)) return earlier;
-      if (hasValue(position.payload)) {
-        if (!this.hasExpired(position)) return HAS_VALUE;
+      const { payload } = position;
+      if (isClaim(payload) && isAlive(payload, owner)) return this.#cellOf(position);
+      if (isValue(payload)) {
+        if (!this.hasExpired(position)) return "has value";
         this.remove(position);
         continue;
       }
-      // If there is no room for the claim, its place is the gap. The key is then computed and not kept.
-      computation.place =
-        position.payload === ABSENT
-          ? this.#insert(key, position, claim)
-          : this.#takeOver(position, claim);
-      if (computation.place) return CLAIMED;
+      const entry =
+        payload === ABSENT
+          ? this.#insert(key, position, claimOf(owner))
+          : this.#takeOver(position, claimOf(owner));
+      computation.entry = entry === "no room" ? undefined : entry;
+      if (entry) return "compute";
     }
   }
 
-  isClaimedBy({ place }: Computation<MapKey>): boolean {
-    return isEntry(place) && this.#list.hasKeptValue(place);
+  isClaimedBy({ entry }: Computation<MapKey>): boolean {
+    return entry !== undefined && this.#list.hasKeptValue(entry as Position);
   }
 
   settle(computation: Computation<MapKey>, value: unknown): void {
-    const { key, place } = computation;
     // A result that cannot be shared throws whether or not it would have been kept.
-    const prepared = value === undefined ? ABSENT : this.#prepare(value);
-    const payload = this.#writeValue(key, prepared, this.#writeTime());
-    if (isEntry(place) && this.#tryWrite(place, payload)) this.#finishWrite(place, payload);
-    else freePayload(this.#heap, payload);
+    const prepared = value === undefined ? undefined : this.#prepare(value);
+    if (!this.isClaimedBy(computation)) return;
+    const entry = computation.entry as Position;
+    const payload =
+      prepared === undefined
+        ? undefined
+        : this.#writeValue(computation.key, prepared, this.#writeTime());
+    if (typeof payload !== "number") this.remove(entry);
+    else if (!this.#tryWrite(entry, payload)) freePayload(this.#heap, payload);
   }
 
   /** If the entry has changed since, the answer may be either. */
@@ -180,10 +177,12 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
     return !this.#list.hasKeptValue(entry) || hasExpired(writeTime, this.#ttl);
   }
 
-  remove(entry: Position, wake?: Wake): boolean {
-    const isRemoved = this.#tryWrite(entry, ABSENT);
-    if (isRemoved) this.#finishWrite(entry, ABSENT, wake);
-    return isRemoved;
+  remove(entry: Position): boolean {
+    if (!this.#list.tryReplace(entry, ABSENT)) return false;
+    if (isValue(entry.payload)) Atomics.add(this.#words, VALUES, -1);
+    this.#release(entry);
+    this.#list.finishWrite(entry, ABSENT);
+    return true;
   }
 
   /** A value that expires needs a block, whose stamp is the time of its write. */
@@ -196,58 +195,74 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
     return this.#ttl < Infinity ? Date.now() : 0;
   }
 
-  /** Returns a payload that the caller owns, or ABSENT if other writers have all the room. It releases `prepared`. */
-  #writeValue(key: MapKey, prepared: PreparedValue, writeTime: number): number {
+  /** Returns a payload that the caller owns. It releases `prepared`. */
+  #writeValue(key: MapKey, prepared: PreparedValue, writeTime: number): number | "no room" {
     if (typeof prepared === "number") return prepared;
     const { table, scratches } = this.#context;
     table.addBytes(sizeOf(prepared));
     const write = (): number => writePayload(this.#heap, prepared, writeTime);
-    const payload = this.#room.provide(key, chunksOf(prepared, writeTime !== 0), write, ABSENT);
+    const payload = this.#room.provide(key, chunksOf(prepared, writeTime !== 0), write);
     releaseValue(prepared, scratches);
     return payload;
   }
 
-  /** Returns the new entry, or `undefined` if the gap has changed, or the gap itself if there is no room. */
-  #insert(key: MapKey, gap: Position, claim: number): Position | undefined {
-    const insert = (): Position | undefined => this.#list.insert(key, gap, payloadOfClaim(claim));
-    const entry = this.#room.provide(key, 0, insert, gap);
-    if (entry && entry !== gap) this.#list.finishWrite(gap, entry.payload);
+  /** Returns the new entry, or `undefined` if the gap has changed. */
+  #insert(key: MapKey, gap: Position, claim: number): Position | undefined | "no room" {
+    const entry = this.#room.provide(key, 0, () => this.#list.insert(key, gap, claim));
+    if (typeof entry === "object") this.#list.finishWrite(gap, claim);
     return entry;
   }
 
   /** Returns the entry with its new claim, or `undefined` if it has changed. */
   #takeOver(entry: Position, claim: number): Position | undefined {
     const { order, node, link, word } = entry;
-    const taken = entryAt(order, node, link, successorOf(word, payloadOfClaim(claim)));
-    return this.#list.tryReplace(entry, taken.payload) ? taken : undefined;
+    const taken = entryAt(order, node, link, successorOf(word, claim));
+    if (!this.#list.tryReplace(entry, claim)) return undefined;
+    this.#release(entry);
+    return taken;
   }
 
-  /** Replaces an entry's claim or value, unless the entry has changed. A first value gets its room beforehand. */
+  /** Puts a value in the place of an entry's claim or value. Returns `false` if the entry has changed. */
   #tryWrite(entry: Position, payload: number): boolean {
-    if (payload !== ABSENT && !hasValue(entry.payload)) {
-      const isFull = Atomics.load(this.#words, VALUES) >= this.#maxValues;
-      if (!this.#list.hasKeptValue(entry)) return false;
-      this.#clock.admit(entry.node, isFull && this.#clock.evict(entry.node));
-    }
-    return this.#list.tryReplace(entry, payload);
+    if (isClaim(entry.payload)) return this.#tryFirstWrite(entry, payload);
+    if (!this.#list.tryReplace(entry, payload)) return false;
+    this.#release(entry);
+    this.#clock.countUse(entry.node);
+    return true;
   }
 
-  /** Does what is left once `#tryWrite` has succeeded. */
-  #finishWrite(old: Position, payload: number, wake?: Wake): void {
-    const { node } = old;
-    if (payload === ABSENT) {
-      if (hasValue(old.payload)) Atomics.add(this.#words, VALUES, -1);
-      this.#list.finishWrite(old, ABSENT);
-    } else if (hasValue(old.payload)) {
-      this.#clock.countUse(node);
-    } else {
+  #tryFirstWrite(entry: Position, payload: number): boolean {
+    const { node } = entry;
+    const isFull = this.#values() >= this.#maxValues;
+    if (!this.#list.hasKeptValue(entry)) return false;
+    const hasEvicted = isFull && this.#clock.evict(node);
+    this.#clock.admit(node, hasEvicted);
+    const isWritten = this.#list.tryReplace(entry, payload);
+    if (isWritten) {
       Atomics.add(this.#words, VALUES, 1);
       this.#clock.enlist(node);
-      // Other threads may have taken the room that was made.
-      while (Atomics.load(this.#words, VALUES) > this.#maxValues && this.#clock.evict(node));
+      this.#release(entry);
     }
-    freePayload(this.#heap, old.payload);
-    if (claimIn(old.payload) > PLACEHOLDER) wake?.(claimIn(old.payload));
+    // Other writers may have taken the room, or have missed a value while this thread moved it to another frame.
+    while (this.#values() > this.#maxValues && this.#clock.evict(node));
+    return isWritten;
+  }
+
+  /** Frees the value that an entry had, or wakes those who wait for the claim that it had. */
+  #release(old: Position): void {
+    if (isValue(old.payload)) freePayload(this.#heap, old.payload);
+    else if (old.payload !== PLACEHOLDER) Atomics.notify(this.#heap.mapping.longs, indexOf(old));
+  }
+
+  #cellOf(entry: Position): ClaimCell {
+    const { buffer, longs } = this.#heap.mapping;
+    const cells = new SharedCells(longs, {
+      kind: "int64",
+      buffer,
+      byteOffset: 0,
+      size: longs.length,
+    });
+    return { cells, index: indexOf(entry), value: entry.word };
   }
 
   /** Removes the claims of dead threads whenever claims have doubled, since nobody may ask for their keys again. */
@@ -257,18 +272,16 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
     if (excess <= 0 || excess * CHUNKS_PER_CLAIM < this.#list.keptChunks()) return;
     Atomics.store(this.#words, NEXT_PURGE, 2 * claims);
     for (const entry of this.#list.iterate((_, entry) => entry)) {
-      const claim = claimIn(entry.payload);
-      if (claim !== 0 && !isAlive(claim, state)) this.remove(entry);
+      if (isClaim(entry.payload) && !isAlive(entry.payload, state)) this.remove(entry);
     }
     Atomics.store(this.#words, NEXT_PURGE, 2 * this.#claims());
   }
 
   #claims(): number {
-    return this.#list.size() - Atomics.load(this.#words, VALUES);
+    return this.#list.size() - this.#values();
   }
-}
 
-/** A computation has no place before its claim, and only a gap if there was no room for one. */
-function isEntry(place: unknown): place is Position {
-  return place !== undefined && (place as Position).payload !== ABSENT;
+  #values(): number {
+    return Atomics.load(this.#words, VALUES);
+  }
 }

@@ -35,23 +35,23 @@ export class Room {
   }
 
   /**
-   * Calls `allocate`, which takes room for `key` or for its value of `valueChunks`. Returns `otherwise` if there
-   * is too little although nothing is left to evict, since other calls that are under way have it.
+   * Calls `allocate`, which takes room for `key` or for its value of `valueChunks`. Returns "no room" if there
+   * is too little although nothing is left to evict, since other writers have it.
    */
-  provide<T>(key: MapKey, valueChunks: number, allocate: () => T, otherwise: T): T {
+  provide<T>(key: MapKey, valueChunks: number, allocate: () => T): T | "no room" {
     const heap = this.#heap;
     const chunks = valueChunks + this.#list.chunksOfKey(key);
     const isTight = (): boolean => heap.bookedChunks + chunks > heap.mapping.capacity * FOR_ALL;
     if (isTight()) {
       this.#requireFit(chunks);
-      while (isTight() && this.#clock.evict(0));
+      while (isTight() && this.#clock.evict());
     }
     for (;;) {
       try {
         return allocate();
       } catch (error) {
         if (!isHeapFull(error)) throw error;
-        if (!this.#clock.evict(0)) return otherwise;
+        if (!this.#clock.evict()) return "no room";
       }
     }
   }

@@ -20,6 +20,8 @@ export const LOST_CAUSE = 16;
 /** In an unbounded channel, a cell that has not been written, and the one at which it was closed. */
 export const VACANT_CELL = 20;
 export const CLOSED_CELL = 24;
+/** In a cache, the lowest byte of a claim. */
+export const CLAIM = 28;
 
 /** A value that is ready to be written: its payload if it is immediate, and otherwise its encoding. */
 export type PreparedValue = number | Encoded;
