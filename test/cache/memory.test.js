@@ -1,19 +1,22 @@
 // A cache that has run for long takes no more memory, and no more steps, than a new one.
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { isExhaustive } from "../support/depth.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
-import { range } from "./forms.js";
+import { gated, range } from "./forms.js";
 
-/** Returns a shared cache, and a function that counts the `Atomics` calls of an action. */
+/** Returns a shared cache, its number of `calls` to each function of `Atomics`, and a way to count an action's. */
 function countingCache(options) {
-  let steps = 0;
+  const calls = { load: 0, store: 0, add: 0, compareExchange: 0, waitAsync: 0 };
   const counting = Object.create(Atomics);
-  for (const name of ["load", "store", "add", "compareExchange"])
-    counting[name] = (words, index, a, b) => (steps++, Atomics[name](words, index, a, b));
+  for (const name of Object.keys(calls))
+    counting[name] = (words, index, a, b) => (calls[name]++, Atomics[name](words, index, a, b));
+  const steps = () => Object.values(calls).reduce((sum, count) => sum + count);
   const lib = otherThreadsPackage({ globals: { Atomics: counting } });
   const cache = new lib.AtomicCache(options);
-  return { cache, handle: lib.share(cache), stepsOf: (action) => ((steps = 0), action(), steps) };
+  const stepsOf = (action) => -steps() + (action(), steps());
+  return { cache, handle: lib.share(cache), calls, stepsOf };
 }
 
 test("the heap and the thread's own memory stay flat under ever new keys", () => {
@@ -46,6 +49,17 @@ test.each([
   const before = misses(0);
   await disturb(cache);
   expect(misses(2000)).toBeLessThan(1.5 * before);
+});
+
+test("the end of a computation wakes nobody who waits for another key", async () => {
+  const { cache, calls } = countingCache({ maxSize: 2000 });
+  const gates = range(2000).map(gated);
+  const ask = ({ compute }, key) => cache.getOrComputeAsync(key, compute);
+  const answers = [...gates.map(ask), ...gates.map(ask)];
+  for (const gate of gates) await nextTurn().then(() => gate.resolve(1));
+  await Promise.all(answers);
+  // Each waiter sleeps once. The others are the ticks of the periodic check.
+  expect(calls.waitAsync).toBeLessThan(1.5 * gates.length);
 });
 
 test("no eviction passes over all the entries, even if each has been read", () => {

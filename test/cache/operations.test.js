@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { inspect } from "node:util";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { isExhaustive } from "../support/depth.js";
 import { FORMS, gated, range } from "./forms.js";
 
 const never = () => expect.fail("computed");
@@ -216,6 +217,16 @@ describe.each(FORMS)("%s", (_, cacheOf) => {
     expect(() => descend(0)).toThrow(/call stack/);
     for (const key of range(deepest, 1))
       expect(cache.getOrCompute(key, () => "free", { timeout: 0 })).toBe("free");
+  });
+
+  test("nor does an overflow in a call that no other encloses", async () => {
+    for (const padding of range(isExhaustive ? 40 : 2)) {
+      const cache = cacheOf({ maxSize: 10 });
+      let deepest = 0;
+      const descend = (n) => cache.getOrCompute((deepest = n), () => [{ n }]) && descend(n + 1) + 1;
+      expect(() => descend(0, ...range(2 * padding))).toThrow(/call stack/);
+      expect(await cache.getOrComputeAsync(deepest, () => 1, { timeout: 60_000 })).toBeDefined();
+    }
   });
 
   test.each([

@@ -6,8 +6,10 @@ import { requireCommonJs } from "../support/child.js";
 import { loadCopy } from "../support/copy.js";
 import { unlessQuick } from "../support/depth.js";
 import { auditHeap } from "../support/heap-audit.js";
-import { otherThread } from "../support/other-thread.js";
+import { otherThread, otherThreadsPackage } from "../support/other-thread.js";
 import { gated, range } from "./forms.js";
+
+const FIRST_FRAME = 16;
 
 const never = () => expect.fail("computed");
 
@@ -115,6 +117,33 @@ test("a full heap evicts, and only what could never fit is refused", () => {
     expect(write).toThrow(/no room for \d+ bytes even when it is empty.*maxHeapBytes/);
   expect([most > 5000, size > 0, cache.size]).toEqual([true, true, size]);
   expect(auditHeap(handle)).toMatchObject({ leaked: 0, caches: [{ values: size, claims: 0 }] });
+});
+
+test("a result that is not kept evicts nothing", () => {
+  const { cache } = sharedCache({ maxSize: 100 }, 2 ** 16);
+  for (const key of range(10)) cache.set(key, "x".repeat(5000));
+  cache.getOrCompute("a", () => (cache.delete("a"), "x".repeat(50_000)));
+  expect(cache.size).toBe(10);
+});
+
+// This takes more pre-emptions than the scheduler tries.
+test("the bound holds after a writer has missed a value that a failing writer was moving", () => {
+  const { cache, handle } = sharedCache({ maxSize: 1 });
+  // Each of the two frames now has an entry with a claim.
+  cache.set("a", 1).set("b", 1).delete("b");
+  for (const key of ["missing", "moved"]) void cache.getOrComputeAsync(key, gated().compute);
+  let interruptions = 0;
+  const atomics = Object.create(Atomics);
+  atomics.compareExchange = (words, index, ...rest) => {
+    const takesFrame = index === FIRST_FRAME && !words.buffer.growable && interruptions++ === 0;
+    if (takesFrame) cache.set("moved", 1);
+    const old = Atomics.compareExchange(words, index, ...rest);
+    if (takesFrame) cache.set("missing", 1).delete("failing");
+    return old;
+  };
+  const theirs = otherThreadsPackage({ globals: { Atomics: atomics } }).attach(handle);
+  theirs.getOrCompute("failing", () => 1);
+  expect([interruptions > 0, cache.size]).toEqual([true, 1]);
 });
 
 test("the smallest heap works, and refuses a key that is larger", () => {

@@ -3,6 +3,7 @@ import * as node from "multiplatform-atomics";
 import * as single from "multiplatform-atomics/single";
 import { describe, expect, test, vi } from "vitest";
 import { windTo } from "../evidence/channel-scenarios.js";
+import { unless } from "../evidence/event-loop.js";
 import { Money } from "../sharing/job.js";
 import { auditHeap, heapOf } from "../support/heap-audit.js";
 import { otherThreadsPackage } from "../support/other-thread.js";
@@ -140,6 +141,26 @@ test("share takes along what is in it, who waits on it, and that it is closed", 
     expect.objectContaining({ cause: "why" }),
   );
 });
+
+test.each([1000, Infinity])(
+  "with capacity %d, a receiver gets nothing from a backlog that is being dropped",
+  (capacity) => {
+    const channel = new node.Channel(capacity);
+    const handle = node.share(channel);
+    for (let job = 0; job < 1000; job++) channel.send(job);
+    let [steps, outcome] = [0];
+    const atomics = Object.create(Atomics);
+    atomics.compareExchange = (...args) => {
+      if (++steps === 100)
+        outcome = unless("ChannelClosedError", () => channel.receive()) ?? "closed";
+      return Atomics.compareExchange(...args);
+    };
+    otherThreadsPackage({ globals: { Atomics: atomics } })
+      .attach(handle)
+      .cancel();
+    expect([outcome, channel.size]).toEqual(["closed", 0]);
+  },
+);
 
 test("a refused value or a full heap changes nothing", () => {
   const channel = new node.Channel(2);

@@ -128,7 +128,7 @@ const CATCHES = [
     "cache: a blocking and an async thread ask for one key",
   ],
   ["a result that is written after a delete", "cache: delete against a computation"],
-  ["a write that wakes no waiter", "cache: set against a waiter"],
+  ["a claim that ends without a wake-up", "cache: set against a waiter"],
   ["a bound that is checked only before the write", "cache: two threads evict"],
   ["an occupant that loses its frame", "cache: a frame is taken while its entry gets a value"],
   [
@@ -139,7 +139,7 @@ const CATCHES = [
     "a writer that throws while another has the room",
     "cache: two values of which the heap holds one",
   ],
-  ["lost notify", "cache: two wait for a computation that fails"],
+  ["a claim that ends without a wake-up", "cache: two wait for a computation that fails"],
   ["lost notify", "mutex: three lockers"],
   ["lost notify", "latch: two count down and one waits"],
   ["lost notify", "wait against store and notify"],

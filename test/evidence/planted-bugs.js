@@ -231,7 +231,7 @@ export const PLANTED_BUGS = {
     /value: entry\.word \}/,
     "value: cells.load(indexOf(entry)) }",
   ],
-  "a write that wakes no waiter": [/if \(old\.payload !== PLACEHOLDER\)/, "if (false)"],
+  "a claim that ends without a wake-up": [/if \(old\.payload !== PLACEHOLDER\)/, "if (false)"],
   "a bound that is checked only before the write": [
     /while \(this\.#values\(\) > this\.#maxValues/,
     "while (false",

@@ -12,7 +12,7 @@ const FOR_ENTRIES = 0.4;
 /** The other entries are for claims. */
 const FOR_ENTRIES_WITH_VALUES = 0.35;
 /** Beyond this a cache evicts. The allocator gets slow in a heap that is fuller, and other writers need room too. */
-const FOR_ALL = 0.8;
+const FOR_ALL = 0.9;
 
 export function maxEntriesIn({ mapping }: Heap): number {
   return Math.floor(mapping.capacity * FOR_ENTRIES);
