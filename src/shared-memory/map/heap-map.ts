@@ -126,7 +126,7 @@ export class HeapMap implements MapEntries<MapKey, unknown>, SharedForm {
       const current = immediateValue(position.payload) as number;
       const sum = immediatePayload(current + delta);
       if (sum === undefined) return undefined;
-      if (this.#list.tryWrite(key, position, sum)) return current;
+      if (this.#list.tryReplace(position, sum)) return current;
       backOff(attempt);
     }
   }
