@@ -11,7 +11,7 @@ import { cacheSharing } from "./cache/sharing.js";
 import { channelSharing } from "./channel/sharing.js";
 import { chunksOf } from "./heap/blocks.js";
 import { DEFAULT_MAX_BYTES } from "./heap/heap-pool.js";
-import { Heap } from "./heap/heap.js";
+import type { Heap } from "./heap/heap.js";
 import { CHUNK_BYTES } from "./heap/layout.js";
 import { mapSharing } from "./map/sharing.js";
 import { referenceSharing } from "./reference/sharing.js";

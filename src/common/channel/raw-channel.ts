@@ -1,6 +1,6 @@
 import { isError } from "../core/object-kinds.js";
 import { printSafely, textOf } from "../core/printing.js";
-import { ValueStorage } from "../core/storage.js";
+import type { ValueStorage } from "../core/storage.js";
 import { yieldIfDue } from "../host/yield.js";
 import { currentState, type SyncParts } from "../locks/local-state.js";
 import { awaitAnyOrThrow } from "../waiting/async-wait.js";

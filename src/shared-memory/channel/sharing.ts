@@ -1,10 +1,11 @@
 import type { ChannelContents } from "../../common/channel/channel-buffer.js";
 import type { StorageRegion } from "../../common/core/storage.js";
-import { Heap } from "../heap/heap.js";
+import type { Heap } from "../heap/heap.js";
 import { type ContainerSharing, newRegion } from "../values/container.js";
 import { snapshotValue } from "../values/payload.js";
 import type { ThreadContext } from "../values/thread-context.js";
-import { HeapBuffer, prepareCause } from "./heap-buffer.js";
+import type { HeapBuffer } from "./heap-buffer.js";
+import { prepareCause } from "./heap-buffer.js";
 import { LINKED_BUFFER_BYTES, LinkedBuffer } from "./linked-buffer.js";
 import { RingBuffer, ringBufferBytes } from "./ring-buffer.js";
 
