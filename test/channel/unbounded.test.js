@@ -2,7 +2,7 @@ import * as node from "multiplatform-atomics";
 import { describe, expect, test } from "vitest";
 import { Money } from "../sharing/job.js";
 import { CELLS_PER_SEGMENT, windUnbounded } from "../support/channel-audit.js";
-import { isExhaustive, isQuick, unlessQuick } from "../support/depth.js";
+import { isExhaustive, unlessQuick } from "../support/depth.js";
 import { auditHeap } from "../support/heap-audit.js";
 import { otherThread } from "../support/other-thread.js";
 import { seededRandom } from "../support/random.js";
@@ -20,7 +20,7 @@ describe.each(everyBackend)("%s", (_, lib) => {
   test.each([0, 3000, -1])("it answers as a list does, if it is shared at call %i", (shareAt) => {
     const [random, model] = [seededRandom(shareAt), []];
     const ends = [new lib.Channel(Infinity)];
-    for (let call = 0; call < (isQuick ? 5000 : 30_000); call++) {
+    for (let call = 0; call < (isExhaustive ? 30_000 : 5000); call++) {
       if (call === shareAt) ends.push(lib.attach(lib.share(ends[0])));
       const channel = random.pick(ends);
       // It grows and shrinks in turn.

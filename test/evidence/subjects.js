@@ -115,7 +115,9 @@ function channel(capacity) {
       return channel;
     },
     model: queueModel,
-    randomCall(random) {
+    randomCall(random, last) {
+      // The checker has to try every order of the sends that overlapped, for as long as their values wait.
+      if (capacity === Infinity && last?.call[0] === "trySend") return ["tryReceive"];
       if (random.below(1500) === 0) return ["close"];
       const method = random.pick([
         "trySend",

@@ -4,8 +4,7 @@ import type { Heap } from "../heap/heap.js";
 import { type ContainerSharing, newRegion } from "../values/container.js";
 import { snapshotValue } from "../values/payload.js";
 import type { ThreadContext } from "../values/thread-context.js";
-import type { HeapBuffer } from "./heap-buffer.js";
-import { prepareCause } from "./heap-buffer.js";
+import { type HeapBuffer, prepareCause } from "./heap-buffer.js";
 import { LINKED_BUFFER_BYTES, LinkedBuffer } from "./linked-buffer.js";
 import { RingBuffer, ringBufferBytes } from "./ring-buffer.js";
 

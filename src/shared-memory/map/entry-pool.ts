@@ -1,5 +1,4 @@
-import type { Heap } from "../heap/heap.js";
-import { NO_ROOM } from "../heap/heap.js";
+import { type Heap, NO_ROOM } from "../heap/heap.js";
 import type { Mapping } from "../heap/mapping.js";
 import { payloadOf, successorOf } from "../heap/versioned-word.js";
 import { ALLOCATED, FREE_ENTRIES, NEXT_FREE } from "./layout.js";
