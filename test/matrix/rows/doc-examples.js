@@ -105,7 +105,7 @@ export const docExampleRows = [
     consumer: "Docs: a pool, Piscina, Comlink",
     version: () => "-",
     expected: {},
-    run: (installed) => runPrograms(installed, ["docs/pools.md"], 3),
+    run: (installed) => runPrograms(installed, ["docs/pools.md"], 4),
   },
   {
     consumer: "Docs: stores on better-sqlite3",
