@@ -48,7 +48,7 @@ export class HeapSharing implements ValueSharing {
     const context = this.#context();
     const { kind, values } = contents;
     const { bytesPerValue, fillsHeap = false, plan } = CONTAINERS[kind];
-    let bytes = fillsHeap ? 0 : values.length * bytesPerValue;
+    let bytes = values.length * bytesPerValue;
     const prepared = values.map((value, index) => {
       const item = prepareValue(value, context[kind], pathOf(index));
       if (typeof item !== "number" && !fillsHeap)

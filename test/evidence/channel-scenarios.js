@@ -53,6 +53,15 @@ function withoutWaiting(capacity, values, threads) {
 /** As a block, this looks like a segment whose cells are all vacant. */
 const VACANT_LOOKING = "\x14\0\0\0".repeat(14);
 
+/** A thread that takes both ends past the first segment, and then writes a value where that was. */
+const reusingSegment = calling(
+  ["trySend", 2],
+  ["trySend", 3],
+  ["tryReceive"],
+  ["tryReceive"],
+  ["trySend", VACANT_LOOKING],
+);
+
 /** An unbounded channel with `values`, after which `vacant` cells are left in its segment. */
 function unbounded(values, vacant, threads) {
   return {
@@ -200,23 +209,11 @@ export const CHANNEL_SCENARIOS = {
   ]),
   "unbounded: a slow sender against the reuse of its segment": unbounded([], 1, [
     calling(["trySend", 1]),
-    calling(
-      ["trySend", 2],
-      ["trySend", 3],
-      ["tryReceive"],
-      ["tryReceive"],
-      ["trySend", VACANT_LOOKING],
-    ),
+    reusingSegment,
   ]),
   "unbounded: a slow receiver against the reuse of its segment": unbounded([1], 0, [
     calling(["tryReceive"]),
-    calling(
-      ["trySend", 2],
-      ["trySend", 3],
-      ["tryReceive"],
-      ["tryReceive"],
-      ["trySend", VACANT_LOOKING],
-    ),
+    reusingSegment,
   ]),
   "unbounded: size against a receive and a send": unbounded([1], 1, [
     calling(["size"]),

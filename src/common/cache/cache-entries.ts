@@ -59,10 +59,15 @@ export interface CacheContents extends LocalContents, CacheLimits {
   readonly computations: Computation<MapKey>[];
 }
 
+/** The time to keep with a value that is written now. Without a `ttl` it is 0, and no clock is read. */
+export function writeTimeFor(ttl: number): number {
+  return ttl < Infinity ? Date.now() : 0;
+}
+
 /**
  * Only the wall clock is the same in all threads. If it is set back, a value seems to come from the future,
  * and that must not make it last for as long.
  */
 export function hasExpired(writeTime: number, ttl: number): boolean {
-  return Math.abs(Date.now() - writeTime) >= ttl;
+  return ttl < Infinity && Math.abs(Date.now() - writeTime) >= ttl;
 }

@@ -7,6 +7,7 @@ import {
   type CacheEntries,
   type CacheLimits,
   hasExpired,
+  writeTimeFor,
 } from "./cache-entries.js";
 import type { ClaimCell, Computation } from "./computation.js";
 
@@ -132,8 +133,7 @@ export class LocalCache<K extends MapKey, V> implements CacheEntries<K, V>, Loca
   }
 
   #hasExpired({ writeTime }: Entry<K, V>): boolean {
-    const { ttl } = this.#limits;
-    return ttl < Infinity && hasExpired(writeTime, ttl);
+    return hasExpired(writeTime, this.#limits.ttl);
   }
 
   #write(key: K, value: V): void {
@@ -141,7 +141,7 @@ export class LocalCache<K extends MapKey, V> implements CacheEntries<K, V>, Loca
     const old = this.#entries.get(key);
     if (old) this.#byLastUse.remove(old);
     else if (this.#entries.size === maxSize) this.#remove(this.#byLastUse.first!);
-    const writeTime = ttl < Infinity ? Date.now() : 0;
+    const writeTime = writeTimeFor(ttl);
     const entry = { key, value, writeTime, previous: undefined, next: undefined };
     this.#entries.set(key, entry);
     this.#byLastUse.append(entry);

@@ -122,8 +122,7 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   /** Returns the key's value. If the key is absent, it atomically writes `value` and returns that. */
   getOrInsert(key: K, value: V, ...extra: []): V {
     refuseOptions(extra);
-    const found = this["(state)"]().form.compareExchange(toKey(key), undefined, value);
-    return found === undefined ? value : found;
+    return insertIfAbsent(this, toKey(key), value);
   }
 
   /**
@@ -133,12 +132,8 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   getOrInsertComputed(key: K, compute: (key: K) => V, ...extra: []): V {
     refuseOptions(extra);
     requireSynchronous(compute, "use an AtomicCache to compute asynchronously");
-    const storage = this["(state)"]();
-    const known = storage.form.get(toKey(key));
-    if (known !== undefined) return known;
-    const value = compute(key);
-    const found = storage.form.compareExchange(key, undefined, value);
-    return found === undefined ? value : found;
+    const known = this["(state)"]().form.get(toKey(key));
+    return known !== undefined ? known : insertIfAbsent(this, key, compute(key));
   }
 
   /**
@@ -217,6 +212,11 @@ export class AtomicMap<K extends MapKey, V> extends Keyed<K, V> {
   "(state)"(): MapStorage<K, V> {
     return (#storage in this ? this : original(this)).#storage;
   }
+}
+
+function insertIfAbsent<K extends MapKey, V>(map: AtomicMap<K, V>, key: K, value: V): V {
+  const found = map["(state)"]().form.compareExchange(key, undefined, value);
+  return found === undefined ? value : found;
 }
 
 function applyUpdate<K extends MapKey, V>(

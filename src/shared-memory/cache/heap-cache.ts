@@ -1,4 +1,4 @@
-import { type CacheEntries, hasExpired } from "../../common/cache/cache-entries.js";
+import { type CacheEntries, hasExpired, writeTimeFor } from "../../common/cache/cache-entries.js";
 import type { ClaimCell, Computation } from "../../common/cache/computation.js";
 import { ROOT } from "../../common/core/paths.js";
 import type { SharedForm, StorageRegion } from "../../common/core/storage.js";
@@ -96,13 +96,13 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
   get(key: MapKey): unknown {
     const { position, value, stamp } = this.#reader.read(key);
     if (value === undefined) return undefined;
-    if (this.#ttl < Infinity && hasExpired(stamp, this.#ttl)) return void this.remove(position);
+    if (hasExpired(stamp, this.#ttl)) return void this.remove(position);
     this.#clock.countUse(position.node);
     return value;
   }
 
   set(key: MapKey, value: unknown): void {
-    this.setPrepared(key, this.#prepare(value), this.#writeTime());
+    this.setPrepared(key, this.#prepare(value), writeTimeFor(this.#ttl));
   }
 
   /** Like `set`, for a value that has been encoded. It releases `prepared`. */
@@ -165,7 +165,7 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
     const payload =
       prepared === undefined
         ? undefined
-        : this.#writeValue(computation.key, prepared, this.#writeTime());
+        : this.#writeValue(computation.key, prepared, writeTimeFor(this.#ttl));
     if (typeof payload !== "number") this.remove(entry);
     else if (!this.#tryWrite(entry, payload)) freePayload(this.#heap, payload);
   }
@@ -189,10 +189,6 @@ export class HeapCache implements CacheEntries<MapKey, unknown>, Evicting, Share
   #prepare(value: unknown): PreparedValue {
     const encoder = this.#context.cache;
     return this.#ttl < Infinity ? encoder.encode(value, ROOT) : prepareValue(value, encoder);
-  }
-
-  #writeTime(): number {
-    return this.#ttl < Infinity ? Date.now() : 0;
   }
 
   /** Returns a payload that the caller owns. It releases `prepared`. */

@@ -1,5 +1,5 @@
 import type { Heap } from "../heap/heap.js";
-import { CHUNK_WORDS, chunksIn, offsetOf } from "../heap/layout.js";
+import { CHUNK_WORDS, chunksIn, firstWordOf } from "../heap/layout.js";
 import { CLOSED_CELL, VACANT_CELL } from "../values/payload.js";
 
 /*
@@ -44,7 +44,7 @@ export class Segments {
 
   /** Returns a vacant segment, which the caller owns. Throws a RangeError if the heap is full. */
   create(position: number): number {
-    const segment = offsetOf(this.#heap.allocate(1)) >> 2;
+    const segment = firstWordOf(this.#heap.allocate(1));
     const { bytes } = this.#heap.mapping;
     bytes.writeWord(2 * END_REFERENCE, (segment + REFERENCES) * 4);
     bytes.writeWord(position, (segment + POSITION) * 4);

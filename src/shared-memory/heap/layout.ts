@@ -12,6 +12,11 @@ export function offsetOf(chunk: number): number {
   return (chunk + (chunk >> 8)) * CHUNK_BYTES;
 }
 
+/** The same in 32-bit words, by which a map names its nodes and a channel its segments. */
+export function firstWordOf(chunk: number): number {
+  return offsetOf(chunk) >> 2;
+}
+
 /** How many chunks a buffer of this length has, chunk 0 included. It is the inverse of `offsetOf`. */
 export function chunksIn(bytes: number): number {
   const all = Math.floor(bytes / CHUNK_BYTES);

@@ -1,7 +1,6 @@
 import type { Heap } from "../heap/heap.js";
-import { CHUNK_WORDS } from "../heap/layout.js";
+import { CHUNK_WORDS, firstWordOf } from "../heap/layout.js";
 import { HEAD_WORDS, ORDER_LIMIT, SEGMENTS } from "./layout.js";
-import { nodeAt } from "./nodes.js";
 
 /*
  * The heads of a map's buckets. A bucket is a range of orders, and is named by the lowest of them. The
@@ -32,9 +31,9 @@ export class BucketTable {
     // Otherwise no table could grow in a heap that large values have once filled.
     heap.reserveZeroed();
     for (let word = 0; word < CHUNK_WORDS; word++)
-      Atomics.store(heap.mapping.words, nodeAt(chunk) + word, 0);
+      Atomics.store(heap.mapping.words, firstWordOf(chunk) + word, 0);
     Atomics.store(header, SEGMENTS, chunk);
-    return nodeAt(chunk);
+    return firstWordOf(chunk);
   }
 
   /** If the table grows afterwards, the result is still a bucket before `order`, only not the nearest. */
@@ -50,7 +49,7 @@ export class BucketTable {
     const lowest = 31 - Math.clz32(bits & -bits);
     const index = bucket >> Math.min(lowest + 1, FIRST_WIDTH_BITS);
     const chunk = this.#segments[FIRST_WIDTH_BITS - lowest] + Math.floor(index / HEADS_PER_CHUNK);
-    return nodeAt(chunk) + (index % HEADS_PER_CHUNK) * HEAD_WORDS;
+    return firstWordOf(chunk) + (index % HEADS_PER_CHUNK) * HEAD_WORDS;
   }
 
   chunks(): number {

@@ -1,16 +1,14 @@
 import { type Heap, NO_ROOM } from "../heap/heap.js";
-import type { Mapping } from "../heap/mapping.js";
+import { firstWordOf } from "../heap/layout.js";
 import { payloadOf, successorOf } from "../heap/versioned-word.js";
 import { ALLOCATED, FREE_ENTRIES, NEXT_FREE } from "./layout.js";
-import { nodeAt } from "./nodes.js";
 
 /**
- * Provides the entries of a map. Those that it has unlinked lie on a lock-free stack. Its head is an entry and a version, and each
- * change is one compare-and-set that advances the version. So if that succeeds, the entry that the caller
- * looked at has been the first all along.
+ * Provides the entries of a map. Those that it has unlinked lie on a lock-free stack. Its head is an entry
+ * and a version, and each change is one compare-and-set that advances the version. So if that succeeds, the
+ * entry that the caller looked at has been the first all along.
  */
 export class EntryPool {
-  readonly #mapping: Mapping;
   readonly #heap: Heap;
   readonly #header: Int32Array;
   readonly #longs: BigInt64Array;
@@ -18,7 +16,6 @@ export class EntryPool {
 
   /** Threads that take entries at once may each go one beyond `maxEntries`. */
   constructor(heap: Heap, header: Int32Array, maxEntries: number) {
-    this.#mapping = heap.mapping;
     this.#heap = heap;
     this.#header = header;
     this.#longs = new BigInt64Array(header.buffer, header.byteOffset, FREE_ENTRIES + 1);
@@ -35,8 +32,9 @@ export class EntryPool {
       const head = Atomics.load(this.#longs, FREE_ENTRIES);
       const entry = payloadOf(head);
       if (entry === 0) return this.#allocate();
-      this.#mapping.reachWord(entry);
-      if (this.#replace(head, Atomics.load(this.#mapping.words, entry + NEXT_FREE))) return entry;
+      this.#heap.mapping.reachWord(entry);
+      if (this.#replace(head, Atomics.load(this.#heap.mapping.words, entry + NEXT_FREE)))
+        return entry;
     }
   }
 
@@ -44,7 +42,7 @@ export class EntryPool {
   give(entry: number): void {
     for (;;) {
       const head = Atomics.load(this.#longs, FREE_ENTRIES);
-      Atomics.store(this.#mapping.words, entry + NEXT_FREE, payloadOf(head));
+      Atomics.store(this.#heap.mapping.words, entry + NEXT_FREE, payloadOf(head));
       if (this.#replace(head, entry)) return;
     }
   }
@@ -52,7 +50,7 @@ export class EntryPool {
   #allocate(): number {
     if (this.#maxEntries < Infinity && this.allocated() >= this.#maxEntries)
       throw new RangeError(`${NO_ROOM} for more entries`);
-    const entry = nodeAt(this.#heap.allocate(1));
+    const entry = firstWordOf(this.#heap.allocate(1));
     Atomics.add(this.#header, ALLOCATED, 1);
     return entry;
   }

@@ -1,12 +1,6 @@
-import { offsetOf } from "../heap/layout.js";
 import type { Mapping } from "../heap/mapping.js";
 import { payloadOf, successorOf } from "../heap/versioned-word.js";
 import { LINK_FLAGS, ORDER } from "./layout.js";
-
-/** Returns the node at the start of a chunk. */
-export function nodeAt(chunk: number): number {
-  return offsetOf(chunk) >> 2;
-}
 
 export function isEntryOrder(order: number): boolean {
   return (order & 1) === 1;
