@@ -31,8 +31,10 @@ export type IntegerCommandName = "add" | "and" | "or" | "xor" | "max" | "min";
  *   notification, and records `operand` as the id of this opening.
  * - `lastOpening` answers with that id, which is kept for `OPENING_LIFETIME`, or else with the empty
  *   text.
- * - `delete` answers `1` if there was something to delete, and otherwise `0`. Without an index it
- *   deletes a whole array.
+ * - `delete` answers `1` if it has deleted something, and otherwise `0`. Without an index it deletes a
+ *   whole array. With `expected` it deletes only that text.
+ * - `erase` deletes the key whatever its kind, and answers as `delete` does. It leaves a lock that is held
+ *   or awaited, and answers IN_USE. It leaves what no store has written, and answers FOREIGN.
  */
 export type CommandName =
   | "get"
@@ -45,11 +47,16 @@ export type CommandName =
   | "countDown"
   | "lastOpening"
   | "delete"
+  | "erase"
   | IntegerCommandName;
 
 /** These two answers of `ttl` are those of Redis's PTTL. */
 export const NO_EXPIRY = "-1";
 export const NO_KEY = "-2";
+
+/** The two refusals of `erase`. */
+export const IN_USE = "in use";
+export const FOREIGN = "foreign";
 
 /**
  * In milliseconds. A waiter that stalls for less than this still learns that a latch opened, even if it
@@ -65,7 +72,7 @@ export interface Command {
   readonly initial: string;
   readonly operand?: string;
   readonly expected?: string;
-  /** With `set` or `expire`, the milliseconds that the key lasts from now on. */
+  /** If the command writes, the milliseconds that the key lasts from now on. */
   readonly ttl?: number;
 }
 
@@ -120,7 +127,7 @@ export type ChangeListener = () => void;
 
 /**
  * All that a store needs from its database. `drivers/redis` implements it with Lua scripts, and
- * `drivers/table` implements it once for memory, SQLite and IndexedDB.
+ * `drivers/table` implements it once for all the other stores.
  */
 export interface Driver {
   /**

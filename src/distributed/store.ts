@@ -8,7 +8,8 @@ import { BOOLEAN, INT, LONG, RawPrimitive } from "./atomics/raw-primitive.js";
 import { initialOf, type InitialValue, RawReference } from "./atomics/raw-reference.js";
 import { DistributedValue } from "./atomics/value.js";
 import { Session } from "./calls/session.js";
-import type { Driver, KeySpec } from "./driver.js";
+import { type Driver, FOREIGN, IN_USE, type KeySpec } from "./driver.js";
+import { quote, StoredDataError } from "./errors.js";
 import { keyOf, nameOf, toKeyPart } from "./format/keys.js";
 import { formatLocation, type Kind, type LockKind, typeTagOf } from "./format/type-tags.js";
 import { DistributedLatch } from "./locks/latch.js";
@@ -225,6 +226,22 @@ export class Store {
   names(prefix = "", ...extra: []): AsyncIterableIterator<string> {
     refuseOptions(extra);
     return namesOf(this["(state)"](), toKeyPart(prefix, "a prefix", 0));
+  }
+
+  /**
+   * Removes whatever type `name` holds, and returns whether it was there. It rejects for a lock that is held or
+   * awaited, and for data that no store has written.
+   */
+  async delete(name: string, ...extra: []): Promise<boolean> {
+    refuseOptions(extra);
+    const state = this["(state)"]();
+    // The command takes no notice of the kind.
+    const spec = keySpecOf(state, name, "value");
+    const answer = await state.session.command({ spec, initial: "" }, "erase");
+    const refusal = `Cannot delete ${quote(spec.key)}`;
+    if (answer === IN_USE) throw new Error(`${refusal}: it is a lock that is held or awaited`);
+    if (answer === FOREIGN) throw new StoredDataError(`${refusal}: it holds no type of this store`);
+    return answer === "1";
   }
 
   /**

@@ -34,6 +34,21 @@ export function refuseOptions(extra: readonly unknown[]): void {
   if (extra.length > 0) refuseExtra(extra);
 }
 
+/**
+ * Like `readOptions`, for a method that may also be used as a callback. `extra` is what came after its own
+ * arguments, and is ignored in the same cases as in `refuseOptions`, unless it begins with a known option.
+ */
+export function readExtraOptions<T extends object>(
+  extra: readonly unknown[],
+  ...known: (keyof T)[]
+): T {
+  const [options, ...rest] = extra;
+  const hasKnown = known.some((key) => key in Object(options));
+  if (!hasKnown && !extra.every(looksLikeOption)) return {} as T;
+  refuseOptions(rest);
+  return readOptions(options as T | undefined, ...known);
+}
+
 /** Like `refuseOptions`, for a method that may listen to a worker's `exit` event, which passes it 0 or 1. */
 export function refuseOptionsBesideExitCode(extra: readonly unknown[]): void {
   if (extra[0] !== 0 && extra[0] !== 1) refuseOptions(extra);

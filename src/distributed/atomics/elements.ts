@@ -38,43 +38,42 @@ export abstract class DistributedElements<T, Element extends DistributedValue<T>
 
   /** `load` on the element at `index`. */
   async loadAt(index: number, ...extra: []): Promise<T> {
-    return this.atomicAt(index).load(...extra);
+    return this.atomicAt(index, ...extra).load();
   }
 
   /** `store` on the element at `index`. */
   async storeAt(index: number, value: T, ...extra: []): Promise<void> {
-    refuseOptions(extra);
-    return this.atomicAt(index).store(value);
+    return this.atomicAt(index, ...extra).store(value);
   }
 
   /** `exchange` on the element at `index`. */
   async exchangeAt(index: number, value: T, ...extra: []): Promise<T> {
-    return this.atomicAt(index).exchange(value, ...extra);
+    return this.atomicAt(index, ...extra).exchange(value);
   }
 
   /** `compareAndSet` on the element at `index`. */
   async compareAndSetAt(index: number, expected: T, value: T, ...extra: []): Promise<boolean> {
-    return this.atomicAt(index).compareAndSet(expected, value, ...extra);
+    return this.atomicAt(index, ...extra).compareAndSet(expected, value);
   }
 
   /** `compareAndExchange` on the element at `index`. */
   async compareAndExchangeAt(index: number, expected: T, value: T, ...extra: []): Promise<T> {
-    return this.atomicAt(index).compareAndExchange(expected, value, ...extra);
+    return this.atomicAt(index, ...extra).compareAndExchange(expected, value);
   }
 
   /** `update` on the element at `index`. */
   async updateAt(index: number, transform: (current: T) => T, ...extra: []): Promise<void> {
-    return this.atomicAt(index).update(transform, ...extra);
+    return this.atomicAt(index, ...extra).update(transform);
   }
 
   /** `fetchAndUpdate` on the element at `index`. */
   async fetchAndUpdateAt(index: number, transform: (current: T) => T, ...extra: []): Promise<T> {
-    return this.atomicAt(index).fetchAndUpdate(transform, ...extra);
+    return this.atomicAt(index, ...extra).fetchAndUpdate(transform);
   }
 
   /** `updateAndFetch` on the element at `index`. */
   async updateAndFetchAt(index: number, transform: (current: T) => T, ...extra: []): Promise<T> {
-    return this.atomicAt(index).updateAndFetch(transform, ...extra);
+    return this.atomicAt(index, ...extra).updateAndFetch(transform);
   }
 
   /** Reads each element atomically, but not all at one instant. */

@@ -11,66 +11,66 @@ import type { DistributedInteger } from "./integer.js";
 export class DistributedIntArray extends DistributedElements<number, DistributedInteger<number>> {
   /** `fetchAndAdd` on the element at `index`. */
   async fetchAndAddAt(index: number, delta: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).fetchAndAdd(delta, ...extra);
+    return this.atomicAt(index, ...extra).fetchAndAdd(delta);
   }
 
   /** `addAndFetch` on the element at `index`. */
   async addAndFetchAt(index: number, delta: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).addAndFetch(delta, ...extra);
+    return this.atomicAt(index, ...extra).addAndFetch(delta);
   }
 
   /** `plusAssign` on the element at `index`. */
   async plusAssignAt(index: number, delta: number, ...extra: []): Promise<void> {
-    return this.atomicAt(index).plusAssign(delta, ...extra);
+    return this.atomicAt(index, ...extra).plusAssign(delta);
   }
 
   /** `minusAssign` on the element at `index`. */
   async minusAssignAt(index: number, delta: number, ...extra: []): Promise<void> {
-    return this.atomicAt(index).minusAssign(delta, ...extra);
+    return this.atomicAt(index, ...extra).minusAssign(delta);
   }
 
   /** `fetchAndIncrement` on the element at `index`. */
   async fetchAndIncrementAt(index: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).fetchAndIncrement(...extra);
+    return this.atomicAt(index, ...extra).fetchAndIncrement();
   }
 
   /** `incrementAndFetch` on the element at `index`. */
   async incrementAndFetchAt(index: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).incrementAndFetch(...extra);
+    return this.atomicAt(index, ...extra).incrementAndFetch();
   }
 
   /** `fetchAndDecrement` on the element at `index`. */
   async fetchAndDecrementAt(index: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).fetchAndDecrement(...extra);
+    return this.atomicAt(index, ...extra).fetchAndDecrement();
   }
 
   /** `decrementAndFetch` on the element at `index`. */
   async decrementAndFetchAt(index: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).decrementAndFetch(...extra);
+    return this.atomicAt(index, ...extra).decrementAndFetch();
   }
 
   /** `fetchAndAnd` on the element at `index`. */
   async fetchAndAndAt(index: number, mask: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).fetchAndAnd(mask, ...extra);
+    return this.atomicAt(index, ...extra).fetchAndAnd(mask);
   }
 
   /** `fetchAndOr` on the element at `index`. */
   async fetchAndOrAt(index: number, mask: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).fetchAndOr(mask, ...extra);
+    return this.atomicAt(index, ...extra).fetchAndOr(mask);
   }
 
   /** `fetchAndXor` on the element at `index`. */
   async fetchAndXorAt(index: number, mask: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).fetchAndXor(mask, ...extra);
+    return this.atomicAt(index, ...extra).fetchAndXor(mask);
   }
 
   /** `fetchAndMax` on the element at `index`. */
   async fetchAndMaxAt(index: number, bound: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).fetchAndMax(bound, ...extra);
+    return this.atomicAt(index, ...extra).fetchAndMax(bound);
   }
 
   /** `fetchAndMin` on the element at `index`. */
   async fetchAndMinAt(index: number, bound: number, ...extra: []): Promise<number> {
-    return this.atomicAt(index).fetchAndMin(bound, ...extra);
+    return this.atomicAt(index, ...extra).fetchAndMin(bound);
   }
 }

@@ -1,7 +1,7 @@
-import { refuseOptions } from "../../common/core/options.js";
 import type { IntegerCommandName } from "../driver.js";
 import { type IntegerCodec, RawPrimitive } from "./raw-primitive.js";
 import { DistributedValue } from "./value.js";
+import { ttlIn, type WriteOptions } from "./write-options.js";
 
 /**
  * An atomic integer of 32 or 64 bits in a store. Its arithmetic wraps on overflow.
@@ -20,101 +20,95 @@ export class DistributedInteger<T, Input = T> extends DistributedValue<T, Input>
   }
 
   /** Atomically adds `delta` and returns the old value. */
-  async fetchAndAdd(delta: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().fetchAndApply("add", delta);
+  async fetchAndAdd(delta: Input, ...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().fetchAndApply("add", delta, extra);
   }
 
   /** Atomically adds `delta` and returns the new value. */
-  async addAndFetch(delta: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().addAndFetch(delta);
+  async addAndFetch(delta: Input, ...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().addAndFetch(delta, extra);
   }
 
   /** Atomically adds `delta`. */
-  async plusAssign(delta: Input, ...extra: []): Promise<void> {
-    refuseOptions(extra);
-    await this["(state)"]().fetchAndApply("add", delta);
+  async plusAssign(delta: Input, ...extra: [options?: WriteOptions]): Promise<void> {
+    await this["(state)"]().fetchAndApply("add", delta, extra);
   }
 
   /** Atomically subtracts `delta`. */
-  async minusAssign(delta: Input, ...extra: []): Promise<void> {
-    refuseOptions(extra);
+  async minusAssign(delta: Input, ...extra: [options?: WriteOptions]): Promise<void> {
     const raw = this["(state)"]();
-    await raw.fetchAndApply("add", raw.negate(delta));
+    await raw.fetchAndApply("add", raw.negate(delta), extra);
   }
 
   /** Atomically adds one and returns the old value. */
-  async fetchAndIncrement(...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().fetchAndApply("add", 1);
+  async fetchAndIncrement(...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().fetchAndApply("add", 1, extra);
   }
 
   /** Atomically adds one and returns the new value. */
-  async incrementAndFetch(...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().addAndFetch(1);
+  async incrementAndFetch(...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().addAndFetch(1, extra);
   }
 
   /** Atomically subtracts one and returns the old value. */
-  async fetchAndDecrement(...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().fetchAndApply("add", -1);
+  async fetchAndDecrement(...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().fetchAndApply("add", -1, extra);
   }
 
   /** Atomically subtracts one and returns the new value. */
-  async decrementAndFetch(...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().addAndFetch(-1);
+  async decrementAndFetch(...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().addAndFetch(-1, extra);
   }
 
   /** Atomically clears the bits that `mask` lacks and returns the old value. */
-  async fetchAndAnd(mask: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().fetchAndApply("and", mask);
+  async fetchAndAnd(mask: Input, ...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().fetchAndApply("and", mask, extra);
   }
 
   /** Atomically sets the bits of `mask` and returns the old value. */
-  async fetchAndOr(mask: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().fetchAndApply("or", mask);
+  async fetchAndOr(mask: Input, ...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().fetchAndApply("or", mask, extra);
   }
 
   /** Atomically flips the bits of `mask` and returns the old value. */
-  async fetchAndXor(mask: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().fetchAndApply("xor", mask);
+  async fetchAndXor(mask: Input, ...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().fetchAndApply("xor", mask, extra);
   }
 
   /** Atomically raises the value to at least `bound` and returns the old value. */
-  async fetchAndMax(bound: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().fetchAndApply("max", bound);
+  async fetchAndMax(bound: Input, ...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().fetchAndApply("max", bound, extra);
   }
 
   /** Atomically lowers the value to at most `bound` and returns the old value. */
-  async fetchAndMin(bound: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().fetchAndApply("min", bound);
+  async fetchAndMin(bound: Input, ...extra: [options?: WriteOptions]): Promise<T> {
+    return this["(state)"]().fetchAndApply("min", bound, extra);
   }
 }
 
 /** An int or a long in a store. The driver does the arithmetic, so each operation is one command. */
 export class RawInteger<T> extends RawPrimitive<T, IntegerCodec<T>> {
   /** Runs the command, and resolves with the value before it. */
-  async fetchAndApply(name: IntegerCommandName, operand: unknown): Promise<T> {
-    const operands = { operand: this.codec.write(operand) };
-    return this.codec.read(await this.session.command(this.location, name, operands));
+  async fetchAndApply(
+    name: IntegerCommandName,
+    operand: unknown,
+    extra: readonly unknown[],
+  ): Promise<T> {
+    return this.codec.read(await this.#apply(name, this.codec.write(operand), extra));
   }
 
   /** A command answers with the old value, so the new one is computed here. */
-  async addAndFetch(delta: unknown): Promise<T> {
+  async addAndFetch(delta: unknown, extra: readonly unknown[]): Promise<T> {
     const text = this.codec.write(delta);
-    const before = await this.session.command(this.location, "add", { operand: text });
+    const before = await this.#apply("add", text, extra);
     return this.codec.wrap(BigInt(before) + BigInt(text));
   }
 
   negate(delta: unknown): T {
     return this.codec.wrap(-BigInt(this.codec.write(delta)));
+  }
+
+  #apply(name: IntegerCommandName, operand: string, extra: readonly unknown[]): Promise<string> {
+    return this.session.command(this.location, name, { operand, ttl: ttlIn(extra, this.location) });
   }
 }

@@ -66,24 +66,33 @@ export class RawPrimitive<T, C extends TextCodec<T> = TextCodec<T>> implements R
     return text;
   }
 
-  store(value: unknown, ttl?: number): Promise<string> {
+  store(value: unknown, ttl: number | undefined): Promise<string> {
     return this.session.command(this.location, "set", { operand: this.codec.write(value), ttl });
   }
 
-  async exchange(value: unknown): Promise<T> {
-    return this.codec.read(await this.store(value));
+  async exchange(value: unknown, ttl: number | undefined): Promise<T> {
+    return this.codec.read(await this.store(value, ttl));
   }
 
-  async compareAndExchange(expected: unknown, value: unknown): Promise<[boolean, T]> {
+  async compareAndExchange(
+    expected: unknown,
+    value: unknown,
+    ttl: number | undefined,
+  ): Promise<[boolean, T]> {
     const wanted = this.codec.write(expected);
-    const operands = { operand: this.codec.write(value), expected: wanted };
+    const operands = { operand: this.codec.write(value), expected: wanted, ttl };
     const found = await this.session.command(this.location, "swap", operands);
     return [found === wanted, this.codec.read(found)];
+  }
+
+  async compareAndDelete(expected: unknown): Promise<boolean> {
+    const operands = { expected: this.codec.write(expected) };
+    return (await this.session.command(this.location, "delete", operands)) === "1";
   }
 
   transformed(current: string, transform: (current: T) => unknown): Computed<[T, T]> {
     const before = this.codec.read(current);
     const next = this.codec.write(transform(before));
-    return { next, result: [before, this.codec.read(next)] };
+    return { next: next === current ? undefined : next, result: [before, this.codec.read(next)] };
   }
 }

@@ -67,30 +67,48 @@ export class RawReference<T> implements RawValue<T> {
     return this.session.optimistic(this.location, "write", replace, { replacement, ttl });
   }
 
-  exchange(value: unknown): Promise<T> {
-    return this.session.optimistic(
-      this.location,
-      "write",
-      this.#replacingWith(this.#write(value), "use"),
-    );
+  exchange(value: unknown, ttl: number | undefined): Promise<T> {
+    const replace = this.#replacingWith(this.#write(value), "use");
+    return this.session.optimistic(this.location, "write", replace, { ttl });
   }
 
-  compareAndExchange(expected: unknown, value: unknown): Promise<[boolean, T]> {
+  compareAndExchange(
+    expected: unknown,
+    value: unknown,
+    ttl: number | undefined,
+  ): Promise<[boolean, T]> {
     const next = this.#write(value);
-    return this.session.optimistic<[boolean, T]>(this.location, "write", (current) => {
-      const found = this.#read(current, "use");
-      const matches = isObject(expected)
-        ? isFromWrite(expected, found.version) ||
-          (current === MISSING && expected === this.#initial.value)
-        : Object.is(expected, found.value);
-      return matches ? { next, result: [true, expected as T] } : { result: [false, found.value] };
-    });
+    const work = (current: string): Computed<[boolean, T]> => {
+      const result = this.#compare(current, expected);
+      return result[0] ? { next, result } : { result };
+    };
+    return this.session.optimistic(this.location, "write", work, { ttl });
+  }
+
+  compareAndDelete(expected: unknown): Promise<boolean> {
+    return this.session.optimistic(this.location, "delete", (current) =>
+      current !== MISSING && this.#compare(current, expected)[0]
+        ? { next: MISSING, result: true }
+        : { result: false },
+    );
   }
 
   transformed(current: string, transform: (current: T) => unknown): Computed<[T, T]> {
     const before = this.read(current);
     const after = refusePromise(transform(before), UPDATE_REMEDY) as T;
-    return { next: this.#write(after), result: [before, after] };
+    // The same object is written again, since `transform` may have changed it in place.
+    const isSame = !isObject(after) && Object.is(after, before);
+    return { next: isSame ? undefined : this.#write(after), result: [before, after] };
+  }
+
+  /** Returns whether `expected` matches, and then that, or else the value that `current` stands for. */
+  #compare(current: string, expected: unknown): [boolean, T] {
+    const found = this.#read(current, "use");
+    const matches = isObject(expected)
+      ? isFromWrite(expected, found.version) ||
+        (current === MISSING && expected === this.#initial.value)
+      : Object.is(expected, found.value);
+    return matches ? [true, expected as T] : [false, found.value];
   }
 
   #replacingWith(next: string, purpose: Purpose): (current: string) => Computed<T> {

@@ -13,9 +13,14 @@ export interface RawValue<T> {
   /** Returns the same text for the same value, whether or not the key is there. */
   normalize(text: string): string;
   store(value: unknown, ttl: number | undefined): Promise<unknown>;
-  exchange(value: unknown): Promise<T>;
+  exchange(value: unknown, ttl: number | undefined): Promise<T>;
   /** Resolves with whether it wrote, and with the value that it found. */
-  compareAndExchange(expected: unknown, value: unknown): Promise<[boolean, T]>;
+  compareAndExchange(
+    expected: unknown,
+    value: unknown,
+    ttl: number | undefined,
+  ): Promise<[boolean, T]>;
+  compareAndDelete(expected: unknown): Promise<boolean>;
   /** Runs `transform` on the text that was read. The result is the value before and the value after. */
   transformed(current: string, transform: (current: T) => unknown): Computed<[T, T]>;
 }

@@ -2,31 +2,24 @@ import { requireSynchronous } from "../../common/core/checks.js";
 import { readOptions, refuseOptions } from "../../common/core/options.js";
 import type { CancellableIterator } from "../../common/waiting/cancellable-iterator.js";
 import type { AbortSignalLike, SignalOptions } from "../../common/waiting/options.js";
-import type { Location } from "../calls/call.js";
+import type { Computed } from "../calls/call.js";
 import { NO_EXPIRY, NO_KEY } from "../driver.js";
-import { formatLocation } from "../format/type-tags.js";
 import { Named } from "../named.js";
 import { toTtl } from "../options.js";
 import { UPDATE_REMEDY } from "./raw-reference.js";
 import type { RawValue } from "./raw-value.js";
 import { watchStored } from "./watch.js";
+import { requireWholeKey, ttlIn, type WriteOptions } from "./write-options.js";
 
-export interface WriteOptions {
-  /**
-   * Milliseconds that the key lasts from this write. By default a key that is there keeps its expiry.
-   */
-  readonly ttl?: number | undefined;
-}
-
-function requireWholeKey({ spec, index }: Location): void {
-  if (index === undefined) return;
-  const element = formatLocation(spec.key, index);
-  throw new TypeError(`The element ${element} has no ttl of its own: it expires with its array`);
-}
-
-function update<T>(raw: RawValue<T>, transform: (current: T) => unknown): Promise<[T, T]> {
+function update<T>(
+  raw: RawValue<T>,
+  transform: (current: T) => unknown,
+  extra: readonly unknown[],
+): Promise<[T, T]> {
+  const ttl = ttlIn(extra, raw.location);
   requireSynchronous(transform, UPDATE_REMEDY);
-  return raw.session.optimistic(raw.location, "update", (text) => raw.transformed(text, transform));
+  const work = (text: string): Computed<[T, T]> => raw.transformed(text, transform);
+  return raw.session.optimistic(raw.location, "update", work, { ttl });
 }
 
 /**
@@ -52,54 +45,66 @@ export class DistributedValue<T, Input = T> extends Named {
     return this["(state)"]().load();
   }
 
-  /** Atomically replaces the value, and starts the `ttl` in the same step if one is given. */
+  /** Atomically replaces the value. */
   async store(value: Input, options?: WriteOptions): Promise<void> {
     const raw = this["(state)"]();
-    const { ttl } = readOptions(options, "ttl");
-    if (ttl !== undefined) requireWholeKey(raw.location);
-    await raw.store(value, ttl === undefined ? undefined : toTtl(ttl));
+    await raw.store(value, ttlIn([readOptions(options, "ttl")], raw.location));
   }
 
   /** Atomically replaces the value and returns the old value. */
-  async exchange(value: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return this["(state)"]().exchange(value);
+  async exchange(value: Input, ...extra: [options?: WriteOptions]): Promise<T> {
+    const raw = this["(state)"]();
+    return raw.exchange(value, ttlIn(extra, raw.location));
   }
 
   /**
    * Atomically stores `value` if `expected` is there, and returns whether it did. An object matches for
    * as long as the write that it was loaded from, or stored by, is the latest.
    */
-  async compareAndSet(expected: Input, value: Input, ...extra: []): Promise<boolean> {
-    refuseOptions(extra);
-    return (await this["(state)"]().compareAndExchange(expected, value))[0];
+  async compareAndSet(
+    expected: Input,
+    value: Input,
+    ...extra: [options?: WriteOptions]
+  ): Promise<boolean> {
+    const raw = this["(state)"]();
+    return (await raw.compareAndExchange(expected, value, ttlIn(extra, raw.location)))[0];
   }
 
   /** Like `compareAndSet`, but it returns the value that it found, which is `expected` if it stored. */
-  async compareAndExchange(expected: Input, value: Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return (await this["(state)"]().compareAndExchange(expected, value))[1];
+  async compareAndExchange(
+    expected: Input,
+    value: Input,
+    ...extra: [options?: WriteOptions]
+  ): Promise<T> {
+    const raw = this["(state)"]();
+    return (await raw.compareAndExchange(expected, value, ttlIn(extra, raw.location)))[1];
   }
 
   /**
    * Atomically replaces the value with `transform(value)`. `transform` must be synchronous, and may run
-   * more than once.
+   * more than once. If it returns the same primitive that it was given, nothing is written.
    */
-  async update(transform: (current: T) => Input, ...extra: []): Promise<void> {
-    refuseOptions(extra);
-    await update(this["(state)"](), transform);
+  async update(
+    transform: (current: T) => Input,
+    ...extra: [options?: WriteOptions]
+  ): Promise<void> {
+    await update(this["(state)"](), transform, extra);
   }
 
   /** Like `update`, and returns the old value. */
-  async fetchAndUpdate(transform: (current: T) => Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return (await update(this["(state)"](), transform))[0];
+  async fetchAndUpdate(
+    transform: (current: T) => Input,
+    ...extra: [options?: WriteOptions]
+  ): Promise<T> {
+    return (await update(this["(state)"](), transform, extra))[0];
   }
 
   /** Like `update`, and returns the new value. */
-  async updateAndFetch(transform: (current: T) => Input, ...extra: []): Promise<T> {
-    refuseOptions(extra);
-    return (await update(this["(state)"](), transform))[1];
+  async updateAndFetch(
+    transform: (current: T) => Input,
+    ...extra: [options?: WriteOptions]
+  ): Promise<T> {
+    return (await update(this["(state)"](), transform, extra))[1];
   }
 
   /**
@@ -137,5 +142,14 @@ export class DistributedValue<T, Input = T> extends Named {
     refuseOptions(extra);
     const { session, location } = this["(state)"]();
     return (await session.command(location, "delete")) === "1";
+  }
+
+  /**
+   * Atomically removes the key, or the element, if it is there and `expected` matches as in `compareAndSet`.
+   * Returns whether it did.
+   */
+  async compareAndDelete(expected: Input, ...extra: []): Promise<boolean> {
+    refuseOptions(extra);
+    return this["(state)"]().compareAndDelete(expected);
   }
 }

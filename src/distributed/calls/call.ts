@@ -37,10 +37,10 @@ export interface OptimisticCall extends PendingCall<unknown> {
   /** This may run a user's function, and so is bound to its caller's async context. */
   compute(current: string): Promise<Computed<unknown>>;
   /**
-   * Only a `"write"` may start from `lastSeen`. An `"update"` may not, since a user's function would
-   * see a stale value.
+   * Only a `"write"` or a `"delete"` may start from `lastSeen`. An `"update"` may not, since a user's
+   * function would see a stale value. The `next` text of a `"delete"` is that of a missing key.
    */
-  readonly role: "read" | "write" | "update";
+  readonly role: "read" | "write" | "update" | "delete";
   /**
    * The text that a reference's `store` writes. Such a call reads only in order to check for damaged
    * data.

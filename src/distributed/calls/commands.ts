@@ -15,7 +15,8 @@ function combines(first: Command, second: Command): boolean {
     COMBINABLE.includes(name) &&
     (name === "add" || second.operand === first.operand) &&
     second.index === first.index &&
-    second.initial === first.initial
+    second.initial === first.initial &&
+    second.ttl === first.ttl
   );
 }
 

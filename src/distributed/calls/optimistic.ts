@@ -14,7 +14,7 @@ import { dataErrorOf, settle } from "./commands.js";
  *
  * The same request sets and reads the key's ttl for the calls that do that, in the order of the calls. The
  * final text is written where the first write comes among them, since a ttl depends only on whether the
- * key is there.
+ * key is there. A delete would change that, and so has an attempt to itself.
  */
 
 /**
@@ -65,12 +65,14 @@ async function read(driver: Driver, locations: Location[]): Promise<Texts> {
  */
 function guess(calls: readonly Call[], locations: Location[]): Texts | undefined {
   const texts = locations.map(({ lastSeen }) => lastSeen);
-  const mayBeOld = calls.every((call) => isCommandCall(call) || call.role === "write");
+  const mayBeOld = calls.every(
+    (call) => isCommandCall(call) || call.role === "write" || call.role === "delete",
+  );
   return mayBeOld && !texts.includes(undefined) ? textsOf(locations, texts) : undefined;
 }
 
 async function compute(work: Work, call: OptimisticCall, found: Texts): Promise<void> {
-  const { location, ttl } = call;
+  const { location, role, ttl } = call;
   const { spec, index } = location;
   const current = work.written.get(index) ?? found.get(index)!;
   try {
@@ -78,7 +80,8 @@ async function compute(work: Work, call: OptimisticCall, found: Texts): Promise<
     if (dataError) throw dataError;
     const { next, result } = await call.compute(current);
     if (next !== undefined) {
-      if (!work.written.has(index)) work.commands.push(commandAt(location, "set"));
+      const name = role === "delete" ? "delete" : "set";
+      if (!work.written.has(index)) work.commands.push(commandAt(location, name));
       if (ttl !== undefined) work.commands.push({ ...commandAt(location, "expire"), ttl });
       work.written.set(index, next);
       work.writers.push(call);

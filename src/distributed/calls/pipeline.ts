@@ -31,6 +31,7 @@ function canLoseRace(call: Call): boolean {
 /** Whether `call` may be part of the attempt that `first` begins. A `ttl` command travels with a write. */
 function mayJoin(first: OptimisticCall, call: Call): boolean {
   if (isCommandCall(call)) return call.command.name === "ttl" && canLoseRace(first);
+  if (first.role === "delete" || call.role === "delete") return call === first;
   return canLoseRace(call) === canLoseRace(first);
 }
 

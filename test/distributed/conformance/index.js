@@ -1,6 +1,7 @@
 import { describe } from "vitest";
 import { argumentTests } from "./arguments.js";
 import { contextTests } from "./context.js";
+import { deletionTests } from "./deletion.js";
 import { expiryTests } from "./expiry.js";
 import { keyTests } from "./keys.js";
 import { latchTests } from "./latch.js";
@@ -13,6 +14,7 @@ import { orderTests } from "./order.js";
 import { referenceTests } from "./references.js";
 import { semaphoreTests } from "./semaphore.js";
 import { storeWatchTests } from "./watch.js";
+import { writeTests } from "./writes.js";
 
 /** What every store does. `open()` gives two stores on the same fresh keys, which may be one object. */
 export function conformance(open) {
@@ -28,6 +30,8 @@ export function conformance(open) {
   describe("semaphore", () => semaphoreTests(open));
   describe("watch", () => storeWatchTests(open));
   describe("expiry", () => expiryTests(open));
+  describe("writes", () => writeTests(open));
+  describe("deletion", () => deletionTests(open));
   describe("names", () => nameTests(open));
   describe("leader", () => leaderTests(open));
 }

@@ -48,7 +48,13 @@ export function optionTests(open) {
   );
 
   test.each([
-    [(store) => store.atomicInt("x").update((n) => n, { ttl: 5 }), /"ttl": this call takes none/],
+    [(store) => store.atomicInt("x").update((n) => n + 1, { tll: 5 }), /"tll": expected ttl$/],
+    [
+      (store) => store.atomicInt("x").compareAndDelete(0, { ttl: 5 }),
+      /"ttl": this call takes none/,
+    ],
+    [(store) => store.atomicIntArray("x", 2).addAndFetchAt(0, 1, { ttl: 5 }), /takes none/],
+    [(store) => store.delete("x", { force: true }), /"force": this call takes none/],
     [
       (store) => store.atomicInt("x").load(new AbortController().signal),
       /takes no count or options/,

@@ -4,7 +4,7 @@ import { readStoreOptions, type StoreOptions } from "../../options.js";
 import { Store } from "../../store.js";
 import { Listeners } from "../listeners.js";
 import { TableDriver } from "../table/table-driver.js";
-import { Draft, isLive, type Job, MAIN, OPENING, type Row, type Table } from "../table/table.js";
+import { Draft, isLive, type Job, MAIN, type Row, type Table } from "../table/table.js";
 
 const MIN_SWEEP_SIZE = 1024;
 const KEYS_PER_PAGE = 4096;
@@ -21,7 +21,7 @@ class MemoryTable implements Table {
       job,
       job.fields.map((field) => rows.get(field)),
     );
-    if (draft.clears) for (const field of rows.keys()) if (field !== OPENING) rows.delete(field);
+    if (draft.clears) for (const field of rows.keys()) if (field >= MAIN) rows.delete(field);
     for (const [field, row] of draft.changes) {
       if (isLive(row, draft.now)) rows.set(field, row);
       else rows.delete(field);

@@ -58,9 +58,9 @@ export class RedisDriver implements Driver {
 
   async apply(spec: KeySpec, commands: readonly Command[]): Promise<string[]> {
     const { key, kind, size, ttl } = spec;
-    const [{ name, operand, initial }] = commands;
+    const [{ name, operand, initial, ttl: newTtl }] = commands;
     this.#requireOpen();
-    if (commands.length === 1 && name === "add" && size === undefined) {
+    if (commands.length === 1 && name === "add" && size === undefined && newTtl === undefined) {
       const mask = newMask();
       const args = [operand!, kind, initial, String(ttl), String(mask), this.#flagSuffixFor(key)];
       const lasting = lastingOf(spec, commands);

@@ -1,5 +1,5 @@
 import { monotonicNow } from "../../../common/host/clock.js";
-import { type Command, isWrite, type KeySpec } from "../../driver.js";
+import { type Command, type CommandName, isWrite, type KeySpec } from "../../driver.js";
 import type { Durability } from "../../options.js";
 import type { Client } from "./client.js";
 import { CHECKS, EVICTS } from "./lua/shared.js";
@@ -15,6 +15,8 @@ import { mayEvict } from "./set-up.js";
 const TRUST_POLICY_MS = 200;
 const TRUST_ALONE_MS = 10;
 
+const REMOVALS: readonly CommandName[] = ["delete", "erase"];
+
 /** Whether a request needs a server that evicts no key without an expiry. */
 export type Lasting = (typeof CHECKS)["eviction" | "evictionUnlessExpiring"] | undefined;
 
@@ -27,8 +29,12 @@ export function lastingOf({ kind, ttl }: KeySpec, commands: readonly Command[]):
     const isUsed = commands.some(({ name }) => name === "countDown" || name === "lastOpening");
     return isUsed ? CHECKS.eviction : undefined;
   }
-  if (ttl > 0 || commands.some((command) => command.ttl !== undefined)) return undefined;
-  const isKept = commands.some((command) => isWrite(command) && command.name !== "delete");
+  // A `swap` may fail, and then gives the key no expiry for the other commands to rely on.
+  const expires = commands.some((command) => command.ttl !== undefined && command.name !== "swap");
+  if (ttl > 0 || expires) return undefined;
+  const isKept = commands.some(
+    (command) => isWrite(command) && command.ttl === undefined && !REMOVALS.includes(command.name),
+  );
   return isKept ? CHECKS.evictionUnlessExpiring : undefined;
 }
 

@@ -15,6 +15,7 @@ import {
   storedDataError,
   typeTagOf,
 } from "../../format/type-tags.js";
+import { erase } from "./erase.js";
 import { type Draft, MAIN, OPENING } from "./table.js";
 import { dataErrorFor, isValid } from "./validation.js";
 
@@ -59,11 +60,13 @@ export function applyCommands(
 function applyCommand(draft: Draft, spec: KeySpec, command: Command): string {
   const { name, index: field = MAIN } = command;
   if (name === "lastOpening") return draft.get(OPENING)?.text ?? "";
+  if (name === "erase") return erase(draft);
   const found = draft.get(field)?.text;
   const isWholeArray = spec.size !== undefined && field === MAIN;
   if (found !== undefined && !isWholeArray && !isValid(found, spec.kind))
     return dataErrorFor(found);
   if (name === "delete") {
+    if (command.expected !== undefined && command.expected !== found) return "0";
     if (isWholeArray) draft.clear();
     else draft.set(field, undefined);
     draft.publishes ||= found !== undefined;
@@ -129,6 +132,7 @@ function textAfter(current: string, kind: Kind, command: Command): string | unde
     case "expect":
     case "lastOpening":
     case "delete":
+    case "erase":
       return undefined;
     case "set":
       return operand;

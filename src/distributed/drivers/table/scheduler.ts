@@ -83,6 +83,10 @@ interface Loop {
   isRunning?: boolean;
 }
 
+export function shortestLeaseOf(jobs: readonly Job[]): number {
+  return jobs.reduce((least, { lease = Infinity }) => Math.min(least, lease), Infinity);
+}
+
 /**
  * Combines a group into one job that runs its members in order. If there are several, its result is an
  * array of theirs.
@@ -93,7 +97,7 @@ function jobOf({ members }: JobGroup): Job {
   return {
     ...jobs[0],
     fields: [...new Set(jobs.flatMap(({ fields }) => fields))],
-    lease: Math.min(...jobs.map(({ lease = Infinity }) => lease)),
+    lease: shortestLeaseOf(jobs),
     work: (draft) => jobs.map((job) => job.work(draft)),
   };
 }
@@ -258,7 +262,7 @@ export class Scheduler {
       mayWriteValue: groups.some(({ members }) => members.some(({ job }) => job.mayWriteValue)),
       sweep,
       isUrgent: firstList === this.#renewals || firstList === this.#releases,
-      shortestLease: jobs.reduce((least, { lease = Infinity }) => Math.min(least, lease), Infinity),
+      shortestLease: shortestLeaseOf(jobs.filter(({ priority }) => priority === "renewal")),
       resolve: (drafts) => {
         if (maySweep && drafts.length > 0) this.#unsweptRows = sweep > 0 ? 0 : rows;
         const isCutShort = drafts.length > 0 && drafts.length < groups.length;

@@ -13,7 +13,7 @@ import { ignore, storeClosed } from "../../errors.js";
 import { formatLocation, storedDataError } from "../../format/type-tags.js";
 import { applyCommands, fieldsFor } from "./commands.js";
 import { LockState } from "./lock-state.js";
-import { type Draft, type Job, MAIN, type Table } from "./table.js";
+import { type Draft, type Job, LAST_TOKEN, MAIN, type Table } from "./table.js";
 import { dataErrorFor } from "./validation.js";
 
 /** The ids of the holders and waiters that a denied request has to wait for. */
@@ -26,7 +26,7 @@ interface Renewals {
   answers?: Promise<boolean[]>;
 }
 
-type JobOptions = Pick<Job, "mayWrite" | "priority" | "lease">;
+type JobOptions = Pick<Job, "mayWrite" | "priority"> & Partial<Pick<Job, "fields">>;
 
 const RELEASE: JobOptions = { mayWrite: true, priority: "release" };
 
@@ -64,9 +64,11 @@ export class TableDriver implements Driver {
   }
 
   lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult & Blockers> {
-    return this.#onLock(lockRequest, { mayWrite: true }, (lock, now) => {
+    const options = { mayWrite: true, fields: [MAIN, LAST_TOKEN] };
+    return this.#onLock(lockRequest, options, (lock, draft) => {
+      const lastToken = Math.max(this.#lastToken, Number(draft.get(LAST_TOKEN)?.text) || 0);
       // Tokens follow the clock in microseconds, so that they are as large as those of Redis.
-      const result = lock.lock(joinsQueue, Math.max(this.#lastToken + 1, now * 1000));
+      const result = lock.lock(joinsQueue, Math.max(lastToken + 1, draft.now * 1000));
       if (!this.#table.isShared) this.#lastToken = Math.max(this.#lastToken, lock.token);
       return { ...result, blockers: "token" in result ? [] : lock.blockers };
     });
@@ -86,7 +88,7 @@ export class TableDriver implements Driver {
         if (this.#openRenewals.get(name) === renewals) this.#openRenewals.delete(name);
       };
       this.#openRenewals.set(name, renewals);
-      const options = { mayWrite: true, priority: "renewal", lease: lockRequest.lease } as const;
+      const options = { mayWrite: true, priority: "renewal" } as const;
       renewals.answers = this.#onLock(lockRequest, options, (lock) => {
         stopGathering();
         return renewals.requests.map((each) => lock.renew(each));
@@ -145,16 +147,16 @@ export class TableDriver implements Driver {
   #onLock<T>(
     lockRequest: LockRequest,
     options: JobOptions,
-    act: (lock: LockState, now: number) => T,
+    act: (lock: LockState, draft: Draft) => T,
   ): Promise<T> {
-    const { key, kind, permits } = lockRequest;
+    const { key, kind, permits, lease } = lockRequest;
     const retention = this.#table.isShared ? LOCK_RETENTION_MS : 0;
     function work(draft: Draft): T | Error {
       const lock = new LockState(lockRequest, draft.now);
       const found = draft.get(MAIN)?.text;
       if (found !== undefined && !lock.read(found))
         return storedDataError(formatLocation(key), dataErrorFor(found), kind);
-      const result = act(lock, draft.now);
+      const result = act(lock, draft);
       if (!lock.needsSaving) return result;
       const { text } = lock;
       if (text !== found) draft.set(MAIN, { text, expiry: lock.end + retention });
@@ -165,6 +167,7 @@ export class TableDriver implements Driver {
       key,
       fields: [MAIN],
       weight: 1 + permits / HOLDERS_PER_WEIGHT,
+      lease,
       work,
       ...options,
     });

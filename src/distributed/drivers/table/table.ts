@@ -1,12 +1,17 @@
 import type { Driver } from "../../driver.js";
 
 /*
- * The memory, SQLite and IndexedDB stores all keep rows in a table. They differ only in how they run a
- * transaction and publish a change. A row is identified by a key and a field. The field is an element's
- * index, or MAIN for a value, a lock or an array's header, or OPENING for a latch's last opening.
+ * All stores but Redis keep rows in a table. They differ only in how they run a transaction and publish a
+ * change. A row is identified by a key and a field. The field is an element's index, or one of the following.
+ * The rows before MAIN outlast the deletion of their key, and soon expire.
  */
+
+/** A value, a lock or an array's header. */
 export const MAIN = -1;
+/** A latch's last opening. */
 export const OPENING = -2;
+/** The last token of a lock that has been deleted. */
+export const LAST_TOKEN = -3;
 
 /** How many milliseconds a job waits for a database that another connection keeps locked. */
 export const BUSY_TIMEOUT = 10_000;
@@ -62,7 +67,7 @@ export interface Job<T = unknown> {
   readonly mayBeLarge?: boolean;
   /** This is set on a job that must not wait behind a backlog. */
   readonly priority?: "renewal" | "release";
-  /** For a renewal, the length of the lease in milliseconds. */
+  /** For a job on a lock, the length of the lease in milliseconds. */
   readonly lease?: number;
   /** If this is present, the job reads these rows in place of any fields. */
   readonly scan?: Scan;
@@ -122,8 +127,9 @@ export class Draft<T = unknown> {
   clear(): void {
     this.clears = true;
     this.expiryOfElements = undefined;
-    this.#rows.clear();
-    this.changes.clear();
+    for (const rows of [this.#rows, this.changes]) {
+      for (const field of rows.keys()) if (field >= MAIN) rows.delete(field);
+    }
   }
 }
 

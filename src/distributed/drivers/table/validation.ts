@@ -1,6 +1,12 @@
 // Other programs can write to a table too, so its texts are validated like those in Redis.
 import { wrap } from "../../driver.js";
-import { DATA_ERROR, type Kind, MAX_TEXT_BYTES, typeTagOf } from "../../format/type-tags.js";
+import {
+  DATA_ERROR,
+  FORMAT_TAG,
+  type Kind,
+  MAX_TEXT_BYTES,
+  typeTagOf,
+} from "../../format/type-tags.js";
 
 const INTEGER = /^(0|-?[1-9]\d*)$/;
 const MAX_INTEGER_LENGTH = 20;
@@ -16,6 +22,11 @@ export function isValid(text: string, kind: Kind): boolean {
   if (kind === "value") return text.length <= MAX_TEXT_BYTES;
   const rest = text.slice(typeTagOf(kind).length);
   return kind === "boolean" ? rest === "true" || rest === "false" : fits(rest, "int") && +rest >= 0;
+}
+
+/** Whether a store has written `text`, although it may have been damaged since. */
+export function isOfAnyKind(text: string): boolean {
+  return INTEGER.test(text) || text.startsWith(`${FORMAT_TAG}:`);
 }
 
 /**

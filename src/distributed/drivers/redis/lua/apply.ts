@@ -1,6 +1,7 @@
 import { OPENING_LIFETIME } from "../../../driver.js";
 import { DATA_ERROR, MAX_TEXT_BYTES } from "../../../format/type-tags.js";
 import { maskedInLua } from "../masks.js";
+import { erase } from "./erase.js";
 import { LONGS } from "./longs.js";
 import { HALTED, helpers, keyScript, notifyWatchers, type Script } from "./shared.js";
 
@@ -75,6 +76,8 @@ end
 
 local function runCommand(operation, index, initial, operand, expected, newTtl)
   if operation == 'lastOpening' then return string.match(call('GET', opening) or '', '^%w*') end
+  if operation == 'erase' then${erase()}
+  end
   if header ~= '' and index == '' then
     hasChanged = true
     return decimal(call('DEL', key))
@@ -88,6 +91,7 @@ local function runCommand(operation, index, initial, operand, expected, newTtl)
     return decimal(call('PEXPIRE', key, newTtl))
   end
   if operation == 'delete' then
+    if expected ~= '' and found ~= expected then return '0' end
     hasChanged = hasChanged or found
     return decimal(index ~= '' and call('HDEL', key, index) or call('DEL', key))
   end
