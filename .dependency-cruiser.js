@@ -58,6 +58,7 @@ const DISTRIBUTED = [
   "distributed/drivers/memory/",
   "distributed/drivers/sqlite/",
   "distributed/drivers/indexed-db/",
+  "distributed/drivers/postgres/",
   "distributed/drivers/redis/",
   "distributed/index.ts",
 ];

@@ -36,7 +36,7 @@ export default defineConfig(async ({ mode }) => {
     define: await definitions(),
     test: {
       include: ["test/**/*.test.js"],
-      exclude: ["test/matrix/**", "test/redis/**", ...(LEFT_OUT[mode] ?? [])],
+      exclude: ["test/{matrix,postgres,redis}/**", ...(LEFT_OUT[mode] ?? [])],
       // The build is tested as Node loads it, not as Vite would rewrite it.
       server: { deps: { external: [/\/dist\//] } },
       // Loading the source anew for each file would take longer than the tests. So in the quick loop

@@ -7,6 +7,8 @@ export type { DistributedValue } from "./atomics/value.js";
 export type { WriteOptions } from "./atomics/write-options.js";
 export { indexedDbStore } from "./drivers/indexed-db/indexed-db-store.js";
 export { memoryStore } from "./drivers/memory/memory-store.js";
+export type { PostgresPool } from "./drivers/postgres/pool.js";
+export { postgresStore } from "./drivers/postgres/postgres-store.js";
 export type { RedisClient } from "./drivers/redis/client.js";
 export { redisStore, type RedisStoreOptions } from "./drivers/redis/redis-store.js";
 export type { SqliteDatabase } from "./drivers/sqlite/connection.js";

@@ -3,8 +3,9 @@ import { expect, onTestFinished, test } from "vitest";
 import { testStoreRecipes } from "../recipes/store-recipes.js";
 import { run } from "../support/child.js";
 import { compileExamples, newProject } from "../support/doc-examples.js";
+import { HOST } from "../support/servers.js";
 import { withRedis } from "./support/fixtures.js";
-import { HOST, startServer } from "./support/server.js";
+import { startServer } from "./support/server.js";
 
 function projectWith(page) {
   const cwd = newProject("ioredis", "redis");

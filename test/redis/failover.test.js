@@ -3,10 +3,10 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { seededRandom } from "../support/random.js";
 import { Primary } from "../../src/distributed/drivers/redis/replicas/primary.ts";
 import * as source from "../../src/distributed/index.ts";
+import { until } from "../support/servers.js";
 import { CLUSTER_CLIENTS, SENTINEL_CLIENTS } from "./support/clients.js";
 import { FailoverLoad } from "./support/failover-load.js";
 import { forThisTest, LIBRARIES, noServer, openStore, withRedis } from "./support/fixtures.js";
-import { until } from "./support/server.js";
 import {
   isClusterUp,
   startCluster,

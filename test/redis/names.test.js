@@ -2,12 +2,13 @@ import { redisStore } from "multiplatform-atomics/distributed";
 import { createSentinel, RESP_TYPES } from "redis";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { namesIn, times } from "../distributed/subjects.js";
+import { HOST } from "../support/servers.js";
 import { nextValue, watch } from "../watch/conformance.js";
 import { ALL_CLIENTS } from "./support/all-clients.js";
 import { CLIENTS, CLUSTER_CLIENTS, disconnect } from "./support/clients.js";
 import { forThisTest, freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { migrate } from "./support/migrate.js";
-import { HOST, startServer } from "./support/server.js";
+import { startServer } from "./support/server.js";
 import { startCluster, startSentinel } from "./support/topologies.js";
 
 const numbered = (count) => Array.from({ length: count }, (_, at) => `n${at}`).sort();

@@ -4,8 +4,9 @@ import * as redis4 from "redis4";
 import * as redis5 from "redis5";
 import { expect, onTestFinished, test } from "vitest";
 import { times } from "../distributed/subjects.js";
+import { HOST } from "../support/servers.js";
 import { freshPrefix, withRedis } from "./support/fixtures.js";
-import { HOST, startServer } from "./support/server.js";
+import { startServer } from "./support/server.js";
 import { startCluster } from "./support/topologies.js";
 
 async function connected(client) {

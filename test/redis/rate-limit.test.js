@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
 import { startRateLimit } from "../distributed/rate-limit.js";
+import { HOST } from "../support/servers.js";
 import { withRedis } from "./support/fixtures.js";
-import { HOST, startServer } from "./support/server.js";
+import { startServer } from "./support/server.js";
 
 const SETTINGS = { LIMIT: "10", WINDOW_MS: "600000", WORKERS: "3" };
 

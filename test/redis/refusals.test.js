@@ -2,9 +2,10 @@ import { TimeoutError } from "multiplatform-atomics";
 import { UnknownOutcomeError } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { aborted, failureOf } from "../distributed/subjects.js";
+import { freePort, HOST, until } from "../support/servers.js";
 import { LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { startProxy } from "./support/proxy.js";
-import { freePort, HOST, startServer, until } from "./support/server.js";
+import { startServer } from "./support/server.js";
 
 /** Each puts a server into the state in which it gives that reply, and gives what ends the state. */
 const STATES = {

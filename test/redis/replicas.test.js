@@ -6,6 +6,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { conformance } from "../distributed/conformance/index.js";
 import { aborted, failureOf, times } from "../distributed/subjects.js";
 import { runModule } from "../support/child.js";
+import { HOST, until } from "../support/servers.js";
 import { versionsWith } from "./support/all-clients.js";
 import { CLIENTS, CLUSTER_CLIENTS, SENTINEL_CLIENTS } from "./support/clients.js";
 import {
@@ -20,7 +21,7 @@ import {
 } from "./support/fixtures.js";
 import { migrate } from "./support/migrate.js";
 import { startProxy } from "./support/proxy.js";
-import { HOST, startServer, until } from "./support/server.js";
+import { startServer } from "./support/server.js";
 import {
   startCluster,
   startPair,

@@ -1,6 +1,7 @@
 import { LeaseLostError } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { aborted, times } from "../distributed/subjects.js";
+import { until } from "../support/servers.js";
 import { versionsWith } from "./support/all-clients.js";
 import {
   forThisTest,
@@ -10,7 +11,7 @@ import {
   openStore,
   withRedis,
 } from "./support/fixtures.js";
-import { startServer, until } from "./support/server.js";
+import { startServer } from "./support/server.js";
 import { startSentinel, startSlottedServer } from "./support/topologies.js";
 
 /** No renewal is due within a test, so only the reconnect can tell the holder. */

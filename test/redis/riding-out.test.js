@@ -3,9 +3,10 @@ import { Redis as Ioredis5 } from "ioredis5";
 import { UnknownOutcomeError } from "multiplatform-atomics/distributed";
 import { describe, expect, test } from "vitest";
 import { failureOf } from "../distributed/subjects.js";
+import { HOST, until } from "../support/servers.js";
 import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { startProxy } from "./support/proxy.js";
-import { HOST, startServer, until } from "./support/server.js";
+import { startServer } from "./support/server.js";
 
 /** Clients that fail a command when the server is away. */
 const IMPATIENT = [

@@ -6,9 +6,10 @@ import * as redis4 from "redis4";
 import * as redis5 from "redis5";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { failureOf, namesIn } from "../distributed/subjects.js";
+import { freePort, HOST } from "../support/servers.js";
 import { versionsWith } from "./support/all-clients.js";
 import { forThisTest, noServer, openOnVersion, openStore, withRedis } from "./support/fixtures.js";
-import { freePort, HOST, startServer } from "./support/server.js";
+import { startServer } from "./support/server.js";
 import { startCluster, startPair, TAGS } from "./support/topologies.js";
 
 const signal = () => ({ signal: new AbortController().signal });

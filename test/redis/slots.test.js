@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { latchTests } from "../distributed/conformance/latch.js";
 import { OPENERS } from "../distributed/subjects.js";
+import { HOST, until } from "../support/servers.js";
 import { CLIENTS, CLUSTER_CLIENTS } from "./support/clients.js";
 import { freshPrefix, LIBRARIES, openStore, storePairs, withRedis } from "./support/fixtures.js";
-import { HOST, until } from "./support/server.js";
 import { startCluster, startSlottedServer } from "./support/topologies.js";
 
 withRedis(startSlottedServer, (server) => {

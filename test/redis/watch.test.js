@@ -3,6 +3,7 @@ import { Redis } from "ioredis";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { aborted, times } from "../distributed/subjects.js";
+import { HOST, until } from "../support/servers.js";
 import { stopPolling } from "../support/stop-polling.js";
 import { nextValue, staysPending, valuesUntil, watch } from "../watch/conformance.js";
 import { notificationTests } from "../watch/notification-tests.js";
@@ -10,7 +11,7 @@ import { CLIENTS, CLUSTER_CLIENTS } from "./support/clients.js";
 import { freshPrefix, LIBRARIES, openStore, withRedis } from "./support/fixtures.js";
 import { migrate } from "./support/migrate.js";
 import { startProxy } from "./support/proxy.js";
-import { HOST, startServer, until } from "./support/server.js";
+import { startServer } from "./support/server.js";
 import { startCluster, startSentinel } from "./support/topologies.js";
 
 function openPair(library, port, options) {

@@ -4,8 +4,8 @@ import * as ioredis5 from "ioredis5";
 import * as redis6 from "redis";
 import * as redis4 from "redis4";
 import * as redis5 from "redis5";
+import { HOST } from "../../support/servers.js";
 import { SENTINEL_CLIENTS } from "./clients.js";
-import { HOST } from "./server.js";
 
 async function connected(client) {
   await client.on("error", () => {}).connect();

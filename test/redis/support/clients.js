@@ -1,6 +1,6 @@
 import { Cluster, Redis } from "ioredis";
 import { createClient, createCluster, createSentinel } from "redis";
-import { HOST } from "./server.js";
+import { HOST } from "../../support/servers.js";
 
 const quiet = (client) => client.on("error", () => {});
 const RETRY_DELAY = 10;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { until } from "./server.js";
+import { until } from "../../support/servers.js";
 
 /** Stores that draw numbers and take turns at a mutex, and a count of what must never happen. */
 export class FailoverLoad {

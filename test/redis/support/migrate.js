@@ -1,4 +1,4 @@
-import { HOST, until } from "./server.js";
+import { HOST, until } from "../../support/servers.js";
 
 /** Whether all nodes give each node the same epoch and the same slots. */
 async function agree(nodes) {

@@ -5,8 +5,8 @@ import { setImmediate as nextTask, setTimeout as sleep } from "node:timers/promi
 import { Redis } from "ioredis";
 import { redisStore } from "multiplatform-atomics/distributed";
 import { driverOf } from "../../distributed/driver.js";
+import { HOST, until } from "../../support/servers.js";
 import { ALL_CLIENTS } from "./all-clients.js";
-import { HOST, until } from "./server.js";
 
 const [name, form, port] = process.argv.slice(2);
 const username = `${name}-${form}`.replace(" ", "-");

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { onTestFinished } from "vitest";
-import { HOST } from "./server.js";
+import { HOST } from "../../support/servers.js";
 
 /**
  * Stands between clients and a server until the test ends. When `loses()` says so for a script, the

@@ -2,13 +2,10 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { Redis } from "ioredis";
-
-export const HOST = "127.0.0.1";
+import { freePort, HOST } from "../../support/servers.js";
 
 const PROGRAM = process.env.REDIS_SERVER ?? "redis-server";
 
@@ -16,14 +13,6 @@ const PROGRAM = process.env.REDIS_SERVER ?? "redis-server";
 export const serverVersion = spawnSync(PROGRAM, ["--version"])
   .stdout?.toString()
   .match(/v=(\S+)/)?.[1];
-
-export async function freePort() {
-  const probe = createServer().listen(0, HOST);
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await once(probe.close(), "close");
-  return port;
-}
 
 export function launch(args, readyLine = /Ready to accept/) {
   const child = spawn(PROGRAM, args, { stdio: ["ignore", "pipe", "inherit"] });
@@ -80,11 +69,4 @@ export async function startServer(settings = {}, triesLeft = 3) {
     },
   };
   return server;
-}
-
-export async function until(condition, what) {
-  for (let looks = 0; !(await condition()); looks++) {
-    if (looks === 3000) throw new Error(`Waited in vain for ${what}`);
-    await sleep(10);
-  }
 }

@@ -4,7 +4,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Redis } from "ioredis";
-import { freePort, HOST, launch, startServer, until } from "./server.js";
+import { freePort, HOST, until } from "../../support/servers.js";
+import { launch, startServer } from "./server.js";
 
 const CLUSTER_NODE = { "cluster-enabled": "yes", "cluster-announce-ip": HOST };
 

@@ -1,8 +1,8 @@
 import {
   Draft,
+  draftsOf,
   type Job,
   MAIN,
-  MAX_TRANSACTION_CHARACTERS,
   OPENING,
   type Row,
   type RowId,
@@ -30,19 +30,6 @@ const SQL = {
       WHERE stored.key = json_extract(id.value, '$[0]') AND field IN (json_extract(id.value, '$[1]'), ${OPENING})
     )) AS found FROM json_each(?) AS id`,
 };
-
-/** Gives drafts to the jobs from the first on, until the transaction is full. */
-function draftsOf(jobs: readonly Job[], draftOf: (job: Job) => Draft): Draft[] {
-  const drafts: Draft[] = [];
-  let characters = 0;
-  for (const job of jobs) {
-    const draft = draftOf(job);
-    drafts.push(draft);
-    characters += draft.characters;
-    if (characters >= MAX_TRANSACTION_CHARACTERS) break;
-  }
-  return drafts;
-}
 
 /**
  * Counts this thread's commits, since `data_version` does not show those of another store on the same

@@ -24,7 +24,7 @@ const LARGE = 16_384;
 /** The most keys that are remembered to have large rows. */
 const MAX_LARGE_KEYS = 10_000;
 
-/** The jobs of one transaction. Whoever takes it must call one of its methods before taking another. */
+/** The jobs of one transaction. Until one of its methods is called, their keys' other jobs wait. */
 export interface Batch {
   /** There is one job for each key, which may combine several. The most urgent come first. */
   readonly jobs: readonly Job[];
@@ -110,17 +110,17 @@ function deliver({ members }: JobGroup, draft: Draft): void {
   );
 }
 
-/**
- * Takes each list's share of jobs and marks them as running. With `onlyUntried`, it skips a queue whose
- * first job was tried.
- */
-function takeGroups({ mayWrite, lists }: Loop, onlyUntried = false): JobGroup[] {
+/** Takes each list's share of jobs from the queues that are wanted, and marks them as running. */
+function takeGroups(
+  { mayWrite, lists }: Loop,
+  isWanted: (queue: KeyQueue) => boolean = () => true,
+): JobGroup[] {
   const groups = new Map<string, JobGroup>();
   for (const list of lists) {
     let weight = 0;
     for (const queue of list) {
       if (weight >= MAX_WEIGHT) break;
-      if (queue.running > 0 || (onlyUntried && queue.at(0)!.wasTried)) continue;
+      if (queue.running > 0 || !isWanted(queue)) continue;
       let group = groups.get(queue.key);
       if (!group) groups.set(queue.key, (group = { queues: [], members: [] }));
       group.queues.push(queue);
@@ -183,9 +183,15 @@ export class Scheduler {
    * change nothing.
    */
   takeUntried(): Batch | undefined {
-    const groups = takeGroups(this.#writeLoop, true);
+    const groups = takeGroups(this.#writeLoop, (queue) => !queue.at(0)!.wasTried);
     for (const { members } of groups) for (const member of members) member.wasTried = true;
     return groups.length > 0 ? this.#batchOf(groups, this.#writeLoop, false) : undefined;
+  }
+
+  /** Returns a batch of these keys' writing jobs, which may run while the other keys are served. */
+  takeKeys(keys: readonly string[]): Batch | undefined {
+    const groups = takeGroups(this.#writeLoop, ({ key }) => keys.includes(key));
+    return groups.length > 0 ? this.#batchOf(groups, this.#writeLoop, true) : undefined;
   }
 
   /**
@@ -240,11 +246,12 @@ export class Scheduler {
 
   /** Retries and new batches alternate, so that a renewal does not wait for all retries. */
   *#batches(loop: Loop): Iterable<Batch> {
-    while (loop.lists.some(({ size }) => size > 0)) {
+    for (;;) {
       const retry = loop.retries.shift();
       if (retry) yield this.#batchOf([retry], loop, false);
       const groups = takeGroups(loop);
       if (groups.length > 0) yield this.#batchOf(groups, loop, loop.mayWrite);
+      else if (!retry) break;
     }
     loop.isRunning = false;
   }
@@ -278,8 +285,9 @@ export class Scheduler {
       },
       reject,
       retrySeparately: (error) => {
-        if (groups.length === 1 && sweep === 0) reject(error);
-        else loop.retries.push(...groups);
+        if (groups.length === 1 && sweep === 0) return reject(error);
+        loop.retries.push(...groups);
+        this.#start(loop);
       },
     };
   }

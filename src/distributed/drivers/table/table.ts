@@ -12,6 +12,8 @@ export const MAIN = -1;
 export const OPENING = -2;
 /** The last token of a lock that has been deleted. */
 export const LAST_TOKEN = -3;
+/** On PostgreSQL, the flag which asks that the key's writes be published. */
+export const WATCH_FLAG = -4;
 
 /** How many milliseconds a job waits for a database that another connection keeps locked. */
 export const BUSY_TIMEOUT = 10_000;
@@ -24,7 +26,7 @@ export const MAX_TRANSACTION_CHARACTERS = 1_000_000;
 
 export interface Row {
   readonly text: string;
-  /** A time as `Date.now()` gives it. It is absent if the row does not expire. */
+  /** In milliseconds since 1970. It is absent if the row does not expire. */
   readonly expiry?: number;
 }
 
@@ -84,7 +86,7 @@ export type JobResult<T = unknown> = Pick<Draft<T>, "result" | "publishes">;
 export class Draft<T = unknown> {
   readonly key: string;
   /** The time is read inside the transaction, so that it follows the order of transactions. */
-  readonly now = Date.now();
+  readonly now: number;
   /** Whether to delete the main row and all elements before `changes` are applied. */
   clears = false;
   /** The new rows by field, where `undefined` deletes a row. */
@@ -101,7 +103,13 @@ export class Draft<T = unknown> {
   readonly #rows = new Map<number, Row | undefined>();
 
   /** Runs `job` on the rows that were found for its fields. */
-  constructor(job: Job<T>, found: readonly (Row | undefined)[], scanned?: Scanned) {
+  constructor(
+    job: Job<T>,
+    found: readonly (Row | undefined)[],
+    scanned?: Scanned,
+    now = Date.now(),
+  ) {
+    this.now = now;
     this.key = job.key;
     this.scanned = scanned;
     job.fields.forEach((field, at) => this.#rows.set(field, found[at]));
@@ -131,6 +139,19 @@ export class Draft<T = unknown> {
       for (const field of rows.keys()) if (field >= MAIN) rows.delete(field);
     }
   }
+}
+
+/** Gives drafts to the jobs from the first on, until the transaction is full. */
+export function draftsOf(jobs: readonly Job[], draftOf: (job: Job) => Draft): Draft[] {
+  const drafts: Draft[] = [];
+  let characters = 0;
+  for (const job of jobs) {
+    const draft = draftOf(job);
+    drafts.push(draft);
+    characters += draft.characters;
+    if (characters >= MAX_TRANSACTION_CHARACTERS) break;
+  }
+  return drafts;
 }
 
 export interface Table extends Pick<Driver, "listen" | "keys" | "isTransient" | "onHoldsLost"> {
