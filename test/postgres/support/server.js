@@ -121,6 +121,7 @@ export async function startPooledServer(settings) {
   return {
     ...server,
     login: { ...server.login, port },
+    directLogin: server.login,
     async stop() {
       await Promise.all([kill(), server.stop()]);
       rmSync(cwd, { recursive: true });

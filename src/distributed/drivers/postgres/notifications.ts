@@ -11,7 +11,7 @@ import type { Lane } from "./lane.js";
 import type { Pools } from "./pool.js";
 
 /** All of these are milliseconds. A poll has to come several times within a lock's reservation. */
-const POLL_INTERVAL = 50;
+const POLL_INTERVAL = 80;
 /** This keeps a thousand watchers to a few percent of a core. */
 const PAUSE_PER_ROW = 0.2;
 const FLAG_LIFETIME = 60_000;
