@@ -16,6 +16,7 @@ export {
   UnknownOutcomeError,
   indexedDbStore,
   memoryStore,
+  postgresStore,
   redisStore,
   sqliteStore,
 };
@@ -32,6 +33,7 @@ export type {
   Hold,
   KeyOptions,
   LeaseOptions,
+  PostgresPool,
   RedisClient,
   RedisStoreOptions,
   SqliteDatabase,
@@ -131,19 +133,19 @@ declare class DistributedIntArray extends DistributedElements<number, Distribute
 }
 
 declare class DistributedInteger<T, Input = T> extends DistributedValue<T, Input> {
-  fetchAndAdd(delta: Input, ...extra: []): Promise<T>;
-  addAndFetch(delta: Input, ...extra: []): Promise<T>;
-  plusAssign(delta: Input, ...extra: []): Promise<void>;
-  minusAssign(delta: Input, ...extra: []): Promise<void>;
-  fetchAndIncrement(...extra: []): Promise<T>;
-  incrementAndFetch(...extra: []): Promise<T>;
-  fetchAndDecrement(...extra: []): Promise<T>;
-  decrementAndFetch(...extra: []): Promise<T>;
-  fetchAndAnd(mask: Input, ...extra: []): Promise<T>;
-  fetchAndOr(mask: Input, ...extra: []): Promise<T>;
-  fetchAndXor(mask: Input, ...extra: []): Promise<T>;
-  fetchAndMax(bound: Input, ...extra: []): Promise<T>;
-  fetchAndMin(bound: Input, ...extra: []): Promise<T>;
+  fetchAndAdd(delta: Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  addAndFetch(delta: Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  plusAssign(delta: Input, ...extra: [options?: WriteOptions]): Promise<void>;
+  minusAssign(delta: Input, ...extra: [options?: WriteOptions]): Promise<void>;
+  fetchAndIncrement(...extra: [options?: WriteOptions]): Promise<T>;
+  incrementAndFetch(...extra: [options?: WriteOptions]): Promise<T>;
+  fetchAndDecrement(...extra: [options?: WriteOptions]): Promise<T>;
+  decrementAndFetch(...extra: [options?: WriteOptions]): Promise<T>;
+  fetchAndAnd(mask: Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  fetchAndOr(mask: Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  fetchAndXor(mask: Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  fetchAndMax(bound: Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  fetchAndMin(bound: Input, ...extra: [options?: WriteOptions]): Promise<T>;
 }
 
 declare class DistributedLatch extends Named {
@@ -175,16 +177,21 @@ declare class DistributedSemaphore extends Named {
 declare class DistributedValue<T, Input = T> extends Named {
   load(...extra: []): Promise<T>;
   store(value: Input, options?: WriteOptions): Promise<void>;
-  exchange(value: Input, ...extra: []): Promise<T>;
-  compareAndSet(expected: Input, value: Input, ...extra: []): Promise<boolean>;
-  compareAndExchange(expected: Input, value: Input, ...extra: []): Promise<T>;
-  update(transform: (current: T) => Input, ...extra: []): Promise<void>;
-  fetchAndUpdate(transform: (current: T) => Input, ...extra: []): Promise<T>;
-  updateAndFetch(transform: (current: T) => Input, ...extra: []): Promise<T>;
+  exchange(value: Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  compareAndSet(
+    expected: Input,
+    value: Input,
+    ...extra: [options?: WriteOptions]
+  ): Promise<boolean>;
+  compareAndExchange(expected: Input, value: Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  update(transform: (current: T) => Input, ...extra: [options?: WriteOptions]): Promise<void>;
+  fetchAndUpdate(transform: (current: T) => Input, ...extra: [options?: WriteOptions]): Promise<T>;
+  updateAndFetch(transform: (current: T) => Input, ...extra: [options?: WriteOptions]): Promise<T>;
   watch(options?: SignalOptions | AbortSignalLike): CancellableIterator<T>;
   remainingTtl(...extra: []): Promise<number | undefined>;
   expire(ttl: number, ...extra: []): Promise<boolean>;
   delete(...extra: []): Promise<boolean>;
+  compareAndDelete(expected: Input, ...extra: []): Promise<boolean>;
 }
 
 type Durability = "strict" | "relaxed";
@@ -228,6 +235,15 @@ declare abstract class Named {
   [Symbol.toPrimitive](hint: string): string;
   get [Symbol.toStringTag](): string;
 }
+
+interface PostgresPool {
+  readonly totalCount: number;
+  readonly idleCount: number;
+  readonly waitingCount: number;
+  connect(): Promise<unknown>;
+}
+
+declare function postgresStore(pool: PostgresPool, options?: StoreOptions): Store;
 
 type RedisClient = {
   duplicate(): unknown;
@@ -285,6 +301,7 @@ declare class Store {
   mutex(name: string, options?: LeaseOptions): DistributedMutex;
   semaphore(name: string, permits: number, options?: LeaseOptions): DistributedSemaphore;
   names(prefix?: string, ...extra: []): AsyncIterableIterator<string>;
+  delete(name: string, ...extra: []): Promise<boolean>;
   close(...extra: []): Promise<void>;
 }
 

@@ -27,6 +27,7 @@ const folder = newProject(
   "better-sqlite3",
   "comlink",
   "ioredis",
+  "pg",
   "piscina",
   "redis",
   "vitest",
@@ -36,7 +37,14 @@ compileExamples(folder, ...manual);
 
 async function node(args, variables = {}) {
   // The store's recipe must not find a server of the developer's.
-  const env = { ...process.env, FORCE_COLOR: "0", REDIS_URL: "", SQLITE_FILE: "", ...variables };
+  const env = {
+    ...process.env,
+    FORCE_COLOR: "0",
+    POSTGRES_URL: "",
+    REDIS_URL: "",
+    SQLITE_FILE: "",
+    ...variables,
+  };
   return (await run(process.execPath, args, { cwd: folder, env })).stdout;
 }
 
@@ -92,7 +100,9 @@ test("the program that moves between stores keeps its count on SQLite", async ()
 });
 
 test("and without a setting it says which it needs", async () => {
-  await expect(node(["store-main.js"])).rejects.toThrow("Set REDIS_URL or SQLITE_FILE");
+  await expect(node(["store-main.js"])).rejects.toThrow(
+    "Set POSTGRES_URL, REDIS_URL or SQLITE_FILE",
+  );
 });
 
 test("the tests that the page on testing shows all pass", async () => {

@@ -114,6 +114,7 @@ describe.each(["browser", "node"])("bundled for %s", (platform) => {
 
 const STORE_MARKS = {
   redisStore: "redis.call",
+  postgresStore: "pg_try_advisory",
   sqliteStore: "BEGIN IMMEDIATE",
   indexedDbStore: "readwrite",
 };

@@ -85,6 +85,13 @@ withPostgres(DIRECT, (server) => {
     }
   });
 
+  test("a listing of several pages gives each name once, however long", async () => {
+    const { store } = await databaseWith();
+    const names = Array.from({ length: 2500 }, (_, at) => `${"é".repeat(at % 2 ? 600 : 1)}${at}`);
+    await Promise.all(names.map((name) => store.atomicInt(name).store(1)));
+    expect(await namesIn(store, "é")).toEqual(names.sort());
+  });
+
   test("names and values are never part of a statement", async () => {
     const proxy = await startProxy(await freshDatabase(server));
     const store = openStore(proxy.login);

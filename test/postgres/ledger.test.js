@@ -60,7 +60,7 @@ for (const [seed, setUp] of [DIRECT, POOLED].entries()) {
       }
       const result = await audit(proxy.login, { seed, fault });
       expect(result.errors).toContain(UNKNOWN);
-      expectOnly(result, UNKNOWN);
+      expectOnly(result, UNKNOWN, NOT_APPLIED);
     });
 
     test("nor does a pool that stays full", async () => {

@@ -147,6 +147,14 @@ withPostgres(DIRECT, (server) => {
     ]);
   });
 
+  test("the store stays with its tables when the application changes the search path", async () => {
+    const pool = openPool({ ...(await freshDatabase(server)), max: 1 });
+    const counter = storeOn(pool).atomicInt("x");
+    await counter.store(1);
+    await pool.query("CREATE SCHEMA tenant; SET search_path = tenant");
+    expect(await counter.incrementAndFetch()).toBe(2);
+  });
+
   test("a pool that asks for binary results works", async () => {
     const store = openStore({ ...(await freshDatabase(server)), binary: true });
     await store.atomicReference("x").store("é😀", { ttl: 60_000 });

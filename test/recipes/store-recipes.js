@@ -1,4 +1,4 @@
-// The recipes of docs/recipes.md, in real processes. SQLite and Redis both run these tests.
+// The recipes of docs/recipes.md, in real processes. SQLite, PostgreSQL and Redis all run these tests.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { rmSync, writeFileSync } from "node:fs";
@@ -24,7 +24,7 @@ const PATIENCE = 60_000;
 
 /** Makes a project with the recipes. `edit` is a file's name, a part of it and what replaces that part. */
 function projectWith(storeVariables, edit) {
-  const cwd = newProject("better-sqlite3", "ioredis");
+  const cwd = newProject("better-sqlite3", "ioredis", "pg");
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   compileExamples(cwd, "docs/distributed.md", "docs/recipes.md");
   if (edit) {
@@ -32,7 +32,14 @@ function projectWith(storeVariables, edit) {
     const { code } = readExamples("docs/recipes.md").find(({ name }) => name === file);
     writeFileSync(join(cwd, compiledName(file)), toJavaScript(replaced(code, part, replacement)));
   }
-  const env = { ...process.env, REDIS_URL: "", SQLITE_FILE: "", PORT: "0", ...storeVariables };
+  const env = {
+    ...process.env,
+    POSTGRES_URL: "",
+    REDIS_URL: "",
+    SQLITE_FILE: "",
+    PORT: "0",
+    ...storeVariables,
+  };
   return { cwd, env };
 }
 
@@ -104,6 +111,73 @@ export function testStoreRecipes(freshStore) {
       const project = await setUp(["rate-limit.ts", "hits.incrementAndFetch()", racy]);
       expect(await countAdmitted(project)).toBeGreaterThan(100);
     });
+  });
+
+  describe("the token bucket", () => {
+    /** The clock stands still, so no token comes back. */
+    const takeSlowly = `
+      const { takeToken } = await import("./token-bucket.js");
+      const realNow = Date.now;
+      const take = () => {
+        Date.now = () => 1e12;
+        const taking = takeToken(store, "ada");
+        Date.now = realNow;
+        return taking;
+      };
+      await meetTheOthers("start");
+      let taken = 0;
+      for (let round = 0; round < 5; round++, await sleep(100))
+        taken += (await Promise.all([take(), take(), take(), take()])).filter(Boolean).length;
+      return [taken, await store.atomicReference("bucket:ada").remainingTtl()];`;
+    const slowRefill = ["token-bucket.ts", "REFILL_MS = 500", "REFILL_MS = 5000"];
+
+    test("admits exactly its capacity from all processes, and expires when it is full again", async () => {
+      const results = await inEachProcess(await setUp(slowRefill), takeSlowly);
+      expect(results.reduce((sum, [taken]) => sum + taken, 0)).toBe(20);
+      for (const [, ttl] of results) expect(ttl).toBeLessThanOrEqual(100_000);
+    });
+
+    test("admits no more than it refills, when it is in use for longer than its ttl", async () => {
+      const project = await setUp(["token-bucket.ts", "REFILL_MS = 500", "REFILL_MS = 25"]);
+      const [taken, elapsed] = await inProcess(
+        project,
+        `const { takeToken } = await import("./token-bucket.js");
+        let taken = 0;
+        const start = Date.now();
+        while (Date.now() < start + 1800) taken += await takeToken(store, "ada").finally(() => sleep(1));
+        return [taken, Date.now() - start];`,
+      );
+      expect(taken).toBeGreaterThan(0);
+      expect(taken).toBeLessThanOrEqual(20 + elapsed / 25);
+    });
+  });
+
+  test("erasing a user removes their names of every type, and no other user's", async () => {
+    const left = await inProcess(
+      await setUp(),
+      `const { eraseUser, prefixOf } = await import("./erase.js");
+      for (const user of ["ada", "ada:b", "adam"]) await store.atomicInt(prefixOf(user) + "hits").store(1);
+      await store.atomicArray(prefixOf("ada") + "cart", 3, null).storeAt(1, "tea");
+      await store.mutex(prefixOf("ada") + "lock").withLockAsync(() => {});
+      await eraseUser(store, "ada");
+      const names = [];
+      for await (const name of store.names()) names.push(name);
+      return names.sort();`,
+    );
+    expect(left).toEqual(["user:ada%3Ab:hits", "user:adam:hits"]);
+  });
+
+  test("each migration runs once and in order, and no process goes on before the last", async () => {
+    const logs = await inEachProcess(
+      await setUp(),
+      `const { migrate } = await import("./migrate.js");
+      const log = store.atomicReference("log", []);
+      const steps = [1, 2, 3].map((step) => () => sleep(50).then(() => log.update((old) => [...old, step])));
+      await meetTheOthers("start");
+      await migrate(store, steps);
+      return log.load();`,
+    );
+    expect(logs).toEqual(Array(PROCESSES).fill([1, 2, 3]));
   });
 
   describe("the flags", () => {

@@ -15,7 +15,11 @@ function projectWith(page) {
 }
 
 withRedis(startServer, (server) => {
-  const withUrl = () => ({ ...process.env, REDIS_URL: `redis://${HOST}:${server.port}` });
+  const withUrl = () => ({
+    ...process.env,
+    POSTGRES_URL: "",
+    REDIS_URL: `redis://${HOST}:${server.port}`,
+  });
 
   test("the program that moves between stores runs on Redis", async () => {
     const options = { cwd: projectWith("docs/distributed.md"), env: withUrl() };

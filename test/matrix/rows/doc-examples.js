@@ -95,7 +95,13 @@ async function runPrograms({ folder }, pages, count, node = process.execPath) {
   compileExamples(cwd, ...pages);
   const programs = readPrograms(...pages);
   assert.equal(programs.length, count);
-  const env = { ...process.env, FORCE_COLOR: "0", REDIS_URL: "", SQLITE_FILE: "runs.db" };
+  const env = {
+    ...process.env,
+    FORCE_COLOR: "0",
+    POSTGRES_URL: "",
+    REDIS_URL: "",
+    SQLITE_FILE: "runs.db",
+  };
   for (const { name, expected } of programs)
     assert.equal((await run(node, [name], { cwd, env })).stdout, expected);
 }

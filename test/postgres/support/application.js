@@ -18,13 +18,13 @@ const BEHAVIOURS = {
     clients.forEach((client) => client.release());
   },
 
-  /** It has parsers, locks and a search path of its own, and sometimes locks the store's rows. */
+  /** It has parsers and locks of its own, and sometimes locks the store's rows. */
   async works(pool, isRunning) {
     for (const type of [16, 20, 23, 25]) pg.types.setTypeParser(type, (text) => ({ text }));
     for (let turn = 0; isRunning(); turn++) {
       const client = await pool.connect();
       const isKept = turn % 2 === 0;
-      await client.query(`SET search_path = pg_catalog; BEGIN ISOLATION LEVEL READ COMMITTED;
+      await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED;
         SELECT pg_advisory_xact_lock(${turn % 3}); INSERT INTO public.orders (is_kept) VALUES (${isKept});
         NOTIFY orders`);
       if (turn % 20 === 0) {

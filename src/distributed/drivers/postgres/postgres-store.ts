@@ -38,11 +38,11 @@ class PostgresTable implements Table {
   }
 
   async *keys(prefix: string): AsyncGenerator<string[]> {
-    for (let afterId = ""; ;) {
-      const page = await this.#database.use((rows) => rows.list(prefix, afterId));
-      yield page.map(([, key]) => key).filter((key) => key.startsWith(prefix));
+    for (let after = ""; ;) {
+      const page = await this.#database.use((rows) => rows.list(prefix, after));
+      yield page.filter((key) => key.startsWith(prefix));
       if (page.length < KEYS_PER_PAGE) return;
-      [afterId] = page.at(-1)!;
+      after = page.at(-1)!;
     }
   }
 

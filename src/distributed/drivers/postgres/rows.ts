@@ -97,16 +97,17 @@ export class Rows {
     );
   }
 
-  /** Returns a page of the live keys that may begin with `prefix`, each after its id. */
-  async list(prefix: string, afterId: string): Promise<[id: string, key: string][]> {
+  /** Returns a page of the live keys that may begin with `prefix`, from behind the key `after`. */
+  async list(prefix: string, after: string): Promise<string[]> {
     const rows = await this.#connection.query(
-      `SELECT id, key FROM ${this.#table}
-      WHERE id LIKE $1 AND id > $2 AND field = ${MAIN} AND (expiry IS NULL OR expiry > ${NOW})
+      `SELECT key FROM ${this.#table}
+      WHERE id LIKE $1 AND id > ${idIn("$2::text")}
+        AND field = ${MAIN} AND (expiry IS NULL OR expiry > ${NOW})
       ORDER BY id LIMIT ${KEYS_PER_PAGE}`,
       patternFor(prefix),
-      afterId,
+      textOfKey(after),
     );
-    return rows.map(([id, key]) => [id!, keyOfText(key!)]);
+    return rows.map(([key]) => keyOfText(key!));
   }
 
   /** Returns a text for each row that changes whenever the row is written, or its latch opens. */
