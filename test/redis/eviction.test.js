@@ -50,6 +50,17 @@ withRedis(
         expect([await old.load(), await old.delete()]).toEqual([7, true]);
       });
 
+      test("so do writes that set a ttl, and the other deletes", async () => {
+        const store = await open();
+        const [hits, old] = [store.atomicInt("hits"), store.atomicInt("old")];
+        expect(await hits.incrementAndFetch({ ttl })).toBe(1);
+        expect(await store.atomicInt("new").compareAndSet(0, 1, { ttl })).toBe(true);
+        for (const remove of [() => old.compareAndDelete(7), () => store.delete("old")]) {
+          await server.admin.set(old.key, 7);
+          expect(await remove()).toBe(true);
+        }
+      });
+
       test("with relaxed durability, all of it works", async () => {
         const store = await open({ durability: "relaxed" });
         await store.countDownLatch("l", 1).countDown();

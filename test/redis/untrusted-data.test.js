@@ -59,6 +59,23 @@ withRedis(startServer, (server) => {
     expect(await server.admin.dumpBuffer(key)).toEqual(before);
   }
 
+  test("store.delete leaves another program's data, and removes the store's own if it is damaged", async () => {
+    const { store } = await openStore("ioredis", server.port);
+    const { key } = store.atomicInt("x");
+    for (const [command, ...words] of [
+      ["set", "text"],
+      ["set", "mpa2:value:1"],
+      ["hset", "a", "b"],
+      ["rpush", "1"],
+    ]) {
+      await server.admin[command](key, ...words);
+      await expectRefused(key, () => [store.delete("x")], /holds no type of this store/);
+      await server.admin.del(key);
+    }
+    await server.admin.set(key, "mpa1:mutex:?");
+    expect([await store.delete("x"), await server.admin.exists(key)]).toEqual([true, 0]);
+  });
+
   describe.each(LIBRARIES)("%s", (library) => {
     const open = async () => (await openStore(library, server.port)).store;
 

@@ -94,7 +94,7 @@ describe.each(Object.entries({ main, java, distributed }))("%s entry", (entry, l
     expect(examples.length).toBeGreaterThan(10);
     // One would put all later tests of this process under supervision, and the others need a database.
     for (const { text } of examples.filter(
-      ({ text }) => !/superviseWorkers|(redis|sqlite|indexedDb)Store/.test(text[0].text),
+      ({ text }) => !/superviseWorkers|(redis|postgres|sqlite|indexedDb)Store/.test(text[0].text),
     ))
       await runExample(ts.displayPartsToString(text), { ...main, ...lib });
   });
