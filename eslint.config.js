@@ -16,7 +16,7 @@ function restrictGlobals(files, allowed = []) {
 }
 
 export default [
-  { ignores: ["**/dist", "coverage", "api"] },
+  { ignores: ["**/dist", "coverage", "api", "reference"] },
   js.configs.recommended,
   ...typescript.configs.recommended.map((config) => ({ ...config, files: ["**/*.{ts,cts,mts}"] })),
   {

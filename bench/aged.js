@@ -1,10 +1,11 @@
 // Whether a map and a channel are as quick after a million writes of mixed sizes as when they were new.
 // Usage: node bench/aged.js [--write]
 import * as lib from "multiplatform-atomics";
-import { markdownTable, writeGenerated } from "../test/support/generated-docs.js";
+import { markdownTable } from "../test/support/generated-docs.js";
 import { seededRandom } from "../test/support/random.js";
 import { heatMain } from "./heat.js";
 import { inRounds } from "./measure.js";
+import { record } from "./record.js";
 import { formatNumber, isMiss } from "./report.js";
 import { TARGETS } from "./targets.js";
 
@@ -100,4 +101,4 @@ for (const [name, structure] of Object.entries(STRUCTURES)) {
 const machine = `Measured on ${new Date().toISOString().slice(0, 10)}, on Node ${process.versions.node}.`;
 const report = `${machine}\n\n${markdownTable(table)}`;
 console.log(report);
-if (process.argv.includes("--write")) writeGenerated("docs/performance.md", "aged", report);
+if (process.argv.includes("--write")) record("aged", report);

@@ -8,11 +8,11 @@ import { browserVersion } from "../test/matrix/browsers.js";
 import { ISOLATION, runPage } from "../test/matrix/page-server.js";
 import { binOf, nodeOf, versionOf } from "../test/matrix/tools.js";
 import { root, run } from "../test/support/child.js";
-import { markdownTable, writeGenerated } from "../test/support/generated-docs.js";
+import { markdownTable } from "../test/support/generated-docs.js";
 import { drawChart } from "./chart.js";
-import { decidingTable } from "./deciding-rows.js";
 import { median } from "./measure.js";
 import { readRealValues } from "./real-values.js";
+import { record } from "./record.js";
 import { countMisses, formatNumber, isMiss } from "./report.js";
 
 /** What an engine compiles differs from one process to the next, so each row is the median of these. */
@@ -106,6 +106,5 @@ const misses = runtimes
 const report = `${machine}\nTargets missed: ${misses.join(", ")}.\n\n${markdownTable(table)}`;
 
 console.log(report);
-writeGenerated("docs/performance.md", "deciding", decidingTable(runtimes[0].results));
-writeGenerated("docs/performance.md", "threads", report);
-writeFileSync(join(root, "docs/performance.svg"), drawChart(runtimes, CHARTED));
+record("threads", report);
+writeFileSync(join(root, "docs/internals/measurements.svg"), drawChart(runtimes, CHARTED));

@@ -3,8 +3,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import * as lib from "multiplatform-atomics";
-import { markdownTable, writeGenerated } from "../test/support/generated-docs.js";
+import { markdownTable } from "../test/support/generated-docs.js";
 import { median } from "./measure.js";
+import { record } from "./record.js";
 import { formatNumber } from "./report.js";
 
 const CROWD = 100_000;
@@ -147,4 +148,4 @@ const report = [markdownTable(table), ...parts].join("\n\n");
 console.log(
   `A call among ${CROWD}, as a ratio of one among a tenth as many, and in µs:\n\n${report}`,
 );
-if (values.write && !positionals[0]) writeGenerated("docs/performance.md", "crowds", report);
+if (values.write && !positionals[0]) record("crowds", report);

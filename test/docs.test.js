@@ -4,15 +4,18 @@ import * as main from "multiplatform-atomics";
 import * as distributed from "multiplatform-atomics/distributed";
 import * as java from "multiplatform-atomics/java";
 import { afterAll, expect, test } from "vitest";
+import { choicesByPage } from "../bench/choices.js";
 import { bundleOf } from "./support/bundle-size.js";
 import { root, run } from "./support/child.js";
 import {
   compileExamples,
+  ISOMORPHIC_PAGE,
   newProject,
   readExamples,
   readPrograms,
   WEB_PAGES,
 } from "./support/doc-examples.js";
+import { readGenerated } from "./support/generated-docs.js";
 
 const pagesIn = (path) =>
   readdirSync(join(root, path))
@@ -79,7 +82,11 @@ const nodePages = manual.filter((page) => !WEB_PAGES.includes(page));
 
 test.each([
   ["Node", nodePages, {}],
-  ["Node, without the DOM's types", nodePages, { lib: ["es2022"] }],
+  [
+    "Node, without the DOM's types",
+    nodePages.filter((page) => page !== ISOMORPHIC_PAGE),
+    { lib: ["es2022"] },
+  ],
   ["a bundler", WEB_PAGES, FOR_BUNDLER],
 ])("the examples for %s pass a strict check", async (_, pages, options) => {
   const documented = JSON.parse(/^```json(.*?)^```/ms.exec(read("docs/typescript.md"))[1]);
@@ -147,17 +154,9 @@ test("every export is in the manual", () => {
   for (const name of [main, java, distributed].flatMap(Object.keys)) expect(text).toContain(name);
 });
 
-test("each time and ratio in the README stands in one row of the performance page", () => {
-  const figuresIn = (row) => row.match(/\d+(?:\.\d+)?/g) ?? [];
-  const measured = read("docs/performance.md").split("\n").map(figuresIn);
-  const rows = [...read("README.md").matchAll(/\| ([\d.]+) [nµm]s +\|.*\| ([\d.]+) +\|$/gm)];
-  expect(rows.length).toBeGreaterThan(5);
-  for (const [row, time, ratio] of rows) {
-    const isMeasured = measured.some(
-      (figures) => figures.includes(time) && figures.includes(ratio),
-    );
-    expect(isMeasured, row).toBe(true);
-  }
+test("the figures of the README and the performance page are those of the full tables", () => {
+  for (const [page, text] of Object.entries(choicesByPage()))
+    expect(readGenerated(page, "choices")).toBe(text);
 });
 
 test.each([

@@ -1,11 +1,11 @@
 // Usage: node bench/postgres/main.js [--write]
-// Starts PostgreSQL and PgBouncer on loopback. --write puts the table into docs/performance.md.
+// Starts PostgreSQL and PgBouncer on loopback. --write puts the table into the docs.
 import { availableParallelism, cpus } from "node:os";
 import { postgresStore } from "multiplatform-atomics/distributed";
 import pg from "pg";
 import { startPooledServer } from "../../test/postgres/support/server.js";
-import { writeGenerated } from "../../test/support/generated-docs.js";
 import { compare, inRounds } from "../measure.js";
+import { record } from "../record.js";
 import { storeTable } from "../report.js";
 import { timedCalls } from "../timed-calls.js";
 import { CONTENDERS } from "./contenders.js";
@@ -91,5 +91,5 @@ ${storeTable(results)}
 
 A process that waits for a lock uses ${idleLoads[0]}% of a core together with the server, and ${idleLoads[1]}% through PgBouncer.`;
 console.log(report);
-if (process.argv.includes("--write")) writeGenerated("docs/performance.md", "postgres", report);
+if (process.argv.includes("--write")) record("postgres", report);
 process.exit();

@@ -1,5 +1,5 @@
 // Usage: node bench/redis/main.js [--write]
-// Starts Redis servers on loopback. --write puts the table into docs/performance.md.
+// Starts Redis servers on loopback. --write puts the table into the docs.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism, cpus } from "node:os";
@@ -8,9 +8,9 @@ import { redisStore } from "multiplatform-atomics/distributed";
 import { CLIENTS, disconnect } from "../../test/redis/support/clients.js";
 import { serverVersion, startServer } from "../../test/redis/support/server.js";
 import { startPair } from "../../test/redis/support/topologies.js";
-import { writeGenerated } from "../../test/support/generated-docs.js";
 import { seededRandom } from "../../test/support/random.js";
 import { compare, median } from "../measure.js";
+import { record } from "../record.js";
 import { storeTable } from "../report.js";
 import { timedCalls } from "../timed-calls.js";
 import { LOCKS } from "./locks.js";
@@ -139,4 +139,4 @@ await Promise.all([server.stop(), pair.stop()]);
 const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}, Redis ${serverVersion}`;
 const report = `Measured on ${new Date().toISOString().slice(0, 10)}: ${machine}.\n\n${storeTable(results)}`;
 console.log(report);
-if (process.argv.includes("--write")) writeGenerated("docs/performance.md", "redis", report);
+if (process.argv.includes("--write")) record("redis", report);

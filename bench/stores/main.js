@@ -1,5 +1,5 @@
 // Usage: node bench/stores/main.js [--write]
-// SQLite through better-sqlite3 and libsql, and IndexedDB in Chromium. --write puts the table into docs/performance.md.
+// SQLite through better-sqlite3 and libsql, and IndexedDB in Chromium. --write puts the table into the docs.
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
@@ -8,7 +8,7 @@ import { BROWSERS, browserVersion } from "../../test/matrix/browsers.js";
 import { pageWith, runPage } from "../../test/matrix/page-server.js";
 import { modules, versionOf } from "../../test/matrix/tools.js";
 import { root } from "../../test/support/child.js";
-import { writeGenerated } from "../../test/support/generated-docs.js";
+import { record } from "../record.js";
 import { formatNumber, storeTable } from "../report.js";
 import { measureSqlite } from "./sqlite.js";
 
@@ -34,4 +34,4 @@ A lock reaches a waiting process in ${formatNumber(sqlite.handOff)} ms and a wai
 The lock of a tab that closes reaches a waiting one in ${formatNumber(tabs.takeOver)} ms.
 A process that waits on SQLite uses ${formatNumber(sqlite.idle)}% of a core.`;
 console.log(report);
-if (process.argv.includes("--write")) writeGenerated("docs/performance.md", "local-stores", report);
+if (process.argv.includes("--write")) record("local-stores", report);

@@ -1,5 +1,5 @@
 // Usage: node bench/watch/main.js [--write]
-// Watchers and `names` on each store. --write puts the tables into docs/performance.md.
+// Watchers and `names` on each store. --write puts the tables into the docs.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -7,7 +7,8 @@ import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { browserVersion } from "../../test/matrix/browsers.js";
 import { serverVersion, startServer } from "../../test/redis/support/server.js";
-import { markdownTable, writeGenerated } from "../../test/support/generated-docs.js";
+import { markdownTable } from "../../test/support/generated-docs.js";
+import { record } from "../record.js";
 import { formatNumber } from "../report.js";
 import { writeTimesUntil } from "./jobs.js";
 import { measureListing } from "./names.js";
@@ -82,6 +83,6 @@ ${markdownTable([["Watching", "A write arrives in, ms", "1,000 idle watchers, % 
 
 ${markdownTable([["Listing", "100,000 names, s", "A million, s", "Longest stall, ms"], ...listings])}`;
 console.log(report);
-if (process.argv.includes("--write")) writeGenerated("docs/performance.md", "watch", report);
+if (process.argv.includes("--write")) record("watch", report);
 // The Redis clients would keep trying to reconnect.
 process.exit();

@@ -4,6 +4,7 @@ import { readOptions } from "../common/core/options.js";
 /** Whether a write that has resolved must survive a power cut (`"strict"`) or may be lost in one. */
 export type Durability = "strict" | "relaxed";
 
+/** The options that every store takes. */
 export interface StoreOptions {
   /** A text that is put before every name. There is none by default. */
   readonly prefix?: string | undefined;

@@ -19,6 +19,7 @@ import { DistributedMutex } from "./locks/mutex.js";
 import { DistributedSemaphore } from "./locks/semaphore.js";
 import { toMilliseconds, toTtl } from "./options.js";
 
+/** The options of a store's atomics, arrays and latches. */
 export interface KeyOptions {
   /**
    * Milliseconds that the key lasts from the first write that finds it missing or without an expiry. By
@@ -27,6 +28,7 @@ export interface KeyOptions {
   readonly ttl?: number | undefined;
 }
 
+/** The options of a store's mutexes and semaphores. */
 export interface LeaseOptions {
   /**
    * Milliseconds after which a holder that has stopped renewing loses the lock. The default is 10,000.
@@ -34,9 +36,13 @@ export interface LeaseOptions {
   readonly lease?: number | undefined;
 }
 
+/** What `store.atomicInt` returns. */
 export type DistributedInt = DistributedInteger<number>;
+/** What `store.atomicLong` returns. */
 export type DistributedLong = DistributedInteger<bigint, LongInput>;
+/** What `store.atomicBoolean` returns. */
 export type DistributedBoolean = DistributedValue<boolean>;
+/** What `store.atomicReference` returns. */
 export type DistributedReference<T> = DistributedValue<T>;
 
 const MAX_SIZE = 16_777_216;

@@ -6,6 +6,7 @@ import { parseArgs } from "node:util";
 import { markdownTable, writeGenerated } from "../support/generated-docs.js";
 import { installConsumer } from "./install.js";
 import { docExampleRows } from "./rows/doc-examples.js";
+import { everywhereRows } from "./rows/everywhere.js";
 import { frameworkRows } from "./rows/frameworks.js";
 import { mandelbrotRows } from "./rows/mandelbrot.js";
 import { notIsolatedRows } from "./rows/not-isolated.js";
@@ -31,6 +32,7 @@ const rows = [
   ...storeRows,
   ...mandelbrotRows,
   ...docExampleRows,
+  ...everywhereRows,
 ].filter(({ consumer }) => filter.test(consumer));
 assert(rows.length > 0, `No row matches ${filter}`);
 

@@ -4,7 +4,7 @@ import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { run } from "../support/child.js";
-import { compileExamples, WEB_PAGES, writeExamples } from "../support/doc-examples.js";
+import { compileExamples, writeWebExamples } from "../support/doc-examples.js";
 import { binOf, modules } from "./tools.js";
 
 const env = { ...process.env, NEXT_TELEMETRY_DISABLED: "1", NEXT_IGNORE_INCORRECT_LOCKFILE: "1" };
@@ -13,7 +13,7 @@ const env = { ...process.env, NEXT_TELEMETRY_DISABLED: "1", NEXT_IGNORE_INCORREC
 function assembleApp(folder) {
   const app = join(folder, "next-app");
   cpSync(new URL("./next-app", import.meta.url), app, { recursive: true });
-  writeExamples(app, ...WEB_PAGES);
+  writeWebExamples(app);
   // These go beside the app, whose build would type-check the files for the other servers too.
   compileExamples(join(folder, "isolation"), "docs/isolation.md");
   mkdirSync(join(app, "node_modules"));

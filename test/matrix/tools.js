@@ -5,6 +5,9 @@ import { fileURLToPath } from "node:url";
 /** Thrown by a row that cannot run on this machine. */
 export class Skip extends Error {}
 
+/** With these variables, no runtime asks the network for updates or prints colours. */
+export const QUIET = { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1", NO_COLOR: "1" };
+
 export const modules = fileURLToPath(new URL("./node_modules", import.meta.url));
 
 export const versionOf = (name) =>

@@ -1,10 +1,10 @@
-// What docs/frameworks.md and docs/watching.md promise of their helpers, each beside the mistake that
+// What docs/everywhere.md and docs/watching.md promise of their helpers, each beside the mistake that
 // they warn of.
 import { describe, expect, test } from "vitest";
 import { runModule } from "../support/child.js";
 import { readExamples, replaced, toJavaScript } from "../support/doc-examples.js";
 
-const examples = readExamples("docs/frameworks.md", "docs/watching.md");
+const examples = readExamples("docs/everywhere.md", "docs/watching.md");
 const recipe = (file) => toJavaScript(examples.find(({ name }) => name === file).code);
 
 const ON_SINGLE_BACKEND = ["--conditions=workerd"];

@@ -6,7 +6,10 @@ import { transformSync } from "esbuild";
 import { root } from "./child.js";
 
 /** The examples of these pages are written for a bundler, and import each other. */
-export const WEB_PAGES = ["docs/frameworks.md", "docs/react.md", "docs/tabs.md"];
+export const WEB_PAGES = ["docs/react.md", "docs/tabs.md"];
+
+/** Its examples need the types of both Node and the DOM. */
+export const ISOMORPHIC_PAGE = "docs/everywhere.md";
 
 /**
  * The release of better-sqlite3 for Node 20 has to be downloaded or compiled when it is installed. So libsql,
@@ -47,6 +50,17 @@ export function writeExamples(folder, ...pages) {
   for (const { name, code } of readExamples(...pages)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), code);
+  }
+}
+
+/** Writes all that a web app needs, with the extensions that the page on TypeScript prescribes for one. */
+export function writeWebExamples(folder) {
+  writeExamples(folder, ...WEB_PAGES);
+  for (const { name, code } of readExamples(ISOMORPHIC_PAGE)) {
+    const edited = code
+      .replace(/(from "\.[^"]*)\.js/g, "$1")
+      .replaceAll('-worker.js"', '-worker.ts"');
+    writeFileSync(join(folder, name), edited);
   }
 }
 

@@ -12,14 +12,17 @@ export function markdownTable([header, ...rows]) {
   return [header, widths.map((width) => "-".repeat(width)), ...rows].map(line).join("\n");
 }
 
-/** Replaces what stands between `<!-- generated: name -->` and the next `<!-- /generated -->`. */
+/** Splits a page into the text between `<!-- generated: name -->` and the next `<!-- /generated -->`, and the rest. */
+function partsOf(page, name) {
+  const marked = new RegExp(`^(.*<!-- generated: ${name} -->)(.*?)(<!-- /generated -->.*)$`, "s");
+  const parts = marked.exec(readFileSync(join(root, page), "utf8"));
+  if (!parts) throw new Error(`${page} has no generated part called ${name}`);
+  return parts.slice(1);
+}
+
+export const readGenerated = (page, name) => partsOf(page, name)[1].trim();
+
 export function writeGenerated(page, name, text) {
-  const path = join(root, page);
-  const marked = new RegExp(`(<!-- generated: ${name} -->).*?(<!-- /generated -->)`, "s");
-  const before = readFileSync(path, "utf8");
-  if (!marked.test(before)) throw new Error(`${page} has no generated part called ${name}`);
-  writeFileSync(
-    path,
-    before.replace(marked, (_, open, close) => `${open}\n\n${text}\n\n${close}`),
-  );
+  const [before, , after] = partsOf(page, name);
+  writeFileSync(join(root, page), `${before}\n\n${text}\n\n${after}`);
 }

@@ -3,6 +3,7 @@ import type { SyncParts } from "../locks/local-state.js";
 import type { MapKey } from "../map/keys.js";
 import type { ClaimCell, Computation } from "./computation.js";
 
+/** The options of `new AtomicCache`. */
 export interface CacheOptions {
   /** The most entries that the cache keeps, from 1 to 2^24. */
   readonly maxSize: number;

@@ -4,6 +4,7 @@ export interface CellValues {
   int64: bigint;
 }
 
+/** The width of the integers in some `Cells`. */
 export type CellKind = keyof CellValues;
 
 /** How a wait ended, in the words of `Atomics.wait`. */

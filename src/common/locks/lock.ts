@@ -1,6 +1,7 @@
 import type { AbortSignalLike, AsyncWaitOptions, WaitOptions } from "../waiting/options.js";
 import type { Guard } from "./guard.js";
 
+/** How a caller takes over a lock whose holder has died. */
 export interface RepairOptions {
   /**
    * If the lock's holder has died, the call takes the lock over and first runs this function, to repair
@@ -10,7 +11,9 @@ export interface RepairOptions {
   readonly onAbandoned?: (() => unknown) | undefined;
 }
 
+/** The options of a lock's blocking calls. */
 export interface LockOptions extends WaitOptions, RepairOptions {}
+/** The options of a lock's async calls. */
 export interface AsyncLockOptions extends AsyncWaitOptions, RepairOptions {}
 
 /**

@@ -15,11 +15,13 @@ import { enableUsing, type Guard, LockGuard, runGuarded, runGuardedAsync } from 
 import { currentState, type SyncParts } from "./local-state.js";
 import { MAX_PERMITS, newSemaphoreParts, RawSemaphore } from "./raw-semaphore.js";
 
+/** The options of a semaphore's blocking calls. */
 export interface PermitOptions extends WaitOptions {
   /** How many permits to take, all at once. One by default. */
   readonly permits?: number | undefined;
 }
 
+/** The options of a semaphore's async calls. */
 export interface AsyncPermitOptions extends PermitOptions, AsyncWaitOptions {}
 
 function toPermits(count: unknown): number {

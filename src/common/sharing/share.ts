@@ -15,6 +15,7 @@ import { newShellCheck } from "./shells.js";
 import { canBeShared, shareStorage } from "./storage-transfer.js";
 import type { SlotPath } from "./value-sharing.js";
 
+/** The options of `share`. */
 export interface ShareOptions {
   /**
    * Gives the references that this call shares for the first time a heap of their own, which may

@@ -2,6 +2,7 @@ import { refuse, refuseNumber } from "../core/checks.js";
 import { readOptions } from "../core/options.js";
 import { MAX_DELAY } from "../host/keep-alive.js";
 
+/** The options of a blocking wait. */
 export interface WaitOptions {
   /** The most milliseconds to wait. There is no limit by default, or if it is above 2^31 - 1. */
   readonly timeout?: number | undefined;
@@ -15,6 +16,7 @@ export interface AbortSignalLike {
   removeEventListener(type: "abort", listener: () => void): void;
 }
 
+/** The options of an async wait. */
 export interface AsyncWaitOptions extends WaitOptions {
   /** Ends the wait, which then rejects with the signal's reason. */
   readonly signal?: AbortSignalLike | undefined;

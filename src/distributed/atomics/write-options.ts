@@ -3,6 +3,7 @@ import type { Location } from "../calls/call.js";
 import { formatLocation } from "../format/type-tags.js";
 import { toTtl } from "../options.js";
 
+/** The options of a write to a store's int, long, boolean or reference. */
 export interface WriteOptions {
   /**
    * If the call writes, the milliseconds that the key lasts from then on. By default a key that is there

@@ -8,6 +8,7 @@ export interface Field<Kind extends FieldKind = FieldKind, T = unknown> {
   readonly initial: T;
 }
 
+/** A record's fields by their names, as `defineRecord` takes them. */
 export type Fields = Record<string, Field>;
 
 /** The names of the fields of one kind. */

@@ -30,7 +30,7 @@ async function checkPlaces(page, origin) {
     "the recipe's counter is one for all code on Node",
   );
   const copies = onNode.filter(({ moduleHits }) => moduleHits === 1).length;
-  assert(copies > 1, "a module-level counter is no longer several: docs/frameworks.md says it is");
+  assert(copies > 1, "a module-level counter is no longer several: docs/react.md says it is");
   assert.deepEqual(await visit("/edge"), { backend: "single", hits: 1, moduleHits: 1 });
   return { ...hydrated, copies };
 }

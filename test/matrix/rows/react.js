@@ -6,7 +6,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as esbuild from "esbuild";
 import express from "express";
-import { replaced, WEB_PAGES, writeExamples } from "../../support/doc-examples.js";
+import { replaced, writeWebExamples } from "../../support/doc-examples.js";
 import { drivePage } from "../driven-page.js";
 import { ISOLATION, pageWith } from "../page-server.js";
 import { modules, versionOf } from "../tools.js";
@@ -18,7 +18,7 @@ const ENDLESS = 2 ** 31 - 1;
 /** Bundles the page and its worker into `site`, with `edit` applied to the component. */
 async function buildSite(folder, site, edit = (code) => code) {
   const recipes = join(folder, "recipes");
-  writeExamples(recipes, ...WEB_PAGES);
+  writeWebExamples(recipes);
   const component = join(recipes, "prime-count.tsx");
   writeFileSync(component, edit(readFileSync(component, "utf8")));
   await esbuild.build({
@@ -35,7 +35,7 @@ async function buildSite(folder, site, edit = (code) => code) {
   const page = join(site, "react-page.js");
   writeFileSync(
     page,
-    replaced(readFileSync(page, "utf8"), "./primes-worker.ts", "./primes-worker.js"),
+    replaced(readFileSync(page, "utf8"), 'URL("./primes-worker.ts', 'URL("./primes-worker.js'),
   );
   writeFileSync(join(site, "index.html"), `${pageWith("react-page.js")}<main></main>`);
 }

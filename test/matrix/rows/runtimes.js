@@ -3,10 +3,8 @@ import { buildSync } from "esbuild";
 import { getQuickJS } from "quickjs-emscripten";
 import { run } from "../../support/child.js";
 import { bundle } from "../bundlers.js";
-import { binOf, nodeOf, resultIn, versionOf } from "../tools.js";
+import { binOf, nodeOf, QUIET, resultIn, versionOf } from "../tools.js";
 import { workerdServerRow } from "./workerd-server.js";
-
-const QUIET = { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1", NO_COLOR: "1" };
 
 function command(program, ...args) {
   return async ({ folder }) => {

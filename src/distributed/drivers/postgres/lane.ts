@@ -75,7 +75,7 @@ export class Lane {
     } catch (error) {
       if (error instanceof UnknownOutcomeError || !isBlocked(error)) this.#fail(batch, error);
       else if (awaitedKey === undefined && batch.jobs.length > 1) batch.retrySeparately(error);
-      else blocked = await this.#timeOut(batch, awaitedKey, error);
+      else blocked = this.#timeOut(batch, awaitedKey, error);
     }
     for (const { key } of batch.jobs) {
       if (!blocked.includes(key)) this.#blockedSince.delete(key);
@@ -94,19 +94,14 @@ export class Lane {
     this.#isWaiting = false;
   }
 
-  /** Queues the batch again, but for the keys that have been waited for too long. Resolves with the others. */
-  async #timeOut(batch: Batch, awaitedKey: string | undefined, error: unknown): Promise<string[]> {
+  /** Queues the batch again, but for the keys that have been waited for too long. Returns the others. */
+  #timeOut(batch: Batch, awaitedKey: string | undefined, error: unknown): string[] {
     const keys = batch.jobs.map(({ key }) => key);
-    if (awaitedKey === undefined) {
-      batch.resolve([]);
-      return keys;
-    }
-    await this.#database
-      .use((_, connection) => endStalledTransfer(connection, awaitedKey))
-      .catch(ignore);
+    batch.resolve([]);
+    if (awaitedKey === undefined) return keys;
+    this.#database.use((_, connection) => endStalledTransfer(connection, awaitedKey)).catch(ignore);
     const deadline = monotonicNow() - BUSY_TIMEOUT;
     const overdue = keys.filter((key) => this.#blockedSince.get(key)! <= deadline);
-    batch.resolve([]);
     this.#scheduler.takeKeys(overdue)?.reject(error);
     return keys.filter((key) => !overdue.includes(key));
   }

@@ -10,6 +10,7 @@ import { fromNodeRedis } from "./node-redis.js";
 import { RedisDriver } from "./redis-driver.js";
 import { Replicas } from "./replicas/replicas.js";
 
+/** The options of `redisStore`. */
 export interface RedisStoreOptions extends StoreOptions {
   /**
    * Milliseconds for which Redis remembers a write's answer, in case the write is sent again. One that
