@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { failureOf, stall, times } from "../distributed/subjects.js";
 import { until } from "../support/servers.js";
@@ -59,7 +59,7 @@ withPostgres(DIRECT, (server) => {
     await sql(`BEGIN; ${LOCK_X}`);
     const failing = failureOf(store.atomicInt("x").incrementAndFetch());
     expect(await openStore(login).atomicInt("x").load()).toBe(0);
-    expect((await failing).message).toMatch(/^Cannot use PostgreSQL.*lock timeout/);
+    expect((await failing).message).toMatch(/^Cannot use PostgreSQL.*"x" stayed locked/);
     await sql("COMMIT");
     expect(await store.atomicInt("x").incrementAndFetch()).toBe(1);
   });
@@ -103,7 +103,7 @@ withPostgres(DIRECT, (server) => {
         const result = await query(config);
         if (!hasStalled && config.text.startsWith("BEGIN")) {
           hasStalled = true;
-          stall(1500);
+          stall(3000);
         }
         return result;
       };
@@ -123,7 +123,69 @@ withPostgres(DIRECT, (server) => {
       }),
     );
     expect(counts.sort()).toEqual([1, 2, 3]);
-    expect(pool.waitingCount).toBeGreaterThan(0);
+    const { waitingCount } = pool;
+    for (let turn = 0; turn < 20; turn++) await store.atomicInt("x").incrementAndFetch();
+    expect([waitingCount > 0, pool.waitingCount]).toEqual([true, waitingCount]);
+  });
+
+  test("a process that computes in long pieces keeps its lock, and can write", async () => {
+    const { store } = await setUp();
+    const count = await store.mutex("lock", { lease: 20_000 }).withLockAsync(async () => {
+      const adding = store.atomicInt("x").incrementAndFetch();
+      for (let piece = 0; piece < 19; piece++, await nextTurn()) stall(1100);
+      return adding;
+    });
+    expect(count).toBe(1);
+  });
+
+  test("a write waits for its key for longer than the application's statement_timeout", async () => {
+    const { login, sql } = await setUp();
+    await sql(`BEGIN; ${LOCK_X}`);
+    const adding = openStore({ ...login, statement_timeout: 800 })
+      .atomicInt("x")
+      .incrementAndFetch();
+    expect((await Promise.all([adding, sleep(2000).then(() => sql("COMMIT"))]))[0]).toBe(1);
+  });
+
+  test("while the table is locked, all calls fail in time, and their connections do not pile up", async () => {
+    const { login, store, sql } = await setUp();
+    await sql("BEGIN; LOCK TABLE multiplatform_atomics");
+    // Tried one after another, these would outlast the test.
+    const writes = times(3000, (at) => failureOf(store.atomicInt(`key ${at}`).store(1)));
+    for (let turn = 0; turn < 4; turn++) await failureOf(store.atomicInt("x").load());
+    for (const { message } of await writes) expect(message).toMatch(/stayed locked/);
+    await sleep(1500);
+    const waiting = await (
+      await connect(login)
+    )(
+      "SELECT FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()",
+    );
+    expect(waiting.length).toBe(1);
+    await sql("COMMIT");
+    expect(await store.atomicInt("x").incrementAndFetch()).toBe(1);
+  });
+
+  test("a key is not seen to expire while a write that extends it is being committed", async () => {
+    const { login, store } = await setUp();
+    const pool = openPool(login);
+    const slow = storeOn(pool).atomicInt("x");
+    await slow.load();
+    const client = await pool.connect();
+    const query = client.query.bind(client);
+    client.query = (config) =>
+      sleep(config.text.includes("INSERT") ? 1200 : 0).then(() => query(config));
+    client.release();
+    await store.atomicInt("x").store(5, { ttl: 600 });
+    let count;
+    const adding = slow.incrementAndFetch({ ttl: 60_000 }).then((result) => (count = result));
+    const seen = new Set();
+    for (let turn = 0; count === undefined; turn++) {
+      seen.add(await store.atomicInt("x").load());
+      // These writes sweep expired rows.
+      await times(32, (at) => store.atomicInt(`other ${at}`).store(turn));
+    }
+    // On a very slow machine the key expires before the write has read it.
+    expect([await adding, seen.has(0)]).not.toEqual([6, true]);
   });
 
   test("a transaction takes no more locks than the server has room for", async () => {

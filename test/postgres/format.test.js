@@ -130,6 +130,8 @@ withPostgres(DIRECT, (server) => {
     const counts = [];
     for (let round = 0; round < 40; round++) {
       await times(500, (at) => store.atomicInt(`${round} ${at}`).incrementAndFetch({ ttl: 1 }));
+      // A row is kept for ten seconds after it has expired.
+      await sql("UPDATE multiplatform_atomics SET expiry = expiry - 11000");
       counts.push((await sql("SELECT count(*)::int FROM multiplatform_atomics"))[0][0]);
     }
     expect(Math.max(...counts)).toBeLessThanOrEqual(500);

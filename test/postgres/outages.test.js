@@ -109,12 +109,18 @@ withPostgres(DIRECT, (server) => {
   test("a standby is not read, since its data may be old", async () => {
     const standby = await startServer();
     onTestFinished(() => standby.stop());
-    const counter = openStore(standby.login).atomicInt("x");
+    const store = openStore(standby.login);
+    const counter = store.atomicInt("x");
     await counter.store(1);
     await standby.crash();
     writeFileSync(join(standby.folder, "standby.signal"), "", { mode: 0o666 });
     await standby.restart();
-    for (const call of [() => counter.load(), () => counter.compareAndSet(5, 6)])
+    for (const call of [
+      () => counter.load(),
+      () => counter.compareAndSet(5, 6),
+      () => store.names().next(),
+      () => openStore(standby.login).mutex("lock").lockAsync(),
+    ])
       expect((await failureOf(call())).message).toMatch(/it is a standby/);
   });
 });

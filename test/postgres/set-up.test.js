@@ -6,7 +6,7 @@ import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
 import { failureOf, times } from "../distributed/subjects.js";
 import { runModule } from "../support/child.js";
-import { freePort, HOST } from "../support/servers.js";
+import { freePort, HOST, until } from "../support/servers.js";
 import {
   connect,
   DIRECT,
@@ -114,12 +114,26 @@ withPostgres(DIRECT, (server) => {
 
   test("a role that may only read can load and watch", async () => {
     const login = await freshDatabase(server);
-    const written = openStore(login).atomicInt("x");
+    const writer = openStore(login);
+    const written = writer.atomicInt("x");
     await written.store(1);
-    const read = openStore(await newRole(login, "GRANT pg_read_all_data TO <role>")).atomicInt("x");
+    const reader = openStore(await newRole(login, "GRANT pg_read_all_data TO <role>"));
+    const read = reader.atomicInt("x");
     const watcher = read.watch();
     expect((await watcher.next()).value).toBe(1);
     expect((await Promise.all([watcher.next(), written.store(2)]))[0].value).toBe(2);
+    const others = await times(200, async (at) => {
+      const atomic = reader.atomicInt(`other ${at}`);
+      const values = atomic.watch();
+      await values.next();
+      const next = values.next();
+      await atomic.load();
+      await writer.atomicInt(`other ${at}`).store(7);
+      return (await next).value;
+    });
+    expect(new Set(others)).toEqual(new Set([7]));
+    await written.expire(1);
+    await until(async () => (await read.load()) === 0, "the expiry");
     expect((await failureOf(read.store(3))).message).toMatch(/permission denied for table/);
   });
 

@@ -37,6 +37,20 @@ function startOverlappingReaders(file) {
   onTestFinished(() => clearInterval(timer));
 }
 
+test("a key is not seen to expire while a write that extends it is being committed", async () => {
+  const { file, application } = applicationFile("wal");
+  const [loaded, compared] = [openStore(file), openStore(file)].map((store) =>
+    store.atomicInt("x"),
+  );
+  await loaded.store(5, { ttl: 1 });
+  application.exec("BEGIN IMMEDIATE; UPDATE multiplatform_atomics SET expiry = expiry + 600000");
+  await sleep(10);
+  const calls = Promise.all([loaded.load(), compared.compareAndExchange(1, 2)]);
+  await sleep(50);
+  application.exec("COMMIT");
+  expect(await calls).toEqual([5, 5]);
+});
+
 for (const mode of JOURNAL_MODES) {
   describe(`journal_mode ${mode}`, () => {
     test("a call reads its own key after a load has met a locked file", async () => {

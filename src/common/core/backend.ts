@@ -25,13 +25,21 @@ export interface Region<K extends CellKind = CellKind> {
 export interface Cells<T> {
   /** Whether this thread may call `wait`. */
   readonly canBlock?: boolean | undefined;
+  /** Reads a cell. */
   load(index: number): T;
+  /** Writes a cell. */
   store(index: number, value: T): void;
+  /** Writes a cell, and returns its old value. */
   exchange(index: number, value: T): T;
+  /** Writes a cell if it holds `expected`, and returns the value that it found. */
   compareExchange(index: number, expected: T, value: T): T;
+  /** Adds with wrapping, and returns the old value. */
   add(index: number, delta: T): T;
+  /** Applies a bitwise and, and returns the old value. */
   and(index: number, mask: T): T;
+  /** Applies a bitwise or, and returns the old value. */
   or(index: number, mask: T): T;
+  /** Applies a bitwise exclusive or, and returns the old value. */
   xor(index: number, mask: T): T;
   /** Sleeps while the cell holds `expected`. Needed only where `canBlock` is true. */
   wait?(index: number, expected: T, timeout: number): WaitResult;

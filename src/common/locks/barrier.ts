@@ -1,4 +1,5 @@
 import { Atomic, type AtomicType, ExistingParts } from "../core/atomic.js";
+import { isShared } from "../core/backend.js";
 import { toCount } from "../core/checks.js";
 import { refuseOptions } from "../core/options.js";
 import { original } from "../core/original.js";
@@ -67,6 +68,7 @@ function roundEndOperation(
   return {
     cells,
     index,
+    needsRecheck: isShared(cells),
     completeOrPrepareWait: wordIfSameRound,
     tryComplete: () => wordIfSameRound() === undefined,
     finishWait: withdraw,

@@ -1,4 +1,5 @@
 import { Atomic, type AtomicType, ExistingParts } from "../core/atomic.js";
+import { isShared } from "../core/backend.js";
 import { toCount } from "../core/checks.js";
 import { refuseOptions, refuseOptionsBesideExitCode } from "../core/options.js";
 import { original } from "../core/original.js";
@@ -17,6 +18,7 @@ function zeroCountOperation({ cells, index }: SyncParts): PendingOperation<numbe
   return {
     cells,
     index,
+    needsRecheck: isShared(cells),
     completeOrPrepareWait() {
       const count = cells.load(index);
       return count === 0 ? undefined : count;

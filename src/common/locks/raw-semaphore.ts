@@ -1,4 +1,4 @@
-import type { Cells } from "../core/backend.js";
+import { type Cells, isShared } from "../core/backend.js";
 import type { ResourceOperation } from "../waiting/operation.js";
 import { newSyncParts, type SyncParts } from "./local-state.js";
 
@@ -62,6 +62,7 @@ export class RawSemaphore {
       cells,
       index,
       resource: count === 1 ? "a permit" : `${count} permits`,
+      needsRecheck: isShared(cells),
       tryComplete,
       completeOrPrepareWait() {
         while (!tryComplete()) {

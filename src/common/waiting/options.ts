@@ -12,7 +12,9 @@ export interface WaitOptions {
 export interface AbortSignalLike {
   readonly aborted: boolean;
   readonly reason?: unknown;
+  /** As on an `AbortSignal`. */
   addEventListener(type: "abort", listener: () => void): void;
+  /** As on an `AbortSignal`. */
   removeEventListener(type: "abort", listener: () => void): void;
 }
 

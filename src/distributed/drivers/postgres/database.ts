@@ -25,6 +25,11 @@ export class Database {
   readonly #inUse = new Set<Connection>();
   /** The name of the table, once the database has been reached and set up. */
   #table: string | undefined;
+  /**
+   * A read has no time limit on the server, so one that was given up on stays there for as long as the table is
+   * locked. After a time-out the table is therefore tested first, or such reads would use up all connections.
+   */
+  #mayBeLocked = false;
   #closeError: Error | undefined;
 
   constructor(pools: Pools) {
@@ -42,16 +47,16 @@ export class Database {
         return await this.#attempt(connection, action, timeout);
       } catch (cause) {
         if (connection.mayHaveWritten && stateOf(cause) !== IDLE_IN_TRANSACTION) {
-          throw unknownOutcome(this.#explain(cause));
+          throw unknownOutcome(this.explain(cause));
         }
         const isWorthRepeating =
           connection.client && !this.#isFinal(cause) && isConnectionLoss(cause);
-        if (!isWorthRepeating || attempt === MAX_ATTEMPTS) throw this.#explain(cause);
+        if (!isWorthRepeating || attempt === MAX_ATTEMPTS) throw this.explain(cause);
       }
     }
   }
 
-  #explain(cause: unknown): unknown {
+  explain(cause: unknown): unknown {
     if (this.#isFinal(cause)) return cause;
     // Node reports one error for each address of a host, under an error without a message.
     const first: unknown = cause instanceof AggregateError ? cause.errors[0] : cause;
@@ -84,6 +89,7 @@ export class Database {
   ): Promise<T> {
     const limit = this.#table ? timeout : FIRST_ANSWER_TIMEOUT;
     const stopWatchdog = startWatchdog(limit, () => {
+      this.#mayBeLocked = true;
       const what = connection.client ? "answer" : "connection";
       connection.fail(new NoAnswerError(`there was no ${what} within ${limit} ms`));
     });
@@ -92,7 +98,9 @@ export class Database {
     try {
       await connection.open(this.#pools.borrow());
       this.#table ??= await setUp(connection);
-      const result = await action(new Rows(connection, this.#table), connection);
+      const rows = new Rows(connection, this.#table);
+      if (this.#mayBeLocked) await rows.requireUnlocked().then(() => (this.#mayBeLocked = false));
+      const result = await action(rows, connection);
       isClean = true;
       return result;
     } finally {

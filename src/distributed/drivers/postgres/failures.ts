@@ -1,6 +1,6 @@
 // This file alone decides what a failure means. Each function takes the error of `pg`, or one that it caused.
 
-/** The server took longer than the store waits, or never gave it a connection. */
+/** The server took longer than the store waits, be it for an answer, a connection or a key. */
 export class NoAnswerError extends Error {}
 
 function rootOf(error: unknown): unknown {

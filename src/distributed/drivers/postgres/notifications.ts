@@ -1,7 +1,7 @@
 import { monotonicNow } from "../../../common/host/clock.js";
 import { onEachTick } from "../../../common/host/ticker.js";
 import type { ChangeListener } from "../../driver.js";
-import { ignore } from "../../errors.js";
+import { ignore, storeClosed } from "../../errors.js";
 import { Listeners } from "../listeners.js";
 import { type RowId, WATCH_FLAG } from "../table/table.js";
 import { Channel } from "./channel.js";
@@ -47,6 +47,7 @@ export class Notifications {
   #lastUse = 0;
   #nextPoll = 0;
 
+  /** `lane` is only for the flags, so that a role which may not write them fails no call. */
   constructor(pools: Pools, database: Database, lane: Lane) {
     this.#pools = pools;
     this.#database = database;
@@ -70,7 +71,12 @@ export class Notifications {
     this.#byHash.call(String(hashOf(key)));
   }
 
-  stop(): void {
+  close(): void {
+    this.#stop();
+    this.#lane.rejectWaiting(storeClosed());
+  }
+
+  #stop(): void {
     this.#stopTicks();
     this.#channel?.close();
     this.#channel = undefined;
@@ -90,7 +96,7 @@ export class Notifications {
   #tick(): void {
     const now = monotonicNow();
     if (this.#subscriptions.size > 0) this.#lastUse = now;
-    else if (now - this.#lastUse > LINGER) return this.stop();
+    else if (now - this.#lastUse > LINGER) return this.#stop();
     // The flags are in the order in which they were set.
     for (const [key, { renewAt }] of this.#flags) {
       if (renewAt > now) break;

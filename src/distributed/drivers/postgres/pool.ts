@@ -6,6 +6,7 @@ export interface PostgresPool {
   readonly totalCount: number;
   readonly idleCount: number;
   readonly waitingCount: number;
+  /** Lends a connection. */
   connect(): Promise<unknown>;
 }
 
@@ -35,9 +36,9 @@ interface Pool extends PostgresPool, Emitter {
 /** How long the store waits for the application to give a connection back before it opens its own. */
 const FULL_POOL_PATIENCE_MS = 50;
 
-/** One connection is for LISTEN, and the other stands in for a full pool. */
+/** One connection is for LISTEN. The others stand in for a full pool, and two of them may wait for a key. */
 const OWN_POOL = {
-  max: 2,
+  max: 4,
   min: 0,
   idleTimeoutMillis: 2000,
   connectionTimeoutMillis: 5000,
@@ -62,6 +63,8 @@ export class Pools {
   readonly address: string;
   readonly #users: Pool;
   #own: Pool | undefined;
+  /** The requests that the user's pool has kept waiting. They cannot be taken back, so no more are added. */
+  #overdueCount = 0;
   #isClosed = false;
 
   constructor(pool: unknown) {
@@ -80,12 +83,16 @@ export class Pools {
   }
 
   async borrow(): Promise<Client> {
-    const { totalCount, idleCount, waitingCount, options } = this.#users;
-    const isFull = totalCount - idleCount + waitingCount >= options.max;
-    const fromUsers = this.#users.connect();
+    const users = this.#users;
+    if (this.#overdueCount > 0 && !this.#isClosed)
+      return this.borrowOwn().catch(() => users.connect());
+    const isFull = users.totalCount - users.idleCount + users.waitingCount >= users.options.max;
+    const fromUsers = users.connect();
     if (!isFull) return fromUsers;
     const inTime = await Promise.race([fromUsers, realPause(FULL_POOL_PATIENCE_MS)]);
     if (inTime || this.#isClosed) return fromUsers;
+    this.#overdueCount++;
+    fromUsers.finally(() => this.#overdueCount--).catch(ignore);
     const both = [fromUsers, this.borrowOwn()];
     const first = await Promise.any(both).catch(() => fromUsers);
     for (const each of both) each.then((client) => client === first || client.release(), ignore);

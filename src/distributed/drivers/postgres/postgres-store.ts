@@ -12,6 +12,7 @@ import { KEYS_PER_PAGE } from "./rows.js";
 
 class PostgresTable implements Table {
   readonly isShared = true;
+  readonly readsBesideWrites = true;
   readonly #database: Database;
   /** Renewals have a lane of their own, so that no slow or blocked call makes a holder lose its lock. */
   readonly #renewals: Lane;
@@ -22,7 +23,11 @@ class PostgresTable implements Table {
     this.#database = new Database(pools);
     this.#renewals = new Lane(this.#database, durability);
     this.#calls = new Lane(this.#database, durability);
-    this.#notifications = new Notifications(pools, this.#database, this.#calls);
+    this.#notifications = new Notifications(
+      pools,
+      this.#database,
+      new Lane(this.#database, durability),
+    );
   }
 
   transact<T>(job: Job<T>): Promise<JobResult<T>> {
@@ -51,7 +56,7 @@ class PostgresTable implements Table {
   }
 
   close(): void {
-    this.#notifications.stop();
+    this.#notifications.close();
     for (const lane of [this.#renewals, this.#calls]) lane.rejectWaiting(storeClosed());
     this.#database.close();
   }

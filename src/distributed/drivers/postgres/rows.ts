@@ -1,6 +1,7 @@
 import {
   Draft,
   draftsOf,
+  EXPIRY_DOUBT,
   type Job,
   MAIN,
   MAX_TRANSACTION_CHARACTERS,
@@ -10,6 +11,7 @@ import {
 } from "../table/table.js";
 import type { Columns, Connection } from "./connection.js";
 import { idIn, keyOfText, patternFor, textOfKey } from "./key-text.js";
+import { requirePrimary, standbyError } from "./schema.js";
 
 /** Leases, tokens and expiry follow the server's clock, which all machines share. */
 const NOW = "floor(date_part('epoch', statement_timestamp()) * 1000)::bigint";
@@ -49,7 +51,7 @@ export class Rows {
       wanted,
     );
     const [[, , now, isStandby]] = found;
-    if (isStandby === "true") throw new Error("it is a standby, whose data may be out of date");
+    if (isStandby === "true") throw standbyError();
     const jobsRead = jobs.slice(0, wanted[found.length - 1][2] + 1);
     return draftsOf(jobsRead, (job) => {
       const rows = found.splice(0, job.fields.length).map(rowOf);
@@ -91,7 +93,8 @@ export class Rows {
   async sweep(count: number): Promise<void> {
     await this.#connection.query(
       `DELETE FROM ${this.#table} WHERE ctid = ANY (ARRAY(
-        SELECT ctid FROM ${this.#table} WHERE expiry <= ${NOW} ORDER BY expiry LIMIT $1 FOR UPDATE SKIP LOCKED
+        SELECT ctid FROM ${this.#table} WHERE expiry <= ${NOW} - ${EXPIRY_DOUBT}
+        ORDER BY expiry LIMIT $1 FOR UPDATE SKIP LOCKED
       ))`,
       count,
     );
@@ -99,6 +102,7 @@ export class Rows {
 
   /** Returns a page of the live keys that may begin with `prefix`, from behind the key `after`. */
   async list(prefix: string, after: string): Promise<string[]> {
+    await requirePrimary(this.#connection);
     const rows = await this.#connection.query(
       `SELECT key FROM ${this.#table}
       WHERE id LIKE $1 AND id > ${idIn("$2::text")}
@@ -120,6 +124,13 @@ export class Rows {
       ids,
     );
     return rows.map(([state]) => state!);
+  }
+
+  /** Rejects if the whole table stays locked for a second. */
+  async requireUnlocked(): Promise<void> {
+    await this.#connection.query(
+      `SET LOCAL lock_timeout = 1000; SELECT FROM ${this.#table} LIMIT 0`,
+    );
   }
 
   /** Runs `text` with one parameter for each column of `given`, unless that has no rows. */

@@ -20,6 +20,15 @@ CREATE TABLE ${ROWS} (
 );
 CREATE INDEX ${ROWS}_expiry ON ${ROWS} (expiry) WHERE expiry IS NOT NULL`;
 
+export function standbyError(): Error {
+  return new Error("it is a standby, whose data may be out of date");
+}
+
+export async function requirePrimary(connection: Connection): Promise<void> {
+  const [[isStandby]] = await connection.query("SELECT pg_is_in_recovery()::text");
+  if (isStandby === "true") throw standbyError();
+}
+
 /** Returns the first schema on the search path that has the tables, quoted as SQL needs it. */
 async function findSchema(connection: Connection): Promise<string | undefined> {
   const rows = await connection.query(
@@ -48,6 +57,7 @@ async function create(connection: Connection): Promise<string> {
  * schema, since an application may change the search path of the pool's connections.
  */
 export async function setUp(connection: Connection): Promise<string> {
+  await requirePrimary(connection);
   const schema = (await findSchema(connection)) ?? (await create(connection));
   const [[version]] = await connection.query(
     `SELECT max(version)::text FROM ${schema}.${VERSIONS}`,

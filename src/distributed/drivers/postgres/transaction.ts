@@ -1,5 +1,5 @@
 import type { Durability } from "../../options.js";
-import { type Batch, shortestLeaseOf } from "../table/scheduler.js";
+import type { Batch } from "../table/scheduler.js";
 import { type Draft, type Job, WATCH_FLAG } from "../table/table.js";
 import { CHANNEL } from "./channel.js";
 import type { Connection } from "./connection.js";
@@ -17,10 +17,12 @@ const LOCK_CLASS = 0x6d706131;
 /** The server's table of locks has room for this many for each connection, unless it is set up otherwise. */
 const MAX_KEYS = 64;
 
-/** In milliseconds. A transaction that is not meant to wait may still meet a row that another has locked. */
-const LOCK_TIMEOUT = { waiting: 1000, notWaiting: 100 };
-/** The milliseconds for which a client may stall in a transaction. A short lease leads to the lower limit. */
-const MAX_STALL = { most: 1000, least: 100 };
+/** A transaction that is not meant to wait may still meet a row that another has locked. */
+const NOT_WAITING = "SET LOCAL lock_timeout = 100";
+const WAITING = "SET LOCAL lock_timeout = 1000; SET LOCAL statement_timeout = 0";
+
+/** The milliseconds for which a client may stall in a transaction. On a lock it is a quarter of the lease. */
+const MAX_STALL = { onValue: 2500, least: 100 };
 
 const COMMIT_MODE: Record<Durability, string> = {
   // Every other value of the setting waits for the disk, and some for a standby as well.
@@ -38,24 +40,26 @@ export interface Outcome {
 
 export interface Settings {
   readonly durability: Durability;
-  /** The one key to wait for. That is done before any other is locked, so there can be no deadlock. */
-  readonly awaitedKey: string | undefined;
+  /** Whether to wait for the batch's key. It then has only one, so there can be no deadlock. */
+  readonly waits: boolean;
 }
 
 /** Begins the transaction, and resolves with the jobs whose keys it has locked. */
 async function begin(
   connection: Connection,
   jobs: readonly Job[],
-  { durability, awaitedKey }: Settings,
+  { durability, waits }: Settings,
 ): Promise<Job[]> {
-  const isWaiting = awaitedKey !== undefined;
-  const maxStall = Math.min(Math.max(shortestLeaseOf(jobs) / 4, MAX_STALL.least), MAX_STALL.most);
+  const stalls = jobs.map(({ lease = Infinity }) =>
+    lease < Infinity ? lease / 4 : MAX_STALL.onValue,
+  );
+  const maxStall = Math.max(Math.min(...stalls), MAX_STALL.least);
   // Several statements share a round trip only if they have no parameters, and these need only numbers.
   const [isLocked] = await connection.query(`BEGIN ISOLATION LEVEL READ COMMITTED;
     SET LOCAL idle_in_transaction_session_timeout = ${Math.round(maxStall)};
-    SET LOCAL lock_timeout = ${isWaiting ? LOCK_TIMEOUT.waiting : LOCK_TIMEOUT.notWaiting};
+    ${waits ? WAITING : NOT_WAITING};
     ${COMMIT_MODE[durability]};
-    ${isWaiting ? `SELECT pg_advisory_xact_lock(${LOCK_CLASS}, ${hashOf(awaitedKey)});` : ""}
+    ${waits ? `SELECT pg_advisory_xact_lock(${LOCK_CLASS}, ${hashOf(jobs[0].key)});` : ""}
     SELECT ${jobs.map(({ key }) => `pg_try_advisory_xact_lock(${LOCK_CLASS}, ${hashOf(key)})::text`)}`);
   return jobs.filter((_, at) => isLocked[at] === "true");
 }
@@ -108,7 +112,7 @@ export async function endStalledTransfer(connection: Connection, key: string): P
     `SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE locktype = 'advisory' AND granted AND (classid, objid, objsubid) = (${LOCK_CLASS}, $1, 2)
       AND datname = current_database() AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite')
-      AND query_start < now() - interval '2 seconds'`,
+      AND query_start < now() - interval '3 seconds'`,
     hashOf(key),
   );
 }

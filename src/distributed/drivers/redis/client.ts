@@ -2,9 +2,10 @@
  * An ioredis or node-redis client, single or cluster. The type is structural, so that neither package
  * is a dependency.
  */
-export type RedisClient = { duplicate(): unknown } & (
-  { evalsha: unknown; status: unknown } | { evalSha: unknown; isOpen: unknown }
-);
+export type RedisClient = {
+  /** Makes another client with the same settings. */
+  duplicate(): unknown;
+} & ({ evalsha: unknown; status: unknown } | { evalSha: unknown; isOpen: unknown });
 
 interface Invocation {
   readonly command: "eval" | "evalsha";

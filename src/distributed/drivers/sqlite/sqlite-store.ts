@@ -14,6 +14,7 @@ import { SqliteFile } from "./sqlite-file.js";
 
 class SqliteTable implements Table {
   readonly isShared = true;
+  readonly readsBesideWrites = true;
   readonly #connection: Connection;
   readonly #file: SqliteFile;
   readonly #poller: ChangePoller;
@@ -118,7 +119,9 @@ class SqliteTable implements Table {
     } catch {
       // Outside WAL mode a writer keeps readers out too.
     }
-    batch.resolve(drafts.map((draft) => (draft.isUnchanged ? draft : undefined)));
+    batch.resolve(
+      drafts.map((draft) => (draft.isUnchanged && !draft.hasJustExpired ? draft : undefined)),
+    );
   }
 }
 

@@ -83,7 +83,11 @@ interface Loop {
   isRunning?: boolean;
 }
 
-export function shortestLeaseOf(jobs: readonly Job[]): number {
+function takesLock({ mayWrite, needsLock = false }: Job): boolean {
+  return mayWrite || needsLock;
+}
+
+function shortestLeaseOf(jobs: readonly Job[]): number {
   return jobs.reduce((least, { lease = Infinity }) => Math.min(least, lease), Infinity);
 }
 
@@ -125,7 +129,7 @@ function takeGroups(
       if (!group) groups.set(queue.key, (group = { queues: [], members: [] }));
       group.queues.push(queue);
       for (let next; weight < MAX_WEIGHT && (next = queue.at(queue.running)); queue.running++) {
-        if (next.job.mayWrite && !mayWrite) break;
+        if (takesLock(next.job) && !mayWrite) break;
         weight += next.job.weight;
         group.members.push(next);
       }
@@ -188,9 +192,9 @@ export class Scheduler {
     return groups.length > 0 ? this.#batchOf(groups, this.#writeLoop, false) : undefined;
   }
 
-  /** Returns a batch of these keys' writing jobs, which may run while the other keys are served. */
-  takeKeys(keys: readonly string[]): Batch | undefined {
-    const groups = takeGroups(this.#writeLoop, ({ key }) => keys.includes(key));
+  /** Returns a batch of one key's writing jobs, which may run while the other keys are served. */
+  takeKey(key: string): Batch | undefined {
+    const groups = takeGroups(this.#writeLoop, (queue) => queue.key === key);
     return groups.length > 0 ? this.#batchOf(groups, this.#writeLoop, true) : undefined;
   }
 
@@ -224,7 +228,7 @@ export class Scheduler {
     if (first.priority === "renewal") return this.#renewals;
     if (queue.releases > 0) return this.#releases;
     const isLarge = this.#largeKeys.has(queue.key);
-    if (first.mayWrite) return isLarge ? this.#largeWrites : this.#writes;
+    if (takesLock(first)) return isLarge ? this.#largeWrites : this.#writes;
     return isLarge ? this.#largeReads : this.#reads;
   }
 
@@ -250,13 +254,15 @@ export class Scheduler {
       const retry = loop.retries.shift();
       if (retry) yield this.#batchOf([retry], loop, false);
       const groups = takeGroups(loop);
-      if (groups.length > 0) yield this.#batchOf(groups, loop, loop.mayWrite);
+      if (groups.length > 0) yield this.#batchOf(groups, loop, true);
       else if (!retry) break;
     }
     loop.isRunning = false;
   }
 
-  #batchOf(groups: readonly JobGroup[], loop: Loop, maySweep: boolean): Batch {
+  #batchOf(groups: readonly JobGroup[], loop: Loop, isFirstTry: boolean): Batch {
+    const maySweep =
+      isFirstTry && groups.some(({ members }) => members.some(({ job }) => job.mayWrite));
     const jobs = groups.map(jobOf);
     const rows = jobs.reduce((sum, { fields }) => sum + fields.length, this.#unsweptRows);
     // Remove up to twice as many rows as were written, so that expired rows cannot pile up.

@@ -52,7 +52,7 @@ export class TableDriver implements Driver {
     const work = (draft: Draft): string[] | Error => applyCommands(draft, spec, commands);
     const isReference = spec.kind === "value";
     const mayWrite = commands.some(isWrite);
-    return this.#run({
+    const job = {
       key: spec.key,
       fields: fieldsFor(commands),
       mayWrite,
@@ -60,7 +60,10 @@ export class TableDriver implements Driver {
       weight: commands.length * (isReference ? WEIGHT_OF_REFERENCE : 1),
       mayBeLarge: isReference,
       work,
-    });
+    };
+    return mayWrite || !this.#table.readsBesideWrites
+      ? this.#run(job)
+      : this.#readBesideWrites(job);
   }
 
   lock(lockRequest: LockRequest, joinsQueue: boolean): Promise<LockResult & Blockers> {
@@ -171,6 +174,19 @@ export class TableDriver implements Driver {
       work,
       ...options,
     });
+  }
+
+  async #readBesideWrites<T>(job: Job<T | Error>): Promise<T> {
+    let isInDoubt = false;
+    const answer = await this.#run({
+      ...job,
+      work(draft) {
+        isInDoubt = draft.hasJustExpired;
+        return job.work(draft);
+      },
+    });
+    // A connection that cannot get the lock, as on a read-only file, must still be able to read.
+    return isInDoubt ? this.#run({ ...job, needsLock: true }).catch(() => answer) : answer;
   }
 
   async #run<T>(job: Job<T | Error>): Promise<T> {

@@ -24,6 +24,12 @@ export const BUSY_TIMEOUT = 10_000;
  */
 export const MAX_TRANSACTION_CHARACTERS = 1_000_000;
 
+/**
+ * A write that found a key alive may still be committing its new expiry when the old one passes. For this many
+ * milliseconds after that, only a transaction that has the key's lock can be sure that the key is gone.
+ */
+export const EXPIRY_DOUBT = 10_000;
+
 export interface Row {
   readonly text: string;
   /** In milliseconds since 1970. It is absent if the row does not expire. */
@@ -61,6 +67,8 @@ export interface Job<T = unknown> {
   readonly key: string;
   readonly fields: readonly number[];
   readonly mayWrite: boolean;
+  /** Whether it only reads, but has to wait for other connections' writes to its key all the same. */
+  readonly needsLock?: boolean;
   /** Whether it may write a value, and not just a lock, which means nothing after a power cut. */
   readonly mayWriteValue?: boolean;
   /** Roughly how long the job takes if its rows are small, where the work on one integer is 1. */
@@ -121,6 +129,12 @@ export class Draft<T = unknown> {
     return !this.clears && this.changes.size === 0;
   }
 
+  /** See EXPIRY_DOUBT. */
+  get hasJustExpired(): boolean {
+    const age = this.now - (this.#rows.get(MAIN)?.expiry ?? Infinity);
+    return age >= 0 && age < EXPIRY_DOUBT;
+  }
+
   get(field: number): Row | undefined {
     const row = this.#rows.get(field);
     return isLive(row, this.now) ? row : undefined;
@@ -157,6 +171,8 @@ export function draftsOf(jobs: readonly Job[], draftOf: (job: Job) => Draft): Dr
 export interface Table extends Pick<Driver, "listen" | "keys" | "isTransient" | "onHoldsLost"> {
   /** Whether other stores may use it too. Only its rows can then tell which token was the last. */
   readonly isShared: boolean;
+  /** Whether a read can run while another connection's write to the same key is under way. */
+  readonly readsBesideWrites?: boolean;
   /** Whether it has lost its database for good, and with it every lock. */
   readonly isLost?: boolean;
   /**
