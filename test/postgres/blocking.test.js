@@ -44,6 +44,30 @@ withPostgres(DIRECT, (server) => {
     },
   );
 
+  test("nor do more blocked keys than fit into a transaction", async () => {
+    const { login, store } = await setUp();
+    const proxy = await startProxy(login);
+    proxy.decide = (text) => (text.includes("COMMIT\0") ? "freeze" : undefined);
+    // With this lease, the server lets them stall for minutes.
+    const mutexOf = (each, at) => each.mutex(`lock ${at}`, { lease: 600_000 });
+    const stalled = [openStore(proxy.login), openStore(proxy.login)];
+    times(100, (at) => mutexOf(stalled[at % 2], at).tryLock()).catch(() => {});
+    await until(
+      () => proxy.sent.filter((text) => text.includes("COMMIT\0")).length >= 2,
+      "the stalls",
+    );
+    let hasSettled = false;
+    const blocked = times(100, (at) =>
+      mutexOf(store, at)
+        .tryLock()
+        .catch(() => {})
+        .finally(() => (hasSettled = true)),
+    );
+    expect([await store.atomicInt("x").incrementAndFetch(), hasSettled]).toEqual([1, false]);
+    proxy.cut();
+    await blocked;
+  });
+
   test("a blocked renewal delays no other renewal", async () => {
     const { store, sql } = await setUp();
     await store.delete("x");
@@ -126,6 +150,11 @@ withPostgres(DIRECT, (server) => {
     const { waitingCount } = pool;
     for (let turn = 0; turn < 20; turn++) await store.atomicInt("x").incrementAndFetch();
     expect([waitingCount > 0, pool.waitingCount]).toEqual([true, waitingCount]);
+    const hold = await store.mutex("last", { lease: 600_000 }).lockAsync();
+    await store.close();
+    await hold.unlock();
+    const other = storeOn(pool).mutex("last");
+    await until(async () => !(await other.isLocked()), "the release");
   });
 
   test("a process that computes in long pieces keeps its lock, and can write", async () => {

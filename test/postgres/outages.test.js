@@ -89,6 +89,7 @@ withPostgres(DIRECT, (server) => {
   test.each([
     ["strict", "off", "on"],
     ["strict", "remote_apply", "remote_apply"],
+    ["strict", "local", "on"],
     ["relaxed", "on", "off"],
   ])("a %s store turns a synchronous_commit of %s into %s", async (durability, given, expected) => {
     const login = await freshDatabase(server);
@@ -104,6 +105,36 @@ withPostgres(DIRECT, (server) => {
     await store.atomicInt("x").store(1);
     await store.mutex("lock").lockAsync();
     expect(await sql("SELECT mode FROM multiplatform_atomics")).toEqual([[expected], [expected]]);
+  });
+
+  test("while a synchronous standby is missing, writes fail without piling up, and no load guesses", async () => {
+    const primary = await startServer();
+    onTestFinished(() => primary.stop());
+    const [store, reader, sql] = [
+      openStore(primary.login),
+      openStore(primary.login),
+      await connect(primary.login),
+    ];
+    async function setStandbys(names) {
+      await sql(`ALTER SYSTEM SET synchronous_standby_names = '${names}'`);
+      await sql("SELECT pg_reload_conf()");
+      await sleep(500);
+    }
+    await store.atomicInt("x").store(1, { ttl: 5000 });
+    await setStandbys("absent");
+    expect(await failureOf(store.atomicInt("x").store(2, { ttl: 600_000 }))).toBeInstanceOf(
+      UnknownOutcomeError,
+    );
+    for (const name of "abc")
+      expect((await failureOf(store.atomicInt(name).store(1))).message).toMatch(
+        /standby does not answer/,
+      );
+    expect(await sql("SELECT FROM pg_stat_activity WHERE wait_event = 'SyncRep'")).toHaveLength(1);
+    const [found] = await Promise.all([
+      reader.atomicInt("x").load(),
+      sleep(500).then(() => setStandbys("")),
+    ]);
+    expect([found, await store.atomicInt("a").incrementAndFetch()]).toEqual([2, 1]);
   });
 
   test("a standby is not read, since its data may be old", async () => {

@@ -42,6 +42,13 @@ describe("withStopSignal", () => {
     expect(await withFlag(helper, program)).toBe("returned\nthrew");
   });
 
+  test("aborts the rest of the work when a part of it fails", async () => {
+    const program = `let seen;
+      await withStopSignal(stop, (signal) => ((seen = signal), Promise.reject("threw"))).catch(String);
+      console.log(seen.reason);`;
+    expect(await withFlag(helper, program)).toBe("threw");
+  });
+
   test("would keep it alive if the wait outlasted the work", async () => {
     // A timer that is not referenced fires only if something else keeps the process alive.
     const program = `await withStopSignal(stop, async () => {});

@@ -51,6 +51,15 @@ test("a key is not seen to expire while a write that extends it is being committ
   expect(await calls).toEqual([5, 5]);
 });
 
+test("a connection that may only read can load a key that has just expired", async () => {
+  const { file } = applicationFile("wal");
+  await openStore(file).atomicInt("x").store(5, { ttl: 1 });
+  await sleep(10);
+  const reader = connect(file);
+  reader.exec("PRAGMA query_only = ON");
+  expect(await sqliteStore(reader).atomicInt("x").load()).toBe(0);
+});
+
 for (const mode of JOURNAL_MODES) {
   describe(`journal_mode ${mode}`, () => {
     test("a call reads its own key after a load has met a locked file", async () => {

@@ -7,7 +7,7 @@ import { type Batch, Scheduler } from "../table/scheduler.js";
 import { BUSY_TIMEOUT, type Job, type JobResult } from "../table/table.js";
 import { ANSWER_TIMEOUT, type Database } from "./database.js";
 import { isBlocked, isUnanswered, mayConcernOneKey, NoAnswerError } from "./failures.js";
-import { endStalledTransfer, jobsThatFit, write } from "./transaction.js";
+import { endStalledTransfer, jobsThatFit, requireStandby, write } from "./transaction.js";
 
 /** The milliseconds between attempts while every key that has jobs is blocked. */
 const BLOCKED_PAUSE = 5;
@@ -30,6 +30,8 @@ export class Lane {
   readonly #scheduler = new Scheduler((batches) => this.#serve(batches));
   readonly #blockedSince = new Map<string, number>();
   #waitingCount = 0;
+  /** A commit that waits for a standby keeps its connection on the server, so no more must be added to it. */
+  #mayLackStandby = false;
 
   constructor(database: Database, durability: Durability) {
     this.#database = database;
@@ -98,12 +100,14 @@ export class Lane {
     const settings = { durability: this.#durability, waits };
     let blocked: readonly string[] = [];
     try {
-      const outcome = await this.#database.use(
-        (rows, connection) => write(rows, connection, batch, settings),
-        timeoutFor(batch),
-      );
-      batch.resolve(outcome.drafts);
+      const outcome = await this.#database.use(async (rows, connection) => {
+        if (this.#mayLackStandby) await requireStandby(connection);
+        this.#mayLackStandby = false;
+        return write(rows, connection, batch, settings);
+      }, timeoutFor(batch));
       blocked = outcome.blocked;
+      batch.defer(blocked);
+      batch.resolve(outcome.drafts);
     } catch (error) {
       if (error instanceof UnknownOutcomeError || !isBlocked(error)) this.#fail(batch, error);
       else {
@@ -124,7 +128,9 @@ export class Lane {
     const isUnknown = error instanceof UnknownOutcomeError;
     if (!isUnknown && mayConcernOneKey(error)) return batch.retrySeparately(error);
     batch.reject(error);
+    if (!isUnanswered(error)) return;
+    this.#mayLackStandby = true;
     // The queued jobs fail too, or each would wait as long again.
-    if (isUnanswered(error)) this.rejectWaiting(isUnknown ? error.cause : error, batch.mayWrite);
+    this.rejectWaiting(isUnknown ? error.cause : error, batch.mayWrite);
   }
 }

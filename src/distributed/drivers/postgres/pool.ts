@@ -65,7 +65,6 @@ export class Pools {
   #own: Pool | undefined;
   /** The requests that the user's pool has kept waiting. They cannot be taken back, so no more are added. */
   #overdueCount = 0;
-  #isClosed = false;
 
   constructor(pool: unknown) {
     this.#users = toPool(pool);
@@ -84,13 +83,12 @@ export class Pools {
 
   async borrow(): Promise<Client> {
     const users = this.#users;
-    if (this.#overdueCount > 0 && !this.#isClosed)
-      return this.borrowOwn().catch(() => users.connect());
+    if (this.#overdueCount > 0) return this.borrowOwn().catch(() => users.connect());
     const isFull = users.totalCount - users.idleCount + users.waitingCount >= users.options.max;
     const fromUsers = users.connect();
     if (!isFull) return fromUsers;
     const inTime = await Promise.race([fromUsers, realPause(FULL_POOL_PATIENCE_MS)]);
-    if (inTime || this.#isClosed) return fromUsers;
+    if (inTime) return fromUsers;
     this.#overdueCount++;
     fromUsers.finally(() => this.#overdueCount--).catch(ignore);
     const both = [fromUsers, this.borrowOwn()];
@@ -115,8 +113,9 @@ export class Pools {
     return this.#own.connect();
   }
 
+  /** A later unlock may open another connection, which soon closes by itself. */
   close(): void {
-    this.#isClosed = true;
     this.#own?.end().catch(ignore);
+    this.#own = undefined;
   }
 }

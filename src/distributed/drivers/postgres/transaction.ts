@@ -3,6 +3,7 @@ import type { Batch } from "../table/scheduler.js";
 import { type Draft, type Job, WATCH_FLAG } from "../table/table.js";
 import { CHANNEL } from "./channel.js";
 import type { Connection } from "./connection.js";
+import { NoAnswerError } from "./failures.js";
 import { hashOf } from "./key-text.js";
 import type { Rows } from "./rows.js";
 
@@ -25,9 +26,9 @@ const WAITING = "SET LOCAL lock_timeout = 1000; SET LOCAL statement_timeout = 0"
 const MAX_STALL = { onValue: 2500, least: 100 };
 
 const COMMIT_MODE: Record<Durability, string> = {
-  // Every other value of the setting waits for the disk, and some for a standby as well.
+  // The other values already wait for the disk, and for a synchronous standby if there is one.
   strict:
-    "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'",
+    "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') IN ('off', 'local')",
   relaxed: "SET LOCAL synchronous_commit = off",
 };
 
@@ -115,4 +116,12 @@ export async function endStalledTransfer(connection: Connection, key: string): P
       AND query_start < now() - interval '3 seconds'`,
     hashOf(key),
   );
+}
+
+/** Rejects if a commit has been waiting for a synchronous standby for over a second. */
+export async function requireStandby(connection: Connection): Promise<void> {
+  const waiting = await connection.query(
+    "SELECT FROM pg_stat_activity WHERE wait_event = 'SyncRep' AND query_start < now() - interval '1 second'",
+  );
+  if (waiting.length > 0) throw new NoAnswerError("its synchronous standby does not answer");
 }

@@ -36,7 +36,13 @@ class SqliteTable implements Table {
   }
 
   transact<T>(job: Job<T>): Promise<JobResult<T>> {
-    return this.#scheduler.run(job);
+    const running = this.#scheduler.run(job);
+    if (!job.needsLock) return running;
+    return running.catch((error) => {
+      // A read-only connection cannot take the lock, and must still be able to read.
+      if (!messageOf(error).includes("readonly database")) throw error;
+      return this.#scheduler.run({ ...job, needsLock: false });
+    });
   }
 
   publish(key: string): void {

@@ -24,7 +24,7 @@ const LARGE = 16_384;
 /** The most keys that are remembered to have large rows. */
 const MAX_LARGE_KEYS = 10_000;
 
-/** The jobs of one transaction. Until one of its methods is called, their keys' other jobs wait. */
+/** The jobs of one transaction. Until it is settled, their keys' other jobs wait. */
 export interface Batch {
   /** There is one job for each key, which may combine several. The most urgent come first. */
   readonly jobs: readonly Job[];
@@ -39,6 +39,8 @@ export interface Batch {
   /** A job that gets no draft stays at the front of its queue. */
   resolve(drafts: readonly (Draft | undefined)[]): void;
   reject(error: unknown): void;
+  /** Moves these keys behind all others on their lists. This does not settle the batch. */
+  defer(keys: readonly string[]): void;
   /**
    * Call this if nothing was written, and one key may have caused the error. Each key is retried alone,
    * and gets the error only if it fails again.
@@ -290,6 +292,11 @@ export class Scheduler {
         });
       },
       reject,
+      defer(keys) {
+        for (const queue of groups.flatMap(({ queues }) => queues)) {
+          if (keys.includes(queue.key) && queue.list!.delete(queue)) queue.list!.add(queue);
+        }
+      },
       retrySeparately: (error) => {
         if (groups.length === 1 && sweep === 0) return reject(error);
         loop.retries.push(...groups);

@@ -185,8 +185,7 @@ export class TableDriver implements Driver {
         return job.work(draft);
       },
     });
-    // A connection that cannot get the lock, as on a read-only file, must still be able to read.
-    return isInDoubt ? this.#run({ ...job, needsLock: true }).catch(() => answer) : answer;
+    return isInDoubt ? this.#run({ ...job, needsLock: true }) : answer;
   }
 
   async #run<T>(job: Job<T | Error>): Promise<T> {
