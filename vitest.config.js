@@ -10,7 +10,7 @@ const NOT_QUICK = [
   "test/**/{threads,process,memory}.test.js",
   "test/reference/{identity,large-values,pools,shapes}.test.js",
   "test/{backends/happy-dom,distributed/rate-limit,java/classics}.test.js",
-  "test/{locks/supervision,objects/error-classes}.test.js",
+  "test/{locks/dead-waker,locks/supervision,objects/error-classes}.test.js",
 ];
 
 /** These files mostly sleep, on real leases and polls. If they start first, the others run meanwhile. */
