@@ -66,7 +66,7 @@ const CATCHES = [
   ["an unlink without a mark", "map: insert after an entry that is being deleted"],
   ["a head whose link is loaded after the search", "map: two threads link one head"],
   ["a segment that is added twice", "map: two threads grow the table"],
-  ["countDown on an open latch not notifying", "latch: a further countDown after a kill"],
+  ["a latch's waiter that does not check again", "latch: a further countDown after a kill"],
   [
     "a semaphore that sleeps without a second look",
     "semaphore: blocking and async, one and two permits",

@@ -117,9 +117,9 @@ export const PLANTED_BUGS = {
     /Atomics\.compareExchange\(this\.#header, (SEGMENTS [^,]*), 0, first\)/,
     "(Atomics.store(this.#header, $1, first), 0)",
   ],
-  "countDown on an open latch not notifying": [
-    /if \(count <= 1\) cells\.notify/,
-    "if (count === 1) cells.notify",
+  "a latch's waiter that does not check again": [
+    /needsRecheck: isShared\(cells\),(\s+completeOrPrepareWait\(\) \{\s+const count)/,
+    "$1",
   ],
   "a semaphore that sleeps without a second look": [
     /if \(word >> 1 < count\) return word;/,

@@ -72,9 +72,7 @@ export class CountDownLatch extends Atomic {
       if (found === count) break;
       count = found;
     }
-    // This also notifies if it was open already, since the thread that opened it may have died before
-    // doing so.
-    if (count <= 1) cells.notify(index, Infinity);
+    if (count === 1) cells.notify(index, Infinity);
   }
 
   /** Blocks until the latch is open (`true`) or the time is up (`false`). Throws where a thread may not block. */
