@@ -155,9 +155,10 @@ export function deletionTests(open) {
     const { key } = store.mutex("x");
     const requestOf = (id) => ({ key, kind: "mutex", permits: 1, id, lease: 60_000 });
     const driver = driverOf(store);
-    await driver.lock(requestOf("holder"), true);
+    const holder = requestOf("holder");
+    await driver.lock(holder, true);
     await times(12, (at) => driver.lock(requestOf(`waiter${at}`), true));
-    await driver.unlock(requestOf("holder"));
+    await driver.unlock(holder);
     expect((await failureOf(store.delete("x"))).message).toMatch(IN_USE);
     const isDeleted = () =>
       store
