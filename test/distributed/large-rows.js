@@ -15,7 +15,13 @@ export function storeLargeRows(store, options) {
 /** How many of the `large` calls finish before the `small` one, which is made right after them. */
 async function finishedBefore(large, small) {
   let finished = 0;
-  const all = times(COUNT, (at) => large(`page:${at}`).then(() => finished++));
+  const all = times(COUNT, async (at) => {
+    await large(`page:${at}`);
+    // SQLite runs as many transactions as fit into 16 ms before any caller hears of one. Within such a
+    // run, the order would otherwise only tell which kind of call has the longer chain of promises.
+    for (let tick = 0; tick < 20; tick++) await undefined;
+    finished++;
+  });
   const found = await small().then(() => finished);
   await all;
   return found;
