@@ -45,6 +45,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? message || constructor.name : String(message ?? error);
 }
 
+/** `write` says which one it was, as in "a write to this key". */
+export function unknownOutcome(write: string, cause: unknown): UnknownOutcomeError {
+  const message = `The outcome of ${write} is unknown: it was applied once or not at all`;
+  return new UnknownOutcomeError(`${message}. ${messageOf(cause)}`, { cause });
+}
+
 export function storeClosed(): Error {
   return new Error("The store is closed");
 }

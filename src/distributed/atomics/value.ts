@@ -9,7 +9,7 @@ import { toTtl } from "../options.js";
 import { UPDATE_REMEDY } from "./raw-reference.js";
 import type { RawValue } from "./raw-value.js";
 import { watchStored } from "./watch.js";
-import { requireWholeKey, ttlIn, type WriteOptions } from "./write-options.js";
+import { requireWholeKey, ttlIn, ttlOf, type WriteOptions } from "./write-options.js";
 
 function update<T>(
   raw: RawValue<T>,
@@ -48,7 +48,7 @@ export class DistributedValue<T, Input = T> extends Named {
   /** Atomically replaces the value. */
   async store(value: Input, options?: WriteOptions): Promise<void> {
     const raw = this["(state)"]();
-    await raw.store(value, ttlIn([readOptions(options, "ttl")], raw.location));
+    await raw.store(value, ttlOf(readOptions(options, "ttl"), raw.location));
   }
 
   /** Atomically replaces the value and returns the old value. */

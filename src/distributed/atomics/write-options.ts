@@ -18,11 +18,14 @@ export function requireWholeKey({ spec, index }: Location): void {
   throw new TypeError(`The element ${element} has no ttl of its own: it expires with its array`);
 }
 
-/** Checks the arguments that follow a write's own, and returns the `ttl` that they ask for. */
-export function ttlIn(extra: readonly unknown[], location: Location): number | undefined {
-  if (extra.length === 0) return undefined;
-  const { ttl } = readExtraOptions<WriteOptions>(extra, "ttl");
+export function ttlOf({ ttl }: WriteOptions, location: Location): number | undefined {
   if (ttl === undefined) return undefined;
   requireWholeKey(location);
   return toTtl(ttl);
+}
+
+/** Checks the arguments that follow a write's own, and returns the `ttl` that they ask for. */
+export function ttlIn(extra: readonly unknown[], location: Location): number | undefined {
+  if (extra.length === 0) return undefined;
+  return ttlOf(readExtraOptions<WriteOptions>(extra, "ttl"), location);
 }

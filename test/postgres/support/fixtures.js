@@ -1,29 +1,17 @@
 import { randomUUID } from "node:crypto";
 import { postgresStore } from "multiplatform-atomics/distributed";
 import pg from "pg";
-import { afterAll, beforeAll, describe, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { withServer } from "../../support/with-server.js";
 import { missingPrograms, startPooledServer, startServer } from "./server.js";
 
 export const DIRECT = ["PostgreSQL", startServer];
 export const POOLED = ["PostgreSQL behind PgBouncer", startPooledServer];
 
-/** Defines tests that need a server. `server` is what `start` gave, once they run. */
 export function withPostgres([title, start], define) {
-  if (missingPrograms.length > 0) {
-    const why = `these programs are not installed: ${missingPrograms.join(", ")}`;
-    test(title, ({ skip }) => {
-      if (process.env.CI === "true") throw new Error(`Cannot run: ${why}`);
-      console.warn(`skipped: ${why}`);
-      skip(why);
-    });
-    return;
-  }
-  describe(title, () => {
-    const server = {};
-    beforeAll(async () => void Object.assign(server, await start()));
-    afterAll(() => server.stop?.());
-    define(server);
-  });
+  const missing = missingPrograms.join(", ");
+  const whySkipped = missing && `these programs are not installed: ${missing}`;
+  withServer({ title, whySkipped, start }, define);
 }
 
 export const freshName = () => `t${randomUUID().slice(0, 8)}`;

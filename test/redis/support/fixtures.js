@@ -1,28 +1,16 @@
 import { randomUUID } from "node:crypto";
 import { redisStore } from "multiplatform-atomics/distributed";
-import { afterAll, beforeAll, describe, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { withServer } from "../../support/with-server.js";
 import { ALL_CLIENTS } from "./all-clients.js";
 import { CLIENTS, disconnect, plant } from "./clients.js";
 import { serverVersion } from "./server.js";
 
 const WHY_SKIPPED = "there is no redis-server on PATH, and REDIS_SERVER names none";
 
-/** Defines tests that need Redis. `server` is what `start` gave, once they run. */
 export function withRedis(start, define) {
-  if (!serverVersion) {
-    test("Redis", ({ skip }) => {
-      if (process.env.CI === "true") throw new Error(`Cannot run: ${WHY_SKIPPED}`);
-      console.warn(`skipped: ${WHY_SKIPPED}`);
-      skip(WHY_SKIPPED);
-    });
-    return;
-  }
-  describe(`Redis ${serverVersion}`, () => {
-    const server = {};
-    beforeAll(async () => void Object.assign(server, await start()));
-    afterAll(() => server.stop?.());
-    define(server);
-  });
+  const title = `Redis ${serverVersion ?? ""}`.trim();
+  withServer({ title, whySkipped: !serverVersion && WHY_SKIPPED, start }, define);
 }
 
 export const freshPrefix = () => `${randomUUID().slice(0, 8)}:`;

@@ -16,6 +16,7 @@ const RECONNECT_MS = 1000;
 export class Channel {
   isListening = false;
   readonly #pools: Pools;
+  readonly #onListening: () => void;
   readonly #onChange: (hash: string) => void;
   #connection: Connection | undefined;
   #cancelReconnect: () => void = ignore;
@@ -24,8 +25,9 @@ export class Channel {
   /** `onListening` is called each time that it begins to listen. */
   constructor(pools: Pools, onListening: () => void, onChange: (hash: string) => void) {
     this.#pools = pools;
+    this.#onListening = onListening;
     this.#onChange = onChange;
-    void this.#run(onListening);
+    void this.#run();
   }
 
   close(): void {
@@ -34,14 +36,14 @@ export class Channel {
     this.#connection?.fail(storeClosed());
   }
 
-  async #run(onListening: () => void): Promise<void> {
+  async #run(): Promise<void> {
     const connection = (this.#connection = new Connection());
     try {
       await connection.open(this.#pools.borrowOwn());
-      await this.#listen(connection, onListening);
+      await this.#listen(connection);
     } catch {
       if (this.#isClosed) return;
-      this.#cancelReconnect = startRealTimer(RECONNECT_MS, () => void this.#run(onListening));
+      this.#cancelReconnect = startRealTimer(RECONNECT_MS, () => void this.#run());
     } finally {
       this.isListening = false;
       connection.release(false);
@@ -49,7 +51,7 @@ export class Channel {
   }
 
   /** Rejects when the connection fails. Resolves only if it cannot be used for listening. */
-  async #listen(connection: Connection, onListening: () => void): Promise<void> {
+  async #listen(connection: Connection): Promise<void> {
     const client = connection.client!;
     // Whoever waits keeps the process alive.
     client.unref?.();
@@ -67,7 +69,7 @@ export class Channel {
       );
       await connection.query(`LISTEN ${CHANNEL}`);
       this.isListening = true;
-      onListening();
+      this.#onListening();
       for (;;) {
         missedBeats = 0;
         await connection.until(new Promise<void>((resolve) => (beat = resolve)));

@@ -1,5 +1,5 @@
 import { startWatchdog } from "../../../common/host/ticker.js";
-import { messageOf, storeClosed, StoredDataError, UnknownOutcomeError } from "../../errors.js";
+import { messageOf, storeClosed, StoredDataError, unknownOutcome } from "../../errors.js";
 import { Connection } from "./connection.js";
 import {
   IDLE_IN_TRANSACTION,
@@ -47,7 +47,7 @@ export class Database {
         return await this.#attempt(connection, action, timeout);
       } catch (cause) {
         if (connection.mayHaveWritten && stateOf(cause) !== IDLE_IN_TRANSACTION) {
-          throw unknownOutcome(this.explain(cause));
+          throw unknownOutcome("a write", this.explain(cause));
         }
         const isWorthRepeating =
           connection.client && !this.#isFinal(cause) && isConnectionLoss(cause);
@@ -109,9 +109,4 @@ export class Database {
       connection.release(isClean);
     }
   }
-}
-
-function unknownOutcome(cause: unknown): UnknownOutcomeError {
-  const message = "The outcome of a write is unknown: it was applied once or not at all";
-  return new UnknownOutcomeError(`${message}. ${messageOf(cause)}`, { cause });
 }

@@ -1,4 +1,4 @@
-import { messageOf, quote, storeClosed, UnknownOutcomeError } from "../../errors.js";
+import { quote, storeClosed, unknownOutcome } from "../../errors.js";
 import type { Client } from "./client.js";
 import { failureOf, isReply, UNCONFIRMED, UNWRITABLE } from "./failures.js";
 import { type InFlightRequest, InFlightRequests } from "./in-flight.js";
@@ -57,7 +57,7 @@ export class Requests {
       (inFlight) => this.#receipts.write(request, inFlight),
       (cause, mayHaveRun) => {
         const error = this.#explain(cause);
-        return mayHaveRun ? unknownOutcome(request.keys[0], error) : error;
+        return mayHaveRun ? unknownOutcome(`a write to ${quote(request.keys[0])}`, error) : error;
       },
     );
   }
@@ -106,9 +106,4 @@ export class Requests {
 
 function withoutReceipt({ script, keys, args }: Request, inFlight: InFlightRequest): ScriptRequest {
   return { script, keys, args: NO_RECEIPT.concat(args), inFlight };
-}
-
-function unknownOutcome(key: string, cause: unknown): UnknownOutcomeError {
-  const message = `The outcome of a write to ${quote(key)} is unknown: it was applied once or not at all`;
-  return new UnknownOutcomeError(`${message}. ${messageOf(cause)}`, { cause });
 }

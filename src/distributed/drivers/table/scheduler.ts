@@ -262,9 +262,9 @@ export class Scheduler {
     loop.isRunning = false;
   }
 
-  #batchOf(groups: readonly JobGroup[], loop: Loop, isFirstTry: boolean): Batch {
+  #batchOf(groups: readonly JobGroup[], loop: Loop, allowsSweep: boolean): Batch {
     const maySweep =
-      isFirstTry && groups.some(({ members }) => members.some(({ job }) => job.mayWrite));
+      allowsSweep && groups.some(({ members }) => members.some(({ job }) => job.mayWrite));
     const jobs = groups.map(jobOf);
     const rows = jobs.reduce((sum, { fields }) => sum + fields.length, this.#unsweptRows);
     // Remove up to twice as many rows as were written, so that expired rows cannot pile up.
